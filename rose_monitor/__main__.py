@@ -1,0 +1,3 @@
+from rose_monitor.cli import main
+
+main(prog_name="rose")

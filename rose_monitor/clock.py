@@ -1,0 +1,17 @@
+"""The one place that knows the time."""
+
+from datetime import UTC, date, datetime
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def today() -> date:
+    """The user's own day, which is the one on a clinic's forms."""
+    return now().astimezone().date()
+
+
+def latest_day() -> date:
+    """The last day that is not in the future, either here or in UTC."""
+    return max(today(), now().date())

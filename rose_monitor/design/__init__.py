@@ -1,0 +1,1 @@
+"""Numbers in, a frozen design and its exact operating characteristics out."""

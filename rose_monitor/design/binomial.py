@@ -1,0 +1,63 @@
+"""Binomial distributions, without the far tails that no sum can feel."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import gammaln, xlog1py, xlogy
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+# A hundredth of a double's resolution near 1. Dropping such terms leaves about 17 standard
+# deviations of support, which is what keeps large trials fast.
+NEGLIGIBLE = 1e-18
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """The probabilities of consecutive integers, from `first` up."""
+
+    first: int
+    mass: Floats
+
+    @property
+    def values(self) -> Integers:
+        return np.arange(self.first, self.first + len(self.mass))
+
+    def below(self, values: Integers) -> Floats:
+        """The chance of falling short of each value."""
+        cumulative = np.concatenate(([0.0], self.mass.cumsum()))
+        return cumulative.take(values - self.first, mode="clip")
+
+    def plus(self, other: "Distribution") -> "Distribution":
+        return trimmed(self.first + other.first, np.convolve(self.mass, other.mass))
+
+    def negated(self) -> "Distribution":
+        return Distribution(1 - self.first - len(self.mass), self.mass[::-1])
+
+
+def certain(value: int) -> Distribution:
+    return Distribution(value, np.ones(1))
+
+
+def trimmed(first: int, mass: Floats) -> Distribution:
+    (felt,) = (mass > NEGLIGIBLE).nonzero()
+    if not len(felt):
+        return Distribution(first, np.zeros(1))
+    return Distribution(first + int(felt[0]), mass[felt[0] : felt[-1] + 1].copy())
+
+
+@lru_cache(maxsize=4096)
+def binomial(n: int, rate: float) -> Distribution:
+    x = np.arange(n + 1)
+    ways = gammaln(n + 1) - gammaln(x + 1) - gammaln(n - x + 1)
+    mass = np.exp(ways + xlogy(x, rate) + xlog1py(n - x, -rate))
+    return trimmed(0, mass / mass.sum())
+
+
+@lru_cache(maxsize=4096)
+def lead(n: int, rate_low: float, rate_high: float) -> Distribution:
+    """High-arm responders less low-arm responders, with n patients on each."""
+    return binomial(n, rate_high).plus(binomial(n, rate_low).negated())

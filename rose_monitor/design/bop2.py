@@ -1,0 +1,67 @@
+"""BOP2 toxicity monitoring (Zhou, Lee and Yuan 2017): stopping counts and their calibration."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from itertools import product
+
+import numpy as np
+from scipy.special import betainc
+
+from rose_monitor.design.binomial import Distribution, Floats, binomial, certain
+from rose_monitor.design.model import reaches
+from rose_monitor.errors import DesignError
+
+SCALES = [step / 100 for step in range(50, 100)]
+POWERS = [step / 20 for step in range(21)]
+
+
+@dataclass(frozen=True)
+class Bop2:
+    limit: float
+    scale: float
+    power: float
+    planned: int
+
+    def stopping_count(self, n: int) -> int:
+        """The fewest toxicities in n patients that are too many; n + 1 where none are."""
+        # Pr(rate > limit) > 1 - cut, turned round so that nothing is subtracted from 1.
+        cut = self.scale * min(1, n / self.planned) ** self.power
+        return int((_chance_rate_is_within(self.limit, n) >= cut).sum())
+
+
+def chance_of_passing(sizes: Sequence[int], stopping_counts: Sequence[int], rate: float) -> float:
+    """The exact chance that an arm with this true toxicity rate passes every look."""
+    running, reached = certain(0), 0
+    for n, stop in zip(sizes, stopping_counts, strict=True):
+        grown = running.plus(binomial(n - reached, rate))
+        running, reached = Distribution(grown.first, grown.mass * (grown.values < stop)), n
+    return min(1.0, float(running.mass.sum()))
+
+
+def calibrate(limit: float, acceptable: float, pass_at_limit: float, sizes: Sequence[int]) -> Bop2:
+    """The rule that most often passes an acceptable arm, of those strict enough at the limit."""
+
+    @cache
+    def passes(counts: tuple[int, ...]) -> tuple[float, float]:
+        return chance_of_passing(sizes, counts, acceptable), chance_of_passing(sizes, counts, limit)
+
+    rules = [Bop2(limit, scale, power, sizes[-1]) for scale, power in product(SCALES, POWERS)]
+    chances = {rule: passes(tuple(map(rule.stopping_count, sizes))) for rule in rules}
+    strict_enough = [rule for rule in rules if reaches(pass_at_limit, chances[rule][1])]
+    if not strict_enough:
+        least = min(at_limit for _, at_limit in chances.values())
+        raise DesignError(
+            f"With {sizes[-1]} patients, no toxicity rule passes an arm at the limit as seldom as "
+            f"{pass_at_limit:g}; the strictest passes it {least:.4f} of the time. Raise "
+            "pass_at_limit, or give scale and power."
+        )
+    # Rounded, so that noise in the last bits never picks among equals: grid order does.
+    return max(strict_enough, key=lambda rule: round(chances[rule][0], 12))
+
+
+@lru_cache(maxsize=16)
+def _chance_rate_is_within(limit: float, n: int) -> Floats:
+    """For 0 to n toxicities, under the Beta(limit, 1 - limit) prior."""
+    x = np.arange(n + 1)
+    return np.asarray(betainc(limit + x, 1 - limit + n - x, limit))

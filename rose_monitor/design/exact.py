@@ -1,0 +1,105 @@
+"""Designs by the binomial distribution (the paper's eROSE), at one candidate size."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from rose_monitor.design.binomial import Floats
+from rose_monitor.design.characteristics import behaviour
+from rose_monitor.design.model import TOLERANCE, Look, Plan, Rates, Sizes, reaches
+from rose_monitor.design.paths import Paths, start
+from rose_monitor.design.spending import spendable
+
+GRID_POINTS = 500
+"""Boundaries lie on 0, 0.002 ... 1, and are searched by their step along it."""
+
+
+def spending_looks(plan: Plan, sizes: Sequence[Sizes]) -> tuple[Look, ...] | None:
+    """Method `exact`: the looks at these sizes, or None where no boundary meets both targets."""
+    paths, spent, steps = start(plan.when_low_is_right, sizes), 0.0, []
+    for size, fraction in zip(sizes[:-1], plan.interims, strict=True):
+        paths = paths.grown_to(size)
+        steps.append(_least_step(paths, spendable(plan.pcs_low, float(fraction)) - spent))
+        spent += paths.stop_above(_threshold(steps[-1], size))
+    # A higher final boundary only lowers the other PCS, so the least is the only one to try.
+    final = _least_step(paths.grown_to(sizes[-1]), 1 - plan.pcs_low - spent)
+    if final > min([_delta_step(plan), *steps]):
+        return None
+    looks = tuple(map(_look, [*steps, final], sizes))
+    pcs_high = behaviour(looks, plan.when_high_is_right).select_high
+    return looks if reaches(pcs_high, plan.pcs_high) else None
+
+
+def free_looks(plan: Plan, sizes: Sequence[Sizes]) -> tuple[Look, ...] | None:
+    """Method `exact-min`: as `spending_looks`, with the one interim boundary free."""
+    ends_low = _EndsLow(plan.when_low_is_right, sizes)
+    wrongly_ends_low = _EndsLow(plan.when_high_is_right, sizes)
+    step_by_threshold = {
+        _threshold(step, sizes[1]): step for step in range(_delta_step(plan), -1, -1)
+    }
+
+    @cache
+    def least_interim(final: int) -> int:
+        return int(ends_low(final).searchsorted(plan.pcs_low - TOLERANCE))
+
+    def meets_pcs_high(interim: int, final: int) -> bool:
+        return interim <= GRID_POINTS and reaches(
+            1 - wrongly_ends_low(final)[interim], plan.pcs_high
+        )
+
+    def first_among(finals: list[int]) -> tuple[Look, ...] | None:
+        # The lowest final boundary, with the low interim one that only the highest allows, is
+        # kinder to the high dose than any real pair here. If that fails, they all do.
+        if not meets_pcs_high(least_interim(finals[-1]), finals[0]):
+            return None
+        if middle := len(finals) // 2:
+            return first_among(finals[:middle]) or first_among(finals[middle:])
+        steps = max(least_interim(finals[0]), finals[0]), finals[0]
+        return tuple(map(_look, steps, sizes)) if meets_pcs_high(*steps) else None
+
+    return first_among(sorted(step_by_threshold.values()))
+
+
+class _EndsLow:
+    """Given a final step, the chance of ending on the low dose for every interim step."""
+
+    def __init__(self, rates: Rates, sizes: Sequence[Sizes]) -> None:
+        interim, self._final_sizes = sizes
+        self._paths = start(rates, sizes).grown_to(interim)
+        thresholds = _threshold(np.arange(GRID_POINTS + 1), interim)
+        self._first_step_to_continue = thresholds.searchsorted(self._paths.scores.ravel())
+        self._known: dict[int, Floats] = {}
+
+    def __call__(self, final: int) -> Floats:
+        if final not in self._known:
+            limit = _threshold(final, self._final_sizes)
+            mass = self._paths.mass * self._paths.chance_of_staying_within(self._final_sizes, limit)
+            by_step = np.bincount(self._first_step_to_continue, mass.ravel(), GRID_POINTS + 1)
+            self._known[final] = by_step.cumsum(dtype=np.float64)
+        return self._known[final]
+
+
+def _least_step(paths: Paths, allowed: float) -> int:
+    @cache
+    def is_within(limit: int) -> bool:
+        return reaches(allowed, paths.above(limit))
+
+    return bisect_left(
+        range(GRID_POINTS), True, key=lambda step: is_within(_threshold(step, paths.sizes))
+    )
+
+
+def _threshold(step: Any, sizes: Sizes) -> Any:
+    return step * sizes[0] * sizes[1] // GRID_POINTS
+
+
+def _delta_step(plan: Plan) -> int:
+    return int(Decimal(repr(plan.delta)) * GRID_POINTS)
+
+
+def _look(step: int, sizes: Sizes) -> Look:
+    return Look(*sizes, round(Decimal(step) / GRID_POINTS, 4))

@@ -1,0 +1,126 @@
+"""What is asked of a design, and what a design is."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+from math import ceil
+from typing import Literal
+
+Method = Literal["normal", "exact", "exact-min", "fixed"]
+METHODS: tuple[Method, ...] = ("normal", "exact", "exact-min", "fixed")
+OffPlanPolicy = Literal["locked", "recalibrate"]
+MAX_ARM_SIZE = 2000
+MAX_INTERIMS = 4
+
+# Binomial sums carry rounding error, and a PCS can equal its target exactly (0.75 at p = 0.5).
+TOLERANCE = 1e-12
+
+Sizes = tuple[int, int]
+"""Patients on the low and the high dose."""
+Rates = tuple[float, float]
+"""True response rates on the low and the high dose."""
+Progress = Callable[[int, int], None]
+"""Told the steps done and the steps expected."""
+
+
+def no_progress(done: int, expected: int) -> None:
+    """The `Progress` of a caller that is not watching."""
+
+
+@dataclass(frozen=True)
+class Look:
+    """The patients analysed on each dose, and the boundary applied to them."""
+
+    n_low: int
+    n_high: int
+    decimal_boundary: Decimal
+
+    @property
+    def boundary(self) -> float:
+        """The boundary as a float that prints the same. Decisions use `decimal_boundary`."""
+        return float(self.decimal_boundary)
+
+    @property
+    def sizes(self) -> Sizes:
+        return self.n_low, self.n_high
+
+
+@dataclass(frozen=True)
+class Pcs:
+    """The probability of correct selection when the low dose is right, and when the high is."""
+
+    pcs_low: float
+    pcs_high: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A design's inputs. `pcs_low` and `pcs_high` are the paper's α_L and α_H, `ratio` its C."""
+
+    method: Method
+    p_high: float
+    delta: float
+    pcs_low: float
+    pcs_high: float
+    ratio: Fraction
+    interims: tuple[Fraction, ...]
+    typed_looks: tuple[Look, ...] = ()
+
+    @property
+    def when_low_is_right(self) -> Rates:
+        return self.p_high, self.p_high
+
+    @property
+    def when_high_is_right(self) -> Rates:
+        return self.p_high - self.delta, self.p_high
+
+    @property
+    def fractions(self) -> tuple[Fraction, ...]:
+        return (*self.interims, Fraction(1))
+
+    def sizes_for(self, n_low: int) -> list[Sizes]:
+        return [(ceil(t * n_low), ceil(self.ratio * t * n_low)) for t in self.fractions]
+
+    def margin(self, pcs: Pcs) -> float:
+        """By how much the worse-off target is met; negative where it is missed."""
+        return min(pcs.pcs_low - self.pcs_low, pcs.pcs_high - self.pcs_high)
+
+    def is_met_by(self, pcs: Pcs) -> bool:
+        return reaches(self.margin(pcs), 0)
+
+
+@dataclass(frozen=True)
+class Design:
+    """A plan and its looks, the final look last."""
+
+    plan: Plan
+    looks: tuple[Look, ...]
+
+    @property
+    def method(self) -> Method:
+        return self.plan.method
+
+    @property
+    def interims(self) -> tuple[Look, ...]:
+        return self.looks[:-1]
+
+    @property
+    def final(self) -> Look:
+        return self.looks[-1]
+
+    def look(self, interim: int | None) -> Look:
+        """The interim with this number, from 1, or given None the final look."""
+        return self.interims[interim - 1] if interim else self.final
+
+
+def reaches(probability: float, target: float) -> bool:
+    return probability >= target - TOLERANCE
+
+
+def each_adds_patients(sizes: Sequence[Sizes]) -> bool:
+    return all(
+        later[0] > earlier[0] and later[1] > earlier[1]
+        for earlier, later in pairwise([(0, 0), *sizes])
+    )

@@ -1,0 +1,76 @@
+"""Reading users' files within a limit, and writing files whole or not at all."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from rose_monitor.errors import FileError
+
+PathLike = str | os.PathLike[str]
+MEGABYTE = 1_000_000
+OWNER_ONLY = 0o600
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > limit
+            content = b"" if too_large else file.read(limit + 1)
+    except OSError as error:
+        raise FileError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    if too_large or len(content) > limit:
+        raise FileError(f"{path} is over the limit of {limit // MEGABYTE} MB. Save less in it.")
+    return content
+
+
+def ending(path: Path, *allowed: str) -> str:
+    suffix = path.suffix.lower()
+    if suffix not in allowed:
+        raise FileError(f"The name {path.name} must end in {' or '.join(allowed)}.")
+    return suffix
+
+
+@contextmanager
+def new_file(path: Path, *, private: bool, force: bool) -> Iterator[BinaryIO]:
+    """A draft that takes the path's name only if the block succeeds.
+
+    Open it around the transaction that logs it, so that no file appears without its audit entry,
+    and `flush_to_disk` inside that transaction, so that a full disk leaves no entry either.
+    """
+    draft = path.parent / f".rose-{secrets.token_hex(6)}.part"
+    try:
+        _check_replaceable(path, force)
+        mode = OWNER_ONLY if private else 0o666
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+            yield file
+            flush_to_disk(file)
+        _check_replaceable(path, force)
+        draft.replace(path)
+    except OSError as error:
+        raise FileError(
+            f"Cannot write {path}: {error.strerror}. Check that its folder exists, is writable "
+            "and has room."
+        ) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def flush_to_disk(file: BinaryIO) -> None:
+    file.flush()
+    os.fsync(file.fileno())
+
+
+def _check_replaceable(path: Path, force: bool) -> None:
+    if not path.exists():
+        return
+    if not path.is_file():
+        raise FileError(f"{path} is not an ordinary file. Choose another name.")
+    with path.open("rb") as file:
+        if file.read(15) == b"SQLite format 3":
+            raise FileError(f"{path} is a database, and is never overwritten. Choose another name.")
+    if not force:
+        raise FileError(f"{path} already exists. Choose another name, or replace it with --force.")

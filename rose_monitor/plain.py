@@ -1,0 +1,66 @@
+"""Frozen dataclasses to JSON values and back.
+
+pydantic would do this, but importing it would nearly double the time of every entry command.
+"""
+
+import dataclasses
+import json
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from pathlib import PurePath
+from types import NoneType, UnionType
+from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
+
+T = TypeVar("T")
+
+
+def to_plain(value: Any) -> Any:
+    """Lists, dicts and scalars. Decimals and fractions become text, so that they stay exact."""
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, date | Decimal | Fraction | PurePath):
+        return str(value)
+    if isinstance(value, dict):
+        return {key: to_plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [to_plain(item) for item in value]
+    return {name: to_plain(getattr(value, name)) for name in _field_types(value.__class__)}
+
+
+def canonical(value: Any) -> str:
+    """The one JSON text of a value: what is stored, and what is hashed."""
+    return json.dumps(to_plain(value), sort_keys=True, separators=(",", ":"), ensure_ascii=False)
+
+
+def from_json(kind: type[T], text: str) -> T:
+    """Rebuild a value. A field that the text lacks takes its default, so old records still open."""
+    rebuilt: T = _rebuild(kind, json.loads(text))
+    return rebuilt
+
+
+def _rebuild(kind: Any, value: Any) -> Any:
+    if value is None:
+        return None
+    if kind is date:
+        return date.fromisoformat(value)
+    if kind is Decimal or kind is Fraction:
+        return kind(value)
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin in (Union, UnionType):
+        return _rebuild(next(option for option in arguments if option is not NoneType), value)
+    if origin is tuple:
+        return tuple(_rebuild(arguments[0], item) for item in value)
+    if origin is dict:
+        return {key: _rebuild(arguments[1], item) for key, item in value.items()}
+    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+        types = _field_types(kind)
+        return kind(**{name: _rebuild(types[name], item) for name, item in value.items()})
+    return value
+
+
+@cache
+def _field_types(kind: type) -> dict[str, Any]:
+    hints = get_type_hints(kind)
+    return {field.name: hints[field.name] for field in dataclasses.fields(kind)}
