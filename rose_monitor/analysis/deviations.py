@@ -1,0 +1,137 @@
+"""The ways a trial left its plan, in a clinician's words.
+
+Nothing here reads a response or a recommendation, so the open wording cannot give one away.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from rose_monitor.analysis.model import Amendment, Decision, Deviation, LookData
+from rose_monitor.analysis.patient import Patient
+from rose_monitor.analysis.population import Population
+from rose_monitor.analysis.readiness import skipped_interims
+from rose_monitor.design.model import Sizes
+from rose_monitor.errors import named
+from rose_monitor.protocol.model import ARMS, Protocol
+from rose_monitor.protocol.vocabulary import UNTREATED
+from rose_monitor.words import count
+
+
+def look_deviations(protocol: Protocol, data: LookData, people: Population) -> Iterator[Deviation]:
+    """How this look differs from the one that was planned."""
+    planned = protocol.design.look(data.interim).sizes
+    yield from _size_deviations(protocol, data, people.sizes, planned)
+    for number in skipped_interims(protocol, data):
+        yield _open("skipped-interim", f"Planned interim {number} was skipped.")
+    # Patients in follow-up are the normal state of an interim that is due.
+    if not data.interim or any(people.shortfall(planned)):
+        yield from _pending_deviations(protocol, people)
+    if data.version > 1:
+        yield _open("redone", f"The look was done again; this is version {data.version} of it.")
+    if data.reason:
+        yield Deviation("reason", f"Reason given for holding the look: {data.reason}", None)
+
+
+def conduct_deviations(
+    protocol: Protocol,
+    patients: Sequence[Patient],
+    decisions: Sequence[Decision],
+    amendments: Sequence[Amendment],
+) -> Iterator[Deviation]:
+    """What has happened to the patients and the protocol, at a look or between looks."""
+    planned = sum(protocol.design.final.sizes)
+    if len(patients) > planned:
+        yield _open(
+            "over-enrollment", f"{len(patients)} patients were enrolled, against {planned} planned."
+        )
+    groups = {
+        ("withdrawal", "withdrew"): [p for p in patients if p.withdrawal],
+        ("after-withdrawal", "had a response assessment after withdrawal, which is counted"): [
+            p for p in patients if is_assessed_after_withdrawal(p)
+        ],
+        ("untreated", "received no dose: counted as randomized for response, not for toxicity"): [
+            p for p in patients if p.received == UNTREATED
+        ],
+        (
+            "other-dose",
+            "received the other dose: counted as randomized for response, as treated for toxicity",
+        ): [p for p in patients if p.dose_received not in (p.arm, UNTREATED)],
+        ("after-selection", "joined the trial after a dose had been decided on"): [
+            p for p in patients if is_enrolled_after_selection(p, decisions)
+        ],
+    }
+    for (kind, words), group in groups.items():
+        if group:
+            pooled = f"{count(len(group), 'patient')} {words}"
+            yield Deviation(kind, f"{pooled} ({named([p.id for p in group])}).", f"{pooled}.")
+    for amendment in amendments:
+        timing = "after a look had been held" if amendment.after_a_look else "before any look"
+        yield _open(
+            "amendment",
+            f"The protocol was amended to version {amendment.version} on {amendment.day}, "
+            f"{timing}. Changed: {', '.join(amendment.changed)}.",
+        )
+
+
+def is_assessed_after_withdrawal(patient: Patient) -> bool:
+    withdrawal = patient.withdrawal
+    return withdrawal is not None and any(
+        each.when.stated and each.when.day > withdrawal.when.day
+        for each in patient.assessed("response")
+    )
+
+
+def is_enrolled_after_selection(patient: Patient, decisions: Sequence[Decision]) -> bool:
+    def precedes_patient(decision: Decision) -> bool:
+        if patient.enrolled.day == decision.day or not patient.enrolled.stated:
+            return patient.number > decision.last_patient
+        return patient.enrolled.day > decision.day
+
+    earlier = [each for each in decisions if precedes_patient(each)]
+    return bool(earlier) and earlier[-1].decision != "continue"
+
+
+def _size_deviations(
+    protocol: Protocol, data: LookData, sizes: Sizes, planned: Sizes
+) -> Iterator[Deviation]:
+    if sizes == planned:
+        return
+    if sizes[0] < planned[0] or sizes[1] < planned[1]:
+        kind, words = "early", "The look was held early, with an arm short of its planned size"
+        if not data.interim:
+            kind, words = "under-size", "The trial ended with an arm short of its planned size"
+    else:
+        kind, words = "late", "The look was held late, with more patients than planned"
+        if not data.interim:
+            kind, words = "over-size", "The trial ended with more patients than planned"
+    by_arm = " and ".join(
+        f"{n} analysed on {protocol.arms.label(arm)} ({wanted} planned)"
+        for arm, n, wanted in zip(ARMS, sizes, planned, strict=True)
+    )
+    pooled = f"{sum(sizes)} analysed in all ({sum(planned)} planned)"
+    yield Deviation(kind, f"{words}: {by_arm}.", f"{words}: {pooled}.")
+    if sizes[0] * planned[1] != sizes[1] * planned[0]:
+        words = (
+            f"The arms are unequal to plan: {sizes[0]} to {sizes[1]}, where the planned ratio is "
+            f"{planned[0]} to {planned[1]}."
+        )
+        yield Deviation("unequal-arms", words, None)
+
+
+def _pending_deviations(protocol: Protocol, people: Population) -> Iterator[Deviation]:
+    pending = [each for each in people.members if each.role == "awaited"]
+    if not pending:
+        return
+    pooled = (
+        f"{count(len(pending), 'patient')} had an outcome pending, and so no part in the result"
+    )
+    yield Deviation("pending", f"{pooled} ({named([p.id for p in pending])}).", f"{pooled}.")
+    if immature := [each.id for each in pending if each.best_response]:
+        words = (
+            f"Of those pending, {len(immature)} had been assessed with no response so far, but not "
+            f"yet for the whole {protocol.endpoint.window_days}-day window ({named(immature)})."
+        )
+        yield Deviation("immature", words, None)
+
+
+def _open(kind: str, text: str) -> Deviation:
+    return Deviation(kind, text, text)

@@ -1,0 +1,149 @@
+"""Analyses one look."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+from rose_monitor.analysis import supporting
+from rose_monitor.analysis.deviations import conduct_deviations, look_deviations
+from rose_monitor.analysis.intervals import clopper_pearson, newcombe
+from rose_monitor.analysis.model import Analysis, ArmResult, Deviation, LookData, Overrun
+from rose_monitor.analysis.readiness import check_ready
+from rose_monitor.analysis.verdict import Verdict
+from rose_monitor.design.characteristics import exact_pcs
+from rose_monitor.design.model import Pcs
+from rose_monitor.design.rule import exact_difference
+from rose_monitor.errors import named
+from rose_monitor.protocol.model import ARMS, Arm, Protocol
+from rose_monitor.words import count
+
+
+def analyse(protocol: Protocol, data: LookData) -> Analysis:
+    verdict = Verdict(protocol, data)
+    people, plan = verdict.population, protocol.design.plan
+    check_ready(protocol, data, people)
+    low, high = (_arm_result(verdict, arm) for arm in ARMS)
+    standing = data.standing_selection
+    # A trial that stopped at an interim has the PCS that it had then: the size of its overrun
+    # says nothing about where it would otherwise have ended.
+    attained = standing.attained if standing else exact_pcs(plan, verdict.whole_course)
+    return Analysis(
+        trial=protocol.trial.id,
+        interim=data.interim,
+        cutoff=data.cutoff,
+        low=low,
+        high=high,
+        # From the exact fraction, so that a tie with the boundary is a tie as a float too.
+        difference=float(exact_difference(people.responders, people.sizes)),
+        difference_interval=newcombe(low.responders, low.analysed, high.responders, high.analysed),
+        locked_boundary=verdict.planned.decimal_boundary,
+        boundary=verdict.applied.decimal_boundary,
+        on_plan=people.sizes == verdict.planned.sizes,
+        planned_pcs=exact_pcs(plan, protocol.design.looks),
+        attained=attained,
+        attained_is_approximate=(
+            standing.attained_is_approximate if standing else not _is_nested(verdict)
+        ),
+        attained_if_locked=None if standing else _attained_if_locked(verdict),
+        attained_without_overridden=(
+            standing.attained_without_overridden if standing else _without_overridden(verdict)
+        ),
+        meets_targets=plan.is_met_by(attained),
+        response_rule=verdict.response_rule,
+        toxicity=verdict.toxicity,
+        overrun=_overrun(verdict),
+        overridden_interims=data.overridden,
+        recommendation=verdict.recommendation,
+        settled=supporting.is_settled(verdict),
+        toxicity_settled=supporting.is_toxicity_settled(verdict),
+        fewest_changes=supporting.fewest_changes(verdict.applied, people.responders),
+        ending_high=supporting.ending_high(verdict),
+        other_policies=supporting.other_policies(verdict),
+        u_met=supporting.u_met(verdict),
+        deviations=(
+            *look_deviations(protocol, data, people),
+            *conduct_deviations(protocol, data.patients, data.decisions, data.amendments),
+            *_result_deviations(verdict),
+        ),
+        members=people.members,
+    )
+
+
+def _arm_result(verdict: Verdict, arm: Arm) -> ArmResult:
+    people, side = verdict.population, ARMS.index(arm)
+    members, analysed, responders = people.of(arm), people.sizes[side], people.responders[side]
+    return ArmResult(
+        planned=verdict.planned.sizes[side],
+        enrolled=len(members),
+        analysed=analysed,
+        responders=responders,
+        pending=sum(each.outcome == "pending" for each in members),
+        not_evaluable=sum(each.outcome == "not-evaluable" for each in members),
+        withdrawn=sum(each.withdrawn for each in members),
+        rate=responders / analysed,
+        interval=clopper_pearson(responders, analysed),
+    )
+
+
+def _is_nested(verdict: Verdict) -> bool:
+    """Whether every patient analysed at a look is analysed in the same arm at the next."""
+    looks = [*(look.members for look in verdict.data.earlier), verdict.population.members]
+    sets = [{(m.number, m.arm) for m in members if m.role == "analysed"} for members in looks]
+    return all(earlier <= later for earlier, later in pairwise(sets))
+
+
+def _attained_if_locked(verdict: Verdict) -> Pcs | None:
+    if verdict.applied.decimal_boundary == verdict.planned.decimal_boundary:
+        return None
+    locked = supporting.under_policies(
+        verdict, replace(verdict.protocol.analysis, off_plan="locked")
+    )
+    return exact_pcs(verdict.protocol.design.plan, locked.whole_course)
+
+
+def _without_overridden(verdict: Verdict) -> Pcs | None:
+    data = verdict.data
+    dropped = [place for place, look in enumerate(data.earlier) if look.interim in data.overridden]
+    kept = [look for place, look in enumerate(verdict.whole_course) if place not in dropped]
+    return exact_pcs(verdict.protocol.design.plan, kept) if dropped else None
+
+
+def _overrun(verdict: Verdict) -> Overrun | None:
+    standing = verdict.data.standing_selection
+    if standing is None or standing.interim is None:
+        return None
+    later_data = verdict.toxicity.prevail_over(verdict.response_rule)
+    origin = standing.overrun.interim if standing.overrun else standing.interim
+    kept = standing.recommendation
+    return Overrun(origin, kept, later_data, later_data == kept)
+
+
+def _result_deviations(verdict: Verdict) -> Iterator[Deviation]:
+    """The deviations that tell of a result, and so are closed."""
+    people, protocol = verdict.population, verdict.protocol
+    if unevaluable := [each.id for each in people.with_outcome("not-evaluable")]:
+        excluded = protocol.analysis.not_evaluable == "exclude"
+        handling = "excluded" if excluded else "counted as not responding"
+        text = f"{count(len(unevaluable), 'patient')} could not be evaluated: {handling}"
+        yield Deviation("not-evaluable", f"{text}, by protocol ({named(unevaluable)}).", None)
+    if later := [each.id for each in people.members if each.role == "later"]:
+        text = (
+            f"The protocol limits this interim to each arm's first planned patients, which leaves "
+            f"{count(len(later), 'patient')} for a later look ({named(later)})."
+        )
+        yield Deviation("first-planned", text, None)
+    if overrun := _overrun(verdict):
+        text = f"Interim {overrun.interim} had already selected, so the later data are overrun."
+        yield Deviation("overrun", text, None)
+    for number in verdict.data.overridden:
+        text = (
+            f"Interim {number} was overridden: it recommended a selection, and the decision was "
+            "to continue."
+        )
+        yield Deviation("overridden", text, None)
+    if not _is_nested(verdict):
+        text = (
+            "Some patients analysed at an earlier look are no longer analysed in the same arm, so "
+            "the attained PCS is approximate."
+        )
+        yield Deviation("not-nested", text, None)

@@ -1,0 +1,202 @@
+"""What goes into a look and what comes out. Both are stored: add fields, never rename them."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Literal
+
+from rose_monitor.analysis.patient import Patient
+from rose_monitor.analysis.population import Member
+from rose_monitor.analysis.toxicity import Recommendation, ToxicityResult
+from rose_monitor.design.model import Look, Pcs, Sizes
+from rose_monitor.design.rule import exact_difference
+from rose_monitor.protocol.model import Arm
+
+
+@dataclass(frozen=True)
+class Decision:
+    decision: Recommendation
+    day: date
+    interim: int | None
+    """The interim that was the latest look at the time, if one was."""
+    last_patient: int
+    """The highest patient number at the time."""
+
+
+@dataclass(frozen=True)
+class Amendment:
+    version: int
+    day: date
+    changed: tuple[str, ...]
+    after_a_look: bool
+
+
+@dataclass(frozen=True)
+class Deviation:
+    kind: str
+    text: str
+    open_text: str | None
+    """Pooled, and the same whatever the result. None for a deviation that is closed."""
+
+
+@dataclass(frozen=True)
+class ArmResult:
+    planned: int
+    enrolled: int
+    analysed: int
+    responders: int
+    pending: int
+    not_evaluable: int
+    withdrawn: int
+    rate: float
+    interval: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Overrun:
+    """A selection that an interim made, and what the later data would say alone."""
+
+    interim: int
+    kept: Recommendation
+    later_data: Recommendation
+    agrees: bool
+
+
+@dataclass(frozen=True)
+class EndingHigh:
+    """After an interim that continues, the chance that the trial ends on the high dose."""
+
+    if_low_is_right: float
+    if_high_is_right: float
+    at_observed_rates: float
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The look under another policy or protocol version."""
+
+    under: str
+    look: Look
+    responders_low: int
+    responders_high: int
+    recommendation: Recommendation
+
+    @property
+    def exact_difference(self) -> Fraction:
+        return exact_difference((self.responders_low, self.responders_high), self.look.sizes)
+
+
+@dataclass(frozen=True)
+class UMet:
+    n_low: int
+    n_high: int
+    utility_low: float
+    utility_high: float
+    verdict: Literal["select-high", "consider-high", "select-low"]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    trial: str
+    interim: int | None
+    """The interim's number, or None for the final look."""
+    cutoff: date
+    low: ArmResult
+    high: ArmResult
+    difference: float
+    difference_interval: tuple[float, ...]
+    locked_boundary: Decimal
+    boundary: Decimal
+    on_plan: bool
+    planned_pcs: Pcs
+    attained: Pcs
+    attained_is_approximate: bool
+    attained_if_locked: Pcs | None
+    attained_without_overridden: Pcs | None
+    meets_targets: bool
+    response_rule: Recommendation
+    """What this look's responses say alone, before toxicity and any earlier selection."""
+    toxicity: ToxicityResult
+    overrun: Overrun | None
+    overridden_interims: tuple[int, ...]
+    recommendation: Recommendation
+    settled: bool
+    toxicity_settled: bool
+    fewest_changes: int | None
+    ending_high: EndingHigh | None
+    other_policies: tuple[Variant, ...]
+    u_met: UMet | None
+    deviations: tuple[Deviation, ...]
+    members: tuple[Member, ...]
+
+    def of(self, arm: Arm) -> ArmResult:
+        return self.low if arm == "low" else self.high
+
+    @property
+    def look(self) -> Literal["interim", "final"]:
+        return "interim" if self.interim else "final"
+
+    @property
+    def sizes(self) -> Sizes:
+        return self.low.analysed, self.high.analysed
+
+    @property
+    def applied(self) -> Look:
+        return Look(*self.sizes, self.boundary)
+
+    @property
+    def exact_difference(self) -> Fraction:
+        return exact_difference((self.low.responders, self.high.responders), self.sizes)
+
+    @property
+    def recalibrated(self) -> bool:
+        return self.boundary != self.locked_boundary
+
+    def as_variant(self, under: str) -> Variant:
+        responders = self.low.responders, self.high.responders
+        return Variant(under, self.applied, *responders, self.recommendation)
+
+
+@dataclass(frozen=True)
+class LookData:
+    """All that a look's result depends on, beside its protocol."""
+
+    interim: int | None
+    cutoff: date
+    patients: tuple[Patient, ...]
+    earlier: tuple[Analysis, ...] = ()
+    decisions: tuple[Decision, ...] = ()
+    amendments: tuple[Amendment, ...] = ()
+    reason: str | None = None
+    version: int = 1
+
+    def was_continued(self, interim: int | None) -> bool:
+        return any(d.decision == "continue" and d.interim == interim for d in self.decisions)
+
+    @property
+    def standing_selection(self) -> Analysis | None:
+        """The last interim, if it selected and the board did not decide to continue."""
+        last = self.earlier[-1] if self.earlier else None
+        if last and last.recommendation != "continue" and not self.was_continued(last.interim):
+            return last
+        return None
+
+    @property
+    def overridden(self) -> tuple[int, ...]:
+        """The interims that selected, where the trial was continued all the same."""
+        last_continued = max(
+            (look.interim or 0 for look in self.earlier if self.was_continued(look.interim)),
+            default=0,
+        )
+        return tuple(
+            look.interim
+            for look in self.earlier
+            if look.interim and look.interim <= last_continued and look.recommendation != "continue"
+        )
+
+
+def look_name(interim: int | None, interims_planned: int) -> str:
+    if interim is None:
+        return "final look"
+    return "interim look" if interim == interims_planned == 1 else f"interim look {interim}"

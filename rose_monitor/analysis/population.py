@@ -1,0 +1,88 @@
+"""Who a look analyses, and how each patient counts."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from rose_monitor.analysis.outcome import Outcome, best_assessment, outcome_of, toxicity_of
+from rose_monitor.analysis.patient import Patient
+from rose_monitor.design.model import Sizes
+from rose_monitor.protocol.model import ARMS, Arm, Protocol
+
+Role = Literal["analysed", "awaited", "excluded", "later"]
+"""The last is for those that `first-planned` keeps out of an interim."""
+
+
+@dataclass(frozen=True)
+class Member:
+    """A patient as one look sees them."""
+
+    number: int
+    id: str
+    arm: Arm
+    received: str
+    best_response: str | None
+    outcome: Outcome
+    toxicity: bool | None
+    withdrawn: bool
+    role: Role
+
+
+@dataclass(frozen=True)
+class Population:
+    members: tuple[Member, ...]
+
+    def of(self, arm: Arm, role: Role | None = None) -> list[Member]:
+        return [each for each in self.members if each.arm == arm and role in (None, each.role)]
+
+    def with_outcome(self, outcome: Outcome) -> list[Member]:
+        return [each for each in self.members if each.outcome == outcome]
+
+    def count(self, role: Role) -> Sizes:
+        return len(self.of("low", role)), len(self.of("high", role))
+
+    @property
+    def sizes(self) -> Sizes:
+        return self.count("analysed")
+
+    @property
+    def responders(self) -> Sizes:
+        low, high = (
+            sum(each.outcome == "responder" for each in self.of(arm, "analysed")) for arm in ARMS
+        )
+        return low, high
+
+    def shortfall(self, planned: Sizes) -> Sizes:
+        low, high = self.sizes
+        return max(0, planned[0] - low), max(0, planned[1] - high)
+
+
+def population(protocol: Protocol, patients: Iterable[Patient], interim: int | None) -> Population:
+    """The population of the numbered interim or, given None, of the final look."""
+    places: dict[Arm, int] = {}
+    if interim and protocol.analysis.interim_set == "first-planned":
+        places = dict(zip(ARMS, protocol.design.look(interim).sizes, strict=True))
+    members = []
+    for patient in sorted(patients, key=lambda each: (each.enrolled.day, each.number)):
+        outcome = outcome_of(patient, protocol.endpoint)
+        role: Role = "awaited" if outcome == "pending" else "analysed"
+        if outcome == "not-evaluable" and protocol.analysis.not_evaluable == "exclude":
+            role = "excluded"  # Takes no place, or the interim could never fall due.
+        elif places:
+            places[patient.arm] -= 1
+            role = role if places[patient.arm] >= 0 else "later"
+        best = best_assessment(patient, "response", protocol.endpoint)
+        members.append(
+            Member(
+                number=patient.number,
+                id=patient.id,
+                arm=patient.arm,
+                received=patient.dose_received,
+                best_response=best.value if best else None,
+                outcome=outcome,
+                toxicity=toxicity_of(patient),
+                withdrawn=patient.withdrawal is not None,
+                role=role,
+            )
+        )
+    return Population(tuple(members))

@@ -1,0 +1,91 @@
+"""Where a trial stands between looks. Nothing here compares responses: that takes a look."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from rose_monitor.analysis.model import Decision
+from rose_monitor.analysis.pooled import Pooled
+from rose_monitor.analysis.population import Population
+from rose_monitor.analysis.schedule import NextLook
+from rose_monitor.analysis.toxicity import ArmToxicity
+from rose_monitor.protocol.model import Arm, Protocol
+
+
+@dataclass(frozen=True)
+class Waiting:
+    patient: str
+    site: str | None
+    days: int
+
+
+@dataclass(frozen=True)
+class LookHeld:
+    """That a look took place, and nothing of what it found."""
+
+    name: str
+    interim: int | None
+    cutoff: date
+    version: int
+
+
+@dataclass(frozen=True)
+class ArmStatus:
+    enrolled: int
+    analysed: int
+    pending: int
+    not_evaluable: int
+    withdrawn: int
+    toxicity: ArmToxicity
+
+
+@dataclass(frozen=True)
+class Status:
+    protocol: Protocol
+    as_of: date
+    pooled: Pooled
+    next_look: NextLook | None
+    next_look_name: str | None
+    longest_pending: tuple[Waiting, ...]
+    looks: tuple[LookHeld, ...]
+    decisions: tuple[Decision, ...]
+    is_stopped: bool
+
+    @property
+    def planned(self) -> int:
+        return sum(self.protocol.design.final.sizes)
+
+    @property
+    def enrolled(self) -> int:
+        return self.pooled.enrolled
+
+    @property
+    def pending(self) -> int:
+        return self.pooled.pending
+
+    @property
+    def due(self) -> Literal["interim", "final"] | None:
+        if self.next_look is None or not self.next_look.is_due:
+            return None
+        return "interim" if self.next_look.interim else "final"
+
+
+@dataclass(frozen=True)
+class ClosedStatus(Status):
+    low: ArmStatus
+    high: ArmStatus
+
+    def of(self, arm: Arm) -> ArmStatus:
+        return self.low if arm == "low" else self.high
+
+
+def arm_status(people: Population, arm: Arm, toxicity: ArmToxicity) -> ArmStatus:
+    members = people.of(arm)
+    return ArmStatus(
+        enrolled=len(members),
+        analysed=len(people.of(arm, "analysed")),
+        pending=sum(each.outcome == "pending" for each in members),
+        not_evaluable=sum(each.outcome == "not-evaluable" for each in members),
+        withdrawn=sum(each.withdrawn for each in members),
+        toxicity=toxicity,
+    )

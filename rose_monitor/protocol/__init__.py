@@ -1,0 +1,1 @@
+"""The protocol file: read, checked and locked."""

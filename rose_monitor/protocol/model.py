@@ -1,0 +1,108 @@
+"""A locked protocol. Its field names are stored and fingerprinted: add to them, never rename."""
+
+import hashlib
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from rose_monitor.design.model import Design, OffPlanPolicy
+
+Arm = Literal["low", "high"]
+ARMS: tuple[Arm, Arm] = ("low", "high")
+NotEvaluablePolicy = Literal["non-responder", "exclude"]
+InterimSet = Literal["all-assessed", "first-planned"]
+
+
+@dataclass(frozen=True)
+class TrialDetails:
+    id: str
+    title: str
+    sponsor: str | None = None
+    investigator: str | None = None
+    registry_id: str | None = None
+    start: date | None = None
+    accrual_per_month: float | None = None
+
+
+@dataclass(frozen=True)
+class Arms:
+    low: str
+    high: str
+
+    def label(self, arm: Arm) -> str:
+        return self.low if arm == "low" else self.high
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    name: str = "Objective response"
+    responses: tuple[str, ...] = ("CR", "PR")
+    non_responses: tuple[str, ...] = ("SD", "PD", "NON-CR/NON-PD")
+    window_days: int | None = None
+
+
+@dataclass(frozen=True)
+class Policies:
+    off_plan: OffPlanPolicy = "locked"
+    not_evaluable: NotEvaluablePolicy = "non-responder"
+    interim_set: InterimSet = "all-assessed"
+
+
+@dataclass(frozen=True)
+class ToxicityPlan:
+    name: str
+    limit: float
+    scale: float | None = None
+    power: float | None = None
+    acceptable: float | None = None
+    pass_at_limit: float | None = None
+
+
+@dataclass(frozen=True)
+class StoppingRule:
+    scale: float
+    power: float
+    counts: tuple[int, ...]
+    """The fewest toxicities that are too many in 1, 2 ... patients, up to the planned size."""
+
+
+@dataclass(frozen=True)
+class Toxicity:
+    plan: ToxicityPlan
+    low: StoppingRule
+    high: StoppingRule
+
+    def rule(self, arm: Arm) -> StoppingRule:
+        return self.low if arm == "low" else self.high
+
+    def stopping_count(self, arm: Arm, n: int) -> int | None:
+        """None where even n toxicities in n patients are not too many."""
+        rule = self.rule(arm)
+        if n == 0:
+            return None
+        if n <= len(rule.counts):
+            count = rule.counts[n - 1]
+        else:
+            from rose_monitor.design.bop2 import Bop2
+
+            bop2 = Bop2(self.plan.limit, rule.scale, rule.power, len(rule.counts))
+            count = bop2.stopping_count(n)
+        return count if count <= n else None
+
+
+@dataclass(frozen=True)
+class Protocol:
+    """All that may be shown openly. Block sizes are kept apart, so that nothing can leak them."""
+
+    trial: TrialDetails
+    arms: Arms
+    design: Design
+    endpoint: Endpoint
+    analysis: Policies
+    toxicity: Toxicity | None
+    strata: dict[str, tuple[str, ...]]
+
+
+def fingerprint(document: str) -> str:
+    """The SHA-256 of a protocol's canonical JSON."""
+    return hashlib.sha256(document.encode()).hexdigest()

@@ -1,0 +1,158 @@
+"""The tables and keys of a protocol file, and what to say when they are wrong."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Any, get_args
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator, ValidationError
+
+from rose_monitor.design.model import Method, OffPlanPolicy
+from rose_monitor.errors import EntryError, ProtocolError, listed, suggestion
+from rose_monitor.protocol.model import Endpoint, InterimSet, NotEvaluablePolicy, Policies
+from rose_monitor.text import checked
+
+
+def _text(longest: int) -> AfterValidator:
+    def check(value: str) -> str:
+        try:
+            return checked("the text", value, longest)
+        except EntryError as error:
+            raise ValueError(str(error)) from None
+
+    return AfterValidator(check)
+
+
+def _number(value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, int | Decimal | str):
+        raise ValueError("must be a number, such as 0.3")
+    return str(value)
+
+
+def _day(value: object) -> date:
+    try:
+        return date.fromisoformat(str(value))
+    except ValueError:
+        raise ValueError("must be a date, such as 2026-03-31") from None
+
+
+Name = Annotated[str, _text(80)]
+Text = Annotated[str, _text(500)]
+Number = Annotated[str, PlainValidator(_number)]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+class TrialTable(Table):
+    id: Name
+    title: Text
+    sponsor: Text | None = None
+    investigator: Text | None = None
+    registry_id: Name | None = None
+    start: Annotated[date, PlainValidator(_day)] | None = None
+    accrual_per_month: Number | None = None
+
+
+class ArmsTable(Table):
+    low: Name
+    high: Name
+
+
+class LookTable(Table):
+    n_low: int
+    n_high: int
+    boundary: Number
+
+
+class DesignTable(Table):
+    method: Method = "normal"
+    p_high: Number
+    delta: Number
+    pcs_low: Number
+    pcs_high: Number
+    ratio: Number = "1"
+    interims: list[Number] = []
+    looks: list[LookTable] = []
+
+
+class EndpointTable(Table):
+    name: Text = Endpoint.name
+    responses: list[Name] = list(Endpoint.responses)
+    non_responses: list[Name] = list(Endpoint.non_responses)
+    window_days: Annotated[int, Field(ge=1, le=3650)] | None = None
+
+
+class AnalysisTable(Table):
+    off_plan: OffPlanPolicy = Policies.off_plan
+    not_evaluable: NotEvaluablePolicy = Policies.not_evaluable
+    interim_set: InterimSet = Policies.interim_set
+
+
+class ToxicityTable(Table):
+    name: Text = "Toxicity"
+    limit: Number
+    scale: Number | None = None
+    power: Number | None = None
+    acceptable: Number | None = None
+    pass_at_limit: Number | None = None
+
+
+class RandomizationTable(Table):
+    block_sizes: Annotated[list[int], Field(min_length=1)] | None = None
+    strata: dict[Name, Annotated[list[Name], Field(min_length=1)]] = {}
+
+
+class ProtocolFile(Table):
+    trial: TrialTable
+    arms: ArmsTable
+    design: DesignTable
+    endpoint: EndpointTable = EndpointTable()
+    analysis: AnalysisTable = AnalysisTable()
+    toxicity: ToxicityTable | None = None
+    randomization: RandomizationTable = RandomizationTable()
+
+
+_PLAIN_WORDS = {
+    "string_type": "must be text in quotes",
+    "int_type": "must be a whole number",
+    "list_type": "must be a list in square brackets",
+    "model_type": "must be a table",
+    "dict_type": "must be a table",
+}
+
+
+def validate(document: dict[str, Any], name: str) -> ProtocolFile:
+    try:
+        return ProtocolFile.model_validate(document)
+    except ValidationError as error:
+        problems = [_explain(item["type"], item["loc"], item["msg"]) for item in error.errors()]
+        raise ProtocolError(listed(f"{name} is not a valid protocol:", problems)) from None
+
+
+def _explain(kind: str, location: tuple[int | str, ...], message: str) -> str:
+    keys = [part for part in location if isinstance(part, str)]
+    place = ".".join(keys)
+    if kind == "missing":
+        return f"{place} is missing."
+    if kind == "extra_forbidden":
+        return f"{place} is an unknown key.{_offer(keys)}"
+    words = _PLAIN_WORDS.get(kind, message.removeprefix("Value error, ").removeprefix("Input "))
+    return f"{place}: {words.rstrip('.')}."
+
+
+def _offer(keys: list[str]) -> str:
+    for home in ProtocolFile.model_fields:
+        if keys[-1] in _table_at([home]).model_fields:
+            return f" It belongs under [{home}]."
+    known = _table_at(keys[:-1]).model_fields
+    return suggestion(keys[-1], known) or f" The keys here are {', '.join(known)}."
+
+
+def _table_at(keys: list[str]) -> type[Table]:
+    table: Any = ProtocolFile
+    for key in keys:
+        annotation = table.model_fields[key].annotation
+        table = (get_args(annotation) or [annotation])[0]
+    found: type[Table] = table
+    return found

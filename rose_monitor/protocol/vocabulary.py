@@ -1,0 +1,87 @@
+"""The words that people use for arms, responses and toxicities, and the values that they mean."""
+
+from collections.abc import Iterable, Mapping
+
+from rose_monitor.errors import EntryError
+from rose_monitor.protocol.model import Arms, Endpoint, Protocol
+from rose_monitor.text import folded
+
+YES, NO, NOT_EVALUABLE, UNTREATED = "yes", "no", "NE", "none"
+
+NOT_KNOWN = ("", "na", "n/a", ".", "pending")
+YES_OR_NO = {YES: ("y", "1", "true"), NO: ("n", "0", "false")}
+UNIVERSAL_RESPONSES = {
+    YES: (*YES_OR_NO[YES], "responder"),
+    NO: (*YES_OR_NO[NO], "non-responder", "nonresponder"),
+    NOT_EVALUABLE: ("not evaluable", "not-evaluable", "non-evaluable", "inevaluable"),
+}
+RECIST = {
+    "CR": ("complete response",),
+    "PR": ("partial response",),
+    "SD": ("stable disease",),
+    "PD": ("progressive disease",),
+    "NON-CR/NON-PD": ("non-complete response/non-progressive disease", "non CR/non PD"),
+    NOT_EVALUABLE: ("not evaluable",),
+}
+
+
+class Vocabulary:
+    """The values of one field, under every spelling that is accepted for them."""
+
+    def __init__(self, field: str, spellings: Mapping[str, Iterable[str]]) -> None:
+        self.field, self.values = field, tuple(spellings)
+        self._meanings = {
+            folded(spelling): value for value, others in spellings.items() for spelling in others
+        } | {folded(value): value for value in spellings}
+
+    def meaning(self, word: str) -> str | None:
+        return self._meanings.get(folded(word))
+
+    def read(self, word: str) -> str:
+        value = self.meaning(word)
+        if value is None:
+            raise EntryError(f"Unknown {self.field} value {word!r}. Use {', '.join(self.values)}.")
+        return value
+
+
+def is_not_known(word: str) -> bool:
+    return word.strip().lower() in NOT_KNOWN
+
+
+def is_progression(response: str) -> bool:
+    return response.casefold() in ("pd", "progressive disease")
+
+
+def words_for(field: str, protocol: Protocol) -> Vocabulary:
+    """For arm, received or response. Any other field is yes or no."""
+    if field == "arm":
+        return _ArmVocabulary(field, protocol.arms)
+    if field == "received":
+        return _ArmVocabulary(field, protocol.arms, {UNTREATED: ("untreated", "not treated")})
+    if field == "response":
+        return _response_words(protocol.endpoint)
+    return Vocabulary(field, YES_OR_NO)
+
+
+def _response_words(endpoint: Endpoint) -> Vocabulary:
+    categories = (*endpoint.responses, *endpoint.non_responses)
+    spellings = {category: _recist_spellings(category) for category in categories}
+    spellings[NOT_EVALUABLE] = _recist_spellings(NOT_EVALUABLE)
+    for value, others in UNIVERSAL_RESPONSES.items():
+        spellings[value] = (*spellings.pop(value, ()), *others)
+    return Vocabulary("response", spellings)
+
+
+def _recist_spellings(category: str) -> tuple[str, ...]:
+    for code, phrases in RECIST.items():
+        if folded(category) in map(folded, (code, *phrases)):
+            return code, *phrases, f"{phrases[0]} ({code})", f"{code} ({phrases[0]})"
+    return ()
+
+
+class _ArmVocabulary(Vocabulary):
+    def __init__(
+        self, field: str, arms: Arms, others: Mapping[str, Iterable[str]] | None = None
+    ) -> None:
+        super().__init__(field, {"low": [arms.low], "high": [arms.high], **(others or {})})
+        self.values = (f"low ({arms.low})", f"high ({arms.high})", *(others or ()))
