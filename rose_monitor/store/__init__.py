@@ -1,0 +1,1 @@
+"""Tables, connections and the audit chain. No statistics."""

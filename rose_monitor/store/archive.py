@@ -1,0 +1,87 @@
+"""The backup file: a header, a JSON line for each row, and the SHA-256 of all those lines."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from itertools import groupby, islice
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from sqlalchemy import Connection, Date, MetaData, Table, select
+
+from rose_monitor.errors import FileError
+from rose_monitor.plain import canonical
+from rose_monitor.store.ledger import BATCH
+
+FORMAT = "rose-monitor backup"
+
+
+@dataclass(frozen=True)
+class Archive:
+    """A backup file whose checksum holds."""
+
+    path: Path
+    revision: str
+
+    def load_into(self, connection: Connection) -> None:
+        """The database must be empty, and at the backup's revision."""
+        tables = {table.name: table for table in _stored_tables(connection)}
+        with self.path.open("rb") as file:
+            lines = (line for line in map(json.loads, file) if "table" in line)
+            for name, group in groupby(lines, key=lambda line: line["table"]):
+                rows = (_typed(tables[name], line["row"]) for line in group)
+                while batch := list(islice(rows, BATCH)):
+                    connection.execute(tables[name].insert(), batch)
+
+
+def write_archive(connection: Connection, revision: str, file: BinaryIO) -> None:
+    digest = hashlib.sha256()
+    for line in _lines(connection, revision):
+        encoded = f"{canonical(line)}\n".encode()
+        digest.update(encoded)
+        file.write(encoded)
+    file.write(_trailer(digest.hexdigest()))
+
+
+def open_archive(path: Path) -> Archive:
+    try:
+        with path.open("rb") as file:
+            header = last = file.readline(1000)
+            if FORMAT.encode() not in header:
+                raise FileError(f"{path} is not a file that `rose backup` wrote, or is damaged.")
+            digest = hashlib.sha256()
+            for line in file:
+                digest.update(last)
+                last = line
+    except OSError as error:
+        raise FileError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    if last != _trailer(digest.hexdigest()):
+        raise FileError(f"{path} is damaged or cut short: its checksum fails. Use another backup.")
+    return Archive(path, json.loads(header)["revision"])
+
+
+def _trailer(checksum: str) -> bytes:
+    return f"{canonical({'sha256': checksum})}\n".encode()
+
+
+def _lines(connection: Connection, revision: str) -> Iterator[dict[str, Any]]:
+    yield {"format": FORMAT, "revision": revision}
+    for table in _stored_tables(connection):
+        for row in connection.execute(select(table).order_by(*table.primary_key)).mappings():
+            yield {"table": table.name, "row": dict(row)}
+
+
+def _stored_tables(connection: Connection) -> list[Table]:
+    """Read from the database, not the models, so that a backup of an older format loads too."""
+    stored = MetaData()
+    stored.reflect(connection)
+    return [t for t in stored.sorted_tables if t.name == "audit_entries" or "entry" in t.c]
+
+
+def _typed(table: Table, row: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: date.fromisoformat(value) if value and isinstance(table.c[name].type, Date) else value
+        for name, value in row.items()
+    }

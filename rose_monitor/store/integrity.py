@@ -1,0 +1,70 @@
+"""Checks the chain, and every table against it. No message shows a stored value."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from sqlalchemy import Connection, RowMapping, Select, Table, select
+
+from rose_monitor.errors import RecordAlteredError
+from rose_monitor.protocol.model import fingerprint
+from rose_monitor.store.ledger import GENESIS, row_hash, salted_hash
+from rose_monitor.store.tables import RECORD_TABLES, audit_entries, looks, protocol_versions
+
+
+def check_record(connection: Connection, trial: str | None = None) -> list[str]:
+    """Check the whole chain, and the tables of one trial or of all. Gives the chain's hashes."""
+    hashes: list[str] = []
+    expected: dict[tuple[str, int], tuple[str, str]] = {}
+    for entry in _rows(connection, audit_entries):
+        _check_link(entry, len(hashes) + 1, hashes[-1] if hashes else GENESIS)
+        hashes.append(entry["hash"])
+        if entry["record_table"] and trial in (None, entry["trial"]):
+            expected[entry["record_table"], entry["sequence"]] = entry["salt"], entry["record_hash"]
+    for table in RECORD_TABLES:
+        for row in _rows(connection, table, trial):
+            _check_row(table, row, expected.pop((table.name, row["entry"]), None))
+    if expected:
+        name, sequence = min(expected, key=lambda key: key[1])
+        raise RecordAlteredError(f"The row of {name} that audit entry {sequence} added is missing.")
+    return hashes
+
+
+def _check_link(entry: RowMapping, sequence: int, previous_hash: str) -> None:
+    if entry["sequence"] != sequence:
+        raise RecordAlteredError(f"Audit entry {sequence} is missing.")
+    if not _hashes_to(entry["salt"], entry, entry["hash"]):
+        raise RecordAlteredError(f"Audit entry {sequence} was changed.")
+    if entry["previous_hash"] != previous_hash:
+        raise RecordAlteredError(f"Audit entry {sequence} does not follow from the one before it.")
+
+
+def _check_row(table: Table, row: RowMapping, audited: tuple[str, str] | None) -> None:
+    place = f"Row {row['entry']} of {table.name} (trial {row['trial']})"
+    if audited is None:
+        raise RecordAlteredError(f"{place} has no audit entry.")
+    if not _hashes_to(audited[0], row, audited[1]):
+        raise RecordAlteredError(f"{place} differs from what its audit entry recorded.")
+    if table is protocol_versions and fingerprint(row["document"]) != row["fingerprint"]:
+        raise RecordAlteredError(f"{place} does not match its fingerprint.")
+    if table is looks and salted_hash(row["data_salt"], row["data"]) != row["data_hash"]:
+        raise RecordAlteredError(f"{place} does not match its data hash.")
+
+
+def _hashes_to(salt: str, row: RowMapping, expected: str) -> bool:
+    try:
+        return row_hash(salt, row) == expected
+    except TypeError:  # SQLite lets any column hold any type.
+        return False
+
+
+def _rows(connection: Connection, table: Table, trial: str | None = None) -> Iterator[RowMapping]:
+    query: Select[*tuple[Any, ...]] = select(table).order_by(*table.primary_key)
+    if trial is not None:
+        query = query.where(table.c.trial == trial)
+    try:
+        with connection.execute(query) as rows:
+            yield from rows.mappings()
+    except (ValueError, TypeError):
+        raise RecordAlteredError(
+            f"A row of {table.name} has a value that cannot be read."
+        ) from None

@@ -1,0 +1,97 @@
+"""The only way to write: each record goes in with its entry in a salted hash chain."""
+
+import hashlib
+import secrets
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection, Table, select
+
+from rose_monitor import clock
+from rose_monitor.plain import canonical
+from rose_monitor.store.tables import audit_entries, metadata
+
+GENESIS = "0" * 64
+BATCH = 5000
+
+
+@dataclass(frozen=True)
+class Event:
+    """What an audit entry says. Its values and reason are closed unless marked otherwise."""
+
+    trial: str | None
+    action: str
+    subject: str | None = None
+    old: Any = None
+    new: Any = None
+    reason: str | None = None
+    values_closed: bool = True
+    reason_closed: bool = True
+
+
+def new_salt() -> str:
+    return secrets.token_hex(16)
+
+
+def salted_hash(salt: str, text: str) -> str:
+    return hashlib.sha256((salt + text).encode()).hexdigest()
+
+
+def row_hash(salt: str, row: Mapping[Any, Any]) -> str:
+    # Nulls are left out, so that a migration can add a column without breaking old hashes.
+    filled = {key: value for key, value in row.items() if value is not None and key != "hash"}
+    return salted_hash(salt, canonical(filled))
+
+
+class Ledger:
+    def __init__(self, connection: Connection, user: str) -> None:
+        self.connection, self.user = connection, user
+        self.time = clock.now().strftime("%Y-%m-%dT%H:%M:%SZ")
+        entries = audit_entries.c
+        newest = select(entries.sequence, entries.hash).order_by(entries.sequence.desc()).limit(1)
+        last = connection.execute(newest).first()
+        self._sequence: int = last.sequence if last else 0
+        self.head: str = last.hash if last else GENESIS
+        self._unwritten: defaultdict[Table, list[dict[str, Any]]] = defaultdict(list)
+
+    def add(self, event: Event, table: Table | None = None, /, **row: Any) -> None:
+        """Log an event, with the record that it adds if there is one."""
+        self._sequence += 1
+        salt = new_salt()
+        if table is not None:
+            row |= {"entry": self._sequence, "trial": event.trial}
+            self._unwritten[table].append(row)
+        entry = {
+            "sequence": self._sequence,
+            "recorded_at": self.time,
+            "user_name": self.user,
+            "trial": event.trial,
+            "action": event.action,
+            "subject": event.subject,
+            "old_value": None if event.old is None else canonical(event.old),
+            "new_value": None if event.new is None else canonical(event.new),
+            "reason": event.reason,
+            "values_closed": event.values_closed,
+            "reason_closed": event.reason_closed,
+            "record_table": None if table is None else table.name,
+            "record_hash": None if table is None else row_hash(salt, row),
+            "salt": salt,
+            "previous_hash": self.head,
+        }
+        self.head = entry["hash"] = row_hash(salt, entry)
+        self._unwritten[audit_entries].append(entry)
+        if len(self._unwritten[audit_entries]) >= BATCH:
+            self.flush()
+
+    def log_closed_access(self, trial: str | None, action: str, subject: str | None = None) -> None:
+        access = {"access": "closed"}
+        self.add(
+            Event(trial, action, subject, new=access, values_closed=False, reason_closed=False)
+        )
+
+    def flush(self) -> None:
+        for table in metadata.sorted_tables:
+            if rows := self._unwritten.pop(table, None):
+                self.connection.execute(table.insert(), rows)

@@ -1,0 +1,61 @@
+"""Which format a database has, and migrating it."""
+
+from sqlalchemy import Connection, inspect, text
+
+from rose_monitor.errors import StoreError
+from rose_monitor.resources import shipped_folder
+from rose_monitor.store.backends import NOT_ROSE, Backend
+from rose_monitor.store.tables import audit_entries, metadata
+
+# Listed here so that ordinary commands need not import Alembic. A test keeps the list true.
+REVISIONS = ("0001", "0002")
+CURRENT = REVISIONS[-1]
+
+
+def revision_of(connection: Connection, backend: Backend) -> str | None:
+    """None for an empty database. A foreign or newer one is refused."""
+    tables = set(inspect(connection).get_table_names())
+    if not tables:
+        return None
+    if not {"alembic_version", audit_entries.name} <= tables:
+        raise StoreError(NOT_ROSE.format(name=backend.name))
+    revision = str(connection.scalar(text("SELECT version_num FROM alembic_version")))
+    check_known(revision, backend.name)
+    return revision
+
+
+def check_known(revision: str, name: str) -> None:
+    if revision not in REVISIONS:
+        raise StoreError(
+            f"{name} was written by a newer rose-monitor (format {revision}), and was left "
+            "untouched. Install the newer version."
+        )
+
+
+def check_current(revision: str | None, backend: Backend) -> None:
+    if revision is None:
+        raise StoreError(
+            f"{backend.name} is empty, not a ROSE database. Check --db, or `rose register` a trial."
+        )
+    if revision != CURRENT:
+        raise StoreError(f"{backend.name} has an older format ({revision}). Run `rose upgrade`.")
+
+
+def migrate(connection: Connection, backend: Backend, revision: str = CURRENT) -> None:
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(shipped_folder("migrations")).replace("%", "%%"))
+    command.upgrade(config, revision)
+    # Rebuilding a table drops its triggers without a word.
+    if revision == CURRENT and (missing := missing_guards(connection, backend)):
+        raise StoreError(f"Migrating would leave {backend.name} without the trigger {missing[0]}.")
+
+
+def missing_guards(connection: Connection, backend: Backend) -> list[str]:
+    present = set(connection.scalars(text(backend.trigger_names_query)))
+    wanted = (
+        f"{table}_no_{event}" for table in metadata.tables for event in backend.guarded_events
+    )
+    return [name for name in wanted if name not in present]

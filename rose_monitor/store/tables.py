@@ -1,0 +1,134 @@
+"""The schema. Rows are only added: the latest row for a thing is what stands.
+
+Each record's key is its audit entry, which says who added it, when and why.
+"""
+
+from typing import Any
+
+from sqlalchemy import (
+    Boolean,
+    Column,
+    Date,
+    ForeignKey,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+from sqlalchemy.schema import SchemaItem
+
+FINAL_LOOK = 0
+"""In `looks.interim`, where a NULL would escape the unique key."""
+
+metadata = MetaData()
+
+audit_entries = Table(
+    "audit_entries",
+    metadata,
+    Column("sequence", Integer, primary_key=True, autoincrement=False),
+    Column(
+        "recorded_at", Text, nullable=False
+    ),  # UTC, as text so that it hashes the same anywhere.
+    Column("user_name", Text, nullable=False),
+    Column("trial", Text, index=True),
+    Column("action", Text, nullable=False),
+    Column("subject", Text),
+    Column("old_value", Text),
+    Column("new_value", Text),
+    Column("reason", Text),
+    Column("values_closed", Boolean, nullable=False),
+    Column("reason_closed", Boolean, nullable=False),
+    Column("record_table", Text),
+    Column("record_hash", Text),
+    Column("salt", Text, nullable=False),
+    Column("previous_hash", Text, nullable=False),
+    Column("hash", Text, nullable=False),
+)
+
+
+def _entry() -> Column[int]:
+    audited = ForeignKey("audit_entries.sequence")
+    return Column("entry", Integer, audited, primary_key=True, autoincrement=False)
+
+
+def _records(name: str, *items: SchemaItem) -> Table:
+    trial = Column("trial", Text, ForeignKey("trials.trial"), nullable=False, index=True)
+    return Table(name, metadata, _entry(), trial, *items)
+
+
+def _patient_revision() -> list[Column[Any]]:
+    return [
+        Column("patient_number", Integer, nullable=False),
+        Column("day", Date, nullable=False),
+        Column("day_stated", Boolean, nullable=False),
+        Column("void", Boolean, nullable=False),
+    ]
+
+
+trials = Table(
+    "trials",
+    metadata,
+    _entry(),
+    Column("trial", Text, nullable=False),
+    Column("seed", Text, nullable=False),
+    UniqueConstraint("trial", name="uq_trials"),
+)
+protocol_versions = _records(
+    "protocol_versions",
+    Column("version", Integer, nullable=False),
+    Column("document", Text, nullable=False),
+    Column("fingerprint", Text, nullable=False),
+    Column("block_sizes", Text, nullable=False),
+    Column("source", Text, nullable=False),
+    Column("amendment", Text),
+    UniqueConstraint("trial", "version", name="uq_protocol_versions"),
+)
+enrollments = _records(
+    "enrollments",
+    *_patient_revision(),
+    Column("patient", Text, nullable=False),
+    Column("arm", Text, nullable=False),
+    Column("received", Text),
+    Column("site", Text),
+)
+assessments = _records(
+    "assessments",
+    *_patient_revision(),
+    Column("number", Integer, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("value", Text, nullable=False),
+)
+withdrawals = _records("withdrawals", *_patient_revision(), Column("reason", Text))
+allocations = _records(
+    "allocations",
+    Column("patient_number", Integer, nullable=False),
+    Column("protocol_version", Integer, nullable=False),
+    Column("room_low", Integer, nullable=False),
+    Column("room_high", Integer, nullable=False),
+    Column("stratum", Text, nullable=False),
+    Column("arm", Text, nullable=False),
+    UniqueConstraint("trial", "patient_number", name="uq_allocations"),
+)
+looks = _records(
+    "looks",
+    Column("interim", Integer, nullable=False),
+    Column("version", Integer, nullable=False),
+    Column("protocol_version", Integer, nullable=False),
+    Column("cutoff", Date, nullable=False),
+    Column("software_version", Text, nullable=False),
+    Column("data", Text, nullable=False),
+    Column("data_salt", Text, nullable=False),
+    Column("data_hash", Text, nullable=False),
+    Column("result", Text, nullable=False),
+    UniqueConstraint("trial", "interim", "version", name="uq_looks"),
+)
+decisions = _records(
+    "decisions",
+    Column("decision", Text, nullable=False),
+    Column("day", Date, nullable=False),
+    Column("interim", Integer),
+    Column("last_patient", Integer, nullable=False),
+)
+
+RECORD_TABLES = [table for table in metadata.sorted_tables if table is not audit_entries]
