@@ -1,0 +1,1 @@
+"""Users' files to plain records, and back. No database."""
