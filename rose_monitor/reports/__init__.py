@@ -1,0 +1,1 @@
+"""Frozen results as words, tables, charts, HTML and PDF. Computes no statistics."""

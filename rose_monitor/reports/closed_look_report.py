@@ -1,0 +1,176 @@
+"""The board's report of a frozen look."""
+
+from rose_monitor.analysis.population import Member
+from rose_monitor.protocol.model import ARMS
+from rose_monitor.reports import charts, look_text, methods, sections, toxicity_text
+from rose_monitor.reports.document import Block, Document, Figure, Form, Items, Paragraph, Section
+from rose_monitor.reports.toxicity_text import arm_heading, dose
+from rose_monitor.reports.views import ClosedLookView
+from rose_monitor.words import PLACES, Table, percent, sentence_case
+
+MOST_PATIENTS_LISTED = 500
+INTERVALS = (
+    "Rates have Clopper-Pearson intervals, and the difference has Newcombe's score interval. The "
+    "rule is applied in exact arithmetic. The supporting analyses never change the recommendation."
+)
+
+
+def closed_look_report(view: ClosedLookView) -> Document:
+    look, shared, analysis = view.look, view.shared, view.look.analysis
+    cautions = look_text.cautions(look)
+    chart = charts.looks_chart([*view.earlier, (look.name, analysis)])
+    version = f", version {look.version}" if look.version > 1 or look.is_superseded else ""
+    return Document(
+        name=sentence_case(look.name) + version,
+        trial=look.protocol.trial.id,
+        title=look.protocol.trial.title,
+        dateline=f"Cut-off {analysis.cutoff}",
+        closed=True,
+        front=[
+            Paragraph(look_text.recommendation_sentence(look), "headline"),
+            Paragraph(
+                f"{look_text.comparison_sentence(analysis)} {look_text.settled_sentence(analysis)}"
+            ),
+            Items(cautions, "Warnings", "warnings") if cautions else None,
+            Paragraph(look_text.CAVEAT, "caveat"),
+            look_text.arms_table(look),
+            Figure("The difference against its boundary, at each look", charts.inline_svg(chart)),
+        ],
+        sections=[
+            sections.synopsis(shared),
+            Section("Patient flow", [_flow(view)]),
+            sections.accrual(shared),
+            sections.completeness(shared),
+            Section("Response", [_rates(view), look_text.pcs_table(look)]),
+            Section(
+                "Supporting analyses",
+                [Items(look_text.supporting_sentences(look)), look_text.variants_table(look)],
+            ),
+            Section("Toxicity", _toxicity(view)),
+            sections.deviations([each.text for each in analysis.deviations]),
+            Section("Looks and decisions", [_looks(view), _decisions(view)]),
+            Section("Patient listing", [_listing(view)]),
+            Section(
+                "Methods",
+                [*map(Paragraph, (*methods.analysis_paragraphs(look.protocol), INTERVALS))],
+            ),
+            Section("The board's decision", [_form(view)]),
+            sections.for_checking(shared),
+        ],
+    )
+
+
+def _flow(view: ClosedLookView) -> Table:
+    members = view.look.analysis.members
+    lines = {
+        "Enrolled": members,
+        "Analysed": [each for each in members if each.role == "analysed"],
+        "Pending": [each for each in members if each.role == "awaited"],
+        "Excluded as not evaluable": [each for each in members if each.role == "excluded"],
+        "Left for a later look": [each for each in members if each.role == "later"],
+        "Of all enrolled: not evaluable": [m for m in members if m.outcome == "not-evaluable"],
+        "Of all enrolled: withdrawn": [each for each in members if each.withdrawn],
+        "Of all enrolled: not given their arm's dose": [m for m in members if m.received != m.arm],
+    }
+    rows = [
+        (name, *(str(sum(each.arm == arm for each in group)) for arm in ARMS), str(len(group)))
+        for name, group in lines.items()
+        if group or name == "Pending"
+    ]
+    header = ("", *(arm_heading(view.look.protocol, arm) for arm in ARMS), "Total")
+    return Table("Patient flow, by arm as randomized", header, rows)
+
+
+def _rates(view: ClosedLookView) -> Table:
+    analysis = view.look.analysis
+    rows: list[tuple[str, ...]] = [
+        (
+            arm_heading(view.look.protocol, arm),
+            f"{result.responders}/{result.analysed}",
+            percent(result.rate),
+            " to ".join(map(percent, result.interval)),
+        )
+        for arm in ARMS
+        for result in [analysis.of(arm)]
+    ]
+    interval = " to ".join(f"{end:.{PLACES}f}" for end in analysis.difference_interval)
+    rows.append(("Difference, high less low", "", look_text.difference_text(analysis), interval))
+    header = "", "Responders", "Estimate", "95% interval"
+    note = "Intervals are not adjusted for interim looks or selection."
+    return Table("Response rates and their difference", header, rows, note)
+
+
+def _toxicity(view: ClosedLookView) -> list[Block | None]:
+    protocol, result = view.look.protocol, view.look.analysis.toxicity
+    rule = protocol.toxicity
+    if not view.shared.pooled.toxicity_known:
+        unjudged = "No toxicity has been recorded, so the toxicity rule could not be applied."
+        return [Paragraph(unjudged) if rule else None]
+    caption = f"{rule.plan.name if rule else 'Toxicity'}, by dose received"
+    table = toxicity_text.findings_table(protocol, result, caption)
+    if rule is None:
+        return [table, Paragraph("The protocol has no toxicity rule, so this decides nothing.")]
+    chart = charts.toxicity_chart(protocol, rule, [*(a.toxicity for _, a in view.earlier), result])
+    caption = "Toxicity at each look, against its stopping line"
+    return [table, Figure(caption, charts.inline_svg(chart))]
+
+
+def _looks(view: ClosedLookView) -> Table | None:
+    rows = [
+        (sentence_case(name), str(look.cutoff), *look_text.result_cells(look.as_variant(name)))
+        for name, look in (*view.earlier, (view.look.name, view.look.analysis))
+    ]
+    header = ("Look", "Cut-off", *look_text.RESULT_HEADER)
+    return Table("Looks so far", header, rows, text_columns=2) if view.earlier else None
+
+
+def _decisions(view: ClosedLookView) -> Table | None:
+    rows: list[tuple[str, ...]] = [
+        (day, look, look_text.SHORT[advice] if advice else "", decision, f"{reason} ({user})")
+        for (day, look, decision, user), advice, reason in zip(
+            sections.decision_rows(view.shared),
+            view.recommended_at_decisions,
+            view.decision_reasons,
+            strict=True,
+        )
+    ]
+    header = "Date", "Latest look", "Recommended", "Decided", "Reason (recorded by)"
+    return Table("Decisions recorded", header, rows, text_columns=5) if rows else None
+
+
+def _listing(view: ClosedLookView) -> Block:
+    members = view.look.analysis.members
+    if len(members) > MOST_PATIENTS_LISTED:
+        return Paragraph(f"There are {len(members)} patients, too many to list: use rose export.")
+    patients = {patient.number: patient for patient in view.patients}
+    rows: list[tuple[str, ...]] = [
+        (
+            each.id,
+            patients[each.number].site or "",
+            str(patients[each.number].enrolled.stated_day or ""),
+            each.arm if each.received == each.arm else f"{each.arm} (given {each.received})",
+            each.best_response or "",
+            ", ".join([each.outcome, *_remarks(each)]),
+            {True: "yes", False: "no", None: ""}[each.toxicity],
+        )
+        for each in members
+    ]
+    header = "Patient", "Site", "Enrolled", "Arm", "Best response", "Outcome", "Toxicity"
+    note = "A blank is not known."
+    return Table("Patients at the cut-off, in order of enrollment", header, rows, note, len(header))
+
+
+def _remarks(member: Member) -> list[str]:
+    role = {"excluded": ["excluded"], "later": ["not in this look"]}.get(member.role, [])
+    return role + ["withdrawn"] * member.withdrawn
+
+
+def _form(view: ClosedLookView) -> Form:
+    protocol = view.look.protocol
+    choices = (
+        "Continue the trial",
+        f"Select {dose(protocol, 'high')}",
+        f"Select {dose(protocol, 'low')}",
+        "Select neither dose",
+    )
+    return Form(["Chair", "Board statistician", "Board member"], choices)

@@ -1,0 +1,75 @@
+"""The statistical methods, as paragraphs that can go into a protocol or a report."""
+
+from rose_monitor.protocol.model import Protocol
+from rose_monitor.reports.design_text import number, sizes_text
+from rose_monitor.reports.toxicity_text import rule_text
+from rose_monitor.words import boundary_text
+
+CITATION = "Wang, Yuan and Liu, Biometrics 81(4), ujaf124"
+_SOURCE_OF_LOOKS = {
+    "normal": "come from the normal approximation",
+    "exact": "come from the binomial distribution",
+    "exact-min": "come from the binomial distribution, with the interim boundary free",
+    "fixed": "are those of the approved protocol",
+}
+
+
+def design_paragraph(protocol: Protocol) -> str:
+    design, plan, arms = protocol.design, protocol.design.plan, protocol.arms
+    interims = "".join(
+        f"At an interim look of {sizes_text(look)}, {arms.high} is selected if the difference "
+        f"exceeds {boundary_text(look.decimal_boundary)}; otherwise the trial continues. "
+        for look in design.interims
+    )
+    return (
+        f"The trial compares {arms.low} with {arms.high} under the randomized optimal selection "
+        f"(ROSE) design ({CITATION}). The statistic is the difference in response rates, high dose "
+        f"less low dose. {interims}At the final look, of {sizes_text(design.final)}, {arms.high} "
+        f"is selected if the difference exceeds {boundary_text(design.final.decimal_boundary)}; "
+        f"otherwise, a tie included, {arms.low} is selected. The design aims to select {arms.low} "
+        f"with probability {number(plan.pcs_low)} when both response rates are "
+        f"{number(plan.p_high)}, and {arms.high} with probability {number(plan.pcs_high)} when the "
+        f"low dose's rate is {number(plan.when_high_is_right[0])} instead. The sizes and "
+        f"boundaries {_SOURCE_OF_LOOKS[plan.method]}."
+    )
+
+
+def population_paragraph(protocol: Protocol) -> str:
+    window = protocol.endpoint.window_days
+    maturity = (
+        f"A patient with neither a response nor progression stays pending until assessed "
+        f"{window} days after enrollment, or withdrawn. "
+    )
+    excluded = protocol.analysis.not_evaluable == "exclude"
+    first_planned = protocol.design.interims and protocol.analysis.interim_set == "first-planned"
+    return (
+        "A patient's outcome is the best assessment up to the first progression, and counts in the "
+        f"arm as randomized. {maturity if window else ''}Pending patients are in no denominator. "
+        f"Patients who cannot be evaluated {'are excluded' if excluded else 'are non-responders'}."
+        f"{' An interim analyses the first planned patients of each arm.' if first_planned else ''}"
+    )
+
+
+def off_plan_paragraph(protocol: Protocol) -> str:
+    if protocol.analysis.off_plan == "locked":
+        policy = "the locked boundary is applied to the observed rates."
+    else:
+        policy = (
+            "that look's boundary and later ones are recalibrated from the arm sizes, never from "
+            "the outcomes. An interim takes the least boundary that stays within the error allowed "
+            "by then. The final look keeps the locked boundary if it meets both targets, and "
+            "otherwise takes the one that does best by the worse-off target."
+        )
+    return (
+        f"If a look is not held at its planned sizes, {policy} Every analysis reports the exact "
+        "probability of correct selection for the looks as they were held."
+    )
+
+
+def analysis_paragraphs(protocol: Protocol) -> list[str]:
+    toxicity = [rule_text(protocol.toxicity)] if protocol.toxicity else []
+    return [
+        design_paragraph(protocol),
+        f"{population_paragraph(protocol)} {off_plan_paragraph(protocol)}",
+        *toxicity,
+    ]

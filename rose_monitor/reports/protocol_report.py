@@ -1,0 +1,97 @@
+"""The locked design, for approval and for the protocol's statistics section."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from rose_monitor.protocol.stopping import StoppingChance
+from rose_monitor.reports import charts, design_text, methods, sections, toxicity_text
+from rose_monitor.reports.document import (
+    Block,
+    Document,
+    Figure,
+    Form,
+    Items,
+    Paragraph,
+    Section,
+    facts,
+)
+from rose_monitor.reports.views import OpenView
+
+if TYPE_CHECKING:
+    from rose_monitor.design.review import Review
+    from rose_monitor.design.robustness import Sensitivity
+
+
+def protocol_report(
+    view: OpenView,
+    review: "Review",
+    sensitivity: "Sensitivity",
+    stopping: Sequence[StoppingChance],
+    block_sizes: Sequence[int] | None,
+) -> Document:
+    """Block sizes are given for the closed report only."""
+    protocol, design = view.protocol, view.protocol.design
+    recalibrates = protocol.analysis.off_plan == "recalibrate"
+    chart = charts.inline_svg(charts.sensitivity_chart(design.plan, sensitivity))
+    low, high = design_text.pcs_cells(design.plan, review.exact.pcs)
+    statistics = (
+        f"{methods.design_paragraph(protocol)} The exact probabilities of correct selection are "
+        f"{low} and {high}. " + " ".join(methods.analysis_paragraphs(protocol)[1:])
+    )
+    locked = {"Fingerprint": view.provenance.fingerprint}
+    return Document(
+        name="Locked protocol",
+        trial=protocol.trial.id,
+        title=protocol.trial.title,
+        dateline=f"Version {view.provenance.protocol_version}, as of {view.cutoff}",
+        closed=block_sizes is not None,
+        front=[
+            Items(design_text.rule_sentences(design), "The rule", "rule"),
+            facts(locked, "hashes"),
+        ],
+        sections=[
+            sections.synopsis(view),
+            Section(
+                "The rule in responders",
+                [design_text.responder_table(design, place) for place in range(len(design.looks))],
+            ),
+            Section(
+                "Operating characteristics",
+                [
+                    design_text.characteristics_table(review),
+                    *map(Paragraph, design_text.advice(review, recalibrates=recalibrates)),
+                ],
+            ),
+            Section(
+                "Departures from the plan",
+                [
+                    Paragraph(methods.off_plan_paragraph(protocol)),
+                    Figure("Sensitivity to the true response rate and the final arm sizes", chart),
+                ],
+            ),
+            Section("Toxicity monitoring", _toxicity(view, stopping)),
+            Section("Randomization", [_blocks(block_sizes) if block_sizes else None]),
+            Section("Text for the protocol's statistics section", [Paragraph(statistics, "quote")]),
+            Section(
+                "Approval", [Form(["Trial statistician", "Principal investigator", "Sponsor"])]
+            ),
+            sections.for_checking(view),
+        ],
+    )
+
+
+def _toxicity(view: OpenView, stopping: Sequence[StoppingChance]) -> list[Block | None]:
+    if (toxicity := view.protocol.toxicity) is None:
+        return []
+    return [
+        Paragraph(toxicity_text.rule_text(toxicity)),
+        *toxicity_text.stopping_tables(toxicity),
+        toxicity_text.stopping_chance_table(stopping),
+    ]
+
+
+def _blocks(sizes: Sequence[int]) -> Paragraph:
+    return Paragraph(
+        f"Allocation by rose randomize is in permuted blocks of {' or '.join(map(str, sizes))} "
+        "patients, chosen at random. Keep these sizes from everyone who enrolls patients."
+    )

@@ -1,0 +1,143 @@
+"""The sections that several reports share. All are made from open views."""
+
+from rose_monitor.protocol.model import Protocol
+from rose_monitor.reports import charts
+from rose_monitor.reports.design_text import looks_table, number
+from rose_monitor.reports.document import Block, Figure, Items, Paragraph, Section, facts
+from rose_monitor.reports.look_text import SHORT
+from rose_monitor.reports.toxicity_text import share
+from rose_monitor.reports.views import OpenView
+from rose_monitor.words import Table, count, sentence_case
+
+MOST_SITES = 200
+POLICY_WORDS = {
+    "locked": "The locked boundary is applied to the observed rates",
+    "recalibrate": "The boundary is recalibrated, from the arm sizes alone",
+    "non-responder": "Counted as non-responders",
+    "exclude": "Excluded from the analysis",
+    "all-assessed": "Every patient with an outcome at the cut-off",
+    "first-planned": "Each arm's first planned patients, in order of enrollment",
+}
+
+
+def endpoint_text(protocol: Protocol) -> str:
+    endpoint = protocol.endpoint
+    categories = f" ({' or '.join(endpoint.responses)})" if endpoint.responses else ""
+    window = f", with a window of {endpoint.window_days} days" if endpoint.window_days else ""
+    return f"{endpoint.name}{categories}{window}"
+
+
+def synopsis(view: OpenView) -> Section:
+    protocol = view.protocol
+    trial, plan, policies = protocol.trial, protocol.design.plan, protocol.analysis
+    toxicity = protocol.toxicity.plan if protocol.toxicity else None
+    details = facts(
+        {
+            "Sponsor": trial.sponsor,
+            "Investigator": trial.investigator,
+            "Registry ID": trial.registry_id,
+            "Doses": f"Low, {protocol.arms.low}; high, {protocol.arms.high}",
+            "Endpoint": endpoint_text(protocol),
+            "Design": f"ROSE, method {plan.method}, for a high-dose response rate of "
+            f"{number(plan.p_high)} and a gain worth having of {number(plan.delta)}",
+            "Target PCS": f"{number(plan.pcs_low)} when the low dose is right, and "
+            f"{number(plan.pcs_high)} when the high dose is",
+            "Off plan": POLICY_WORDS[policies.off_plan],
+            "Not evaluable": POLICY_WORDS[policies.not_evaluable],
+            "Interims analyse": POLICY_WORDS[policies.interim_set] if plan.interims else None,
+            "Toxicity rule": toxicity and f"{toxicity.name}, limit {number(toxicity.limit)}",
+            "Strata": "; ".join(f"{k} ({', '.join(v)})" for k, v in protocol.strata.items())
+            or None,
+        }
+    )
+    return Section("Protocol synopsis", [details, looks_table(protocol.design), _versions(view)])
+
+
+def pooled_flow(view: OpenView) -> Section:
+    pooled = view.pooled
+    rows: list[tuple[str, ...]] = [
+        ("Enrolled", str(pooled.enrolled)),
+        ("Treated", share(pooled.treated, pooled.enrolled)),
+        ("Outcome recorded", share(pooled.enrolled - pooled.pending, pooled.enrolled)),
+        ("Outcome pending", share(pooled.pending, pooled.enrolled)),
+        ("Withdrawn", share(pooled.withdrawn, pooled.enrolled)),
+    ]
+    table = Table("Patient flow, both arms together", ("", "Patients"), rows)
+    return Section("Patient flow", [table if pooled.enrolled else None])
+
+
+def accrual(view: OpenView) -> Section:
+    pooled, blocks = view.pooled, list[Block | None]()
+    if pooled.enrolled:
+        planned = sum(view.protocol.design.final.sizes)
+        text = f"By {view.cutoff} the trial had enrolled {pooled.enrolled} of a planned {planned}."
+        if undated := pooled.enrolled - len(pooled.enrollment_days):
+            text += f" The enrollment date is unknown for {count(undated, 'patient')}."
+        blocks.append(Paragraph(text))
+    if pooled.enrollment_days:
+        chart = charts.accrual_chart(view.protocol, pooled.enrollment_days, view.cutoff)
+        blocks.append(Figure("Accrual against plan", charts.inline_svg(chart)))
+    if any(site.name for site in pooled.sites):
+        rows: list[tuple[str, ...]] = [
+            (site.name or "Not recorded", share(site.enrolled, pooled.enrolled), str(site.pending))
+            for site in pooled.sites[:MOST_SITES]
+        ]
+        note = f"The {MOST_SITES} largest sites." if len(pooled.sites) > MOST_SITES else ""
+        blocks.append(Table("Accrual by site", ("Site", "Enrolled", "Pending"), rows, note))
+    return Section("Accrual", blocks)
+
+
+def completeness(view: OpenView) -> Section:
+    pooled = view.pooled
+    items = {
+        "Response outcome": (pooled.enrolled - pooled.pending, pooled.enrolled),
+        "Toxicity": (pooled.toxicity_known, pooled.treated),
+        "Enrollment date": (len(pooled.enrollment_days), pooled.enrolled),
+        "Site": (sum(site.enrolled for site in pooled.sites if site.name), pooled.enrolled),
+    }
+    rows: list[tuple[str, ...]] = [
+        (name, str(wanted), share(known, wanted), str(wanted - known))
+        for name, (known, wanted) in items.items()
+    ]
+    table = Table("Completeness of the data", ("", "Expected", "Recorded", "Missing"), rows)
+    return Section("Data completeness", [table if pooled.enrolled else None])
+
+
+def deviations(texts: list[str]) -> Section:
+    none = Paragraph("There are no deviations to report.")
+    return Section("Deviations from the plan", [Items(texts) if texts else none])
+
+
+def decision_rows(view: OpenView) -> list[tuple[str, ...]]:
+    return [
+        (
+            str(note.decision.day),
+            sentence_case(note.after or "no look yet"),
+            SHORT[note.decision.decision],
+            note.recorded_by,
+        )
+        for note in view.decisions
+    ]
+
+
+def for_checking(view: OpenView) -> Section:
+    source = view.provenance
+    details = {
+        "Protocol version": source.protocol_version,
+        "Protocol fingerprint": source.fingerprint,
+        "Data hash": source.data_hash,
+        "Audit head": source.audit_head,
+        "Look held": source.held,
+        "Report made": f"{source.made}, with rose-monitor {source.software}",
+    }
+    advice = "To check the record against this report, run rose verify --head with the audit head."
+    return Section("For checking", [Paragraph(advice, "lead-in"), facts(details, "hashes")])
+
+
+def _versions(view: OpenView) -> Table | None:
+    rows: list[tuple[str, ...]] = [
+        (str(note.version), str(note.day), ", ".join(note.changed), note.reason or "(closed)")
+        for note in view.versions
+    ]
+    header = "Version", "Date", "Changed", "Reason"
+    return Table("Amendments", header, rows, text_columns=4) if rows else None

@@ -1,0 +1,66 @@
+"""A trial's standing between looks, for the terminal and the status report alike."""
+
+from rose_monitor.analysis.status import ClosedStatus, Status
+from rose_monitor.analysis.toxicity import ToxicityResult
+from rose_monitor.protocol.model import ARMS
+from rose_monitor.reports.toxicity_text import arm_heading, findings_table, too_toxic_sentences
+from rose_monitor.words import Table, count
+
+
+def standing_sentences(status: Status) -> list[str]:
+    sentences = [
+        f"{status.enrolled} of {status.planned} planned patients are enrolled, with "
+        f"{status.pending} pending and {status.pooled.withdrawn} withdrawn."
+    ]
+    coming, name = status.next_look, status.next_look_name
+    if coming is None:
+        sentences.append("The final look has been held.")
+    elif coming.is_due:
+        sentences.append(f"The {name} is due.")
+    else:
+        forecast = "There is too little dated accrual to say when it will fall."
+        if coming.expected == status.as_of:
+            forecast = "Those outcomes could come any day."
+        elif coming.expected:
+            forecast = f"At the pace so far, it will fall about {coming.expected}."
+        sentences.append(f"The {name} needs {count(coming.outcomes_needed, 'more outcome')}.")
+        sentences += [] if status.is_stopped else [forecast]
+    if status.is_stopped:
+        last = status.decisions[-1]
+        sentences.append(f"Randomization is stopped: {last.decision} was decided on {last.day}.")
+    return sentences
+
+
+def pending_table(status: Status) -> Table | None:
+    rows: list[tuple[str, ...]] = [
+        (each.patient, each.site or "", str(each.days)) for each in status.longest_pending
+    ]
+    header = "Patient", "Site", "Days since enrollment"
+    return Table("Outcomes pending longest", header, rows, text_columns=2) if rows else None
+
+
+def disposition_table(status: ClosedStatus) -> Table:
+    names = {
+        "enrolled": "Enrolled",
+        "analysed": "Ready to analyse",
+        "pending": "Pending",
+        "not_evaluable": "Not evaluable",
+        "withdrawn": "Withdrawn",
+    }
+    rows = [
+        (label, *(str(getattr(status.of(arm), name)) for arm in ARMS))
+        for name, label in names.items()
+    ]
+    return Table(
+        "Disposition by arm", ("", *(arm_heading(status.protocol, arm) for arm in ARMS)), rows
+    )
+
+
+def unscheduled_toxicity(status: ClosedStatus) -> tuple[Table, list[str]]:
+    """The table, and a caution for each arm that is past its stopping count."""
+    result = ToxicityResult(status.low.toxicity, status.high.toxicity)
+    caption = "Toxicity by dose received (unscheduled: the rule applies only at a look)"
+    cautions = [
+        f"Unscheduled check. {each}" for each in too_toxic_sentences(status.protocol, result)
+    ]
+    return findings_table(status.protocol, result, caption), cautions

@@ -1,0 +1,97 @@
+"""The toxicity rule and its findings, in words and tables."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from rose_monitor.analysis.toxicity import ToxicityResult
+from rose_monitor.protocol.model import ARMS, Arm, Protocol, Toxicity
+from rose_monitor.protocol.stopping import StoppingChance
+from rose_monitor.reports.design_text import number
+from rose_monitor.words import Table, chance, paired_rows, percent, sentence_case
+
+
+def dose(protocol: Protocol, arm: Arm) -> str:
+    return f"the {arm} dose ({protocol.arms.label(arm)})"
+
+
+def arm_heading(protocol: Protocol, arm: Arm) -> str:
+    return f"{arm.capitalize()} dose, {protocol.arms.label(arm)}"
+
+
+def distinct_rules(toxicity: Toxicity) -> dict[str, Arm]:
+    if toxicity.low == toxicity.high:
+        return {"either arm": "low"}
+    return {"the low arm": "low", "the high arm": "high"}
+
+
+def rule_text(toxicity: Toxicity) -> str:
+    plan = toxicity.plan
+    settings = "; ".join(
+        f"scale {number(toxicity.rule(arm).scale)} and power {number(toxicity.rule(arm).power)} "
+        f"for {name}"
+        for name, arm in distinct_rules(toxicity).items()
+    )
+    if plan.acceptable is not None and plan.pass_at_limit is not None:
+        settings += (
+            f", calibrated to pass an arm most often at a rate of {number(plan.acceptable)} and at "
+            f"most {number(plan.pass_at_limit)} of the time at the limit"
+        )
+    return (
+        f"{plan.name} is judged at each look by BOP2, against a limit of {number(plan.limit)}, "
+        f"with {settings}. A too-toxic high arm selects the low dose; a too-toxic low arm selects "
+        "neither."
+    )
+
+
+def stopping_tables(toxicity: Toxicity) -> list[Table]:
+    tables = []
+    for name, arm in distinct_rules(toxicity).items():
+        sizes = range(1, len(toxicity.rule(arm).counts) + 1)
+        pairs = []
+        for stop, group in groupby(
+            sizes, key={n: toxicity.stopping_count(arm, n) for n in sizes}.get
+        ):
+            first, *rest = group
+            span = f"{first}-{rest[-1]}" if rest else str(first)
+            pairs.append((span, "never" if stop is None else str(stop)))
+        rows = paired_rows(("Patients", "Too toxic at"), pairs, 12 if len(sizes) < 100 else 8)
+        note = "By the number of the arm's patients whose toxicity is known."
+        tables.append(Table(f"The fewest toxicities that stop {name}", (), rows, note))
+    return tables
+
+
+def stopping_chance_table(chances: Sequence[StoppingChance]) -> Table:
+    return Table(
+        "Exact chance that an arm is stopped for toxicity at a planned look",
+        ("True toxicity rate", "Low arm", "High arm"),
+        [(number(row.true_rate), chance(row.low), chance(row.high)) for row in chances],
+        "Small trials stop safe arms often: check the rates below the limit.",
+    )
+
+
+def findings_table(protocol: Protocol, result: ToxicityResult, caption: str) -> Table:
+    arms = result.low, result.high
+    rows = [
+        ("Treated", *(str(arm.treated) for arm in arms)),
+        ("Toxicity known", *(str(arm.known) for arm in arms)),
+        ("Toxicities", *(share(arm.toxicities, arm.known) for arm in arms)),
+    ]
+    if protocol.toxicity:
+        rows += [
+            ("Stopping count", *(str(arm.stopping_count or "none yet") for arm in arms)),
+            ("Too toxic", *("yes" if arm.too_toxic else "no" for arm in arms)),
+        ]
+    return Table(caption, ("", *(arm_heading(protocol, arm) for arm in ARMS)), rows)
+
+
+def too_toxic_sentences(protocol: Protocol, result: ToxicityResult) -> list[str]:
+    return [
+        f"{sentence_case(dose(protocol, arm))} is too toxic: {found.toxicities} of {found.known} "
+        f"patients, where {found.stopping_count} stop the arm."
+        for arm in ARMS
+        if (found := result.of(arm)).too_toxic
+    ]
+
+
+def share(part: int, whole: int) -> str:
+    return f"{part} ({percent(part / whole)})" if whole else "0"
