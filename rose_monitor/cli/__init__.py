@@ -1,0 +1,65 @@
+"""Thin commands: parse, call, print. Each imports its libraries only when it runs."""
+
+import io
+import sys
+from typing import Any
+
+import click
+
+from rose_monitor.cli import entry, importing, looks, planning, protocols, upkeep, viewing
+from rose_monitor.errors import RoseError
+from rose_monitor.version import __version__
+
+COMMANDS = {
+    "Design": [planning.design, planning.sensitivity, planning.simulate, planning.compare],
+    "Protocol": [protocols.init, protocols.register, protocols.amend],
+    "Patients": [
+        entry.enroll,
+        entry.randomize,
+        entry.outcome,
+        entry.withdraw,
+        entry.correct,
+        importing.import_,
+    ],
+    "Monitoring": [viewing.trials, viewing.status, viewing.patients],
+    "Looks": [looks.analyze, looks.decide, looks.report],
+    "Record": [
+        viewing.export,
+        viewing.audit,
+        upkeep.verify,
+        upkeep.backup,
+        upkeep.restore,
+        upkeep.upgrade,
+    ],
+    "Try it": [protocols.demo],
+}
+
+
+class Rose(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            # A terminal that lacks a character must not fail a command that has been committed.
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except RoseError as error:
+            raise click.ClickException(str(error)) from None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for heading, commands in COMMANDS.items():
+            with formatter.section(heading):
+                formatter.write_dl([(f"{c.name:11}", c.get_short_help_str(70)) for c in commands])
+
+
+@click.group(
+    cls=Rose,
+    commands=[command for commands in COMMANDS.values() for command in commands],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Example: rose demo",
+)
+@click.option("--db", metavar="PATH_OR_URL", help="The database. It may follow the command too.")
+@click.option("--user", metavar="NAME", help="Who is working. It may follow the command too.")
+@click.version_option(__version__, prog_name="rose-monitor")
+def main(db: str | None, user: str | None) -> None:
+    """Conduct randomized two-dose oncology trials under the ROSE design."""

@@ -1,0 +1,106 @@
+"""Commands that enter one patient's data."""
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import rose_monitor as rose
+from rose_monitor.cli import options
+from rose_monitor.cli.output import show
+
+if TYPE_CHECKING:
+    from rose_monitor.conduct.entry import Entered
+
+
+@options.command("enroll", 'ROSE-01 P001 --arm "240 mg" --date 2026-01-12 --site Leeds')
+@options.trial
+@options.patient
+@click.option("--arm", required=True, help="low, high, or a dose's label.")
+@options.date("The day of enrollment.")
+@options.site
+@options.as_json
+@options.database
+def enroll(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
+    """Record a patient who was randomized elsewhere."""
+    result = rose.conduct.enroll(db, **arguments)
+    text = f"Enrolled {result.patient} on the {result.arm} dose ({result.dose})."
+    show(as_json, result, [text], result.warnings)
+
+
+@options.command("randomize", "ROSE-01 P001 --date today --stratum ecog=1")
+@options.trial
+@options.patient
+@options.date("The day of enrollment.")
+@options.site
+@click.option("--stratum", metavar="NAME=VALUE", multiple=True, help="One for each of the strata.")
+@options.reason("Needed past the planned size.")
+@options.as_json
+@options.database
+def randomize(db: "rose.Database", stratum: list[str], as_json: bool, **arguments: Any) -> None:
+    """Allocate a patient to a dose, and enroll them."""
+    strata = options.assignments("--stratum", stratum)
+    result = rose.conduct.randomize(db, strata=strata, **arguments)
+    text = f"Randomized {result.patient} to the {result.arm} dose ({result.dose})."
+    show(as_json, result, [text], result.warnings)
+
+
+@options.command("outcome", "ROSE-01 P001 --response PR --toxicity no --date 2026-03-09")
+@options.trial
+@options.patient
+@click.option("--response", metavar="VALUE", help="A protocol category, yes, no or NE.")
+@click.option("--toxicity", metavar="yes|no", help="Whether the patient has had the toxicity.")
+@options.date("The day of the assessment.")
+@options.reason("Needed to change the value on a date.")
+@options.as_json
+@options.database
+def outcome(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
+    """Add an assessment of response or toxicity."""
+    _confirm(rose.conduct.outcome(db, **arguments), "Recorded the assessment of", as_json)
+
+
+@options.command("withdraw", 'ROSE-01 P001 --reason "Withdrew consent" --date 2026-02-02')
+@options.trial
+@options.patient
+@options.reason("Why the patient left.", required=True)
+@options.date("The day of withdrawal.")
+@options.as_json
+@options.database
+def withdraw(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
+    """Record that a patient left the trial.
+
+    A known response stays. With none, the patient is not evaluable.
+    """
+    _confirm(rose.conduct.withdraw(db, **arguments), "Recorded the withdrawal of", as_json)
+
+
+@options.command(
+    "correct",
+    'ROSE-01 P001 --set response=SD --date 2026-03-09 --reason "Misread the scan report"',
+    'ROSE-01 P099 --void --reason "Entered in the wrong trial"',
+)
+@options.trial
+@options.patient
+@click.option("--set", "values", metavar="FIELD=VALUE", multiple=True, help="The right value.")
+@click.option("--void", is_flag=True, help="Void the patient, or the assessment that is picked.")
+@options.date("Picks an assessment by its day.")
+@click.option("--was", metavar="VALUE", help="Picks an assessment by its present value.")
+@options.reason("What was wrong.", required=True)
+@options.as_json
+@options.database
+def correct(db: "rose.Database", values: list[str], as_json: bool, **arguments: Any) -> None:
+    """Mend an entry that was wrong.
+
+    The new value stands at every cut-off, and the old one stays in the audit trail. The fields
+    are patient, arm, received, site, enrolled, response, response_date, toxicity, toxicity_date,
+    withdrawn and withdrawal_date. An empty value means not known.
+    """
+    if bool(values) == arguments["void"]:
+        raise click.UsageError("Give either --set FIELD=VALUE or --void.")
+    result = rose.conduct.correct(db, values=options.assignments("--set", values), **arguments)
+    _confirm(result, "Corrected the record of", as_json)
+
+
+def _confirm(result: "Entered", done: str, as_json: bool) -> None:
+    text = f"{done} {result.patient}."
+    unchanged = f"Nothing changed: {result.patient} already has this."
+    show(as_json, result, [text if result.changed else unchanged], result.warnings)

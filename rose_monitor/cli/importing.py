@@ -1,0 +1,84 @@
+"""The import command."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import click
+
+import rose_monitor as rose
+from rose_monitor.cli import options
+from rose_monitor.cli.output import Part, progress, show
+from rose_monitor.words import Table, count
+
+
+@options.command(
+    "import",
+    "ROSE-01 patients.xlsx --dry-run",
+    "ROSE-01 rs.csv --where RSTESTCD=OVRLRESP --best-response --known-only",
+)
+@options.trial
+@click.argument("file")
+@click.option(
+    "--map", metavar="FIELD=COLUMN", multiple=True, help="With no COLUMN, skip the field."
+)
+@click.option("--value", metavar="FIELD:RAW=VALUE", multiple=True, help="What a cell's text means.")
+@click.option("--where", metavar="COLUMN=VALUE", multiple=True, help="Keep only such rows.")
+@click.option("--best-response", is_flag=True, help="Rows are dated assessments, as in SDTM RS.")
+@click.option("--known-only", is_flag=True, help="Pass over the rows of patients not enrolled.")
+@options.date("Undated values were known by this day.", "--as-of")
+@click.option("--sheet", metavar="NAME", help="The workbook's sheet.")
+@click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="How to read 03/04/2026.")
+@click.option("--encoding", metavar="NAME", help="Such as cp1250, where the file is not Unicode.")
+@click.option("--options", "saved", metavar="FILE", help="Use the options saved in this file.")
+@click.option("--save-options", metavar="FILE", help="Save these options for next time.")
+@options.force
+@options.dry_run("Show what would change, and store nothing.")
+@options.reason("Needed where the file changes stored values.")
+@options.as_json
+@options.database
+def import_(
+    db: "rose.Database",
+    trial: str,
+    file: str,
+    as_of: str | None,
+    saved: str | None,
+    save_options: str | None,
+    force: bool,
+    dry_run: bool,
+    reason: str | None,
+    as_json: bool,
+    **flags: Any,
+) -> None:
+    """Import patients and outcomes: all of a file, or none.
+
+    It reads CSV, TSV, xlsx, xls, ods, SAS xpt and sas7bdat, and Dataset-JSON. The fields are
+    patient, arm, received, site, enrolled, response, response_date, toxicity, toxicity_date,
+    withdrawn and withdrawal_date.
+    """
+    from rose_monitor.files import new_file
+
+    chosen = rose.ImportOptions(**flags)
+    if saved:
+        chosen = rose.ImportOptions.read(saved).overlaid_with(chosen)
+    with ExitStack() as stack:
+        if save_options:
+            out = stack.enter_context(new_file(Path(save_options), private=False, force=force))
+            out.write(chosen.as_toml().encode())
+        advance = stack.enter_context(progress("Importing"))
+        result = rose.conduct.import_file(
+            db, trial, file, chosen, as_of=as_of, reason=reason, dry_run=dry_run, progress=advance
+        )
+    parts: list[Part] = [
+        f"{'Dry run, nothing stored' if dry_run else 'Imported'}: {count(result.added, 'patient')} "
+        f"added, {result.changed} changed, {result.unchanged} unchanged.",
+        *(f"- {change}" for change in result.changes),
+        Table("", ("Field", "From column"), list(result.columns.items()), text_columns=2),
+    ]
+    if result.unused_columns:
+        parts.append(f"Unused columns: {', '.join(result.unused_columns)}.")
+    if result.rows_filtered_out:
+        parts.append(f"Left out by --where: {count(result.rows_filtered_out, 'row')}.")
+    if result.rows_passed_over:
+        parts.append(f"Passed over as not enrolled: {count(result.rows_passed_over, 'row')}.")
+    show(as_json, result, parts, result.warnings)

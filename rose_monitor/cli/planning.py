@@ -1,0 +1,151 @@
+"""Commands for choosing a design. None needs a database."""
+
+from pathlib import Path
+
+import click
+
+from rose_monitor.cli import options
+from rose_monitor.cli.design_options import design_inputs, one_design
+from rose_monitor.cli.output import Part, progress, show
+from rose_monitor.design.model import Plan
+from rose_monitor.words import Table, chance
+
+INPUTS = "--p-high 0.3 --delta 0.1 --pcs-low 0.65 --pcs-high 0.65"
+
+
+@options.command(
+    "design",
+    f"{INPUTS} --interim 0.5",
+    "--p-high 0.3 --delta 0.1,0.15 --pcs-low 0.7 --pcs-high 0.7 --method normal,exact",
+)
+@design_inputs
+@options.as_json
+def design(plans: list[Plan], as_json: bool) -> None:
+    """Find sizes, boundaries and exact operating characteristics.
+
+    Comma lists give a table of designs to choose from.
+    """
+    from rose_monitor.cli.design_output import choices_table, review_json, review_parts
+    from rose_monitor.design.review import review_design
+    from rose_monitor.design.search import solve
+
+    with progress("Searching") as advance:
+        reviews = [review_design(solve(plan, advance), advance) for plan in plans]
+    if len(reviews) == 1:
+        show(as_json, review_json(reviews[0]), review_parts(reviews[0]))
+    else:
+        show(as_json, list(map(review_json, reviews)), [choices_table(reviews)])
+
+
+@options.command("sensitivity", f"{INPUTS} -o sensitivity.pdf", "protocol.toml")
+@design_inputs
+@click.option(
+    "--patients",
+    type=click.IntRange(1, 100),
+    default=4,
+    show_default=True,
+    help="The most patients that an arm gains or loses.",
+)
+@options.output("Draw a chart: .pdf, .svg or .png.", required=False)
+@options.force
+@options.as_json
+def sensitivity(
+    plans: list[Plan], patients: int, file: str | None, force: bool, as_json: bool
+) -> None:
+    """Show exact PCS when p_high or enrollment departs from the plan."""
+    from rose_monitor.cli.design_output import design_json
+    from rose_monitor.design import robustness
+    from rose_monitor.files import ending, new_file
+    from rose_monitor.reports.design_text import inputs_text, sensitivity_tables
+
+    found = one_design(plans)
+    result = robustness.sensitivity(found, patients=patients)
+    parts: list[Part] = [inputs_text(found.plan), *sensitivity_tables(result)]
+    if file:
+        from rose_monitor.reports.charts import saved, sensitivity_chart
+
+        kind = ending(Path(file), ".pdf", ".svg", ".png").lstrip(".")
+        with new_file(Path(file), private=False, force=force) as out:
+            out.write(saved(sensitivity_chart(found.plan, result), kind))
+        parts.append(f"Wrote {file}")
+    show(as_json, {"design": design_json(found), **vars(result)}, parts)
+
+
+@options.command("simulate", f"{INPUTS} --true-low 0.25 --true-high 0.4 --seed 7", "protocol.toml")
+@design_inputs
+@click.option("--true-low", type=float, help="The low dose's true response rate.")
+@click.option("--true-high", type=float, help="The high dose's true response rate.")
+@click.option("--trials", type=int, default=100_000, show_default=True, help="How many to run.")
+@click.option("--seed", type=int, default=1, show_default=True, help="Repeats a simulation.")
+@options.as_json
+def simulate(
+    plans: list[Plan],
+    true_low: float | None,
+    true_high: float | None,
+    trials: int,
+    seed: int,
+    as_json: bool,
+) -> None:
+    """Simulate a design, beside its exact values.
+
+    With no true rates, it runs the design's two scenarios.
+    """
+    from rose_monitor.cli.design_output import design_json
+    from rose_monitor.design import simulation
+
+    if (true_low is None) != (true_high is None):
+        raise click.UsageError("Give both --true-low and --true-high, or neither.")
+    found = one_design(plans)
+    scenarios = [found.plan.when_low_is_right, found.plan.when_high_is_right]
+    if true_low is not None and true_high is not None:
+        scenarios = [(true_low, true_high)]
+    with progress("Simulating") as advance:
+        results = [
+            simulation.simulate(
+                found, true_low=low, true_high=high, trials=trials, seed=seed, progress=advance
+            )
+            for low, high in scenarios
+        ]
+    names = {
+        "select_high": "Selects the high dose",
+        "select_low": "Selects the low dose",
+        "stop_early": "Stops early",
+        "total_patients": "Patients in all",
+    }
+    tables = [
+        Table(
+            f"True rates {run.true_low:g} and {run.true_high:g}: {trials:,} trials, seed {seed}",
+            ("", "Simulated", "Monte Carlo error", "Exact"),
+            [
+                (label, *map(chance, vars(getattr(run, key)).values()))
+                for key, label in names.items()
+            ],
+        )
+        for run in results
+    ]
+    show(as_json, {"design": design_json(found), "scenarios": results}, tables)
+
+
+@options.command("compare", INPUTS, "protocol.toml")
+@design_inputs
+@click.option("--toxicity-low", default=0.25, show_default=True, help="A true rate, for U-MET.")
+@click.option("--toxicity-high", default=0.3, show_default=True, help="A true rate, for U-MET.")
+@options.as_json
+def compare(plans: list[Plan], toxicity_low: float, toxicity_high: float, as_json: bool) -> None:
+    """Set ROSE beside U-MET and pick-the-winner at the same sizes."""
+    from rose_monitor.cli.design_output import design_json
+    from rose_monitor.design import comparators
+    from rose_monitor.reports.design_text import SCENARIOS, sizes_text, targets_row
+
+    found = one_design(plans)
+    result = comparators.compare(found, toxicity_low=toxicity_low, toxicity_high=toxicity_high)
+    rules = {"ROSE": result.rose, "U-MET": result.u_met, "Pick the winner": result.pick_the_winner}
+    rows = [(name, chance(pcs.pcs_low), chance(pcs.pcs_high)) for name, pcs in rules.items()]
+    note = (
+        f"U-MET also weighs toxicity, taken as {toxicity_low:g} and {toxicity_high:g} and "
+        'independent of response, and "consider high" counts as high. It is the rule as the ROSE '
+        "paper states it, which does not give the figures of that paper's Table 3."
+    )
+    caption = f"Exact PCS at {sizes_text(found.final)}"
+    table = Table(caption, ("", *SCENARIOS), [targets_row(found.plan), *rows])
+    show(as_json, {"design": design_json(found), **vars(result)}, [table, note])

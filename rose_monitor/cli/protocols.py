@@ -1,0 +1,98 @@
+"""Commands that start a trial or change its protocol."""
+
+from typing import TYPE_CHECKING
+
+import click
+
+import rose_monitor as rose
+from rose_monitor.cli import options
+from rose_monitor.cli.output import Part, progress, show
+
+if TYPE_CHECKING:
+    from rose_monitor.conduct.registration import Registered
+
+
+@options.command("init", "protocol.toml")
+@click.argument("file", default="protocol.toml")
+@options.force
+@options.as_json
+def init(file: str, force: bool, as_json: bool) -> None:
+    """Write a commented protocol to edit."""
+    rose.conduct.init(file, force=force)
+    advice = f"Wrote {file}. Edit it, then see what it locks with: rose register {file} --dry-run"
+    show(as_json, {"path": file}, [advice])
+
+
+@options.command("register", "protocol.toml --dry-run", "protocol.toml")
+@click.argument("file")
+@options.dry_run("Show the design, and lock nothing.")
+@options.as_json
+@options.database
+def register(db: "rose.Database", file: str, dry_run: bool, as_json: bool) -> None:
+    """Compute a protocol's design and lock it."""
+    with progress("Searching") as advance:
+        if dry_run:
+            result = rose.conduct.preview(file, progress=advance)
+        else:
+            result = rose.conduct.register(db, file, progress=advance)
+    verb = "Dry run: would register" if dry_run else "Registered"
+    _show_protocol(result, f"{verb} {result.trial}.", as_json)
+
+
+@options.command("amend", 'protocol.toml --reason "Amendment 1: exclude unevaluable patients"')
+@click.argument("file")
+@options.reason("Why. It is open if no look has been held yet.", required=True)
+@options.dry_run("Show the new version, and lock nothing.")
+@options.as_json
+@options.database
+def amend(db: "rose.Database", file: str, reason: str, dry_run: bool, as_json: bool) -> None:
+    """Add a protocol version, for the looks not yet held."""
+    with progress("Searching") as advance:
+        result = rose.conduct.amend(db, file, reason=reason, dry_run=dry_run, progress=advance)
+    verb = "Dry run: would amend" if dry_run else "Amended"
+    changed = ", ".join(result.changed)
+    _show_protocol(
+        result, f"{verb} {result.trial} to version {result.version}. Changed: {changed}.", as_json
+    )
+
+
+@options.command("demo", "", "my-demo")
+@click.argument("folder", metavar="[DIR]", required=False)
+@options.as_json
+def demo(folder: str | None, as_json: bool) -> None:
+    """Run a made-up trial, from protocol to PDFs.
+
+    It keeps its own database in DIR, by default a new folder rose-demo.
+    """
+    result = rose.conduct.demo(folder)
+    paths = [str(path) for path in result.reports]
+    document = {"database": str(result.database), "story": result.story, "reports": paths}
+    parts = [*result.story, f"Its database is {result.database}, and its reports are:", *paths]
+    show(as_json, document, parts, result.warnings)
+
+
+def _show_protocol(result: "Registered", heading: str, as_json: bool) -> None:
+    from rose_monitor.cli.design_output import review_json, review_parts
+    from rose_monitor.protocol.stopping import stopping_chances
+    from rose_monitor.reports import toxicity_text
+
+    protocol, toxicity = result.protocol, result.protocol.toxicity
+    with progress("Checking") as advance:
+        review = rose.review_design(protocol.design, advance)
+    recalibrates = protocol.analysis.off_plan == "recalibrate"
+    parts: list[Part] = [heading, *review_parts(review, recalibrates=recalibrates), ""]
+    document = review_json(review) | {
+        "trial": result.trial,
+        "fingerprint": result.fingerprint,
+        "version": result.version,
+        "toxicity": None,
+    }
+    if toxicity:
+        chances = stopping_chances(protocol)
+        document["toxicity"] = {**vars(toxicity), "chance_of_stopping": chances}
+        parts += [
+            toxicity_text.rule_text(toxicity),
+            *toxicity_text.stopping_tables(toxicity),
+            toxicity_text.stopping_chance_table(chances),
+        ]
+    show(as_json, document, [*parts, f"Fingerprint: {result.fingerprint}"])

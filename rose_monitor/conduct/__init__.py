@@ -1,0 +1,45 @@
+"""One function for each thing that a user does. Each is one transaction.
+
+NumPy, SciPy, pydantic and the PDF libraries are imported inside the functions that need them, so
+that entering an outcome stays quick.
+"""
+
+from rose_monitor.conduct.corrections import correct
+from rose_monitor.conduct.decisions import decide
+from rose_monitor.conduct.demo import demo
+from rose_monitor.conduct.entry import enroll, outcome, withdraw
+from rose_monitor.conduct.exporting import audit, export
+from rose_monitor.conduct.importing import import_file
+from rose_monitor.conduct.looks import analyze
+from rose_monitor.conduct.monitoring import patients, status, trials
+from rose_monitor.conduct.randomization import randomize
+from rose_monitor.conduct.registration import amend, init, preview, register
+from rose_monitor.conduct.reporting import report
+from rose_monitor.conduct.upkeep import backup, restore, upgrade
+from rose_monitor.conduct.verification import verify
+
+__all__ = [
+    "amend",
+    "analyze",
+    "audit",
+    "backup",
+    "correct",
+    "decide",
+    "demo",
+    "enroll",
+    "export",
+    "import_file",
+    "init",
+    "outcome",
+    "patients",
+    "preview",
+    "randomize",
+    "register",
+    "report",
+    "restore",
+    "status",
+    "trials",
+    "upgrade",
+    "verify",
+    "withdraw",
+]

@@ -1,0 +1,121 @@
+"""The patients and the audit trail, out of the store."""
+
+import hashlib
+import json
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from rose_monitor.conduct.access import editing
+from rose_monitor.errors import RecordAlteredError
+from rose_monitor.exchange.writing import ENDINGS, PATIENT_COLUMNS, patient_record, table_bytes
+from rose_monitor.files import PathLike, ending, flush_to_disk, new_file
+from rose_monitor.store.database import Database
+from rose_monitor.store.integrity import check_record
+from rose_monitor.store.ledger import Event, Ledger
+from rose_monitor.store.reading import audit_rows, find_trial
+from rose_monitor.text import printable
+
+HIDDEN = "(closed)"
+
+
+@dataclass(frozen=True)
+class Written:
+    path: Path
+    closed: bool
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class AuditEntry:
+    sequence: int
+    time: str
+    user: str
+    action: str
+    subject: str | None
+    old: Any
+    new: Any
+    reason: str | None
+    hash: str
+
+
+def export(db: Database, trial: str, file: PathLike, *, force: bool = False) -> Written:
+    """Write the patients as CSV, xlsx or JSON, by the file's ending. Closed."""
+    path = Path(file)
+    suffix = ending(path, *ENDINGS)
+    with new_file(path, private=True, force=force) as out, editing(db, trial) as (ledger, record):
+        warnings = alteration_warnings(ledger, record.id)
+        rows = [patient_record(each, record.protocol.endpoint) for each in record.patients]
+        content = table_bytes(suffix, PATIENT_COLUMNS, rows)
+        write_logged(ledger, Event(record.id, "export"), path, out, content)
+    return Written(path, True, warnings)
+
+
+def audit(
+    db: Database,
+    trial: str,
+    *,
+    closed: bool = False,
+    file: PathLike | None = None,
+    force: bool = False,
+) -> list[AuditEntry]:
+    """The audit trail, also written to a file if one is named. Open, it hides what is closed."""
+    if file is None:
+        return _entries(db, trial, closed)
+    path = Path(file)
+    suffix = ending(path, *ENDINGS)
+    with new_file(path, private=closed, force=force) as out:
+        entries = _entries(db, trial, closed)
+        columns = [field.name for field in fields(AuditEntry)]
+        out.write(table_bytes(suffix, columns, [vars(entry) for entry in entries]))
+    return entries
+
+
+def write_logged(ledger: Ledger, event: Event, path: Path, out: BinaryIO, content: bytes) -> None:
+    """Write a file's content, and log its name and hash."""
+    out.write(content)
+    flush_to_disk(out)
+    access = "closed" if event.values_closed else "open"
+    subject = f"{access} {event.subject or 'data'}, as {printable(path.name)}"
+    written = {"sha256": hashlib.sha256(content).hexdigest()}
+    ledger.add(replace(event, subject=subject, new=written))
+
+
+def alteration_warnings(ledger: Ledger, trial: str | None) -> tuple[str, ...]:
+    """For copies of the record, which must be possible even when it is evidence of tampering."""
+    try:
+        check_record(ledger.connection, trial)
+    except RecordAlteredError as error:
+        return (f"The record was altered. {error} Run `rose verify`.",)
+    return ()
+
+
+def _entries(db: Database, trial: str, closed: bool) -> list[AuditEntry]:
+    if not closed:
+        with db.reading() as connection:
+            rows = audit_rows(connection, find_trial(connection, trial).trial)
+    else:
+        with db.writing() as ledger:
+            trial = find_trial(ledger.connection, trial).trial
+            ledger.log_closed_access(trial, "audit")
+            ledger.flush()
+            rows = audit_rows(ledger.connection, trial)
+    return [_entry(row, closed) for row in rows]
+
+
+def _entry(row: Any, closed: bool) -> AuditEntry:
+    # Hidden whether or not it is there: that a look needed no reason can give its result away.
+    old, new = (
+        HIDDEN if row.values_closed and not closed else _value(text)
+        for text in (row.old_value, row.new_value)
+    )
+    reason = HIDDEN if row.reason_closed and not closed else row.reason
+    who = row.sequence, row.recorded_at, row.user_name
+    return AuditEntry(*who, row.action, row.subject, old, new, reason, row.hash)
+
+
+def _value(text: str | None) -> Any:
+    try:
+        return None if text is None else json.loads(text)
+    except ValueError:  # An altered entry must still be shown.
+        return text

@@ -1,0 +1,147 @@
+"""Holding a look, and finding one that was held."""
+
+from dataclasses import replace
+from datetime import date
+
+from rose_monitor import clock
+from rose_monitor.analysis.cutoff import at_cutoff, undated_at
+from rose_monitor.analysis.model import LookData
+from rose_monitor.analysis.since import HeldLook, OtherVersion, changed_since, result_under
+from rose_monitor.conduct.access import relying_on
+from rose_monitor.conduct.arguments import Day, optional_reason, read_day
+from rose_monitor.errors import LookError, named
+from rose_monitor.store.database import Database
+from rose_monitor.store.reading import load_trial
+from rose_monitor.store.records import FrozenLook, TrialRecord
+from rose_monitor.store.writing import add_look
+
+
+def analyze(
+    db: Database,
+    trial: str,
+    kind: str,
+    *,
+    look: int | None = None,
+    cutoff: Day | None = None,
+    reason: str | None = None,
+    redo: bool = False,
+) -> HeldLook:
+    """Hold the "interim" or "final" look and freeze it, or show it if it is held. Closed."""
+    from rose_monitor.analysis.look import analyse
+
+    reason, day = optional_reason(reason), None if cutoff is None else read_day(cutoff)
+    with relying_on(db, trial) as (ledger, record):
+        interim = interim_number(record, kind, look)
+        name, held = record.name_of_look(interim), record.look(interim)
+        if held and not redo:
+            ledger.log_closed_access(record.id, "analyze", name)
+            ignored = f"The {name} keeps its cut-off of {held.cutoff}; --cutoff was not used."
+            warnings = () if day in (None, held.cutoff) else (ignored,)
+            return replace(seen_today(record, held), warnings=warnings)
+        if held:
+            version, data = held.protocol_version, _data_again(record, held, day, reason)
+        elif redo:
+            raise LookError(f"The {name} has not been held, so there is nothing to --redo.")
+        else:
+            version, data = len(record.versions), _new_data(record, interim, day, reason)
+        analysis = analyse(record.version(version).protocol, data)
+        add_look(ledger, name, version, data, analysis, held.analysis if held else None)
+        ledger.flush()
+        # What is shown is what was stored, read back.
+        record = load_trial(ledger.connection, record.id)
+        return replace(seen_today(record, record.looks[-1]), newly_held=True)
+
+
+def interim_number(record: TrialRecord, kind: str, look: int | None) -> int | None:
+    """The interim that is meant, or None for the final look."""
+    planned = len(record.protocol.design.interims)
+    if kind == "final":
+        if look not in (None, planned + 1):
+            raise LookError("--look numbers the interims. Leave it out for the final look.")
+        return None
+    if kind != "interim":
+        raise LookError(f"A look is interim or final, not {kind!r}.")
+    numbers = {*range(1, planned + 1), *(each.interim for each in record.looks if each.interim)}
+    if not numbers:
+        raise LookError("The protocol plans no interim. Hold the final look, or `rose amend` it.")
+    choices = " or ".join(map(str, sorted(numbers)))
+    if look is None and len(numbers) > 1:
+        raise LookError(f"The protocol plans several interims. Give --look {choices}.")
+    if look is not None and look not in numbers:
+        raise LookError(f"The protocol plans no interim {look}. Give --look {choices}.")
+    return look or min(numbers)
+
+
+def seen_today(record: TrialRecord, look: FrozenLook) -> HeldLook:
+    # The versions that matter are the one in force at the first look, and all since.
+    first = record.looks[0].protocol_version
+    others = [v for v in record.versions[first - 1 :] if v.version != look.protocol_version]
+    return HeldLook(
+        analysis=look.analysis,
+        name=record.name_of_look(look.interim),
+        protocol=record.version(look.protocol_version).protocol,
+        protocol_version=look.protocol_version,
+        version=look.version,
+        is_superseded=look != record.look(look.interim),
+        newly_held=False,
+        changed_patients=changed_since(look.data, record.patients),
+        other_versions=tuple(
+            OtherVersion(each.version, result_under(each.protocol, each.version, look.data))
+            for each in others
+        ),
+    )
+
+
+def _new_data(
+    record: TrialRecord, interim: int | None, day: date | None, reason: str | None
+) -> LookData:
+    # With no cut-off everything counts, even a date that is ahead of this time zone.
+    days = (when.day for patient in record.patients for when in patient.times())
+    cutoff = day or max([clock.today(), *days])
+    if record.looks:
+        last = record.looks[-1]
+        if interim and (last.interim is None or last.interim > interim):
+            raise LookError(
+                f"The {record.name_of_look(last.interim)} has been held, so an earlier one cannot "
+                "be. Go on to the next look, if there is one."
+            )
+        if cutoff < last.cutoff:
+            raise LookError(f"The last look's cut-off was {last.cutoff}. Use that or later.")
+    _check_dated(record, cutoff)
+    return LookData(
+        interim=interim,
+        cutoff=cutoff,
+        patients=at_cutoff(record.patients, cutoff),
+        earlier=tuple(each.analysis for each in record.looks),
+        decisions=record.decisions,
+        amendments=record.amendments,
+        reason=reason,
+    )
+
+
+def _data_again(
+    record: TrialRecord, held: FrozenLook, day: date | None, reason: str | None
+) -> LookData:
+    cutoff = held.cutoff
+    if held != record.looks[-1]:
+        raise LookError("Only the latest look can be done again, since later looks rest on this.")
+    if not reason:
+        raise LookError("--redo needs --reason.")
+    if day not in (None, cutoff):
+        raise LookError(f"A look is done again at its own cut-off, {cutoff}. Leave out --cutoff.")
+    _check_dated(record, cutoff)
+    return replace(
+        held.data,
+        patients=at_cutoff(record.patients, cutoff),
+        reason=reason,
+        version=held.version + 1,
+    )
+
+
+def _check_dated(record: TrialRecord, cutoff: date) -> None:
+    if undated := undated_at(record.patients, cutoff):
+        raise LookError(
+            f"These patients have undated records entered after {cutoff}, which may or may not "
+            f"belong before that cut-off: {named(undated)}. Give the dates with `rose correct` or "
+            "`rose import`, import with --as-of, or use a later cut-off."
+        )

@@ -1,0 +1,124 @@
+"""What is there, what is pending, and what is due."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from rose_monitor import clock
+from rose_monitor.analysis.outcome import Outcome
+from rose_monitor.analysis.pooled import pool
+from rose_monitor.analysis.population import Population, population
+from rose_monitor.analysis.schedule import next_look
+from rose_monitor.analysis.status import ClosedStatus, LookHeld, Status, Waiting, arm_status
+from rose_monitor.analysis.toxicity import judge_toxicity
+from rose_monitor.conduct.access import view
+from rose_monitor.protocol.model import ARMS, Arm
+from rose_monitor.store.database import Database
+from rose_monitor.store.reading import load_trial, trial_ids
+from rose_monitor.store.records import TrialRecord
+
+LONGEST_PENDING_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class TrialListing:
+    trial: str
+    title: str
+    enrolled: int
+    planned: int
+    looks_held: int
+    protocol_version: int
+    fingerprint: str
+
+
+@dataclass(frozen=True)
+class PatientListing:
+    patient: str
+    site: str | None
+    enrolled: date | None
+    pending: bool
+    withdrawn: bool
+
+
+@dataclass(frozen=True)
+class ClosedPatientListing(PatientListing):
+    arm: Arm
+    received: str
+    outcome: Outcome
+    response: str | None
+    toxicity: bool | None
+
+
+def trials(db: Database) -> list[TrialListing]:
+    """Every trial in the database."""
+    with db.reading() as connection:
+        return [_listing(load_trial(connection, trial)) for trial in trial_ids(connection)]
+
+
+def status(db: Database, trial: str, *, closed: bool = False) -> Status:
+    """Closed, it adds disposition and toxicity by arm, and still no responses."""
+    record = view(db, trial, "status", closed=closed)
+    return closed_status(record) if closed else open_status(record)
+
+
+def patients(db: Database, trial: str, *, closed: bool = False) -> list[PatientListing]:
+    """The patients in order of enrollment. Closed, it adds their arms and outcomes."""
+    record = view(db, trial, "patients", closed=closed)
+    by_number = {patient.number: patient for patient in record.patients}
+    listings = []
+    for each in _everyone(record).members:
+        patient = by_number[each.number]
+        day, pending = patient.enrolled.stated_day, each.outcome == "pending"
+        shown = each.id, patient.site, day, pending, each.withdrawn
+        hidden = each.arm, each.received, each.outcome, each.best_response, each.toxicity
+        listings.append(ClosedPatientListing(*shown, *hidden) if closed else PatientListing(*shown))
+    return listings
+
+
+def open_status(record: TrialRecord) -> Status:
+    protocol, today, people = record.protocol, clock.today(), _everyone(record)
+    coming = None
+    if record.look(None) is None:
+        last_interim = max((look.interim or 0 for look in record.looks), default=0)
+        coming = next_look(protocol, record.patients, last_interim, today)
+    by_number = {patient.number: patient for patient in record.patients}
+    waiting = [by_number[each.number] for each in people.with_outcome("pending")]
+    return Status(
+        protocol=protocol,
+        as_of=today,
+        pooled=pool(record.patients, people.members),
+        next_look=coming,
+        next_look_name=record.name_of_look(coming.interim) if coming else None,
+        longest_pending=tuple(
+            Waiting(each.id, each.site, max(0, (today - each.enrolled.day).days))
+            for each in waiting[:LONGEST_PENDING_SHOWN]
+        ),
+        looks=tuple(
+            LookHeld(record.name_of_look(look.interim), look.interim, look.cutoff, look.version)
+            for look in record.looks
+        ),
+        decisions=record.decisions,
+        is_stopped=record.is_stopped,
+    )
+
+
+def closed_status(record: TrialRecord) -> ClosedStatus:
+    people = _everyone(record)
+    toxicity = judge_toxicity(record.protocol, people.members)
+    arms = {arm: arm_status(people, arm, toxicity.of(arm)) for arm in ARMS}
+    return ClosedStatus(**vars(open_status(record)), low=arms["low"], high=arms["high"])
+
+
+def _everyone(record: TrialRecord) -> Population:
+    return population(record.protocol, record.patients, interim=None)
+
+
+def _listing(record: TrialRecord) -> TrialListing:
+    return TrialListing(
+        trial=record.id,
+        title=record.protocol.trial.title,
+        enrolled=len(record.patients),
+        planned=sum(record.protocol.design.final.sizes),
+        looks_held=len(record.looks),
+        protocol_version=len(record.versions),
+        fingerprint=record.versions[-1].fingerprint,
+    )

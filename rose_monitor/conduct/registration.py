@@ -1,0 +1,135 @@
+"""Starting, locking and amending a protocol."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rose_monitor import clock
+from rose_monitor.analysis.model import Amendment
+from rose_monitor.analysis.outcome import covers
+from rose_monitor.conduct.access import editing
+from rose_monitor.conduct.arguments import required_reason
+from rose_monitor.conduct.randomization import new_seed
+from rose_monitor.design.model import Progress, no_progress
+from rose_monitor.errors import ProtocolError
+from rose_monitor.files import PathLike, new_file
+from rose_monitor.plain import canonical
+from rose_monitor.protocol.model import Protocol, fingerprint
+from rose_monitor.resources import shipped_folder
+from rose_monitor.store.database import Database
+from rose_monitor.store.reading import trial_ids
+from rose_monitor.store.records import TrialRecord
+from rose_monitor.store.writing import add_protocol, add_trial
+from rose_monitor.text import folded
+
+if TYPE_CHECKING:
+    from rose_monitor.protocol.reader import Draft
+
+
+@dataclass(frozen=True)
+class Registered:
+    protocol: Protocol
+    version: int = 1
+    changed: tuple[str, ...] = ()
+
+    @property
+    def trial(self) -> str:
+        return self.protocol.trial.id
+
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint(canonical(self.protocol))
+
+
+def init(file: PathLike = "protocol.toml", *, force: bool = False) -> Path:
+    """Write a commented protocol to edit."""
+    with new_file(Path(file), private=False, force=force) as written:
+        written.write((shipped_folder("templates") / "protocol.toml").read_bytes())
+    return Path(file)
+
+
+def preview(file: PathLike, *, progress: Progress = no_progress) -> Registered:
+    """What `register` would lock. It needs no database."""
+    return Registered(_lock(_read(file), None, progress))
+
+
+def register(db: Database, file: PathLike, *, progress: Progress = no_progress) -> Registered:
+    """Compute a protocol's design and lock it. This creates the database if need be."""
+    draft = _read(file)
+    protocol = _lock(draft, None, progress)
+    with db.writing(create=True) as ledger:
+        for existing in trial_ids(ledger.connection):
+            if folded(existing) == folded(protocol.trial.id):
+                raise ProtocolError(
+                    f"Trial {existing} is already registered. Change it with `rose amend`, or "
+                    "give this one another ID."
+                )
+        add_trial(ledger, protocol.trial.id, new_seed())
+        add_protocol(ledger, protocol, draft.block_sizes, draft.source)
+    return Registered(protocol)
+
+
+def amend(
+    db: Database,
+    file: PathLike,
+    *,
+    reason: str,
+    dry_run: bool = False,
+    progress: Progress = no_progress,
+) -> Registered:
+    """Add a protocol version, which governs the looks that are not yet held."""
+    draft, reason = _read(file), required_reason(reason)
+    with editing(db, draft.trial.id) as (ledger, record):
+        previous = record.versions[-1]
+        protocol = _lock(draft, previous.protocol, progress)
+        changed = _changed_tables(record, protocol, draft.block_sizes)
+        if not changed:
+            raise ProtocolError(
+                f"{file} says the same as version {previous.version}. Edit it first."
+            )
+        _check_data_keep_their_meaning(record, protocol)
+        amendment = Amendment(previous.version + 1, clock.today(), changed, bool(record.looks))
+        if not dry_run:
+            amends = previous, amendment, reason
+            add_protocol(ledger, protocol, draft.block_sizes, draft.source, amends)
+    return Registered(protocol, amendment.version, changed)
+
+
+def _read(file: PathLike) -> "Draft":
+    from rose_monitor.protocol.reader import read_draft
+
+    return read_draft(file)
+
+
+def _lock(draft: "Draft", previous: Protocol | None, progress: Progress) -> Protocol:
+    from rose_monitor.protocol.locking import lock_protocol
+
+    return lock_protocol(draft, previous, progress)
+
+
+def _changed_tables(
+    record: TrialRecord, new: Protocol, block_sizes: tuple[int, ...]
+) -> tuple[str, ...]:
+    changed = [
+        "randomization" if field.name == "strata" else field.name
+        for field in fields(Protocol)
+        if getattr(new, field.name) != getattr(record.protocol, field.name)
+    ]
+    if block_sizes != record.versions[-1].block_sizes and "randomization" not in changed:
+        changed.append("randomization")
+    return tuple(changed)
+
+
+def _check_data_keep_their_meaning(record: TrialRecord, new: Protocol) -> None:
+    old = record.protocol.arms
+    swapped = folded(new.arms.low) == folded(old.high) or folded(new.arms.high) == folded(old.low)
+    if swapped and record.patients:
+        raise ProtocolError(
+            "The amendment moves a dose's label to the other arm, which would mislabel the "
+            "patients already enrolled. Register a new trial for a new pair of doses."
+        )
+    if not covers(new.endpoint, record.patients):
+        raise ProtocolError(
+            "The amendment drops or respells a response category that is in use. Keep every "
+            "category in responses or non_responses."
+        )

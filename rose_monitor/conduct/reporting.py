@@ -1,0 +1,183 @@
+"""Gathers a report's view from the record, and writes the report."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from rose_monitor import clock
+from rose_monitor.analysis.deviations import conduct_deviations
+from rose_monitor.analysis.model import Deviation
+from rose_monitor.analysis.pooled import pool
+from rose_monitor.conduct.access import relying_on
+from rose_monitor.conduct.exporting import Written, write_logged
+from rose_monitor.conduct.looks import interim_number, seen_today
+from rose_monitor.conduct.monitoring import closed_status, open_status
+from rose_monitor.errors import FileError, NotFoundError
+from rose_monitor.files import PathLike, ending, new_file
+from rose_monitor.protocol.stopping import stopping_chances
+from rose_monitor.reports.document import Document
+from rose_monitor.reports.views import (
+    ClosedLookView,
+    DecisionNote,
+    OpenView,
+    Provenance,
+    VersionNote,
+)
+from rose_monitor.store.database import Database
+from rose_monitor.store.ledger import Event, Ledger
+from rose_monitor.store.records import FrozenLook, TrialRecord
+from rose_monitor.version import __version__
+
+KINDS = ("protocol", "status", "interim", "final")
+PAPERS = ("a4", "letter")
+
+
+def report(
+    db: Database,
+    trial: str,
+    kind: str,
+    file: PathLike,
+    *,
+    closed: bool = False,
+    look: int | None = None,
+    look_version: int | None = None,
+    paper: str = "a4",
+    force: bool = False,
+) -> Written:
+    """Write a protocol, status, interim or final report, as PDF or HTML by the file's ending."""
+    from rose_monitor.reports.render import to_html, to_pdf
+
+    path = Path(file)
+    suffix = ending(path, ".pdf", ".html", ".htm")
+    if kind not in KINDS or paper.lower() not in PAPERS:
+        raise FileError(f"A report is one of {', '.join(KINDS)}, on a4 or letter paper.")
+    if kind in ("protocol", "status") and (look, look_version) != (None, None):
+        raise FileError(f"A {kind} report is not of a look. Leave out --look and --look-version.")
+    with (
+        new_file(path, private=closed, force=force) as out,
+        relying_on(db, trial) as (ledger, record),
+    ):
+        view = _view_today(ledger, record, closed)
+        if kind == "protocol":
+            document = _protocol_document(record, view, closed)
+        elif kind == "status":
+            document = _status_document(record, view, closed)
+        else:
+            document = _look_document(record, view, _held(record, kind, look, look_version), closed)
+        html = to_html(document, paper.lower())
+        content, warnings = to_pdf(html) if suffix == ".pdf" else (html.encode(), [])
+        subject = f"{document.name.lower()} report"
+        event = Event(record.id, "report", subject, values_closed=closed, reason_closed=False)
+        write_logged(ledger, event, path, out, content)
+    return Written(path, closed, tuple(warnings))
+
+
+def _held(record: TrialRecord, kind: str, look: int | None, version: int | None) -> FrozenLook:
+    interim = interim_number(record, kind, look)
+    name = record.name_of_look(interim)
+    versions = {each.version: each for each in record.every_look_version if each.interim == interim}
+    if not versions:
+        raise NotFoundError(f"The {name} has not been held. Hold it with `rose analyze` first.")
+    if version not in (None, *versions):
+        raise NotFoundError(f"The {name} has no version {version}. Its latest is {max(versions)}.")
+    return versions[version or max(versions)]
+
+
+def _view_today(ledger: Ledger, record: TrialRecord, closed: bool) -> OpenView:
+    status = open_status(record)
+    found = conduct_deviations(
+        record.protocol, record.patients, record.decisions, record.amendments
+    )
+    return OpenView(
+        protocol=record.protocol,
+        cutoff=clock.today(),
+        pooled=status.pooled,
+        deviations=_wording(list(found), closed),
+        versions=tuple(
+            VersionNote(
+                each.version,
+                each.amendment.day,
+                each.amendment.changed,
+                # A reason that was written after a look may tell of its result.
+                each.stamp.reason if closed or not each.amendment.after_a_look else None,
+            )
+            for each in record.versions
+            if each.amendment
+        ),
+        looks=status.looks,
+        decisions=tuple(
+            DecisionNote(
+                each.decision, record.name_of_look(look.interim) if look else None, each.stamp.user
+            )
+            for each in record.recorded_decisions
+            for look in [record.look_before(each.stamp)]
+        ),
+        provenance=Provenance(
+            protocol_version=len(record.versions),
+            fingerprint=record.versions[-1].fingerprint,
+            audit_head=ledger.head,
+            software=__version__,
+            made=f"by {ledger.user} at {ledger.time}",
+        ),
+    )
+
+
+def _wording(deviations: Sequence[Deviation], closed: bool) -> tuple[str, ...]:
+    return tuple(filter(None, (each.text if closed else each.open_text for each in deviations)))
+
+
+def _protocol_document(record: TrialRecord, view: OpenView, closed: bool) -> Document:
+    from rose_monitor.design.review import review_design
+    from rose_monitor.design.robustness import sensitivity
+    from rose_monitor.reports.protocol_report import protocol_report
+
+    design, blocks = record.protocol.design, record.versions[-1].block_sizes if closed else None
+    stopping = stopping_chances(record.protocol)
+    return protocol_report(view, review_design(design), sensitivity(design), stopping, blocks)
+
+
+def _status_document(record: TrialRecord, view: OpenView, closed: bool) -> Document:
+    from rose_monitor.reports.closed_status_report import closed_status_report
+    from rose_monitor.reports.open_report import open_status_report
+
+    if closed:
+        return closed_status_report(view, closed_status(record))
+    return open_status_report(view, open_status(record))
+
+
+def _look_document(
+    record: TrialRecord, today: OpenView, look: FrozenLook, closed: bool
+) -> Document:
+    from rose_monitor.reports.closed_look_report import closed_look_report
+    from rose_monitor.reports.open_report import open_look_report
+
+    governing, stamp = record.version(look.protocol_version), look.stamp
+    view = replace(
+        today,
+        protocol=governing.protocol,
+        cutoff=look.cutoff,
+        pooled=pool(look.data.patients, look.analysis.members),
+        deviations=_wording(look.analysis.deviations, closed),
+        provenance=replace(
+            today.provenance,
+            protocol_version=governing.version,
+            fingerprint=governing.fingerprint,
+            data_hash=look.data_hash,
+            held=f"by {stamp.user} at {stamp.time}, with rose-monitor {look.software_version}",
+        ),
+    )
+    if not closed:
+        return open_look_report(view, record.name_of_look(look.interim))
+    advice = [record.look_before(each.stamp) for each in record.recorded_decisions]
+    return closed_look_report(
+        ClosedLookView(
+            shared=view,
+            look=seen_today(record, look),
+            patients=look.data.patients,
+            earlier=tuple((record.name_of_look(each.interim), each) for each in look.data.earlier),
+            decision_reasons=tuple(each.stamp.reason or "" for each in record.recorded_decisions),
+            recommended_at_decisions=tuple(
+                each.analysis.recommendation if each else None for each in advice
+            ),
+        )
+    )

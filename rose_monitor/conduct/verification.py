@@ -1,0 +1,98 @@
+"""Checks the whole record. Its findings are open, so they name places and never values."""
+
+import json
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection
+
+from rose_monitor.conduct.randomization import replay
+from rose_monitor.errors import EntryError, RecordAlteredError, RoseError
+from rose_monitor.plain import to_plain
+from rose_monitor.store.database import Database
+from rose_monitor.store.integrity import check_record
+from rose_monitor.store.ledger import GENESIS
+from rose_monitor.store.reading import load_trial, trial_ids
+from rose_monitor.store.records import FrozenLook, TrialRecord
+from rose_monitor.store.schema import missing_guards
+from rose_monitor.text import folded
+from rose_monitor.version import __version__
+
+SHORTEST_HEAD = 12
+NOISE = 1e-9
+
+
+@dataclass(frozen=True)
+class Verified:
+    ok: bool
+    head: str | None
+    entries: int = 0
+    problem: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def verify(db: Database, *, head: str | None = None) -> Verified:
+    """Check the chain, every table, the allocations and each look. `head` must be in the chain."""
+    wanted = None if head is None else folded(head)
+    if wanted is not None and len(wanted) < SHORTEST_HEAD:
+        raise EntryError(f"--head takes an audit head, or its first {SHORTEST_HEAD} characters.")
+    with db.reading() as connection:
+        warnings = []
+        if missing := missing_guards(connection, db.backend):
+            warnings.append(
+                f"The append-only trigger {missing[0]} is missing. Find out who removed it; "
+                "`rose backup` and `rose restore` make a database that has them all."
+            )
+        try:
+            hashes = check_record(connection)
+            if wanted and not any(each.startswith(wanted) for each in hashes):
+                raise RecordAlteredError(
+                    f"The audit chain does not contain {wanted}. It was cut short or rebuilt, or "
+                    "the hash is from another database."
+                )
+            warnings += _check_trials(connection)
+        except RecordAlteredError as error:
+            return Verified(False, None, problem=str(error), warnings=tuple(warnings))
+    return Verified(True, hashes[-1] if hashes else GENESIS, len(hashes), None, tuple(warnings))
+
+
+def _check_trials(connection: Connection) -> list[str]:
+    warnings = []
+    for trial in trial_ids(connection):
+        record = load_trial(connection, trial)
+        replay(record)
+        for look in record.every_look_version:
+            if _recomputes(record, look):
+                continue
+            place = f"Version {look.version} of the {record.name_of_look(look.interim)} of {trial}"
+            if look.software_version == __version__:
+                raise RecordAlteredError(f"{place} does not follow from its data.")
+            warnings.append(
+                f"{place} was held under rose-monitor {look.software_version}, and {__version__} "
+                "computes it differently. The frozen result stands; have a statistician review it."
+            )
+    return warnings
+
+
+def _recomputes(record: TrialRecord, look: FrozenLook) -> bool:
+    from rose_monitor.analysis.look import analyse
+
+    try:
+        again = analyse(record.version(look.protocol_version).protocol, look.data)
+        stored = json.loads(look.result_json)
+        del stored["deviations"]  # Wording may improve from one release to the next.
+    except (RoseError, ValueError, TypeError, LookupError):
+        return False
+    return _agrees(stored, to_plain(again))
+
+
+def _agrees(stored: Any, again: Any) -> bool:
+    """Whether all that was stored comes out again, floating-point noise aside."""
+    if isinstance(stored, dict) and isinstance(again, dict):
+        return all(key in again and _agrees(value, again[key]) for key, value in stored.items())
+    if isinstance(stored, list) and isinstance(again, list):
+        return len(stored) == len(again) and all(map(_agrees, stored, again))
+    if isinstance(stored, float) and isinstance(again, float):
+        return math.isclose(stored, again, rel_tol=NOISE, abs_tol=NOISE)
+    return bool(stored == again)
