@@ -1,0 +1,1 @@
+"""Speed and memory against their budgets. Run with `python -m benchmarks [NAME...]`."""

@@ -1,3 +1,3 @@
-from rose_monitor.cli import main
+from rose_monitor.cli import run
 
-main(prog_name="rose")
+run()

@@ -1,5 +1,6 @@
 """Thin commands: parse, call, print. Each imports its libraries only when it runs."""
 
+import gc
 import io
 import sys
 from typing import Any
@@ -63,3 +64,14 @@ class Rose(click.Group):
 @click.version_option(__version__, prog_name="rose-monitor")
 def main(db: str | None, user: str | None) -> None:
     """Conduct randomized two-dose oncology trials under the ROSE design."""
+
+
+def run() -> None:
+    """The entry point of a `rose` process."""
+    # Imports and page layout make many objects and little garbage. Collecting at the usual pace,
+    # and once more on the way out, would take about a quarter of a command's time.
+    gc.set_threshold(2_000_000)
+    try:
+        main(prog_name="rose")
+    finally:
+        gc.freeze()

@@ -1,10 +1,13 @@
 """A whole made-up trial, through the same functions as a real one."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import count
 from pathlib import Path
 
+from rose_monitor import clock
+from rose_monitor.analysis.since import HeldLook
 from rose_monitor.conduct.decisions import decide
 from rose_monitor.conduct.entry import outcome, withdraw
 from rose_monitor.conduct.looks import analyze
@@ -19,7 +22,7 @@ from rose_monitor.reports.design_text import sizes_text
 from rose_monitor.resources import shipped_folder
 from rose_monitor.store.database import Database
 
-START, DAYS_APART, DAYS_TO_ASSESS = date(2025, 1, 6), 5, 56
+TRIAL, TIME_TO_ASSESS = "DEMO-01", timedelta(weeks=8)
 SITES = ("Site 01", "Site 02", "Site 01", "Site 03", "Site 02")
 # Each arm's outcomes in its order of enrollment, so that the story is the same whatever the
 # randomization gives. An exclamation mark is a toxicity, and W a withdrawal.
@@ -64,7 +67,7 @@ def demo(folder: PathLike | None = None, *, user: str = "demo") -> Demo:
     db = Database(path / "rose.db", user)
     story = _conduct(db)
     for (kind, closed), output in zip(REPORTS, outputs, strict=True):
-        warnings += report(db, "DEMO-01", kind, output, closed=closed).warnings
+        warnings += report(db, TRIAL, kind, output, closed=closed).warnings
     checked = verify(db)
     story.append(checked.problem or f"Verified the record: {checked.entries} audit entries.")
     return Demo(path / "rose.db", tuple(story), tuple(outputs), tuple(warnings))
@@ -82,38 +85,59 @@ def _new_folder(folder: PathLike | None) -> Path:
 
 def _conduct(db: Database) -> list[str]:
     protocol = register(db, shipped_folder("templates") / "demo.toml").protocol
-    trial, (interim, final) = protocol.trial.id, protocol.design.looks
+    (interim, final), clinic = protocol.design.looks, _Clinic(db, sum(protocol.design.final.sizes))
     story = [
-        f"Registered {trial}, a made-up trial of {protocol.arms.low} against {protocol.arms.high}: "
+        f"Registered {TRIAL}, a made-up trial of {protocol.arms.low} against {protocol.arms.high}: "
         f"{sizes_text(final)}, with an interim at {sizes_text(interim)}."
     ]
-    scripts = {arm: iter(outcomes.split()) for arm, outcomes in SCRIPT.items()}
+    look = analyze(db, TRIAL, "interim", cutoff=clinic.run_until_assessed(sum(interim.sizes)))
+    decide(db, TRIAL, look.analysis.recommendation, reason="The board followed the design")
+    story += [
+        _told(look),
+        "The board continued. One patient withdrew, so the trial ended off plan.",
+    ]
+    cutoff, reason = (
+        clinic.run_until_assessed(sum(final.sizes)),
+        "One patient could not be replaced",
+    )
+    return [*story, _told(analyze(db, TRIAL, "final", cutoff=cutoff, reason=reason))]
 
-    def accrue(numbers: range) -> date:
-        for number in numbers:
-            patient, day = f"P{number + 1:03}", START + timedelta(DAYS_APART * number)
-            arm = randomize(db, trial, patient, date=day, site=SITES[number % len(SITES)]).arm
-            result, assessed = next(scripts[arm]), day + timedelta(DAYS_TO_ASSESS)
+
+def _told(look: HeldLook) -> str:
+    low, high = look.analysis.low, look.analysis.high
+    return (
+        f"{look.name.capitalize()}: {low.responders}/{low.analysed} responded on the low dose and "
+        f"{high.responders}/{high.analysed} on the high. {look_text.recommendation_sentence(look)}"
+    )
+
+
+class _Clinic:
+    """Enrolls the made-up patients, slowly at first, and assesses each eight weeks later."""
+
+    def __init__(self, db: Database, patients: int) -> None:
+        start = clock.today() - timedelta(365)
+        self._db = db
+        self._days = [start + timedelta(round(12 * number**0.8)) for number in range(patients)]
+        self._scripts = {arm: iter(outcomes.split()) for arm, outcomes in SCRIPT.items()}
+        self._arms: list[str] = []
+        self._assessed = 0
+
+    def run_until_assessed(self, patients: int) -> date:
+        cutoff = self._days[patients - 1] + TIME_TO_ASSESS
+        for number in range(len(self._arms), bisect_right(self._days, cutoff)):
+            day, site = self._days[number], SITES[number % len(SITES)]
+            self._arms.append(randomize(self._db, TRIAL, _id(number), date=day, site=site).arm)
+        for number in range(self._assessed, patients):
+            patient, day = _id(number), self._days[number] + TIME_TO_ASSESS
+            result = next(self._scripts[self._arms[number]])
+            response, toxicity = result.rstrip("!"), "yes" if "!" in result else "no"
             if result == "W":
-                withdraw(db, trial, patient, reason="Moved away", date=day + timedelta(10))
+                withdraw(self._db, TRIAL, patient, reason="Moved away", date=day)
             else:
-                response, toxicity = result.rstrip("!"), "yes" if "!" in result else "no"
-                outcome(db, trial, patient, response=response, toxicity=toxicity, date=assessed)
-        return assessed
+                outcome(self._db, TRIAL, patient, response=response, toxicity=toxicity, date=day)
+        self._assessed = patients
+        return cutoff
 
-    def hold(kind: str, cutoff: date, reason: str | None = None) -> str:
-        look = analyze(db, trial, kind, cutoff=cutoff, reason=reason)
-        low, high = look.analysis.low, look.analysis.high
-        story.append(
-            f"{look.name.capitalize()}, {cutoff}: {low.responders}/{low.analysed} responded on the "
-            f"low dose and {high.responders}/{high.analysed} on the high. "
-            f"{look_text.recommendation_sentence(look)}"
-        )
-        return look.analysis.recommendation
 
-    cutoff = accrue(range(sum(interim.sizes)))
-    decide(db, trial, hold("interim", cutoff), reason="The board followed the design")
-    cutoff = accrue(range(sum(interim.sizes), sum(final.sizes)))
-    story.append("The board continued. One patient withdrew, so the trial ended off plan.")
-    hold("final", cutoff, "Enrollment closed one evaluable patient short")
-    return story
+def _id(number: int) -> str:
+    return f"P{number + 1:03}"

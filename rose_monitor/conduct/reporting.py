@@ -47,9 +47,9 @@ def report(
     """Write a protocol, status, interim or final report, as PDF or HTML by the file's ending."""
     from rose_monitor.reports.render import to_html, to_pdf
 
-    path = Path(file)
-    suffix = ending(path, ".pdf", ".html", ".htm")
-    if kind not in KINDS or paper.lower() not in PAPERS:
+    path, paper = Path(file), paper.lower()
+    is_pdf = ending(path, ".pdf", ".html", ".htm") == ".pdf"
+    if kind not in KINDS or paper not in PAPERS:
         raise FileError(f"A report is one of {', '.join(KINDS)}, on a4 or letter paper.")
     if kind in ("protocol", "status") and (look, look_version) != (None, None):
         raise FileError(f"A {kind} report is not of a look. Leave out --look and --look-version.")
@@ -64,8 +64,7 @@ def report(
             document = _status_document(record, view, closed)
         else:
             document = _look_document(record, view, _held(record, kind, look, look_version), closed)
-        html = to_html(document, paper.lower())
-        content, warnings = to_pdf(html) if suffix == ".pdf" else (html.encode(), [])
+        content, warnings = to_pdf(document, paper) if is_pdf else (to_html(document, paper), [])
         subject = f"{document.name.lower()} report"
         event = Event(record.id, "report", subject, values_closed=closed, reason_closed=False)
         write_logged(ledger, event, path, out, content)

@@ -26,7 +26,8 @@ def stopping_chances(protocol: Protocol) -> tuple[StoppingChance, ...]:
         return 1 - chance_of_passing(sizes, [rule.counts[n - 1] for n in sizes], rate)
 
     limit = toxicity.plan.limit
-    rates = {round(limit * sixths / 6, 2) for sixths in (1, 2, 3, 4, 5, 8, 10)}
+    step = 0.1 if limit > 0.4 else 0.05 if limit >= 0.15 else 0.02
+    rates = {round(step * multiple, 2) for multiple in range(1, round(limit / step) + 4)}
     rates |= {limit, toxicity.plan.acceptable or limit}
     return tuple(
         StoppingChance(rate, stopping(toxicity.low, low, rate), stopping(toxicity.high, high, rate))

@@ -1,6 +1,7 @@
 """Vector charts. Shapes and dashes carry the meaning, so that they read in greyscale."""
 
 import io
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 
 INK, GREY, WIDTH = "#1b3a57", "#6b7480", 6.7
 STYLE: dict[Any, Any] = {
-    "font.size": 8,
+    "font.size": 8.5,
     "text.parse_math": False,
     "text.usetex": False,
     "svg.fonttype": "none",
@@ -35,7 +36,7 @@ STYLE: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.edgecolor": GREY,
     "axes.linewidth": 0.6,
-    "axes.titlesize": 8,
+    "axes.titlesize": 8.5,
     "xtick.color": GREY,
     "ytick.color": GREY,
     "xtick.labelcolor": "black",
@@ -69,6 +70,9 @@ def saved(figure: Figure, kind: str) -> bytes:
 
 def inline_svg(figure: Figure) -> str:
     text = saved(figure, "svg").decode()
+    text = re.sub(
+        r'(<text style="[^"]*?)font-family: [^;"]*', r"\1font-family: 'Report Sans'", text
+    )
     start, rest = text[text.index("<svg") :].split("<defs>", 1)
     # The first definition is a style for "*", which would reach the whole page.
     return start + rest.split("</defs>", 1)[1]
@@ -86,7 +90,7 @@ def looks_chart(looks: Sequence[tuple[str, Analysis]]) -> Figure:
         axes.plot([at, at], span, color="black", linewidth=2, label=first * "Boundary")
         figures = f"{difference_text(look)} against {boundary_text(look.boundary)}"
         middle = min(max(look.difference, -0.75), 0.75)
-        axes.text(middle, row - 0.27, figures, horizontalalignment="center", fontsize=7.5)
+        axes.text(middle, row - 0.3, figures, horizontalalignment="center", fontsize=8)
     axes.set_yticks(range(len(looks)), [name.capitalize() for name, _ in looks])
     axes.set_ylim(len(looks) - 0.55, -0.6)
     left, right = axes.get_xlim()
@@ -146,23 +150,30 @@ def toxicity_chart(protocol: Protocol, rule: Toxicity, looks: Sequence[ToxicityR
 
 
 @_styled()
-def sensitivity_chart(plan: Plan, sensitivity: "Sensitivity") -> Figure:
-    figure = Figure(figsize=(WIDTH, 5.6))
-    figure.set_label("sensitivity")
-    grid = figure.add_gridspec(3, 2, left=0.09, right=0.98, top=0.96, bottom=0.17, hspace=0.7)
-    top = figure.add_subplot(grid[0, :], title="As the true p_high moves", xlabel="True p_high")
-    rates = sensitivity.p_high
-    _pcs_lines(top, plan, [row.p_high for row in rates], rates, [])
-    departures = dict.fromkeys(row.departure for row in sensitivity.enrollment)
+def sensitivity_chart(
+    plan: Plan, sensitivity: "Sensitivity", *, rate: bool = True, enrollment: bool = True
+) -> Figure:
+    rows = rate + 2 * enrollment
+    height = 1.75 * rows + 0.45
+    figure = Figure(figsize=(WIDTH, height))
+    figure.set_label(f"sensitivity {rows}")
+    top, bottom = 1 - 0.22 / height, (1.0 if enrollment else 0.72) / height
+    grid = figure.add_gridspec(
+        rows, 2, left=0.085, right=0.98, top=top, bottom=bottom, hspace=0.7, wspace=0.25
+    )
+    if rate:
+        axes = figure.add_subplot(grid[0, :], xlabel="True response rate on the high dose")
+        _pcs_lines(axes, plan, [row.p_high for row in sensitivity.p_high], sensitivity.p_high, [])
+    departures = dict.fromkeys(row.departure for row in sensitivity.enrollment if enrollment)
     for place, departure in enumerate(departures):
-        rows = [row for row in sensitivity.enrollment if row.departure == departure]
-        axes = figure.add_subplot(grid[1 + place // 2, place % 2], title=departure.capitalize())
-        shifts = [row.shift for row in rows]
-        _pcs_lines(axes, plan, shifts, [r.locked for r in rows], [r.recalibrate for r in rows])
+        found = [row for row in sensitivity.enrollment if row.departure == departure]
+        axes = figure.add_subplot(grid[rate + place // 2, place % 2], title=departure.capitalize())
+        shifts = [row.shift for row in found]
+        _pcs_lines(axes, plan, shifts, [r.locked for r in found], [r.recalibrate for r in found])
         arm = {"low arm only": "the low arm", "both together": "each arm"}.get(departure)
         axes.set_xlabel(f"Patients gained or lost by {arm or 'the high arm'}")
         axes.xaxis.set_major_locator(MaxNLocator(9, integer=True))
-    figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncols=3)
+    figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncols=3 + (not enrollment))
     return figure
 
 

@@ -32,7 +32,8 @@ def protocol_report(
     """Block sizes are given for the closed report only."""
     protocol, design = view.protocol, view.protocol.design
     recalibrates = protocol.analysis.off_plan == "recalibrate"
-    chart = charts.inline_svg(charts.sensitivity_chart(design.plan, sensitivity))
+    by_rate = charts.sensitivity_chart(design.plan, sensitivity, enrollment=False)
+    by_size = charts.sensitivity_chart(design.plan, sensitivity, rate=False)
     low, high = design_text.pcs_cells(design.plan, review.exact.pcs)
     statistics = (
         f"{methods.design_paragraph(protocol)} The exact probabilities of correct selection are "
@@ -66,7 +67,8 @@ def protocol_report(
                 "Departures from the plan",
                 [
                     Paragraph(methods.off_plan_paragraph(protocol)),
-                    Figure("Sensitivity to the true response rate and the final arm sizes", chart),
+                    Figure("PCS as the true response rate moves", charts.inline_svg(by_rate)),
+                    Figure("PCS as the final arm sizes move", charts.inline_svg(by_size)),
                 ],
             ),
             Section("Toxicity monitoring", _toxicity(view, stopping)),

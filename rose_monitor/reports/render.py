@@ -13,6 +13,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from rose_monitor.errors import FileError
+from rose_monitor.reports.columns import column_widths
 from rose_monitor.reports.document import Document
 from rose_monitor.resources import shipped_folder
 
@@ -26,33 +27,26 @@ A PDF needs the Pango library, which was not found. To install it:
 A report whose name ends in .html works without it."""
 
 
-def to_html(document: Document, paper: str) -> str:
-    environment = Environment(
-        loader=FileSystemLoader(shipped_folder("templates")),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["kind"] = lambda block: type(block).__name__.lower()
-    folder = files("font_source_sans_pro") / "files"
+def to_html(document: Document, paper: str) -> bytes:
     fonts = {
-        weight: base64.b64encode((folder / name).read_bytes()).decode()
+        weight: f"data:font/ttf;base64,{base64.b64encode(_font(name)).decode()}"
         for weight, name in FONT_FILES.items()
     }
-    return environment.get_template("report.html").render(
-        document=document,
-        paper=paper,
-        fonts=fonts,
-        next_table=count(1).__next__,
-        next_figure=count(1).__next__,
-    )
+    return _page(document, paper, fonts).encode()
 
 
-def to_pdf(html: str) -> tuple[bytes, list[str]]:
+def to_pdf(document: Document, paper: str) -> tuple[bytes, list[str]]:
     """The PDF, and a warning if some character had no glyph."""
     weasyprint = load_weasyprint()
-    fetcher = weasyprint.URLFetcher(allowed_protocols=("data",))
+    fonts = {weight: f"font:{name}" for weight, name in FONT_FILES.items()}
+
+    def only_fonts(url: str, headers: object = None) -> Any:
+        if url not in fonts.values():
+            raise ValueError(f"A report fetches nothing: {url}")
+        return weasyprint.urls.URLFetcherResponse(url, _font(url.removeprefix("font:")))
+
+    html, fetcher = _page(document, paper, fonts), weasyprint.URLFetcher(allowed_protocols=())
+    fetcher.fetch = only_fonts
     with _missing_characters() as missing:
         pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf()
     if not missing:
@@ -69,6 +63,30 @@ def load_weasyprint() -> Any:
     except OSError:
         raise FileError(NO_PANGO) from None
     return weasyprint
+
+
+def _page(document: Document, paper: str, font_urls: dict[int, str]) -> str:
+    environment = Environment(
+        loader=FileSystemLoader(shipped_folder("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["kind"] = lambda block: type(block).__name__.lower()
+    environment.filters["column_widths"] = column_widths
+    return environment.get_template("report.html").render(
+        document=document,
+        paper=paper,
+        fonts=font_urls,
+        next_table=count(1).__next__,
+        next_figure=count(1).__next__,
+    )
+
+
+def _font(name: str) -> bytes:
+    """The typeface comes from a package, so that pages break alike on every machine."""
+    return (files("font_source_sans_pro") / "files" / name).read_bytes()
 
 
 @contextmanager
