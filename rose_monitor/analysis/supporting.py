@@ -14,26 +14,24 @@ from rose_monitor.protocol.model import ARMS, Policies
 
 
 def is_settled(verdict: Verdict) -> bool:
-    """Whether the recommendation holds for any outcomes of the pending patients."""
+    """Whether the recommendation holds for any responses of the pending patients."""
     people = verdict.population
     more_low, more_high = people.count("awaited")
     (n_low, n_high), (x_low, x_high) = people.sizes, people.responders
     look = verdict.course_at((n_low + more_low, n_high + more_high)).held[-1]
     extremes = (x_low + more_low, x_high), (x_low, x_high + more_high)
-    pending = {each.number for each in people.with_outcome("pending")}
     return all(
-        verdict.conclude(verdict.rule_for(look, responders), toxicity) == verdict.recommendation
-        for toxicity in possible_toxicity(verdict.protocol, people.members, pending)
+        verdict.conclude(verdict.rule_for(look, responders), verdict.toxicity)
+        == verdict.recommendation
         for responders in extremes
     )
 
 
 def is_toxicity_settled(verdict: Verdict) -> bool:
     """Whether the recommendation holds for any toxicity of the patients who have none recorded."""
-    members = verdict.population.members
     return all(
         verdict.conclude(verdict.response_rule, toxicity) == verdict.recommendation
-        for toxicity in possible_toxicity(verdict.protocol, members, {m.number for m in members})
+        for toxicity in possible_toxicity(verdict.protocol, verdict.population.members)
     )
 
 

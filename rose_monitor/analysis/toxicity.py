@@ -1,6 +1,6 @@
 """The safety rule, which wraps the response rule and never enters it."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Literal
@@ -42,34 +42,23 @@ class ToxicityResult:
         return "select-low" if self.high.too_toxic else recommendation
 
 
-def judge_toxicity(protocol: Protocol, members: Iterable[Member]) -> ToxicityResult:
-    everyone = list(members)
-    return ToxicityResult(*(_judge_arm(protocol, arm, everyone) for arm in ARMS))
+def judge_toxicity(protocol: Protocol, members: Sequence[Member]) -> ToxicityResult:
+    return ToxicityResult(*(_judge_arm(protocol, arm, members) for arm in ARMS))
 
 
-def possible_toxicity(
-    protocol: Protocol, members: Iterable[Member], open_numbers: set[int]
-) -> list[ToxicityResult]:
-    """The extremes that these patients' unknown toxicities could bring, arm by arm."""
-    everyone = list(members)
-    best, worst = (
-        judge_toxicity(
-            protocol,
-            (
-                replace(each, toxicity=toxic)
-                if each.toxicity is None and each.number in open_numbers
-                else each
-                for each in everyone
-            ),
-        )
-        for toxic in (False, True)
-    )
-    return [
-        ToxicityResult(*arms) for arms in product((best.low, worst.low), (best.high, worst.high))
-    ]
+def possible_toxicity(protocol: Protocol, members: Sequence[Member]) -> list[ToxicityResult]:
+    """The extremes that the unknown toxicities could bring, arm by arm."""
+
+    def supposing(toxic: bool) -> ToxicityResult:
+        filled = [replace(m, toxicity=toxic) if m.toxicity is None else m for m in members]
+        return judge_toxicity(protocol, filled)
+
+    best, worst = supposing(False), supposing(True)
+    lows, highs = (best.low, worst.low), (best.high, worst.high)
+    return [ToxicityResult(low, high) for low, high in product(lows, highs)]
 
 
-def _judge_arm(protocol: Protocol, arm: Arm, members: list[Member]) -> ArmToxicity:
+def _judge_arm(protocol: Protocol, arm: Arm, members: Sequence[Member]) -> ArmToxicity:
     treated = [each.toxicity for each in members if each.received == arm]
     known, toxicities = len(treated) - treated.count(None), treated.count(True)
     stop = protocol.toxicity.stopping_count(arm, known) if protocol.toxicity else None

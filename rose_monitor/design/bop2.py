@@ -48,9 +48,10 @@ def calibrate(limit: float, acceptable: float, pass_at_limit: float, sizes: Sequ
 
     rules = [Bop2(limit, scale, power, sizes[-1]) for scale, power in product(SCALES, POWERS)]
     chances = {rule: passes(tuple(map(rule.stopping_count, sizes))) for rule in rules}
-    strict_enough = [rule for rule in rules if reaches(pass_at_limit, chances[rule][1])]
+    usable = [rule for rule in rules if chances[rule][0] > 0]  # Some stop every arm.
+    strict_enough = [rule for rule in usable if reaches(pass_at_limit, chances[rule][1])]
     if not strict_enough:
-        least = min(at_limit for _, at_limit in chances.values())
+        least = min((chances[rule][1] for rule in usable), default=1)
         raise DesignError(
             f"With {sizes[-1]} patients, no toxicity rule passes an arm at the limit as seldom as "
             f"{pass_at_limit:g}; the strictest passes it {least:.4f} of the time. Raise "

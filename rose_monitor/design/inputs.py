@@ -18,7 +18,7 @@ from rose_monitor.errors import DesignError, suggestion
 Number = float | Decimal | Fraction | str
 TypedLook = tuple[int, int, float | Decimal | str]
 
-MOST_BOUNDARY_PLACES = 12
+MOST_BOUNDARY_PLACES = 24
 LARGEST_EXPONENT = 20
 
 

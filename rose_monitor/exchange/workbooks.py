@@ -17,6 +17,7 @@ from rose_monitor.text import folded
 
 MAX_CELLS = 50_000_000
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>')
+_ERROR_CELL = re.compile(rb'(<c [^>]*)t="e"')
 _UNCOMPUTED_FORMULA = re.compile(rb"(?:</f>|<f [^>]*/>)(?:<v ?/>|<v></v>)?</c>")
 _EMPTY_TEXT_RESULT = re.compile(rb'<c [^>]*t="str"[^>]*>.*?</c>', re.DOTALL)
 
@@ -24,7 +25,7 @@ _EMPTY_TEXT_RESULT = re.compile(rb'<c [^>]*t="str"[^>]*>.*?</c>', re.DOTALL)
 def workbook_grids(content: bytes, name: str, wanted: str | None) -> list[Grid]:
     try:
         if content.startswith(b"PK"):
-            _check_unpacked(content, name)
+            content = _checked(content, name)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
         sheets = [book.get_sheet_by_name(each) for each in _chosen(names, wanted, name)]
@@ -55,15 +56,24 @@ def _chosen(names: list[str], wanted: str | None, file: str) -> list[str]:
     raise FileError(f"{file} has no sheet {wanted!r}. Give --sheet one of: {', '.join(names)}.")
 
 
-def _check_unpacked(content: bytes, name: str) -> None:
+def _checked(content: bytes, name: str) -> bytes:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
             raise FileError(
                 f"{name} unpacks to over the limit of {MAX_BYTES // MEGABYTE} MB. Save less in it."
             )
-        for part in archive.namelist():
-            if part.startswith("xl/worksheets/") and part.endswith(".xml"):
-                _check_sheet(archive.read(part), name)
+        parts = {part: archive.read(part) for part in archive.namelist()}
+    sheets = [part for part in parts if part.startswith("xl/worksheets/") and part.endswith(".xml")]
+    for part in sheets:
+        _check_sheet(parts[part], name)
+    if not any(_ERROR_CELL.search(parts[part]) for part in sheets):
+        return content
+    # An error such as #REF! would read as a blank. As text, it is refused where it matters.
+    repacked = io.BytesIO()
+    with zipfile.ZipFile(repacked, "w") as archive:
+        for part, xml in parts.items():
+            archive.writestr(part, _ERROR_CELL.sub(rb'\1t="str"', xml) if part in sheets else xml)
+    return repacked.getvalue()
 
 
 def _check_sheet(xml: bytes, name: str) -> None:

@@ -1,7 +1,6 @@
 """Vector charts. Shapes and dashes carry the meaning, so that they read in greyscale."""
 
 import io
-import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -19,6 +18,7 @@ from rose_monitor.analysis.schedule import DAYS_A_MONTH
 from rose_monitor.analysis.toxicity import ToxicityResult
 from rose_monitor.design.model import Plan
 from rose_monitor.protocol.model import ARMS, Protocol, Toxicity
+from rose_monitor.reports import svg
 from rose_monitor.reports.look_text import difference_text
 from rose_monitor.reports.toxicity_text import arm_heading, distinct_rules
 from rose_monitor.words import boundary_text
@@ -69,13 +69,7 @@ def saved(figure: Figure, kind: str) -> bytes:
 
 
 def inline_svg(figure: Figure) -> str:
-    text = saved(figure, "svg").decode()
-    text = re.sub(
-        r'(<text style="[^"]*?)font-family: [^;"]*', r"\1font-family: 'Report Sans'", text
-    )
-    start, rest = text[text.index("<svg") :].split("<defs>", 1)
-    # The first definition is a style for "*", which would reach the whole page.
-    return start + rest.split("</defs>", 1)[1]
+    return svg.inline(saved(figure, "svg"))
 
 
 @_styled()
@@ -131,7 +125,7 @@ def toxicity_chart(protocol: Protocol, rule: Toxicity, looks: Sequence[ToxicityR
     for (name, arm), dashes in zip(distinct_rules(rule).items(), ("-", "--"), strict=False):
         last = max(len(rule.rule(arm).counts), looks[-1].low.known, looks[-1].high.known)
         sizes = sorted({*range(1, last, 1 + last // 400), last})
-        line = {n: stop for n in sizes if (stop := rule.stopping_count(arm, n))}
+        line = {n: stop for n in sizes if (stop := rule.stopping_count(arm, n)) is not None}
         label = f"Stopping line for {name}: too toxic on or above it"
         axes.step([*line], [*line.values()], dashes, where="mid", color=GREY, label=label)
         most = max([most, *line.values()])

@@ -82,12 +82,18 @@ def comparison_sentence(analysis: Analysis) -> str:
 
 def settled_sentence(analysis: Analysis) -> str:
     pending = analysis.low.pending + analysis.high.pending
-    if not pending:
-        return "No patient is pending, so the result is settled."
-    patients = count(pending, "pending patient")
-    if analysis.settled:
-        return f"The result is settled: the {patients} could not change the recommendation."
-    return f"The result is not settled: the {patients} could change the recommendation."
+    sentence = "No patient's response is pending."
+    if pending:
+        could = "could not" if analysis.settled else "could"
+        patients = count(pending, "pending patient")
+        sentence = f"The response outcomes of the {patients} {could} change the recommendation."
+    if not analysis.toxicity_settled:
+        unknown = sum(arm.treated - arm.known for arm in vars(analysis.toxicity).values())
+        sentence += (
+            f" Toxicity is not yet known for {count(unknown, 'patient')}, and could change the "
+            "recommendation."
+        )
+    return sentence
 
 
 def cautions(look: HeldLook) -> list[str]:
@@ -99,8 +105,6 @@ def cautions(look: HeldLook) -> list[str]:
             f"The response rule alone says: {SHORT[analysis.response_rule].lower()}. The PCS "
             "figures concern that rule alone."
         )
-    if not analysis.toxicity_settled:
-        notes.append("Toxicity is not yet known for some patients, and could change the result.")
     if look.is_superseded:
         notes.append("This version of the look has been replaced by a later one.")
     if look.changed_patients:

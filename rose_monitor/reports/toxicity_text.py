@@ -77,8 +77,9 @@ def findings_table(protocol: Protocol, result: ToxicityResult, caption: str) -> 
         ("Toxicities", *(share(arm.toxicities, arm.known) for arm in arms)),
     ]
     if protocol.toxicity:
+        stops = [arm.stopping_count for arm in arms]
         rows += [
-            ("Stopping count", *(str(arm.stopping_count or "none yet") for arm in arms)),
+            ("Stopping count", *("none yet" if stop is None else str(stop) for stop in stops)),
             ("Too toxic", *("yes" if arm.too_toxic else "no" for arm in arms)),
         ]
     return Table(caption, ("", *(arm_heading(protocol, arm) for arm in ARMS)), rows)

@@ -3,6 +3,7 @@
 import os
 import sqlite3
 from abc import ABC, abstractmethod
+from functools import cached_property
 from pathlib import Path
 
 from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, make_url
@@ -28,7 +29,7 @@ class Backend(ABC):
     trigger_names_query: str
 
     @abstractmethod
-    def engine(self, *, create: bool) -> Engine: ...
+    def connect(self, *, create: bool) -> Connection: ...
 
     @abstractmethod
     def begin(self, connection: Connection, *, write: bool) -> None:
@@ -43,9 +44,10 @@ class SQLite(Backend):
     trigger_names_query = "SELECT name FROM sqlite_master WHERE type = 'trigger'"
 
     def __init__(self, path: Path) -> None:
-        self.path, self.name = path.expanduser().absolute(), str(path)
+        self.path, self.name = Path(os.path.expanduser(path)).absolute(), str(path)
+        self._engine = create_engine("sqlite://", creator=self._open, poolclass=NullPool)
 
-    def engine(self, *, create: bool) -> Engine:
+    def connect(self, *, create: bool) -> Connection:
         try:
             if create and not self.path.exists():
                 os.close(os.open(self.path, os.O_CREAT | os.O_WRONLY, OWNER_ONLY))
@@ -57,9 +59,9 @@ class SQLite(Backend):
                 f"There is no database at {self.name}. Check --db or ROSE_DB; `rose register` "
                 "creates one."
             )
-        return create_engine("sqlite://", creator=self._connect, poolclass=NullPool)
+        return self._engine.connect()
 
-    def _connect(self) -> sqlite3.Connection:
+    def _open(self) -> sqlite3.Connection:
         # The journal stays in its default mode, since WAL is unsafe on network drives.
         connection = sqlite3.connect(self.path, timeout=QUEUE_SECONDS, isolation_level=None)
         try:
@@ -99,7 +101,11 @@ class PostgreSQL(Backend):
         self.url = url.set(drivername="postgresql+psycopg")
         self.name = url.set(drivername="postgresql", query={}).render_as_string()
 
-    def engine(self, *, create: bool) -> Engine:
+    def connect(self, *, create: bool) -> Connection:
+        return self._engine.connect()
+
+    @cached_property
+    def _engine(self) -> Engine:
         settings = {"connect_timeout": CONNECT_SECONDS, "client_encoding": "utf8"}
         unset = {key: value for key, value in settings.items() if key not in self.url.query}
         try:

@@ -61,7 +61,7 @@ class Database:
     ) -> Iterator[tuple[Connection, str | None]]:
         """A transaction on a database of any known format, with that format's revision."""
         try:
-            with self.backend.engine(create=create).connect() as connection:
+            with self.backend.connect(create=create) as connection:
                 self.backend.begin(connection, write=write)
                 yield connection, schema.revision_of(connection, self.backend)
                 connection.commit()
