@@ -1,0 +1,38 @@
+"""Protocol files for made-up trials."""
+
+import json
+
+TWO_LOOKS = {"p_high": 0.3, "delta": 0.1, "pcs_low": 0.65, "pcs_high": 0.65, "interims": [0.5]}
+"""14 and 27 an arm, with boundaries 0.1545 and 0.0651."""
+EXACT_19 = {"method": "exact", "p_high": 0.3, "delta": 0.15, "pcs_low": 0.7, "pcs_high": 0.7}
+"""19 an arm, with boundary 0.054."""
+TOXICITY = {"limit": 0.3, "scale": 0.7, "power": 1.0}
+
+
+def fixed(*looks):
+    typed = [dict(zip(("n_low", "n_high", "boundary"), look, strict=True)) for look in looks]
+    rates = {"p_high": 0.3, "delta": 0.1, "pcs_low": 0.6, "pcs_high": 0.6}
+    return {"method": "fixed", **rates, "looks": typed}
+
+
+SMALL = fixed((2, 2, 0.5), (4, 4, 0.1))
+
+
+def protocol_text(**tables):
+    defaults = {
+        "trial": {"id": "T", "title": "A made-up trial"},
+        "arms": {"low": "240 mg", "high": "960 mg"},
+        "design": SMALL,
+    }
+    lines = []
+    for name, table in (defaults | tables).items():
+        lines += [f"[{name}]", *(f"{key} = {_value(value)}" for key, value in table.items())]
+    return "\n".join(lines) + "\n"
+
+
+def _value(value):
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {_value(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_value, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,100 @@
+"""A made-up trial, driven through the public API."""
+
+from functools import partial
+from itertools import count
+
+import pytest
+from pypdf import PdfReader
+
+from rose_monitor import Database, ImportOptions, RoseError, conduct
+from rose_monitor.conduct import __all__ as actions
+from tests.support.protocols import protocol_text
+
+ENROLLED, ASSESSED = "2025-01-10", "2025-03-10"
+
+
+class Trial:
+    """Every conduct function is a method, with the database and the trial's ID filled in."""
+
+    def __init__(self, location, folder, **tables):
+        self.location, self.folder, self.tables = location, folder, tables
+        self.db, self._files = Database(location, "tester"), count()
+        self.registered = conduct.register(self.db, self.write(protocol_text(**tables), ".toml"))
+        self.id, self._numbers = self.registered.trial, {"low": count(1), "high": count(1)}
+
+    def __getattr__(self, name):
+        if name not in actions:
+            raise AttributeError(name)
+        return partial(getattr(conduct, name), self.db, self.id)
+
+    def path(self, ending):
+        return self.folder / f"file-{next(self._files)}{ending}"
+
+    def write(self, content, ending=".csv"):
+        path = self.path(ending)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    def load(self, content, *, ending=".csv", as_of=None, reason=None, dry_run=False, **options):
+        file = self.write(content, ending) if isinstance(content, str | bytes) else content
+        chosen = ImportOptions(**options)
+        return self.import_file(file, chosen, as_of=as_of, reason=reason, dry_run=dry_run)
+
+    def add(self, low="", high="", enrolled=ENROLLED, assessed=ASSESSED):
+        """Patients L1, L2 ... and H1, H2 ... by their responses. "-" is pending, "!" toxicity."""
+        lines = ["patient,arm,enrolled,response,response_date,toxicity,toxicity_date"]
+        for arm, responses in (("low", low), ("high", high)):
+            for word in responses.split():
+                patient = f"{arm[0].upper()}{next(self._numbers[arm])}"
+                response = word.strip("-!")
+                toxicity = "yes" if "!" in word else "no" if response else ""
+                lines.append(
+                    f"{patient},{arm},{enrolled},{response},{assessed},{toxicity},{assessed}"
+                )
+        self.load("\n".join(lines))
+        return self
+
+    def amend(self, reason="An amendment", **tables):
+        file = self.write(protocol_text(**(self.tables | tables)), ".toml")
+        result = conduct.amend(self.db, file, reason=reason)
+        self.tables |= tables
+        return result
+
+    def look(self, kind="final", **arguments):
+        return self.analyze(kind, **arguments).analysis
+
+    def outcomes(self):
+        return {each.patient: each.outcome for each in self.patients(closed=True)}
+
+    def head(self):
+        checked = conduct.verify(self.db)
+        assert checked.ok, checked.problem
+        return checked.head
+
+    def refuses(self, message, action, *arguments, **keywords):
+        """The action is refused in these words, and changes nothing."""
+        before = self.head()
+        with pytest.raises(RoseError, match=message) as refusal:
+            getattr(self, action)(*arguments, **keywords)
+        assert self.head() == before
+        return str(refusal.value)
+
+    def html(self, kind, **arguments):
+        """The report's page, without its embedded fonts."""
+        page = self.report(kind, self.path(".html"), **arguments).path.read_text()
+        return page[: page.index("</main>")]
+
+    def pdf(self, kind, **arguments):
+        return PdfReader(self.report(kind, self.path(".pdf"), **arguments).path)
+
+
+def responses(responders, analysed):
+    return " ".join(["PR"] * responders + ["PD"] * (analysed - responders))
+
+
+def kinds(analysis):
+    return {deviation.kind for deviation in analysis.deviations}
+
+
+def text_of(page):
+    return " ".join(page.extract_text().split())
