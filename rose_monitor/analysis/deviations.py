@@ -111,7 +111,7 @@ def _size_deviations(
     yield Deviation(kind, f"{words}: {by_arm}.", f"{words}: {pooled}.")
     if sizes[0] * planned[1] != sizes[1] * planned[0]:
         words = (
-            f"The arms are unequal to plan: {sizes[0]} to {sizes[1]}, where the planned ratio is "
+            f"The arms are out of their planned proportion: {sizes[0]} to {sizes[1]}, against "
             f"{planned[0]} to {planned[1]}."
         )
         yield Deviation("unequal-arms", words, None)

@@ -199,4 +199,6 @@ class LookData:
 def look_name(interim: int | None, interims_planned: int) -> str:
     if interim is None:
         return "final look"
-    return "interim look" if interim == interims_planned == 1 else f"interim look {interim}"
+    if interims_planned == 1:
+        return "interim look"
+    return f"{('first', 'second', 'third', 'fourth')[interim - 1]} interim look"

@@ -58,15 +58,20 @@ def amend(db: "rose.Database", file: str, reason: str, dry_run: bool, as_json: b
 
 @options.command("demo", "", "my-demo")
 @click.argument("folder", metavar="[DIR]", required=False)
+@click.option("--db", metavar="PATH_OR_URL", help="Use this database. ROSE_DB is ignored.")
+@click.option("--user", metavar="NAME", help="Who is working, with --db.")
 @options.as_json
-def demo(folder: str | None, as_json: bool) -> None:
+def demo(folder: str | None, db: str | None, user: str | None, as_json: bool) -> None:
     """Run a made-up trial, from protocol to PDFs.
 
     It keeps its own database in DIR, by default a new folder rose-demo.
     """
-    result = rose.conduct.demo(folder)
+    # Never ROSE_DB: made-up records could not be taken out of a real database again.
+    location = db or click.get_current_context().find_root().params["db"]
+    chosen = rose.Database(location, options.setting("user", user)) if location else None
+    result = rose.conduct.demo(folder, db=chosen)
     paths = [str(path) for path in result.reports]
-    document = {"database": str(result.database), "story": result.story, "reports": paths}
+    document = {"database": result.database, "story": result.story, "reports": paths}
     parts = [*result.story, f"Its database is {result.database}, and its reports are:", *paths]
     show(as_json, document, parts, result.warnings)
 

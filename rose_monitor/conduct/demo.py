@@ -43,14 +43,14 @@ REPORTS = (
 
 @dataclass(frozen=True)
 class Demo:
-    database: Path
+    database: str
     story: tuple[str, ...]
     reports: tuple[Path, ...]
     warnings: tuple[str, ...]
 
 
-def demo(folder: PathLike | None = None, *, user: str = "demo") -> Demo:
-    """Run the made-up trial in a folder that has none yet, by default a new `rose-demo`."""
+def demo(folder: PathLike | None = None, *, db: Database | None = None) -> Demo:
+    """Run the made-up trial. By default its database and reports go in a new `rose-demo`."""
     from rose_monitor.reports.render import load_weasyprint
 
     try:
@@ -62,15 +62,16 @@ def demo(folder: PathLike | None = None, *, user: str = "demo") -> Demo:
     outputs = [
         path / f"{kind}-{'closed' if closed else 'open'}.{suffix}" for kind, closed in REPORTS
     ]
-    if taken := [each for each in (path / "rose.db", *outputs) if each.exists()]:
+    made = outputs if db else [path / "rose.db", *outputs]
+    if taken := [each for each in made if each.exists()]:
         raise FileError(f"{taken[0]} already exists. Give the demo another folder.")
-    db = Database(path / "rose.db", user)
+    db = db or Database(path / "rose.db", "demo")
     story = _conduct(db)
     for (kind, closed), output in zip(REPORTS, outputs, strict=True):
         warnings += report(db, TRIAL, kind, output, closed=closed).warnings
     checked = verify(db)
     story.append(checked.problem or f"Verified the record: {checked.entries} audit entries.")
-    return Demo(path / "rose.db", tuple(story), tuple(outputs), tuple(warnings))
+    return Demo(db.backend.name, tuple(story), tuple(outputs), tuple(warnings))
 
 
 def _new_folder(folder: PathLike | None) -> Path:

@@ -74,7 +74,7 @@ def inline_svg(figure: Figure) -> str:
 
 @_styled()
 def looks_chart(looks: Sequence[tuple[str, Analysis]]) -> Figure:
-    figure, axes = _chart("looks", height=0.95 + 0.5 * len(looks), left=1.05, legend_rows=1)
+    figure, axes = _chart("looks", height=0.95 + 0.5 * len(looks), left=1.2, legend_rows=1)
     for row, (_, look) in enumerate(looks):
         first = row == 0
         axes.plot(look.difference_interval, [row, row], color=GREY, label=first * "95% interval")

@@ -4,6 +4,7 @@ from rose_monitor.words import Table
 
 # Per cent of the page's text width.
 CHARACTER, GUTTER, ROOMY_FIGURES = 1.0, 2.0, 24.0
+BOLD = 1.2
 LONGEST_UNBROKEN, LONGEST_LINE = 15, 60
 
 
@@ -12,9 +13,9 @@ def column_widths(table: Table) -> list[float]:
     header = table.header or ("",) * len(table.rows[0])
     least, wanted = [], []
     for place, (name, *cells) in enumerate(zip(header, *table.rows, strict=True)):
-        longest = max(map(len, (*cells, *name.split())))
+        longest = max([*map(len, cells), *(BOLD * len(word) for word in name.split())])
         least.append(GUTTER + CHARACTER * min(longest, LONGEST_UNBROKEN))
-        wanted.append(GUTTER + CHARACTER * min(max(longest, len(name)), LONGEST_LINE))
+        wanted.append(GUTTER + CHARACTER * min(max(longest, BOLD * len(name)), LONGEST_LINE))
         if place >= table.text_columns:
             wanted[-1] = max(wanted[-1], min(ROOMY_FIGURES, 80 / len(header)))
     if sum(wanted) <= 100 or sum(least) >= 100:

@@ -54,7 +54,7 @@ def rule_sentences(design: Design) -> list[str]:
             )
         else:
             rule = f"select the high dose if {rates}; otherwise {otherwise}"
-        sentences.append(f"{look_label(design, index)} look: at {sizes_text(look)}, {rule}.")
+        sentences.append(f"{look_label(design, index)}: at {sizes_text(look)}, {rule}.")
     return sentences
 
 
@@ -83,7 +83,7 @@ def responder_table(design: Design, index: int) -> Table | None:
         pairs = pairs[first : first + MOST_COUNTS_SHOWN]
         note = "The likeliest counts are shown. For others, compare the rates with the boundary."
     caption = (
-        f"{look_label(design, index)} look, {sizes_text(look)}: the fewest responders that select "
+        f"{look_label(design, index)}, {sizes_text(look)}: the fewest responders that select "
         "the high dose"
     )
     return Table(caption, (), paired_rows(("Low dose has", "High dose needs"), pairs, 15), note)

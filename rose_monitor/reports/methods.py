@@ -17,20 +17,21 @@ _SOURCE_OF_LOOKS = {
 def design_paragraph(protocol: Protocol) -> str:
     design, plan, arms = protocol.design, protocol.design.plan, protocol.arms
     interims = "".join(
-        f"At an interim look of {sizes_text(look)}, {arms.high} is selected if the difference "
+        f"At an interim look of {sizes_text(look)}, the high dose is selected if the difference "
         f"exceeds {boundary_text(look.decimal_boundary)}; otherwise the trial continues. "
         for look in design.interims
     )
     return (
-        f"The trial compares {arms.low} with {arms.high} under the randomized optimal selection "
-        f"(ROSE) design ({CITATION}). The statistic is the difference in response rates, high dose "
-        f"less low dose. {interims}At the final look, of {sizes_text(design.final)}, {arms.high} "
-        f"is selected if the difference exceeds {boundary_text(design.final.decimal_boundary)}; "
-        f"otherwise, a tie included, {arms.low} is selected. The design aims to select {arms.low} "
-        f"with probability {number(plan.pcs_low)} when both response rates are "
-        f"{number(plan.p_high)}, and {arms.high} with probability {number(plan.pcs_high)} when the "
-        f"low dose's rate is {number(plan.when_high_is_right[0])} instead. The sizes and "
-        f"boundaries {_SOURCE_OF_LOOKS[plan.method]}."
+        f"The trial compares a low dose ({arms.low}) with a high dose ({arms.high}) under the "
+        f"randomized optimal selection (ROSE) design ({CITATION}). The statistic is the difference "
+        f"in response rates, high dose less low dose. {interims}At the final look, of "
+        f"{sizes_text(design.final)}, the high dose is selected if the difference exceeds "
+        f"{boundary_text(design.final.decimal_boundary)}; otherwise, a tie included, the low dose "
+        f"is selected. The design aims to select the low dose with probability "
+        f"{number(plan.pcs_low)} when both response rates are {number(plan.p_high)}, and the high "
+        f"dose with probability {number(plan.pcs_high)} when the low dose's rate is "
+        f"{number(plan.when_high_is_right[0])} instead. The sizes and boundaries "
+        f"{_SOURCE_OF_LOOKS[plan.method]}."
     )
 
 

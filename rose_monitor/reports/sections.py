@@ -57,10 +57,10 @@ def pooled_flow(view: OpenView) -> Section:
     pooled = view.pooled
     rows: list[tuple[str, ...]] = [
         ("Enrolled", str(pooled.enrolled)),
-        ("Treated", share(pooled.treated, pooled.enrolled)),
         ("Outcome recorded", share(pooled.enrolled - pooled.pending, pooled.enrolled)),
         ("Outcome pending", share(pooled.pending, pooled.enrolled)),
         ("Withdrawn", share(pooled.withdrawn, pooled.enrolled)),
+        ("Recorded as not treated", share(pooled.enrolled - pooled.treated, pooled.enrolled)),
     ]
     table = Table("Patient flow, both arms together", ("", "Patients"), rows)
     return Section("Patient flow", [table if pooled.enrolled else None])

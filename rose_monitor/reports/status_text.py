@@ -22,7 +22,7 @@ def standing_sentences(status: Status) -> list[str]:
         if coming.expected == status.as_of:
             forecast = "Those outcomes could come any day."
         elif coming.expected:
-            forecast = f"At the pace so far, it will fall about {coming.expected}."
+            forecast = f"It is expected about {coming.expected}."
         sentences.append(f"The {name} needs {count(coming.outcomes_needed, 'more outcome')}.")
         sentences += [] if status.is_stopped else [forecast]
     if status.is_stopped:
