@@ -27,6 +27,7 @@ def analyse(protocol: Protocol, data: LookData) -> Analysis:
     # A trial that stopped at an interim has the PCS that it had then: the size of its overrun
     # says nothing about where it would otherwise have ended.
     attained = standing.attained if standing else exact_pcs(plan, verdict.whole_course)
+    settled, toxicity_settled = supporting.settled(verdict)
     return Analysis(
         trial=protocol.trial.id,
         interim=data.interim,
@@ -54,8 +55,8 @@ def analyse(protocol: Protocol, data: LookData) -> Analysis:
         overrun=_overrun(verdict),
         overridden_interims=data.overridden,
         recommendation=verdict.recommendation,
-        settled=supporting.is_settled(verdict),
-        toxicity_settled=supporting.is_toxicity_settled(verdict),
+        settled=settled,
+        toxicity_settled=toxicity_settled,
         fewest_changes=supporting.fewest_changes(verdict.applied, people.responders),
         ending_high=supporting.ending_high(verdict),
         other_policies=supporting.other_policies(verdict),
@@ -112,10 +113,11 @@ def _overrun(verdict: Verdict) -> Overrun | None:
     standing = verdict.data.standing_selection
     if standing is None or standing.interim is None:
         return None
-    later_data = verdict.toxicity.prevail_over(verdict.response_rule)
-    origin = standing.overrun.interim if standing.overrun else standing.interim
-    kept = standing.recommendation
-    return Overrun(origin, kept, later_data, later_data == kept)
+    kept, origin = standing.recommendation, standing.interim
+    if standing.overrun and standing.overrun.kept == kept:
+        origin = standing.overrun.interim
+    has_later_data = standing.members != verdict.population.members
+    return Overrun(origin, kept, has_later_data, verdict.on_its_own, verdict.on_its_own == kept)
 
 
 def _result_deviations(verdict: Verdict) -> Iterator[Deviation]:
@@ -132,7 +134,7 @@ def _result_deviations(verdict: Verdict) -> Iterator[Deviation]:
             f"{count(len(later), 'patient')} for a later look ({named(later)})."
         )
         yield Deviation("first-planned", text, None)
-    if overrun := _overrun(verdict):
+    if (overrun := _overrun(verdict)) and overrun.has_later_data:
         text = f"Interim {overrun.interim} had already selected, so the later data are overrun."
         yield Deviation("overrun", text, None)
     for number in verdict.data.overridden:

@@ -59,6 +59,7 @@ class Overrun:
 
     interim: int
     kept: Recommendation
+    has_later_data: bool
     later_data: Recommendation
     agrees: bool
 
@@ -171,14 +172,17 @@ class LookData:
     reason: str | None = None
     version: int = 1
 
-    def was_continued(self, interim: int | None) -> bool:
-        return any(d.decision == "continue" and d.interim == interim for d in self.decisions)
+    def was_continued(self, look: Analysis) -> bool:
+        """Whether the board went on from this interim, and did not then adopt its selection."""
+        made = [each.decision for each in self.decisions if each.interim == look.interim]
+        adopted = look.recommendation != "continue" and made[-1:] == [look.recommendation]
+        return "continue" in made and not adopted
 
     @property
     def standing_selection(self) -> Analysis | None:
         """The last interim, if it selected and the board did not decide to continue."""
         last = self.earlier[-1] if self.earlier else None
-        if last and last.recommendation != "continue" and not self.was_continued(last.interim):
+        if last and last.recommendation != "continue" and not self.was_continued(last):
             return last
         return None
 
@@ -186,7 +190,7 @@ class LookData:
     def overridden(self) -> tuple[int, ...]:
         """The interims that selected, where the trial was continued all the same."""
         last_continued = max(
-            (look.interim or 0 for look in self.earlier if self.was_continued(look.interim)),
+            (look.interim or 0 for look in self.earlier if self.was_continued(look)),
             default=0,
         )
         return tuple(

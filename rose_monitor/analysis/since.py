@@ -1,12 +1,15 @@
 """A frozen look, seen from today: what has changed since, and what other versions would say."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from rose_monitor.analysis.cutoff import at_cutoff
 from rose_monitor.analysis.model import Analysis, LookData, Variant
 from rose_monitor.analysis.outcome import covers
 from rose_monitor.analysis.patient import Patient
+from rose_monitor.analysis.toxicity import Recommendation
+from rose_monitor.errors import LookError
 from rose_monitor.protocol.model import Protocol
 
 
@@ -15,6 +18,15 @@ class OtherVersion:
     version: int
     result: Variant | None
     """None where that version cannot be applied to the look."""
+
+
+@dataclass(frozen=True)
+class ChangedLook:
+    """An earlier look whose data have changed, and what it would say on today's."""
+
+    name: str
+    recommended: Recommendation
+    result_today: Variant | None
 
 
 @dataclass(frozen=True)
@@ -27,6 +39,7 @@ class HeldLook:
     is_superseded: bool
     newly_held: bool
     changed_patients: tuple[str, ...]
+    changed_earlier: tuple[ChangedLook, ...]
     other_versions: tuple[OtherVersion, ...]
     warnings: tuple[str, ...] = ()
 
@@ -42,11 +55,16 @@ def changed_since(data: LookData, patients: Sequence[Patient]) -> tuple[str, ...
     )
 
 
-def result_under(protocol: Protocol, version: int, data: LookData) -> Variant | None:
-    from rose_monitor.analysis.verdict import Verdict
+def result_under(protocol: Protocol, name: str, looks: Sequence[LookData]) -> Variant | None:
+    """The last of these consecutive looks, had all of them been held under this protocol."""
+    from rose_monitor.analysis.look import analyse
 
-    if (data.interim or 0) > len(protocol.design.interims):
-        return None
-    if not covers(protocol.endpoint, data.patients):
-        return None
-    return Verdict(protocol, data).as_variant(f"protocol version {version}")
+    earlier, result = looks[0].earlier, None
+    for data in looks:
+        result = None
+        is_planned = (data.interim or 0) <= len(protocol.design.interims)
+        if is_planned and covers(protocol.endpoint, data.patients):
+            with suppress(LookError):
+                result = analyse(protocol, replace(data, earlier=earlier, reason=name))
+                earlier = (*earlier, result)
+    return result.as_variant(name) if result else None

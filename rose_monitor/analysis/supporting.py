@@ -1,9 +1,11 @@
 """Figures that inform the board and never change the recommendation."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import product
 
 from rose_monitor.analysis.model import EndingHigh, UMet, Variant
-from rose_monitor.analysis.toxicity import possible_toxicity
+from rose_monitor.analysis.toxicity import Recommendation, possible_toxicity
 from rose_monitor.analysis.verdict import Verdict
 from rose_monitor.design import umet
 from rose_monitor.design.characteristics import pass_through
@@ -13,26 +15,38 @@ from rose_monitor.design.rule import selects_high
 from rose_monitor.protocol.model import ARMS, Policies
 
 
-def is_settled(verdict: Verdict) -> bool:
-    """Whether the recommendation holds for any responses of the pending patients."""
-    people = verdict.population
-    more_low, more_high = people.count("awaited")
+def settled(verdict: Verdict) -> tuple[bool, bool]:
+    """Whether the pending patients cannot change the recommendation, nor any unknown toxicity."""
+    protocol, people = verdict.protocol, verdict.population
+    rules = _possible_response_rules(verdict)
+    pending = {each.number for each in people.members if each.role == "awaited"}
+    everyone = {each.number for each in people.members}
+    by_pending = product(rules, possible_toxicity(protocol, people.members, pending))
+    by_anyone = product(rules, possible_toxicity(protocol, people.members, everyone))
+    return (
+        all(verdict.conclude(*case) == verdict.recommendation for case in by_pending),
+        all(
+            verdict.conclude(rule, toxicity) == verdict.conclude(rule, verdict.toxicity)
+            for rule, toxicity in by_anyone
+        ),
+    )
+
+
+def _possible_response_rules(verdict: Verdict) -> set[Recommendation]:
+    people, policies = verdict.population, verdict.protocol.analysis
     (n_low, n_high), (x_low, x_high) = people.sizes, people.responders
-    look = verdict.course_at((n_low + more_low, n_high + more_high)).held[-1]
-    extremes = (x_low + more_low, x_high), (x_low, x_high + more_high)
-    return all(
-        verdict.conclude(verdict.rule_for(look, responders), verdict.toxicity)
-        == verdict.recommendation
-        for responders in extremes
-    )
-
-
-def is_toxicity_settled(verdict: Verdict) -> bool:
-    """Whether the recommendation holds for any toxicity of the patients who have none recorded."""
-    return all(
-        verdict.conclude(verdict.response_rule, toxicity) == verdict.recommendation
-        for toxicity in possible_toxicity(verdict.protocol, verdict.population.members)
-    )
+    counted: Iterable[tuple[int, ...]] = [awaited := people.count("awaited")]
+    if (policies.off_plan, policies.not_evaluable) == ("recalibrate", "exclude"):
+        # Any of them may prove not evaluable, and other sizes bring another boundary.
+        counted = product(*(range(most, -1, -1) for most in awaited))
+    rules = {verdict.response_rule}
+    for more_low, more_high in counted:
+        look = verdict.course_at((n_low + more_low, n_high + more_high)).held[-1]
+        extremes = (x_low + more_low, x_high), (x_low, x_high + more_high)
+        rules |= {verdict.rule_for(look, responders) for responders in extremes}
+        if len(rules) > 1:
+            break
+    return rules
 
 
 def fewest_changes(look: Look, responders: Sizes) -> int | None:
@@ -79,12 +93,16 @@ def other_policies(verdict: Verdict) -> tuple[Variant, ...]:
         "the locked boundary": replace(chosen, off_plan="locked"),
         "a recalibrated boundary": replace(chosen, off_plan="recalibrate"),
     }
-    variants = (
-        under_policies(verdict, policies).as_variant(name)
-        for name, policies in others.items()
-        if policies != chosen
+    verdicts = {
+        name: under_policies(verdict, each) for name, each in others.items() if each != chosen
+    }
+    return tuple(
+        Variant(name, other.applied, *other.population.responders, other.on_its_own)
+        for name, other in verdicts.items()
+        if all(other.population.sizes)
+        and (other.applied, other.population.responders)
+        != (verdict.applied, verdict.population.responders)
     )
-    return tuple(each for each in variants if each and each != verdict.as_variant(each.under))
 
 
 def u_met(verdict: Verdict) -> UMet | None:

@@ -46,11 +46,14 @@ def judge_toxicity(protocol: Protocol, members: Sequence[Member]) -> ToxicityRes
     return ToxicityResult(*(_judge_arm(protocol, arm, members) for arm in ARMS))
 
 
-def possible_toxicity(protocol: Protocol, members: Sequence[Member]) -> list[ToxicityResult]:
-    """The extremes that the unknown toxicities could bring, arm by arm."""
+def possible_toxicity(
+    protocol: Protocol, members: Sequence[Member], numbers: set[int]
+) -> list[ToxicityResult]:
+    """The extremes that the numbered patients' unknown toxicities could bring, arm by arm."""
+    unknown = {each.number for each in members if each.toxicity is None} & numbers
 
     def supposing(toxic: bool) -> ToxicityResult:
-        filled = [replace(m, toxicity=toxic) if m.toxicity is None else m for m in members]
+        filled = [replace(m, toxicity=toxic) if m.number in unknown else m for m in members]
         return judge_toxicity(protocol, filled)
 
     best, worst = supposing(False), supposing(True)

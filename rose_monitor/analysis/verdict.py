@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from rose_monitor.analysis.model import LookData, Variant
+from rose_monitor.analysis.model import LookData
 from rose_monitor.analysis.population import Population, population
 from rose_monitor.analysis.toxicity import Recommendation, ToxicityResult, judge_toxicity
 from rose_monitor.design.model import Look, Sizes
@@ -55,6 +55,11 @@ class Verdict:
     def recommendation(self) -> Recommendation:
         return self.conclude(self.response_rule, self.toxicity)
 
+    @property
+    def on_its_own(self) -> Recommendation:
+        """The recommendation if no earlier selection were kept."""
+        return self.toxicity.prevail_over(self.response_rule)
+
     def course_at(self, sizes: Sizes) -> Course:
         held: tuple[Look, ...] = ()
         for look in self.data.earlier:
@@ -71,9 +76,3 @@ class Verdict:
     def conclude(self, response_rule: Recommendation, toxicity: ToxicityResult) -> Recommendation:
         standing = self.data.standing_selection
         return toxicity.prevail_over(standing.recommendation if standing else response_rule)
-
-    def as_variant(self, under: str) -> Variant | None:
-        """None where an arm would have nobody analysed."""
-        if not all(self.population.sizes):
-            return None
-        return Variant(under, self.applied, *self.population.responders, self.recommendation)

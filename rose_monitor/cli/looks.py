@@ -111,7 +111,7 @@ def _look_json(look: "HeldLook", cautions: list[str]) -> dict[str, Any]:
         "other_versions": [_variant_json(v.result) for v in look.other_versions if v.result],
         "version": look.version,
         "protocol_version": look.protocol_version,
-        "data_changed": bool(look.changed_patients),
+        "data_changed": bool(look.changed_patients or look.changed_earlier),
         "warnings": cautions,
     }
 

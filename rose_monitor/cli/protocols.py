@@ -100,4 +100,4 @@ def _show_protocol(result: "Registered", heading: str, as_json: bool) -> None:
             *toxicity_text.stopping_tables(toxicity),
             toxicity_text.stopping_chance_table(chances),
         ]
-    show(as_json, document, [*parts, f"Fingerprint: {result.fingerprint}"])
+    show(as_json, document, [*parts, f"Fingerprint: {result.fingerprint}"], result.warnings)

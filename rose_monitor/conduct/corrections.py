@@ -47,7 +47,11 @@ def correct(
         old = roster.find(patient)
         picker = _Picker(old, record.protocol, day, was)
         new = picker.voided() if void else _with_values(old, values, picker, roster)
-        return save_entry(ledger, record, Event(record.id, "correct", reason=reason), old, new)
+        done = save_entry(ledger, record, Event(record.id, "correct", reason=reason), old, new)
+    if void and new and len(old.assessments) - len(new.assessments) > 1:
+        both = "That day's response and toxicity were both voided. Enter again any that was right."
+        return replace(done, warnings=(*done.warnings, both))
+    return done
 
 
 class _Picker:

@@ -1,12 +1,14 @@
 """Changes to a patient, as pure functions. The store saves the difference."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from rose_monitor.analysis.deviations import is_assessed_after_withdrawal
-from rose_monitor.analysis.outcome import outcome_of
+from rose_monitor.analysis.outcome import best_assessment, is_response, outcome_of
 from rose_monitor.analysis.patient import Assessment, Kind, Patient, When
-from rose_monitor.errors import EntryError
+from rose_monitor.errors import EntryError, named
 from rose_monitor.protocol.model import Endpoint
+from rose_monitor.protocol.vocabulary import is_progression
 from rose_monitor.store.records import TrialRecord
 
 
@@ -57,7 +59,26 @@ def _keeps_allocation(old: Patient, new: Patient | None) -> bool:
     return new is not None and (new.id, new.arm) == (old.id, old.arm)
 
 
-def entry_flags(old: Patient | None, new: Patient) -> list[str]:
-    if is_assessed_after_withdrawal(new) and not (old and is_assessed_after_withdrawal(old)):
-        return [f"{new.id} has an assessment after withdrawal. It counts, as a deviation."]
-    return []
+def entry_flags(endpoint: Endpoint, edits: Sequence[tuple[Patient | None, Patient]]) -> list[str]:
+    """What has become true of these patients that whoever entered the data may not expect."""
+
+    def is_after_progression(patient: Patient) -> bool:
+        responded = any(is_response(each.value, endpoint) for each in patient.assessed("response"))
+        return responded and outcome_of(patient, endpoint) != "responder"
+
+    def is_window_undated(patient: Patient) -> bool:
+        best = endpoint.window_days and best_assessment(patient, "response", endpoint)
+        if not best or best.value not in endpoint.non_responses or is_progression(best.value):
+            return False
+        return not (patient.enrolled.stated and best.when.stated)
+
+    checks = {
+        "An assessment after withdrawal counts, as a deviation": is_assessed_after_withdrawal,
+        "A response after PD does not count; if the PD was wrong, correct it": is_after_progression,
+        "The window needs dates, and the day of entry stands in for them": is_window_undated,
+    }
+    found = {
+        words: [new.id for old, new in edits if holds(new) and not (old and holds(old))]
+        for words, holds in checks.items()
+    }
+    return [f"{words} ({named(ids)})." for words, ids in found.items() if ids]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import cast
 
-from rose_monitor.analysis.outcome import follows, is_response
+from rose_monitor.analysis.outcome import follows, is_response, outcome_of
 from rose_monitor.analysis.patient import KINDS, Kind, Patient, When, Withdrawal
 from rose_monitor.conduct import edits
 from rose_monitor.conduct.access import editing
@@ -115,7 +115,8 @@ def save_entry(
 ) -> Entered:
     edits.check_consistent(record, old, new)
     save_patient(ledger, why, old, new)
-    return Entered((new or old).id, new != old, tuple(edits.entry_flags(old, new) if new else ()))
+    flags = edits.entry_flags(record.protocol.endpoint, [(old, new)] if new else [])
+    return Entered((new or old).id, new != old, tuple(flags))
 
 
 def _assess(
@@ -138,6 +139,7 @@ def _assess(
             f"{patient.id} already has a {kind}, which a later `no` cannot undo. If that entry "
             f"was wrong, use `rose correct --set {kind}=no --reason ...`."
         )
-    if not when.stated and any(each.value == value and not each.when.stated for each in earlier):
-        return patient
-    return added
+    is_repeat = not when.stated and any(e.value == value and not e.when.stated for e in earlier)
+    # An undated repeat is news only if it shows that stable disease has outlasted the window.
+    is_news = outcome_of(patient, endpoint) == "pending" != outcome_of(added, endpoint)
+    return patient if is_repeat and not is_news else added

@@ -128,12 +128,12 @@ class _Plan:
             self._with_others_stored.append(said.id)
 
     def warnings(self) -> list[str]:
-        flags = [flag for old, new in self.edits for flag in edits.entry_flags(old, new)]
+        flags = edits.entry_flags(self.record.protocol.endpoint, self.edits)
         if self._with_others_stored:
             flags.append(
                 f"Stored assessments that are not in this file were kept, for "
                 f"{named(self._with_others_stored)}. If one was deleted or redated at the source, "
-                "void it with `rose correct --void --date`."
+                "void it with `rose correct --set response= --date DATE`."
             )
         return flags
 

@@ -6,13 +6,20 @@ from datetime import date
 from rose_monitor import clock
 from rose_monitor.analysis.cutoff import at_cutoff, undated_at
 from rose_monitor.analysis.model import LookData
-from rose_monitor.analysis.since import HeldLook, OtherVersion, changed_since, result_under
+from rose_monitor.analysis.outcome import covers
+from rose_monitor.analysis.since import (
+    ChangedLook,
+    HeldLook,
+    OtherVersion,
+    changed_since,
+    result_under,
+)
 from rose_monitor.conduct.access import relying_on
 from rose_monitor.conduct.arguments import Day, optional_reason, read_day
 from rose_monitor.errors import LookError, named
 from rose_monitor.store.database import Database
 from rose_monitor.store.reading import load_trial
-from rose_monitor.store.records import FrozenLook, TrialRecord
+from rose_monitor.store.records import FrozenLook, ProtocolVersion, TrialRecord
 from rose_monitor.store.writing import add_look
 
 
@@ -73,9 +80,9 @@ def interim_number(record: TrialRecord, kind: str, look: int | None) -> int | No
 
 
 def seen_today(record: TrialRecord, look: FrozenLook) -> HeldLook:
+    earlier = record.looks[: len(look.data.earlier)]
     # The versions that matter are the one in force at the first look, and all since.
-    first = record.looks[0].protocol_version
-    others = [v for v in record.versions[first - 1 :] if v.version != look.protocol_version]
+    versions = record.versions[record.looks[0].protocol_version - 1 :]
     return HeldLook(
         analysis=look.analysis,
         name=record.name_of_look(look.interim),
@@ -85,11 +92,32 @@ def seen_today(record: TrialRecord, look: FrozenLook) -> HeldLook:
         is_superseded=look != record.look(look.interim),
         newly_held=False,
         changed_patients=changed_since(look.data, record.patients),
+        changed_earlier=tuple(
+            _changed_look(record, each)
+            for each in earlier
+            if changed_since(each.data, record.patients)
+        ),
         other_versions=tuple(
-            OtherVersion(each.version, result_under(each.protocol, each.version, look.data))
-            for each in others
+            _under_version(each, earlier, look)
+            for each in versions
+            if each.version != look.protocol_version
         ),
     )
+
+
+def _changed_look(record: TrialRecord, look: FrozenLook) -> ChangedLook:
+    today = replace(look.data, patients=at_cutoff(record.patients, look.cutoff))
+    result = result_under(record.version(look.protocol_version).protocol, "today's data", [today])
+    return ChangedLook(record.name_of_look(look.interim), look.analysis.recommendation, result)
+
+
+def _under_version(
+    version: ProtocolVersion, earlier: list[FrozenLook], look: FrozenLook
+) -> OtherVersion:
+    # Had this version stayed in force, it would have governed the looks that came after it too.
+    looks = [*(each.data for each in earlier if each.protocol_version > version.version), look.data]
+    name = f"protocol version {version.version}"
+    return OtherVersion(version.version, result_under(version.protocol, name, looks))
 
 
 def _new_data(
@@ -130,9 +158,15 @@ def _data_again(
     if day not in (None, cutoff):
         raise LookError(f"A look is done again at its own cut-off, {cutoff}. Leave out --cutoff.")
     _check_dated(record, cutoff)
+    patients = at_cutoff(record.patients, cutoff)
+    if not covers(record.version(held.protocol_version).protocol.endpoint, patients):
+        raise LookError(
+            f"The look is done again under protocol version {held.protocol_version}, which lacks a "
+            "response category that is now in use. Correct those entries to yes or no."
+        )
     return replace(
         held.data,
-        patients=at_cutoff(record.patients, cutoff),
+        patients=patients,
         reason=reason,
         version=held.version + 1,
     )
@@ -143,5 +177,5 @@ def _check_dated(record: TrialRecord, cutoff: date) -> None:
         raise LookError(
             f"These patients have undated records entered after {cutoff}, which may or may not "
             f"belong before that cut-off: {named(undated)}. Give the dates with `rose correct` or "
-            "`rose import`, import with --as-of, or use a later cut-off."
+            "`rose import`, or import their file again with --as-of."
         )

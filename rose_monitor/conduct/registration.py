@@ -31,6 +31,7 @@ class Registered:
     protocol: Protocol
     version: int = 1
     changed: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def trial(self) -> str:
@@ -92,7 +93,7 @@ def amend(
         if not dry_run:
             amends = previous, amendment, reason
             add_protocol(ledger, protocol, draft.block_sizes, draft.source, amends)
-    return Registered(protocol, amendment.version, changed)
+    return Registered(protocol, amendment.version, changed, _looks_past(record, protocol))
 
 
 def _read(file: PathLike) -> "Draft":
@@ -118,6 +119,19 @@ def _changed_tables(
     if block_sizes != record.versions[-1].block_sizes and "randomization" not in changed:
         changed.append("randomization")
     return tuple(changed)
+
+
+def _looks_past(record: TrialRecord, new: Protocol) -> tuple[str, ...]:
+    if record.look(None):
+        return ("The final look has been held, so this version governs no look.",)
+    last = max((look.interim or 0 for look in record.looks), default=0)
+    if new.design.interims[:last] == record.protocol.design.interims[:last]:
+        return ()
+    coming = f"interim {last + 1}" if last < len(new.design.interims) else "final look"
+    return (
+        f"Interim {last} has been held and keeps its number, so this version's interims up to that "
+        f"one will not be held. The next look is its {coming}.",
+    )
 
 
 def _check_data_keep_their_meaning(record: TrialRecord, new: Protocol) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import betainc
 
 from rose_monitor.design.binomial import Distribution, Floats, binomial, certain
-from rose_monitor.design.model import reaches
+from rose_monitor.design.model import TOLERANCE, reaches
 from rose_monitor.errors import DesignError
 
 SCALES = [step / 100 for step in range(50, 100)]
@@ -27,7 +27,8 @@ class Bop2:
         """The fewest toxicities in n patients that are too many; n + 1 where none are."""
         # Pr(rate > limit) > 1 - cut, turned round so that nothing is subtracted from 1.
         cut = self.scale * min(1, n / self.planned) ** self.power
-        return int((_chance_rate_is_within(self.limit, n) >= cut).sum())
+        # A tie is not too toxic, and does occur: at a limit of 0.5, both sides can be one half.
+        return int((_chance_rate_is_within(self.limit, n) >= cut * (1 - TOLERANCE)).sum())
 
 
 def chance_of_passing(sizes: Sequence[int], stopping_counts: Sequence[int], rate: float) -> float:
@@ -57,8 +58,9 @@ def calibrate(limit: float, acceptable: float, pass_at_limit: float, sizes: Sequ
             f"{pass_at_limit:g}; the strictest passes it {least:.4f} of the time. Raise "
             "pass_at_limit, or give scale and power."
         )
-    # Rounded, so that noise in the last bits never picks among equals: grid order does.
-    return max(strict_enough, key=lambda rule: round(chances[rule][0], 12))
+    # Rules that are alike at the planned looks differ at an early one, where the highest power is
+    # the slowest to stop an arm on a handful of patients.
+    return max(strict_enough, key=lambda rule: (round(chances[rule][0], 12), rule.power))
 
 
 @lru_cache(maxsize=16)

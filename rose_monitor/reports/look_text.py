@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from rose_monitor.analysis.model import Analysis, Variant
-from rose_monitor.analysis.since import HeldLook
+from rose_monitor.analysis.since import ChangedLook, HeldLook
 from rose_monitor.analysis.toxicity import Recommendation
 from rose_monitor.design.model import Pcs
 from rose_monitor.errors import named
@@ -41,6 +41,8 @@ def recommendation_sentence(look: HeldLook) -> str:
     grounds = ""
     if analysis.overrun and analysis.overrun.kept == analysis.recommendation:
         grounds = f", as it did at interim {analysis.overrun.interim}"
+        # At an interim, responses alone can select only the high dose.
+        grounds += "" if analysis.recommendation == "select-high" else " on grounds of toxicity"
     elif analysis.toxicity.low.too_toxic or analysis.toxicity.high.too_toxic:
         grounds = ", on grounds of toxicity"
     return f"The design recommends {action(look.protocol, analysis.recommendation)}{grounds}."
@@ -73,7 +75,7 @@ def comparison_sentence(analysis: Analysis) -> str:
         relation = "exactly equals, and so is not above,"
     else:
         relation = "is above" if analysis.response_rule == "select-high" else "is not above"
-    data = "With the overrun data, the" if analysis.overrun else "The"
+    data = "With the overrun data, the" if _has_overrun_data(analysis) else "The"
     return (
         f"{data} difference in response rates, high less low, is {difference_text(analysis)}. It "
         f"{relation} the boundary of {boundary_text(analysis.boundary)}."
@@ -81,12 +83,12 @@ def comparison_sentence(analysis: Analysis) -> str:
 
 
 def settled_sentence(analysis: Analysis) -> str:
-    pending = analysis.low.pending + analysis.high.pending
-    sentence = "No patient's response is pending."
+    pending = sum(each.role == "awaited" for each in analysis.members)
+    sentence = "None of this look's patients is pending."
     if pending:
         could = "could not" if analysis.settled else "could"
         patients = count(pending, "pending patient")
-        sentence = f"The response outcomes of the {patients} {could} change the recommendation."
+        sentence = f"This look's {patients} {could} change the recommendation."
     if not analysis.toxicity_settled:
         unknown = sum(arm.treated - arm.known for arm in vars(analysis.toxicity).values())
         sentence += (
@@ -112,7 +114,8 @@ def cautions(look: HeldLook) -> list[str]:
             f"The data behind this look have changed since it was held, for "
             f"{named(look.changed_patients)}. The figures are as they were frozen."
         )
-    if overrun := analysis.overrun:
+    notes += map(_changed_earlier, look.changed_earlier)
+    if (overrun := analysis.overrun) and overrun.has_later_data:
         verdict = "agree with it" if overrun.agrees else "do not agree with it"
         notes.append(
             f"Overrun: the trial had already selected at interim {overrun.interim} "
@@ -141,7 +144,7 @@ def pcs_table(look: HeldLook) -> Table:
         "Attained without the overridden interim": analysis.attained_without_overridden,
     }
     rows = [(name, *pcs_cells(plan, pcs)) for name, pcs in figures.items() if pcs]
-    note = "Attained PCS is exact for the looks as they were held, with any later ones as planned."
+    note = "Attained PCS takes the looks as they were held, and any later ones at planned sizes."
     if analysis.overrun:
         note = "Attained PCS is that of the interim at which the trial selected."
     caption = "Probability of correct selection (PCS), by the response rule alone"
@@ -178,7 +181,12 @@ def variants_table(look: HeldLook) -> Table | None:
         return None
     own = look.analysis.as_variant(f"protocol version {look.protocol_version}, as held")
     rows = [(f"With {each.under}", *result_cells(each)) for each in (own, *others)]
-    return Table("The result under other policies or versions", ("", *RESULT_HEADER), rows)
+    note = "For another policy, earlier looks are taken as they were held." * bool(
+        look.analysis.other_policies
+    )
+    if note and look.analysis.overrun:
+        note = "For another policy, the result is that of these data alone, with no selection kept."
+    return Table("The result under other policies or versions", ("", *RESULT_HEADER), rows, note)
 
 
 def result_cells(result: Variant) -> tuple[str, ...]:
@@ -188,6 +196,18 @@ def result_cells(result: Variant) -> tuple[str, ...]:
         difference_text(result),
         boundary_text(result.look.decimal_boundary),
         SHORT[result.recommendation],
+    )
+
+
+def _has_overrun_data(analysis: Analysis) -> bool:
+    return analysis.overrun is not None and analysis.overrun.has_later_data
+
+
+def _changed_earlier(look: ChangedLook) -> str:
+    today = SHORT[look.result_today.recommendation].lower() if look.result_today else "nothing"
+    return (
+        f"The data behind the {look.name} have changed since it was held. It said: "
+        f"{SHORT[look.recommended].lower()}. On today's data it would say: {today}."
     )
 
 

@@ -56,6 +56,8 @@ def stopping_tables(toxicity: Toxicity) -> list[Table]:
             pairs.append((span, "never" if stop is None else str(stop)))
         rows = paired_rows(("Patients", "Too toxic at"), pairs, 12 if len(sizes) < 100 else 8)
         note = "By the number of the arm's patients whose toxicity is known."
+        if 0 in toxicity.rule(arm).counts:
+            note += " Beware: where the count is 0, a look stops the arm with no toxicity at all."
         tables.append(Table(f"The fewest toxicities that stop {name}", (), rows, note))
     return tables
 

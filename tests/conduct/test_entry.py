@@ -144,3 +144,21 @@ def test_text_stays_text_in_queries(trial):
     awkward = "x'); DROP TABLE trials; -- %s :name"
     trial.enroll(awkward, arm="low", site=awkward)
     assert [(each.patient, each.site) for each in trial.patients()] == [(awkward, awkward)]
+
+
+def test_entries_with_a_surprising_effect_give_a_warning(new_trial):
+    trial = new_trial(endpoint={"window_days": 90}).add("PD PR! -")
+    assert "after PD does not count" in trial.outcome("L1", response="PR").warnings[0]
+    assert (
+        "both voided" in trial.correct("L2", void=True, date="2025-03-10", reason="x").warnings[0]
+    )
+    assert "window needs dates" in trial.outcome("L3", response="SD").warnings[0]
+
+
+def test_undated_stable_disease_matures_when_entered_again(new_trial, monkeypatch):
+    trial, later = new_trial(endpoint={"window_days": 90}), clock.now() + timedelta(90)
+    trial.enroll("P", arm="low")
+    assert [trial.outcome("P", response="SD").changed for _ in range(2)] == [True, False]
+    monkeypatch.setattr(clock, "now", lambda: later)
+    assert [trial.outcome("P", response="SD").changed for _ in range(2)] == [True, False]
+    assert trial.outcomes() == {"P": "non-responder"}

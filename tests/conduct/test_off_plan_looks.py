@@ -189,14 +189,3 @@ def test_an_amendment_governs_later_looks_only(trial):
     assert "version 2 (select low); under version 1, select high" in trial.html(
         "final", closed=True
     )
-
-
-def test_unknown_toxicities_that_could_stop_an_arm_are_reported(new_trial):
-    def settled(toxic):
-        trial = new_trial(design=fixed((9, 9, 0.1), (40, 40, 0.1)), toxicity=TOXICITY)
-        look = trial.add("PD " * 9, "PR! " * toxic + "PR " * (9 - toxic) + "-").look("interim")
-        return look.recommendation, look.settled, look.toxicity_settled
-
-    # Five in ten stop an arm.
-    assert settled(3) == ("select-high", True, True)
-    assert settled(4) == ("select-high", True, False)

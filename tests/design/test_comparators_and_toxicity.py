@@ -5,12 +5,14 @@ from itertools import product
 import pytest
 from scipy.stats import beta
 
-from rose_monitor import compare, find_design
+from rose_monitor import compare, conduct, find_design
 from rose_monitor.design import umet
 from rose_monitor.design.bop2 import Bop2, calibrate, chance_of_passing
 from rose_monitor.design.comparators import winner_is_high
 from rose_monitor.errors import DesignError
+from rose_monitor.protocol.stopping import stopping_chances
 from tests.support.enumeration import binomial
+from tests.support.protocols import fixed, protocol_text
 
 
 def test_u_met_with_24_an_arm():
@@ -73,3 +75,22 @@ def test_bop2_calibration_equals_a_plain_search():
 def test_a_calibration_that_no_pair_meets_is_refused():
     with pytest.raises(DesignError, match="Raise pass_at_limit"):
         calibrate(0.3, 0.1, 0.001, [3])
+
+
+def test_a_bop2_tie_is_not_too_toxic():
+    # By symmetry, half of an even number of patients gives a posterior of exactly one half.
+    assert Bop2(0.5, 0.7, 1, 14).stopping_count(10) == 6
+    assert all(Bop2(0.5, 0.5, 0, 60).stopping_count(n) == n // 2 + 1 for n in range(2, 61, 2))
+
+
+def test_a_registered_rule_is_calibrated_for_each_arm_and_shows_its_chances(tmp_path):
+    toxicity = {"limit": 0.3, "acceptable": 0.1, "pass_at_limit": 0.1}
+    text = protocol_text(design=fixed((20, 8, 0.5), (40, 16, 0.1)), toxicity=toxicity)
+    (tmp_path / "p.toml").write_text(text)
+    protocol = conduct.preview(tmp_path / "p.toml").protocol
+    rule, chances = protocol.toxicity.high, stopping_chances(protocol)
+    for row in chances:
+        assert row.high == pytest.approx(1 - plain_passing(rule.scale, rule.power, row.true_rate))
+    by_rate = {row.true_rate: row for row in chances}
+    assert min(by_rate[0.3].low, by_rate[0.3].high) >= 0.9
+    assert by_rate[0.1].low < by_rate[0.1].high

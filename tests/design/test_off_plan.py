@@ -119,3 +119,21 @@ def test_sensitivity_equals_enumeration():
         "both together": (21, 21),
         "opposite ways": (17, 21),
     }
+
+
+@pytest.mark.parametrize("first", [[], [(4, 3)]], ids=["skipped", "held"])
+def test_a_fixed_designs_second_interim_spends_what_the_locked_design_does(first):
+    planned = [(3, 3, "0.4"), (6, 6, "0.2"), (9, 9, "0.1")]
+    course = Course(find_design(**EXACT_19 | {"method": "fixed"}, looks=planned), "recalibrate")
+    for sizes in first:
+        course = course.then(0, sizes)
+    earlier, cap = (
+        enumeration.as_tuples(course.held),
+        sum(enumeration.selection_chances(planned[:2], 0.3, 0.3)),
+    )
+    least = next(
+        boundary
+        for boundary in enumeration.differences(5, 7)
+        if sum(enumeration.selection_chances([*earlier, (5, 7, boundary)], 0.3, 0.3)) <= cap
+    )
+    assert decides_as(course.then(1, (5, 7)).held[-1], least)

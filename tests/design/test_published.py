@@ -4,7 +4,9 @@ import csv
 from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy.stats import multivariate_normal
 
 from rose_monitor import find_design
 from rose_monitor.design.characteristics import characteristics
@@ -96,3 +98,35 @@ def test_how_many_normal_designs_miss_a_target():
 def test_rpact_critical_values(row):
     ours = critical_values(1 - float(row["alpha"]), tuple(map(float, row["fractions"].split())))
     assert ours == pytest.approx([float(each) for each in row["critical_values"].split()], abs=1e-5)
+
+
+def test_a_normal_design_with_three_interims():
+    # rpact's critical values, and SciPy's own integration for the PCS.
+    fractions, critical = (
+        np.array([0.25, 0.5, 0.75, 1]),
+        np.array([2.312535, 1.500552, 1.183109, 1.007880]),
+    )
+    correlations = np.sqrt(
+        np.minimum.outer(fractions, fractions) / np.maximum.outer(fractions, fractions)
+    )
+    s_low, s_high = (0.21 * 2) ** 0.5, (0.21 + 0.1275) ** 0.5
+
+    def pcs_high(n):
+        limits = (critical * s_low - 0.15 * np.sqrt(fractions * n)) / s_high
+        return 1 - multivariate_normal(cov=correlations, seed=1).cdf(limits)
+
+    design = find_design(
+        p_high=0.3, delta=0.15, pcs_low=0.8, pcs_high=0.8, interims=[0.25, 0.5, 0.75]
+    )
+    n = design.final.n_low
+    assert pcs_high(n - 1) < 0.8 <= pcs_high(n)
+    boundaries = critical * s_low / np.sqrt(np.ceil(fractions * n))
+    assert [look.boundary for look in design.looks] == pytest.approx(boundaries, abs=5.1e-5)
+
+
+def test_the_papers_text_and_tables_differ_on_33_interim_sizes():
+    rows = [row for row in DESIGNS if (row["ratio"], row["stages"]) == ("2", "2")]
+    assert (sum(int(row["n1_high"]) != 2 * int(row["n1_low"]) for row in rows), len(rows)) == (
+        33,
+        60,
+    )
