@@ -29,6 +29,8 @@ def look_deviations(protocol: Protocol, data: LookData, people: Population) -> I
         yield _open("redone", f"The look was done again; this is version {data.version} of it.")
     if data.reason:
         yield Deviation("reason", f"Reason given for holding the look: {data.reason}", None)
+    for reason in data.redo_reasons:
+        yield Deviation("reason", f"Reason given for doing it again: {reason}", None)
 
 
 def conduct_deviations(
@@ -107,8 +109,7 @@ def _size_deviations(
         f"{n} analysed on {protocol.arms.label(arm)} ({wanted} planned)"
         for arm, n, wanted in zip(ARMS, sizes, planned, strict=True)
     )
-    pooled = f"{sum(sizes)} analysed in all ({sum(planned)} planned)"
-    yield Deviation(kind, f"{words}: {by_arm}.", f"{words}: {pooled}.")
+    yield Deviation(kind, f"{words}: {by_arm}.", "The look was not held at its planned sizes.")
     if sizes[0] * planned[1] != sizes[1] * planned[0]:
         words = (
             f"The arms are out of their planned proportion: {sizes[0]} to {sizes[1]}, against "

@@ -170,7 +170,15 @@ class LookData:
     decisions: tuple[Decision, ...] = ()
     amendments: tuple[Amendment, ...] = ()
     reason: str | None = None
-    version: int = 1
+    redo_reasons: tuple[str, ...] = ()
+
+    @property
+    def version(self) -> int:
+        return 1 + len(self.redo_reasons)
+
+    @property
+    def latest_reason(self) -> str | None:
+        return self.redo_reasons[-1] if self.redo_reasons else self.reason
 
     def was_continued(self, look: Analysis) -> bool:
         """Whether the board went on from this interim, and did not then adopt its selection."""

@@ -22,7 +22,7 @@ def check_ready(protocol: Protocol, data: LookData, people: Population) -> None:
             )
     ends_a_selected_trial = data.standing_selection and not data.interim
     concerns = _concerns(protocol, data, people)
-    if concerns and not data.reason and not ends_a_selected_trial:
+    if concerns and not data.latest_reason and not ends_a_selected_trial:
         raise LookError(
             f"{' '.join(concerns)} To hold it anyway give --reason, which is recorded as a "
             "deviation."

@@ -17,6 +17,7 @@ class Waiting:
     patient: str
     site: str | None
     days: int
+    is_dated: bool
 
 
 @dataclass(frozen=True)

@@ -97,7 +97,10 @@ def correct(db: "rose.Database", values: list[str], as_json: bool, **arguments: 
     if bool(values) == arguments["void"]:
         raise click.UsageError("Give either --set FIELD=VALUE or --void.")
     result = rose.conduct.correct(db, values=options.assignments("--set", values), **arguments)
-    _confirm(result, "Corrected the record of", as_json)
+    is_whole = arguments["void"] and (arguments["date"], arguments["was"]) == (None, None)
+    _confirm(
+        result, "Voided the whole record of" if is_whole else "Corrected the record of", as_json
+    )
 
 
 def _confirm(result: "Entered", done: str, as_json: bool) -> None:

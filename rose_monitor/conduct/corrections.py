@@ -89,7 +89,7 @@ class _Picker:
     def _refusal(self, assessments: list[Assessment]) -> EntryError:
         if not assessments:
             return EntryError(f"{self.patient.id} has no such entry. Add it with `rose outcome`.")
-        choices = "; ".join(f"{each.kind} ({each.when})" for each in assessments)
+        choices = "; ".join(f"{each.kind} {each.value} ({each.when})" for each in assessments)
         return EntryError(
             f"Pick one of {self.patient.id}'s assessments with --date, or by its value with "
             f"--was: {choices}."

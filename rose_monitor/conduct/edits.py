@@ -72,7 +72,14 @@ def entry_flags(endpoint: Endpoint, edits: Sequence[tuple[Patient | None, Patien
             return False
         return not (patient.enrolled.stated and best.when.stated)
 
+    def is_unmoved(patient: Patient) -> bool:
+        undated = (each.value for each in patient.assessed("response") if not each.when.stated)
+        return outcome_of(patient, endpoint) == "responder" and not all(
+            is_response(value, endpoint) for value in undated
+        )
+
     checks = {
+        "The response stands; if it was entered in error, use `rose correct`": is_unmoved,
         "An assessment after withdrawal counts, as a deviation": is_assessed_after_withdrawal,
         "A response after PD does not count; if the PD was wrong, correct it": is_after_progression,
         "The window needs dates, and the day of entry stands in for them": is_window_undated,

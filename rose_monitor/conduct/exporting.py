@@ -45,7 +45,10 @@ def export(db: Database, trial: str, file: PathLike, *, force: bool = False) -> 
     suffix = ending(path, *ENDINGS)
     with new_file(path, private=True, force=force) as out, editing(db, trial) as (ledger, record):
         warnings = alteration_warnings(ledger, record.id)
-        rows = [patient_record(each, record.protocol.endpoint) for each in record.patients]
+        rows = [
+            patient_record(each, record.protocol.endpoint, record.randomized.get(each.number))
+            for each in record.patients
+        ]
         content = table_bytes(suffix, PATIENT_COLUMNS, rows)
         write_logged(ledger, Event(record.id, "export"), path, out, content)
     return Written(path, True, warnings)

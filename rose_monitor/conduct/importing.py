@@ -70,7 +70,7 @@ def import_file(
             raise EntryError(listed(f"Nothing was imported from {reading.name}:", problems))
         if plan.changes and not reason and not dry_run:
             heading = "Nothing was imported. The file changes stored values, which needs --reason:"
-            raise EntryError(listed(heading, list(map(str, plan.changes))))
+            raise EntryError(listed(heading, list(map(str, plan.changes))) + _advice(chosen))
         added = [new for old, new in plan.edits if old is None]
         if plan.edits and not dry_run:
             source = {"file": reading.name, "sha256": reading.sha256, "options": chosen}
@@ -95,6 +95,15 @@ def import_file(
         rows_passed_over=reading.passed_over,
         dry_run=dry_run,
         warnings=tuple(warnings),
+    )
+
+
+def _advice(options: ImportOptions) -> str:
+    if options.best_response:
+        return ""
+    return (
+        "\nA row is taken as a patient's overall result, and a correction replaces what is stored. "
+        "If the rows are each patient's latest assessment, give --best-response instead."
     )
 
 
@@ -123,6 +132,8 @@ class _Plan:
         if merged.patient != old:
             self.edits.append((old, merged.patient))
             self.changes += merged.changes
+        if old is None and said.id in self.record.past_ids:
+            self.changes.append(Change(said.id, "patient", "voided or renamed", "enrolled again"))
         in_file = len(said.dated["response"])
         if self.rows_are_assessments and 0 < in_file < len(merged.patient.assessed("response")):
             self._with_others_stored.append(said.id)

@@ -167,8 +167,7 @@ def _data_again(
     return replace(
         held.data,
         patients=patients,
-        reason=reason,
-        version=held.version + 1,
+        redo_reasons=(*held.data.redo_reasons, reason),
     )
 
 

@@ -46,6 +46,7 @@ class ClosedPatientListing(PatientListing):
     outcome: Outcome
     response: str | None
     toxicity: bool | None
+    strata: dict[str, str]
 
 
 def trials(db: Database) -> list[TrialListing]:
@@ -70,7 +71,10 @@ def patients(db: Database, trial: str, *, closed: bool = False) -> list[PatientL
         day, pending = patient.enrolled.stated_day, each.outcome == "pending"
         shown = each.id, patient.site, day, pending, each.withdrawn
         hidden = each.arm, each.received, each.outcome, each.best_response, each.toxicity
-        listings.append(ClosedPatientListing(*shown, *hidden) if closed else PatientListing(*shown))
+        strata = record.randomized.get(each.number, {})
+        listings.append(
+            ClosedPatientListing(*shown, *hidden, strata) if closed else PatientListing(*shown)
+        )
     return listings
 
 
@@ -89,7 +93,9 @@ def open_status(record: TrialRecord) -> Status:
         next_look=coming,
         next_look_name=record.name_of_look(coming.interim) if coming else None,
         longest_pending=tuple(
-            Waiting(each.id, each.site, max(0, (today - each.enrolled.day).days))
+            Waiting(
+                each.id, each.site, max(0, (today - each.enrolled.day).days), each.enrolled.stated
+            )
             for each in waiting[:LONGEST_PENDING_SHOWN]
         ),
         looks=tuple(

@@ -51,7 +51,8 @@ def init(file: PathLike = "protocol.toml", *, force: bool = False) -> Path:
 
 def preview(file: PathLike, *, progress: Progress = no_progress) -> Registered:
     """What `register` would lock. It needs no database."""
-    return Registered(_lock(_read(file), None, progress))
+    protocol = _lock(_read(file), None, progress)
+    return Registered(protocol, warnings=_doubts(protocol))
 
 
 def register(db: Database, file: PathLike, *, progress: Progress = no_progress) -> Registered:
@@ -67,7 +68,7 @@ def register(db: Database, file: PathLike, *, progress: Progress = no_progress) 
                 )
         add_trial(ledger, protocol.trial.id, new_seed())
         add_protocol(ledger, protocol, draft.block_sizes, draft.source)
-    return Registered(protocol)
+    return Registered(protocol, warnings=_doubts(protocol))
 
 
 def amend(
@@ -93,7 +94,9 @@ def amend(
         if not dry_run:
             amends = previous, amendment, reason
             add_protocol(ledger, protocol, draft.block_sizes, draft.source, amends)
-    return Registered(protocol, amendment.version, changed, _looks_past(record, protocol))
+    return Registered(
+        protocol, amendment.version, changed, _doubts(protocol) + _looks_past(record, protocol)
+    )
 
 
 def _read(file: PathLike) -> "Draft":
@@ -114,11 +117,24 @@ def _changed_tables(
     changed = [
         "randomization" if field.name == "strata" else field.name
         for field in fields(Protocol)
-        if getattr(new, field.name) != getattr(record.protocol, field.name)
+        if _as_typed(getattr(new, field.name)) != _as_typed(getattr(record.protocol, field.name))
     ]
     if block_sizes != record.versions[-1].block_sizes and "randomization" not in changed:
         changed.append("randomization")
     return tuple(changed)
+
+
+def _as_typed(table: object) -> object:
+    """Without the numbers that were computed from it."""
+    return getattr(table, "plan", table)
+
+
+def _doubts(protocol: Protocol) -> tuple[str, ...]:
+    if protocol.arms.seem_swapped:
+        return (
+            f"The low dose, {protocol.arms.low}, seems higher than the high dose. Check [arms].",
+        )
+    return ()
 
 
 def _looks_past(record: TrialRecord, new: Protocol) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ from rose_monitor.store.records import TrialRecord
 from rose_monitor.text import checked, folded
 
 MAX_PATIENTS = 100_000
+_DASHES = re.compile("[\u2010-\u2015\u2212]")
 _LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
 
 
@@ -63,8 +64,8 @@ class Roster:
     def _refuse_slip(self, patient_id: str) -> None:
         if other := self._ids_by_likeness.get(_likeness(patient_id)):
             raise EntryError(
-                f"Patient ID {patient_id!r} differs from {other!r} only in case, spaces or zeros, "
-                "which is likely a slip. Use the same spelling, or an ID that is plainly different."
+                f"Patient ID {patient_id!r} differs from {other!r} only in case, spaces, dashes or "
+                "zeros, which is likely a slip. Use the same spelling, or a plainly different ID."
             )
 
 
@@ -80,4 +81,4 @@ def enrollment_flags(record: TrialRecord, added: list[Patient]) -> list[str]:
 
 
 def _likeness(patient_id: str) -> str:
-    return _LEADING_ZEROS.sub("", folded(patient_id)).removesuffix(".0")
+    return _LEADING_ZEROS.sub("", _DASHES.sub("-", folded(patient_id))).removesuffix(".0")

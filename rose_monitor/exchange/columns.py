@@ -118,7 +118,9 @@ def choose_columns(header: Header, mapped: dict[str, str]) -> dict[str, int]:
         ]
         if len(places) > 1:
             rivals = " or ".join(repr(header.names[place]) for place in places)
-            questions.append(f"Is {field} in {rivals}? Say which with --map {field}=COLUMN.")
+            twins = len({header.names[place] for place in places}) == 1
+            answer = "Rename one." if twins else f"Say which with --map {field}=COLUMN."
+            questions.append(f"Is {field} in {rivals}? {answer}")
         elif places:
             chosen[field] = places[0]
     if questions:

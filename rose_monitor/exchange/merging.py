@@ -7,6 +7,7 @@ from typing import Any
 from rose_monitor.analysis.patient import KINDS, Kind
 from rose_monitor.errors import EntryError
 from rose_monitor.exchange.history import History
+from rose_monitor.protocol.vocabulary import NO
 
 Row = tuple[int, dict[str, Any]]
 """A row's number, and its known values by field."""
@@ -37,6 +38,8 @@ def merge_rows(patient_id: str, rows: list[Row], *, best_response: bool) -> File
     per_assessment = {*KINDS, *(f"{kind}_date" for kind in KINDS)}
     for name in sorted({name for _, values in rows for name in values} - per_assessment):
         patient.details[name] = _agreed(name, rows, "Mend the file.")
+    if patient.details.get("withdrawn") == NO and "withdrawal_date" in patient.details:
+        raise EntryError("withdrawn is no, yet there is a withdrawal date. Mend the file.")
     for kind in KINDS:
         assessed = [(number, values) for number, values in rows if kind in values]
         undated = [number for number, values in assessed if f"{kind}_date" not in values]

@@ -11,6 +11,7 @@ from typing import Any
 
 from rose_monitor.design.model import Progress
 from rose_monitor.errors import EntryError, named
+from rose_monitor.exchange.doubts import check_code_page, doubts
 from rose_monitor.exchange.grid import Cell
 from rose_monitor.exchange.merging import FilePatient, Row, merge_rows
 from rose_monitor.exchange.options import ImportOptions
@@ -18,12 +19,8 @@ from rose_monitor.exchange.selection import Selection, select_rows
 from rose_monitor.exchange.source import open_source
 from rose_monitor.exchange.values import Reader, Replacements, column_reader, read_patient_id
 from rose_monitor.protocol.model import Protocol
-from rose_monitor.text import GUESSED_CODE_PAGE
 
 _ID_AS_FLOAT = re.compile(r"(\d+)\.0")
-# Western text has accented letters among plain ones; another code page misread has runs of
-# them, or symbols.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÿŒœŠšŽžµ°ºª’–—]")
 
 
 @dataclass
@@ -58,7 +55,7 @@ def read_patients(
             reading.passed_over += 1
     check_room(wanted)
     if source.code_page_guessed:
-        _check_code_page(selection)
+        check_code_page(selection)
 
     readers = _readers(selection, protocol, replacements, options.date_order, check_day)
     for patient_id, rows in wanted.items():
@@ -70,6 +67,7 @@ def read_patients(
                 reading.patients.append(merged)
             except EntryError as error:
                 selection.problems.append(f"Patient {patient_id}: {error}")
+    selection.warnings += doubts(selection, replacements)
     selection.problems[:0] = faults.messages()
     return reading
 
@@ -153,18 +151,3 @@ def _readers(
             except EntryError as error:
                 selection.problems.append(f"Column {column}: {error}")
     return readers
-
-
-def _check_code_page(selection: Selection) -> None:
-    texts = sorted({str(value) for _, row in selection.rows for value in row.values()})
-    accented = [text for text in texts if not text.isascii()]
-    advice = "give --encoding, such as cp1250, cp1251 or cp1252."
-    if doubtful := [text for text in accented if _NOT_WESTERN.search(text)]:
-        selection.problems.append(
-            f"The file is not UTF-8, and {doubtful[0]!r} seems misread: {advice}"
-        )
-    elif accented:
-        selection.warnings.append(
-            f"The file is not UTF-8, and was read as {GUESSED_CODE_PAGE}. If {named(accented[:3])} "
-            f"is wrong, {advice}"
-        )

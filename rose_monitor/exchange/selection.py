@@ -18,6 +18,7 @@ class Selection:
     """The column that feeds each field."""
     unused: list[str]
     rows: list[tuple[int, dict[str, Cell]]] = field(default_factory=list)
+    short_rows: list[int] = field(default_factory=list)
     filtered_out: int = 0
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -55,6 +56,8 @@ def select_rows(source: Source, options: ImportOptions, progress: Progress) -> S
             continue
         elif row_filter.keeps(row):
             selection.rows.append((number, cells))
+            if not source.is_workbook and len(row) <= max(places.values()):
+                selection.short_rows.append(number)
         else:
             selection.filtered_out += 1
     unmatched = row_filter.unmatched()

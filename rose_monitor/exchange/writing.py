@@ -17,14 +17,14 @@ ENDINGS = (".csv", ".xlsx", ".json")
 PATIENT_COLUMNS = (
     "patient arm received site enrolled response response_date toxicity toxicity_date counts_as "
     "withdrawn withdrawal_date withdrawal_reason response_history toxicity_history "
-    "enrolled_known_by withdrawal_known_by"
+    "enrolled_known_by withdrawal_known_by strata"
 ).split()
 _FORMULA = re.compile(r"'*[=+\-@]")
 
 Record = Mapping[str, object]
 
 
-def patient_record(patient: Patient, endpoint: Endpoint) -> Record:
+def patient_record(patient: Patient, endpoint: Endpoint, strata: dict[str, str] | None) -> Record:
     """One row that reads as the overall result, and still holds all that an analysis needs."""
     record: dict[str, object] = dict.fromkeys(PATIENT_COLUMNS)
     record |= {
@@ -32,6 +32,7 @@ def patient_record(patient: Patient, endpoint: Endpoint) -> Record:
         "arm": patient.arm,
         "received": patient.received,
         "site": patient.site,
+        "strata": strata or None,
         "counts_as": outcome_of(patient, endpoint),
         **_when(patient.enrolled, "enrolled", "enrolled_known_by"),
     }

@@ -1,6 +1,7 @@
 """A locked protocol. Its field names are stored and fingerprinted: add to them, never rename."""
 
 import hashlib
+import re
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
@@ -31,6 +32,15 @@ class Arms:
 
     def label(self, arm: Arm) -> str:
         return self.low if arm == "low" else self.high
+
+    @property
+    def seem_swapped(self) -> bool:
+        """Whether the labels differ only in a number, and the low dose has the larger one."""
+        low, high = (re.split(r"(\d+(?:\.\d+)?)", label) for label in (self.low, self.high))
+        if low[::2] != high[::2]:
+            return False
+        gaps = [float(a) - float(b) for a, b in zip(low[1::2], high[1::2], strict=True) if a != b]
+        return len(gaps) == 1 and gaps[0] > 0
 
 
 @dataclass(frozen=True)

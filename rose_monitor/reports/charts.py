@@ -159,9 +159,13 @@ def sensitivity_chart(
         axes = figure.add_subplot(grid[0, :], xlabel="True response rate on the high dose")
         _pcs_lines(axes, plan, [row.p_high for row in sensitivity.p_high], sensitivity.p_high, [])
     departures = dict.fromkeys(row.departure for row in sensitivity.enrollment if enrollment)
+    first = None
     for place, departure in enumerate(departures):
         found = [row for row in sensitivity.enrollment if row.departure == departure]
-        axes = figure.add_subplot(grid[rate + place // 2, place % 2], title=departure.capitalize())
+        axes = figure.add_subplot(
+            grid[rate + place // 2, place % 2], title=departure.capitalize(), sharey=first
+        )
+        first = first or axes
         shifts = [row.shift for row in found]
         _pcs_lines(axes, plan, shifts, [r.locked for r in found], [r.recalibrate for r in found])
         arm = {"low arm only": "the low arm", "both together": "each arm"}.get(departure)

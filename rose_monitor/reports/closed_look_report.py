@@ -6,7 +6,7 @@ from rose_monitor.reports import charts, look_text, methods, sections, toxicity_
 from rose_monitor.reports.document import Block, Document, Figure, Form, Items, Paragraph, Section
 from rose_monitor.reports.toxicity_text import arm_heading, dose
 from rose_monitor.reports.views import ClosedLookView
-from rose_monitor.words import PLACES, Table, percent, sentence_case
+from rose_monitor.words import Table, chance, sentence_case
 
 MOST_PATIENTS_LISTED = 500
 INTERVALS = (
@@ -17,7 +17,7 @@ INTERVALS = (
 
 def closed_look_report(view: ClosedLookView) -> Document:
     look, shared, analysis = view.look, view.shared, view.look.analysis
-    cautions = look_text.cautions(look)
+    cautions, supporting = look_text.cautions(look), look_text.supporting_sentences(look)
     chart = charts.looks_chart([*view.earlier, (look.name, analysis)])
     version = f", version {look.version}" if look.version > 1 or look.is_superseded else ""
     return Document(
@@ -44,7 +44,7 @@ def closed_look_report(view: ClosedLookView) -> Document:
             Section("Response", [_rates(view), look_text.pcs_table(look)]),
             Section(
                 "Supporting analyses",
-                [Items(look_text.supporting_sentences(look)), look_text.variants_table(look)],
+                [Items(supporting) if supporting else None, look_text.variants_table(look)],
             ),
             Section("Toxicity", _toxicity(view)),
             sections.deviations([each.text for each in analysis.deviations]),
@@ -87,13 +87,13 @@ def _rates(view: ClosedLookView) -> Table:
         (
             arm_heading(view.look.protocol, arm),
             f"{result.responders}/{result.analysed}",
-            percent(result.rate),
-            " to ".join(map(percent, result.interval)),
+            chance(result.rate),
+            " to ".join(map(chance, result.interval)),
         )
         for arm in ARMS
         for result in [analysis.of(arm)]
     ]
-    interval = " to ".join(f"{end:.{PLACES}f}" for end in analysis.difference_interval)
+    interval = " to ".join(map(chance, analysis.difference_interval))
     rows.append(("Difference, high less low", "", look_text.difference_text(analysis), interval))
     header = "", "Responders", "Estimate", "95% interval"
     note = "Intervals are not adjusted for interim looks or selection."
@@ -168,7 +168,7 @@ def _remarks(member: Member) -> list[str]:
 def _form(view: ClosedLookView) -> Form:
     protocol = view.look.protocol
     choices = (
-        "Continue the trial",
+        *(["Continue the trial"] if view.look.analysis.interim else []),
         f"Select {dose(protocol, 'high')}",
         f"Select {dose(protocol, 'low')}",
         "Select neither dose",

@@ -43,7 +43,7 @@ def recommendation_sentence(look: HeldLook) -> str:
         grounds = f", as it did at interim {analysis.overrun.interim}"
         # At an interim, responses alone can select only the high dose.
         grounds += "" if analysis.recommendation == "select-high" else " on grounds of toxicity"
-    elif analysis.toxicity.low.too_toxic or analysis.toxicity.high.too_toxic:
+    elif analysis.overrun or analysis.recommendation != analysis.response_rule:
         grounds = ", on grounds of toxicity"
     return f"The design recommends {action(look.protocol, analysis.recommendation)}{grounds}."
 
@@ -60,6 +60,11 @@ def arms_table(look: HeldLook) -> Table:
         ("Planned for this look", *(str(arm.planned) for arm in arms)),
         ("Pending, not analysed", *(str(arm.pending) for arm in arms)),
     ]
+    treated = look.analysis.toxicity.low, look.analysis.toxicity.high
+    if any(arm.known for arm in treated):
+        rows.append(
+            ("Toxicities / known, as treated", *(f"{a.toxicities}/{a.known}" for a in treated))
+        )
     header = ("", *(arm_heading(look.protocol, arm) for arm in ARMS))
     note = "Intervals are not adjusted for interim looks or selection."
     return Table(f"{look.protocol.endpoint.name}, by arm as randomized", header, rows, note)
@@ -120,7 +125,7 @@ def cautions(look: HeldLook) -> list[str]:
         notes.append(
             f"Overrun: the trial had already selected at interim {overrun.interim} "
             f"({SHORT[overrun.kept].lower()}). The later data are support, and {verdict} "
-            f"(alone they say: {SHORT[overrun.later_data].lower()})."
+            f"(on all the data, this look's rule says: {SHORT[overrun.later_data].lower()})."
         )
     notes += [
         f"Interim {number} was overridden: it recommended a selection, and the trial was continued."
@@ -153,7 +158,9 @@ def pcs_table(look: HeldLook) -> Table:
 
 def supporting_sentences(look: HeldLook) -> list[str]:
     analysis = look.analysis
-    if analysis.fewest_changes is None:
+    if analysis.overrun:
+        sentences = []
+    elif analysis.fewest_changes is None:
         sentences = ["No change of responses could turn the response rule at this look."]
     else:
         changes = count(analysis.fewest_changes, "changed response")
@@ -185,7 +192,7 @@ def variants_table(look: HeldLook) -> Table | None:
         look.analysis.other_policies
     )
     if note and look.analysis.overrun:
-        note = "For another policy, the result is that of these data alone, with no selection kept."
+        note = "For another policy, the result is that of this look's rule, with no selection kept."
     return Table("The result under other policies or versions", ("", *RESULT_HEADER), rows, note)
 
 

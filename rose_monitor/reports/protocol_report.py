@@ -35,10 +35,8 @@ def protocol_report(
     by_rate = charts.sensitivity_chart(design.plan, sensitivity, enrollment=False)
     by_size = charts.sensitivity_chart(design.plan, sensitivity, rate=False)
     low, high = design_text.pcs_cells(design.plan, review.exact.pcs)
-    statistics = (
-        f"{methods.design_paragraph(protocol)} The exact probabilities of correct selection are "
-        f"{low} and {high}. " + " ".join(methods.analysis_paragraphs(protocol)[1:])
-    )
+    statistics = methods.analysis_paragraphs(protocol)
+    statistics[0] += f" The exact probabilities of correct selection are {low} and {high}."
     locked = {"Fingerprint": view.provenance.fingerprint}
     return Document(
         name="Locked protocol",
@@ -73,7 +71,10 @@ def protocol_report(
             ),
             Section("Toxicity monitoring", _toxicity(view, stopping)),
             Section("Randomization", [_blocks(block_sizes) if block_sizes else None]),
-            Section("Text for the protocol's statistics section", [Paragraph(statistics, "quote")]),
+            Section(
+                "Text for the protocol's statistics section",
+                [Paragraph(text, "quote") for text in statistics],
+            ),
             Section(
                 "Approval", [Form(["Trial statistician", "Principal investigator", "Sponsor"])]
             ),

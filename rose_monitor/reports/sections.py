@@ -1,5 +1,7 @@
 """The sections that several reports share. All are made from open views."""
 
+from dataclasses import replace
+
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.reports import charts
 from rose_monitor.reports.design_text import looks_table, number
@@ -50,7 +52,11 @@ def synopsis(view: OpenView) -> Section:
             or None,
         }
     )
-    return Section("Protocol synopsis", [details, looks_table(protocol.design), _versions(view)])
+    looks = looks_table(protocol.design)
+    if view.versions:
+        version = view.provenance.protocol_version
+        looks = replace(looks, note=f"As in version {version}. A look stays as it was held.")
+    return Section("Protocol synopsis", [details, looks, _versions(view)])
 
 
 def pooled_flow(view: OpenView) -> Section:
@@ -73,7 +79,7 @@ def accrual(view: OpenView) -> Section:
         text = f"By {view.cutoff} the trial had enrolled {pooled.enrolled} of a planned {planned}."
         if undated := pooled.enrolled - len(pooled.enrollment_days):
             text += f" The enrollment date is unknown for {count(undated, 'patient')}."
-        blocks.append(Paragraph(text))
+        blocks.append(Paragraph(text, "lead-in" if pooled.enrollment_days else "plain"))
     if pooled.enrollment_days:
         chart = charts.accrual_chart(view.protocol, pooled.enrollment_days, view.cutoff)
         blocks.append(Figure("Accrual against plan", charts.inline_svg(chart)))

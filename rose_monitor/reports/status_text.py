@@ -33,7 +33,8 @@ def standing_sentences(status: Status) -> list[str]:
 
 def pending_table(status: Status) -> Table | None:
     rows: list[tuple[str, ...]] = [
-        (each.patient, each.site or "", str(each.days)) for each in status.longest_pending
+        (each.patient, each.site or "", f"{each.days}" if each.is_dated else f"{each.days} or more")
+        for each in status.longest_pending
     ]
     header = "Patient", "Site", "Days since enrollment"
     return Table("Outcomes pending longest", header, rows, text_columns=2) if rows else None

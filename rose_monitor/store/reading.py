@@ -77,6 +77,7 @@ def _load(connection: Connection, trial: str, seed: str) -> TrialRecord:
         versions=tuple(versions),
         patients=_patients(enrollments, rows(tables.assessments), rows(tables.withdrawals)),
         last_patient=max((row.patient_number for row in enrollments), default=0),
+        past_ids=frozenset(row.patient for row in enrollments),
         allocations=tuple(map(_allocation, rows(tables.allocations))),
         every_look_version=tuple(map(_look, rows(tables.looks, stamped=True))),
         recorded_decisions=tuple(map(_decision, rows(tables.decisions, stamped=True))),

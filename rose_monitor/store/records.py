@@ -1,5 +1,6 @@
 """A trial's record as it stands."""
 
+import json
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -76,6 +77,8 @@ class TrialRecord:
     patients: tuple[Patient, ...]
     last_patient: int
     """The highest patient number yet, voided patients included."""
+    past_ids: frozenset[str]
+    """Every ID that was ever enrolled, those since voided or corrected included."""
     allocations: tuple[Allocation, ...]
     every_look_version: tuple[FrozenLook, ...]
     recorded_decisions: tuple[RecordedDecision, ...]
@@ -102,8 +105,9 @@ class TrialRecord:
         return list({look.interim: look for look in self.every_look_version}.values())
 
     @cached_property
-    def randomized(self) -> set[int]:
-        return {allocation.patient_number for allocation in self.allocations}
+    def randomized(self) -> dict[int, dict[str, str]]:
+        """The numbers of the patients who were allocated here, each with its strata."""
+        return {each.patient_number: json.loads(each.stratum) for each in self.allocations}
 
     def look(self, interim: int | None) -> FrozenLook | None:
         return next((look for look in self.looks if look.interim == interim), None)

@@ -109,7 +109,7 @@ def add_look(
     salt, frozen = new_salt(), canonical(data)
     old = _summary(replaces) if replaces else None
     ledger.add(
-        Event(analysis.trial, "analyze", name, old, _summary(analysis), data.reason),
+        Event(analysis.trial, "analyze", name, old, _summary(analysis), data.latest_reason),
         tables.looks,
         interim=data.interim or tables.FINAL_LOOK,
         version=data.version,

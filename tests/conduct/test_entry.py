@@ -149,6 +149,7 @@ def test_text_stays_text_in_queries(trial):
 def test_entries_with_a_surprising_effect_give_a_warning(new_trial):
     trial = new_trial(endpoint={"window_days": 90}).add("PD PR! -")
     assert "after PD does not count" in trial.outcome("L1", response="PR").warnings[0]
+    assert "The response stands" in trial.outcome("L2", response="SD").warnings[0]
     assert (
         "both voided" in trial.correct("L2", void=True, date="2025-03-10", reason="x").warnings[0]
     )

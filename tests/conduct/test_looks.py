@@ -60,6 +60,7 @@ def test_a_frozen_look_outlasts_a_correction_until_it_is_redone(trial):
     assert (first.recommendation, redone.analysis.recommendation) == ("continue", "select-high")
     assert redone.analysis.cutoff == first.cutoff
     assert "redone" in kinds(redone.analysis)
+    assert "doing it again: L1 was misread" in redone.analysis.deviations[-1].text
     assert "replaced by a later one" in trial.html("interim", closed=True, look_version=1)
 
 

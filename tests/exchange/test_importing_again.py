@@ -78,7 +78,7 @@ def test_dated_assessments_cannot_quietly_undo_or_outlive_their_source(trial):
     trial.refuses("outcome: was responder, now non-responder", "load", earlier, best_response=True)
     assert (
         "not in this file were kept"
-        in trial.load(earlier, best_response=True, reason="x").warnings[0]
+        in trial.load(earlier, best_response=True, reason="x").warnings[-1]
     )
 
 
@@ -137,3 +137,11 @@ def test_a_formula_stays_text_in_a_spreadsheet(trial):
         cells = {cell for row in csv.reader(text.read_text().splitlines()) for cell in row}
         assert {f"'{formula}" for formula in formulas} <= cells
         assert not cells & set(formulas)
+
+
+def test_a_voided_or_renamed_patient_does_not_come_back_unseen(trial):
+    trial.load(WEEK_ONE)
+    trial.correct("A", values={"patient": "C"}, reason="Typo")
+    trial.correct("B", void=True, reason="Wrong trial")
+    trial.refuses(r"A, patient: was voided or renamed.*\n.*B, patient", "load", WEEK_ONE)
+    assert trial.load(WEEK_ONE, value=["patient:A=C"], known_only=True).unchanged == 1

@@ -173,3 +173,22 @@ def test_arms_from_one_file_and_best_responses_from_another(trial):
     assert trial.load(SDTM_RS, **options).rows_passed_over == 1
     assert trial.outcomes() == {"A": "responder", "B": "non-responder"}
     assert trial.load(SDTM_RS, **options).unchanged == 2
+
+
+@pytest.mark.parametrize(
+    ("file", "warning"),
+    [
+        ("patient,arm,response,toxicity\nA,low,yes", "fewer cells than the header"),
+        ("patient,arm,Response (RECIST)\nA,low,PR", "No column feeds response"),
+        ("patient,arm,toxicity,toxicity_date\nA,low,,2025-02-01", "toxicity date and no toxicity"),
+        ("id,arm,enrolled,bor,rsdtc\nA,low,01/13/2025,PR,13/04/2025", "rsdtc was read day first"),
+    ],
+)
+def test_a_doubtful_file_gives_a_warning(trial, file, warning):
+    (given,) = trial.load(file).warnings
+    assert warning in given
+
+
+def test_contradictions_and_look_alike_dashes_are_refused(trial):
+    trial.refuses("yet there is a", "load", "id,arm,withdrawn,withdrawal_date\nA,low,no,2025-02-01")
+    trial.refuses("likely a slip", "load", "id,arm\n01-001,low\n01\u2013001,low")
