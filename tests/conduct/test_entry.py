@@ -151,7 +151,7 @@ def test_entries_with_a_surprising_effect_give_a_warning(new_trial):
     assert "after PD does not count" in trial.outcome("L1", response="PR").warnings[0]
     assert "The response stands" in trial.outcome("L2", response="SD").warnings[0]
     assert (
-        "both voided" in trial.correct("L2", void=True, date="2025-03-10", reason="x").warnings[0]
+        "both voided" in trial.correct("L2", void=True, date="2025-03-10", reason="x").warnings[-1]
     )
     assert "window needs dates" in trial.outcome("L3", response="SD").warnings[0]
 
