@@ -16,22 +16,25 @@ from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 T = TypeVar("T")
 
 
-def to_plain(value: Any) -> Any:
-    """Lists, dicts and scalars. Decimals and fractions become text, so that they stay exact."""
-    if value is None or isinstance(value, str | int | float):
-        return value
+def _simpler(value: Any) -> Any:
+    # Decimals and fractions become text, so that they stay exact.
     if isinstance(value, date | Decimal | Fraction | PurePath):
         return str(value)
-    if isinstance(value, dict):
-        return {key: to_plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [to_plain(item) for item in value]
-    return {name: to_plain(getattr(value, name)) for name in _field_types(value.__class__)}
+    return {name: getattr(value, name) for name in _field_types(value.__class__)}
+
+
+_CANONICAL = json.JSONEncoder(
+    default=_simpler, sort_keys=True, separators=(",", ":"), ensure_ascii=False
+)
 
 
 def canonical(value: Any) -> str:
     """The one JSON text of a value: what is stored, and what is hashed."""
-    return json.dumps(to_plain(value), sort_keys=True, separators=(",", ":"), ensure_ascii=False)
+    return _CANONICAL.encode(value)
+
+
+def readable(value: Any, *, ascii_only: bool) -> str:
+    return json.dumps(value, default=_simpler, indent=2, ensure_ascii=ascii_only)
 
 
 def from_json(kind: type[T], text: str) -> T:

@@ -1,6 +1,5 @@
 """Results go to stdout; warnings and progress go to stderr."""
 
-import json
 import shutil
 import sys
 import textwrap
@@ -12,7 +11,7 @@ from typing import Any
 import click
 
 from rose_monitor.design.model import Progress, no_progress
-from rose_monitor.plain import to_plain
+from rose_monitor.plain import readable
 from rose_monitor.words import Table
 
 PATIENCE_SECONDS = 1.0
@@ -21,7 +20,7 @@ Part = str | Table | None
 
 def show(as_json: bool, document: Any, parts: Iterable[Part], warnings: Iterable[str] = ()) -> None:
     if as_json:
-        click.echo(json.dumps(to_plain(document), indent=2))
+        click.echo(readable(document, ascii_only=True))
     else:
         click.echo(_text(parts))
     for warning in warnings:

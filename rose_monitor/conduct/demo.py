@@ -51,7 +51,7 @@ class Demo:
 
 def demo(folder: PathLike | None = None, *, db: Database | None = None) -> Demo:
     """Run the made-up trial. By default its database and reports go in a new `rose-demo`."""
-    from rose_monitor.reports.render import load_weasyprint
+    from rose_monitor.reports.pango import load_weasyprint
 
     try:
         load_weasyprint()

@@ -78,12 +78,14 @@ class Reconciliation:
 
     def _withdrawal(self) -> None:
         details, withdrawal = self._said.details, self.patient.withdrawal
+        if not details.keys() & {"withdrawn", "withdrawal_date"}:
+            return
         when = self._when(details.get("withdrawal_date"), details.get("withdrawal_known_by"))
         if details.get("withdrawn") == NO:
             if withdrawal:
                 self._note("withdrawn", YES, NO)
             withdrawal = None
-        elif "withdrawn" in details or when.stated:
+        else:
             withdrawal = withdrawal or Withdrawal(when, details.get("withdrawal_reason"))
             when = self._redated("withdrawal_date", withdrawal.when, when)
             withdrawal = replace(withdrawal, when=when)

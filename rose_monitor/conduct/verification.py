@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from rose_monitor.conduct.randomization import replay
 from rose_monitor.errors import EntryError, RecordAlteredError, RoseError
-from rose_monitor.plain import to_plain
+from rose_monitor.plain import canonical
 from rose_monitor.store.database import Database
 from rose_monitor.store.integrity import check_record
 from rose_monitor.store.ledger import GENESIS
@@ -84,7 +84,7 @@ def _recomputes(record: TrialRecord, look: FrozenLook) -> bool:
         del stored["deviations"]  # Wording may improve from one release to the next.
     except (RoseError, ValueError, TypeError, LookupError):
         return False
-    return _agrees(stored, to_plain(again))
+    return _agrees(stored, json.loads(canonical(again)))
 
 
 def _agrees(stored: Any, again: Any) -> bool:

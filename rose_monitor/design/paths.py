@@ -26,7 +26,7 @@ class Paths(ABC):
 
     @abstractmethod
     def chance_of_staying_within(self, sizes: Sizes, limit: int) -> Floats:
-        """From each state, the chance that the score at these later sizes is within the limit."""
+        """From each likely state, the chance that the score at these sizes is within the limit."""
 
     def above(self, limit: int) -> float:
         """The chance of being here with a score that selects the high dose."""
@@ -82,12 +82,14 @@ class JointPaths(Paths):
         return binomial(sizes[arm] - self.sizes[arm], self.rates[arm])
 
     def _transition(self, arm: int, counts: Integers, sizes: Sizes) -> tuple[Integers, Floats]:
-        """One arm's later responder counts, and the chance of each from each present count."""
+        """One arm's likely later responder counts, and their chances from each present count."""
         step = self._step(arm, sizes)
+        later = Distribution(int(counts[0]), self.mass.sum(axis=1 - arm)).plus(step).values
         padding = np.zeros(len(counts) - 1)
         width = len(counts) + len(step.mass) - 1
         windows = sliding_window_view(np.concatenate((padding, step.mass, padding)), width)
-        return counts[0] + step.first + np.arange(width), windows[::-1].copy()
+        skipped = later[0] - counts[0] - step.first
+        return later, windows[::-1, skipped : skipped + len(later)].copy()
 
 
 def start(rates: Rates, sizes_to_come: Iterable[Sizes]) -> Paths:

@@ -2,14 +2,13 @@
 
 import csv
 import io
-import json
 import re
 from collections.abc import Mapping, Sequence
 
 from rose_monitor.analysis.outcome import best_assessment, outcome_of
 from rose_monitor.analysis.patient import KINDS, Patient, When
 from rose_monitor.exchange.history import write_history
-from rose_monitor.plain import canonical, to_plain
+from rose_monitor.plain import canonical, readable
 from rose_monitor.protocol.model import Endpoint
 from rose_monitor.protocol.vocabulary import YES
 
@@ -49,7 +48,7 @@ def patient_record(patient: Patient, endpoint: Endpoint, strata: dict[str, str] 
 
 def table_bytes(ending: str, columns: Sequence[str], records: Sequence[Record]) -> bytes:
     if ending == ".json":
-        return f"{json.dumps(to_plain(records), indent=1, ensure_ascii=False)}\n".encode()
+        return f"{readable(records, ascii_only=False)}\n".encode()
     rows = [list(columns), *([_text(record[name]) for name in columns] for record in records)]
     return _csv(rows) if ending == ".csv" else _xlsx(rows)
 

@@ -17,7 +17,7 @@ from rose_monitor.analysis.model import Analysis
 from rose_monitor.analysis.schedule import DAYS_A_MONTH
 from rose_monitor.analysis.toxicity import ToxicityResult
 from rose_monitor.design.model import Plan
-from rose_monitor.protocol.model import ARMS, Protocol, Toxicity
+from rose_monitor.protocol.model import ARMS, Arm, Protocol, Toxicity
 from rose_monitor.reports import svg
 from rose_monitor.reports.look_text import difference_text
 from rose_monitor.reports.toxicity_text import arm_heading, distinct_rules
@@ -123,11 +123,9 @@ def toxicity_chart(protocol: Protocol, rule: Toxicity, looks: Sequence[ToxicityR
     figure, axes = _chart("toxicity", height=2.7, legend_rows=3.4)
     most = 1
     for (name, arm), dashes in zip(distinct_rules(rule).items(), ("-", "--"), strict=False):
-        last = max(len(rule.rule(arm).counts), looks[-1].low.known, looks[-1].high.known)
-        sizes = sorted({*range(1, last, 1 + last // 400), last})
-        line = {n: stop for n in sizes if (stop := rule.stopping_count(arm, n)) is not None}
+        line = _stopping_line(rule, arm, looks)
         label = f"Stopping line for {name}: too toxic on or above it"
-        axes.step([*line], [*line.values()], dashes, where="mid", color=GREY, label=label)
+        axes.plot(*_steps(line), dashes, color=GREY, label=label)
         most = max([most, *line.values()])
     for arm in reversed(ARMS):
         found = [look.of(arm) for look in looks if look.of(arm).known]
@@ -173,6 +171,23 @@ def sensitivity_chart(
         axes.xaxis.set_major_locator(MaxNLocator(9, integer=True))
     figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncols=3 + (not enrollment))
     return figure
+
+
+def _stopping_line(rule: Toxicity, arm: Arm, looks: Sequence[ToxicityResult]) -> dict[int, int]:
+    """The locked counts, and past the planned size those that the looks themselves applied."""
+    line = {n: stop for n, stop in enumerate(rule.rule(arm).counts, 1) if stop <= n}
+    for found in (
+        look.of(each) for look in looks for each in ARMS if rule.rule(each) == rule.rule(arm)
+    ):
+        if found.known > len(rule.rule(arm).counts) and found.stopping_count:
+            line[found.known] = found.stopping_count
+    return dict(sorted(line.items()))
+
+
+def _steps(line: dict[int, int]) -> tuple[list[float], list[int]]:
+    """A tread for each known size. A gap between sizes is bridged by a slope."""
+    edges = [n + side for n in line for side in (-0.5, 0.5)]
+    return edges, [stop for stop in line.values() for _ in range(2)]
 
 
 def _pcs_lines(

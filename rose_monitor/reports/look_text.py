@@ -1,5 +1,6 @@
 """A look's result in words and tables, for the terminal and the closed report alike."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 from rose_monitor.analysis.model import Analysis, Variant
@@ -80,9 +81,12 @@ def comparison_sentence(analysis: Analysis) -> str:
         relation = "exactly equals, and so is not above,"
     else:
         relation = "is above" if analysis.response_rule == "select-high" else "is not above"
-    data = "With the overrun data, the" if _has_overrun_data(analysis) else "The"
+    data = "Counting the overrun data, " if _has_overrun_data(analysis) else ""
+    low, high = analysis.low, analysis.high
     return (
-        f"{data} difference in response rates, high less low, is {difference_text(analysis)}. It "
+        f"{data}{high.responders} of {high.analysed} responded on the high dose, and "
+        f"{low.responders} of {low.analysed} on the low. "
+        f"The difference in response rates, high less low, is {difference_text(analysis)}. It "
         f"{relation} the boundary of {boundary_text(analysis.boundary)}."
     )
 
@@ -96,9 +100,9 @@ def settled_sentence(analysis: Analysis) -> str:
         sentence = f"This look's {patients} {could} change the recommendation."
     if not analysis.toxicity_settled:
         unknown = sum(arm.treated - arm.known for arm in vars(analysis.toxicity).values())
+        whose = f"The unknown toxicity of {count(unknown, 'patient')}"
         sentence += (
-            f" Toxicity is not yet known for {count(unknown, 'patient')}, and could change the "
-            "recommendation."
+            f" {whose} could {'too' if not analysis.settled else 'change the recommendation'}."
         )
     return sentence
 
@@ -119,7 +123,7 @@ def cautions(look: HeldLook) -> list[str]:
             f"The data behind this look have changed since it was held, for "
             f"{named(look.changed_patients)}. The figures are as they were frozen."
         )
-    notes += map(_changed_earlier, look.changed_earlier)
+    notes += _changed_earlier(look.changed_earlier)
     if (overrun := analysis.overrun) and overrun.has_later_data:
         verdict = "agree with it" if overrun.agrees else "do not agree with it"
         notes.append(
@@ -210,12 +214,21 @@ def _has_overrun_data(analysis: Analysis) -> bool:
     return analysis.overrun is not None and analysis.overrun.has_later_data
 
 
-def _changed_earlier(look: ChangedLook) -> str:
-    today = SHORT[look.result_today.recommendation].lower() if look.result_today else "nothing"
-    return (
-        f"The data behind the {look.name} have changed since it was held. It said: "
-        f"{SHORT[look.recommended].lower()}. On today's data it would say: {today}."
-    )
+def _changed_earlier(looks: Sequence[ChangedLook]) -> list[str]:
+    notes, unaffected = [], []
+    for look in looks:
+        today = look.result_today.recommendation if look.result_today else None
+        if today == look.recommended:
+            unaffected.append(look.name)
+        else:
+            notes.append(
+                f"The data behind the {look.name} have changed since it was held. It said: "
+                f"{SHORT[look.recommended].lower()}. On today's data it would say: "
+                f"{SHORT[today].lower() if today else 'nothing'}."
+            )
+    if unaffected:
+        notes.append(f"Data have changed, but not the result, for the {', '.join(unaffected)}.")
+    return notes
 
 
 def _recalibration(look: HeldLook, if_locked: Pcs) -> str:

@@ -1,30 +1,22 @@
 """A document as self-contained HTML, or as a PDF. Nothing is fetched."""
 
 import base64
-import io
 import logging
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import contextmanager
 from importlib.resources import files
 from itertools import count
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from rose_monitor.errors import FileError
 from rose_monitor.reports.columns import column_widths
 from rose_monitor.reports.document import Document
+from rose_monitor.reports.pango import load_weasyprint
 from rose_monitor.resources import shipped_folder
 
 FONT_FILES = {400: "SourceSansPro-Regular.ttf", 600: "SourceSansPro-Semibold.ttf"}
-NO_PANGO = """\
-A PDF needs the Pango library, which was not found. To install it:
-  Debian, Ubuntu  sudo apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
-  macOS           brew install pango
-  Windows         install MSYS2, run `pacman -S mingw-w64-ucrt-x86_64-pango` in it, and set
-                  WEASYPRINT_DLL_DIRECTORIES to C:\\msys64\\ucrt64\\bin
-A report whose name ends in .html works without it."""
 
 
 def to_html(document: Document, paper: str) -> bytes:
@@ -53,16 +45,6 @@ def to_pdf(document: Document, paper: str) -> tuple[bytes, list[str]]:
         return pdf, []
     characters = ", ".join(f"{each} (U+{ord(each):04X})" for each in sorted(missing))
     return pdf, [f"No installed font has a glyph for {characters}. Install one, such as Noto Sans."]
-
-
-def load_weasyprint() -> Any:
-    try:
-        # On failure it prints advice of its own, and the user should get one message.
-        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-            import weasyprint
-    except OSError:
-        raise FileError(NO_PANGO) from None
-    return weasyprint
 
 
 def _page(document: Document, paper: str, font_urls: dict[int, str]) -> str:

@@ -56,7 +56,7 @@ def save_patient(ledger: Ledger, why: Event, old: Patient | None, new: Patient |
 
     def add(table: Any, subject: str, before: Any, after: Any, when: When, **row: Any) -> None:
         ledger.add(
-            replace(why, subject=subject, old=before, new=after),
+            Event(why.trial, why.action, subject, before, after, why.reason),
             table,
             patient_number=patient.number,
             day=when.day,

@@ -1,0 +1,44 @@
+"""Loads WeasyPrint, which needs the system's Pango library."""
+
+import ctypes.util
+import io
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from typing import Any
+
+from rose_monitor.errors import FileError
+
+NO_PANGO = """\
+A PDF needs the Pango library, which was not found. To install it:
+  Debian, Ubuntu  sudo apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
+  macOS           brew install pango
+  Windows         install MSYS2, run `pacman -S mingw-w64-ucrt-x86_64-pango` in it, and set
+                  WEASYPRINT_DLL_DIRECTORIES to C:\\msys64\\ucrt64\\bin
+A report whose name ends in .html works without it."""
+
+
+def load_weasyprint() -> Any:
+    try:
+        # On failure it prints advice of its own, and the user should get one message.
+        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()), _by_file_name_only():
+            import weasyprint
+    except OSError:
+        raise FileError(NO_PANGO) from None
+    return weasyprint
+
+
+@contextmanager
+def _by_file_name_only() -> Iterator[None]:
+    """Spares Linux a search that cannot help.
+
+    WeasyPrint tries each library's Windows names first, and for every one `find_library` runs the
+    C compiler and the linker. That is a seventh of a report's time, and its Linux names need none.
+    """
+    search = ctypes.util.find_library
+    if sys.platform == "linux":
+        ctypes.util.find_library = lambda name: None
+    try:
+        yield
+    finally:
+        ctypes.util.find_library = search
