@@ -8,7 +8,7 @@ from rose_monitor.analysis.model import Decision
 from rose_monitor.analysis.pooled import Pooled
 from rose_monitor.analysis.population import Population
 from rose_monitor.analysis.schedule import NextLook
-from rose_monitor.analysis.toxicity import ArmToxicity
+from rose_monitor.analysis.toxicity import ArmToxicity, ToxicityResult
 from rose_monitor.protocol.model import Arm, Protocol
 
 
@@ -78,6 +78,10 @@ class ClosedStatus(Status):
 
     def of(self, arm: Arm) -> ArmStatus:
         return self.low if arm == "low" else self.high
+
+    @property
+    def toxicity(self) -> ToxicityResult:
+        return ToxicityResult(self.low.toxicity, self.high.toxicity)
 
 
 def arm_status(people: Population, arm: Arm, toxicity: ArmToxicity) -> ArmStatus:

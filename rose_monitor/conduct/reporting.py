@@ -1,13 +1,13 @@
 """Gathers a report's view from the record, and writes the report."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from rose_monitor import clock
 from rose_monitor.analysis.deviations import conduct_deviations
 from rose_monitor.analysis.model import Deviation
 from rose_monitor.analysis.pooled import pool
+from rose_monitor.analysis.status import ClosedStatus, Status
 from rose_monitor.conduct.access import relying_on
 from rose_monitor.conduct.exporting import Written, write_logged
 from rose_monitor.conduct.looks import interim_number, seen_today
@@ -17,7 +17,9 @@ from rose_monitor.files import PathLike, ending, new_file
 from rose_monitor.protocol.stopping import stopping_chances
 from rose_monitor.reports.document import Document
 from rose_monitor.reports.views import (
+    ClosedDecisionNote,
     ClosedLookView,
+    ClosedNotes,
     DecisionNote,
     OpenView,
     Provenance,
@@ -25,7 +27,7 @@ from rose_monitor.reports.views import (
 )
 from rose_monitor.store.database import Database
 from rose_monitor.store.ledger import Event, Ledger
-from rose_monitor.store.records import FrozenLook, TrialRecord
+from rose_monitor.store.records import FrozenLook, RecordedDecision, TrialRecord
 from rose_monitor.version import __version__
 
 KINDS = ("protocol", "status", "interim", "final")
@@ -57,11 +59,12 @@ def report(
         new_file(path, private=closed, force=force) as out,
         relying_on(db, trial) as (ledger, record),
     ):
-        view = _view_today(ledger, record, closed)
+        status = closed_status(record) if closed and kind == "status" else open_status(record)
+        view = _view_today(ledger, record, status)
         if kind == "protocol":
             document = _protocol_document(record, view, closed)
         elif kind == "status":
-            document = _status_document(record, view, closed)
+            document = _status_document(record, view, status)
         else:
             document = _look_document(record, view, _held(record, kind, look, look_version), closed)
         content, warnings = to_pdf(document, paper) if is_pdf else (to_html(document, paper), [])
@@ -82,35 +85,24 @@ def _held(record: TrialRecord, kind: str, look: int | None, version: int | None)
     return versions[version or max(versions)]
 
 
-def _view_today(ledger: Ledger, record: TrialRecord, closed: bool) -> OpenView:
-    status = open_status(record)
-    found = conduct_deviations(
-        record.protocol, record.patients, record.decisions, record.amendments
-    )
+def _view_today(ledger: Ledger, record: TrialRecord, status: Status) -> OpenView:
     return OpenView(
         protocol=record.protocol,
-        cutoff=clock.today(),
+        cutoff=status.as_of,
         pooled=status.pooled,
-        deviations=_wording(list(found), closed),
+        open_deviations=_open_wording(_deviations_today(record)),
         versions=tuple(
             VersionNote(
                 each.version,
                 each.amendment.day,
                 each.amendment.changed,
-                # A reason that was written after a look may tell of its result.
-                each.stamp.reason if closed or not each.amendment.after_a_look else None,
+                None if each.amendment.after_a_look else each.stamp.reason,
             )
             for each in record.versions
             if each.amendment
         ),
         looks=status.looks,
-        decisions=tuple(
-            DecisionNote(
-                each.decision, record.name_of_look(look.interim) if look else None, each.stamp.user
-            )
-            for each in record.recorded_decisions
-            for look in [record.look_before(each.stamp)]
-        ),
+        decisions=tuple(_decision_note(record, each) for each in record.recorded_decisions),
         provenance=Provenance(
             protocol_version=len(record.versions),
             fingerprint=record.versions[-1].fingerprint,
@@ -121,8 +113,32 @@ def _view_today(ledger: Ledger, record: TrialRecord, closed: bool) -> OpenView:
     )
 
 
-def _wording(deviations: Sequence[Deviation], closed: bool) -> tuple[str, ...]:
-    return tuple(filter(None, (each.text if closed else each.open_text for each in deviations)))
+def _deviations_today(record: TrialRecord) -> Iterable[Deviation]:
+    return conduct_deviations(record.protocol, record.patients, record.decisions, record.amendments)
+
+
+def _open_wording(deviations: Iterable[Deviation]) -> tuple[str, ...]:
+    return tuple(each.open_text for each in deviations if each.open_text)
+
+
+def _closed_notes(record: TrialRecord, deviations: Iterable[Deviation]) -> ClosedNotes:
+    reasons = {each.version: each.stamp.reason for each in record.versions if each.stamp.reason}
+    return ClosedNotes(tuple(each.text for each in deviations), reasons)
+
+
+def _decision_note(record: TrialRecord, made: RecordedDecision) -> DecisionNote:
+    look = record.look_before(made.stamp)
+    after = record.name_of_look(look.interim) if look else None
+    return DecisionNote(made.decision, after, made.stamp.user)
+
+
+def _closed_decision_note(record: TrialRecord, made: RecordedDecision) -> ClosedDecisionNote:
+    look = record.look_before(made.stamp)
+    return ClosedDecisionNote(
+        **vars(_decision_note(record, made)),
+        reason=made.stamp.reason or "",
+        recommended=look.analysis.recommendation if look else None,
+    )
 
 
 def _protocol_document(record: TrialRecord, view: OpenView, closed: bool) -> Document:
@@ -130,18 +146,21 @@ def _protocol_document(record: TrialRecord, view: OpenView, closed: bool) -> Doc
     from rose_monitor.design.robustness import sensitivity
     from rose_monitor.reports.protocol_report import protocol_report
 
-    design, blocks = record.protocol.design, record.versions[-1].block_sizes if closed else None
-    stopping = stopping_chances(record.protocol)
-    return protocol_report(view, review_design(design), sensitivity(design), stopping, blocks)
+    design = record.protocol.design
+    figures = review_design(design), sensitivity(design), stopping_chances(record.protocol)
+    if closed:
+        notes = _closed_notes(record, deviations=())
+        return protocol_report(view, *figures, notes, record.versions[-1].block_sizes)
+    return protocol_report(view, *figures)
 
 
-def _status_document(record: TrialRecord, view: OpenView, closed: bool) -> Document:
+def _status_document(record: TrialRecord, view: OpenView, status: Status) -> Document:
     from rose_monitor.reports.closed_status_report import closed_status_report
     from rose_monitor.reports.open_report import open_status_report
 
-    if closed:
-        return closed_status_report(view, closed_status(record))
-    return open_status_report(view, open_status(record))
+    if isinstance(status, ClosedStatus):
+        return closed_status_report(view, _closed_notes(record, _deviations_today(record)), status)
+    return open_status_report(view, status)
 
 
 def _look_document(
@@ -156,7 +175,7 @@ def _look_document(
         protocol=governing.protocol,
         cutoff=look.cutoff,
         pooled=pool(look.data.patients, look.analysis.members),
-        deviations=_wording(look.analysis.deviations, closed),
+        open_deviations=_open_wording(look.analysis.deviations),
         provenance=replace(
             today.provenance,
             protocol_version=governing.version,
@@ -167,16 +186,13 @@ def _look_document(
     )
     if not closed:
         return open_look_report(view, record.name_of_look(look.interim))
-    advice = [record.look_before(each.stamp) for each in record.recorded_decisions]
     return closed_look_report(
         ClosedLookView(
             shared=view,
+            notes=_closed_notes(record, look.analysis.deviations),
             look=seen_today(record, look),
             patients=look.data.patients,
             earlier=tuple((record.name_of_look(each.interim), each) for each in look.data.earlier),
-            decision_reasons=tuple(each.stamp.reason or "" for each in record.recorded_decisions),
-            recommended_at_decisions=tuple(
-                each.analysis.recommendation if each else None for each in advice
-            ),
+            decisions=tuple(_closed_decision_note(record, d) for d in record.recorded_decisions),
         )
     )

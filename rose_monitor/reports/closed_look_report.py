@@ -37,7 +37,7 @@ def closed_look_report(view: ClosedLookView) -> Document:
             Figure("The difference against its boundary, at each look", charts.inline_svg(chart)),
         ],
         sections=[
-            sections.synopsis(shared),
+            sections.synopsis(shared, view.notes),
             Section("Patient flow", [_flow(view)]),
             sections.accrual(shared),
             sections.completeness(shared),
@@ -47,7 +47,7 @@ def closed_look_report(view: ClosedLookView) -> Document:
                 [Items(supporting) if supporting else None, look_text.variants_table(look)],
             ),
             Section("Toxicity", _toxicity(view)),
-            sections.deviations([each.text for each in analysis.deviations]),
+            sections.deviations(shared, view.notes),
             Section("Looks and decisions", [_looks(view), _decisions(view)]),
             Section("Patient listing", [_listing(view)]),
             Section(
@@ -125,15 +125,11 @@ def _looks(view: ClosedLookView) -> Table | None:
 
 
 def _decisions(view: ClosedLookView) -> Table | None:
-    rows: list[tuple[str, ...]] = [
-        (day, look, look_text.SHORT[advice] if advice else "", decision, f"{reason} ({user})")
-        for (day, look, decision, user), advice, reason in zip(
-            sections.decision_rows(view.shared),
-            view.recommended_at_decisions,
-            view.decision_reasons,
-            strict=True,
-        )
-    ]
+    rows: list[tuple[str, ...]] = []
+    for note in view.decisions:
+        day, look, decision, user = sections.decision_cells(note)
+        recommended = look_text.SHORT[note.recommended] if note.recommended else ""
+        rows.append((day, look, recommended, decision, f"{note.reason} ({user})"))
     header = "Date", "Latest look", "Recommended", "Decided", "Reason (recorded by)"
     return Table("Decisions recorded", header, rows, text_columns=5) if rows else None
 

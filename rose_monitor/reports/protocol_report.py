@@ -15,7 +15,7 @@ from rose_monitor.reports.document import (
     Section,
     facts,
 )
-from rose_monitor.reports.views import OpenView
+from rose_monitor.reports.views import ClosedNotes, OpenView
 
 if TYPE_CHECKING:
     from rose_monitor.design.review import Review
@@ -27,9 +27,10 @@ def protocol_report(
     review: "Review",
     sensitivity: "Sensitivity",
     stopping: Sequence[StoppingChance],
-    block_sizes: Sequence[int] | None,
+    notes: ClosedNotes | None = None,
+    block_sizes: Sequence[int] = (),
 ) -> Document:
-    """Block sizes are given for the closed report only."""
+    """Notes and block sizes are given for the closed report only."""
     protocol, design = view.protocol, view.protocol.design
     recalibrates = protocol.analysis.off_plan == "recalibrate"
     by_rate = charts.sensitivity_chart(design.plan, sensitivity, enrollment=False)
@@ -43,13 +44,13 @@ def protocol_report(
         trial=protocol.trial.id,
         title=protocol.trial.title,
         dateline=f"Version {view.provenance.protocol_version}, as of {view.cutoff}",
-        closed=block_sizes is not None,
+        closed=notes is not None,
         front=[
             Items(design_text.rule_sentences(design), "The rule", "rule"),
             facts(locked, "hashes"),
         ],
         sections=[
-            sections.synopsis(view),
+            sections.synopsis(view, notes),
             Section(
                 "The rule in responders",
                 [design_text.responder_table(design, place) for place in range(len(design.looks))],

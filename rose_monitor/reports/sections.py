@@ -1,4 +1,4 @@
-"""The sections that several reports share. All are made from open views."""
+"""The sections that several reports share. Each is open unless it is given closed notes."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ from rose_monitor.reports.design_text import looks_table, number
 from rose_monitor.reports.document import Block, Figure, Items, Paragraph, Section, facts
 from rose_monitor.reports.look_text import SHORT
 from rose_monitor.reports.toxicity_text import share
-from rose_monitor.reports.views import OpenView
+from rose_monitor.reports.views import ClosedNotes, DecisionNote, OpenView, VersionNote
 from rose_monitor.words import Table, count, sentence_case
 
 MOST_SITES = 200
@@ -29,7 +29,7 @@ def endpoint_text(protocol: Protocol) -> str:
     return f"{endpoint.name}{categories}{window}"
 
 
-def synopsis(view: OpenView) -> Section:
+def synopsis(view: OpenView, closed: ClosedNotes | None = None) -> Section:
     protocol = view.protocol
     trial, plan, policies = protocol.trial, protocol.design.plan, protocol.analysis
     toxicity = protocol.toxicity.plan if protocol.toxicity else None
@@ -56,7 +56,7 @@ def synopsis(view: OpenView) -> Section:
     if view.versions:
         version = view.provenance.protocol_version
         looks = replace(looks, note=f"As in version {version}. A look stays as it was held.")
-    return Section("Protocol synopsis", [details, looks, _versions(view)])
+    return Section("Protocol synopsis", [details, looks, _versions(view, closed)])
 
 
 def pooled_flow(view: OpenView) -> Section:
@@ -109,20 +109,28 @@ def completeness(view: OpenView) -> Section:
     return Section("Data completeness", [table if pooled.enrolled else None])
 
 
-def deviations(texts: list[str]) -> Section:
+def deviations(view: OpenView, closed: ClosedNotes | None = None) -> Section:
+    texts = list(closed.deviations if closed else view.open_deviations)
     none = Paragraph("There are no deviations to report.")
     return Section("Deviations from the plan", [Items(texts) if texts else none])
 
 
-def decision_rows(view: OpenView) -> list[tuple[str, ...]]:
+def decision_cells(note: DecisionNote) -> tuple[str, str, str, str]:
+    look = sentence_case(note.after or "no look yet")
+    return str(note.decision.day), look, SHORT[note.decision.decision], note.recorded_by
+
+
+def pooled_sections(view: OpenView, closed: ClosedNotes | None = None) -> list[Section]:
+    """The body of every open report of conduct, and of the closed status report."""
     return [
-        (
-            str(note.decision.day),
-            sentence_case(note.after or "no look yet"),
-            SHORT[note.decision.decision],
-            note.recorded_by,
-        )
-        for note in view.decisions
+        synopsis(view, closed),
+        pooled_flow(view),
+        accrual(view),
+        completeness(view),
+        Section("Toxicity", [_pooled_toxicity(view)]),
+        deviations(view, closed),
+        _history(view),
+        for_checking(view),
     ]
 
 
@@ -140,10 +148,39 @@ def for_checking(view: OpenView) -> Section:
     return Section("For checking", [Paragraph(advice, "lead-in"), facts(details, "hashes")])
 
 
-def _versions(view: OpenView) -> Table | None:
+def _versions(view: OpenView, closed: ClosedNotes | None) -> Table | None:
+    def reason(note: VersionNote) -> str:
+        return closed.amendment_reasons[note.version] if closed else note.open_reason or "(closed)"
+
     rows: list[tuple[str, ...]] = [
-        (str(note.version), str(note.day), ", ".join(note.changed), note.reason or "(closed)")
+        (str(note.version), str(note.day), ", ".join(note.changed), reason(note))
         for note in view.versions
     ]
     header = "Version", "Date", "Changed", "Reason"
     return Table("Amendments", header, rows, text_columns=4) if rows else None
+
+
+def _pooled_toxicity(view: OpenView) -> Paragraph | None:
+    pooled, rule = view.pooled, view.protocol.toxicity
+    if not pooled.toxicity_known:
+        return None
+    return Paragraph(
+        f"{rule.plan.name if rule else 'Toxicity'}, both arms together: "
+        f"{share(pooled.toxicities, pooled.toxicity_known)} of the "
+        f"{count(pooled.toxicity_known, 'patient')} whose toxicity is known."
+    )
+
+
+def _history(view: OpenView) -> Section:
+    looks: list[tuple[str, ...]] = [
+        (sentence_case(look.name), str(look.cutoff)) for look in view.looks
+    ]
+    decisions: list[tuple[str, ...]] = [decision_cells(note) for note in view.decisions]
+    header = "Date", "Latest look", "Decision", "Recorded by"
+    return Section(
+        "Looks and decisions",
+        [
+            Table("Looks held", ("Look", "Cut-off"), looks, text_columns=2) if looks else None,
+            Table("Decisions recorded", header, decisions, text_columns=4) if decisions else None,
+        ],
+    )

@@ -1,7 +1,6 @@
 """A trial's standing between looks, for the terminal and the status report alike."""
 
 from rose_monitor.analysis.status import ClosedStatus, Status
-from rose_monitor.analysis.toxicity import ToxicityResult
 from rose_monitor.protocol.model import ARMS
 from rose_monitor.reports.toxicity_text import arm_heading, findings_table, too_toxic_sentences
 from rose_monitor.words import Table, count
@@ -59,7 +58,7 @@ def disposition_table(status: ClosedStatus) -> Table:
 
 def unscheduled_toxicity(status: ClosedStatus) -> tuple[Table, list[str]]:
     """The table, and a caution for each arm that is past its stopping count."""
-    result = ToxicityResult(status.low.toxicity, status.high.toxicity)
+    result = status.toxicity
     caption = "Toxicity by dose received (unscheduled: the rule applies only at a look)"
     cautions = [
         f"Unscheduled check. {each}" for each in too_toxic_sentences(status.protocol, result)

@@ -1,4 +1,4 @@
-"""What a report is made from. An open view has no field that could hold closed data."""
+"""What a report is made from. An open view never holds closed data: they travel beside it."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -8,6 +8,7 @@ from rose_monitor.analysis.patient import Patient
 from rose_monitor.analysis.pooled import Pooled
 from rose_monitor.analysis.since import HeldLook
 from rose_monitor.analysis.status import LookHeld
+from rose_monitor.analysis.toxicity import Recommendation
 from rose_monitor.protocol.model import Protocol
 
 
@@ -16,7 +17,8 @@ class VersionNote:
     version: int
     day: date
     changed: tuple[str, ...]
-    reason: str | None
+    open_reason: str | None
+    """None for a reason that was written after a look, and so may tell of its result."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class OpenView:
     protocol: Protocol
     cutoff: date
     pooled: Pooled
-    deviations: tuple[str, ...]
+    open_deviations: tuple[str, ...]
     versions: tuple[VersionNote, ...]
     looks: tuple[LookHeld, ...]
     decisions: tuple[DecisionNote, ...]
@@ -50,10 +52,25 @@ class OpenView:
 
 
 @dataclass(frozen=True)
+class ClosedDecisionNote(DecisionNote):
+    reason: str
+    recommended: Recommendation | None
+
+
+@dataclass(frozen=True)
+class ClosedNotes:
+    """The wording that only the board may read."""
+
+    deviations: tuple[str, ...]
+    amendment_reasons: dict[int, str]
+    """By protocol version."""
+
+
+@dataclass(frozen=True)
 class ClosedLookView:
     shared: OpenView
+    notes: ClosedNotes
     look: HeldLook
     patients: tuple[Patient, ...]
     earlier: tuple[tuple[str, Analysis], ...]
-    decision_reasons: tuple[str, ...]
-    recommended_at_decisions: tuple[str | None, ...]
+    decisions: tuple[ClosedDecisionNote, ...]

@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 from tests.support.protocols import TOXICITY, fixed
 
 HASHES_AND_TIMES = re.compile(r"[0-9a-f]{64}|\d{4}-\d\d-\d\dT[\d:]+Z")
@@ -69,3 +71,13 @@ def test_a_closed_status_compares_no_responses(new_trial, rose):
     )
     assert first == second
     assert "unscheduled" in first
+
+
+@pytest.mark.parametrize("kind", ["protocol", "status", "interim"])
+def test_a_late_amendments_reason_is_in_closed_reports_only(trial, kind):
+    trial.amend(reason="Before any look", analysis={"off_plan": "recalibrate"})
+    trial.add("PD PD", "PR PD").look("interim")
+    trial.amend(reason="High is ahead", analysis={"off_plan": "locked"})
+    shown, full = trial.html(kind), trial.html(kind, closed=True)
+    assert ("Before any look" in shown, "High is ahead" in shown) == (True, False)
+    assert ("Before any look" in full, "High is ahead" in full) == (True, True)
