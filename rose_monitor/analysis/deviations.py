@@ -40,7 +40,7 @@ def conduct_deviations(
     amendments: Sequence[Amendment],
 ) -> Iterator[Deviation]:
     """What has happened to the patients and the protocol, at a look or between looks."""
-    planned = sum(protocol.design.final.sizes)
+    planned = protocol.design.total
     if len(patients) > planned:
         yield _open(
             "over-enrollment", f"{len(patients)} patients were enrolled, against {planned} planned."

@@ -23,7 +23,7 @@ def analyse(protocol: Protocol, data: LookData) -> Analysis:
     people, plan = verdict.population, protocol.design.plan
     check_ready(protocol, data, people)
     low, high = (_arm_result(verdict, arm) for arm in ARMS)
-    standing = data.standing_selection
+    standing, overrun, is_nested = data.standing_selection, _overrun(verdict), _is_nested(verdict)
     # A trial that stopped at an interim has the PCS that it had then: the size of its overrun
     # says nothing about where it would otherwise have ended.
     attained = standing.attained if standing else exact_pcs(plan, verdict.whole_course)
@@ -42,9 +42,7 @@ def analyse(protocol: Protocol, data: LookData) -> Analysis:
         on_plan=people.sizes == verdict.planned.sizes,
         planned_pcs=exact_pcs(plan, protocol.design.looks),
         attained=attained,
-        attained_is_approximate=(
-            standing.attained_is_approximate if standing else not _is_nested(verdict)
-        ),
+        attained_is_approximate=(standing.attained_is_approximate if standing else not is_nested),
         attained_if_locked=None if standing else _attained_if_locked(verdict),
         attained_without_overridden=(
             standing.attained_without_overridden if standing else _without_overridden(verdict)
@@ -52,7 +50,7 @@ def analyse(protocol: Protocol, data: LookData) -> Analysis:
         meets_targets=plan.is_met_by(attained),
         response_rule=verdict.response_rule,
         toxicity=verdict.toxicity,
-        overrun=_overrun(verdict),
+        overrun=overrun,
         overridden_interims=data.overridden,
         recommendation=verdict.recommendation,
         settled=settled,
@@ -64,7 +62,7 @@ def analyse(protocol: Protocol, data: LookData) -> Analysis:
         deviations=(
             *look_deviations(protocol, data, people),
             *conduct_deviations(protocol, data.patients, data.decisions, data.amendments),
-            *_result_deviations(verdict),
+            *_result_deviations(verdict, overrun, is_nested),
         ),
         members=people.members,
     )
@@ -120,7 +118,9 @@ def _overrun(verdict: Verdict) -> Overrun | None:
     return Overrun(origin, kept, has_later_data, verdict.on_its_own, verdict.on_its_own == kept)
 
 
-def _result_deviations(verdict: Verdict) -> Iterator[Deviation]:
+def _result_deviations(
+    verdict: Verdict, overrun: Overrun | None, is_nested: bool
+) -> Iterator[Deviation]:
     """The deviations that tell of a result, and so are closed."""
     people, protocol = verdict.population, verdict.protocol
     if unevaluable := [each.id for each in people.with_outcome("not-evaluable")]:
@@ -134,7 +134,7 @@ def _result_deviations(verdict: Verdict) -> Iterator[Deviation]:
             f"{count(len(later), 'patient')} for a later look ({named(later)})."
         )
         yield Deviation("first-planned", text, None)
-    if (overrun := _overrun(verdict)) and overrun.has_later_data:
+    if overrun and overrun.has_later_data:
         text = f"Interim {overrun.interim} had already selected, so the later data are overrun."
         yield Deviation("overrun", text, None)
     for number in verdict.data.overridden:
@@ -143,7 +143,7 @@ def _result_deviations(verdict: Verdict) -> Iterator[Deviation]:
             "to continue."
         )
         yield Deviation("overridden", text, None)
-    if not _is_nested(verdict):
+    if not is_nested:
         text = (
             "Some patients analysed at an earlier look are no longer analysed in the same arm, so "
             "the attained PCS is approximate."

@@ -55,7 +55,7 @@ class ArmResult:
 
 @dataclass(frozen=True)
 class Overrun:
-    """A selection that an interim made, and what the later data would say alone."""
+    """A selection that an interim made, and what this look's rule says of all the data."""
 
     interim: int
     kept: Recommendation
@@ -149,10 +149,6 @@ class Analysis:
     @property
     def exact_difference(self) -> Fraction:
         return exact_difference((self.low.responders, self.high.responders), self.sizes)
-
-    @property
-    def recalibrated(self) -> bool:
-        return self.boundary != self.locked_boundary
 
     def as_variant(self, under: str) -> Variant:
         responders = self.low.responders, self.high.responders

@@ -44,6 +44,12 @@ def is_response(value: str, endpoint: Endpoint) -> bool:
     return value == YES or value in endpoint.responses
 
 
+def needs_window(value: str, endpoint: Endpoint) -> bool:
+    """Whether this value leaves a patient pending until the protocol's window has been seen."""
+    is_stable = value in endpoint.non_responses and not is_progression(value)
+    return is_stable and endpoint.window_days is not None
+
+
 def rank(value: str, endpoint: Endpoint) -> tuple[bool, int]:
     """Least is best: responses as listed, other categories as listed, then PD, then NE."""
     return value == NOT_EVALUABLE or is_progression(value), _values(endpoint).index(value)

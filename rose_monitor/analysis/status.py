@@ -54,7 +54,7 @@ class Status:
 
     @property
     def planned(self) -> int:
-        return sum(self.protocol.design.final.sizes)
+        return self.protocol.design.total
 
     @property
     def enrolled(self) -> int:

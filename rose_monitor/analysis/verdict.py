@@ -24,7 +24,7 @@ class Verdict:
 
     @property
     def planned(self) -> Look:
-        return self.protocol.design.looks[self.index]
+        return self.protocol.design.look(self.data.interim)
 
     @cached_property
     def population(self) -> Population:

@@ -12,14 +12,9 @@ from rose_monitor.conduct.entry import Entered, read_arm, save_entry
 from rose_monitor.conduct.roster import Roster
 from rose_monitor.errors import EntryError, suggestion
 from rose_monitor.protocol.model import Protocol
-from rose_monitor.protocol.vocabulary import NO, is_not_known, words_for
+from rose_monitor.protocol.vocabulary import NO, PATIENT_FIELDS, is_not_known, words_for
 from rose_monitor.store.database import Database
 from rose_monitor.store.ledger import Event
-
-FIELDS = (
-    "patient arm received site enrolled response response_date toxicity toxicity_date withdrawn "
-    "withdrawal_date"
-).split()
 
 
 def correct(
@@ -38,8 +33,8 @@ def correct(
     if bool(values) == void:
         raise EntryError("Give either --set FIELD=VALUE or --void.")
     for name in values:
-        if name not in FIELDS:
-            offer = suggestion(name, FIELDS) or f" The fields: {', '.join(FIELDS)}."
+        if name not in PATIENT_FIELDS:
+            offer = suggestion(name, PATIENT_FIELDS) or f" The fields: {', '.join(PATIENT_FIELDS)}."
             raise EntryError(f"Unknown field {name!r}.{offer}")
     reason, day = required_reason(reason), None if date is None else read_day(date)
     with editing(db, trial) as (ledger, record):

@@ -86,7 +86,7 @@ def _new_folder(folder: PathLike | None) -> Path:
 
 def _conduct(db: Database) -> list[str]:
     protocol = register(db, shipped_folder("templates") / "demo.toml").protocol
-    (interim, final), clinic = protocol.design.looks, _Clinic(db, sum(protocol.design.final.sizes))
+    (interim, final), clinic = protocol.design.looks, _Clinic(db, protocol.design.total)
     story = [
         f"Registered {TRIAL}, a made-up trial of {protocol.arms.low} against {protocol.arms.high}: "
         f"{sizes_text(final)}, with an interim at {sizes_text(interim)}."

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rose_monitor.analysis.deviations import is_assessed_after_withdrawal
-from rose_monitor.analysis.outcome import best_assessment, is_response, outcome_of
+from rose_monitor.analysis.outcome import best_assessment, is_response, needs_window, outcome_of
 from rose_monitor.analysis.patient import Assessment, Kind, Patient, When
 from rose_monitor.errors import EntryError, named
 from rose_monitor.protocol.model import Endpoint
-from rose_monitor.protocol.vocabulary import is_progression
 from rose_monitor.store.records import TrialRecord
 
 
@@ -68,7 +67,7 @@ def entry_flags(endpoint: Endpoint, edits: Sequence[tuple[Patient | None, Patien
 
     def is_window_undated(patient: Patient) -> bool:
         best = endpoint.window_days and best_assessment(patient, "response", endpoint)
-        if not best or best.value not in endpoint.non_responses or is_progression(best.value):
+        if not best or not needs_window(best.value, endpoint):
             return False
         return not (patient.enrolled.stated and best.when.stated)
 

@@ -82,8 +82,7 @@ def open_status(record: TrialRecord) -> Status:
     protocol, today, people = record.protocol, clock.today(), _everyone(record)
     coming = None
     if record.look(None) is None:
-        last_interim = max((look.interim or 0 for look in record.looks), default=0)
-        coming = next_look(protocol, record.patients, last_interim, today)
+        coming = next_look(protocol, record.patients, record.last_interim, today)
     by_number = {patient.number: patient for patient in record.patients}
     waiting = [by_number[each.number] for each in people.with_outcome("pending")]
     return Status(
@@ -123,7 +122,7 @@ def _listing(record: TrialRecord) -> TrialListing:
         trial=record.id,
         title=record.protocol.trial.title,
         enrolled=len(record.patients),
-        planned=sum(record.protocol.design.final.sizes),
+        planned=record.protocol.design.total,
         looks_held=len(record.looks),
         protocol_version=len(record.versions),
         fingerprint=record.versions[-1].fingerprint,

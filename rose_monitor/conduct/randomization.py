@@ -70,7 +70,7 @@ def _check_open(record: TrialRecord, reason: str | None) -> None:
             f"Randomization is stopped: {last.decision} was decided on {last.day}. To resume, "
             "record `rose decide continue`."
         )
-    planned = sum(record.protocol.design.final.sizes)
+    planned = record.protocol.design.total
     if len(record.patients) >= planned and not reason:
         raise EntryError(f"The trial has its planned {planned} patients. To go on, give --reason.")
 

@@ -3,7 +3,13 @@
 from dataclasses import dataclass, replace
 from datetime import date
 
-from rose_monitor.analysis.outcome import best_assessment, follows, is_response, outcome_of
+from rose_monitor.analysis.outcome import (
+    best_assessment,
+    follows,
+    is_response,
+    needs_window,
+    outcome_of,
+)
 from rose_monitor.analysis.patient import KINDS, Assessment, Kind, Patient, When, Withdrawal
 from rose_monitor.conduct import edits
 from rose_monitor.exchange.merging import FilePatient, Finding
@@ -142,8 +148,7 @@ class Reconciliation:
         """Whether the same value at a later date is news: longer follow-up with no event."""
         if best.kind == "toxicity":
             return best.value == NO
-        is_stable = best.value in self._endpoint.non_responses and not is_progression(best.value)
-        return is_stable and self._endpoint.window_days is not None
+        return needs_window(best.value, self._endpoint)
 
     def _make_result(self, old: Assessment, result: Assessment) -> None:
         """Correct one assessment, and void whichever others would outrank or block it."""

@@ -140,7 +140,7 @@ def _doubts(protocol: Protocol) -> tuple[str, ...]:
 def _looks_past(record: TrialRecord, new: Protocol) -> tuple[str, ...]:
     if record.look(None):
         return ("The final look has been held, so this version governs no look.",)
-    last = max((look.interim or 0 for look in record.looks), default=0)
+    last = record.last_interim
     if new.design.interims[:last] == record.protocol.design.interims[:last]:
         return ()
     coming = f"interim {last + 1}" if last < len(new.design.interims) else "final look"

@@ -72,7 +72,7 @@ class Roster:
 def enrollment_flags(record: TrialRecord, added: list[Patient]) -> list[str]:
     """What is off plan about enrollments that are recorded all the same."""
     flags = []
-    total, planned = len(record.patients) + len(added), sum(record.protocol.design.final.sizes)
+    total, planned = len(record.patients) + len(added), record.protocol.design.total
     if added and total > planned:
         flags.append(f"The trial now has {total} patients, past the {planned} planned.")
     if late := [each.id for each in added if is_enrolled_after_selection(each, record.decisions)]:

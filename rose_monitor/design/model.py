@@ -110,6 +110,11 @@ class Design:
     def final(self) -> Look:
         return self.looks[-1]
 
+    @property
+    def total(self) -> int:
+        """The patients planned on both doses together."""
+        return sum(self.final.sizes)
+
     def look(self, interim: int | None) -> Look:
         """The interim with this number, from 1, or given None the final look."""
         return self.interims[interim - 1] if interim else self.final

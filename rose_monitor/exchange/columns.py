@@ -9,6 +9,7 @@ from itertools import islice
 from rose_monitor.errors import FileError, listed, named, suggestion
 from rose_monitor.exchange.grid import HEADER_SEARCH_ROWS, Grid, cell
 from rose_monitor.exchange.source import Source
+from rose_monitor.protocol.vocabulary import PATIENT_FIELDS
 from rose_monitor.text import folded
 
 # Beside each field's own name. Case, spaces and punctuation do not matter.
@@ -81,7 +82,7 @@ class Header:
 def check_field(field: str, flag: str) -> str:
     name = field.strip().lower()
     if name not in FIELDS:
-        offer = suggestion(name, FIELDS) or f" The fields: {', '.join(FIELDS[:11])}."
+        offer = suggestion(name, FIELDS) or f" The fields: {', '.join(PATIENT_FIELDS)}."
         raise FileError(f"{flag} names the unknown field {field!r}.{offer}")
     return name
 

@@ -6,6 +6,10 @@ from rose_monitor.errors import EntryError
 from rose_monitor.protocol.model import Arms, Endpoint, Protocol
 from rose_monitor.text import folded
 
+PATIENT_FIELDS = (
+    "patient arm received site enrolled response response_date toxicity toxicity_date withdrawn "
+    "withdrawal_date"
+).split()
 YES, NO, NOT_EVALUABLE, UNTREATED = "yes", "no", "NE", "none"
 
 NOT_KNOWN = ("", "na", "n/a", ".", "pending")

@@ -97,7 +97,7 @@ def looks_chart(looks: Sequence[tuple[str, Analysis]]) -> Figure:
 @_styled()
 def accrual_chart(protocol: Protocol, days: Sequence[date], cutoff: date) -> Figure:
     figure, axes = _chart("accrual", height=2.3, legend_rows=1)
-    total, rate = sum(protocol.design.final.sizes), protocol.trial.accrual_per_month
+    total, rate = protocol.design.total, protocol.trial.accrual_per_month
     start = min(protocol.trial.start or days[0], days[0])
     end = max(cutoff, start + timedelta(4))
     by_day = {day: number for number, day in enumerate(days, 1)}

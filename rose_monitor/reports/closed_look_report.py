@@ -4,7 +4,7 @@ from rose_monitor.analysis.population import Member
 from rose_monitor.protocol.model import ARMS
 from rose_monitor.reports import charts, look_text, methods, sections, toxicity_text
 from rose_monitor.reports.document import Block, Document, Figure, Form, Items, Paragraph, Section
-from rose_monitor.reports.toxicity_text import arm_heading, dose
+from rose_monitor.reports.toxicity_text import arm_heading, arm_headings, dose
 from rose_monitor.reports.views import ClosedLookView
 from rose_monitor.words import Table, chance, sentence_case
 
@@ -77,7 +77,7 @@ def _flow(view: ClosedLookView) -> Table:
         for name, group in lines.items()
         if group or name == "Pending"
     ]
-    header = ("", *(arm_heading(view.look.protocol, arm) for arm in ARMS), "Total")
+    header = ("", *arm_headings(view.look.protocol), "Total")
     return Table("Patient flow, by arm as randomized", header, rows)
 
 
@@ -96,8 +96,7 @@ def _rates(view: ClosedLookView) -> Table:
     interval = " to ".join(map(chance, analysis.difference_interval))
     rows.append(("Difference, high less low", "", look_text.difference_text(analysis), interval))
     header = "", "Responders", "Estimate", "95% interval"
-    note = "Intervals are not adjusted for interim looks or selection."
-    return Table("Response rates and their difference", header, rows, note)
+    return Table("Response rates and their difference", header, rows, look_text.UNADJUSTED)
 
 
 def _toxicity(view: ClosedLookView) -> list[Block | None]:

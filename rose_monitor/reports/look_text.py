@@ -8,15 +8,16 @@ from rose_monitor.analysis.since import ChangedLook, HeldLook
 from rose_monitor.analysis.toxicity import Recommendation
 from rose_monitor.design.model import Pcs
 from rose_monitor.errors import named
-from rose_monitor.protocol.model import ARMS, Protocol
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.reports.design_text import SCENARIOS, missed_targets, pcs_cells, targets_row
-from rose_monitor.reports.toxicity_text import arm_heading, dose, too_toxic_sentences
+from rose_monitor.reports.toxicity_text import arm_headings, dose, too_toxic_sentences
 from rose_monitor.words import Table, beside, boundary_text, chance, count, percent
 
 CAVEAT = (
     "This is the design's recommendation. The choice of dose rests on all the evidence, including "
     "safety, tolerability and pharmacology. Selecting a dose is not a test of superiority."
 )
+UNADJUSTED = "Intervals are not adjusted for interim looks or selection."
 RESULT_HEADER = "Low", "High", "Difference", "Boundary", "Result"
 SHORT = {
     "continue": "Continue",
@@ -66,9 +67,8 @@ def arms_table(look: HeldLook) -> Table:
         rows.append(
             ("Toxicities / known, as treated", *(f"{a.toxicities}/{a.known}" for a in treated))
         )
-    header = ("", *(arm_heading(look.protocol, arm) for arm in ARMS))
-    note = "Intervals are not adjusted for interim looks or selection."
-    return Table(f"{look.protocol.endpoint.name}, by arm as randomized", header, rows, note)
+    header = ("", *arm_headings(look.protocol))
+    return Table(f"{look.protocol.endpoint.name}, by arm as randomized", header, rows, UNADJUSTED)
 
 
 def difference_text(result: Analysis | Variant) -> str:

@@ -75,7 +75,7 @@ def pooled_flow(view: OpenView) -> Section:
 def accrual(view: OpenView) -> Section:
     pooled, blocks = view.pooled, list[Block | None]()
     if pooled.enrolled:
-        planned = sum(view.protocol.design.final.sizes)
+        planned = view.protocol.design.total
         text = f"By {view.cutoff} the trial had enrolled {pooled.enrolled} of a planned {planned}."
         if undated := pooled.enrolled - len(pooled.enrollment_days):
             text += f" The enrollment date is unknown for {count(undated, 'patient')}."

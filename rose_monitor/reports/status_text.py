@@ -2,7 +2,11 @@
 
 from rose_monitor.analysis.status import ClosedStatus, Status
 from rose_monitor.protocol.model import ARMS
-from rose_monitor.reports.toxicity_text import arm_heading, findings_table, too_toxic_sentences
+from rose_monitor.reports.toxicity_text import (
+    arm_headings,
+    findings_table,
+    too_toxic_sentences,
+)
 from rose_monitor.words import Table, count
 
 
@@ -51,9 +55,7 @@ def disposition_table(status: ClosedStatus) -> Table:
         (label, *(str(getattr(status.of(arm), name)) for arm in ARMS))
         for name, label in names.items()
     ]
-    return Table(
-        "Disposition by arm", ("", *(arm_heading(status.protocol, arm) for arm in ARMS)), rows
-    )
+    return Table("Disposition by arm", ("", *arm_headings(status.protocol)), rows)
 
 
 def unscheduled_toxicity(status: ClosedStatus) -> tuple[Table, list[str]]:

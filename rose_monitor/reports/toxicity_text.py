@@ -18,6 +18,10 @@ def arm_heading(protocol: Protocol, arm: Arm) -> str:
     return f"{arm.capitalize()} dose, {protocol.arms.label(arm)}"
 
 
+def arm_headings(protocol: Protocol) -> list[str]:
+    return [arm_heading(protocol, arm) for arm in ARMS]
+
+
 def distinct_rules(toxicity: Toxicity) -> dict[str, Arm]:
     if toxicity.low == toxicity.high:
         return {"either arm": "low"}
@@ -84,7 +88,7 @@ def findings_table(protocol: Protocol, result: ToxicityResult, caption: str) -> 
             ("Stopping count", *("none yet" if stop is None else str(stop) for stop in stops)),
             ("Too toxic", *("yes" if arm.too_toxic else "no" for arm in arms)),
         ]
-    return Table(caption, ("", *(arm_heading(protocol, arm) for arm in ARMS)), rows)
+    return Table(caption, ("", *arm_headings(protocol)), rows)
 
 
 def too_toxic_sentences(protocol: Protocol, result: ToxicityResult) -> list[str]:

@@ -109,6 +109,11 @@ class TrialRecord:
         """The numbers of the patients who were allocated here, each with its strata."""
         return {each.patient_number: json.loads(each.stratum) for each in self.allocations}
 
+    @property
+    def last_interim(self) -> int:
+        """The number of the latest interim held, or 0."""
+        return max((look.interim or 0 for look in self.looks), default=0)
+
     def look(self, interim: int | None) -> FrozenLook | None:
         return next((look for look in self.looks if look.interim == interim), None)
 

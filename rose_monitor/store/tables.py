@@ -27,9 +27,8 @@ audit_entries = Table(
     "audit_entries",
     metadata,
     Column("sequence", Integer, primary_key=True, autoincrement=False),
-    Column(
-        "recorded_at", Text, nullable=False
-    ),  # UTC, as text so that it hashes the same anywhere.
+    # UTC, as text so that it hashes the same anywhere.
+    Column("recorded_at", Text, nullable=False),
     Column("user_name", Text, nullable=False),
     Column("trial", Text, index=True),
     Column("action", Text, nullable=False),
