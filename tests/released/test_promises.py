@@ -1,0 +1,157 @@
+"""The two promises, held against what each release recorded of itself."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from rose_monitor import Database, conduct
+from rose_monitor.store import schema
+from rose_monitor.store.archive import open_archive
+from tests.released import record, stories
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/rose.db"))
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+
+WORDING = {"warnings", "deviations"}
+"""Keys that must stay, though what they say may improve."""
+OF_THE_DAY = {"head", "entries", "days", "expected", "date", "old_format", "new_format"}
+
+
+def recorded(release, name):
+    return json.loads((release / f"{name}.json").read_text())
+
+
+def differences(then, now, free=frozenset(), place=""):
+    """Where `now` lacks or changes something in `then`. It may have more keys."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        for key, value in then.items():
+            if key not in now or (key in free and type(value) is not type(now[key])):
+                yield f"{place}.{key} is gone"
+            elif key not in free:
+                yield from differences(value, now[key], free, f"{place}.{key}")
+    elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
+        for index, pair in enumerate(zip(then, now, strict=True)):
+            yield from differences(*pair, free, f"{place}[{index}]")
+    elif now != (pytest.approx(then, abs=1e-9) if isinstance(then, float) else then):
+        yield f"{place} was {then!r}, and is {now!r}"
+
+
+def changed_answers(answers, free):
+    return [
+        difference
+        for then in answers
+        for difference in differences(
+            then["json"], record.rose(then["command"]), free, then["command"]
+        )
+    ]
+
+
+def test_the_first_release_is_recorded():
+    assert "0.1.0" in [release.name for release in RELEASES]
+
+
+def test_the_comparison_notices_a_lost_key_and_a_changed_value():
+    then = {"a": [{"b": 1}], "warnings": ["x"], "c": 0.5}
+    assert list(differences(then, then | {"new": 1, "warnings": []}, WORDING)) == []
+    assert list(differences(then, {"a": [{"b": 2}], "c": 0.5}, WORDING)) == [
+        ".a[0].b was 1, and is 2",
+        ".warnings is gone",
+    ]
+
+
+@each_release
+@pytest.mark.parametrize("way", ["upgrade", "restore"])
+def test_what_a_release_stored_opens_whole(release, way, backend, new_location, monkeypatch):
+    location = new_location(backend)
+    db = Database(location)
+    monkeypatch.setenv("ROSE_DB", location)
+    monkeypatch.setenv("ROSE_USER", "made-up")
+    if way == "restore":
+        conduct.restore(db, release / "rose.backup")
+    elif backend == "sqlite":
+        shutil.copyfile(release / "rose.db", location)
+    else:
+        archive = open_archive(release / "rose.backup")
+        with db.transaction(write=True, create=True) as (connection, _):
+            schema.migrate(connection, db.backend, archive.revision)
+            archive.load_into(connection)
+    conduct.upgrade(db)
+    checked = conduct.verify(db)
+    assert (checked.ok, checked.head, checked.warnings) == (True, recorded(release, "head"), ())
+
+    # Reading closed data adds an entry, with today's time and a new salt.
+    stored = recorded(release, "stored")
+    for then in (each for each in stored if each["command"].startswith("audit")):
+        assert not list(differences(then["json"][:-1], record.rose(then["command"])[:-1]))
+    assert (
+        changed_answers([e for e in stored if not e["command"].startswith("audit")], WORDING) == []
+    )
+    for trial, then in recorded(release, "exports").items():
+        free = {"enrolled_known_by"} if trial in ("STRATA", "UNEQUAL") else set()
+        assert list(differences(then, record.exported(trial), free, trial)) == []
+    assert conduct.verify(db).ok
+
+
+@each_release
+def test_a_releases_looks_print_as_they_were_held(release):
+    db = Database(shutil.copyfile(release / "rose.db", "rose.db"))
+    conduct.upgrade(db)
+    looks = [e["json"] for e in recorded(release, "stored") if e["command"].startswith("analyze")]
+    assert len(looks) == 9
+    for look in looks:
+        arguments = db, look["trial"], look["look"], "look.html"
+        written = conduct.report(*arguments, look=look["interim"], closed=True, force=True)
+        page = written.path.read_text().split("<h2>")[0]
+        counts = (f"{look[arm]['responders']}/{look[arm]['analysed']}" for arm in ("low", "high"))
+        assert re.search(r"</td><td[^>]*>".join(counts), page)
+        named = {"continue": "continuing", "select-neither": "neither"}.get(
+            look["recommendation"], look["recommendation"].replace("select-", "the ")
+        )
+        assert re.search(f"design recommend(s|ed) {named}", page)
+
+
+@each_release
+def test_a_releases_script_gives_the_same_answers(release):
+    stories.write_files()
+    assert changed_answers(recorded(release, "script"), WORDING | OF_THE_DAY) == []
+
+
+@each_release
+def test_a_releases_commands_and_flags_are_all_there(release):
+    today = record.command_line()
+    for name, then in recorded(release, "command_line").items():
+        now = today[name]
+        kept = len(then["arguments"])
+        pairs = [
+            *zip(then["arguments"], now["arguments"][:kept], strict=True),
+            *((was, now["flags"][flag]) for flag, was in then["flags"].items()),
+        ]
+        for was, is_now in pairs:
+            assert (was["takes_value"], was["repeats"]) == (
+                is_now["takes_value"],
+                is_now["repeats"],
+            )
+            assert was["required"] or not is_now["required"]
+            assert set(was["choices"]) <= set(is_now["choices"]) or not is_now["choices"]
+        added = [e for flag, e in now["flags"].items() if flag not in then["flags"]]
+        assert not any(each["required"] for each in (*added, *now["arguments"][kept:]))
+
+
+@each_release
+def test_a_releases_python_names_are_all_there(release):
+    signatures = record.python_signatures()
+    for name, then in recorded(release, "python_signatures").items():
+        now = {each["name"]: each for each in signatures[name]}
+        positional = [each["name"] for each in then if each["kind"] != "KEYWORD_ONLY"]
+        assert list(now)[: len(positional)] == positional, name
+        assert {each["name"]: each["kind"] for each in then}.items() <= {
+            key: each["kind"] for key, each in now.items()
+        }.items(), name
+        required = {each["name"] for each in then if each["required"]}
+        assert {key for key, each in now.items() if each["required"]} <= required, name
+    results = record.python_results()
+    for name, then in recorded(release, "python_results").items():
+        assert set(then) - set(results[name]) == set(), name
