@@ -1,8 +1,7 @@
 """Refusals. Each message names the cause and the way forward, and is fit to show a user."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-MOST_NAMED = 20
 MOST_PROBLEMS = 50
 
 
@@ -44,21 +43,6 @@ class StoreError(RoseError):
 
 class RecordAlteredError(StoreError):
     """The stored record disagrees with its audit trail."""
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known word, or nothing if none is near."""
-    import difflib
-
-    by_folded = {name.casefold(): name for name in known}
-    nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1)
-    return f" Did you mean {by_folded[nearest[0]]}?" if nearest else ""
-
-
-def named(names: Sequence[str]) -> str:
-    """Names in a row, cut short where they would fill the screen."""
-    more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
-    return ", ".join(names[:MOST_NAMED]) + more
 
 
 def listed(heading: str, problems: Sequence[str]) -> str:

@@ -10,10 +10,9 @@ from rose_monitor.analysis.patient import Patient
 from rose_monitor.analysis.population import Population
 from rose_monitor.analysis.readiness import skipped_interims
 from rose_monitor.design.model import Sizes
-from rose_monitor.errors import named
+from rose_monitor.grammar import count, named
 from rose_monitor.protocol.model import ARMS, Protocol
 from rose_monitor.protocol.vocabulary import UNTREATED
-from rose_monitor.words import count
 
 
 def look_deviations(protocol: Protocol, data: LookData, people: Population) -> Iterator[Deviation]:

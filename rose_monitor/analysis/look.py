@@ -13,9 +13,8 @@ from rose_monitor.analysis.verdict import Verdict
 from rose_monitor.design.characteristics import exact_pcs
 from rose_monitor.design.model import Pcs
 from rose_monitor.design.rule import exact_difference
-from rose_monitor.errors import named
+from rose_monitor.grammar import count, named
 from rose_monitor.protocol.model import ARMS, Arm, Protocol
-from rose_monitor.words import count
 
 
 def analyse(protocol: Protocol, data: LookData) -> Analysis:

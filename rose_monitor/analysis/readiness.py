@@ -3,8 +3,8 @@
 from rose_monitor.analysis.model import LookData
 from rose_monitor.analysis.population import Population
 from rose_monitor.errors import LookError
+from rose_monitor.grammar import count
 from rose_monitor.protocol.model import ARMS, Protocol
-from rose_monitor.words import count
 
 
 def check_ready(protocol: Protocol, data: LookData, people: Population) -> None:

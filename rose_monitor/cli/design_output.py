@@ -6,8 +6,9 @@ from typing import Any
 from rose_monitor.cli.output import Part
 from rose_monitor.design.model import Design
 from rose_monitor.design.review import Review
-from rose_monitor.reports import design_text as text
-from rose_monitor.words import Table, boundary_text
+from rose_monitor.wording import design as text
+from rose_monitor.wording.figures import boundary_text, number
+from rose_monitor.wording.table import Table
 
 
 def design_json(design: Design) -> dict[str, Any]:
@@ -56,10 +57,10 @@ def choices_table(reviews: Sequence[Review]) -> Table:
     rows: list[tuple[str, ...]] = [
         (
             plan.method,
-            text.number(plan.p_high),
-            text.number(plan.delta),
-            f"{text.number(plan.pcs_low)}, {text.number(plan.pcs_high)}",
-            text.number(plan.ratio),
+            number(plan.p_high),
+            number(plan.delta),
+            f"{number(plan.pcs_low)}, {number(plan.pcs_high)}",
+            number(plan.ratio),
             *(", ".join(str(look.sizes[arm]) for look in looks) for arm in (0, 1)),
             ", ".join(boundary_text(look.decimal_boundary) for look in looks),
             ", ".join(text.pcs_cells(plan, review.exact.pcs)),

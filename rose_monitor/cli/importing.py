@@ -9,7 +9,8 @@ import click
 import rose_monitor as rose
 from rose_monitor.cli import options
 from rose_monitor.cli.output import Part, progress, show
-from rose_monitor.words import Table, count
+from rose_monitor.grammar import count
+from rose_monitor.wording.table import Table
 
 
 @options.command(

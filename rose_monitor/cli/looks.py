@@ -27,7 +27,7 @@ def analyze(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
 
     A look is held once. Asking for it again shows the frozen result.
     """
-    from rose_monitor.reports import look_text as text
+    from rose_monitor.wording import look as text
 
     look = rose.conduct.analyze(db, **arguments)
     analysis, cautions = look.analysis, text.cautions(look)

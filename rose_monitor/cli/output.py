@@ -11,8 +11,8 @@ from typing import Any
 import click
 
 from rose_monitor.design.model import Progress, no_progress
-from rose_monitor.plain import readable
-from rose_monitor.words import Table
+from rose_monitor.serializing import readable
+from rose_monitor.wording.table import Table
 
 PATIENCE_SECONDS = 1.0
 Part = str | Table | None

@@ -8,7 +8,8 @@ from rose_monitor.cli import options
 from rose_monitor.cli.design_options import design_inputs, one_design
 from rose_monitor.cli.output import Part, progress, show
 from rose_monitor.design.model import Plan
-from rose_monitor.words import Table, chance
+from rose_monitor.wording.figures import chance
+from rose_monitor.wording.table import Table
 
 INPUTS = "--p-high 0.3 --delta 0.1 --pcs-low 0.65 --pcs-high 0.65"
 
@@ -56,13 +57,13 @@ def sensitivity(
     from rose_monitor.cli.design_output import design_json
     from rose_monitor.design import robustness
     from rose_monitor.files import ending, new_file
-    from rose_monitor.reports.design_text import inputs_text, sensitivity_tables
+    from rose_monitor.wording.design import inputs_text, sensitivity_tables
 
     found = one_design(plans)
     result = robustness.sensitivity(found, patients=patients)
     parts: list[Part] = [inputs_text(found.plan), *sensitivity_tables(result)]
     if file:
-        from rose_monitor.reports.charts import saved, sensitivity_chart
+        from rose_monitor.reports.rendering.charts import saved, sensitivity_chart
 
         kind = ending(Path(file), ".pdf", ".svg", ".png").lstrip(".")
         with new_file(Path(file), private=False, force=force) as out:
@@ -135,7 +136,7 @@ def compare(plans: list[Plan], toxicity_low: float, toxicity_high: float, as_jso
     """Set ROSE beside U-MET and pick-the-winner at the same sizes."""
     from rose_monitor.cli.design_output import design_json
     from rose_monitor.design import comparators
-    from rose_monitor.reports.design_text import SCENARIOS, sizes_text, targets_row
+    from rose_monitor.wording.design import SCENARIOS, sizes_text, targets_row
 
     found = one_design(plans)
     result = comparators.compare(found, toxicity_low=toxicity_low, toxicity_high=toxicity_high)

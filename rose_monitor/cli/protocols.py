@@ -79,7 +79,7 @@ def demo(folder: str | None, db: str | None, user: str | None, as_json: bool) ->
 def _show_protocol(result: "Registered", heading: str, as_json: bool) -> None:
     from rose_monitor.cli.design_output import review_json, review_parts
     from rose_monitor.protocol.stopping import stopping_chances
-    from rose_monitor.reports import toxicity_text
+    from rose_monitor.wording import toxicity as toxicity_text
 
     protocol, toxicity = result.protocol, result.protocol.toxicity
     with progress("Checking") as advance:

@@ -6,7 +6,8 @@ from typing import Any
 import rose_monitor as rose
 from rose_monitor.cli import options
 from rose_monitor.cli.output import Part, show
-from rose_monitor.words import Table, count, sentence_case
+from rose_monitor.grammar import count, sentence_case
+from rose_monitor.wording.table import Table
 
 
 @options.command("trials", "--db rose.db")
@@ -34,7 +35,7 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
     """
     from rose_monitor.analysis.status import ClosedStatus
     from rose_monitor.protocol.model import ARMS
-    from rose_monitor.reports import status_text as text
+    from rose_monitor.wording import status as text
 
     result = rose.conduct.status(db, trial, closed=closed)
     details = result.protocol.trial

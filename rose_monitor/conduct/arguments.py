@@ -6,7 +6,7 @@ from datetime import date, datetime
 from rose_monitor import clock
 from rose_monitor.analysis.patient import When
 from rose_monitor.errors import EntryError
-from rose_monitor.text import checked, tidy
+from rose_monitor.user_text import checked, tidy
 
 Day = date | str
 """A date, its ISO text, or "today"."""

@@ -10,7 +10,8 @@ from rose_monitor.conduct.access import editing
 from rose_monitor.conduct.arguments import Day, read_day, read_site, required_reason
 from rose_monitor.conduct.entry import Entered, read_arm, save_entry
 from rose_monitor.conduct.roster import Roster
-from rose_monitor.errors import EntryError, suggestion
+from rose_monitor.errors import EntryError
+from rose_monitor.grammar import suggestion
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import NO, PATIENT_FIELDS, is_not_known, words_for
 from rose_monitor.store.database import Database

@@ -17,10 +17,10 @@ from rose_monitor.conduct.reporting import report
 from rose_monitor.conduct.verification import verify
 from rose_monitor.errors import FileError
 from rose_monitor.files import PathLike
-from rose_monitor.reports import look_text
-from rose_monitor.reports.design_text import sizes_text
 from rose_monitor.resources import shipped_folder
 from rose_monitor.store.database import Database
+from rose_monitor.wording import look as look_text
+from rose_monitor.wording.design import sizes_text
 
 TRIAL, TIME_TO_ASSESS = "DEMO-01", timedelta(weeks=8)
 SITES = ("Site 01", "Site 02", "Site 01", "Site 03", "Site 02")
@@ -51,7 +51,7 @@ class Demo:
 
 def demo(folder: PathLike | None = None, *, db: Database | None = None) -> Demo:
     """Run the made-up trial. By default its database and reports go in a new `rose-demo`."""
-    from rose_monitor.reports.pango import load_weasyprint
+    from rose_monitor.reports.rendering.pango import load_weasyprint
 
     try:
         load_weasyprint()

@@ -6,7 +6,8 @@ from dataclasses import replace
 from rose_monitor.analysis.deviations import is_assessed_after_withdrawal
 from rose_monitor.analysis.outcome import best_assessment, is_response, needs_window, outcome_of
 from rose_monitor.analysis.patient import Assessment, Kind, Patient, When
-from rose_monitor.errors import EntryError, named
+from rose_monitor.errors import EntryError
+from rose_monitor.grammar import named
 from rose_monitor.protocol.model import Endpoint
 from rose_monitor.store.records import TrialRecord
 

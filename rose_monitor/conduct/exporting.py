@@ -14,7 +14,7 @@ from rose_monitor.store.database import Database
 from rose_monitor.store.integrity import check_record
 from rose_monitor.store.ledger import Event, Ledger
 from rose_monitor.store.reading import audit_rows, find_trial
-from rose_monitor.text import printable
+from rose_monitor.user_text import printable
 
 HIDDEN = "(closed)"
 

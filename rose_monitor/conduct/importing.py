@@ -11,10 +11,11 @@ from rose_monitor.conduct.arguments import Day, optional_reason, read_day
 from rose_monitor.conduct.reconciling import Change, Reconciliation
 from rose_monitor.conduct.roster import Roster, enrollment_flags
 from rose_monitor.design.model import Progress, no_progress
-from rose_monitor.errors import EntryError, listed, named
+from rose_monitor.errors import EntryError, listed
 from rose_monitor.exchange.merging import FilePatient
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.files import PathLike
+from rose_monitor.grammar import named
 from rose_monitor.store.database import Database
 from rose_monitor.store.ledger import Event
 from rose_monitor.store.records import TrialRecord

@@ -16,7 +16,8 @@ from rose_monitor.analysis.since import (
 )
 from rose_monitor.conduct.access import relying_on
 from rose_monitor.conduct.arguments import Day, optional_reason, read_day
-from rose_monitor.errors import LookError, named
+from rose_monitor.errors import LookError
+from rose_monitor.grammar import named
 from rose_monitor.store.database import Database
 from rose_monitor.store.reading import load_trial
 from rose_monitor.store.records import FrozenLook, ProtocolVersion, TrialRecord

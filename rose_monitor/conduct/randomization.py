@@ -10,10 +10,10 @@ from rose_monitor.conduct.entry import Enrolled, save_enrollment
 from rose_monitor.conduct.roster import Roster
 from rose_monitor.design.model import Sizes
 from rose_monitor.errors import EntryError, RecordAlteredError
-from rose_monitor.plain import canonical
 from rose_monitor.protocol.allocation import Allocator
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import Vocabulary
+from rose_monitor.serializing import canonical
 from rose_monitor.store.database import Database
 from rose_monitor.store.ledger import Event
 from rose_monitor.store.records import Allocation, TrialRecord

@@ -13,14 +13,14 @@ from rose_monitor.conduct.randomization import new_seed
 from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.errors import ProtocolError
 from rose_monitor.files import PathLike, new_file
-from rose_monitor.plain import canonical
 from rose_monitor.protocol.model import Protocol, fingerprint
 from rose_monitor.resources import shipped_folder
+from rose_monitor.serializing import canonical
 from rose_monitor.store.database import Database
 from rose_monitor.store.reading import trial_ids
 from rose_monitor.store.records import TrialRecord
 from rose_monitor.store.writing import add_protocol, add_trial
-from rose_monitor.text import folded
+from rose_monitor.user_text import folded
 
 if TYPE_CHECKING:
     from rose_monitor.protocol.reader import Draft

@@ -47,7 +47,7 @@ def report(
     force: bool = False,
 ) -> Written:
     """Write a protocol, status, interim or final report, as PDF or HTML by the file's ending."""
-    from rose_monitor.reports.render import to_html, to_pdf
+    from rose_monitor.reports.rendering.pages import to_html, to_pdf
 
     path, paper = Path(file), paper.lower()
     is_pdf = ending(path, ".pdf", ".html", ".htm") == ".pdf"

@@ -4,10 +4,11 @@ import re
 
 from rose_monitor.analysis.deviations import is_enrolled_after_selection
 from rose_monitor.analysis.patient import Patient
-from rose_monitor.errors import EntryError, NotFoundError, named
+from rose_monitor.errors import EntryError, NotFoundError
+from rose_monitor.grammar import named
 from rose_monitor.protocol.vocabulary import is_not_known
 from rose_monitor.store.records import TrialRecord
-from rose_monitor.text import checked, folded
+from rose_monitor.user_text import checked, folded
 
 MAX_PATIENTS = 100_000
 _DASHES = re.compile("[\u2010-\u2015\u2212]")

@@ -15,7 +15,7 @@ from rose_monitor.store.archive import open_archive, write_archive
 from rose_monitor.store.backends import SQLite
 from rose_monitor.store.database import Database
 from rose_monitor.store.ledger import Ledger
-from rose_monitor.text import printable
+from rose_monitor.user_text import printable
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,14 @@ from sqlalchemy import Connection
 
 from rose_monitor.conduct.randomization import replay
 from rose_monitor.errors import EntryError, RecordAlteredError, RoseError
-from rose_monitor.plain import canonical
+from rose_monitor.serializing import canonical
 from rose_monitor.store.database import Database
 from rose_monitor.store.integrity import check_record
 from rose_monitor.store.ledger import GENESIS
 from rose_monitor.store.reading import load_trial, trial_ids
 from rose_monitor.store.records import FrozenLook, TrialRecord
 from rose_monitor.store.schema import missing_guards
-from rose_monitor.text import folded
+from rose_monitor.user_text import folded
 from rose_monitor.version import __version__
 
 SHORTEST_HEAD = 12

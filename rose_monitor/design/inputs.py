@@ -13,7 +13,8 @@ from rose_monitor.design.model import (
     Plan,
     each_adds_patients,
 )
-from rose_monitor.errors import DesignError, suggestion
+from rose_monitor.errors import DesignError
+from rose_monitor.grammar import suggestion
 
 Number = float | Decimal | Fraction | str
 TypedLook = tuple[int, int, float | Decimal | str]

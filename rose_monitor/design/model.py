@@ -13,6 +13,8 @@ METHODS: tuple[Method, ...] = ("normal", "exact", "exact-min", "fixed")
 OffPlanPolicy = Literal["locked", "recalibrate"]
 MAX_ARM_SIZE = 2000
 MAX_INTERIMS = 4
+PLACES = 4
+"""The fewest decimal places that a boundary is locked with."""
 
 # Binomial sums carry rounding error, and a PCS can equal its target exactly (0.75 at p = 0.5).
 TOLERANCE = 1e-12

@@ -12,8 +12,7 @@ from itertools import count
 from math import ceil, floor
 from typing import Any
 
-from rose_monitor.design.model import Look, Sizes
-from rose_monitor.words import PLACES
+from rose_monitor.design.model import PLACES, Look, Sizes
 
 
 def score(x_low: Any, x_high: Any, n_low: int, n_high: int) -> Any:

@@ -6,11 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
-from rose_monitor.errors import FileError, listed, named, suggestion
+from rose_monitor.errors import FileError, listed
 from rose_monitor.exchange.grid import HEADER_SEARCH_ROWS, Grid, cell
 from rose_monitor.exchange.source import Source
+from rose_monitor.grammar import named, suggestion
 from rose_monitor.protocol.vocabulary import PATIENT_FIELDS
-from rose_monitor.text import folded
+from rose_monitor.user_text import folded
 
 # Beside each field's own name. Case, spaces and punctuation do not matter.
 USUAL_HEADERS = {

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from rose_monitor.analysis.patient import KINDS
-from rose_monitor.errors import EntryError, named
+from rose_monitor.errors import EntryError
 from rose_monitor.exchange.dates import column_order
 from rose_monitor.exchange.grid import Cell
 from rose_monitor.exchange.selection import Selection
 from rose_monitor.exchange.values import DATE_FIELDS, Replacements
+from rose_monitor.grammar import named
 from rose_monitor.protocol.vocabulary import is_not_known
-from rose_monitor.text import GUESSED_CODE_PAGE
+from rose_monitor.user_text import GUESSED_CODE_PAGE
 
 # Western text has accented letters among plain ones; another code page misread has runs of
 # them, or symbols.

@@ -8,7 +8,7 @@ from datetime import date, datetime
 
 from rose_monitor.errors import FileError
 from rose_monitor.files import MEGABYTE
-from rose_monitor.text import folded, tidy
+from rose_monitor.user_text import folded, tidy
 
 MAX_BYTES = 100 * MEGABYTE
 MAX_ROWS = 1_000_000

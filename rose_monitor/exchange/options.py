@@ -7,9 +7,10 @@ from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
-from rose_monitor.errors import FileError, suggestion
+from rose_monitor.errors import FileError
 from rose_monitor.files import MEGABYTE, PathLike, read_bytes
-from rose_monitor.text import decode
+from rose_monitor.grammar import suggestion
+from rose_monitor.user_text import decode
 
 
 @dataclass(frozen=True, kw_only=True)

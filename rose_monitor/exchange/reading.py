@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from rose_monitor.design.model import Progress
-from rose_monitor.errors import EntryError, named
+from rose_monitor.errors import EntryError
 from rose_monitor.exchange.doubts import check_code_page, doubts
 from rose_monitor.exchange.grid import Cell
 from rose_monitor.exchange.merging import FilePatient, Row, merge_rows
@@ -18,6 +18,7 @@ from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.selection import Selection, select_rows
 from rose_monitor.exchange.source import open_source
 from rose_monitor.exchange.values import Reader, Replacements, column_reader, read_patient_id
+from rose_monitor.grammar import named
 from rose_monitor.protocol.model import Protocol
 
 _ID_AS_FLOAT = re.compile(r"(\d+)\.0")

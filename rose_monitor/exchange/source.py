@@ -10,7 +10,7 @@ from rose_monitor.exchange.delimited import text_grids
 from rose_monitor.exchange.grid import MAX_BYTES, Grid
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.files import read_bytes
-from rose_monitor.text import decode, printable
+from rose_monitor.user_text import decode, printable
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 TRANSPORT_MARK = b"HEADER RECORD*******LIB"

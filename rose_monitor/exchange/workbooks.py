@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 from rose_monitor.errors import FileError
 from rose_monitor.exchange.grid import HEADER_SEARCH_ROWS, MAX_BYTES, Grid, check_length
 from rose_monitor.files import MEGABYTE
-from rose_monitor.text import folded
+from rose_monitor.user_text import folded
 
 MAX_CELLS = 50_000_000
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>')

@@ -8,9 +8,9 @@ from collections.abc import Mapping, Sequence
 from rose_monitor.analysis.outcome import best_assessment, outcome_of
 from rose_monitor.analysis.patient import KINDS, Patient, When
 from rose_monitor.exchange.history import write_history
-from rose_monitor.plain import canonical, readable
 from rose_monitor.protocol.model import Endpoint
 from rose_monitor.protocol.vocabulary import YES
+from rose_monitor.serializing import canonical, readable
 
 ENDINGS = (".csv", ".xlsx", ".json")
 PATIENT_COLUMNS = (

@@ -22,7 +22,7 @@ from rose_monitor.protocol.vocabulary import (
     is_not_known,
     is_progression,
 )
-from rose_monitor.text import decode, folded
+from rose_monitor.user_text import decode, folded
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,10 @@ from typing import Annotated, Any, get_args
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator, ValidationError
 
 from rose_monitor.design.model import Method, OffPlanPolicy
-from rose_monitor.errors import EntryError, ProtocolError, listed, suggestion
+from rose_monitor.errors import EntryError, ProtocolError, listed
+from rose_monitor.grammar import suggestion
 from rose_monitor.protocol.model import Endpoint, InterimSet, NotEvaluablePolicy, Policies
-from rose_monitor.text import checked
+from rose_monitor.user_text import checked
 
 
 def _text(longest: int) -> AfterValidator:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from rose_monitor.errors import EntryError
 from rose_monitor.protocol.model import Arms, Endpoint, Protocol
-from rose_monitor.text import folded
+from rose_monitor.user_text import folded
 
 PATIENT_FIELDS = (
     "patient arm received site enrolled response response_date toxicity toxicity_date withdrawn "

@@ -1,1 +1,1 @@
-"""Frozen results as words, tables, charts, HTML and PDF. Computes no statistics."""
+"""Reports: the views that they are made from, their contents, and their rendering."""

@@ -1,12 +1,18 @@
 """The board's report of a frozen look."""
 
 from rose_monitor.analysis.population import Member
+from rose_monitor.grammar import sentence_case
 from rose_monitor.protocol.model import ARMS
-from rose_monitor.reports import charts, look_text, methods, sections, toxicity_text
+from rose_monitor.reports import sections
 from rose_monitor.reports.document import Block, Document, Figure, Form, Items, Paragraph, Section
-from rose_monitor.reports.toxicity_text import arm_heading, arm_headings, dose
+from rose_monitor.reports.rendering import charts
 from rose_monitor.reports.views import ClosedLookView
-from rose_monitor.words import Table, chance, sentence_case
+from rose_monitor.wording import look as look_text
+from rose_monitor.wording import methods
+from rose_monitor.wording import toxicity as toxicity_text
+from rose_monitor.wording.doses import arm_heading, arm_headings, dose
+from rose_monitor.wording.figures import chance
+from rose_monitor.wording.table import Table
 
 MOST_PATIENTS_LISTED = 500
 INTERVALS = (

@@ -1,9 +1,11 @@
 """The board's status report: the pooled sections, with disposition and toxicity by arm."""
 
 from rose_monitor.analysis.status import ClosedStatus
-from rose_monitor.reports import charts, sections, status_text
+from rose_monitor.reports import sections
 from rose_monitor.reports.document import Block, Document, Figure, Items, Paragraph, Section
+from rose_monitor.reports.rendering import charts
 from rose_monitor.reports.views import ClosedNotes, OpenView
+from rose_monitor.wording import status as status_text
 
 SCOPE = "This report compares no responses, and is not a look: the selection rule was not applied."
 

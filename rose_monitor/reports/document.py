@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from rose_monitor.words import Table
+from rose_monitor.wording.table import Table
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from rose_monitor.protocol.stopping import StoppingChance
-from rose_monitor.reports import charts, design_text, methods, sections, toxicity_text
+from rose_monitor.reports import sections
 from rose_monitor.reports.document import (
     Block,
     Document,
@@ -15,7 +15,11 @@ from rose_monitor.reports.document import (
     Section,
     facts,
 )
+from rose_monitor.reports.rendering import charts
 from rose_monitor.reports.views import ClosedNotes, OpenView
+from rose_monitor.wording import design as design_text
+from rose_monitor.wording import methods
+from rose_monitor.wording import toxicity as toxicity_text
 
 if TYPE_CHECKING:
     from rose_monitor.design.review import Review

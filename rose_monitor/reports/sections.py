@@ -2,14 +2,15 @@
 
 from dataclasses import replace
 
+from rose_monitor.grammar import count, sentence_case
 from rose_monitor.protocol.model import Protocol
-from rose_monitor.reports import charts
-from rose_monitor.reports.design_text import looks_table, number
 from rose_monitor.reports.document import Block, Figure, Items, Paragraph, Section, facts
-from rose_monitor.reports.look_text import SHORT
-from rose_monitor.reports.toxicity_text import share
+from rose_monitor.reports.rendering import charts
 from rose_monitor.reports.views import ClosedNotes, DecisionNote, OpenView, VersionNote
-from rose_monitor.words import Table, count, sentence_case
+from rose_monitor.wording.design import looks_table
+from rose_monitor.wording.figures import number, share
+from rose_monitor.wording.look import SHORT
+from rose_monitor.wording.table import Table
 
 MOST_SITES = 200
 POLICY_WORDS = {

@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 from sqlalchemy import Connection, Date, MetaData, Table, select
 
 from rose_monitor.errors import FileError
-from rose_monitor.plain import canonical
+from rose_monitor.serializing import canonical
 from rose_monitor.store.ledger import BATCH
 
 FORMAT = "rose-monitor backup"

@@ -13,7 +13,7 @@ from rose_monitor.files import PathLike
 from rose_monitor.store import schema
 from rose_monitor.store.backends import backend_for
 from rose_monitor.store.ledger import Ledger
-from rose_monitor.text import checked
+from rose_monitor.user_text import checked
 
 
 class Database:

@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import Connection, Table, select
 
 from rose_monitor import clock
-from rose_monitor.plain import canonical
+from rose_monitor.serializing import canonical
 from rose_monitor.store.tables import audit_entries, metadata
 
 GENESIS = "0" * 64

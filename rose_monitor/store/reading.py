@@ -9,9 +9,10 @@ from sqlalchemy import Connection, Row, Table, select
 
 from rose_monitor.analysis.model import Amendment, Decision
 from rose_monitor.analysis.patient import Assessment, Patient, When, Withdrawal
-from rose_monitor.errors import NotFoundError, RecordAlteredError, named, suggestion
-from rose_monitor.plain import from_json
+from rose_monitor.errors import NotFoundError, RecordAlteredError
+from rose_monitor.grammar import named, suggestion
 from rose_monitor.protocol.model import Protocol
+from rose_monitor.serializing import from_json
 from rose_monitor.store import tables
 from rose_monitor.store.records import (
     Allocation,
@@ -21,7 +22,7 @@ from rose_monitor.store.records import (
     Stamp,
     TrialRecord,
 )
-from rose_monitor.text import printable, tidy
+from rose_monitor.user_text import printable, tidy
 
 Rows = Sequence[Row[*tuple[Any, ...]]]
 

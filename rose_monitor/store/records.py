@@ -8,8 +8,8 @@ from functools import cached_property
 from rose_monitor.analysis.model import Amendment, Analysis, Decision, LookData, look_name
 from rose_monitor.analysis.patient import Patient
 from rose_monitor.design.model import Sizes
-from rose_monitor.plain import from_json
 from rose_monitor.protocol.model import Arm, Protocol
+from rose_monitor.serializing import from_json
 
 
 @dataclass(frozen=True)

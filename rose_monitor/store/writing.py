@@ -6,8 +6,8 @@ from typing import Any
 
 from rose_monitor.analysis.model import Amendment, Analysis, Decision, LookData
 from rose_monitor.analysis.patient import Assessment, Patient, When, Withdrawal
-from rose_monitor.plain import canonical
 from rose_monitor.protocol.model import Protocol, fingerprint
+from rose_monitor.serializing import canonical
 from rose_monitor.store import tables
 from rose_monitor.store.ledger import Event, Ledger, new_salt, salted_hash
 from rose_monitor.store.records import Allocation, ProtocolVersion

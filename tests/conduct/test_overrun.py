@@ -2,7 +2,7 @@
 
 import pytest
 
-from rose_monitor.reports import look_text
+from rose_monitor.wording import look as look_text
 from tests.support.protocols import TOXICITY, TWO_LOOKS, fixed
 from tests.support.trial import kinds, responses
 

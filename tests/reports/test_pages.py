@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
-from rose_monitor.reports import render
-from rose_monitor.words import beside, chance_beside
+from rose_monitor.reports.rendering import pages as render
+from rose_monitor.wording.figures import beside, chance_beside
 from tests.support.protocols import TOXICITY, fixed
 from tests.support.trial import responses, text_of
 

@@ -1,12 +1,13 @@
 """A design in a clinician's words, for the terminal and the protocol report alike."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from rose_monitor.design.model import Design, Look, Pcs, Plan
 from rose_monitor.design.rule import winning_counts
-from rose_monitor.words import Table, boundary_text, chance, chance_beside, count, paired_rows
+from rose_monitor.grammar import count
+from rose_monitor.wording.figures import boundary_text, chance, chance_beside, number
+from rose_monitor.wording.table import Table, paired_rows
 
 if TYPE_CHECKING:
     from rose_monitor.design.review import Review
@@ -14,10 +15,6 @@ if TYPE_CHECKING:
 
 SCENARIOS = ("Low dose is right", "High dose is right")
 MOST_COUNTS_SHOWN = 120
-
-
-def number(value: float | Fraction) -> str:
-    return f"{float(value):.6g}"
 
 
 def look_label(design: Design, index: int) -> str:

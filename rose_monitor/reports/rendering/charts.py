@@ -18,10 +18,11 @@ from rose_monitor.analysis.schedule import DAYS_A_MONTH
 from rose_monitor.analysis.toxicity import ToxicityResult
 from rose_monitor.design.model import Plan
 from rose_monitor.protocol.model import ARMS, Arm, Protocol, Toxicity
-from rose_monitor.reports import svg
-from rose_monitor.reports.look_text import difference_text
-from rose_monitor.reports.toxicity_text import arm_heading, distinct_rules
-from rose_monitor.words import boundary_text
+from rose_monitor.reports.rendering import svg
+from rose_monitor.wording.doses import arm_heading
+from rose_monitor.wording.figures import boundary_text
+from rose_monitor.wording.look import difference_text
+from rose_monitor.wording.toxicity import distinct_rules
 
 if TYPE_CHECKING:
     from rose_monitor.design.robustness import Sensitivity

@@ -7,11 +7,13 @@ from rose_monitor.analysis.model import Analysis, Variant
 from rose_monitor.analysis.since import ChangedLook, HeldLook
 from rose_monitor.analysis.toxicity import Recommendation
 from rose_monitor.design.model import Pcs
-from rose_monitor.errors import named
+from rose_monitor.grammar import count, named
 from rose_monitor.protocol.model import Protocol
-from rose_monitor.reports.design_text import SCENARIOS, missed_targets, pcs_cells, targets_row
-from rose_monitor.reports.toxicity_text import arm_headings, dose, too_toxic_sentences
-from rose_monitor.words import Table, beside, boundary_text, chance, count, percent
+from rose_monitor.wording.design import SCENARIOS, missed_targets, pcs_cells, targets_row
+from rose_monitor.wording.doses import arm_headings, dose
+from rose_monitor.wording.figures import beside, boundary_text, chance, percent
+from rose_monitor.wording.table import Table
+from rose_monitor.wording.toxicity import too_toxic_sentences
 
 CAVEAT = (
     "This is the design's recommendation. The choice of dose rests on all the evidence, including "

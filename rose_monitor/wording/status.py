@@ -1,13 +1,11 @@
 """A trial's standing between looks, for the terminal and the status report alike."""
 
 from rose_monitor.analysis.status import ClosedStatus, Status
+from rose_monitor.grammar import count
 from rose_monitor.protocol.model import ARMS
-from rose_monitor.reports.toxicity_text import (
-    arm_headings,
-    findings_table,
-    too_toxic_sentences,
-)
-from rose_monitor.words import Table, count
+from rose_monitor.wording.doses import arm_headings
+from rose_monitor.wording.table import Table
+from rose_monitor.wording.toxicity import findings_table, too_toxic_sentences
 
 
 def standing_sentences(status: Status) -> list[str]:

@@ -4,22 +4,12 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from rose_monitor.analysis.toxicity import ToxicityResult
+from rose_monitor.grammar import sentence_case
 from rose_monitor.protocol.model import ARMS, Arm, Protocol, Toxicity
 from rose_monitor.protocol.stopping import StoppingChance
-from rose_monitor.reports.design_text import number
-from rose_monitor.words import Table, chance, paired_rows, percent, sentence_case
-
-
-def dose(protocol: Protocol, arm: Arm) -> str:
-    return f"the {arm} dose ({protocol.arms.label(arm)})"
-
-
-def arm_heading(protocol: Protocol, arm: Arm) -> str:
-    return f"{arm.capitalize()} dose, {protocol.arms.label(arm)}"
-
-
-def arm_headings(protocol: Protocol) -> list[str]:
-    return [arm_heading(protocol, arm) for arm in ARMS]
+from rose_monitor.wording.doses import arm_headings, dose
+from rose_monitor.wording.figures import chance, number, share
+from rose_monitor.wording.table import Table, paired_rows
 
 
 def distinct_rules(toxicity: Toxicity) -> dict[str, Arm]:
@@ -98,7 +88,3 @@ def too_toxic_sentences(protocol: Protocol, result: ToxicityResult) -> list[str]
         for arm in ARMS
         if (found := result.of(arm)).too_toxic
     ]
-
-
-def share(part: int, whole: int) -> str:
-    return f"{part} ({percent(part / whole)})" if whole else "0"

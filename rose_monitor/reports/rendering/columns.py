@@ -1,6 +1,6 @@
 """Column widths from the text in them. Automatic table layout would measure every cell twice."""
 
-from rose_monitor.words import Table
+from rose_monitor.wording.table import Table
 
 # Per cent of the page's text width.
 CHARACTER, GUTTER, ROOMY_FIGURES = 1.0, 2.0, 24.0

@@ -11,9 +11,9 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from rose_monitor.reports.columns import column_widths
 from rose_monitor.reports.document import Document
-from rose_monitor.reports.pango import load_weasyprint
+from rose_monitor.reports.rendering.columns import column_widths
+from rose_monitor.reports.rendering.pango import load_weasyprint
 from rose_monitor.resources import shipped_folder
 
 FONT_FILES = {400: "SourceSansPro-Regular.ttf", 600: "SourceSansPro-Semibold.ttf"}
@@ -49,7 +49,7 @@ def to_pdf(document: Document, paper: str) -> tuple[bytes, list[str]]:
 
 def _page(document: Document, paper: str, font_urls: dict[int, str]) -> str:
     environment = Environment(
-        loader=FileSystemLoader(shipped_folder("templates")),
+        loader=FileSystemLoader(shipped_folder("templates") / "reports"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -1,9 +1,9 @@
 """The statistical methods, as paragraphs that can go into a protocol or a report."""
 
 from rose_monitor.protocol.model import Protocol
-from rose_monitor.reports.design_text import number, sizes_text
-from rose_monitor.reports.toxicity_text import rule_text
-from rose_monitor.words import boundary_text
+from rose_monitor.wording.design import sizes_text
+from rose_monitor.wording.figures import boundary_text, number
+from rose_monitor.wording.toxicity import rule_text
 
 CITATION = "Wang, Yuan and Liu, Biometrics 81(4), ujaf124"
 _SOURCE_OF_LOOKS = {

@@ -1,25 +1,9 @@
 """Numbers as people read them, the same on a terminal and in a report."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-PLACES = 4
-
-
-@dataclass(frozen=True)
-class Table:
-    caption: str
-    header: tuple[str, ...]
-    rows: list[tuple[str, ...]]
-    note: str = ""
-    text_columns: int = 1
-    """How many leading columns hold words. The rest hold figures, and align right."""
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
+from rose_monitor.design.model import PLACES
 
 
 def percent(share: float) -> str:
@@ -52,18 +36,9 @@ def _places(number: Decimal) -> int:
     return max(PLACES, -int(number.normalize().as_tuple().exponent))
 
 
-def paired_rows(
-    labels: tuple[str, str], pairs: Sequence[tuple[str, str]], width: int
-) -> list[tuple[str, ...]]:
-    """A long two-column table turned on its side, and folded to fit a page."""
-    width = min(width, len(pairs))
-    padded = [*pairs, *[("", "")] * (-len(pairs) % width)]
-    return [
-        (label, *(pair[side] for pair in padded[start : start + width]))
-        for start in range(0, len(padded), width)
-        for side, label in enumerate(labels)
-    ]
+def number(value: float | Fraction) -> str:
+    return f"{float(value):.6g}"
 
 
-def sentence_case(text: str) -> str:
-    return text[:1].upper() + text[1:]
+def share(part: int, whole: int) -> str:
+    return f"{part} ({percent(part / whole)})" if whole else "0"

@@ -1,0 +1,27 @@
+"""A table of text, for any front end to lay out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    header: tuple[str, ...]
+    rows: list[tuple[str, ...]]
+    note: str = ""
+    text_columns: int = 1
+    """How many leading columns hold words. The rest hold figures, and align right."""
+
+
+def paired_rows(
+    labels: tuple[str, str], pairs: Sequence[tuple[str, str]], width: int
+) -> list[tuple[str, ...]]:
+    """A long two-column table turned on its side, and folded to fit a page."""
+    width = min(width, len(pairs))
+    padded = [*pairs, *[("", "")] * (-len(pairs) % width)]
+    return [
+        (label, *(pair[side] for pair in padded[start : start + width]))
+        for start in range(0, len(padded), width)
+        for side, label in enumerate(labels)
+    ]
