@@ -1,12 +1,33 @@
 """Refusals. Each message names the cause and the way forward, and is fit to show a user."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
+from typing import Self
 
-MOST_PROBLEMS = 50
+from rose_monitor.notices import Notice, Remedy, Wording
 
 
 class RoseError(Exception):
-    """A request was refused, and nothing was changed."""
+    """A request was refused, and nothing was changed. Its parts are those of a `Notice`."""
+
+    def __init__(
+        self,
+        cause: str,
+        remedy: Remedy | str | None = None,
+        *,
+        field: str | None = None,
+        details: Iterable[str] = (),
+    ) -> None:
+        self.notice = notice = Notice(cause, remedy, field=field, details=details)
+        self.cause, self.remedy = notice.cause, notice.remedy
+        self.field, self.details = notice.field, notice.details
+        super().__init__(str(notice))
+
+    @classmethod
+    def saying(cls, notice: Notice) -> Self:
+        return cls(notice.cause, notice.remedy, field=notice.field, details=notice.details)
+
+    def worded(self, wording: Wording) -> str:
+        return self.notice.worded(wording)
 
 
 class DesignError(RoseError):
@@ -43,11 +64,3 @@ class StoreError(RoseError):
 
 class RecordAlteredError(StoreError):
     """The stored record disagrees with its audit trail."""
-
-
-def listed(heading: str, problems: Sequence[str]) -> str:
-    """Several problems as one message, so that they can be mended in one pass."""
-    lines = [heading, *(f"  - {problem}" for problem in problems[:MOST_PROBLEMS])]
-    if len(problems) > MOST_PROBLEMS:
-        lines.append(f"  ... and {len(problems) - MOST_PROBLEMS} more")
-    return "\n".join(lines)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from rose_monitor.errors import FileError
+from rose_monitor.notices import Input, Remedy
 
 PathLike = str | os.PathLike[str]
 MEGABYTE = 1_000_000
@@ -20,9 +21,9 @@ def read_bytes(path: Path, limit: int) -> bytes:
             too_large = os.fstat(file.fileno()).st_size > limit
             content = b"" if too_large else file.read(limit + 1)
     except OSError as error:
-        raise FileError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+        raise FileError(f"Cannot read {path}: {error.strerror}.", "Check the path.") from None
     if too_large or len(content) > limit:
-        raise FileError(f"{path} is over the limit of {limit // MEGABYTE} MB. Save less in it.")
+        raise FileError(f"{path} is over the limit of {limit // MEGABYTE} MB.", "Save less in it.")
     return content
 
 
@@ -51,8 +52,8 @@ def new_file(path: Path, *, private: bool, force: bool) -> Iterator[BinaryIO]:
         draft.replace(path)
     except OSError as error:
         raise FileError(
-            f"Cannot write {path}: {error.strerror}. Check that its folder exists, is writable "
-            "and has room."
+            f"Cannot write {path}: {error.strerror}.",
+            "Check that its folder exists, is writable and has room.",
         ) from None
     finally:
         with suppress(OSError):
@@ -68,9 +69,14 @@ def _check_replaceable(path: Path, force: bool) -> None:
     if not path.exists():
         return
     if not path.is_file():
-        raise FileError(f"{path} is not an ordinary file. Choose another name.")
+        raise FileError(f"{path} is not an ordinary file.", "Choose another name.")
     with path.open("rb") as file:
         if file.read(15) == b"SQLite format 3":
-            raise FileError(f"{path} is a database, and is never overwritten. Choose another name.")
+            raise FileError(
+                f"{path} is a database, and is never overwritten.", "Choose another name."
+            )
     if not force:
-        raise FileError(f"{path} already exists. Choose another name, or replace it with --force.")
+        raise FileError(
+            f"{path} already exists.",
+            Remedy("Choose another name, or replace it with {}.", Input("force")),
+        )

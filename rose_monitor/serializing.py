@@ -16,6 +16,11 @@ from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 T = TypeVar("T")
 
 
+def added_later(default: T, *, compare: bool = True) -> T:
+    """A field that stays out of canonical JSON until it is used, so old fingerprints hold."""
+    return dataclasses.field(default=default, compare=compare, metadata={"added_later": True})
+
+
 def _simpler(value: Any) -> Any:
     # Decimals and fractions become text, so that they stay exact.
     if isinstance(value, date | Decimal | Fraction | PurePath):
@@ -23,8 +28,16 @@ def _simpler(value: Any) -> Any:
     return {name: getattr(value, name) for name in _field_types(value.__class__)}
 
 
+def _simplest(value: Any) -> Any:
+    simple = _simpler(value)
+    for name, default in _added_later(value.__class__).items():
+        if simple[name] == default:
+            del simple[name]
+    return simple
+
+
 _CANONICAL = json.JSONEncoder(
-    default=_simpler, sort_keys=True, separators=(",", ":"), ensure_ascii=False
+    default=_simplest, sort_keys=True, separators=(",", ":"), ensure_ascii=False
 )
 
 
@@ -67,3 +80,9 @@ def _rebuild(kind: Any, value: Any) -> Any:
 def _field_types(kind: type) -> dict[str, Any]:
     hints = get_type_hints(kind)
     return {field.name: hints[field.name] for field in dataclasses.fields(kind)}
+
+
+@cache
+def _added_later(kind: type) -> dict[str, Any]:
+    fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
+    return {field.name: field.default for field in fields if "added_later" in field.metadata}

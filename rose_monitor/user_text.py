@@ -25,10 +25,10 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
     try:
         return content.decode(chosen).lstrip("\ufeff"), False
     except LookupError:
-        raise FileError(f"Unknown encoding {encoding!r}. Try utf-8, cp1252 or cp1250.") from None
+        raise FileError(f"Unknown encoding {encoding!r}.", "Try utf-8, cp1252 or cp1250.") from None
     except UnicodeError:
         if encoding or chosen != "utf-8" or content.startswith(codecs.BOM_UTF8):
-            raise FileError(f"{name} is not {chosen} text. Save it again as UTF-8.") from None
+            raise FileError(f"{name} is not {chosen} text.", "Save it again as UTF-8.") from None
     return content.decode(GUESSED_CODE_PAGE, errors="replace"), True
 
 
@@ -56,15 +56,17 @@ def folded(text: str) -> str:
     return tidy(unicodedata.normalize("NFKC", text)).replace(" ", "").casefold()
 
 
-def checked(what: str, text: str, longest: int = 200) -> str:
+def checked(what: str, text: str, longest: int = 200, *, field: str | None = None) -> str:
     """Tidy text that any database, terminal or page can hold."""
     result = tidy(text)
     if not result:
-        raise EntryError(f"{what} is empty.")
+        raise EntryError(f"{what} is empty.", field=field)
     if _UNPRINTABLE.search(result):
-        raise EntryError(f"{what} {result!r} has a character that cannot be printed. Remove it.")
+        raise EntryError(
+            f"{what} {result!r} has a character that cannot be printed.", "Remove it.", field=field
+        )
     if len(result) > longest:
-        raise EntryError(f"{what} is over {longest:,} characters long. Shorten it.")
+        raise EntryError(f"{what} is over {longest:,} characters long.", "Shorten it.", field=field)
     return result
 
 

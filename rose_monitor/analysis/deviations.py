@@ -6,11 +6,11 @@ Nothing here reads a response or a recommendation, so the open wording cannot gi
 from collections.abc import Iterator, Sequence
 
 from rose_monitor.analysis.model import Amendment, Decision, Deviation, LookData
-from rose_monitor.analysis.patient import Patient
 from rose_monitor.analysis.population import Population
 from rose_monitor.analysis.readiness import skipped_interims
 from rose_monitor.design.model import Sizes
 from rose_monitor.grammar import count, named
+from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import ARMS, Protocol
 from rose_monitor.protocol.vocabulary import UNTREATED
 
@@ -47,7 +47,7 @@ def conduct_deviations(
     groups = {
         ("withdrawal", "withdrew"): [p for p in patients if p.withdrawal],
         ("after-withdrawal", "had a response assessment after withdrawal, which is counted"): [
-            p for p in patients if is_assessed_after_withdrawal(p)
+            p for p in patients if p.is_assessed_after_withdrawal
         ],
         ("untreated", "received no dose: counted as randomized for response, not for toxicity"): [
             p for p in patients if p.received == UNTREATED
@@ -71,14 +71,6 @@ def conduct_deviations(
             f"The protocol was amended to version {amendment.version} on {amendment.day}, "
             f"{timing}. Changed: {', '.join(amendment.changed)}.",
         )
-
-
-def is_assessed_after_withdrawal(patient: Patient) -> bool:
-    withdrawal = patient.withdrawal
-    return withdrawal is not None and any(
-        each.when.stated and each.when.day > withdrawal.when.day
-        for each in patient.assessed("response")
-    )
 
 
 def is_enrolled_after_selection(patient: Patient, decisions: Sequence[Decision]) -> bool:

@@ -6,11 +6,11 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Literal
 
-from rose_monitor.analysis.patient import Patient
 from rose_monitor.analysis.population import Member
 from rose_monitor.analysis.toxicity import Recommendation, ToxicityResult
 from rose_monitor.design.model import Look, Pcs, Sizes
 from rose_monitor.design.rule import exact_difference
+from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Arm
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from rose_monitor.analysis.patient import Patient
 from rose_monitor.analysis.population import Member
+from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.vocabulary import UNTREATED
 
 

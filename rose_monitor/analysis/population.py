@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from rose_monitor.analysis.outcome import Outcome, best_assessment, outcome_of, toxicity_of
-from rose_monitor.analysis.patient import Patient
 from rose_monitor.design.model import Sizes
+from rose_monitor.patients.model import Patient
+from rose_monitor.patients.outcome import Outcome, best_assessment, outcome_of, toxicity_of
 from rose_monitor.protocol.model import ARMS, Arm, Protocol
 
 Role = Literal["analysed", "awaited", "excluded", "later"]

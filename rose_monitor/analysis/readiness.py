@@ -4,6 +4,7 @@ from rose_monitor.analysis.model import LookData
 from rose_monitor.analysis.population import Population
 from rose_monitor.errors import LookError
 from rose_monitor.grammar import count
+from rose_monitor.notices import Input, Remedy
 from rose_monitor.protocol.model import ARMS, Protocol
 
 
@@ -11,21 +12,21 @@ def check_ready(protocol: Protocol, data: LookData, people: Population) -> None:
     for arm, analysed in zip(ARMS, people.sizes, strict=True):
         if not analysed:
             raise LookError(
-                f"Nobody on the {arm} dose has an outcome to analyse by {data.cutoff}. Enter "
-                "outcomes, or use a later cut-off."
+                f"Nobody on the {arm} dose has an outcome to analyse by {data.cutoff}.",
+                "Enter outcomes, or use a later cut-off.",
             )
     if data.interim and data.earlier:
         seen = {each.number for each in data.earlier[-1].members if each.role == "analysed"}
         if all(each.number in seen for each in people.members if each.role == "analysed"):
             raise LookError(
-                "This interim has no new patients since the last one. Wait for more outcomes."
+                "This interim has no new patients since the last one.", "Wait for more outcomes."
             )
     ends_a_selected_trial = data.standing_selection and not data.interim
     concerns = _concerns(protocol, data, people)
     if concerns and not data.latest_reason and not ends_a_selected_trial:
         raise LookError(
-            f"{' '.join(concerns)} To hold it anyway give --reason, which is recorded as a "
-            "deviation."
+            " ".join(concerns),
+            Remedy("To hold it anyway give {}, which is recorded as a deviation.", Input("reason")),
         )
 
 

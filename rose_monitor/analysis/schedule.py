@@ -6,8 +6,8 @@ from datetime import date, timedelta
 from math import ceil
 from statistics import median
 
-from rose_monitor.analysis.patient import Patient
 from rose_monitor.analysis.population import Population, population
+from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import ARMS, Protocol
 
 DAYS_A_MONTH = 365.25 / 12

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from rose_monitor.analysis.cutoff import at_cutoff
 from rose_monitor.analysis.model import Analysis, LookData, Variant
-from rose_monitor.analysis.outcome import covers
-from rose_monitor.analysis.patient import Patient
 from rose_monitor.analysis.toxicity import Recommendation
 from rose_monitor.errors import LookError
+from rose_monitor.notices import Notice
+from rose_monitor.patients.cutoff import at_cutoff
+from rose_monitor.patients.model import Patient
+from rose_monitor.patients.outcome import covers
 from rose_monitor.protocol.model import Protocol
 
 
@@ -41,7 +42,7 @@ class HeldLook:
     changed_patients: tuple[str, ...]
     changed_earlier: tuple[ChangedLook, ...]
     other_versions: tuple[OtherVersion, ...]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
 
 def changed_since(data: LookData, patients: Sequence[Patient]) -> tuple[str, ...]:

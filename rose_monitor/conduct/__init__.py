@@ -4,15 +4,14 @@ NumPy, SciPy, pydantic and the PDF libraries are imported inside the functions t
 that entering an outcome stays quick.
 """
 
-from rose_monitor.conduct.corrections import correct
 from rose_monitor.conduct.decisions import decide
 from rose_monitor.conduct.demo import demo
-from rose_monitor.conduct.entry import enroll, outcome, withdraw
+from rose_monitor.conduct.enrollment import enroll, randomize
+from rose_monitor.conduct.entry import correct, outcome, withdraw
 from rose_monitor.conduct.exporting import audit, export
 from rose_monitor.conduct.importing import import_file
 from rose_monitor.conduct.looks import analyze
 from rose_monitor.conduct.monitoring import patients, status, trials
-from rose_monitor.conduct.randomization import randomize
 from rose_monitor.conduct.registration import amend, init, preview, register
 from rose_monitor.conduct.reporting import report
 from rose_monitor.conduct.upkeep import backup, restore, upgrade

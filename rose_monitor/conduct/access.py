@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rose_monitor.errors import RecordAlteredError
+from rose_monitor.notices import Action, Remedy
 from rose_monitor.store.database import Database
 from rose_monitor.store.integrity import check_record
 from rose_monitor.store.ledger import Ledger
@@ -25,8 +26,12 @@ def relying_on(db: Database, trial: str) -> Iterator[tuple[Ledger, TrialRecord]]
             check_record(ledger.connection, record.id)
         except RecordAlteredError as error:
             raise RecordAlteredError(
-                f"The record of {record.id} was altered. {error} Run `rose verify`, keep this "
-                "database as evidence, and `rose restore` a backup into a new one."
+                f"The record of {record.id} was altered. {error}",
+                Remedy(
+                    "Run {}, keep this database as evidence, and {} a backup into a new one.",
+                    Action("verify"),
+                    Action("restore"),
+                ),
             ) from None
         yield ledger, record
 

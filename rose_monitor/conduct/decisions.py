@@ -23,7 +23,7 @@ class Decided:
 def decide(db: Database, trial: str, decision: str, *, reason: str) -> Decided:
     """Record a decision. It never reads the look's result, so it reveals nothing of it."""
     if decision not in RECOMMENDATIONS:
-        raise EntryError(f"Unknown decision {decision!r}. Use {', '.join(RECOMMENDATIONS)}.")
+        raise EntryError(f"Unknown decision {decision!r}.", f"Use {', '.join(RECOMMENDATIONS)}.")
     reason = required_reason(reason)
     with editing(db, trial) as (ledger, record):
         interim = record.looks[-1].interim if record.looks else None

@@ -9,14 +9,15 @@ from pathlib import Path
 from rose_monitor import clock
 from rose_monitor.analysis.since import HeldLook
 from rose_monitor.conduct.decisions import decide
+from rose_monitor.conduct.enrollment import randomize
 from rose_monitor.conduct.entry import outcome, withdraw
 from rose_monitor.conduct.looks import analyze
-from rose_monitor.conduct.randomization import randomize
 from rose_monitor.conduct.registration import register
 from rose_monitor.conduct.reporting import report
 from rose_monitor.conduct.verification import verify
 from rose_monitor.errors import FileError
 from rose_monitor.files import PathLike
+from rose_monitor.notices import Notice
 from rose_monitor.resources import shipped_folder
 from rose_monitor.store.database import Database
 from rose_monitor.wording import look as look_text
@@ -46,25 +47,25 @@ class Demo:
     database: str
     story: tuple[str, ...]
     reports: tuple[Path, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 def demo(folder: PathLike | None = None, *, db: Database | None = None) -> Demo:
-    """Run the made-up trial. By default its database and reports go in a new `rose-demo`."""
+    """Run the made-up trial. By default its database and reports go in a new folder."""
     from rose_monitor.reports.rendering.pango import load_weasyprint
 
     try:
         load_weasyprint()
         suffix, warnings = "pdf", []
     except FileError as error:
-        suffix, warnings = "html", [f"The demo's reports are HTML. {error}"]
+        suffix, warnings = "html", [error.notice.prefixed("The demo's reports are HTML. ")]
     path = _new_folder(folder)
     outputs = [
         path / f"{kind}-{'closed' if closed else 'open'}.{suffix}" for kind, closed in REPORTS
     ]
     made = outputs if db else [path / "rose.db", *outputs]
     if taken := [each for each in made if each.exists()]:
-        raise FileError(f"{taken[0]} already exists. Give the demo another folder.")
+        raise FileError(f"{taken[0]} already exists.", "Give the demo another folder.")
     db = db or Database(path / "rose.db", "demo")
     story = _conduct(db)
     for (kind, closed), output in zip(REPORTS, outputs, strict=True):

@@ -10,6 +10,7 @@ from rose_monitor.conduct.access import editing
 from rose_monitor.errors import RecordAlteredError
 from rose_monitor.exchange.writing import ENDINGS, PATIENT_COLUMNS, patient_record, table_bytes
 from rose_monitor.files import PathLike, ending, flush_to_disk, new_file
+from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.store.database import Database
 from rose_monitor.store.integrity import check_record
 from rose_monitor.store.ledger import Event, Ledger
@@ -23,7 +24,7 @@ HIDDEN = "(closed)"
 class Written:
     path: Path
     closed: bool
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,7 @@ def export(db: Database, trial: str, file: PathLike, *, force: bool = False) -> 
     suffix = ending(path, *ENDINGS)
     with new_file(path, private=True, force=force) as out, editing(db, trial) as (ledger, record):
         warnings = alteration_warnings(ledger, record.id)
-        rows = [
-            patient_record(each, record.protocol.endpoint, record.randomized.get(each.number))
-            for each in record.patients
-        ]
+        rows = [patient_record(each, record.protocol.endpoint) for each in record.patients]
         content = table_bytes(suffix, PATIENT_COLUMNS, rows)
         write_logged(ledger, Event(record.id, "export"), path, out, content)
     return Written(path, True, warnings)
@@ -84,12 +82,12 @@ def write_logged(ledger: Ledger, event: Event, path: Path, out: BinaryIO, conten
     ledger.add(replace(event, subject=subject, new=written))
 
 
-def alteration_warnings(ledger: Ledger, trial: str | None) -> tuple[str, ...]:
+def alteration_warnings(ledger: Ledger, trial: str | None) -> tuple[Notice, ...]:
     """For copies of the record, which must be possible even when it is evidence of tampering."""
     try:
         check_record(ledger.connection, trial)
     except RecordAlteredError as error:
-        return (f"The record was altered. {error} Run `rose verify`.",)
+        return (Notice(f"The record was altered. {error}", Remedy("Run {}.", Action("verify"))),)
     return ()
 
 

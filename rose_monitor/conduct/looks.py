@@ -4,9 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 from rose_monitor import clock
-from rose_monitor.analysis.cutoff import at_cutoff, undated_at
 from rose_monitor.analysis.model import LookData
-from rose_monitor.analysis.outcome import covers
 from rose_monitor.analysis.since import (
     ChangedLook,
     HeldLook,
@@ -15,9 +13,13 @@ from rose_monitor.analysis.since import (
     result_under,
 )
 from rose_monitor.conduct.access import relying_on
-from rose_monitor.conduct.arguments import Day, optional_reason, read_day
+from rose_monitor.conduct.arguments import optional_day, optional_reason
 from rose_monitor.errors import LookError
 from rose_monitor.grammar import named
+from rose_monitor.notices import Action, Input, Notice, Remedy
+from rose_monitor.patients.calendar import Day
+from rose_monitor.patients.cutoff import at_cutoff, undated_at
+from rose_monitor.patients.outcome import covers
 from rose_monitor.store.database import Database
 from rose_monitor.store.reading import load_trial
 from rose_monitor.store.records import FrozenLook, ProtocolVersion, TrialRecord
@@ -37,19 +39,25 @@ def analyze(
     """Hold the "interim" or "final" look and freeze it, or show it if it is held. Closed."""
     from rose_monitor.analysis.look import analyse
 
-    reason, day = optional_reason(reason), None if cutoff is None else read_day(cutoff)
+    reason, day = optional_reason(reason), optional_day(cutoff, "cutoff")
     with relying_on(db, trial) as (ledger, record):
         interim = interim_number(record, kind, look)
         name, held = record.name_of_look(interim), record.look(interim)
         if held and not redo:
             ledger.log_closed_access(record.id, "analyze", name)
-            ignored = f"The {name} keeps its cut-off of {held.cutoff}; --cutoff was not used."
+            ignored = Notice(
+                f"The {name} keeps its cut-off of {held.cutoff}, and the one given was not used.",
+                field="cutoff",
+            )
             warnings = () if day in (None, held.cutoff) else (ignored,)
             return replace(seen_today(record, held), warnings=warnings)
         if held:
             version, data = held.protocol_version, _data_again(record, held, day, reason)
         elif redo:
-            raise LookError(f"The {name} has not been held, so there is nothing to --redo.")
+            raise LookError(
+                f"The {name} has not been held.",
+                Remedy("There is nothing to {}: leave it out.", Input("redo")),
+            )
         else:
             version, data = len(record.versions), _new_data(record, interim, day, reason)
         analysis = analyse(record.version(version).protocol, data)
@@ -65,18 +73,28 @@ def interim_number(record: TrialRecord, kind: str, look: int | None) -> int | No
     planned = len(record.protocol.design.interims)
     if kind == "final":
         if look not in (None, planned + 1):
-            raise LookError("--look numbers the interims. Leave it out for the final look.")
+            raise LookError(
+                "Only interims are numbered.",
+                Remedy("Leave out {} for the final look.", Input("look")),
+            )
         return None
     if kind != "interim":
         raise LookError(f"A look is interim or final, not {kind!r}.")
     numbers = {*range(1, planned + 1), *(each.interim for each in record.looks if each.interim)}
     if not numbers:
-        raise LookError("The protocol plans no interim. Hold the final look, or `rose amend` it.")
+        raise LookError(
+            "The protocol plans no interim.",
+            Remedy("Hold the final look, or {} it.", Action("amend")),
+        )
     choices = " or ".join(map(str, sorted(numbers)))
     if look is None and len(numbers) > 1:
-        raise LookError(f"The protocol plans several interims. Give --look {choices}.")
+        raise LookError(
+            "The protocol plans several interims.", Remedy("Give {} {}.", Input("look"), choices)
+        )
     if look is not None and look not in numbers:
-        raise LookError(f"The protocol plans no interim {look}. Give --look {choices}.")
+        raise LookError(
+            f"The protocol plans no interim {look}.", Remedy("Give {} {}.", Input("look"), choices)
+        )
     return look or min(numbers)
 
 
@@ -131,11 +149,12 @@ def _new_data(
         last = record.looks[-1]
         if interim and (last.interim is None or last.interim > interim):
             raise LookError(
-                f"The {record.name_of_look(last.interim)} has been held, so an earlier one cannot "
-                "be. Go on to the next look, if there is one."
+                f"The {record.name_of_look(last.interim)} has been held, so an earlier one "
+                "cannot be.",
+                "Go on to the next look, if there is one.",
             )
         if cutoff < last.cutoff:
-            raise LookError(f"The last look's cut-off was {last.cutoff}. Use that or later.")
+            raise LookError(f"The last look's cut-off was {last.cutoff}.", "Use that or later.")
     _check_dated(record, cutoff)
     return LookData(
         interim=interim,
@@ -155,15 +174,23 @@ def _data_again(
     if held != record.looks[-1]:
         raise LookError("Only the latest look can be done again, since later looks rest on this.")
     if not reason:
-        raise LookError("--redo needs --reason.")
+        raise LookError(
+            "A look is done again only for a stated cause.",
+            Remedy("{} needs {}.", Input("redo"), Input("reason")),
+            field="reason",
+        )
     if day not in (None, cutoff):
-        raise LookError(f"A look is done again at its own cut-off, {cutoff}. Leave out --cutoff.")
+        raise LookError(
+            f"A look is done again at its own cut-off, {cutoff}.",
+            Remedy("Leave out {}.", Input("cutoff")),
+        )
     _check_dated(record, cutoff)
     patients = at_cutoff(record.patients, cutoff)
     if not covers(record.version(held.protocol_version).protocol.endpoint, patients):
         raise LookError(
-            f"The look is done again under protocol version {held.protocol_version}, which lacks a "
-            "response category that is now in use. Correct those entries to yes or no."
+            f"The look is done again under protocol version {held.protocol_version}, which lacks "
+            "a response category that is now in use.",
+            "Correct those entries to yes or no.",
         )
     return replace(
         held.data,
@@ -176,6 +203,11 @@ def _check_dated(record: TrialRecord, cutoff: date) -> None:
     if undated := undated_at(record.patients, cutoff):
         raise LookError(
             f"These patients have undated records entered after {cutoff}, which may or may not "
-            f"belong before that cut-off: {named(undated)}. Give the dates with `rose correct` or "
-            "`rose import`, or import their file again with --as-of."
+            f"belong before that cut-off: {named(undated)}.",
+            Remedy(
+                "Give the dates with {} or {}, or import their file again with {}.",
+                Action("correct"),
+                Action("import"),
+                Input("as_of"),
+            ),
         )

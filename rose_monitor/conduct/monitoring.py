@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from datetime import date
 
 from rose_monitor import clock
-from rose_monitor.analysis.outcome import Outcome
 from rose_monitor.analysis.pooled import pool
 from rose_monitor.analysis.population import Population, population
 from rose_monitor.analysis.schedule import next_look
 from rose_monitor.analysis.status import ClosedStatus, LookHeld, Status, Waiting, arm_status
 from rose_monitor.analysis.toxicity import judge_toxicity
 from rose_monitor.conduct.access import view
+from rose_monitor.patients.outcome import Outcome
 from rose_monitor.protocol.model import ARMS, Arm
 from rose_monitor.store.database import Database
 from rose_monitor.store.reading import load_trial, trial_ids
@@ -71,7 +71,7 @@ def patients(db: Database, trial: str, *, closed: bool = False) -> list[PatientL
         day, pending = patient.enrolled.stated_day, each.outcome == "pending"
         shown = each.id, patient.site, day, pending, each.withdrawn
         hidden = each.arm, each.received, each.outcome, each.best_response, each.toxicity
-        strata = record.randomized.get(each.number, {})
+        strata = patient.randomized_in or {}
         listings.append(
             ClosedPatientListing(*shown, *hidden, strata) if closed else PatientListing(*shown)
         )

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 
 from rose_monitor import clock
 from rose_monitor.analysis.model import Amendment
-from rose_monitor.analysis.outcome import covers
 from rose_monitor.conduct.access import editing
 from rose_monitor.conduct.arguments import required_reason
-from rose_monitor.conduct.randomization import new_seed
 from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.errors import ProtocolError
 from rose_monitor.files import PathLike, new_file
+from rose_monitor.notices import Action, Notice, Remedy
+from rose_monitor.patients.outcome import covers
+from rose_monitor.protocol.allocation import new_seed
 from rose_monitor.protocol.model import Protocol, fingerprint
 from rose_monitor.resources import shipped_folder
 from rose_monitor.serializing import canonical
@@ -31,7 +32,7 @@ class Registered:
     protocol: Protocol
     version: int = 1
     changed: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
     @property
     def trial(self) -> str:
@@ -63,8 +64,8 @@ def register(db: Database, file: PathLike, *, progress: Progress = no_progress) 
         for existing in trial_ids(ledger.connection):
             if folded(existing) == folded(protocol.trial.id):
                 raise ProtocolError(
-                    f"Trial {existing} is already registered. Change it with `rose amend`, or "
-                    "give this one another ID."
+                    f"Trial {existing} is already registered.",
+                    Remedy("Change it with {}, or give this one another ID.", Action("amend")),
                 )
         add_trial(ledger, protocol.trial.id, new_seed())
         add_protocol(ledger, protocol, draft.block_sizes, draft.source)
@@ -87,7 +88,7 @@ def amend(
         changed = _changed_tables(record, protocol, draft.block_sizes)
         if not changed:
             raise ProtocolError(
-                f"{file} says the same as version {previous.version}. Edit it first."
+                f"{file} says the same as version {previous.version}.", "Edit it first."
             )
         _check_data_keep_their_meaning(record, protocol)
         amendment = Amendment(previous.version + 1, clock.today(), changed, bool(record.looks))
@@ -129,24 +130,29 @@ def _as_typed(table: object) -> object:
     return getattr(table, "plan", table)
 
 
-def _doubts(protocol: Protocol) -> tuple[str, ...]:
+def _doubts(protocol: Protocol) -> tuple[Notice, ...]:
     if protocol.arms.seem_swapped:
         return (
-            f"The low dose, {protocol.arms.low}, seems higher than the high dose. Check [arms].",
+            Notice(
+                f"The low dose, {protocol.arms.low}, seems higher than the high dose.",
+                "Check [arms].",
+            ),
         )
     return ()
 
 
-def _looks_past(record: TrialRecord, new: Protocol) -> tuple[str, ...]:
+def _looks_past(record: TrialRecord, new: Protocol) -> tuple[Notice, ...]:
     if record.look(None):
-        return ("The final look has been held, so this version governs no look.",)
+        return (Notice("The final look has been held, so this version governs no look."),)
     last = record.last_interim
     if new.design.interims[:last] == record.protocol.design.interims[:last]:
         return ()
     coming = f"interim {last + 1}" if last < len(new.design.interims) else "final look"
     return (
-        f"Interim {last} has been held and keeps its number, so this version's interims up to that "
-        f"one will not be held. The next look is its {coming}.",
+        Notice(
+            f"Interim {last} has been held and keeps its number, so this version's interims up "
+            f"to that one will not be held. The next look is its {coming}."
+        ),
     )
 
 
@@ -156,10 +162,11 @@ def _check_data_keep_their_meaning(record: TrialRecord, new: Protocol) -> None:
     if swapped and record.patients:
         raise ProtocolError(
             "The amendment moves a dose's label to the other arm, which would mislabel the "
-            "patients already enrolled. Register a new trial for a new pair of doses."
+            "patients already enrolled.",
+            "Register a new trial for a new pair of doses.",
         )
     if not covers(new.endpoint, record.patients):
         raise ProtocolError(
-            "The amendment drops or respells a response category that is in use. Keep every "
-            "category in responses or non_responses."
+            "The amendment drops or respells a response category that is in use.",
+            "Keep every category in responses or non_responses.",
         )

@@ -14,6 +14,7 @@ from rose_monitor.conduct.looks import interim_number, seen_today
 from rose_monitor.conduct.monitoring import closed_status, open_status
 from rose_monitor.errors import FileError, NotFoundError
 from rose_monitor.files import PathLike, ending, new_file
+from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.protocol.stopping import stopping_chances
 from rose_monitor.reports.document import Document
 from rose_monitor.reports.views import (
@@ -54,7 +55,10 @@ def report(
     if kind not in KINDS or paper not in PAPERS:
         raise FileError(f"A report is one of {', '.join(KINDS)}, on a4 or letter paper.")
     if kind in ("protocol", "status") and (look, look_version) != (None, None):
-        raise FileError(f"A {kind} report is not of a look. Leave out --look and --look-version.")
+        raise FileError(
+            f"A {kind} report is not of a look.",
+            Remedy("Leave out {} and {}.", Input("look"), Input("look_version")),
+        )
     with (
         new_file(path, private=closed, force=force) as out,
         relying_on(db, trial) as (ledger, record),
@@ -79,7 +83,9 @@ def _held(record: TrialRecord, kind: str, look: int | None, version: int | None)
     name = record.name_of_look(interim)
     versions = {each.version: each for each in record.every_look_version if each.interim == interim}
     if not versions:
-        raise NotFoundError(f"The {name} has not been held. Hold it with `rose analyze` first.")
+        raise NotFoundError(
+            f"The {name} has not been held.", Remedy("Hold it with {} first.", Action("analyze"))
+        )
     if version not in (None, *versions):
         raise NotFoundError(f"The {name} has no version {version}. Its latest is {max(versions)}.")
     return versions[version or max(versions)]

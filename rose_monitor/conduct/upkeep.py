@@ -10,6 +10,7 @@ from rose_monitor import clock
 from rose_monitor.conduct.exporting import alteration_warnings
 from rose_monitor.errors import StoreError
 from rose_monitor.files import PathLike, flush_to_disk, new_file
+from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.store import schema
 from rose_monitor.store.archive import open_archive, write_archive
 from rose_monitor.store.backends import SQLite
@@ -22,7 +23,7 @@ from rose_monitor.user_text import printable
 class Copied:
     path: Path
     head: str
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,10 @@ def restore(db: Database, file: PathLike) -> Copied:
     schema.check_known(archive.revision, str(file))
     with db.transaction(write=True, create=True) as (connection, revision):
         if revision is not None:
-            raise StoreError(f"{db.backend.name} is not empty. Give --db a new or empty database.")
+            raise StoreError(
+                f"{db.backend.name} is not empty.",
+                Remedy("Give {} a new or empty database.", Input("db")),
+            )
         schema.migrate(connection, db.backend, archive.revision)
         archive.load_into(connection)
         schema.migrate(connection, db.backend)

@@ -7,8 +7,9 @@ from typing import Any
 
 from sqlalchemy import Connection
 
-from rose_monitor.conduct.randomization import replay
+from rose_monitor.conduct.enrollment import replay
 from rose_monitor.errors import EntryError, RecordAlteredError, RoseError
+from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.serializing import canonical
 from rose_monitor.store.database import Database
 from rose_monitor.store.integrity import check_record
@@ -29,20 +30,33 @@ class Verified:
     head: str | None
     entries: int = 0
     problem: str | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
 
 def verify(db: Database, *, head: str | None = None) -> Verified:
     """Check the chain, every table, the allocations and each look. `head` must be in the chain."""
     wanted = None if head is None else folded(head)
     if wanted is not None and len(wanted) < SHORTEST_HEAD:
-        raise EntryError(f"--head takes an audit head, or its first {SHORTEST_HEAD} characters.")
+        raise EntryError(
+            "That is too short for an audit head.",
+            Remedy(
+                "{} takes all of one, or its first {} characters.",
+                Input("head"),
+                str(SHORTEST_HEAD),
+            ),
+        )
     with db.reading() as connection:
         warnings = []
         if missing := missing_guards(connection, db.backend):
             warnings.append(
-                f"The append-only trigger {missing[0]} is missing. Find out who removed it; "
-                "`rose backup` and `rose restore` make a database that has them all."
+                Notice(
+                    f"The append-only trigger {missing[0]} is missing.",
+                    Remedy(
+                        "Find out who removed it; {} and {} make a database that has them all.",
+                        Action("backup"),
+                        Action("restore"),
+                    ),
+                )
             )
         try:
             hashes = check_record(connection)
@@ -57,7 +71,7 @@ def verify(db: Database, *, head: str | None = None) -> Verified:
     return Verified(True, hashes[-1] if hashes else GENESIS, len(hashes), None, tuple(warnings))
 
 
-def _check_trials(connection: Connection) -> list[str]:
+def _check_trials(connection: Connection) -> list[Notice]:
     warnings = []
     for trial in trial_ids(connection):
         record = load_trial(connection, trial)
@@ -69,8 +83,11 @@ def _check_trials(connection: Connection) -> list[str]:
             if look.software_version == __version__:
                 raise RecordAlteredError(f"{place} does not follow from its data.")
             warnings.append(
-                f"{place} was held under rose-monitor {look.software_version}, and {__version__} "
-                "computes it differently. The frozen result stands; have a statistician review it."
+                Notice(
+                    f"{place} was held under rose-monitor {look.software_version}, and "
+                    f"{__version__} computes it differently. The frozen result stands.",
+                    "Have a statistician review it.",
+                )
             )
     return warnings
 

@@ -54,9 +54,9 @@ def calibrate(limit: float, acceptable: float, pass_at_limit: float, sizes: Sequ
     if not strict_enough:
         least = min((chances[rule][1] for rule in usable), default=1)
         raise DesignError(
-            f"With {sizes[-1]} patients, no toxicity rule passes an arm at the limit as seldom as "
-            f"{pass_at_limit:g}; the strictest passes it {least:.4f} of the time. Raise "
-            "pass_at_limit, or give scale and power."
+            f"With {sizes[-1]} patients, no toxicity rule passes an arm at the limit as seldom "
+            f"as {pass_at_limit:g}; the strictest passes it {least:.4f} of the time.",
+            "Raise pass_at_limit, or give scale and power.",
         )
     # Rules that are alike at the planned looks differ at an early one, where the highest power is
     # the slowest to stop an arm on a handful of patients.

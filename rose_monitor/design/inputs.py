@@ -42,7 +42,8 @@ def make_plan(
     if gain > rate:
         raise DesignError(
             f"delta ({delta}) is above p_high ({p_high}), which would make the low dose's "
-            "response rate negative. Lower delta or raise p_high."
+            "response rate negative.",
+            "Lower delta or raise p_high.",
         )
     targets = proportion("pcs_low", pcs_low, above=0.5), proportion("pcs_high", pcs_high, above=0.5)
     allocation, fractions = _ratio(ratio), _fractions(interims)
@@ -54,9 +55,11 @@ def make_plan(
         allocation = Fraction(typed[-1].n_high, typed[-1].n_low)
         fractions = tuple(Fraction(look.n_low, typed[-1].n_low) for look in typed[:-1])
     elif typed:
-        raise DesignError(f"Method {method} computes its own looks. Use method fixed to type them.")
+        raise DesignError(
+            f"Method {method} computes its own looks.", "Use method fixed to type them."
+        )
     elif method == "exact-min" and len(fractions) != 1:
-        raise DesignError("Method exact-min needs exactly one interim. Otherwise use exact.")
+        raise DesignError("Method exact-min needs exactly one interim.", "Otherwise use exact.")
     return Plan(method, rate, gain, *targets, allocation, fractions, typed)
 
 
@@ -122,7 +125,9 @@ def _typed_look(n_low: int, n_high: int, boundary: float | Decimal | str) -> Loo
     if not in_range:
         raise DesignError(f"boundary is {typed}, but must be 0 to 1{_as_percent(float(typed))}")
     if round(typed, MOST_BOUNDARY_PLACES) != typed:
-        raise DesignError(f"boundary {typed} has over {MOST_BOUNDARY_PLACES} places. Shorten it.")
+        raise DesignError(
+            f"boundary {typed} has over {MOST_BOUNDARY_PLACES} places.", "Shorten it."
+        )
     if not all(isinstance(n, int) and 1 <= n <= MAX_ARM_SIZE for n in (n_low, n_high)):
         raise DesignError(f"A look has 1 to {MAX_ARM_SIZE:,} patients an arm: {n_low}, {n_high}.")
     return Look(n_low, n_high, abs(typed))
@@ -135,4 +140,4 @@ def _check_typed_looks(looks: Sequence[Look]) -> None:
             "boundary, the final look last."
         )
     if not each_adds_patients([look.sizes for look in looks]):
-        raise DesignError("Each look must add patients to both arms. Put the final look last.")
+        raise DesignError("Each look must add patients to both arms.", "Put the final look last.")

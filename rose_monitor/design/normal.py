@@ -58,8 +58,9 @@ def _with_interims(plan: Plan) -> tuple[Look, ...] | None:
     sizes = plan.sizes_for(n_low)
     if not each_adds_patients(sizes):
         raise DesignError(
-            f"With {sizes[-1][0]} low and {sizes[-1][1]} high patients in all, some look would add "
-            "no patients to an arm. Use fewer interims, or space them further apart."
+            f"With {sizes[-1][0]} low and {sizes[-1][1]} high patients in all, some look would "
+            "add no patients to an arm.",
+            "Use fewer interims, or space them further apart.",
         )
     return tuple(
         lock(*size, c * s_low / sqrt(size[0])) for size, c in zip(sizes, critical, strict=True)

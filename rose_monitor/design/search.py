@@ -64,9 +64,9 @@ def solve(plan: Plan, progress: Progress = no_progress) -> Design:
     if looks is None:
         loosen = ", or bring ratio nearer to 1" if plan.ratio != 1 else ""
         raise DesignTooLargeError(
-            f"No {plan.method} design of up to {MAX_ARM_SIZE:,} patients an arm meets the "
-            f"targets. Raise delta (now {plan.delta:g}), or lower pcs_low ({plan.pcs_low:g}) or "
-            f"pcs_high ({plan.pcs_high:g}){loosen}."
+            f"No {plan.method} design of up to {MAX_ARM_SIZE:,} patients an arm meets the targets.",
+            f"Raise delta (now {plan.delta:g}), or lower pcs_low ({plan.pcs_low:g}) or pcs_high "
+            f"({plan.pcs_high:g}){loosen}.",
         )
     return Design(plan, looks)
 

@@ -6,10 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
-from rose_monitor.errors import FileError, listed
+from rose_monitor.errors import FileError
 from rose_monitor.exchange.grid import HEADER_SEARCH_ROWS, Grid, cell
 from rose_monitor.exchange.source import Source
 from rose_monitor.grammar import named, suggestion
+from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.protocol.vocabulary import PATIENT_FIELDS
 from rose_monitor.user_text import folded
 
@@ -65,27 +66,33 @@ class Header:
     row: int
     names: list[str]
 
-    def find(self, column: str, flag: str) -> int:
+    def find(self, column: str, option: str) -> int:
         for matches in (str.__eq__, lambda a, b: folded(a) == folded(b)):
             places = [place for place, name in enumerate(self.names) if matches(name, column)]
             if len(places) == 1:
                 return places[0]
             if places:
-                raise FileError(f"Two columns are called {column!r}. Rename one in the file.")
+                raise FileError(f"Two columns are called {column!r}.", "Rename one in the file.")
         offer = suggestion(column, self.names) or f" The columns: {named(self.filled)}."
-        raise FileError(f"{flag} names the column {column!r}, which is not in the file.{offer}")
+        raise FileError(
+            f"The column {column!r} is not in the file.{offer}", Remedy("Check {}.", Input(option))
+        )
 
     @property
     def filled(self) -> list[str]:
         return [name for name in self.names if name]
 
 
-def check_field(field: str, flag: str) -> str:
+def check_field(field: str, option: str) -> str:
     name = field.strip().lower()
     if name not in FIELDS:
         offer = suggestion(name, FIELDS) or f" The fields: {', '.join(PATIENT_FIELDS)}."
-        raise FileError(f"{flag} names the unknown field {field!r}.{offer}")
+        raise FileError(f"There is no field {field!r}.{offer}", Remedy("Check {}.", Input(option)))
     return name
+
+
+def misshapen(text: str, option: str, form: str) -> FileError:
+    return FileError(f"{text!r} cannot be read.", Remedy("{} takes {}.", Input(option), form))
 
 
 def find_header(source: Source, mapped: dict[str, str]) -> Header:
@@ -96,20 +103,23 @@ def find_header(source: Source, mapped: dict[str, str]) -> Header:
     ]
     if source.is_workbook and len(found) > 1:
         sheets = ", ".join(header.grid.name for _, header in found)
-        raise FileError(f"{source.name} has patients on several sheets ({sheets}). Give --sheet.")
+        raise FileError(
+            f"{source.name} has patients on several sheets ({sheets}).",
+            Remedy("Give {}.", Input("sheet")),
+        )
     if not found:
         wanted = (
             f"the column {mapped['patient']!r}" if mapped.get("patient") else "a patient column"
         )
         raise FileError(
-            f"{source.name} has no header row with {wanted} and at least one other. Name the "
-            "column of patient IDs with --map patient=COLUMN."
+            f"{source.name} has no header row with {wanted} and at least one other.",
+            Remedy("Name the column of patient IDs with {}.", Input("map", "patient=COLUMN")),
         )
     return max(found, key=lambda each: each[0])[1]
 
 
 def choose_columns(header: Header, mapped: dict[str, str]) -> dict[str, int]:
-    chosen = {field: header.find(column, "--map") for field, column in mapped.items() if column}
+    chosen = {field: header.find(column, "map") for field, column in mapped.items() if column}
     taken, questions = set(chosen.values()), []
     for field in FIELDS:
         if field in mapped or DEPENDS_ON.get(field, "") not in ("", *chosen):
@@ -121,16 +131,20 @@ def choose_columns(header: Header, mapped: dict[str, str]) -> dict[str, int]:
         if len(places) > 1:
             rivals = " or ".join(repr(header.names[place]) for place in places)
             twins = len({header.names[place] for place in places}) == 1
-            answer = "Rename one." if twins else f"Say which with --map {field}=COLUMN."
-            questions.append(f"Is {field} in {rivals}? {answer}")
+            choice = Remedy("Say which with {}.", Input("map", f"{field}=COLUMN"))
+            questions.append(Notice(f"Is {field} in {rivals}?", "Rename one." if twins else choice))
         elif places:
             chosen[field] = places[0]
     if questions:
-        raise FileError(listed("More than one column could feed a field:", questions))
+        raise FileError("More than one column could feed a field:", field="map", details=questions)
     if "patient" not in chosen or len(chosen) == 1:
         raise FileError(
-            f"Nothing to import was recognised among the columns {named(header.filled)}. Name "
-            "them with --map FIELD=COLUMN, such as --map arm=COLUMN."
+            f"Nothing to import was recognised among the columns {named(header.filled)}.",
+            Remedy(
+                "Name them with {}, such as {}.",
+                Input("map", "FIELD=COLUMN"),
+                Input("map", "arm=COLUMN"),
+            ),
         )
     return {field: chosen[field] for field in FIELDS if field in chosen}
 

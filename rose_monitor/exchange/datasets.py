@@ -8,6 +8,7 @@ from typing import Any
 
 from rose_monitor.errors import FileError
 from rose_monitor.exchange.grid import MAX_ROWS, Grid, check_length
+from rose_monitor.notices import Input, Remedy
 
 XPT_RECORD = 80
 
@@ -17,10 +18,10 @@ def sas_grid(content: bytes, name: str, *, transport: bool, encoding: str | None
         import pyreadstat
     except ImportError:
         raise FileError(
-            'SAS files need the sas extra. In the checkout: pip install ".[sas]"'
+            "SAS files need the sas extra.", 'In the checkout: pip install ".[sas]"'
         ) from None
     if transport and len(content) % XPT_RECORD:
-        raise FileError(f"{name} is cut short. Copy it again.")
+        raise FileError(f"{name} is cut short.", "Copy it again.")
     read: Any = pyreadstat.read_xport if transport else pyreadstat.read_sas7bdat
     try:
         columns, _ = read(
@@ -33,7 +34,8 @@ def sas_grid(content: bytes, name: str, *, transport: bool, encoding: str | None
         OverflowError,
     ) as error:
         raise FileError(
-            f"{name} cannot be read as a SAS file ({error}). Export it again, or try --encoding."
+            f"{name} cannot be read as a SAS file ({error}).",
+            Remedy("Export it again, or try {}.", Input("encoding")),
         ) from None
     return _grid(name, list(columns), list(zip(*columns.values(), strict=True)))
 
@@ -49,7 +51,7 @@ def json_grid(text: str, name: str, *, a_row_a_line: bool) -> Grid:
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         cause = f" ({error})" if isinstance(error, ValueError) else ""
         raise FileError(
-            f"{name} is neither Dataset-JSON nor a list of objects{cause}. Export it again."
+            f"{name} is neither Dataset-JSON nor a list of objects{cause}.", "Export it again."
         ) from None
 
 

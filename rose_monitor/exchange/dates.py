@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 from rose_monitor.errors import EntryError
 from rose_monitor.exchange.grid import Cell
+from rose_monitor.notices import Input, Remedy
 
 MONTHS = (
     "january february march april may june july august september october november december"
@@ -45,19 +46,20 @@ def column_order(cells: Iterable[Cell]) -> str | None:
     converted = [v for v in values if isinstance(v, date)]
     if day_first and month_first:
         raise EntryError(
-            f"it mixes day-first dates ({day_first[0]}) with month-first ones ({month_first[0]}). "
-            "Mend the file; --date-order lists the rows that do not fit."
+            f"it mixes day-first dates ({day_first[0]}) with month-first ones ({month_first[0]}).",
+            Remedy("Mend the file; {} lists the rows that do not fit.", Input("date_order")),
         )
     if ambiguous and converted and all(day.day <= 12 for day in converted):
         raise EntryError(
-            "it mixes text with dates that a spreadsheet may have read with day and month "
-            "swapped. Check those, then give --date-order dmy or mdy for the text."
+            "it mixes text with dates that a spreadsheet may have read with day and month swapped.",
+            Remedy("Check those, then give {} dmy or mdy for the text.", Input("date_order")),
         )
     if day_first or month_first:
         return "dmy" if day_first else "mdy"
     if ambiguous:
         raise EntryError(
-            f"{ambiguous[0]} could be day first or month first. Give --date-order dmy or mdy."
+            f"{ambiguous[0]} could be day first or month first.",
+            Remedy("Give {} dmy or mdy.", Input("date_order")),
         )
     return None
 
@@ -74,13 +76,15 @@ def read_date(value: Cell, order: str | None) -> date:
             day, month = (match[2], match[1]) if order == "mdy" else (match[1], match[2])
             return date(_year(match["year"]), int(month), int(day))
     except ValueError:
-        raise EntryError("is no day of the calendar. Mend it.") from None
+        raise EntryError("is no day of the calendar.", "Mend it.") from None
     if match := _DAY_COUNT.fullmatch(text):
         for epoch, days in ((SAS_EPOCH, SAS_DAYS), (SPREADSHEET_EPOCH, SPREADSHEET_DAYS)):
             if int(match[1]) in days:
                 return epoch + timedelta(int(match[1]))
     kind = "a partial date" if _PARTIAL.fullmatch(text) else "not a date"
-    raise EntryError(f"is {kind}. Give the whole date, in the file or with --value.")
+    raise EntryError(
+        f"is {kind}.", Remedy("Give the whole date, in the file or with {}.", Input("value"))
+    )
 
 
 def _year(digits: str) -> int:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from rose_monitor.errors import FileError
 from rose_monitor.exchange.grid import HEADER_SEARCH_ROWS, MAX_BYTES, Grid, check_length
+from rose_monitor.notices import Input, Remedy
 
 DELIMITERS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*(\r\n|\r|\n)', re.IGNORECASE)
@@ -18,8 +19,11 @@ _FORMULA_GUARD = re.compile(r"'(?='*[=+\-@])")
 def text_grids(text: str, name: str) -> list[Grid]:
     if "\0" in text.rstrip("\0"):
         raise FileError(
-            f"{name} is not a format that can be imported. Use CSV, TSV, xlsx, xls, ods, xpt, "
-            "sas7bdat or Dataset-JSON, or give --encoding."
+            f"{name} is not a format that can be imported.",
+            Remedy(
+                "Use CSV, TSV, xlsx, xls, ods, xpt, sas7bdat or Dataset-JSON, or give {}.",
+                Input("encoding"),
+            ),
         )
     lines = max(text.count("\n"), text.count("\r"))
     check_length(name, lines - HEADER_SEARCH_ROWS)
@@ -49,5 +53,6 @@ class _Rows:
                 yield number, [text[1:] if _FORMULA_GUARD.match(text) else text for text in row]
         except csv.Error:
             raise FileError(
-                f"Row {number + 1} of {self.name} has a stray or unclosed quotation mark. Mend it."
+                f"Row {number + 1} of {self.name} has a stray or unclosed quotation mark.",
+                "Mend it.",
             ) from None

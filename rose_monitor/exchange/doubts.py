@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from rose_monitor.analysis.patient import KINDS
 from rose_monitor.errors import EntryError
 from rose_monitor.exchange.dates import column_order
 from rose_monitor.exchange.grid import Cell
 from rose_monitor.exchange.selection import Selection
 from rose_monitor.exchange.values import DATE_FIELDS, Replacements
 from rose_monitor.grammar import named
+from rose_monitor.notices import Input, Notice, Remedy
+from rose_monitor.patients.model import KINDS
 from rose_monitor.protocol.vocabulary import is_not_known
 from rose_monitor.user_text import GUESSED_CODE_PAGE
 
@@ -23,23 +24,30 @@ _SOUNDS_LIKE = {
 }
 
 
-def doubts(selection: Selection, replacements: Replacements) -> Iterator[str]:
+def doubts(selection: Selection, replacements: Replacements) -> Iterator[Notice]:
     if selection.short_rows:
         rows = named(list(map(str, selection.short_rows)))
-        yield f"Some rows have fewer cells than the header; check that none is shifted: {rows}."
+        yield Notice(
+            f"Some rows have fewer cells than the header: {rows}.", "Check that none is shifted."
+        )
     for kind in KINDS:
         alike = [name for name in selection.unused if _SOUNDS_LIKE[kind].search(name)]
         if alike and kind not in selection.columns:
-            yield f"No column feeds {kind}. If {named(alike)} should, give --map {kind}=COLUMN."
+            mapping = Input("map", f"{kind}=COLUMN")
+            yield Notice(
+                f"No column feeds {kind}.", Remedy("If {} should, give {}.", named(alike), mapping)
+            )
         lone = [str(number) for number, row in selection.rows if _has_date_alone(row, kind)]
         if lone and not replacements.apply(kind, ""):
-            yield f"These rows have a {kind} date and no {kind}: {named(lone)}."
+            yield Notice(f"These rows have a {kind} date and no {kind}: {named(lone)}.")
     orders = {}
     for name in set(DATE_FIELDS) & set(selection.columns):
         with suppress(EntryError):
             orders[column_order(row[name] for _, row in selection.rows)] = selection.columns[name]
     if "dmy" in orders and "mdy" in orders:
-        yield f"{orders['dmy']} was read day first, and {orders['mdy']} month first. Check both."
+        yield Notice(
+            f"{orders['dmy']} was read day first, and {orders['mdy']} month first.", "Check both."
+        )
 
 
 def _has_date_alone(row: dict[str, Cell], kind: str) -> bool:
@@ -49,13 +57,18 @@ def _has_date_alone(row: dict[str, Cell], kind: str) -> bool:
 def check_code_page(selection: Selection) -> None:
     texts = sorted({str(value) for _, row in selection.rows for value in row.values()})
     accented = [text for text in texts if not text.isascii()]
-    advice = "give --encoding, such as cp1250, cp1251 or cp1252."
+    advice = "give {}, such as cp1250, cp1251 or cp1252."
     if doubtful := [text for text in accented if _NOT_WESTERN.search(text)]:
         selection.problems.append(
-            f"The file is not UTF-8, and {doubtful[0]!r} seems misread: {advice}"
+            Notice(
+                f"The file is not UTF-8, and {doubtful[0]!r} seems misread.",
+                Remedy("To read it, " + advice, Input("encoding")),
+            )
         )
     elif accented:
         selection.warnings.append(
-            f"The file is not UTF-8, and was read as {GUESSED_CODE_PAGE}. If {named(accented[:3])} "
-            f"is wrong, {advice}"
+            Notice(
+                f"The file is not UTF-8, and was read as {GUESSED_CODE_PAGE}.",
+                Remedy("If {} is wrong, " + advice, named(accented[:3]), Input("encoding")),
+            )
         )

@@ -31,7 +31,9 @@ class Grid:
 
 def check_length(name: str, rows: int) -> None:
     if rows > MAX_ROWS:
-        raise FileError(f"{name} has over {MAX_ROWS:,} rows. Export only the rows that are needed.")
+        raise FileError(
+            f"{name} has over {MAX_ROWS:,} rows.", "Export only the rows that are needed."
+        )
 
 
 def cell(value: object) -> Cell:

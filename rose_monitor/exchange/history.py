@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable
 from datetime import date
 
-from rose_monitor.analysis.patient import Assessment, When
 from rose_monitor.errors import EntryError
+from rose_monitor.patients.model import Assessment, When
+from rose_monitor.patients.statement import History
 from rose_monitor.protocol.vocabulary import Vocabulary
 
-History = tuple[tuple[str, When], ...]
 _ITEM = re.compile(r"(.+?) (by )?(\d{4}-\d\d-\d\d)")
 
 
@@ -27,4 +27,4 @@ def read_history(text: object, words: Vocabulary) -> History:
             )
     except (ValueError, EntryError):
         pass
-    raise EntryError("is not a history as `rose export` writes it. Clear the cell.")
+    raise EntryError("is not a history as an export writes it.", "Clear the cell.")

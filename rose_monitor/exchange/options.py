@@ -15,7 +15,7 @@ from rose_monitor.user_text import decode
 
 @dataclass(frozen=True, kw_only=True)
 class ImportOptions:
-    """Each is the `rose import` flag of the same name, written the same way."""
+    """Each is the import command's flag of the same name, written the same way."""
 
     map: Sequence[str] = ()
     value: Sequence[str] = ()

@@ -2,7 +2,6 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
@@ -13,12 +12,16 @@ from rose_monitor.design.model import Progress
 from rose_monitor.errors import EntryError
 from rose_monitor.exchange.doubts import check_code_page, doubts
 from rose_monitor.exchange.grid import Cell
-from rose_monitor.exchange.merging import FilePatient, Row, merge_rows
+from rose_monitor.exchange.merging import Row, merge_rows
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.selection import Selection, select_rows
 from rose_monitor.exchange.source import open_source
 from rose_monitor.exchange.values import Reader, Replacements, column_reader, read_patient_id
 from rose_monitor.grammar import named
+from rose_monitor.notices import Notice
+from rose_monitor.patients.calendar import Calendar
+from rose_monitor.patients.roster import Roster, check_room
+from rose_monitor.patients.statement import FilePatient
 from rose_monitor.protocol.model import Protocol
 
 _ID_AS_FLOAT = re.compile(r"(\d+)\.0")
@@ -38,9 +41,8 @@ def read_patients(
     options: ImportOptions,
     protocol: Protocol,
     *,
-    is_wanted: Callable[[str], bool],
-    check_room: Callable[[Iterable[str]], None],
-    check_day: Callable[[date], date],
+    roster: Roster,
+    calendar: Calendar,
     progress: Progress,
 ) -> Reading:
     """Problems are gathered in the selection, and their patients are left out."""
@@ -50,15 +52,16 @@ def read_patients(
 
     wanted = defaultdict(list)
     for number, patient_id, cells in _identified(selection, replacements, faults):
-        if is_wanted(patient_id):
+        # A near miss is kept, so that it is refused as a slip and not passed over.
+        if not options.known_only or roster.resembles_someone(patient_id):
             wanted[patient_id].append((number, cells))
         else:
             reading.passed_over += 1
-    check_room(wanted)
+    check_room(len(wanted))
     if source.code_page_guessed:
         check_code_page(selection)
 
-    readers = _readers(selection, protocol, replacements, options.date_order, check_day)
+    readers = _readers(selection, protocol, replacements, options.date_order, calendar)
     for patient_id, rows in wanted.items():
         faults_before = faults.count
         read: list[Row] = [(number, faults.read(readers, number, cells)) for number, cells in rows]
@@ -67,7 +70,7 @@ def read_patients(
                 merged = merge_rows(patient_id, read, best_response=options.best_response)
                 reading.patients.append(merged)
             except EntryError as error:
-                selection.problems.append(f"Patient {patient_id}: {error}")
+                selection.problems.append(error.notice.prefixed(f"Patient {patient_id}: "))
     selection.warnings += doubts(selection, replacements)
     selection.problems[:0] = faults.messages()
     return reading
@@ -79,7 +82,7 @@ class _Faults:
     def __init__(self, selection: Selection) -> None:
         self.count = 0
         self._columns = selection.columns
-        self._rows: defaultdict[tuple[str, str, str], list[str]] = defaultdict(list)
+        self._rows: defaultdict[tuple[str, str, Notice], list[str]] = defaultdict(list)
 
     def read(
         self, readers: dict[str, Reader], number: int, cells: dict[str, Cell]
@@ -91,13 +94,15 @@ class _Faults:
                     values[name] = value
             except EntryError as error:
                 self.count += 1
-                self._rows[self._columns[name], str(cells[name]), str(error)].append(str(number))
+                self._rows[self._columns[name], str(cells[name]), error.notice].append(str(number))
         return values
 
-    def messages(self) -> list[str]:
+    def messages(self) -> list[Notice]:
         return [
-            f"Row{'s' * (len(rows) > 1)} {named(sorted(rows, key=int))}, column {column}: "
-            f"{raw[:80]!r} {cause}"
+            cause.prefixed(
+                f"Row{'s' * (len(rows) > 1)} {named(sorted(rows, key=int))}, column {column}: "
+                f"{raw[:80]!r} "
+            )
             for (column, raw, cause), rows in self._rows.items()
         ]
 
@@ -124,7 +129,7 @@ def _readers(
     protocol: Protocol,
     replacements: Replacements,
     order: str | None,
-    check_day: Callable[[date], date],
+    calendar: Calendar,
 ) -> dict[str, Reader]:
     def with_days_checked(reader: Reader) -> Reader:
         @cache
@@ -135,9 +140,9 @@ def _readers(
             try:
                 for day in days:
                     if isinstance(day, date):
-                        check_day(day)
+                        calendar.day(day)
             except EntryError as error:
-                raise EntryError(f"cannot be right: {error}") from None
+                raise EntryError.saying(error.notice.prefixed("cannot be right: ")) from None
             return value
 
         return read
@@ -150,5 +155,5 @@ def _readers(
                 reader = column_reader(name, cells, protocol, replacements, order)
                 readers[name] = with_days_checked(reader)
             except EntryError as error:
-                selection.problems.append(f"Column {column}: {error}")
+                selection.problems.append(error.notice.prefixed(f"Column {column}: "))
     return readers

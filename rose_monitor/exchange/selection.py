@@ -6,10 +6,17 @@ from dataclasses import dataclass, field
 
 from rose_monitor.design.model import Progress
 from rose_monitor.errors import FileError
-from rose_monitor.exchange.columns import Header, check_field, choose_columns, find_header
+from rose_monitor.exchange.columns import (
+    Header,
+    check_field,
+    choose_columns,
+    find_header,
+    misshapen,
+)
 from rose_monitor.exchange.grid import Cell, cell, check_length, match_key
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.source import Source
+from rose_monitor.notices import Input, Notice, Remedy
 
 
 @dataclass
@@ -20,20 +27,20 @@ class Selection:
     rows: list[tuple[int, dict[str, Cell]]] = field(default_factory=list)
     short_rows: list[int] = field(default_factory=list)
     filtered_out: int = 0
-    problems: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    problems: list[Notice] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
 
-def split_option(text: str, flag: str, form: str) -> tuple[str, str]:
+def split_option(text: str, option: str, form: str) -> tuple[str, str]:
     left, equals, right = text.partition("=")
     if not equals:
-        raise FileError(f"{flag} takes {form}, not {text!r}.")
+        raise misshapen(text, option, form)
     return left.strip(), right.strip()
 
 
 def select_rows(source: Source, options: ImportOptions, progress: Progress) -> Selection:
-    pairs = (split_option(text, "--map", "FIELD=COLUMN") for text in options.map)
-    mapped = {check_field(name, "--map"): column for name, column in pairs}
+    pairs = (split_option(text, "map", "FIELD=COLUMN") for text in options.map)
+    mapped = {check_field(name, "map"): column for name, column in pairs}
     header = find_header(source, mapped)
     places, row_filter = choose_columns(header, mapped), _Filter(header, options.where)
     used = {*places.values(), *row_filter.wanted}
@@ -49,8 +56,11 @@ def select_rows(source: Source, options: ImportOptions, progress: Progress) -> S
         cells = {name: _cell_at(row, place) for name, place in places.items()}
         if not source.is_workbook and any(map(cell, row[len(header.names) :])):
             selection.problems.append(
-                f"Row {number} has more cells than the header, so its values may be in the wrong "
-                "columns. Put quotation marks round any text with a delimiter in it."
+                Notice(
+                    f"Row {number} has more cells than the header, so its values may be in the "
+                    "wrong columns.",
+                    "Put quotation marks round any text with a delimiter in it.",
+                )
             )
         elif not any(cells.values()) or cells == selection.columns:
             continue
@@ -62,7 +72,8 @@ def select_rows(source: Source, options: ImportOptions, progress: Progress) -> S
             selection.filtered_out += 1
     unmatched = row_filter.unmatched()
     if selection.filtered_out and not selection.rows:
-        raise FileError(" ".join([f"--where leaves no rows of {source.name}.", *unmatched]))
+        causes = [f"The filter leaves no rows of {source.name}.", *(n.cause for n in unmatched)]
+        raise FileError(" ".join(causes), Remedy("Check {}.", Input("where")))
     selection.warnings += unmatched
     return selection
 
@@ -72,8 +83,8 @@ class _Filter:
         self.wanted: defaultdict[int, dict[str, str]] = defaultdict(dict)
         self._seen: set[tuple[int, str]] = set()
         for text in conditions:
-            column, value = split_option(text, "--where", "COLUMN=VALUE")
-            self.wanted[header.find(column, "--where")][match_key(value)] = text
+            column, value = split_option(text, "where", "COLUMN=VALUE")
+            self.wanted[header.find(column, "where")][match_key(value)] = text
 
     def keeps(self, row: Sequence[object]) -> bool:
         found = {(place, match_key(_cell_at(row, place))) for place in self.wanted}
@@ -81,9 +92,9 @@ class _Filter:
         self._seen |= matching
         return matching == found
 
-    def unmatched(self) -> list[str]:
+    def unmatched(self) -> list[Notice]:
         return [
-            f"No row has {text}: check its spelling."
+            Notice(f"No row has {text}.", "Check its spelling.", field="where")
             for place, values in self.wanted.items()
             for key, text in values.items()
             if (place, key) not in self._seen

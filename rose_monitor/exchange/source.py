@@ -10,6 +10,7 @@ from rose_monitor.exchange.delimited import text_grids
 from rose_monitor.exchange.grid import MAX_BYTES, Grid
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.files import read_bytes
+from rose_monitor.notices import Input, Remedy
 from rose_monitor.user_text import decode, printable
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -34,7 +35,10 @@ def open_source(path: Path, options: ImportOptions) -> Source:
 
         return Source(name, sha256, workbook_grids(content, name, options.sheet), is_workbook=True)
     if options.sheet:
-        raise FileError(f"{name} is not a workbook, so it has no sheets. Leave out --sheet.")
+        raise FileError(
+            f"{name} is not a workbook, so it has no sheets.",
+            Remedy("Leave out {}.", Input("sheet")),
+        )
     if content.startswith(TRANSPORT_MARK) or suffix in (".xpt", ".sas7bdat"):
         transport = suffix == ".xpt" or content.startswith(TRANSPORT_MARK)
         grid = sas_grid(content, name, transport=transport, encoding=options.encoding)

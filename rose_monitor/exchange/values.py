@@ -7,11 +7,12 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from rose_monitor.errors import EntryError, FileError
-from rose_monitor.exchange.columns import check_field
+from rose_monitor.errors import EntryError
+from rose_monitor.exchange.columns import check_field, misshapen
 from rose_monitor.exchange.dates import column_order, read_date
 from rose_monitor.exchange.grid import Cell, match_key
 from rose_monitor.exchange.history import read_history
+from rose_monitor.notices import Input, Remedy
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import Vocabulary, is_not_known, words_for
 from rose_monitor.user_text import checked
@@ -31,15 +32,15 @@ Reader = Callable[[Cell], Any]
 
 
 class Replacements:
-    """The user's `--value FIELD:RAW=VALUE` choices."""
+    """The user's choices of what a cell means, each FIELD:RAW=VALUE."""
 
     def __init__(self, options: Sequence[str]) -> None:
         self.by_field: defaultdict[str, dict[str, str]] = defaultdict(dict)
         for text in options:
             match = re.fullmatch(r"([^:]+):(.*)=([^=]*)", text)
             if not match:
-                raise FileError(f"--value takes FIELD:RAW=VALUE, not {text!r}.")
-            self.by_field[check_field(match[1], "--value")][match_key(match[2])] = match[3].strip()
+                raise misshapen(text, "value", "FIELD:RAW=VALUE")
+            self.by_field[check_field(match[1], "value")][match_key(match[2])] = match[3].strip()
 
     def apply(self, field: str, raw: Cell) -> Cell:
         chosen = self.by_field[field]
@@ -64,7 +65,10 @@ def column_reader(
 
     def read_cell(raw: Cell) -> Any:
         if match_key(raw) in unexplained:
-            raise EntryError(f"is one of a set of codes. Give --value '{field}:{raw}=VALUE'.")
+            raise EntryError(
+                "is one of a set of codes.",
+                Remedy("Give {}.", Input("value", f"{field}:{raw}=VALUE")),
+            )
         value = replacements.apply(field, raw)
         return None if is_not_known(str(value)) else read(value)
 
@@ -73,9 +77,11 @@ def column_reader(
 
 def read_patient_id(raw: Cell) -> str:
     if isinstance(raw, date) or _SCIENTIFIC.fullmatch(raw):
-        raise EntryError("looks like an ID that a spreadsheet changed. Format the column as text.")
+        raise EntryError(
+            "looks like an ID that a spreadsheet changed.", "Format the column as text."
+        )
     if is_not_known(raw):
-        raise EntryError("is no patient ID. Fill it in, or leave the row out.")
+        raise EntryError("is no patient ID.", "Fill it in, or leave the row out.")
     return _read_text(200, raw)
 
 
@@ -89,11 +95,14 @@ def _read_text(longest: int, raw: Cell) -> str:
 def _read_word(words: Vocabulary, raw: Cell) -> str:
     value = words.meaning(str(raw)) or words.meaning(match_key(raw))
     if value is None:
-        way_out = " Or leave its rows out with --where." if words.field == "arm" else ""
-        raise EntryError(
-            f"is an unknown {words.field}. Give --value '{words.field}:{raw}=VALUE', with one of "
-            f"{', '.join(words.values)}.{way_out}"
-        )
+        template = "Give {}, with one of {}."
+        terms: list[Input | str] = [
+            Input("value", f"{words.field}:{raw}=VALUE"),
+            ", ".join(words.values),
+        ]
+        if words.field == "arm":
+            template, terms = template + " Or leave its rows out with {}.", [*terms, Input("where")]
+        raise EntryError(f"is an unknown {words.field}.", Remedy(template, *terms))
     return value
 
 

@@ -13,6 +13,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 from rose_monitor.errors import FileError
 from rose_monitor.exchange.grid import HEADER_SEARCH_ROWS, MAX_BYTES, Grid, check_length
 from rose_monitor.files import MEGABYTE
+from rose_monitor.notices import Input, Remedy
 from rose_monitor.user_text import folded
 
 MAX_CELLS = 50_000_000
@@ -31,7 +32,7 @@ def workbook_grids(content: bytes, name: str, wanted: str | None) -> list[Grid]:
         sheets = [book.get_sheet_by_name(each) for each in _chosen(names, wanted, name)]
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise FileError(
-            f"{name} cannot be read as a workbook ({error}). Save it again, with no password."
+            f"{name} cannot be read as a workbook ({error}).", "Save it again, with no password."
         ) from None
     for sheet in sheets:
         check_length(name, sheet.height - HEADER_SEARCH_ROWS)
@@ -53,14 +54,18 @@ def _chosen(names: list[str], wanted: str | None, file: str) -> list[str]:
         return matching
     if wanted in [str(number) for number in range(1, len(names) + 1)]:
         return [names[int(wanted) - 1]]
-    raise FileError(f"{file} has no sheet {wanted!r}. Give --sheet one of: {', '.join(names)}.")
+    raise FileError(
+        f"{file} has no sheet {wanted!r}.",
+        Remedy("Give {} one of: {}.", Input("sheet"), ", ".join(names)),
+    )
 
 
 def _checked(content: bytes, name: str) -> bytes:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_BYTES:
             raise FileError(
-                f"{name} unpacks to over the limit of {MAX_BYTES // MEGABYTE} MB. Save less in it."
+                f"{name} unpacks to over the limit of {MAX_BYTES // MEGABYTE} MB.",
+                "Save less in it.",
             )
         parts = {part: archive.read(part) for part in archive.namelist()}
     sheets = [part for part in parts if part.startswith("xl/worksheets/") and part.endswith(".xml")]
@@ -88,9 +93,12 @@ def _check_sheet(xml: bytes, name: str) -> None:
     )
     check_length(name, height - HEADER_SEARCH_ROWS)
     if height * width > MAX_CELLS:
-        raise FileError(f"{name} has a sheet spanning over {MAX_CELLS:,} cells. Clear stray ones.")
+        raise FileError(
+            f"{name} has a sheet spanning over {MAX_CELLS:,} cells.", "Clear stray ones."
+        )
     # Such a formula reads as a blank, which would pass for an outcome not yet known.
     if b"<f" in xml and _UNCOMPUTED_FORMULA.search(_EMPTY_TEXT_RESULT.sub(b"", xml)):
         raise FileError(
-            f"{name} has formulas with no saved result. Open it in a spreadsheet and save it again."
+            f"{name} has formulas with no saved result.",
+            "Open it in a spreadsheet and save it again.",
         )

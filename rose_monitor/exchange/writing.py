@@ -5,9 +5,9 @@ import io
 import re
 from collections.abc import Mapping, Sequence
 
-from rose_monitor.analysis.outcome import best_assessment, outcome_of
-from rose_monitor.analysis.patient import KINDS, Patient, When
 from rose_monitor.exchange.history import write_history
+from rose_monitor.patients.model import KINDS, Patient, When
+from rose_monitor.patients.outcome import best_assessment, outcome_of
 from rose_monitor.protocol.model import Endpoint
 from rose_monitor.protocol.vocabulary import YES
 from rose_monitor.serializing import canonical, readable
@@ -23,7 +23,7 @@ _FORMULA = re.compile(r"'*[=+\-@]")
 Record = Mapping[str, object]
 
 
-def patient_record(patient: Patient, endpoint: Endpoint, strata: dict[str, str] | None) -> Record:
+def patient_record(patient: Patient, endpoint: Endpoint) -> Record:
     """One row that reads as the overall result, and still holds all that an analysis needs."""
     record: dict[str, object] = dict.fromkeys(PATIENT_COLUMNS)
     record |= {
@@ -31,7 +31,7 @@ def patient_record(patient: Patient, endpoint: Endpoint, strata: dict[str, str] 
         "arm": patient.arm,
         "received": patient.received,
         "site": patient.site,
-        "strata": strata or None,
+        "strata": patient.randomized_in or None,
         "counts_as": outcome_of(patient, endpoint),
         **_when(patient.enrolled, "enrolled", "enrolled_known_by"),
     }

@@ -5,6 +5,7 @@ why it uses HMAC-SHA256, and no library's generator.
 """
 
 import hmac
+import secrets
 
 from rose_monitor.design.model import Sizes
 from rose_monitor.protocol.blocks import smallest_block
@@ -43,3 +44,7 @@ class Allocator:
     def _draw(self, purpose: str, choices: int) -> int:
         digest = hmac.digest(self._key, f"{purpose} {self._allocated}".encode(), "sha256")
         return int.from_bytes(digest) % choices
+
+
+def new_seed() -> str:
+    return secrets.token_hex(32)

@@ -10,6 +10,7 @@ from rose_monitor.design.inputs import exact_number, make_plan, proportion
 from rose_monitor.design.model import Plan
 from rose_monitor.errors import DesignError, ProtocolError
 from rose_monitor.files import MEGABYTE, PathLike, read_bytes
+from rose_monitor.notices import Action, Remedy
 from rose_monitor.protocol import schema
 from rose_monitor.protocol.blocks import block_sizes
 from rose_monitor.protocol.model import Arms, Endpoint, Policies, ToxicityPlan, TrialDetails
@@ -45,20 +46,25 @@ def read_draft(file: PathLike) -> Draft:
     text, guessed = decode(read_bytes(path, MEGABYTE), path.name)
     if guessed:
         # A wrong guess would lock a garbled dose label, such as 5 µg, for good.
-        raise ProtocolError(f"{path.name} is in an unknown encoding. Save it again as UTF-8.")
+        raise ProtocolError(f"{path.name} is in an unknown encoding.", "Save it again as UTF-8.")
     source = text.replace("\r\n", "\n").replace("\r", "\n")
     try:
         document = tomllib.loads(source, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         raise ProtocolError(
-            f"{path.name} is not valid TOML: {error}. Text goes in straight quotes, decimals take "
-            "a point, and spaces are plain ones. `rose init` writes an example."
+            f"{path.name} is not valid TOML: {error}.",
+            Remedy(
+                "Text goes in straight quotes, decimals take a point, and spaces are plain "
+                "ones. {} writes an example.",
+                Action("init"),
+            ),
         ) from None
     tables = schema.validate(document, path.name)
     try:
         return _draft(tables, source)
     except (DesignError, ProtocolError) as error:
-        raise ProtocolError(f"{path.name} is not a valid protocol: {error}") from None
+        invalid = error.notice.prefixed(f"{path.name} is not a valid protocol: ")
+        raise ProtocolError.saying(invalid) from None
 
 
 def _draft(tables: schema.ProtocolFile, source: str) -> Draft:
@@ -108,7 +114,7 @@ def _categories(names: list[str], plain: str) -> tuple[str, ...]:
     universal = Vocabulary("response", UNIVERSAL_RESPONSES)
     for name in names:
         if universal.meaning(name) not in (None, plain) or is_not_known(name):
-            raise ProtocolError(f"{name!r} has a fixed meaning. Take it out of [endpoint].")
+            raise ProtocolError(f"{name!r} has a fixed meaning.", "Take it out of [endpoint].")
         if ";" in name:
             raise ProtocolError(f"the category {name!r} may not contain a semicolon.")
     return tuple(name for name in names if folded(name) != plain)

@@ -7,8 +7,9 @@ from typing import Annotated, Any, get_args
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator, ValidationError
 
 from rose_monitor.design.model import Method, OffPlanPolicy
-from rose_monitor.errors import EntryError, ProtocolError, listed
+from rose_monitor.errors import EntryError, ProtocolError
 from rose_monitor.grammar import suggestion
+from rose_monitor.notices import Notice
 from rose_monitor.protocol.model import Endpoint, InterimSet, NotEvaluablePolicy, Policies
 from rose_monitor.user_text import checked
 
@@ -128,18 +129,18 @@ def validate(document: dict[str, Any], name: str) -> ProtocolFile:
         return ProtocolFile.model_validate(document)
     except ValidationError as error:
         problems = [_explain(item["type"], item["loc"], item["msg"]) for item in error.errors()]
-        raise ProtocolError(listed(f"{name} is not a valid protocol:", problems)) from None
+        raise ProtocolError(f"{name} is not a valid protocol:", details=problems) from None
 
 
-def _explain(kind: str, location: tuple[int | str, ...], message: str) -> str:
+def _explain(kind: str, location: tuple[int | str, ...], message: str) -> Notice:
     keys = [part for part in location if isinstance(part, str)]
     place = ".".join(keys)
     if kind == "missing":
-        return f"{place} is missing."
+        return Notice(f"{place} is missing.", field=place)
     if kind == "extra_forbidden":
-        return f"{place} is an unknown key.{_offer(keys)}"
+        return Notice(f"{place} is an unknown key.", _offer(keys).strip(), field=place)
     words = _PLAIN_WORDS.get(kind, message.removeprefix("Value error, ").removeprefix("Input "))
-    return f"{place}: {words.rstrip('.')}."
+    return Notice(f"{place}: {words.rstrip('.')}.", field=place)
 
 
 def _offer(keys: list[str]) -> str:

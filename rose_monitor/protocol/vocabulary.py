@@ -44,7 +44,11 @@ class Vocabulary:
     def read(self, word: str) -> str:
         value = self.meaning(word)
         if value is None:
-            raise EntryError(f"Unknown {self.field} value {word!r}. Use {', '.join(self.values)}.")
+            raise EntryError(
+                f"Unknown {self.field} value {word!r}.",
+                f"Use {', '.join(self.values)}.",
+                field=self.field,
+            )
         return value
 
 

@@ -2,6 +2,7 @@
 
 from rose_monitor.analysis.population import Member
 from rose_monitor.grammar import sentence_case
+from rose_monitor.notices import Action, command_line
 from rose_monitor.protocol.model import ARMS
 from rose_monitor.reports import sections
 from rose_monitor.reports.document import Block, Document, Figure, Form, Items, Paragraph, Section
@@ -142,7 +143,8 @@ def _decisions(view: ClosedLookView) -> Table | None:
 def _listing(view: ClosedLookView) -> Block:
     members = view.look.analysis.members
     if len(members) > MOST_PATIENTS_LISTED:
-        return Paragraph(f"There are {len(members)} patients, too many to list: use rose export.")
+        export = command_line(Action("export"))
+        return Paragraph(f"There are {len(members)} patients, too many to list: use {export}.")
     patients = {patient.number: patient for patient in view.patients}
     rows: list[tuple[str, ...]] = [
         (

@@ -100,6 +100,6 @@ def _toxicity(view: OpenView, stopping: Sequence[StoppingChance]) -> list[Block 
 
 def _blocks(sizes: Sequence[int]) -> Paragraph:
     return Paragraph(
-        f"Allocation by rose randomize is in permuted blocks of {' or '.join(map(str, sizes))} "
+        f"Allocation by rose-monitor is in permuted blocks of {' or '.join(map(str, sizes))} "
         "patients, chosen at random. Keep these sizes from everyone who enrolls patients."
     )

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from rose_monitor.grammar import count, sentence_case
+from rose_monitor.notices import Action, Input, command_line
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.reports.document import Block, Figure, Items, Paragraph, Section, facts
 from rose_monitor.reports.rendering import charts
@@ -145,7 +146,8 @@ def for_checking(view: OpenView) -> Section:
         "Look held": source.held,
         "Report made": f"{source.made}, with rose-monitor {source.software}",
     }
-    advice = "To check the record against this report, run rose verify --head with the audit head."
+    command = command_line(Action("verify", Input("head")))
+    advice = f"To check the record against this report, run {command} with the audit head."
     return Section("For checking", [Paragraph(advice, "lead-in"), facts(details, "hashes")])
 
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from rose_monitor.analysis.model import Analysis, Decision
-from rose_monitor.analysis.patient import Patient
 from rose_monitor.analysis.pooled import Pooled
 from rose_monitor.analysis.since import HeldLook
 from rose_monitor.analysis.status import LookHeld
 from rose_monitor.analysis.toxicity import Recommendation
+from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
 
 

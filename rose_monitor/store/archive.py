@@ -50,15 +50,20 @@ def open_archive(path: Path) -> Archive:
         with path.open("rb") as file:
             header = last = file.readline(1000)
             if FORMAT.encode() not in header:
-                raise FileError(f"{path} is not a file that `rose backup` wrote, or is damaged.")
+                raise FileError(
+                    f"{path} is not a backup of rose-monitor's, or is damaged.",
+                    "Use another backup.",
+                )
             digest = hashlib.sha256()
             for line in file:
                 digest.update(last)
                 last = line
     except OSError as error:
-        raise FileError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+        raise FileError(f"Cannot read {path}: {error.strerror}.", "Check the path.") from None
     if last != _trailer(digest.hexdigest()):
-        raise FileError(f"{path} is damaged or cut short: its checksum fails. Use another backup.")
+        raise FileError(
+            f"{path} is damaged or cut short: its checksum fails.", "Use another backup."
+        )
     return Archive(path, json.loads(header)["revision"])
 
 

@@ -11,15 +11,22 @@ from sqlalchemy.exc import ArgumentError
 
 from rose_monitor.errors import StoreError
 from rose_monitor.files import OWNER_ONLY
+from rose_monitor.notices import Action, Input, Remedy
 
 QUEUE_SECONDS = 3600
 CONNECT_SECONDS = 10
 WRITER_LOCK = int.from_bytes(b"ROSE")
 
-_FULL = "The disk that holds {name} is full. Nothing was changed. Free some space and try again."
-_READ_ONLY = "{name} cannot be written to. Check that you have permission to write there."
-_DAMAGED = "{name} is damaged. Keep it as it is, and `rose restore` a backup into a new database."
-NOT_ROSE = "{name} is not a ROSE database. Check --db or ROSE_DB."
+_FULL = "The disk that holds {name} is full. Nothing was changed.", "Free some space and try again."
+_READ_ONLY = "{name} cannot be written to.", "Check that you have permission to write there."
+_DAMAGED = (
+    "{name} is damaged.",
+    Remedy("Keep it as it is, and {} a backup into a new database.", Action("restore")),
+)
+_REFUSED = "{name} refused the request ({cause}).", Remedy("Run {}.", Action("verify"))
+NOT_ROSE = "{name} is not a ROSE database."
+
+Failure = tuple[str, Remedy | str]
 
 
 class Backend(ABC):
@@ -36,7 +43,7 @@ class Backend(ABC):
         """Start a transaction that sees one state. A writer first waits for its turn."""
 
     @abstractmethod
-    def explain(self, error: BaseException | None) -> str: ...
+    def explain(self, error: BaseException | None) -> StoreError: ...
 
 
 class SQLite(Backend):
@@ -53,11 +60,13 @@ class SQLite(Backend):
                 os.close(os.open(self.path, os.O_CREAT | os.O_WRONLY, OWNER_ONLY))
             found = self.path.is_file()
         except OSError as error:
-            raise StoreError(f"Cannot open {self.name}: {error.strerror}. Check --db.") from None
+            raise StoreError(
+                f"Cannot open {self.name}: {error.strerror}.", Remedy("Check {}.", Input("db"))
+            ) from None
         if not found:
             raise StoreError(
-                f"There is no database at {self.name}. Check --db or ROSE_DB; `rose register` "
-                "creates one."
+                f"There is no database at {self.name}.",
+                Remedy("Check {}; {} creates one.", Input("db"), Action("register")),
             )
         return self._engine.connect()
 
@@ -76,18 +85,32 @@ class SQLite(Backend):
     def begin(self, connection: Connection, *, write: bool) -> None:
         connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
 
-    def explain(self, error: BaseException | None) -> str:
+    def explain(self, error: BaseException | None) -> StoreError:
         code = getattr(error, "sqlite_errorname", "SQLITE_CORRUPT").split("_")[1]
-        message = {
+        failures: dict[str, Failure] = {
             "FULL": _FULL,
             "READONLY": _READ_ONLY,
             "CORRUPT": _DAMAGED,
-            "NOTADB": NOT_ROSE + " If it was one, it is damaged: `rose restore` a backup.",
-            "CANTOPEN": "Cannot open {name}. Check your permission for the file and its folder.",
-            "IOERR": "Reading or writing {name} failed. Check that its disk is there and not full.",
-            "BUSY": "Another program has held {name} for an hour. Close it and try again.",
-        }.get(code, "{name} refused the request ({error}). Run `rose verify`.")
-        return message.format(name=self.name, error=error)
+            "NOTADB": (
+                NOT_ROSE,
+                Remedy(
+                    "Check {}. If it was one, it is damaged: {} a backup.",
+                    Input("db"),
+                    Action("restore"),
+                ),
+            ),
+            "CANTOPEN": (
+                "Cannot open {name}.",
+                "Check your permission for the file and its folder.",
+            ),
+            "IOERR": (
+                "Reading or writing {name} failed.",
+                "Check that its disk is there and not full.",
+            ),
+            "BUSY": ("Another program has held {name} for an hour.", "Close it and try again."),
+        }
+        message, remedy = failures.get(code, _REFUSED)
+        return StoreError(message.format(name=self.name, cause=error), remedy)
 
 
 class PostgreSQL(Backend):
@@ -112,7 +135,7 @@ class PostgreSQL(Backend):
             return create_engine(self.url, poolclass=NullPool, connect_args=unset)
         except ImportError:
             raise StoreError(
-                'PostgreSQL needs the postgres extra. In the checkout: pip install ".[postgres]"'
+                "PostgreSQL needs the postgres extra.", 'In the checkout: pip install ".[postgres]"'
             ) from None
 
     def begin(self, connection: Connection, *, write: bool) -> None:
@@ -124,21 +147,25 @@ class PostgreSQL(Backend):
         else:
             connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
 
-    def explain(self, error: BaseException | None) -> str:
+    def explain(self, error: BaseException | None) -> StoreError:
         # Later lines can quote a row, which may be closed.
         cause = str(error).partition("\n")[0]
         if self.url.password:
             cause = cause.replace(str(self.url.password), "***")
         state = getattr(error, "sqlstate", None) or "08"
-        message = {
+        failures: dict[str, Failure] = {
             "53100": _FULL,
             "25006": _READ_ONLY,
-            "42501": "Your role lacks a permission on {name} ({cause}). Ask its owner for it.",
+            "42501": ("Your role lacks a permission on {name} ({cause}).", "Ask its owner for it."),
             "XX001": _DAMAGED,
-        }.get(state, "{name} refused the request ({cause}). Run `rose verify`.")
+        }
+        message, remedy = failures.get(state, _REFUSED)
         if state.startswith(("08", "28", "3D", "57")):
-            message = "Cannot reach {name}: {cause}. Check the server, the URL and your login."
-        return message.format(name=self.name, cause=cause)
+            message, remedy = (
+                "Cannot reach {name}: {cause}.",
+                "Check the server, the URL and your login.",
+            )
+        return StoreError(message.format(name=self.name, cause=cause), remedy)
 
 
 def backend_for(location: str) -> Backend:
@@ -155,6 +182,6 @@ def backend_for(location: str) -> Backend:
         pass
     # The location is not repeated, since a password in a malformed one cannot be masked.
     raise StoreError(
-        "The database must be a SQLite file's path or a URL such as postgresql://user@host/name. "
-        "In a password, write @ as %40."
+        "The database must be a SQLite file's path or a URL such as postgresql://user@host/name.",
+        "In a password, write @ as %40.",
     )

@@ -8,8 +8,9 @@ from contextlib import contextmanager
 from sqlalchemy import Connection
 from sqlalchemy.exc import DBAPIError
 
-from rose_monitor.errors import EntryError, StoreError
+from rose_monitor.errors import EntryError
 from rose_monitor.files import PathLike
+from rose_monitor.notices import Input, Remedy
 from rose_monitor.store import schema
 from rose_monitor.store.backends import backend_for
 from rose_monitor.store.ledger import Ledger
@@ -32,9 +33,13 @@ class Database:
     @property
     def user(self) -> str:
         try:
-            return checked("The user name", getpass.getuser() if self._user is None else self._user)
+            return checked(
+                "The user name",
+                getpass.getuser() if self._user is None else self._user,
+                field="user",
+            )
         except (KeyError, OSError):
-            raise EntryError("Your login is unknown. Give --user or set ROSE_USER.") from None
+            raise EntryError("Your login is unknown.", Remedy("Give {}.", Input("user"))) from None
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -66,4 +71,4 @@ class Database:
                 yield connection, schema.revision_of(connection, self.backend)
                 connection.commit()
         except DBAPIError as error:
-            raise StoreError(self.backend.explain(error.orig)) from None
+            raise self.backend.explain(error.orig) from None

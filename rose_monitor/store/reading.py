@@ -8,9 +8,10 @@ from typing import Any
 from sqlalchemy import Connection, Row, Table, select
 
 from rose_monitor.analysis.model import Amendment, Decision
-from rose_monitor.analysis.patient import Assessment, Patient, When, Withdrawal
 from rose_monitor.errors import NotFoundError, RecordAlteredError
 from rose_monitor.grammar import named, suggestion
+from rose_monitor.notices import Action, Remedy
+from rose_monitor.patients.model import Assessment, Patient, When, Withdrawal
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.serializing import from_json
 from rose_monitor.store import tables
@@ -46,7 +47,8 @@ def load_trial(connection: Connection, trial: str) -> TrialRecord:
         return _load(connection, row.trial, row.seed)
     except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError):
         raise RecordAlteredError(
-            f"The record of {trial} was altered, and cannot be read. Run `rose verify`."
+            f"The record of {trial} was altered, and cannot be read.",
+            Remedy("Run {}.", Action("verify")),
         ) from None
 
 
@@ -69,6 +71,7 @@ def _load(connection: Connection, trial: str, seed: str) -> TrialRecord:
         return connection.execute(query).all()
 
     enrollments = rows(tables.enrollments)
+    allocations = tuple(map(_allocation, rows(tables.allocations)))
     versions = [_version(row) for row in rows(tables.protocol_versions, stamped=True)]
     if not versions:
         raise LookupError
@@ -76,16 +79,21 @@ def _load(connection: Connection, trial: str, seed: str) -> TrialRecord:
         id=trial,
         seed=seed,
         versions=tuple(versions),
-        patients=_patients(enrollments, rows(tables.assessments), rows(tables.withdrawals)),
+        patients=_patients(
+            enrollments, rows(tables.assessments), rows(tables.withdrawals), allocations
+        ),
         last_patient=max((row.patient_number for row in enrollments), default=0),
         past_ids=frozenset(row.patient for row in enrollments),
-        allocations=tuple(map(_allocation, rows(tables.allocations))),
+        allocations=allocations,
         every_look_version=tuple(map(_look, rows(tables.looks, stamped=True))),
         recorded_decisions=tuple(map(_decision, rows(tables.decisions, stamped=True))),
     )
 
 
-def _patients(enrollments: Rows, assessments: Rows, withdrawals: Rows) -> tuple[Patient, ...]:
+def _patients(
+    enrollments: Rows, assessments: Rows, withdrawals: Rows, allocations: Sequence[Allocation]
+) -> tuple[Patient, ...]:
+    strata = {each.patient_number: json.loads(each.stratum) for each in allocations}
     assessed = defaultdict(list)
     for row in _standing(assessments, "patient_number", "number"):
         assessed[row.patient_number].append(Assessment(row.number, row.kind, row.value, _when(row)))
@@ -103,6 +111,7 @@ def _patients(enrollments: Rows, assessments: Rows, withdrawals: Rows) -> tuple[
             received=row.received,
             assessments=tuple(assessed[row.patient_number]),
             withdrawal=withdrawn.get(row.patient_number),
+            randomized_in=strata.get(row.patient_number),
         )
         for row in _standing(enrollments, "patient_number")
     )

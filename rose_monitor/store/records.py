@@ -1,13 +1,13 @@
 """A trial's record as it stands."""
 
-import json
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
 from rose_monitor.analysis.model import Amendment, Analysis, Decision, LookData, look_name
-from rose_monitor.analysis.patient import Patient
 from rose_monitor.design.model import Sizes
+from rose_monitor.patients.model import Patient
+from rose_monitor.patients.roster import Roster
 from rose_monitor.protocol.model import Arm, Protocol
 from rose_monitor.serializing import from_json
 
@@ -104,10 +104,8 @@ class TrialRecord:
         """The latest version of each, in the order held."""
         return list({look.interim: look for look in self.every_look_version}.values())
 
-    @cached_property
-    def randomized(self) -> dict[int, dict[str, str]]:
-        """The numbers of the patients who were allocated here, each with its strata."""
-        return {each.patient_number: json.loads(each.stratum) for each in self.allocations}
+    def roster(self) -> Roster:
+        return Roster({each.id: each.number for each in self.patients}, self.last_patient)
 
     @property
     def last_interim(self) -> int:

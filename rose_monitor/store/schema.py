@@ -3,6 +3,7 @@
 from sqlalchemy import Connection, inspect, text
 
 from rose_monitor.errors import StoreError
+from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.resources import shipped_folder
 from rose_monitor.store.backends import NOT_ROSE, Backend
 from rose_monitor.store.tables import audit_entries, metadata
@@ -18,7 +19,7 @@ def revision_of(connection: Connection, backend: Backend) -> str | None:
     if not tables:
         return None
     if not {"alembic_version", audit_entries.name} <= tables:
-        raise StoreError(NOT_ROSE.format(name=backend.name))
+        raise StoreError(NOT_ROSE.format(name=backend.name), Remedy("Check {}.", Input("db")))
     revision = str(connection.scalar(text("SELECT version_num FROM alembic_version")))
     check_known(revision, backend.name)
     return revision
@@ -28,17 +29,22 @@ def check_known(revision: str, name: str) -> None:
     if revision not in REVISIONS:
         raise StoreError(
             f"{name} was written by a newer rose-monitor (format {revision}), and was left "
-            "untouched. Install the newer version."
+            "untouched.",
+            "Install the newer version.",
         )
 
 
 def check_current(revision: str | None, backend: Backend) -> None:
     if revision is None:
         raise StoreError(
-            f"{backend.name} is empty, not a ROSE database. Check --db, or `rose register` a trial."
+            f"{backend.name} is empty, not a ROSE database.",
+            Remedy("Check {}, or {} a trial.", Input("db"), Action("register")),
         )
     if revision != CURRENT:
-        raise StoreError(f"{backend.name} has an older format ({revision}). Run `rose upgrade`.")
+        raise StoreError(
+            f"{backend.name} has an older format ({revision}).",
+            Remedy("Run {}.", Action("upgrade")),
+        )
 
 
 def migrate(connection: Connection, backend: Backend, revision: str = CURRENT) -> None:

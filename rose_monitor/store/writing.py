@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from rose_monitor.analysis.model import Amendment, Analysis, Decision, LookData
-from rose_monitor.analysis.patient import Assessment, Patient, When, Withdrawal
+from rose_monitor.patients.model import Assessment, Patient, When, Withdrawal
 from rose_monitor.protocol.model import Protocol, fingerprint
 from rose_monitor.serializing import canonical
 from rose_monitor.store import tables

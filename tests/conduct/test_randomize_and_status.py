@@ -40,7 +40,7 @@ def test_strata_are_balanced_separately_across_an_amendment(new_trial):
     trial = new_trial(design=fixed((20, 20, 0.1)), randomization=randomization)
     trial.refuses("Give --stratum ecog", "randomize", "P")
     trial.refuses("Unknown ecog value '2'", "randomize", "P", strata={"ecog": "2"})
-    trial.refuses("Unknown --stratum", "randomize", "P", strata={"ecog": "0", "sex": "F"})
+    trial.refuses("Unknown stratum", "randomize", "P", strata={"ecog": "0", "sex": "F"})
     arms = [trial.randomize(f"P{n}", strata={"ECOG": str(n % 2)}).arm for n in range(12)]
     assert trial.patients(closed=True)[1].strata == {"ecog": "1"}
     assert all(arms[n] != arms[n + 2] for n in (0, 1, 4, 5, 8, 9))

@@ -45,7 +45,9 @@ def test_the_same_file_changes_nothing_and_a_blank_erases_nothing(trial):
 def test_a_changed_value_needs_a_reason(trial, row, kind, afterwards):
     trial.load(WEEK_ONE)
     file, head = f"{HEADER}A,,,,{row}", trial.head()
-    trial.refuses(r"needs --reason:\n  - A, response\w*: was .*2025-03-01, now ", "load", file)
+    trial.refuses(
+        r":\n  - A, response\w*: was .*2025-03-01, now .*\nThat needs --reason", "load", file
+    )
     assert [change.kind for change in trial.load(file, dry_run=True).changes] == [kind]
     assert trial.head() == head
     trial.load(file, reason="Source data verification")

@@ -11,6 +11,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from rose_monitor.notices import Notice
 from rose_monitor.reports.document import Document
 from rose_monitor.reports.rendering.columns import column_widths
 from rose_monitor.reports.rendering.pango import load_weasyprint
@@ -27,7 +28,7 @@ def to_html(document: Document, paper: str) -> bytes:
     return _page(document, paper, fonts).encode()
 
 
-def to_pdf(document: Document, paper: str) -> tuple[bytes, list[str]]:
+def to_pdf(document: Document, paper: str) -> tuple[bytes, list[Notice]]:
     """The PDF, and a warning if some character had no glyph."""
     weasyprint = load_weasyprint()
     fonts = {weight: f"font:{name}" for weight, name in FONT_FILES.items()}
@@ -44,7 +45,11 @@ def to_pdf(document: Document, paper: str) -> tuple[bytes, list[str]]:
     if not missing:
         return pdf, []
     characters = ", ".join(f"{each} (U+{ord(each):04X})" for each in sorted(missing))
-    return pdf, [f"No installed font has a glyph for {characters}. Install one, such as Noto Sans."]
+    return pdf, [
+        Notice(
+            f"No installed font has a glyph for {characters}.", "Install one, such as Noto Sans."
+        )
+    ]
 
 
 def _page(document: Document, paper: str, font_urls: dict[int, str]) -> str:

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Literal
 
 from rose_monitor.protocol.model import Arm
+from rose_monitor.serializing import added_later
 
 Kind = Literal["response", "toxicity"]
 KINDS: tuple[Kind, Kind] = ("response", "toxicity")
@@ -51,11 +52,21 @@ class Patient:
     received: str | None = None
     assessments: tuple[Assessment, ...] = ()
     withdrawal: Withdrawal | None = None
+    randomized_in: dict[str, str] | None = added_later(None, compare=False)
+    """The strata of a patient who was allocated here. It never changes."""
 
     @property
     def dose_received(self) -> str:
         """One of low, high and none."""
         return self.received or self.arm
+
+    @property
+    def is_assessed_after_withdrawal(self) -> bool:
+        withdrawal = self.withdrawal
+        return withdrawal is not None and any(
+            each.when.stated and each.when.day > withdrawal.when.day
+            for each in self.assessed("response")
+        )
 
     def assessed(self, kind: Kind) -> list[Assessment]:
         """In the order of their days, and of entry within a day."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Literal
 
-from rose_monitor.analysis.patient import Assessment, Kind, Patient
+from rose_monitor.patients.model import Assessment, Kind, Patient
 from rose_monitor.protocol.model import Endpoint
 from rose_monitor.protocol.vocabulary import NO, NOT_EVALUABLE, YES, is_progression
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 
-from rose_monitor.analysis.patient import Patient
+from rose_monitor.patients.model import Patient
 
 
 def at_cutoff(patients: Iterable[Patient], cutoff: date) -> tuple[Patient, ...]:

@@ -1,56 +1,28 @@
 """Mending an entry that was wrong. The new value stands at every cut-off."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 
-from rose_monitor.analysis.patient import KINDS, Assessment, Kind, Patient, When
-from rose_monitor.conduct import edits
-from rose_monitor.conduct.access import editing
-from rose_monitor.conduct.arguments import Day, read_day, read_site, required_reason
-from rose_monitor.conduct.entry import Entered, read_arm, save_entry
-from rose_monitor.conduct.roster import Roster
 from rose_monitor.errors import EntryError
 from rose_monitor.grammar import suggestion
+from rose_monitor.notices import Action, Input, Remedy
+from rose_monitor.patients import edits
+from rose_monitor.patients.calendar import Calendar
+from rose_monitor.patients.fields import read_arm, read_site
+from rose_monitor.patients.model import KINDS, Assessment, Kind, Patient, When
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import NO, PATIENT_FIELDS, is_not_known, words_for
-from rose_monitor.store.database import Database
-from rose_monitor.store.ledger import Event
 
 
-def correct(
-    db: Database,
-    trial: str,
-    patient: str,
-    *,
-    reason: str,
-    values: Mapping[str, str] | None = None,
-    void: bool = False,
-    date: Day | None = None,
-    was: str | None = None,
-) -> Entered:
-    """Set fields, or void the patient. `date` or `was` picks one assessment to set or void."""
-    values = dict(values or {})
-    if bool(values) == void:
-        raise EntryError("Give either --set FIELD=VALUE or --void.")
-    for name in values:
+def check_fields(names: Iterable[str]) -> None:
+    for name in names:
         if name not in PATIENT_FIELDS:
             offer = suggestion(name, PATIENT_FIELDS) or f" The fields: {', '.join(PATIENT_FIELDS)}."
-            raise EntryError(f"Unknown field {name!r}.{offer}")
-    reason, day = required_reason(reason), None if date is None else read_day(date)
-    with editing(db, trial) as (ledger, record):
-        roster = Roster(record)
-        old = roster.find(patient)
-        picker = _Picker(old, record.protocol, day, was)
-        new = picker.voided() if void else _with_values(old, values, picker, roster)
-        done = save_entry(ledger, record, Event(record.id, "correct", reason=reason), old, new)
-    if void and new and len(old.assessments) - len(new.assessments) > 1:
-        both = "That day's response and toxicity were both voided. Enter again any that was right."
-        return replace(done, warnings=(*done.warnings, both))
-    return done
+            raise EntryError(f"Unknown field {name!r}.", offer.strip(), field="values")
 
 
-class _Picker:
+class Picker:
     """Which of a patient's assessments a correction means."""
 
     def __init__(
@@ -84,28 +56,30 @@ class _Picker:
 
     def _refusal(self, assessments: list[Assessment]) -> EntryError:
         if not assessments:
-            return EntryError(f"{self.patient.id} has no such entry. Add it with `rose outcome`.")
+            return EntryError(
+                f"{self.patient.id} has no such entry.",
+                Remedy("Add it with {}.", Action("outcome")),
+            )
         choices = "; ".join(f"{each.kind} {each.value} ({each.when})" for each in assessments)
         return EntryError(
-            f"Pick one of {self.patient.id}'s assessments with --date, or by its value with "
-            f"--was: {choices}."
+            f"It is not clear which of {self.patient.id}'s assessments is meant: {choices}.",
+            Remedy("Pick one with {}, or by its value with {}.", Input("date"), Input("was")),
         )
 
 
-def _with_values(
-    patient: Patient, values: dict[str, str], picker: _Picker, roster: Roster
+def with_values(
+    patient: Patient, values: dict[str, str], picker: Picker, calendar: Calendar
 ) -> Patient:
     protocol = picker.protocol
     known = {name: value for name, value in values.items() if not is_not_known(value)}
 
     def when(name: str, present: When) -> When:
         if name in known:
-            return When(read_day(known[name]), stated=True)
+            return calendar.when(known[name], name)
         return replace(present, stated=False) if name in values else present
 
     if "patient" in values:
-        roster.release(patient)
-        patient = replace(patient, id=roster.admit(values["patient"])[1])
+        patient = replace(patient, id=values["patient"])
     if "arm" in values:
         patient = replace(patient, arm=read_arm(values["arm"], protocol))
     if "received" in values:
@@ -126,7 +100,9 @@ def _with_values(
         return replace(patient, withdrawal=None)
     if "withdrawn" in values or "withdrawal_date" in values:
         if patient.withdrawal is None:
-            raise EntryError(f"{patient.id} has not withdrawn. Record it with `rose withdraw`.")
+            raise EntryError(
+                f"{patient.id} has not withdrawn.", Remedy("Record it with {}.", Action("withdraw"))
+            )
         withdrawn = when("withdrawal_date", patient.withdrawal.when)
         patient = replace(patient, withdrawal=replace(patient.withdrawal, when=withdrawn))
     return patient

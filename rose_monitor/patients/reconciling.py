@@ -3,16 +3,16 @@
 from dataclasses import dataclass, replace
 from datetime import date
 
-from rose_monitor.analysis.outcome import (
+from rose_monitor.patients import edits
+from rose_monitor.patients.model import KINDS, Assessment, Kind, Patient, When, Withdrawal
+from rose_monitor.patients.outcome import (
     best_assessment,
     follows,
     is_response,
     needs_window,
     outcome_of,
 )
-from rose_monitor.analysis.patient import KINDS, Assessment, Kind, Patient, When, Withdrawal
-from rose_monitor.conduct import edits
-from rose_monitor.exchange.merging import FilePatient, Finding
+from rose_monitor.patients.statement import FilePatient, Finding
 from rose_monitor.protocol.model import Endpoint
 from rose_monitor.protocol.vocabulary import NO, YES, is_progression
 
@@ -63,7 +63,7 @@ class Reconciliation:
 
     def _redated(self, field: str, stored: When, said: When) -> When:
         if not said.stated:
-            # An earlier --as-of tells more about an undated record; a later one tells nothing.
+            # Knowing of an undated record earlier tells more about it; later tells nothing.
             return said if not stored.stated and said.day < stored.day else stored
         if stored.stated and stored != said:
             self._note(field, stored, said)

@@ -1,0 +1,56 @@
+"""The transaction in which one patient's record changes."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from rose_monitor.conduct.access import editing
+from rose_monitor.notices import Notice
+from rose_monitor.patients.checks import check_consistent, surprises
+from rose_monitor.patients.fields import read_id
+from rose_monitor.patients.model import Patient
+from rose_monitor.patients.roster import no_such_patient
+from rose_monitor.protocol.model import Protocol
+from rose_monitor.store.database import Database
+from rose_monitor.store.ledger import Event, Ledger
+from rose_monitor.store.records import TrialRecord
+from rose_monitor.store.writing import save_patient
+
+
+@dataclass(frozen=True)
+class Entered:
+    patient: str
+    changed: bool
+    warnings: tuple[Notice, ...]
+
+
+@dataclass(frozen=True)
+class PatientChange:
+    ledger: Ledger
+    trial: TrialRecord
+    old: Patient
+
+    @property
+    def protocol(self) -> Protocol:
+        return self.trial.protocol
+
+    def free_id(self, wanted: str) -> str:
+        """The tidy form of a new ID for this patient, if nobody else has it or its like."""
+        roster = self.trial.roster()
+        roster.release(self.old.id)
+        return roster.admit(wanted)[1]
+
+    def save(self, action: str, new: Patient | None, reason: str | None) -> Entered:
+        check_consistent(self.old, new)
+        save_patient(self.ledger, Event(self.trial.id, action, reason=reason), self.old, new)
+        warnings = surprises(self.protocol.endpoint, [(self.old, new)] if new else [])
+        return Entered((new or self.old).id, new != self.old, tuple(warnings))
+
+
+@contextmanager
+def changing(db: Database, trial: str, patient: str) -> Iterator[PatientChange]:
+    patient_id = read_id(patient)
+    with editing(db, trial) as (ledger, record):
+        if not (number := record.roster().get(patient_id)):
+            raise no_such_patient(patient_id, record.id)
+        yield PatientChange(ledger, record, next(p for p in record.patients if p.number == number))

@@ -1,0 +1,46 @@
+"""Dates as users give them, checked against the day on which they do."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from rose_monitor.errors import EntryError
+from rose_monitor.patients.model import When
+
+Day = date | str
+"""A date, its ISO text, or "today"."""
+
+EARLIEST_YEAR = 1950
+
+
+@dataclass(frozen=True)
+class Calendar:
+    today: date
+    latest_day: date
+    """The last day that is not in the future, for the user or in UTC."""
+
+    def day(self, value: Day, field: str = "date") -> date:
+        if isinstance(value, str):
+            value = self._parsed(value.strip(), field)
+        day = value.date() if isinstance(value, datetime) else value
+        if day > self.latest_day:
+            raise EntryError(f"{day} is in the future.", "Check the date.", field=field)
+        if day.year < EARLIEST_YEAR:
+            raise EntryError(f"{day} is too long ago.", "Check the year.", field=field)
+        return day
+
+    def when(self, value: Day | None, field: str = "date") -> When:
+        if value is None:
+            return When(self.today, stated=False)
+        return When(self.day(value, field), stated=True)
+
+    def _parsed(self, text: str, field: str) -> date:
+        if text.lower() == "today":
+            return self.today
+        if re.fullmatch(r"\d{4}-\d\d-\d\d", text):
+            with suppress(ValueError):
+                return date.fromisoformat(text)
+        raise EntryError(
+            f"{text!r} is not a date.", "Write it as 2026-03-31, or as today.", field=field
+        )

@@ -1,0 +1,29 @@
+"""Changes to a patient, as pure functions. The store saves the difference."""
+
+from dataclasses import replace
+
+from rose_monitor.patients.model import Assessment, Kind, Patient, When
+from rose_monitor.patients.outcome import outcome_of
+from rose_monitor.protocol.model import Endpoint
+
+
+def with_assessment(patient: Patient, kind: Kind, value: str, when: When) -> Patient:
+    number = max((each.number for each in patient.assessments), default=0) + 1
+    added = Assessment(number, kind, value, when)
+    return replace(patient, assessments=(*patient.assessments, added))
+
+
+def with_corrected(patient: Patient, old: Assessment, new: Assessment | None) -> Patient:
+    """None voids the assessment."""
+    assessments = (new if each.number == old.number else each for each in patient.assessments)
+    return replace(patient, assessments=tuple(each for each in assessments if each))
+
+
+def assessed_at(patient: Patient, kind: Kind, when: When) -> Assessment | None:
+    """The assessment with this stated date. Unknown dates are never the same date."""
+    same = (each for each in patient.assessed(kind) if when.stated and each.when == when)
+    return next(same, None)
+
+
+def loses_response(old: Patient, new: Patient, endpoint: Endpoint) -> bool:
+    return outcome_of(old, endpoint) == "responder" != outcome_of(new, endpoint)

@@ -1,0 +1,29 @@
+"""What a file says of one patient, before it is reconciled with what is stored."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from rose_monitor.patients.model import Kind, When
+
+History = tuple[tuple[str, When], ...]
+
+
+@dataclass(frozen=True)
+class Finding:
+    value: str
+    day: date | None
+
+
+@dataclass
+class FilePatient:
+    id: str
+    row: int
+    details: dict[str, Any] = field(default_factory=dict)
+    """By field, the values that a patient has only one of."""
+    overall: dict[Kind, Finding] = field(default_factory=dict)
+    dated: dict[Kind, list[Finding]] = field(default_factory=dict)
+
+    def history(self, kind: Kind) -> History:
+        history: History = self.details.get(f"{kind}_history", ())
+        return history
