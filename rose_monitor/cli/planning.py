@@ -63,7 +63,8 @@ def sensitivity(
     result = robustness.sensitivity(found, patients=patients)
     parts: list[Part] = [inputs_text(found.plan), *sensitivity_tables(result)]
     if file:
-        from rose_monitor.reports.rendering.charts import saved, sensitivity_chart
+        from rose_monitor.reports.rendering.design_charts import sensitivity_chart
+        from rose_monitor.reports.rendering.drawing import saved
 
         kind = ending(Path(file), ".pdf", ".svg", ".png").lstrip(".")
         with new_file(Path(file), private=False, force=force) as out:

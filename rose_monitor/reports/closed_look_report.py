@@ -7,6 +7,7 @@ from rose_monitor.protocol.model import ARMS
 from rose_monitor.reports import sections
 from rose_monitor.reports.document import Block, Document, Figure, Form, Items, Paragraph, Section
 from rose_monitor.reports.rendering import charts
+from rose_monitor.reports.rendering.drawing import inline_svg
 from rose_monitor.reports.views import ClosedLookView
 from rose_monitor.wording import look as look_text
 from rose_monitor.wording import methods
@@ -41,7 +42,7 @@ def closed_look_report(view: ClosedLookView) -> Document:
             Items(cautions, "Warnings", "warnings") if cautions else None,
             Paragraph(look_text.CAVEAT, "caveat"),
             look_text.arms_table(look),
-            Figure("The difference against its boundary, at each look", charts.inline_svg(chart)),
+            Figure("The difference against its boundary, at each look", inline_svg(chart)),
         ],
         sections=[
             sections.synopsis(shared, view.notes),
@@ -118,7 +119,7 @@ def _toxicity(view: ClosedLookView) -> list[Block | None]:
         return [table, Paragraph("The protocol has no toxicity rule, so this decides nothing.")]
     chart = charts.toxicity_chart(protocol, rule, [*(a.toxicity for _, a in view.earlier), result])
     caption = "Toxicity at each look, against its stopping line"
-    return [table, Figure(caption, charts.inline_svg(chart))]
+    return [table, Figure(caption, inline_svg(chart))]
 
 
 def _looks(view: ClosedLookView) -> Table | None:

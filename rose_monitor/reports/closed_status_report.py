@@ -4,6 +4,7 @@ from rose_monitor.analysis.status import ClosedStatus
 from rose_monitor.reports import sections
 from rose_monitor.reports.document import Block, Document, Figure, Items, Paragraph, Section
 from rose_monitor.reports.rendering import charts
+from rose_monitor.reports.rendering.drawing import inline_svg
 from rose_monitor.reports.views import ClosedNotes, OpenView
 from rose_monitor.wording import status as status_text
 
@@ -17,7 +18,7 @@ def closed_status_report(view: OpenView, notes: ClosedNotes, status: ClosedStatu
         by_arm.append(table)
         if rule := status.protocol.toxicity:
             chart = charts.toxicity_chart(status.protocol, rule, [status.toxicity])
-            by_arm.append(Figure("Toxicity against its stopping line", charts.inline_svg(chart)))
+            by_arm.append(Figure("Toxicity against its stopping line", inline_svg(chart)))
     return Document(
         name="Trial status",
         trial=view.protocol.trial.id,

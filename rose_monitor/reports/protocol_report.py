@@ -15,7 +15,8 @@ from rose_monitor.reports.document import (
     Section,
     facts,
 )
-from rose_monitor.reports.rendering import charts
+from rose_monitor.reports.rendering.design_charts import sensitivity_chart
+from rose_monitor.reports.rendering.drawing import inline_svg
 from rose_monitor.reports.views import ClosedNotes, OpenView
 from rose_monitor.wording import design as design_text
 from rose_monitor.wording import methods
@@ -37,8 +38,8 @@ def protocol_report(
     """Notes and block sizes are given for the closed report only."""
     protocol, design = view.protocol, view.protocol.design
     recalibrates = protocol.analysis.off_plan == "recalibrate"
-    by_rate = charts.sensitivity_chart(design.plan, sensitivity, enrollment=False)
-    by_size = charts.sensitivity_chart(design.plan, sensitivity, rate=False)
+    by_rate = sensitivity_chart(design.plan, sensitivity, enrollment=False)
+    by_size = sensitivity_chart(design.plan, sensitivity, rate=False)
     low, high = design_text.pcs_cells(design.plan, review.exact.pcs)
     statistics = methods.analysis_paragraphs(protocol)
     statistics[0] += f" The exact probabilities of correct selection are {low} and {high}."
@@ -70,8 +71,8 @@ def protocol_report(
                 "Departures from the plan",
                 [
                     Paragraph(methods.off_plan_paragraph(protocol)),
-                    Figure("PCS as the true response rate moves", charts.inline_svg(by_rate)),
-                    Figure("PCS as the final arm sizes move", charts.inline_svg(by_size)),
+                    Figure("PCS as the true response rate moves", inline_svg(by_rate)),
+                    Figure("PCS as the final arm sizes move", inline_svg(by_size)),
                 ],
             ),
             Section("Toxicity monitoring", _toxicity(view, stopping)),

@@ -7,6 +7,7 @@ from rose_monitor.notices import Action, Input, command_line
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.reports.document import Block, Figure, Items, Paragraph, Section, facts
 from rose_monitor.reports.rendering import charts
+from rose_monitor.reports.rendering.drawing import inline_svg
 from rose_monitor.reports.views import ClosedNotes, DecisionNote, OpenView, VersionNote
 from rose_monitor.wording.design import looks_table
 from rose_monitor.wording.figures import number, share
@@ -84,7 +85,7 @@ def accrual(view: OpenView) -> Section:
         blocks.append(Paragraph(text, "lead-in" if pooled.enrollment_days else "plain"))
     if pooled.enrollment_days:
         chart = charts.accrual_chart(view.protocol, pooled.enrollment_days, view.cutoff)
-        blocks.append(Figure("Accrual against plan", charts.inline_svg(chart)))
+        blocks.append(Figure("Accrual against plan", inline_svg(chart)))
     if any(site.name for site in pooled.sites):
         rows: list[tuple[str, ...]] = [
             (site.name or "Not recorded", share(site.enrolled, pooled.enrolled), str(site.pending))

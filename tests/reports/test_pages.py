@@ -3,6 +3,7 @@
 import builtins
 import hashlib
 import re
+import sys
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -189,6 +190,7 @@ def test_without_pango_a_pdf_says_what_to_install_and_html_works(trial, rose, mo
             raise OSError("cannot load library")
         return plain(name, *arguments, **keywords)
 
+    monkeypatch.delitem(sys.modules, "weasyprint", raising=False)
     monkeypatch.setattr(builtins, "__import__", failing)
     result = rose(f"report T status -o status.pdf --db {trial.location}", code=1)
     assert all(word in result.stderr for word in ("Debian", "macOS", "Windows", ".html"))

@@ -14,7 +14,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from rose_monitor.notices import Notice
 from rose_monitor.reports.document import Document
 from rose_monitor.reports.rendering.columns import column_widths
-from rose_monitor.reports.rendering.pango import load_weasyprint
+from rose_monitor.reports.rendering.pango import ONE_AT_A_TIME, load_weasyprint
 from rose_monitor.resources import shipped_folder
 
 FONT_FILES = {400: "SourceSansPro-Regular.ttf", 600: "SourceSansPro-Semibold.ttf"}
@@ -40,7 +40,7 @@ def to_pdf(document: Document, paper: str) -> tuple[bytes, list[Notice]]:
 
     html, fetcher = _page(document, paper, fonts), weasyprint.URLFetcher(allowed_protocols=())
     fetcher.fetch = only_fonts
-    with _missing_characters() as missing:
+    with ONE_AT_A_TIME, _missing_characters() as missing:
         pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf()
     if not missing:
         return pdf, []

@@ -3,6 +3,7 @@
 import ctypes.util
 import io
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from typing import Any
@@ -18,7 +19,17 @@ A PDF needs the Pango library, which was not found. To install it:
 A report whose name ends in .html works without it."""
 
 
+ONE_AT_A_TIME = threading.RLock()
+"""Held while WeasyPrint loads or works: its fonts and its log belong to the process."""
+
+
 def load_weasyprint() -> Any:
+    with ONE_AT_A_TIME:
+        # Importing swaps the process's streams, which other threads are using, so it is done once.
+        return sys.modules.get("weasyprint") or _imported()
+
+
+def _imported() -> Any:
     try:
         # On failure it prints advice of its own, and the user should get one message.
         with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()), _by_file_name_only():
