@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 import rose_monitor
 
-NAMES = ("designs", "entry", "imports", "reports")
+NAMES = ("designs", "entry", "waiting", "imports", "reports")
 """The modules here that have a `measure`."""
 
 

@@ -15,3 +15,7 @@ def today() -> date:
 def latest_day() -> date:
     """The last day that is not in the future, either here or in UTC."""
     return max(today(), now().date())
+
+
+def timestamp() -> str:
+    return now().strftime("%Y-%m-%dT%H:%M:%SZ")

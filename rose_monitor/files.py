@@ -39,7 +39,7 @@ def new_file(path: Path, *, private: bool, force: bool) -> Iterator[BinaryIO]:
     """A draft that takes the path's name only if the block succeeds.
 
     Open it around the transaction that logs it, so that no file appears without its audit entry,
-    and `flush_to_disk` inside that transaction, so that a full disk leaves no entry either.
+    and `flush_to_disk` before that transaction ends, so that a full disk leaves no entry either.
     """
     draft = path.parent / f".rose-{secrets.token_hex(6)}.part"
     try:

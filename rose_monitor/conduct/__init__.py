@@ -1,4 +1,4 @@
-"""One function for each thing that a user does. Each is one transaction.
+"""One function for each thing that a user does. Each stores all of its change, or none.
 
 NumPy, SciPy, pydantic and the PDF libraries are imported inside the functions that need them, so
 that entering an outcome stays quick.

@@ -4,16 +4,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from rose_monitor.conduct.access import editing
 from rose_monitor.notices import Notice
 from rose_monitor.patients.checks import check_consistent, surprises
 from rose_monitor.patients.fields import read_id
 from rose_monitor.patients.model import Patient
-from rose_monitor.patients.roster import no_such_patient
+from rose_monitor.patients.roster import Roster, no_such_patient
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.store.database import Database
 from rose_monitor.store.ledger import Event, Ledger
-from rose_monitor.store.records import TrialRecord
+from rose_monitor.store.reading import load_enrollment, load_patient, load_protocols
+from rose_monitor.store.records import Trial
+from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.store.writing import save_patient
 
 
@@ -27,7 +28,7 @@ class Entered:
 @dataclass(frozen=True)
 class PatientChange:
     ledger: Ledger
-    trial: TrialRecord
+    trial: Trial
     old: Patient
 
     @property
@@ -36,7 +37,7 @@ class PatientChange:
 
     def free_id(self, wanted: str) -> str:
         """The tidy form of a new ID for this patient, if nobody else has it or its like."""
-        roster = self.trial.roster()
+        roster = _roster(self.ledger, self.trial)
         roster.release(self.old.id)
         return roster.admit(wanted)[1]
 
@@ -50,7 +51,13 @@ class PatientChange:
 @contextmanager
 def changing(db: Database, trial: str, patient: str) -> Iterator[PatientChange]:
     patient_id = read_id(patient)
-    with editing(db, trial) as (ledger, record):
-        if not (number := record.roster().get(patient_id)):
-            raise no_such_patient(patient_id, record.id)
-        yield PatientChange(ledger, record, next(p for p in record.patients if p.number == number))
+    with db.writing() as ledger:
+        found = load_protocols(ledger.connection, trial)
+        if (old := load_patient(ledger.connection, found.id, patient_id)) is None:
+            _roster(ledger, found).get(patient_id)  # Refuses a near miss in better words.
+            raise no_such_patient(patient_id, found.id)
+        yield PatientChange(ledger, found, old)
+
+
+def _roster(ledger: Ledger, trial: Trial) -> Roster:
+    return load_enrollment(Snapshot(ledger.connection), trial.id).roster()

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from rose_monitor import clock
 from rose_monitor.analysis.model import Decision
 from rose_monitor.analysis.toxicity import RECOMMENDATIONS, Recommendation
-from rose_monitor.conduct.access import editing
 from rose_monitor.conduct.arguments import required_reason
+from rose_monitor.conduct.transactions import steering
 from rose_monitor.errors import EntryError
 from rose_monitor.store.database import Database
 from rose_monitor.store.writing import add_decision
@@ -25,7 +25,7 @@ def decide(db: Database, trial: str, decision: str, *, reason: str) -> Decided:
     if decision not in RECOMMENDATIONS:
         raise EntryError(f"Unknown decision {decision!r}.", f"Use {', '.join(RECOMMENDATIONS)}.")
     reason = required_reason(reason)
-    with editing(db, trial) as (ledger, record):
+    with steering(db, trial) as (ledger, record):
         interim = record.looks[-1].interim if record.looks else None
         made = Decision(decision, clock.today(), interim, record.last_patient)
         add_decision(ledger, record.id, made, reason)

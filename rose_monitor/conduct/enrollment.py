@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from rose_monitor.analysis.enrollment import check_open, enrollment_warnings, places_left
-from rose_monitor.conduct.access import editing
 from rose_monitor.conduct.arguments import calendar, optional_reason
+from rose_monitor.conduct.transactions import steering
 from rose_monitor.errors import RecordAlteredError
 from rose_monitor.notices import Notice
 from rose_monitor.patients.calendar import Day
@@ -39,7 +39,7 @@ def enroll(
 ) -> Enrolled:
     """Record a patient who was randomized elsewhere."""
     when, site = calendar().when(date), read_site(site)
-    with editing(db, trial) as (ledger, record):
+    with steering(db, trial) as (ledger, record):
         new = Patient(*record.roster().admit(patient), read_arm(arm, record.protocol), when, site)
         return _save(ledger, record, Event(record.id, "enroll"), new)
 
@@ -56,7 +56,7 @@ def randomize(
 ) -> Enrolled:
     """Allocate a patient to an arm, and enroll them."""
     reason, when, site = optional_reason(reason), calendar().when(date), read_site(site)
-    with editing(db, trial) as (ledger, record):
+    with steering(db, trial) as (ledger, record):
         number, patient_id = record.roster().admit(patient)
         check_open(record.protocol, record.patients, record.decisions, has_reason=bool(reason))
         current, room = record.versions[-1], places_left(record.protocol, record.patients)

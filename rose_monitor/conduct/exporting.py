@@ -6,15 +6,15 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from rose_monitor.conduct.access import editing
 from rose_monitor.errors import RecordAlteredError
 from rose_monitor.exchange.writing import ENDINGS, PATIENT_COLUMNS, patient_record, table_bytes
 from rose_monitor.files import PathLike, ending, flush_to_disk, new_file
 from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.store.database import Database
 from rose_monitor.store.integrity import check_record
-from rose_monitor.store.ledger import Event, Ledger
-from rose_monitor.store.reading import audit_rows, find_trial
+from rose_monitor.store.ledger import Event
+from rose_monitor.store.reading import audit_rows, find_trial, load_trial
+from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.user_text import printable
 
 HIDDEN = "(closed)"
@@ -44,11 +44,13 @@ def export(db: Database, trial: str, file: PathLike, *, force: bool = False) -> 
     """Write the patients as CSV, xlsx or JSON, by the file's ending. Closed."""
     path = Path(file)
     suffix = ending(path, *ENDINGS)
-    with new_file(path, private=True, force=force) as out, editing(db, trial) as (ledger, record):
-        warnings = alteration_warnings(ledger, record.id)
+    with new_file(path, private=True, force=force) as out:
+        with db.reading() as snapshot:
+            record = load_trial(snapshot, trial)
+            warnings = alteration_warnings(snapshot, record.id)
         rows = [patient_record(each, record.protocol.endpoint) for each in record.patients]
         content = table_bytes(suffix, PATIENT_COLUMNS, rows)
-        write_logged(ledger, Event(record.id, "export"), path, out, content)
+        write_logged(db, Event(record.id, "export"), path, out, content)
     return Written(path, True, warnings)
 
 
@@ -72,35 +74,32 @@ def audit(
     return entries
 
 
-def write_logged(ledger: Ledger, event: Event, path: Path, out: BinaryIO, content: bytes) -> None:
+def write_logged(db: Database, event: Event, path: Path, out: BinaryIO, content: bytes) -> None:
     """Write a file's content, and log its name and hash."""
     out.write(content)
     flush_to_disk(out)
     access = "closed" if event.values_closed else "open"
     subject = f"{access} {event.subject or 'data'}, as {printable(path.name)}"
     written = {"sha256": hashlib.sha256(content).hexdigest()}
-    ledger.add(replace(event, subject=subject, new=written))
+    with db.writing() as ledger:
+        ledger.add(replace(event, subject=subject, new=written))
 
 
-def alteration_warnings(ledger: Ledger, trial: str | None) -> tuple[Notice, ...]:
+def alteration_warnings(snapshot: Snapshot, trial: str | None) -> tuple[Notice, ...]:
     """For copies of the record, which must be possible even when it is evidence of tampering."""
     try:
-        check_record(ledger.connection, trial)
+        check_record(snapshot, trial)
     except RecordAlteredError as error:
         return (Notice(f"The record was altered. {error}", Remedy("Run {}.", Action("verify"))),)
     return ()
 
 
 def _entries(db: Database, trial: str, closed: bool) -> list[AuditEntry]:
-    if not closed:
-        with db.reading() as connection:
-            rows = audit_rows(connection, find_trial(connection, trial).trial)
-    else:
+    if closed:
         with db.writing() as ledger:
-            trial = find_trial(ledger.connection, trial).trial
-            ledger.log_closed_access(trial, "audit")
-            ledger.flush()
-            rows = audit_rows(ledger.connection, trial)
+            ledger.log_closed_access(find_trial(ledger.connection, trial).trial, "audit")
+    with db.reading() as snapshot:
+        rows = audit_rows(snapshot, trial)
     return [_entry(row, closed) for row in rows]
 
 

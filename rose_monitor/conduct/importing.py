@@ -5,8 +5,8 @@ from pathlib import Path
 
 from rose_monitor import clock
 from rose_monitor.analysis.enrollment import enrollment_warnings
-from rose_monitor.conduct.access import editing
 from rose_monitor.conduct.arguments import calendar, optional_day, optional_reason
+from rose_monitor.conduct.transactions import current, prepared
 from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.errors import EntryError
 from rose_monitor.exchange.options import ImportOptions
@@ -18,6 +18,7 @@ from rose_monitor.patients.model import When
 from rose_monitor.patients.reconciling import Change
 from rose_monitor.store.database import Database
 from rose_monitor.store.ledger import Event
+from rose_monitor.store.records import TrialRecord
 from rose_monitor.store.writing import save_patient
 
 
@@ -47,11 +48,12 @@ def import_file(
     progress: Progress = no_progress,
 ) -> Imported:
     """Add a file's new patients and values. Changing a stored value needs a reason."""
-    from rose_monitor.exchange.reading import read_patients
+    from rose_monitor.exchange.reading import Reading, read_patients
 
     chosen, reason = options or ImportOptions(), optional_reason(reason)
     undated = When(optional_day(as_of, "as_of") or clock.today(), stated=False)
-    with editing(db, trial) as (ledger, record):
+
+    def prepare(record: TrialRecord) -> tuple[TrialRecord, Reading, ImportPlan]:
         roster = record.roster()
         reading = read_patients(
             Path(file),
@@ -61,21 +63,26 @@ def import_file(
             calendar=calendar(),
             progress=progress,
         )
-        selection = reading.selection
         plan = ImportPlan(record.protocol, record.patients, roster, record.past_ids, undated)
         plan.take(reading.patients, rows_are_assessments=chosen.best_response)
-        if problems := selection.problems + plan.problems:
+        if problems := reading.selection.problems + plan.problems:
             raise EntryError(f"Nothing was imported from {reading.name}:", details=problems)
         if plan.changes and not reason and not dry_run:
             raise _unexplained(plan.changes, chosen)
-        added = plan.added
-        if plan.edits and not dry_run:
-            source = {"file": reading.name, "sha256": reading.sha256, "options": chosen}
-            ledger.add(Event(record.id, "import", reading.name, new=source, reason=reason))
+        return record, reading, plan
+
+    if dry_run:
+        record, reading, plan = prepare(current(db, trial))
+    else:
+        with prepared(db, trial, prepare) as (ledger, (record, reading, plan)):
+            if plan.edits:
+                source = {"file": reading.name, "sha256": reading.sha256, "options": chosen}
+                ledger.add(Event(record.id, "import", reading.name, new=source, reason=reason))
             why = Event(record.id, "import", reason=reason)
             for done, (old, new) in enumerate(plan.edits):
                 progress(done, len(plan.edits))
                 save_patient(ledger, why, old, new)
+    selection, added = reading.selection, plan.added
     warnings = [
         *selection.warnings,
         *plan.warnings(),

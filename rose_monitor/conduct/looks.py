@@ -12,8 +12,8 @@ from rose_monitor.analysis.since import (
     changed_since,
     result_under,
 )
-from rose_monitor.conduct.access import relying_on
 from rose_monitor.conduct.arguments import optional_day, optional_reason
+from rose_monitor.conduct.transactions import current, log_closed_access, verified
 from rose_monitor.errors import LookError
 from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Input, Notice, Remedy
@@ -21,9 +21,9 @@ from rose_monitor.patients.calendar import Day
 from rose_monitor.patients.cutoff import at_cutoff, undated_at
 from rose_monitor.patients.outcome import covers
 from rose_monitor.store.database import Database
-from rose_monitor.store.reading import load_trial
 from rose_monitor.store.records import FrozenLook, ProtocolVersion, TrialRecord
-from rose_monitor.store.writing import add_look
+from rose_monitor.store.tables import PATIENT_TABLES
+from rose_monitor.store.writing import NewLook, add_look
 
 
 def analyze(
@@ -40,17 +40,12 @@ def analyze(
     from rose_monitor.analysis.look import analyse
 
     reason, day = optional_reason(reason), optional_day(cutoff, "cutoff")
-    with relying_on(db, trial) as (ledger, record):
+    while True:
+        record = verified(db, trial)
         interim = interim_number(record, kind, look)
         name, held = record.name_of_look(interim), record.look(interim)
         if held and not redo:
-            ledger.log_closed_access(record.id, "analyze", name)
-            ignored = Notice(
-                f"The {name} keeps its cut-off of {held.cutoff}, and the one given was not used.",
-                field="cutoff",
-            )
-            warnings = () if day in (None, held.cutoff) else (ignored,)
-            return replace(seen_today(record, held), warnings=warnings)
+            return _shown_again(db, record, held, day)
         if held:
             version, data = held.protocol_version, _data_again(record, held, day, reason)
         elif redo:
@@ -61,11 +56,32 @@ def analyze(
         else:
             version, data = len(record.versions), _new_data(record, interim, day, reason)
         analysis = analyse(record.version(version).protocol, data)
-        add_look(ledger, name, version, data, analysis, held.analysis if held else None)
-        ledger.flush()
-        # What is shown is what was stored, read back.
-        record = load_trial(ledger.connection, record.id)
-        return replace(seen_today(record, record.looks[-1]), newly_held=True)
+        if _appended(db, record, NewLook(name, version, data, analysis, record.sequence, held)):
+            # What is shown is what was stored, read back.
+            after = current(db, trial)
+            stored = next(e for e in after.every_look_version if e.stamp.entry > record.sequence)
+            return replace(seen_today(after, stored), newly_held=True)
+
+
+def _shown_again(db: Database, record: TrialRecord, held: FrozenLook, day: date | None) -> HeldLook:
+    look = seen_today(record, held)
+    log_closed_access(db, record.id, "analyze", look.name)
+    if day in (None, held.cutoff):
+        return look
+    unused = f"The {look.name} keeps its cut-off of {held.cutoff}, and the one given was not used."
+    return replace(look, warnings=(Notice(unused, field="cutoff"),))
+
+
+def _appended(db: Database, record: TrialRecord, look: NewLook) -> bool:
+    """Freeze the look, unless another look, a decision or an amendment has come in between.
+
+    A patient's entry that came in between counts as made just after the look, and is shown as such.
+    """
+    with db.writing() as ledger:
+        if ledger.tables_changed(record.id, record.sequence) - {t.name for t in PATIENT_TABLES}:
+            return False
+        add_look(ledger, look)
+    return True
 
 
 def interim_number(record: TrialRecord, kind: str, look: int | None) -> int | None:

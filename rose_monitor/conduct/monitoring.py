@@ -9,11 +9,11 @@ from rose_monitor.analysis.population import Population, population
 from rose_monitor.analysis.schedule import next_look
 from rose_monitor.analysis.status import ClosedStatus, LookHeld, Status, Waiting, arm_status
 from rose_monitor.analysis.toxicity import judge_toxicity
-from rose_monitor.conduct.access import view
+from rose_monitor.conduct.transactions import view
 from rose_monitor.patients.outcome import Outcome
 from rose_monitor.protocol.model import ARMS, Arm
 from rose_monitor.store.database import Database
-from rose_monitor.store.reading import load_trial, trial_ids
+from rose_monitor.store.reading import load_enrollment, trials_in
 from rose_monitor.store.records import TrialRecord
 
 LONGEST_PENDING_SHOWN = 5
@@ -51,8 +51,8 @@ class ClosedPatientListing(PatientListing):
 
 def trials(db: Database) -> list[TrialListing]:
     """Every trial in the database."""
-    with db.reading() as connection:
-        return [_listing(load_trial(connection, trial)) for trial in trial_ids(connection)]
+    with db.reading() as snapshot:
+        return [_listing(load_enrollment(snapshot, trial)) for trial in trials_in(snapshot)]
 
 
 def status(db: Database, trial: str, *, closed: bool = False) -> Status:

@@ -1,13 +1,14 @@
 """Starting, locking and amending a protocol."""
 
 from dataclasses import dataclass, fields
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rose_monitor import clock
 from rose_monitor.analysis.model import Amendment
-from rose_monitor.conduct.access import editing
 from rose_monitor.conduct.arguments import required_reason
+from rose_monitor.conduct.transactions import current, prepared
 from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.errors import ProtocolError
 from rose_monitor.files import PathLike, new_file
@@ -16,7 +17,7 @@ from rose_monitor.patients.outcome import covers
 from rose_monitor.protocol.allocation import new_seed
 from rose_monitor.protocol.model import Protocol, fingerprint
 from rose_monitor.resources import shipped_folder
-from rose_monitor.serializing import canonical
+from rose_monitor.serializing import canonical, from_json
 from rose_monitor.store.database import Database
 from rose_monitor.store.reading import trial_ids
 from rose_monitor.store.records import TrialRecord
@@ -82,21 +83,28 @@ def amend(
 ) -> Registered:
     """Add a protocol version, which governs the looks that are not yet held."""
     draft, reason = _read(file), required_reason(reason)
-    with editing(db, draft.trial.id) as (ledger, record):
-        previous = record.versions[-1]
-        protocol = _lock(draft, previous.protocol, progress)
-        changed = _changed_tables(record, protocol, draft.block_sizes)
-        if not changed:
-            raise ProtocolError(
-                f"{file} says the same as version {previous.version}.", "Edit it first."
-            )
-        _check_data_keep_their_meaning(record, protocol)
-        amendment = Amendment(previous.version + 1, clock.today(), changed, bool(record.looks))
-        if not dry_run:
-            amends = previous, amendment, reason
-            add_protocol(ledger, protocol, draft.block_sizes, draft.source, amends)
+    lock = cache(lambda previous: _lock(draft, from_json(Protocol, previous), progress))
+
+    def prepare(record: TrialRecord) -> tuple[TrialRecord, Registered]:
+        # The search depends on the last version alone, so new entries do not repeat it.
+        return record, _amended(record, lock(canonical(record.protocol)), draft, file)
+
+    if dry_run:
+        return prepare(current(db, draft.trial.id))[1]
+    with prepared(db, draft.trial.id, prepare) as (ledger, (record, new)):
+        amendment = Amendment(new.version, clock.today(), new.changed, bool(record.looks))
+        amends = record.versions[-1], amendment, reason
+        add_protocol(ledger, new.protocol, draft.block_sizes, draft.source, amends)
+    return new
+
+
+def _amended(record: TrialRecord, protocol: Protocol, draft: "Draft", file: PathLike) -> Registered:
+    last = len(record.versions)
+    if not (changed := _changed_tables(record, protocol, draft.block_sizes)):
+        raise ProtocolError(f"{file} says the same as version {last}.", "Edit it first.")
+    _check_data_keep_their_meaning(record, protocol)
     return Registered(
-        protocol, amendment.version, changed, _doubts(protocol) + _looks_past(record, protocol)
+        protocol, last + 1, changed, _doubts(protocol) + _looks_past(record, protocol)
     )
 
 

@@ -4,14 +4,15 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from rose_monitor import clock
 from rose_monitor.analysis.deviations import conduct_deviations
 from rose_monitor.analysis.model import Deviation
 from rose_monitor.analysis.pooled import pool
 from rose_monitor.analysis.status import ClosedStatus, Status
-from rose_monitor.conduct.access import relying_on
 from rose_monitor.conduct.exporting import Written, write_logged
 from rose_monitor.conduct.looks import interim_number, seen_today
 from rose_monitor.conduct.monitoring import closed_status, open_status
+from rose_monitor.conduct.transactions import verified
 from rose_monitor.errors import FileError, NotFoundError
 from rose_monitor.files import PathLike, ending, new_file
 from rose_monitor.notices import Action, Input, Remedy
@@ -27,7 +28,7 @@ from rose_monitor.reports.views import (
     VersionNote,
 )
 from rose_monitor.store.database import Database
-from rose_monitor.store.ledger import Event, Ledger
+from rose_monitor.store.ledger import Event
 from rose_monitor.store.records import FrozenLook, RecordedDecision, TrialRecord
 from rose_monitor.version import __version__
 
@@ -59,12 +60,10 @@ def report(
             f"A {kind} report is not of a look.",
             Remedy("Leave out {} and {}.", Input("look"), Input("look_version")),
         )
-    with (
-        new_file(path, private=closed, force=force) as out,
-        relying_on(db, trial) as (ledger, record),
-    ):
+    with new_file(path, private=closed, force=force) as out:
+        record = verified(db, trial)
         status = closed_status(record) if closed and kind == "status" else open_status(record)
-        view = _view_today(ledger, record, status)
+        view = _view_today(db.user, record, status)
         if kind == "protocol":
             document = _protocol_document(record, view, closed)
         elif kind == "status":
@@ -74,7 +73,7 @@ def report(
         content, warnings = to_pdf(document, paper) if is_pdf else (to_html(document, paper), [])
         subject = f"{document.name.lower()} report"
         event = Event(record.id, "report", subject, values_closed=closed, reason_closed=False)
-        write_logged(ledger, event, path, out, content)
+        write_logged(db, event, path, out, content)
     return Written(path, closed, tuple(warnings))
 
 
@@ -91,7 +90,7 @@ def _held(record: TrialRecord, kind: str, look: int | None, version: int | None)
     return versions[version or max(versions)]
 
 
-def _view_today(ledger: Ledger, record: TrialRecord, status: Status) -> OpenView:
+def _view_today(user: str, record: TrialRecord, status: Status) -> OpenView:
     return OpenView(
         protocol=record.protocol,
         cutoff=status.as_of,
@@ -112,9 +111,9 @@ def _view_today(ledger: Ledger, record: TrialRecord, status: Status) -> OpenView
         provenance=Provenance(
             protocol_version=len(record.versions),
             fingerprint=record.versions[-1].fingerprint,
-            audit_head=ledger.head,
+            audit_head=record.head,
             software=__version__,
-            made=f"by {ledger.user} at {ledger.time}",
+            made=f"by {user} at {clock.timestamp()}",
         ),
     )
 

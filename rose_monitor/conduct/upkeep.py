@@ -2,20 +2,17 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
-
-from sqlalchemy import Connection
 
 from rose_monitor import clock
 from rose_monitor.conduct.exporting import alteration_warnings
 from rose_monitor.errors import StoreError
-from rose_monitor.files import PathLike, flush_to_disk, new_file
+from rose_monitor.files import PathLike, new_file
 from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.store import schema
-from rose_monitor.store.archive import open_archive, write_archive
+from rose_monitor.store.archive import ArchiveWriter, open_archive, stored_tables
 from rose_monitor.store.backends import SQLite
 from rose_monitor.store.database import Database
-from rose_monitor.store.ledger import Ledger
+from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.user_text import printable
 
 
@@ -36,12 +33,18 @@ class Upgraded:
 def backup(db: Database, file: PathLike, *, force: bool = False) -> Copied:
     """Write the whole database to one self-checking file. Closed: it holds the seeds too."""
     path = Path(file)
-    with new_file(path, private=True, force=force) as out, db.writing() as ledger:
-        warnings = alteration_warnings(ledger, None)
-        # Logged first, so that the file and the database have the same head.
-        ledger.log_closed_access(None, "backup", printable(path.name))
-        ledger.flush()
-        _write(ledger.connection, schema.CURRENT, out)
+    with new_file(path, private=True, force=force) as out:
+        archive = ArchiveWriter(out, schema.CURRENT)
+        with db.reading() as snapshot:
+            warnings = alteration_warnings(snapshot, None)
+            archive.copy(snapshot)
+        # The lock is held only for what came since, this backup's own entry included, so that the
+        # file and the database have the same head.
+        with db.writing() as ledger:
+            ledger.log_closed_access(None, "backup", printable(path.name))
+            ledger.flush()
+            archive.copy(Snapshot(ledger.connection))
+            archive.finish()
     return Copied(path, ledger.head, warnings)
 
 
@@ -58,8 +61,8 @@ def restore(db: Database, file: PathLike) -> Copied:
         schema.migrate(connection, db.backend, archive.revision)
         archive.load_into(connection)
         schema.migrate(connection, db.backend)
-        ledger = Ledger(connection, db.user)
-        return Copied(archive.path, ledger.head, alteration_warnings(ledger, None))
+        snapshot = Snapshot(connection)
+        return Copied(archive.path, snapshot.head, alteration_warnings(snapshot, None))
 
 
 def upgrade(db: Database) -> Upgraded:
@@ -73,11 +76,8 @@ def upgrade(db: Database) -> Upgraded:
             stamp = clock.now().strftime("%Y%m%dT%H%M%SZ")
             copy = db.backend.path.with_name(f"{db.backend.path.name}.{revision}-{stamp}.backup")
             with new_file(copy, private=True, force=False) as out:
-                _write(connection, revision, out)
+                archive = ArchiveWriter(out, revision)
+                archive.copy(Snapshot(connection, stored_tables(connection)))
+                archive.finish()
         schema.migrate(connection, db.backend)
     return Upgraded(revision, schema.CURRENT, copy)
-
-
-def _write(connection: Connection, revision: str, out: BinaryIO) -> None:
-    write_archive(connection, revision, out)
-    flush_to_disk(out)

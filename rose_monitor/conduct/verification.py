@@ -5,8 +5,6 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection
-
 from rose_monitor.conduct.enrollment import replay
 from rose_monitor.errors import EntryError, RecordAlteredError, RoseError
 from rose_monitor.notices import Action, Input, Notice, Remedy
@@ -14,9 +12,10 @@ from rose_monitor.serializing import canonical
 from rose_monitor.store.database import Database
 from rose_monitor.store.integrity import check_record
 from rose_monitor.store.ledger import GENESIS
-from rose_monitor.store.reading import load_trial, trial_ids
+from rose_monitor.store.reading import load_trial, trials_in
 from rose_monitor.store.records import FrozenLook, TrialRecord
 from rose_monitor.store.schema import missing_guards
+from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.user_text import folded
 from rose_monitor.version import __version__
 
@@ -45,9 +44,9 @@ def verify(db: Database, *, head: str | None = None) -> Verified:
                 str(SHORTEST_HEAD),
             ),
         )
-    with db.reading() as connection:
+    with db.reading() as snapshot:
         warnings = []
-        if missing := missing_guards(connection, db.backend):
+        if missing := missing_guards(snapshot.connection, db.backend):
             warnings.append(
                 Notice(
                     f"The append-only trigger {missing[0]} is missing.",
@@ -59,22 +58,22 @@ def verify(db: Database, *, head: str | None = None) -> Verified:
                 )
             )
         try:
-            hashes = check_record(connection)
+            hashes = check_record(snapshot)
             if wanted and not any(each.startswith(wanted) for each in hashes):
                 raise RecordAlteredError(
                     f"The audit chain does not contain {wanted}. It was cut short or rebuilt, or "
                     "the hash is from another database."
                 )
-            warnings += _check_trials(connection)
+            warnings += _check_trials(snapshot)
         except RecordAlteredError as error:
             return Verified(False, None, problem=str(error), warnings=tuple(warnings))
     return Verified(True, hashes[-1] if hashes else GENESIS, len(hashes), None, tuple(warnings))
 
 
-def _check_trials(connection: Connection) -> list[Notice]:
+def _check_trials(snapshot: Snapshot) -> list[Notice]:
     warnings = []
-    for trial in trial_ids(connection):
-        record = load_trial(connection, trial)
+    for trial in trials_in(snapshot):
+        record = load_trial(snapshot, trial)
         replay(record)
         for look in record.every_look_version:
             if _recomputes(record, look):

@@ -2,18 +2,19 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby, islice
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from sqlalchemy import Connection, Date, MetaData, Table, select
+from sqlalchemy import Connection, Date, MetaData, Table
 
 from rose_monitor.errors import FileError
+from rose_monitor.files import flush_to_disk
 from rose_monitor.serializing import canonical
 from rose_monitor.store.ledger import BATCH
+from rose_monitor.store.snapshot import Snapshot
 
 FORMAT = "rose-monitor backup"
 
@@ -27,7 +28,7 @@ class Archive:
 
     def load_into(self, connection: Connection) -> None:
         """The database must be empty, and at the backup's revision."""
-        tables = {table.name: table for table in _stored_tables(connection)}
+        tables = {table.name: table for table in stored_tables(connection)}
         with self.path.open("rb") as file:
             lines = (line for line in map(json.loads, file) if "table" in line)
             for name, group in groupby(lines, key=lambda line: line["table"]):
@@ -36,13 +37,31 @@ class Archive:
                     connection.execute(tables[name].insert(), batch)
 
 
-def write_archive(connection: Connection, revision: str, file: BinaryIO) -> None:
-    digest = hashlib.sha256()
-    for line in _lines(connection, revision):
+class ArchiveWriter:
+    """Copies snapshots of a database, each from where the one before it ended."""
+
+    def __init__(self, file: BinaryIO, revision: str) -> None:
+        self._file, self._digest = file, hashlib.sha256()
+        self._copied: dict[str, int] = {}
+        self._write({"format": FORMAT, "revision": revision})
+
+    def copy(self, snapshot: Snapshot) -> None:
+        for table in snapshot.tables:
+            (key,) = table.primary_key
+            later = [key > self._copied[table.name]] if table.name in self._copied else []
+            for row in snapshot.rows(table, *later):
+                self._write({"table": table.name, "row": row._asdict()})
+                self._copied[table.name] = getattr(row, key.name)
+        flush_to_disk(self._file)
+
+    def finish(self) -> None:
+        self._file.write(_trailer(self._digest.hexdigest()))
+        flush_to_disk(self._file)
+
+    def _write(self, line: dict[str, Any]) -> None:
         encoded = f"{canonical(line)}\n".encode()
-        digest.update(encoded)
-        file.write(encoded)
-    file.write(_trailer(digest.hexdigest()))
+        self._digest.update(encoded)
+        self._file.write(encoded)
 
 
 def open_archive(path: Path) -> Archive:
@@ -71,14 +90,7 @@ def _trailer(checksum: str) -> bytes:
     return f"{canonical({'sha256': checksum})}\n".encode()
 
 
-def _lines(connection: Connection, revision: str) -> Iterator[dict[str, Any]]:
-    yield {"format": FORMAT, "revision": revision}
-    for table in _stored_tables(connection):
-        for row in connection.execute(select(table).order_by(*table.primary_key)).mappings():
-            yield {"table": table.name, "row": dict(row)}
-
-
-def _stored_tables(connection: Connection) -> list[Table]:
+def stored_tables(connection: Connection) -> list[Table]:
     """Read from the database, not the models, so that a backup of an older format loads too."""
     stored = MetaData()
     stored.reflect(connection)

@@ -14,6 +14,7 @@ from rose_monitor.notices import Input, Remedy
 from rose_monitor.store import schema
 from rose_monitor.store.backends import backend_for
 from rose_monitor.store.ledger import Ledger
+from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.user_text import checked
 
 
@@ -42,10 +43,13 @@ class Database:
             raise EntryError("Your login is unknown.", Remedy("Give {}.", Input("user"))) from None
 
     @contextmanager
-    def reading(self) -> Iterator[Connection]:
+    def reading(self) -> Iterator[Snapshot]:
+        """The database as it is now. Writers go on while the block runs, unseen by it."""
         with self.transaction(write=False) as (connection, revision):
             schema.check_current(revision, self.backend)
-            yield connection
+            snapshot = Snapshot(connection)
+            connection.commit()
+            yield snapshot
 
     @contextmanager
     def writing(self, *, create: bool = False) -> Iterator[Ledger]:

@@ -1,27 +1,28 @@
 """Checks the chain, and every table against it. No message shows a stored value."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from sqlalchemy import Connection, RowMapping, Select, Table, select
+from sqlalchemy import Table
 
 from rose_monitor.errors import RecordAlteredError
 from rose_monitor.protocol.model import fingerprint
 from rose_monitor.store.ledger import GENESIS, row_hash, salted_hash
+from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.store.tables import RECORD_TABLES, audit_entries, looks, protocol_versions
 
 
-def check_record(connection: Connection, trial: str | None = None) -> list[str]:
+def check_record(snapshot: Snapshot, trial: str | None = None) -> list[str]:
     """Check the whole chain, and the tables of one trial or of all. Gives the chain's hashes."""
     hashes: list[str] = []
     expected: dict[tuple[str, int], tuple[str, str]] = {}
-    for entry in _rows(connection, audit_entries):
+    for entry in _rows(snapshot, audit_entries):
         _check_link(entry, len(hashes) + 1, hashes[-1] if hashes else GENESIS)
         hashes.append(entry["hash"])
         if entry["record_table"] and trial in (None, entry["trial"]):
             expected[entry["record_table"], entry["sequence"]] = entry["salt"], entry["record_hash"]
     for table in RECORD_TABLES:
-        for row in _rows(connection, table, trial):
+        for row in _rows(snapshot, table, trial):
             _check_row(table, row, expected.pop((table.name, row["entry"]), None))
     if expected:
         name, sequence = min(expected, key=lambda key: key[1])
@@ -29,7 +30,7 @@ def check_record(connection: Connection, trial: str | None = None) -> list[str]:
     return hashes
 
 
-def _check_link(entry: RowMapping, sequence: int, previous_hash: str) -> None:
+def _check_link(entry: Mapping[str, Any], sequence: int, previous_hash: str) -> None:
     if entry["sequence"] != sequence:
         raise RecordAlteredError(f"Audit entry {sequence} is missing.")
     if not _hashes_to(entry["salt"], entry, entry["hash"]):
@@ -38,7 +39,7 @@ def _check_link(entry: RowMapping, sequence: int, previous_hash: str) -> None:
         raise RecordAlteredError(f"Audit entry {sequence} does not follow from the one before it.")
 
 
-def _check_row(table: Table, row: RowMapping, audited: tuple[str, str] | None) -> None:
+def _check_row(table: Table, row: Mapping[str, Any], audited: tuple[str, str] | None) -> None:
     place = f"Row {row['entry']} of {table.name} (trial {row['trial']})"
     if audited is None:
         raise RecordAlteredError(f"{place} has no audit entry.")
@@ -50,20 +51,20 @@ def _check_row(table: Table, row: RowMapping, audited: tuple[str, str] | None) -
         raise RecordAlteredError(f"{place} does not match its data hash.")
 
 
-def _hashes_to(salt: str, row: RowMapping, expected: str) -> bool:
+def _hashes_to(salt: str, row: Mapping[str, Any], expected: str) -> bool:
     try:
         return row_hash(salt, row) == expected
     except TypeError:  # SQLite lets any column hold any type.
         return False
 
 
-def _rows(connection: Connection, table: Table, trial: str | None = None) -> Iterator[RowMapping]:
-    query: Select[*tuple[Any, ...]] = select(table).order_by(*table.primary_key)
-    if trial is not None:
-        query = query.where(table.c.trial == trial)
+def _rows(
+    snapshot: Snapshot, table: Table, trial: str | None = None
+) -> Iterator[Mapping[str, Any]]:
+    names = [str(column.name) for column in table.c]
     try:
-        with connection.execute(query) as rows:
-            yield from rows.mappings()
+        rows = snapshot.rows(table) if trial is None else snapshot.trial_rows(table, trial)
+        yield from (dict(zip(names, row, strict=True)) for row in rows)
     except (ValueError, TypeError):
         raise RecordAlteredError(
             f"A row of {table.name} has a value that cannot be read."

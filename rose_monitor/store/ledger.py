@@ -48,7 +48,7 @@ def row_hash(salt: str, row: Mapping[Any, Any]) -> str:
 class Ledger:
     def __init__(self, connection: Connection, user: str) -> None:
         self.connection, self.user = connection, user
-        self.time = clock.now().strftime("%Y-%m-%dT%H:%M:%SZ")
+        self.time = clock.timestamp()
         entries = audit_entries.c
         newest = select(entries.sequence, entries.hash).order_by(entries.sequence.desc()).limit(1)
         last = connection.execute(newest).first()
@@ -90,6 +90,14 @@ class Ledger:
         self.add(
             Event(trial, action, subject, new=access, values_closed=False, reason_closed=False)
         )
+
+    def tables_changed(self, trial: str, since: int) -> set[str]:
+        """The tables in which the trial has gained rows after that audit entry."""
+        entries = audit_entries.c
+        changed = select(entries.record_table).where(
+            entries.sequence > since, entries.trial == trial
+        )
+        return set(self.connection.scalars(changed.distinct())) - {None}
 
     def flush(self) -> None:
         for table in metadata.sorted_tables:

@@ -1,50 +1,98 @@
 """Rows to records."""
 
 import json
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import starmap
 from typing import Any
 
-from sqlalchemy import Connection, Row, Table, select
+from sqlalchemy import Connection, Table, select
 
 from rose_monitor.analysis.model import Amendment, Decision
 from rose_monitor.errors import NotFoundError, RecordAlteredError
 from rose_monitor.grammar import named, suggestion
 from rose_monitor.notices import Action, Remedy
-from rose_monitor.patients.model import Assessment, Patient, When, Withdrawal
+from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.serializing import from_json
 from rose_monitor.store import tables
+from rose_monitor.store.patient_rows import patients_from
 from rose_monitor.store.records import (
     Allocation,
     FrozenLook,
     ProtocolVersion,
     RecordedDecision,
     Stamp,
+    Trial,
     TrialRecord,
 )
+from rose_monitor.store.snapshot import AnyRow, Rows, Snapshot
 from rose_monitor.user_text import printable, tidy
-
-Rows = Sequence[Row[*tuple[Any, ...]]]
 
 
 def trial_ids(connection: Connection) -> list[str]:
     return sorted(connection.scalars(select(tables.trials.c.trial)))
 
 
-def find_trial(connection: Connection, trial: str) -> Row[*tuple[Any, ...]]:
+def trials_in(snapshot: Snapshot) -> list[str]:
+    return sorted(row.trial for row in snapshot.rows(tables.trials))
+
+
+def find_trial(connection: Connection, trial: str) -> AnyRow:
     trial = printable(tidy(trial))
     if row := connection.execute(select(tables.trials).filter_by(trial=trial)).first():
         return row
     known = trial_ids(connection)
     offer = suggestion(trial, known) or f" The trials here: {named(known) or 'none'}."
-    raise NotFoundError(f"There is no trial {trial}.{offer}")
+    raise NotFoundError(f"There is no trial {trial}.", offer.strip(), field="trial")
 
 
-def load_trial(connection: Connection, trial: str) -> TrialRecord:
-    row = find_trial(connection, trial)
+def load_protocols(connection: Connection, trial: str) -> Trial:
+    """A trial without its patients, at a cost that does not grow with them."""
+    row, table = find_trial(connection, trial), tables.protocol_versions
+    with _readable(row.trial):
+        rows = connection.execute(select(table).filter_by(trial=row.trial).order_by("entry")).all()
+        return Trial(row.trial, row.seed, _versions(connection, rows))
+
+
+def load_patient(connection: Connection, trial: str, patient_id: str) -> Patient | None:
+    """The patient who now has exactly this ID, at a cost that does not grow with the trial."""
+
+    def rows(table: Table, **wanted: object) -> Rows:
+        # Sorted here: asked to, SQLite would rather walk the trial in order than use the index.
+        found = connection.execute(select(table).filter_by(trial=trial, **wanted))
+        return sorted(found, key=lambda row: row.entry)
+
+    with _readable(trial):
+        for number in {row.patient_number for row in rows(tables.enrollments, patient=patient_id)}:
+            found = patients_from(
+                {t: rows(t, patient_number=number) for t in tables.PATIENT_TABLES}
+            )
+            if found and found[0].id == patient_id:
+                return found[0]
+    return None
+
+
+def load_trial(snapshot: Snapshot, trial: str) -> TrialRecord:
+    return _load(snapshot, trial, tables.PATIENT_TABLES)
+
+
+def load_enrollment(snapshot: Snapshot, trial: str) -> TrialRecord:
+    """For taking in a patient: the patients are there, without anything that befell them."""
+    return _load(snapshot, trial, [tables.enrollments, tables.allocations])
+
+
+def audit_rows(snapshot: Snapshot, trial: str) -> Rows:
+    """The trial's entries, and those since it began that concern the whole database."""
+    first, entries = find_trial(snapshot.connection, trial), tables.audit_entries.c
+    shared = entries.trial.is_(None) & (entries.sequence > first.entry)
+    return list(snapshot.rows(tables.audit_entries, (entries.trial == first.trial) | shared))
+
+
+@contextmanager
+def _readable(trial: str) -> Iterator[None]:
     try:
-        return _load(connection, row.trial, row.seed)
+        yield
     except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError):
         raise RecordAlteredError(
             f"The record of {trial} was altered, and cannot be read.",
@@ -52,93 +100,58 @@ def load_trial(connection: Connection, trial: str) -> TrialRecord:
         ) from None
 
 
-def audit_rows(connection: Connection, trial: str) -> Rows:
-    """The trial's entries, and those since it began that concern the whole database."""
-    entries = tables.audit_entries.c
-    first = select(tables.trials.c.entry).where(tables.trials.c.trial == trial).scalar_subquery()
-    concerned = (entries.trial == trial) | (entries.trial.is_(None) & (entries.sequence > first))
-    query = select(tables.audit_entries).where(concerned).order_by(entries.sequence)
-    return connection.execute(query).all()
+def _load(snapshot: Snapshot, name: str, patient_tables: Sequence[Table]) -> TrialRecord:
+    connection = snapshot.connection
+    trial = find_trial(connection, name).trial
 
+    def rows(table: Table) -> Rows:
+        return snapshot.trial_rows(table, trial)
 
-def _load(connection: Connection, trial: str, seed: str) -> TrialRecord:
-    def rows(table: Table, *, stamped: bool = False) -> Rows:
-        query = select(table).where(table.c.trial == trial).order_by(table.c.entry)
-        if stamped:
-            entries = tables.audit_entries.c
-            query = query.add_columns(entries.user_name, entries.recorded_at, entries.reason)
-            query = query.join(tables.audit_entries)
-        return connection.execute(query).all()
-
-    enrollments = rows(tables.enrollments)
-    allocations = tuple(map(_allocation, rows(tables.allocations)))
-    versions = [_version(row) for row in rows(tables.protocol_versions, stamped=True)]
-    if not versions:
-        raise LookupError
-    return TrialRecord(
-        id=trial,
-        seed=seed,
-        versions=tuple(versions),
-        patients=_patients(
-            enrollments, rows(tables.assessments), rows(tables.withdrawals), allocations
-        ),
-        last_patient=max((row.patient_number for row in enrollments), default=0),
-        past_ids=frozenset(row.patient for row in enrollments),
-        allocations=allocations,
-        every_look_version=tuple(map(_look, rows(tables.looks, stamped=True))),
-        recorded_decisions=tuple(map(_decision, rows(tables.decisions, stamped=True))),
-    )
-
-
-def _patients(
-    enrollments: Rows, assessments: Rows, withdrawals: Rows, allocations: Sequence[Allocation]
-) -> tuple[Patient, ...]:
-    strata = {each.patient_number: json.loads(each.stratum) for each in allocations}
-    assessed = defaultdict(list)
-    for row in _standing(assessments, "patient_number", "number"):
-        assessed[row.patient_number].append(Assessment(row.number, row.kind, row.value, _when(row)))
-    withdrawn = {
-        row.patient_number: Withdrawal(_when(row), row.reason)
-        for row in _standing(withdrawals, "patient_number")
-    }
-    return tuple(
-        Patient(
-            number=row.patient_number,
-            id=row.patient,
-            arm=row.arm,
-            enrolled=_when(row),
-            site=row.site,
-            received=row.received,
-            assessments=tuple(assessed[row.patient_number]),
-            withdrawal=withdrawn.get(row.patient_number),
-            randomized_in=strata.get(row.patient_number),
+    with _readable(trial):
+        if not rows(tables.trials):  # Registered since the snapshot.
+            raise NotFoundError(f"There is no trial {trial}.", field="trial")
+        enrollments = rows(tables.enrollments)
+        return TrialRecord(
+            id=trial,
+            seed=rows(tables.trials)[0].seed,
+            versions=_versions(connection, rows(tables.protocol_versions)),
+            sequence=snapshot.sequence,
+            head=snapshot.head,
+            patients=patients_from({table: rows(table) for table in patient_tables}),
+            last_patient=max((row.patient_number for row in enrollments), default=0),
+            past_ids=frozenset(row.patient for row in enrollments),
+            allocations=tuple(map(_allocation, rows(tables.allocations))),
+            every_look_version=tuple(starmap(_look, _stamped(connection, rows(tables.looks)))),
+            recorded_decisions=tuple(
+                starmap(_decision, _stamped(connection, rows(tables.decisions)))
+            ),
         )
-        for row in _standing(enrollments, "patient_number")
-    )
 
 
-def _standing(rows: Rows, *key: str) -> Rows:
-    """The latest row for each key, in the keys' order, unless that row voids it."""
-    latest = {tuple(getattr(row, column) for column in key): row for row in rows}
-    return [latest[each] for each in sorted(latest) if not latest[each].void]
+def _stamped(connection: Connection, rows: Rows) -> list[tuple[AnyRow, Stamp]]:
+    if not rows:
+        return []
+    entries = tables.audit_entries.c
+    query = select(entries.sequence, entries.user_name, entries.recorded_at, entries.reason)
+    found = connection.execute(query.where(entries.sequence.in_([row.entry for row in rows])))
+    stamps = {each.sequence: Stamp(*each) for each in found}
+    return [(row, stamps[row.entry]) for row in rows]
 
 
-def _when(row: Any) -> When:
-    return When(row.day, row.day_stated)
+def _versions(connection: Connection, rows: Rows) -> tuple[ProtocolVersion, ...]:
+    if not rows:
+        raise LookupError
+    return tuple(starmap(_version, _stamped(connection, rows)))
 
 
-def _stamp(row: Any) -> Stamp:
-    return Stamp(row.entry, row.user_name, row.recorded_at, row.reason)
-
-
-def _version(row: Any) -> ProtocolVersion:
+def _version(row: Any, stamp: Stamp) -> ProtocolVersion:
     return ProtocolVersion(
         version=row.version,
         protocol=from_json(Protocol, row.document),
         fingerprint=row.fingerprint,
         block_sizes=tuple(json.loads(row.block_sizes)),
         amendment=from_json(Amendment, row.amendment) if row.amendment else None,
-        stamp=_stamp(row),
+        stamp=stamp,
     )
 
 
@@ -147,7 +160,7 @@ def _allocation(row: Any) -> Allocation:
     return Allocation(row.patient_number, row.protocol_version, row.stratum, room, row.arm)
 
 
-def _look(row: Any) -> FrozenLook:
+def _look(row: Any, stamp: Stamp) -> FrozenLook:
     return FrozenLook(
         interim=None if row.interim == tables.FINAL_LOOK else row.interim,
         version=row.version,
@@ -157,10 +170,10 @@ def _look(row: Any) -> FrozenLook:
         data_json=row.data,
         data_hash=row.data_hash,
         result_json=row.result,
-        stamp=_stamp(row),
+        stamp=stamp,
     )
 
 
-def _decision(row: Any) -> RecordedDecision:
+def _decision(row: Any, stamp: Stamp) -> RecordedDecision:
     decision = Decision(row.decision, row.day, row.interim, row.last_patient)
-    return RecordedDecision(decision, _stamp(row))
+    return RecordedDecision(decision, stamp)

@@ -70,10 +70,21 @@ class RecordedDecision:
 
 
 @dataclass(frozen=True)
-class TrialRecord:
+class Trial:
     id: str
     seed: str = field(repr=False)
     versions: tuple[ProtocolVersion, ...]
+
+    @property
+    def protocol(self) -> Protocol:
+        return self.versions[-1].protocol
+
+
+@dataclass(frozen=True)
+class TrialRecord(Trial):
+    sequence: int
+    """The last audit entry when the record was read."""
+    head: str
     patients: tuple[Patient, ...]
     last_patient: int
     """The highest patient number yet, voided patients included."""
@@ -82,10 +93,6 @@ class TrialRecord:
     allocations: tuple[Allocation, ...]
     every_look_version: tuple[FrozenLook, ...]
     recorded_decisions: tuple[RecordedDecision, ...]
-
-    @property
-    def protocol(self) -> Protocol:
-        return self.versions[-1].protocol
 
     @property
     def amendments(self) -> tuple[Amendment, ...]:

@@ -6,10 +6,8 @@ from rose_monitor.errors import StoreError
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.resources import shipped_folder
 from rose_monitor.store.backends import NOT_ROSE, Backend
-from rose_monitor.store.tables import audit_entries, metadata
+from rose_monitor.store.tables import REVISIONS, audit_entries, metadata
 
-# Listed here so that ordinary commands need not import Alembic. A test keeps the list true.
-REVISIONS = ("0001", "0002")
 CURRENT = REVISIONS[-1]
 
 

@@ -3,13 +3,12 @@
 Each record's key is its audit entry, which says who added it, when and why.
 """
 
-from typing import Any
-
 from sqlalchemy import (
     Boolean,
     Column,
     Date,
     ForeignKey,
+    Index,
     Integer,
     MetaData,
     Table,
@@ -18,6 +17,8 @@ from sqlalchemy import (
 )
 from sqlalchemy.schema import SchemaItem
 
+# Listed here so that ordinary commands need not import Alembic. A test keeps the list true.
+REVISIONS = ("0001", "0002", "0003")
 FINAL_LOOK = 0
 """In `looks.interim`, where a NULL would escape the unique key."""
 
@@ -56,13 +57,16 @@ def _records(name: str, *items: SchemaItem) -> Table:
     return Table(name, metadata, _entry(), trial, *items)
 
 
-def _patient_revision() -> list[Column[Any]]:
-    return [
+def _patient_records(name: str, *items: SchemaItem) -> Table:
+    return _records(
+        name,
         Column("patient_number", Integer, nullable=False),
         Column("day", Date, nullable=False),
         Column("day_stated", Boolean, nullable=False),
         Column("void", Boolean, nullable=False),
-    ]
+        Index(f"ix_{name}_patient_number", "trial", "patient_number"),
+        *items,
+    )
 
 
 trials = Table(
@@ -83,22 +87,21 @@ protocol_versions = _records(
     Column("amendment", Text),
     UniqueConstraint("trial", "version", name="uq_protocol_versions"),
 )
-enrollments = _records(
+enrollments = _patient_records(
     "enrollments",
-    *_patient_revision(),
     Column("patient", Text, nullable=False),
     Column("arm", Text, nullable=False),
     Column("received", Text),
     Column("site", Text),
+    Index("ix_enrollments_patient", "trial", "patient"),
 )
-assessments = _records(
+assessments = _patient_records(
     "assessments",
-    *_patient_revision(),
     Column("number", Integer, nullable=False),
     Column("kind", Text, nullable=False),
     Column("value", Text, nullable=False),
 )
-withdrawals = _records("withdrawals", *_patient_revision(), Column("reason", Text))
+withdrawals = _patient_records("withdrawals", Column("reason", Text))
 allocations = _records(
     "allocations",
     Column("patient_number", Integer, nullable=False),
@@ -131,3 +134,4 @@ decisions = _records(
 )
 
 RECORD_TABLES = [table for table in metadata.sorted_tables if table is not audit_entries]
+PATIENT_TABLES = [table for table in RECORD_TABLES if "patient_number" in table.c]

@@ -10,7 +10,7 @@ from rose_monitor.protocol.model import Protocol, fingerprint
 from rose_monitor.serializing import canonical
 from rose_monitor.store import tables
 from rose_monitor.store.ledger import Event, Ledger, new_salt, salted_hash
-from rose_monitor.store.records import Allocation, ProtocolVersion
+from rose_monitor.store.records import Allocation, FrozenLook, ProtocolVersion
 from rose_monitor.version import __version__
 
 Described = dict[str, str | None] | None
@@ -98,29 +98,37 @@ def add_allocation(ledger: Ledger, why: Event, patient: str, allocation: Allocat
     )
 
 
-def add_look(
-    ledger: Ledger,
-    name: str,
-    protocol_version: int,
-    data: LookData,
-    analysis: Analysis,
-    replaces: Analysis | None,
-) -> None:
-    salt, frozen = new_salt(), canonical(data)
-    old = _summary(replaces) if replaces else None
-    ledger.add(
-        Event(analysis.trial, "analyze", name, old, _summary(analysis), data.latest_reason),
-        tables.looks,
-        interim=data.interim or tables.FINAL_LOOK,
-        version=data.version,
-        protocol_version=protocol_version,
-        cutoff=data.cutoff,
-        software_version=__version__,
-        data=frozen,
-        data_salt=salt,
-        data_hash=salted_hash(salt, frozen),
-        result=canonical(analysis),
-    )
+class NewLook:
+    """A look ready to append, with all that is slow to work out done before the lock is taken."""
+
+    def __init__(
+        self,
+        name: str,
+        protocol_version: int,
+        data: LookData,
+        analysis: Analysis,
+        read_at: int,
+        replaces: FrozenLook | None,
+    ) -> None:
+        salt, frozen = new_salt(), canonical(data)
+        old = _summary(replaces.analysis) if replaces else None
+        new = _summary(analysis) | {"data_as_of_entry": read_at}
+        self.event = Event(analysis.trial, "analyze", name, old, new, data.latest_reason)
+        self.row = {
+            "interim": data.interim or tables.FINAL_LOOK,
+            "version": data.version,
+            "protocol_version": protocol_version,
+            "cutoff": data.cutoff,
+            "software_version": __version__,
+            "data": frozen,
+            "data_salt": salt,
+            "data_hash": salted_hash(salt, frozen),
+            "result": canonical(analysis),
+        }
+
+
+def add_look(ledger: Ledger, look: NewLook) -> None:
+    ledger.add(look.event, tables.looks, **look.row)
 
 
 def add_decision(ledger: Ledger, trial: str, decision: Decision, reason: str) -> None:

@@ -52,8 +52,8 @@ def test_any_order(new_trial):
             self.frozen = looks
 
         def record(self):
-            with self.trial.db.reading() as connection:
-                return load_trial(connection, "T")
+            with self.trial.db.reading() as snapshot:
+                return load_trial(snapshot, "T")
 
         @rule(patient=patients, arm=st.sampled_from(["low", "high"]), date=days)
         def enroll(self, patient, **arguments):
@@ -100,5 +100,5 @@ def test_any_order(new_trial):
                 assert shown == look.analysis
             self.trial.head()
 
-    run_state_machine_as_test(Conduct, settings=settings(max_examples=10, stateful_step_count=30))
+    run_state_machine_as_test(Conduct, settings=settings(max_examples=20, stateful_step_count=30))
     assert max(seen) >= 2

@@ -50,8 +50,8 @@ def test_a_damaged_backup_is_refused_before_anything_is_made(full_trial):
 
 
 def test_the_models_and_the_migrations_agree(trial):
-    with trial.db.reading() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+    with trial.db.reading() as snapshot:
+        assert compare_metadata(MigrationContext.configure(snapshot.connection), metadata) == []
     scripts = ScriptDirectory(str(shipped_folder("migrations"))).walk_revisions()
     assert tuple(reversed([script.revision for script in scripts])) == schema.REVISIONS
 

@@ -1,0 +1,65 @@
+"""The database as it stood at one moment, read without keeping any writer waiting.
+
+On SQLite an open read holds up every commit. But rows are only added, under keys that only grow,
+so a moment is no more than each table's last key, and can be read later in many short reads.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from sqlalchemy import Column, Connection, Row, Select, Table, func, select
+
+from rose_monitor.store.ledger import GENESIS
+from rose_monitor.store.tables import audit_entries, metadata
+
+PAGE = 500
+AnyRow = Row[*tuple[Any, ...]]
+Rows = Sequence[AnyRow]
+
+
+class Snapshot:
+    """Make it inside a transaction. It stays the same after that has ended."""
+
+    def __init__(self, connection: Connection, tables: Sequence[Table] | None = None) -> None:
+        self.connection = connection
+        self.tables = tables or metadata.sorted_tables
+        last_keys = select(*(select(func.max(_key(t))).scalar_subquery() for t in self.tables))
+        found = connection.execute(last_keys).one()
+        self._last = {table.name: key or 0 for table, key in zip(self.tables, found, strict=True)}
+        self._kept: dict[tuple[str, str], Rows] = {}
+
+    @property
+    def sequence(self) -> int:
+        """The number of the last audit entry."""
+        return self._last[audit_entries.name]
+
+    @property
+    def head(self) -> str:
+        query = select(audit_entries.c.hash).filter_by(sequence=self.sequence)
+        return self.connection.scalar(query) or GENESIS
+
+    def rows(self, table: Table, *conditions: Any) -> Iterator[AnyRow]:
+        """In the order that they were added."""
+        key = _key(table)
+        query: Select[*tuple[Any, ...]] = select(table).where(
+            key <= self._last[table.name], *conditions
+        )
+        query = query.order_by(key).limit(PAGE)
+        page = self.connection.execute(query).all()
+        while len(page) == PAGE:
+            yield from page
+            page = self.connection.execute(query.where(key > getattr(page[-1], key.name))).all()
+        yield from page
+
+    def trial_rows(self, table: Table, trial: str) -> Rows:
+        """Read once and kept, so that the rows that were verified are the very ones used."""
+        if any(kept != trial for kept, _ in self._kept):
+            self._kept.clear()
+        if (trial, table.name) not in self._kept:
+            self._kept[trial, table.name] = list(self.rows(table, table.c.trial == trial))
+        return self._kept[trial, table.name]
+
+
+def _key(table: Table) -> Column[int]:
+    (column,) = table.primary_key
+    return column
