@@ -38,7 +38,7 @@ def enroll(
     site: str | None = None,
 ) -> Enrolled:
     """Record a patient who was randomized elsewhere."""
-    when, site = calendar().when(date), read_site(site)
+    when, site = calendar().when(date, is_start=True), read_site(site)
     with steering(db, trial) as (ledger, record):
         new = Patient(*record.roster().admit(patient), read_arm(arm, record.protocol), when, site)
         return _save(ledger, record, Event(record.id, "enroll"), new)
@@ -55,7 +55,11 @@ def randomize(
     reason: str | None = None,
 ) -> Enrolled:
     """Allocate a patient to an arm, and enroll them."""
-    reason, when, site = optional_reason(reason), calendar().when(date), read_site(site)
+    reason, when, site = (
+        optional_reason(reason),
+        calendar().when(date, is_start=True),
+        read_site(site),
+    )
     with steering(db, trial) as (ledger, record):
         number, patient_id = record.roster().admit(patient)
         check_open(record.protocol, record.patients, record.decisions, has_reason=bool(reason))

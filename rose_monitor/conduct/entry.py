@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from rose_monitor.conduct.arguments import calendar, optional_day, optional_reason, required_reason
+from rose_monitor.conduct.arguments import calendar, optional_reason, required_reason
 from rose_monitor.conduct.changing import Entered, changing
 from rose_monitor.errors import EntryError
 from rose_monitor.notices import Input, Notice, Remedy
@@ -60,7 +60,7 @@ def correct(
         remedy = Remedy("Give either {} or {}.", Input("values", "FIELD=VALUE"), Input("void"))
         raise EntryError("A correction either sets values or voids.", remedy)
     corrections.check_fields(values)
-    reason, day = required_reason(reason), optional_day(date, "date")
+    reason, day = required_reason(reason), None if date is None else calendar().when(date)
     with changing(db, trial, patient) as change:
         old = change.old
         if "patient" in values:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, timedelta
 
 from rose_monitor.errors import EntryError
@@ -31,7 +32,16 @@ _UNAMBIGUOUS = [
 ]
 _EITHER_ORDER = re.compile(rf"(\d{{1,2}})[-/.] ?(\d{{1,2}})[-/.] ?{_YEAR}{_TIME}")
 _DAY_COUNT = re.compile(r"(\d{5})(?:[.,]\d+)?")
-_PARTIAL = re.compile(r"\d{4}(\W+\d\d?)?|\d\d?\W\d{4}|[a-z]{3,9}\W*\d{2,4}|.*(un|uk|xx|--).*")
+_WHOLE_YEAR, _UNKNOWN = r"(?P<year>(?:19|20)\d\d)", r"(?:unk?|uk|nk|xx|--)"
+_PARTIAL = [
+    re.compile(pattern)
+    for pattern in (
+        rf"{_WHOLE_YEAR}(?:-{_UNKNOWN}-{_UNKNOWN}|---\d\d)?",
+        rf"{_UNKNOWN}[-/ ]?{_UNKNOWN}[-/ ]?{_WHOLE_YEAR}",
+        rf"{_WHOLE_YEAR}[-/](?P<month>\d\d?)(?:[-/]{_UNKNOWN})?",
+        rf"(?:{_UNKNOWN}[-/ ]?)?(?P<month>\d\d?(?=[-/])|[a-z]{{3,9}})[-/ ]?{_WHOLE_YEAR}",
+    )
+]
 
 
 def column_order(cells: Iterable[Cell]) -> str | None:
@@ -64,7 +74,8 @@ def column_order(cells: Iterable[Cell]) -> str | None:
     return None
 
 
-def read_date(value: Cell, order: str | None) -> date:
+def read_date(value: Cell, order: str | None) -> date | str:
+    """A day, or a partial date as ISO text: 2026-03 or 2026."""
     if isinstance(value, date):
         return value
     text = value.lower()
@@ -81,10 +92,20 @@ def read_date(value: Cell, order: str | None) -> date:
         for epoch, days in ((SAS_EPOCH, SAS_DAYS), (SPREADSHEET_EPOCH, SPREADSHEET_DAYS)):
             if int(match[1]) in days:
                 return epoch + timedelta(int(match[1]))
-    kind = "a partial date" if _PARTIAL.fullmatch(text) else "not a date"
+    if partial := _partial(text):
+        return partial
     raise EntryError(
-        f"is {kind}.", Remedy("Give the whole date, in the file or with {}.", Input("value"))
+        "is not a date.", Remedy("Give the date, in the file or with {}.", Input("value"))
     )
+
+
+def _partial(text: str) -> str | None:
+    for pattern in _PARTIAL:
+        if match := pattern.fullmatch(text):
+            month = match.groupdict().get("month")
+            with suppress(ValueError):
+                return match["year"] + (f"-{date(2000, _month(month), 1):%m}" if month else "")
+    return None
 
 
 def _year(digits: str) -> int:

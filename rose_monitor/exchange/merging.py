@@ -1,11 +1,10 @@
 """Several rows of one patient, merged into what the file says of that patient."""
 
-from datetime import date
 from typing import Any
 
 from rose_monitor.errors import EntryError
 from rose_monitor.notices import Input, Remedy
-from rose_monitor.patients.model import KINDS, Kind
+from rose_monitor.patients.model import KINDS, Kind, When
 from rose_monitor.patients.statement import FilePatient, Finding
 from rose_monitor.protocol.vocabulary import NO
 
@@ -37,19 +36,22 @@ def merge_rows(patient_id: str, rows: list[Row], *, best_response: bool) -> File
             advice = Remedy(
                 "If the rows are dated assessments of {}, give {}.", kind, Input("best_response")
             )
-            first = findings.pop(0).day if findings else None
+            first = findings.pop(0).when if findings else None
             patient.overall[kind] = Finding(_agreed(kind, assessed, advice), first)
         patient.dated[kind] = findings
     return patient
 
 
 def _by_day(kind: Kind, rows: list[Row]) -> list[Finding]:
-    by_day: dict[date, list[Row]] = {}
+    by_day: dict[When, list[Row]] = {}
     for number, values in rows:
         if day := values.get(f"{kind}_date"):
             by_day.setdefault(day, []).append((number, values))
     advice = Remedy("They have the same date: pick one evaluator or test with {}.", Input("where"))
-    return [Finding(_agreed(kind, by_day[day], advice), day) for day in sorted(by_day)]
+    return [
+        Finding(_agreed(kind, by_day[day], advice), day)
+        for day in sorted(by_day, key=lambda when: when.day)
+    ]
 
 
 def _agreed(name: str, rows: list[Row], advice: Remedy | str) -> Any:

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
-from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -131,29 +130,13 @@ def _readers(
     order: str | None,
     calendar: Calendar,
 ) -> dict[str, Reader]:
-    def with_days_checked(reader: Reader) -> Reader:
-        @cache
-        def read(raw: Cell) -> Any:
-            value = reader(raw)
-            # Of all the values, only a history is a tuple.
-            days = [when.day for _, when in value] if isinstance(value, tuple) else [value]
-            try:
-                for day in days:
-                    if isinstance(day, date):
-                        calendar.day(day)
-            except EntryError as error:
-                raise EntryError.saying(error.notice.prefixed("cannot be right: ")) from None
-            return value
-
-        return read
-
-    readers = {}
+    readers: dict[str, Reader] = {}
     for name, column in selection.columns.items():
         if name != "patient":
             cells = {row[name] for _, row in selection.rows}
             try:
-                reader = column_reader(name, cells, protocol, replacements, order)
-                readers[name] = with_days_checked(reader)
+                reader = column_reader(name, cells, protocol, replacements, order, calendar)
+                readers[name] = cache(reader)
             except EntryError as error:
                 selection.problems.append(error.notice.prefixed(f"Column {column}: "))
     return readers

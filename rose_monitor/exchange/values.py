@@ -13,6 +13,8 @@ from rose_monitor.exchange.dates import column_order, read_date
 from rose_monitor.exchange.grid import Cell, match_key
 from rose_monitor.exchange.history import read_history
 from rose_monitor.notices import Input, Remedy
+from rose_monitor.patients.calendar import Calendar
+from rose_monitor.patients.model import When
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import Vocabulary, is_not_known, words_for
 from rose_monitor.user_text import checked
@@ -48,15 +50,24 @@ class Replacements:
 
 
 def column_reader(
-    field: str, cells: set[Cell], protocol: Protocol, replacements: Replacements, order: str | None
+    field: str,
+    cells: set[Cell],
+    protocol: Protocol,
+    replacements: Replacements,
+    order: str | None,
+    calendar: Calendar,
 ) -> Reader:
     """Reads a column's cells in the light of all of them. None means not known."""
     read: Reader
     if field in DATE_FIELDS:
         order = order or column_order(replacements.apply(field, raw) for raw in cells)
-        read = partial(read_date, order=order)
+        read = partial(_read_when, calendar, order, field == "enrolled")
     elif field.endswith("_history"):
-        read = partial(read_history, words=words_for(field.removesuffix("_history"), protocol))
+        read = partial(
+            read_history,
+            calendar=calendar,
+            words=words_for(field.removesuffix("_history"), protocol),
+        )
     elif field in ("site", "withdrawal_reason"):
         read = partial(_read_text, 200 if field == "site" else 2000)
     else:
@@ -83,6 +94,14 @@ def read_patient_id(raw: Cell) -> str:
     if is_not_known(raw):
         raise EntryError("is no patient ID.", "Fill it in, or leave the row out.")
     return _read_text(200, raw)
+
+
+def _read_when(calendar: Calendar, order: str | None, is_start: bool, raw: Cell) -> When:
+    day = read_date(raw, order)
+    try:
+        return calendar.when(day, is_start=is_start)
+    except EntryError as error:
+        raise EntryError.saying(error.notice.prefixed("cannot be right: ")) from None
 
 
 def _read_text(longest: int, raw: Cell) -> str:

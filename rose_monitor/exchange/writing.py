@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Mapping, Sequence
 
-from rose_monitor.exchange.history import write_history
+from rose_monitor.exchange.history import known_by, write_history
 from rose_monitor.patients.model import KINDS, Patient, When
 from rose_monitor.patients.outcome import best_assessment, outcome_of
 from rose_monitor.protocol.model import Endpoint
@@ -38,7 +38,7 @@ def patient_record(patient: Patient, endpoint: Endpoint) -> Record:
     for kind in KINDS:
         if best := best_assessment(patient, kind, endpoint):
             history = write_history(each for each in patient.assessments if each.kind == kind)
-            record |= {kind: best.value, f"{kind}_date": best.when.stated_day}
+            record |= {kind: best.value, f"{kind}_date": best.when.as_given}
             record[f"{kind}_history"] = history
     if withdrawal := patient.withdrawal:
         record |= {"withdrawn": YES, "withdrawal_reason": withdrawal.reason}
@@ -54,7 +54,7 @@ def table_bytes(ending: str, columns: Sequence[str], records: Sequence[Record]) 
 
 
 def _when(when: When, if_stated: str, if_not: str) -> dict[str, object]:
-    return {if_stated if when.stated else if_not: when.day}
+    return {if_stated: when.as_given, if_not: known_by(when)}
 
 
 def _text(value: object) -> str:

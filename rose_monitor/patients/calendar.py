@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from rose_monitor.errors import EntryError
-from rose_monitor.patients.model import When
+from rose_monitor.patients.model import When, span_of
 
 Day = date | str
-"""A date, its ISO text, or "today"."""
+"""A date, its ISO text, or "today". A patient's date may be partial: "2026-03" or "2026"."""
 
 EARLIEST_YEAR = 1950
+_PARTIAL = re.compile(r"[12][0-9]{3}(-(0[1-9]|1[0-2]))?")
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,14 @@ class Calendar:
             raise EntryError(f"{day} is too long ago.", "Check the year.", field=field)
         return day
 
-    def when(self, value: Day | None, field: str = "date") -> When:
+    def when(self, value: Day | None, field: str = "date", *, is_start: bool = False) -> When:
+        """A partial date stands for its first day if something starts on it, else for its last."""
         if value is None:
             return When(self.today, stated=False)
+        if isinstance(value, str) and _PARTIAL.fullmatch(partial := value.strip()):
+            first, last = span_of(partial)
+            self.day(first, field)
+            return When(first if is_start else max(first, min(last, self.today)), True, partial)
         return When(self.day(value, field), stated=True)
 
     def _parsed(self, text: str, field: str) -> date:

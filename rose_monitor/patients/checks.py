@@ -26,14 +26,14 @@ def check_consistent(old: Patient | None, new: Patient | None) -> None:
     if new is None:
         return
     for when in new.times():
-        if new.enrolled.stated and when.day < new.enrolled.day:
+        if new.enrolled.stated and when.latest < new.enrolled.day:
             raise EntryError(
                 f"{new.id} would have an outcome or withdrawal ({when}) before enrollment "
                 f"({new.enrolled}).",
                 "Check the dates.",
                 field="date",
             )
-    dated = [(each.kind, each.when) for each in new.assessments if each.when.stated]
+    dated = [(each.kind, each.when.as_given) for each in new.assessments if each.when.stated]
     if len(set(dated)) < len(dated):
         raise EntryError(
             f"{new.id} would have two assessments on one date.", "Void one of them.", field="date"

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import date
 
 from rose_monitor.errors import EntryError
 from rose_monitor.grammar import suggestion
@@ -26,7 +25,7 @@ class Picker:
     """Which of a patient's assessments a correction means."""
 
     def __init__(
-        self, patient: Patient, protocol: Protocol, day: date | None, was: str | None
+        self, patient: Patient, protocol: Protocol, day: When | None, was: str | None
     ) -> None:
         self.patient, self.protocol, self.day, self.was = patient, protocol, day, was
 
@@ -50,7 +49,7 @@ class Picker:
         return [
             each
             for each in self.patient.assessed(kind)
-            if self.day in (None, each.when.day)
+            if (self.day is None or self.day.as_given in (each.when.partial, str(each.when.day)))
             and (self.was is None or words.meaning(self.was) == each.value)
         ]
 
@@ -75,8 +74,8 @@ def with_values(
 
     def when(name: str, present: When) -> When:
         if name in known:
-            return calendar.when(known[name], name)
-        return replace(present, stated=False) if name in values else present
+            return calendar.when(known[name], name, is_start=name == "enrolled")
+        return When(present.day, stated=False) if name in values else present
 
     if "patient" in values:
         patient = replace(patient, id=values["patient"])

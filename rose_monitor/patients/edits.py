@@ -21,7 +21,7 @@ def with_corrected(patient: Patient, old: Assessment, new: Assessment | None) ->
 
 def assessed_at(patient: Patient, kind: Kind, when: When) -> Assessment | None:
     """The assessment with this stated date. Unknown dates are never the same date."""
-    same = (each for each in patient.assessed(kind) if when.stated and each.when == when)
+    same = (each for each in patient.assessed(kind) if when.is_same_date(each.when))
     return next(same, None)
 
 

@@ -82,5 +82,5 @@ class ImportPlan:
                     Input("known_only"),
                 ),
             )
-        known_by = said.details.get("enrolled_known_by", self._undated.day)
+        known_by = said.details.get("enrolled_known_by", self._undated).day
         return Patient(number, patient_id, said.details["arm"], When(known_by, stated=False))

@@ -1,7 +1,6 @@
 """Brings a stored patient into line with what a file says. A blank erases nothing."""
 
 from dataclasses import dataclass, replace
-from datetime import date
 
 from rose_monitor.patients import edits
 from rose_monitor.patients.model import KINDS, Assessment, Kind, Patient, When, Withdrawal
@@ -56,16 +55,18 @@ class Reconciliation:
     def _note(self, field: str, old: object, new: object, kind: str = "correction") -> None:
         self.changes.append(Change(self.patient.id, field, str(old), str(new), kind))
 
-    def _when(self, day: date | None, known_by: date | None = None) -> When:
-        if day:
-            return When(day, stated=True)
-        return When(known_by, stated=False) if known_by else self._undated
+    def _when(self, said: When | None, known_by: When | None = None) -> When:
+        if said and said.partial and known_by:
+            return replace(said, day=max(said.earliest, min(said.day, known_by.day)))
+        return said or (When(known_by.day, stated=False) if known_by else self._undated)
 
     def _redated(self, field: str, stored: When, said: When) -> When:
         if not said.stated:
             # Knowing of an undated record earlier tells more about it; later tells nothing.
             return said if not stored.stated and said.day < stored.day else stored
-        if stored.stated and stored != said:
+        if stored.is_same_date(said):
+            return stored
+        if stored.stated:
             self._note(field, stored, said)
         return said
 
@@ -98,7 +99,7 @@ class Reconciliation:
         self.patient = replace(self.patient, withdrawal=withdrawal)
 
     def _dated(self, kind: Kind, finding: Finding) -> None:
-        when = self._when(finding.day)
+        when = self._when(finding.when)
         stored = edits.assessed_at(self.patient, kind, when)
         if stored is None:
             self.patient = edits.with_assessment(self.patient, kind, finding.value, when)
@@ -107,7 +108,7 @@ class Reconciliation:
             self._correct(stored, replace(stored, value=finding.value))
 
     def _overall(self, kind: Kind, finding: Finding) -> None:
-        best, when = best_assessment(self.patient, kind, self._endpoint), self._when(finding.day)
+        best, when = best_assessment(self.patient, kind, self._endpoint), self._when(finding.when)
         added = edits.with_assessment(self.patient, kind, finding.value, when)
         if best is None:
             self.patient = added

@@ -1,7 +1,6 @@
 """What a file says of one patient, before it is reconciled with what is stored."""
 
 from dataclasses import dataclass, field
-from datetime import date
 from typing import Any
 
 from rose_monitor.patients.model import Kind, When
@@ -12,7 +11,7 @@ History = tuple[tuple[str, When], ...]
 @dataclass(frozen=True)
 class Finding:
     value: str
-    day: date | None
+    when: When | None
 
 
 @dataclass

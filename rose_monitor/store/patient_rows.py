@@ -48,4 +48,4 @@ def patients_from(rows: Mapping[Table, Rows]) -> tuple[Patient, ...]:
 
 
 def _when(row: Any) -> When:
-    return When(row.day, row.day_stated)
+    return When(row.day, row.day_stated, row.partial)

@@ -18,7 +18,7 @@ from sqlalchemy import (
 from sqlalchemy.schema import SchemaItem
 
 # Listed here so that ordinary commands need not import Alembic. A test keeps the list true.
-REVISIONS = ("0001", "0002", "0003")
+REVISIONS = ("0001", "0002", "0003", "0004")
 FINAL_LOOK = 0
 """In `looks.interim`, where a NULL would escape the unique key."""
 
@@ -63,6 +63,7 @@ def _patient_records(name: str, *items: SchemaItem) -> Table:
         Column("patient_number", Integer, nullable=False),
         Column("day", Date, nullable=False),
         Column("day_stated", Boolean, nullable=False),
+        Column("partial", Text),
         Column("void", Boolean, nullable=False),
         Index(f"ix_{name}_patient_number", "trial", "patient_number"),
         *items,

@@ -61,6 +61,7 @@ def save_patient(ledger: Ledger, why: Event, old: Patient | None, new: Patient |
             patient_number=patient.number,
             day=when.day,
             day_stated=when.stated,
+            partial=when.partial,
             void=after is None,
             **row,
         )

@@ -48,13 +48,7 @@ def test_a_date(text):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("2026-03", "partial"),
-        ("2026", "partial"),
-        ("Mar 2026", "partial"),
-        ("Mar-26", "partial"),
-        ("UNMAR2026", "partial"),
-        ("2026---03", "partial"),
-        ("03/2026", "partial"),
+        ("Mar-26", "not a date"),
         ("2026-02-30", "no day"),
         ("3-Mxr-26", "no day"),
         ("7", "not a date"),
@@ -192,3 +186,13 @@ def test_a_doubtful_file_gives_a_warning(trial, file, warning):
 def test_contradictions_and_look_alike_dashes_are_refused(trial):
     trial.refuses("yet there is a", "load", "id,arm,withdrawn,withdrawal_date\nA,low,no,2025-02-01")
     trial.refuses("likely a slip", "load", "id,arm\n01-001,low\n01\u2013001,low")
+
+
+@pytest.mark.parametrize("text", ["2026-03", "Mar 2026", "UNMAR2026", "03/2026", "2026-03-UN"])
+def test_a_partial_date_is_not_completed(text):
+    assert read_date(text, None) == "2026-03"
+
+
+@pytest.mark.parametrize("text", ["2026", "2026---03", "UN-UNK-2026"])
+def test_a_date_with_no_month_is_its_year(text):
+    assert read_date(text, None) == "2026"
