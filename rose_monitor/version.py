@@ -1,3 +1,3 @@
-# Every look records this. Raise it with any change to what an analysis computes: `verify` then
-# warns about an older look that no longer recomputes, where it would otherwise fail it.
-__version__ = "0.1.0"
+# Every look records this. `verify` warns about a look of another version that no longer
+# recomputes, and fails one of this version.
+__version__ = "0.2.0"

@@ -5,7 +5,9 @@ Nothing here reads a response or a recommendation, so the open wording cannot gi
 
 from collections.abc import Iterator, Sequence
 
-from rose_monitor.analysis.model import Amendment, Decision, Deviation, LookData
+from rose_monitor.analysis.cohorts import is_enrolled_after_selection
+from rose_monitor.analysis.history import Amendment, Decision, relabelling_sentence
+from rose_monitor.analysis.model import Deviation, LookData
 from rose_monitor.analysis.population import Population
 from rose_monitor.analysis.readiness import skipped_interims
 from rose_monitor.design.model import Sizes
@@ -24,7 +26,9 @@ def look_deviations(protocol: Protocol, data: LookData, people: Population) -> I
     # Patients in follow-up are the normal state of an interim that is due.
     if not data.interim or any(people.shortfall(planned)):
         yield from _pending_deviations(protocol, people)
-    if data.version > 1:
+    for name in data.retracted:
+        yield _open("retracted", f"Before this look, the {name} was held and then retracted.")
+    if data.redo_reasons:
         yield _open("redone", f"The look was done again; this is version {data.version} of it.")
     if data.reason:
         yield Deviation("reason", f"Reason given for holding the look: {data.reason}", None)
@@ -40,9 +44,10 @@ def conduct_deviations(
 ) -> Iterator[Deviation]:
     """What has happened to the patients and the protocol, at a look or between looks."""
     planned = protocol.design.total
-    if len(patients) > planned:
+    randomized = [each for each in patients if each.cohort != "expansion"]
+    if (total := len(randomized)) > planned:
         yield _open(
-            "over-enrollment", f"{len(patients)} patients were enrolled, against {planned} planned."
+            "over-enrollment", f"{total} patients were enrolled, against {planned} planned."
         )
     groups = {
         ("withdrawal", "withdrew"): [p for p in patients if p.withdrawal],
@@ -57,7 +62,13 @@ def conduct_deviations(
             "received the other dose: counted as randomized for response, as treated for toxicity",
         ): [p for p in patients if p.dose_received not in (p.arm, UNTREATED)],
         ("after-selection", "joined the trial after a dose had been decided on"): [
-            p for p in patients if is_enrolled_after_selection(p, decisions)
+            p for p in randomized if is_enrolled_after_selection(p, decisions)
+        ],
+        ("expansion", "joined the chosen dose as expansion: counted for safety, never compared"): [
+            p for p in patients if p.cohort == "expansion"
+        ],
+        ("wrong-stratum", "had a stratum corrected after randomization, which stands as drawn"): [
+            p for p in patients if p.randomized_in and p.strata
         ],
     }
     for (kind, words), group in groups.items():
@@ -71,16 +82,8 @@ def conduct_deviations(
             f"The protocol was amended to version {amendment.version} on {amendment.day}, "
             f"{timing}. Changed: {', '.join(amendment.changed)}.",
         )
-
-
-def is_enrolled_after_selection(patient: Patient, decisions: Sequence[Decision]) -> bool:
-    def precedes_patient(decision: Decision) -> bool:
-        if patient.enrolled.day == decision.day or not patient.enrolled.stated:
-            return patient.number > decision.last_patient
-        return patient.enrolled.day > decision.day
-
-    earlier = [each for each in decisions if precedes_patient(each)]
-    return bool(earlier) and earlier[-1].decision != "continue"
+        for change in amendment.relabelled:
+            yield _open("relabelled", relabelling_sentence(change))
 
 
 def _size_deviations(

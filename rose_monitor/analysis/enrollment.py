@@ -1,14 +1,15 @@
 """Whether the trial is taking patients, and what is off plan about those that it takes."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 
-from rose_monitor.analysis.deviations import is_enrolled_after_selection
-from rose_monitor.analysis.model import Decision
+from rose_monitor.analysis.cohorts import cohort_of, compared, is_enrolled_after_selection
+from rose_monitor.analysis.history import Decision, stopping_decision
 from rose_monitor.design.model import Sizes
 from rose_monitor.errors import EntryError
 from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Input, Notice, Remedy
-from rose_monitor.patients.model import Patient
+from rose_monitor.patients.model import Cohort, Patient
 from rose_monitor.protocol.model import Protocol
 
 
@@ -19,21 +20,26 @@ def check_open(
     *,
     has_reason: bool,
 ) -> None:
-    if decisions and (last := decisions[-1]).decision != "continue":
+    if stop := stopping_decision(decisions):
         raise EntryError(
-            f"Randomization is stopped: {last.decision} was decided on {last.day}.",
+            f"Randomization is stopped: {stop.decision} was decided on {stop.day}.",
             Remedy("To resume, record {}.", Action("decide", "continue")),
         )
-    if len(patients) >= (planned := protocol.design.total) and not has_reason:
+    if len(compared(patients, decisions)) >= (planned := protocol.design.total) and not has_reason:
         raise EntryError(
             f"The trial has its planned {planned} patients.",
             Remedy("To go on, give {}.", Input("reason")),
         )
 
 
-def places_left(protocol: Protocol, patients: Sequence[Patient]) -> Sizes:
-    on_low, final = sum(patient.arm == "low" for patient in patients), protocol.design.final
-    return max(0, final.n_low - on_low), max(0, final.n_high - (len(patients) - on_low))
+def places_left(
+    protocol: Protocol, patients: Sequence[Patient], decisions: Sequence[Decision]
+) -> Sizes:
+    taken, final = (
+        Counter(each.arm for each in compared(patients, decisions)),
+        protocol.design.final,
+    )
+    return max(0, final.n_low - taken["low"]), max(0, final.n_high - taken["high"])
 
 
 def enrollment_warnings(
@@ -42,11 +48,63 @@ def enrollment_warnings(
     decisions: Sequence[Decision],
     added: Sequence[Patient],
 ) -> list[Notice]:
-    """What is off plan about enrollments that are recorded all the same."""
-    notices = []
-    total, planned = len(earlier) + len(added), protocol.design.total
-    if added and total > planned:
+    """What is off plan, or may be unexpected, about enrollments that are recorded all the same."""
+    notices, randomized = [], compared(added, decisions)
+    total, planned = len(compared(earlier, decisions)) + len(randomized), protocol.design.total
+    if randomized and total > planned:
         notices.append(Notice(f"The trial now has {total} patients, past the {planned} planned."))
-    if late := [each.id for each in added if is_enrolled_after_selection(each, decisions)]:
+    if late := [each.id for each in randomized if is_enrolled_after_selection(each, decisions)]:
         notices.append(Notice(f"Enrolled after a selection was decided: {named(late)}."))
-    return notices
+    return notices + list(_cohort_warnings(decisions, added))
+
+
+def date_warnings(protocol: Protocol, earlier: Sequence[Patient], new: Patient) -> Iterator[Notice]:
+    if not new.enrolled.stated:
+        return
+    mend = Remedy("If that is a slip, use {}.", Action("correct", Input("values", "enrolled=DATE")))
+    if (start := protocol.trial.start) and new.enrolled.latest < start:
+        yield Notice(
+            f"{new.id} is dated {new.enrolled}, before the trial's start on {start}.",
+            mend,
+            field="date",
+        )
+    # The other patient is not named, nor their date given: they may be another site's.
+    if new.randomized_in is not None and any(
+        each.randomized_in is not None
+        and each.enrolled.stated
+        and each.enrolled.day > new.enrolled.latest
+        for each in earlier
+    ):
+        yield Notice(
+            f"{new.id} is dated {new.enrolled}, before an earlier randomization.",
+            mend,
+            field="date",
+        )
+
+
+def _cohort_warnings(decisions: Sequence[Decision], added: Sequence[Patient]) -> Iterator[Notice]:
+    stop = stopping_decision(decisions)
+
+    def to_cohort(cohort: Cohort) -> Remedy:
+        return Remedy(
+            "If that is wrong, use {}.", Action("correct", Input("values", f"cohort={cohort}"))
+        )
+
+    def is_on_chosen_dose(patient: Patient) -> bool:
+        return stop is not None and stop.decision == f"select-{patient.arm}"
+
+    unmarked = [each for each in added if not each.cohort]
+    if ids := [each.id for each in unmarked if cohort_of(each, decisions) == "expansion"]:
+        cause = f"Counted as expansion, for safety and in no comparison of the doses: {named(ids)}."
+        yield Notice(cause, to_cohort("randomized"))
+    if stop and (ids := [p.id for p in compared(unmarked, decisions) if is_on_chosen_dose(p)]):
+        yield Notice(
+            f"Counted as randomized and not as expansion, having no enrollment date after the "
+            f"selection of {stop.day}: {named(ids)}.",
+            to_cohort("expansion"),
+        )
+    if ids := [p.id for p in added if p.cohort == "expansion" and not is_on_chosen_dose(p)]:
+        yield Notice(
+            f"Marked as expansion, though no standing decision selects their dose: {named(ids)}.",
+            to_cohort("randomized"),
+        )

@@ -1,5 +1,6 @@
 """Analyses one look."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -7,8 +8,9 @@ from itertools import pairwise
 from rose_monitor.analysis import supporting
 from rose_monitor.analysis.deviations import conduct_deviations, look_deviations
 from rose_monitor.analysis.intervals import clopper_pearson, newcombe
-from rose_monitor.analysis.model import Analysis, ArmResult, Deviation, LookData, Overrun
-from rose_monitor.analysis.readiness import check_ready
+from rose_monitor.analysis.model import Analysis, ArmResult, Deviation, Expansion, LookData, Overrun
+from rose_monitor.analysis.population import arm_counts
+from rose_monitor.analysis.readiness import waived_guards
 from rose_monitor.analysis.verdict import Verdict
 from rose_monitor.design.characteristics import exact_pcs
 from rose_monitor.design.model import Pcs
@@ -20,7 +22,7 @@ from rose_monitor.protocol.model import ARMS, Arm, Protocol
 def analyse(protocol: Protocol, data: LookData) -> Analysis:
     verdict = Verdict(protocol, data)
     people, plan = verdict.population, protocol.design.plan
-    check_ready(protocol, data, people)
+    waived = waived_guards(protocol, data, people)
     low, high = (_arm_result(verdict, arm) for arm in ARMS)
     standing, overrun, is_nested = data.standing_selection, _overrun(verdict), _is_nested(verdict)
     # A trial that stopped at an interim has the PCS that it had then: the size of its overrun
@@ -60,26 +62,43 @@ def analyse(protocol: Protocol, data: LookData) -> Analysis:
         u_met=supporting.u_met(verdict),
         deviations=(
             *look_deviations(protocol, data, people),
-            *conduct_deviations(protocol, data.patients, data.decisions, data.amendments),
+            *conduct_deviations(
+                protocol, data.patients_in_cohorts, data.decisions, data.amendments
+            ),
             *_result_deviations(verdict, overrun, is_nested),
         ),
         members=people.members,
+        waived=waived,
+        expansions=_expansions(verdict),
     )
 
 
 def _arm_result(verdict: Verdict, arm: Arm) -> ArmResult:
-    people, side = verdict.population, ARMS.index(arm)
-    members, analysed, responders = people.of(arm), people.sizes[side], people.responders[side]
+    counts = arm_counts(verdict.population, arm, verdict.planned.sizes)
+    responders = verdict.population.responders[ARMS.index(arm)]
     return ArmResult(
-        planned=verdict.planned.sizes[side],
-        enrolled=len(members),
-        analysed=analysed,
+        **vars(counts),
         responders=responders,
-        pending=sum(each.outcome == "pending" for each in members),
-        not_evaluable=sum(each.outcome == "not-evaluable" for each in members),
-        withdrawn=sum(each.withdrawn for each in members),
-        rate=responders / analysed,
-        interval=clopper_pearson(responders, analysed),
+        rate=responders / counts.analysed,
+        interval=clopper_pearson(responders, counts.analysed),
+    )
+
+
+def _expansions(verdict: Verdict) -> tuple[Expansion, ...]:
+    latest_first = [m.arm for m in reversed(verdict.population.members) if m.role == "expansion"]
+    return tuple(_expansion(verdict, arm) for arm in reversed(dict.fromkeys(latest_first)))
+
+
+def _expansion(verdict: Verdict, arm: Arm) -> Expansion:
+    people, side = verdict.population, ARMS.index(arm)
+    outcomes = Counter(each.outcome for each in people.of(arm, "expansion"))
+    x, n = outcomes["responder"], outcomes["responder"] + outcomes["non-responder"]
+    if verdict.protocol.analysis.not_evaluable != "exclude":
+        n += outcomes["not-evaluable"]
+    all_x, all_n = x + people.responders[side], n + people.sizes[side]
+    alone = clopper_pearson(x, n) if n else None
+    return Expansion(
+        arm, outcomes.total(), n, x, alone, all_n, all_x, clopper_pearson(all_x, all_n)
     )
 
 
@@ -134,7 +153,10 @@ def _result_deviations(
         )
         yield Deviation("first-planned", text, None)
     if overrun and overrun.has_later_data:
-        text = f"Interim {overrun.interim} had already selected, so the later data are overrun."
+        text = (
+            f"Interim {overrun.interim} had already selected, so the data that came after it "
+            "(overrun) do not change the selection."
+        )
         yield Deviation("overrun", text, None)
     for number in verdict.data.overridden:
         text = (
@@ -145,6 +167,6 @@ def _result_deviations(
     if not is_nested:
         text = (
             "Some patients analysed at an earlier look are no longer analysed in the same arm, so "
-            "the attained PCS is approximate."
+            "the attained probability of correct selection is approximate."
         )
         yield Deviation("not-nested", text, None)

@@ -6,6 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Literal
 
+from rose_monitor.analysis.cohorts import in_cohorts
+from rose_monitor.analysis.history import Amendment, Decision
 from rose_monitor.analysis.population import Member
 from rose_monitor.analysis.toxicity import Recommendation, ToxicityResult
 from rose_monitor.design.model import Look, Pcs, Sizes
@@ -13,23 +15,8 @@ from rose_monitor.design.rule import exact_difference
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Arm
 
-
-@dataclass(frozen=True)
-class Decision:
-    decision: Recommendation
-    day: date
-    interim: int | None
-    """The interim that was the latest look at the time, if one was."""
-    last_patient: int
-    """The highest patient number at the time."""
-
-
-@dataclass(frozen=True)
-class Amendment:
-    version: int
-    day: date
-    changed: tuple[str, ...]
-    after_a_look: bool
+EDITION = 2
+"""Edition 1 had no expansion cohort, and did not keep an early NE pending."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +49,20 @@ class Overrun:
     has_later_data: bool
     later_data: Recommendation
     agrees: bool
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """Patients put on a dose after it was chosen, alone and with its randomized patients."""
+
+    arm: Arm
+    enrolled: int
+    analysed: int
+    responders: int
+    interval: tuple[float, ...] | None
+    pooled_analysed: int
+    pooled_responders: int
+    pooled_interval: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -130,6 +131,14 @@ class Analysis:
     u_met: UMet | None
     deviations: tuple[Deviation, ...]
     members: tuple[Member, ...]
+    waived: tuple[str, ...] = ()
+    """Each guard that the look's reason set aside."""
+    expansions: tuple[Expansion, ...] = ()
+    """One for each dose that has been expanded, the latest last."""
+
+    @property
+    def expansion(self) -> Expansion | None:
+        return self.expansions[-1] if self.expansions else None
 
     def of(self, arm: Arm) -> ArmResult:
         return self.low if arm == "low" else self.high
@@ -167,10 +176,20 @@ class LookData:
     amendments: tuple[Amendment, ...] = ()
     reason: str | None = None
     redo_reasons: tuple[str, ...] = ()
+    first_version: int = 1
+    """More than 1 where this look was held before, and retracted."""
+    retracted: tuple[str, ...] = ()
+    """The names of the looks that were retracted before this one was held."""
+    edition: int = 1
+    """The edition of the rules that it is analysed under, so that it always recomputes."""
 
     @property
     def version(self) -> int:
-        return 1 + len(self.redo_reasons)
+        return self.first_version + len(self.redo_reasons)
+
+    @property
+    def patients_in_cohorts(self) -> tuple[Patient, ...]:
+        return self.patients if self.edition == 1 else in_cohorts(self.patients, self.decisions)
 
     @property
     def latest_reason(self) -> str | None:

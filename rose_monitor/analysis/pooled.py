@@ -28,6 +28,7 @@ class Pooled:
     enrollment_days: tuple[date, ...]
     """The stated ones, in order."""
     sites: tuple[Site, ...]
+    expansion: int
 
 
 def pool(patients: Sequence[Patient], members: Sequence[Member]) -> Pooled:
@@ -45,4 +46,5 @@ def pool(patients: Sequence[Patient], members: Sequence[Member]) -> Pooled:
         toxicities=toxicity.count(True),
         enrollment_days=tuple(sorted(p.enrolled.day for p in patients if p.enrolled.stated)),
         sites=tuple(Site(site, enrolled_at[site], pending_at[site]) for site in sites),
+        expansion=sum(each.role == "expansion" for each in members),
     )

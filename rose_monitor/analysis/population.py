@@ -8,9 +8,10 @@ from rose_monitor.design.model import Sizes
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import Outcome, best_assessment, outcome_of, toxicity_of
 from rose_monitor.protocol.model import ARMS, Arm, Protocol
+from rose_monitor.protocol.vocabulary import NOT_EVALUABLE
 
-Role = Literal["analysed", "awaited", "excluded", "later"]
-"""The last is for those that `first-planned` keeps out of an interim."""
+Role = Literal["analysed", "awaited", "excluded", "later", "expansion"]
+"""`later` is for those that `first-planned` keeps out of an interim."""
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,16 @@ class Population:
     members: tuple[Member, ...]
 
     def of(self, arm: Arm, role: Role | None = None) -> list[Member]:
-        return [each for each in self.members if each.arm == arm and role in (None, each.role)]
+        """With no role, all who were randomized to the arm."""
+        among = self.members if role else self.randomized
+        return [each for each in among if each.arm == arm and role in (None, each.role)]
+
+    @property
+    def randomized(self) -> list[Member]:
+        return [each for each in self.members if each.role != "expansion"]
 
     def with_outcome(self, outcome: Outcome) -> list[Member]:
-        return [each for each in self.members if each.outcome == outcome]
+        return [each for each in self.randomized if each.outcome == outcome]
 
     def count(self, role: Role) -> Sizes:
         return len(self.of("low", role)), len(self.of("high", role))
@@ -57,7 +64,13 @@ class Population:
         return max(0, planned[0] - low), max(0, planned[1] - high)
 
 
-def population(protocol: Protocol, patients: Iterable[Patient], interim: int | None) -> Population:
+def population(
+    protocol: Protocol,
+    patients: Iterable[Patient],
+    interim: int | None,
+    *,
+    early_ne_waits: bool = True,
+) -> Population:
     """The population of the numbered interim or, given None, of the final look."""
     places: dict[Arm, int] = {}
     if interim and protocol.analysis.interim_set == "first-planned":
@@ -65,13 +78,17 @@ def population(protocol: Protocol, patients: Iterable[Patient], interim: int | N
     members = []
     for patient in sorted(patients, key=lambda each: (each.enrolled.day, each.number)):
         outcome = outcome_of(patient, protocol.endpoint)
+        best = best_assessment(patient, "response", protocol.endpoint)
+        if best and best.value == NOT_EVALUABLE and not early_ne_waits:
+            outcome = "not-evaluable"
         role: Role = "awaited" if outcome == "pending" else "analysed"
-        if outcome == "not-evaluable" and protocol.analysis.not_evaluable == "exclude":
+        if patient.cohort == "expansion":
+            role = "expansion"
+        elif outcome == "not-evaluable" and protocol.analysis.not_evaluable == "exclude":
             role = "excluded"  # Takes no place, or the interim could never fall due.
         elif places:
             places[patient.arm] -= 1
             role = role if places[patient.arm] >= 0 else "later"
-        best = best_assessment(patient, "response", protocol.endpoint)
         members.append(
             Member(
                 number=patient.number,
@@ -86,3 +103,27 @@ def population(protocol: Protocol, patients: Iterable[Patient], interim: int | N
             )
         )
     return Population(tuple(members))
+
+
+@dataclass(frozen=True)
+class ArmCounts:
+    """Who a look counts on one arm, with nothing of how they responded."""
+
+    planned: int
+    enrolled: int
+    analysed: int
+    pending: int
+    not_evaluable: int
+    withdrawn: int
+
+
+def arm_counts(people: Population, arm: Arm, planned: Sizes) -> ArmCounts:
+    members, side = people.of(arm), ARMS.index(arm)
+    return ArmCounts(
+        planned=planned[side],
+        enrolled=len(members),
+        analysed=people.sizes[side],
+        pending=sum(each.outcome == "pending" for each in members),
+        not_evaluable=sum(each.outcome == "not-evaluable" for each in members),
+        withdrawn=sum(each.withdrawn for each in members),
+    )

@@ -8,7 +8,8 @@ from rose_monitor.notices import Input, Remedy
 from rose_monitor.protocol.model import ARMS, Protocol
 
 
-def check_ready(protocol: Protocol, data: LookData, people: Population) -> None:
+def check_possible(data: LookData, people: Population) -> None:
+    """Refuses the looks that no reason can excuse."""
     for arm, analysed in zip(ARMS, people.sizes, strict=True):
         if not analysed:
             raise LookError(
@@ -21,13 +22,18 @@ def check_ready(protocol: Protocol, data: LookData, people: Population) -> None:
             raise LookError(
                 "This interim has no new patients since the last one.", "Wait for more outcomes."
             )
-    ends_a_selected_trial = data.standing_selection and not data.interim
-    concerns = _concerns(protocol, data, people)
-    if concerns and not data.latest_reason and not ends_a_selected_trial:
+
+
+def waived_guards(protocol: Protocol, data: LookData, people: Population) -> tuple[str, ...]:
+    """What the look's reason sets aside. With no reason, any of it refuses the look."""
+    check_possible(data, people)
+    found = guards(protocol, data, people)
+    if found and not data.latest_reason:
         raise LookError(
-            " ".join(concerns),
+            " ".join(found),
             Remedy("To hold it anyway give {}, which is recorded as a deviation.", Input("reason")),
         )
+    return tuple(found)
 
 
 def skipped_interims(protocol: Protocol, data: LookData) -> list[int]:
@@ -36,7 +42,10 @@ def skipped_interims(protocol: Protocol, data: LookData) -> list[int]:
     return [number for number in range(1, before + 1) if number not in held]
 
 
-def _concerns(protocol: Protocol, data: LookData, people: Population) -> list[str]:
+def guards(protocol: Protocol, data: LookData, people: Population) -> list[str]:
+    """What about this look needs a reason."""
+    if data.standing_selection and not data.interim:
+        return []  # It only closes a trial that has selected.
     planned = protocol.design.look(data.interim)
     concerns = []
     if needed := sum(people.shortfall(planned.sizes)):

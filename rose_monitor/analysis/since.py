@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import date
 
-from rose_monitor.analysis.model import Analysis, LookData, Variant
+from rose_monitor.analysis.history import Decision, Relabelling
+from rose_monitor.analysis.model import EDITION, Analysis, LookData, Variant
 from rose_monitor.analysis.toxicity import Recommendation
 from rose_monitor.errors import LookError
 from rose_monitor.notices import Notice
 from rose_monitor.patients.cutoff import at_cutoff
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import covers
-from rose_monitor.protocol.model import Protocol
+from rose_monitor.protocol.model import ARMS, Protocol
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,26 @@ class ChangedLook:
 
 
 @dataclass(frozen=True)
+class RetractedLook:
+    name: str
+    interim: int | None
+    cutoff: date
+    retracted_on: date
+    retracted_by: str
+    reason: str
+    results: dict[int, Variant]
+    """By version."""
+
+    @property
+    def result(self) -> Variant:
+        return self.results[max(self.results)]
+
+    @property
+    def recommendation(self) -> Recommendation:
+        return self.result.recommendation
+
+
+@dataclass(frozen=True)
 class HeldLook:
     analysis: Analysis
     name: str
@@ -42,7 +64,31 @@ class HeldLook:
     changed_patients: tuple[str, ...]
     changed_earlier: tuple[ChangedLook, ...]
     other_versions: tuple[OtherVersion, ...]
+    is_retracted: bool
+    earlier_versions: dict[int, Recommendation]
+    undecided_interim: int | None
+    """The interim whose selection this look keeps, if no decision on it is recorded."""
+    if_redone: Variant | None
+    """Its result with today's decisions and edition of the rules, where that is another."""
+    decision: Decision | None
+    """The board's on this look or, failing that, a selection that it had already made."""
+    retracted: tuple[RetractedLook, ...]
+    retracted_decisions: tuple[Decision, ...]
+    doses: dict[int, str]
+    """By patient number, the dose of each one's arm as it was labelled at their enrollment."""
+    relabelled: tuple[Relabelling, ...]
     warnings: tuple[Notice, ...] = ()
+
+    @property
+    def contrary_decision(self) -> Decision | None:
+        made = self.decision
+        return made if made and made.decision != self.analysis.recommendation else None
+
+    @property
+    def neither_dose_is_active(self) -> bool:
+        """Whether both intervals lie wholly below the lowest rate that the design assumed."""
+        assumed = self.protocol.design.plan.when_high_is_right[0]
+        return all(self.analysis.of(arm).interval[1] < assumed for arm in ARMS)
 
 
 def changed_since(data: LookData, patients: Sequence[Patient]) -> tuple[str, ...]:
@@ -69,3 +115,21 @@ def result_under(protocol: Protocol, name: str, looks: Sequence[LookData]) -> Va
                 result = analyse(protocol, replace(data, earlier=earlier, reason=name))
                 earlier = (*earlier, result)
     return result.as_variant(name) if result else None
+
+
+def brought_up_to_date(data: LookData, decisions: Sequence[Decision]) -> LookData:
+    return replace(data, decisions=tuple(decisions), edition=EDITION)
+
+
+def if_redone(
+    protocol: Protocol, data: LookData, held: Analysis, decisions: Sequence[Decision]
+) -> Variant | None:
+    """The look on its frozen data, with today's decisions and rules, if that changes its result."""
+    today, name = brought_up_to_date(data, decisions), "today's decisions and rules"
+    is_same = (
+        data.edition == EDITION
+        and today.standing_selection == data.standing_selection
+        and today.patients_in_cohorts == data.patients_in_cohorts
+    )
+    result = None if is_same else result_under(protocol, name, [today])
+    return None if result == held.as_variant(name) else result

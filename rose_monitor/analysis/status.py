@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
-from rose_monitor.analysis.model import Decision
+from rose_monitor.analysis.history import Decision
 from rose_monitor.analysis.pooled import Pooled
-from rose_monitor.analysis.population import Population
+from rose_monitor.analysis.population import Population, arm_counts
 from rose_monitor.analysis.schedule import NextLook
 from rose_monitor.analysis.toxicity import ArmToxicity, ToxicityResult
 from rose_monitor.protocol.model import Arm, Protocol
@@ -31,6 +31,16 @@ class LookHeld:
 
 
 @dataclass(frozen=True)
+class Retracted:
+    """That something was set aside, and nothing of why or of what a look had found."""
+
+    kind: str
+    what: str
+    day: date
+    by: str
+
+
+@dataclass(frozen=True)
 class ArmStatus:
     enrolled: int
     analysed: int
@@ -51,6 +61,9 @@ class Status:
     looks: tuple[LookHeld, ...]
     decisions: tuple[Decision, ...]
     is_stopped: bool
+    awaiting_decision: str | None
+    """The latest look, if no decision on it is recorded."""
+    retractions: tuple[Retracted, ...]
 
     @property
     def planned(self) -> int:
@@ -85,12 +98,7 @@ class ClosedStatus(Status):
 
 
 def arm_status(people: Population, arm: Arm, toxicity: ArmToxicity) -> ArmStatus:
-    members = people.of(arm)
+    counts = vars(arm_counts(people, arm, planned=(0, 0)))
     return ArmStatus(
-        enrolled=len(members),
-        analysed=len(people.of(arm, "analysed")),
-        pending=sum(each.outcome == "pending" for each in members),
-        not_evaluable=sum(each.outcome == "not-evaluable" for each in members),
-        withdrawn=sum(each.withdrawn for each in members),
-        toxicity=toxicity,
+        **{name: n for name, n in counts.items() if name != "planned"}, toxicity=toxicity
     )

@@ -28,7 +28,10 @@ class Verdict:
 
     @cached_property
     def population(self) -> Population:
-        return population(self.protocol, self.data.patients, self.data.interim)
+        data = self.data
+        return population(
+            self.protocol, data.patients_in_cohorts, data.interim, early_ne_waits=data.edition > 1
+        )
 
     @cached_property
     def toxicity(self) -> ToxicityResult:

@@ -23,7 +23,7 @@ COMMANDS = {
         importing.import_,
     ],
     "Monitoring": [viewing.trials, viewing.status, viewing.patients],
-    "Looks": [looks.analyze, looks.decide, looks.report],
+    "Looks": [looks.analyze, looks.decide, looks.retract, looks.report],
     "Record": [
         viewing.export,
         viewing.audit,

@@ -18,11 +18,19 @@ if TYPE_CHECKING:
 @click.option("--arm", required=True, help="low, high, or a dose's label.")
 @options.date("The day of enrollment.")
 @options.site
+@click.option(
+    "--cohort",
+    type=click.Choice(["randomized", "expansion"], case_sensitive=False),
+    help="[default: expansion if on the chosen dose, and dated after it was chosen]",
+)
+@click.option(
+    "--stratum", metavar="NAME=VALUE", multiple=True, help="A level of one of the strata."
+)
 @options.as_json
 @options.database
-def enroll(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
-    """Record a patient who was randomized elsewhere."""
-    result = rose.conduct.enroll(db, **arguments)
+def enroll(db: "rose.Database", stratum: list[str], as_json: bool, **arguments: Any) -> None:
+    """Record a patient randomized elsewhere, or an expansion patient."""
+    result = rose.conduct.enroll(db, strata=options.assignments("--stratum", stratum), **arguments)
     text = f"Enrolled {result.patient} on the {result.arm} dose ({result.dose})."
     show(as_json, result, [text], result.warnings)
 
@@ -92,7 +100,7 @@ def correct(db: "rose.Database", values: list[str], as_json: bool, **arguments: 
 
     The new value stands at every cut-off, and the old one stays in the audit trail. The fields
     are patient, arm, received, site, enrolled, response, response_date, toxicity, toxicity_date,
-    withdrawn and withdrawal_date. An empty value means not known.
+    withdrawn, withdrawal_date, cohort and stratum.NAME. An empty value means not known.
     """
     if bool(values) == arguments["void"]:
         raise click.UsageError("Give either --set FIELD=VALUE or --void.")

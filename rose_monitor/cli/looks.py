@@ -1,25 +1,22 @@
 """Commands for holding a look, deciding on it and reporting it."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 import rose_monitor as rose
 from rose_monitor.cli import options
-from rose_monitor.cli.output import Part, show
-
-if TYPE_CHECKING:
-    from rose_monitor.analysis.model import Variant
-    from rose_monitor.analysis.since import HeldLook
+from rose_monitor.cli.output import show
 
 
-@options.command("analyze", "ROSE-01 interim --cutoff 2026-06-30", "ROSE-01 final")
+@options.command("analyze", "ROSE-01 interim --cutoff 2026-06-30 --dry-run", "ROSE-01 final")
 @options.trial
 @click.argument("kind", type=click.Choice(["interim", "final"]))
 @options.look
 @options.date("Count only what is dated on or before this day.", "--cutoff")
 @options.reason("Needed for a look that is early, skips one, or ends with patients pending.")
 @click.option("--redo", is_flag=True, help="Add a new version of the latest look.")
+@options.dry_run("Show who would be counted and what needs a reason. No result is shown or held.")
 @options.as_json
 @options.database
 def analyze(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
@@ -27,36 +24,26 @@ def analyze(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
 
     A look is held once. Asking for it again shows the frozen result.
     """
-    from rose_monitor.wording import look as text
+    from rose_monitor.cli.look_output import show_look, show_preview
 
-    look = rose.conduct.analyze(db, **arguments)
-    analysis, cautions = look.analysis, text.cautions(look)
-    state = "held and frozen" if look.newly_held else "as it was frozen"
-    parts: list[Part] = [
-        f"CLOSED. {analysis.trial}, {look.name}, cut-off {analysis.cutoff}: {state}.",
-        "",
-        text.recommendation_sentence(look),
-        text.comparison_sentence(analysis),
-        text.settled_sentence(analysis),
-        *_bullets("Warnings", cautions),
-        text.arms_table(look),
-        text.pcs_table(look),
-        *text.supporting_sentences(look),
-        text.variants_table(look),
-        *_bullets("Deviations", [each.text for each in analysis.deviations]),
-        "",
-        text.CAVEAT,
-    ]
-    warnings = [*look.warnings, *(cautions if as_json else ())]
-    show(as_json, _look_json(look, cautions), parts, warnings)
+    result = rose.conduct.analyze(db, **arguments)
+    (show_preview if arguments["dry_run"] else show_look)(result, as_json)
 
 
-@options.command("decide", 'ROSE-01 continue --reason "Board meeting of 14 July"')
+@options.command(
+    "decide",
+    'ROSE-01 continue --reason "Board meeting of 14 July"',
+    'ROSE-01 continue --look 1 --date 2026-07-14 --reason "Recorded late, from the minutes"',
+)
 @options.trial
 @click.argument(
     "decision", type=click.Choice(["continue", "select-high", "select-low", "select-neither"])
 )
 @options.reason("The grounds. Only closed output shows them.", required=True)
+@click.option(
+    "--look", metavar="N|final", help="The look that was decided on. [default: the latest]"
+)
+@options.date("The day of the meeting. [default: today]")
 @options.as_json
 @options.database
 def decide(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
@@ -65,9 +52,37 @@ def decide(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     A selection stops `rose randomize`, until a later continue. Deciding to continue overrides an
     interim that recommended a selection.
     """
+    from rose_monitor.wording.decisions import RANDOMIZATION
+
     result = rose.conduct.decide(db, **arguments)
     timing = f"after the {result.look}" if result.look else "before any look"
-    show(as_json, result, [f"Recorded the decision {result.decision}, {timing}."])
+    text = f"Recorded the decision {result.decision} of {result.date}, {timing}."
+    show(as_json, result, [text, RANDOMIZATION[result.randomization]], result.warnings)
+
+
+@options.command(
+    "retract",
+    'ROSE-01 look --reason "Held without the agreed cut-off"',
+    'ROSE-01 decision --reason "Entered for the wrong trial"',
+)
+@options.trial
+@click.argument("kind", type=click.Choice(["look", "decision"]))
+@options.reason("What was wrong. Only closed output shows it.", required=True)
+@options.dry_run("Show what would be retracted, and store nothing.")
+@options.as_json
+@options.database
+def retract(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
+    """Set aside the latest look or decision.
+
+    It stays in the record. Every report says that it was retracted, and closed ones give a
+    retracted look's result.
+    """
+    from rose_monitor.wording.decisions import RANDOMIZATION
+
+    result = rose.conduct.retract(db, **arguments)
+    text = f"{'Dry run: would retract' if result.dry_run else 'Retracted'} the {result.retracted}."
+    state = None if result.dry_run else RANDOMIZATION.get(result.randomization or "")
+    show(as_json, result, [text, state], result.warnings)
 
 
 @options.command(
@@ -77,7 +92,9 @@ def decide(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
 @click.argument("kind", type=click.Choice(["protocol", "status", "interim", "final"]))
 @options.closed
 @options.look
-@click.option("--look-version", type=int, metavar="N", help="A version from before a --redo.")
+@click.option(
+    "--look-version", type=int, metavar="N", help="A version that was redone or retracted."
+)
 @click.option(
     "--paper",
     type=click.Choice(["a4", "letter"], case_sensitive=False),
@@ -94,34 +111,3 @@ def report(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     result = rose.conduct.report(db, **arguments)
     text = f"Wrote the {'closed' if result.closed else 'open'} report {result.path}"
     show(as_json, result, [text], result.warnings)
-
-
-def _bullets(heading: str, items: list[str]) -> list[str]:
-    return ["", f"{heading}:", *(f"- {item}" for item in items)] if items else []
-
-
-def _look_json(look: "HeldLook", cautions: list[str]) -> dict[str, Any]:
-    analysis = look.analysis
-    return {name: value for name, value in vars(analysis).items() if name != "members"} | {
-        "look": analysis.look,
-        "locked_boundary": float(analysis.locked_boundary),
-        "boundary": float(analysis.boundary),
-        "deviations": [each.text for each in analysis.deviations],
-        "other_policies": [_variant_json(each) for each in analysis.other_policies],
-        "other_versions": [_variant_json(v.result) for v in look.other_versions if v.result],
-        "version": look.version,
-        "protocol_version": look.protocol_version,
-        "data_changed": bool(look.changed_patients or look.changed_earlier),
-        "warnings": cautions,
-    }
-
-
-def _variant_json(variant: "Variant") -> dict[str, Any]:
-    return {
-        "under": variant.under,
-        "low": {"analysed": variant.look.n_low, "responders": variant.responders_low},
-        "high": {"analysed": variant.look.n_high, "responders": variant.responders_high},
-        "difference": float(variant.exact_difference),
-        "boundary": variant.look.boundary,
-        "recommendation": variant.recommendation,
-    }

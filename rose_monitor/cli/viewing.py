@@ -50,6 +50,9 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
         "longest_pending": result.longest_pending,
         "looks": result.looks,
         "decisions": [{"decision": each.decision, "date": each.day} for each in result.decisions],
+        "expansion": result.pooled.expansion,
+        "awaiting_decision": result.awaiting_decision,
+        "retractions": result.retractions,
     }
     parts: list[Part] = [
         f"{'CLOSED. ' * closed}{details.id}: {details.title}",
@@ -59,6 +62,7 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
             if look.interim
         ),
         *text.standing_sentences(result),
+        *text.retraction_sentences(result.retractions),
         text.pending_table(result),
     ]
     if isinstance(result, ClosedStatus):
@@ -132,7 +136,7 @@ def _details(old: object, new: object, reason: str | None) -> str:
 def _listing(records: Sequence[object]) -> Table | None:
     if not records:
         return None
-    header = tuple(map(sentence_case, vars(records[0])))
+    header = tuple(sentence_case(name.replace("_", " ")) for name in vars(records[0]))
     rows = [tuple(map(_cell, vars(record).values())) for record in records]
     return Table("", header, rows, text_columns=len(header))
 

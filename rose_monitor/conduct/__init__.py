@@ -14,6 +14,7 @@ from rose_monitor.conduct.looks import analyze
 from rose_monitor.conduct.monitoring import patients, status, trials
 from rose_monitor.conduct.registration import amend, init, preview, register
 from rose_monitor.conduct.reporting import report
+from rose_monitor.conduct.retractions import retract
 from rose_monitor.conduct.upkeep import backup, restore, upgrade
 from rose_monitor.conduct.verification import verify
 
@@ -36,6 +37,7 @@ __all__ = [
     "register",
     "report",
     "restore",
+    "retract",
     "status",
     "trials",
     "upgrade",

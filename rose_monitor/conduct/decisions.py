@@ -1,15 +1,25 @@
 """What the board or sponsor decided, kept apart from what the design recommended."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
+from typing import Literal
 
 from rose_monitor import clock
-from rose_monitor.analysis.model import Decision
+from rose_monitor.analysis.cohorts import cohort_of
+from rose_monitor.analysis.history import Decision, stopping_decision
 from rose_monitor.analysis.toxicity import RECOMMENDATIONS, Recommendation
-from rose_monitor.conduct.arguments import required_reason
+from rose_monitor.conduct.arguments import optional_day, required_reason
 from rose_monitor.conduct.transactions import steering
-from rose_monitor.errors import EntryError
+from rose_monitor.errors import EntryError, NotFoundError
+from rose_monitor.grammar import count
+from rose_monitor.notices import Action, Input, Notice, Remedy
+from rose_monitor.patients.calendar import Day
 from rose_monitor.store.database import Database
+from rose_monitor.store.records import FrozenLook, TrialRecord
 from rose_monitor.store.writing import add_decision
+
+Randomization = Literal["stopped", "reopened", "stays-stopped", "stays-open"]
 
 
 @dataclass(frozen=True)
@@ -17,16 +27,96 @@ class Decided:
     trial: str
     decision: Recommendation
     look: str | None
-    """The latest look, if one has been held."""
+    """The look that it was made on, if one has been held."""
+    date: date
+    randomization: Randomization
+    warnings: tuple[Notice, ...]
 
 
-def decide(db: Database, trial: str, decision: str, *, reason: str) -> Decided:
-    """Record a decision. It never reads the look's result, so it reveals nothing of it."""
+def decide(
+    db: Database,
+    trial: str,
+    decision: str,
+    *,
+    reason: str,
+    look: int | str | None = None,
+    date: Day | None = None,
+) -> Decided:
+    """Record a decision, by default on the latest look and dated today.
+
+    It never reads a look's result, so it reveals nothing of one.
+    """
     if decision not in RECOMMENDATIONS:
-        raise EntryError(f"Unknown decision {decision!r}.", f"Use {', '.join(RECOMMENDATIONS)}.")
-    reason = required_reason(reason)
+        raise EntryError(
+            f"Unknown decision {decision!r}.",
+            f"Use {', '.join(RECOMMENDATIONS)}.",
+            field="decision",
+        )
+    reason, day = required_reason(reason), optional_day(date, "date")
     with steering(db, trial) as (ledger, record):
-        interim = record.looks[-1].interim if record.looks else None
-        made = Decision(decision, clock.today(), interim, record.last_patient)
-        add_decision(ledger, record.id, made, reason)
-    return Decided(record.id, decision, record.name_of_look(interim) if record.looks else None)
+        on = _look_meant(record, look)
+        interim, name = (on.interim, record.name_of_look(on.interim)) if on else (None, None)
+        # Never before one that was recorded earlier, in a time zone that is ahead.
+        day = day or max([clock.today(), *(each.day for each in record.decisions)])
+        made = Decision(decision, day, interim, record.last_patient, bool(on) and not interim)
+        add_decision(ledger, record.id, made, name, reason)
+    after = sorted((*record.decisions, made), key=lambda each: each.place)
+    state, warnings = consequences(record, after, on)
+    if on and day < on.cutoff:
+        early = f"The decision is dated {day}, before the {name}'s cut-off of {on.cutoff}."
+        warnings.append(
+            Notice(early, Remedy("If that is a slip, {} it.", Action("retract")), field="date")
+        )
+    return Decided(record.id, decision, name, day, state, tuple(warnings))
+
+
+def consequences(
+    record: TrialRecord, after: Sequence[Decision], on: FrozenLook | None
+) -> tuple[Randomization, list[Notice]]:
+    """What follows when the standing decisions become these. None of it depends on a result."""
+    states: dict[tuple[bool, bool], Randomization] = {
+        (False, False): "stays-open",
+        (False, True): "stopped",
+        (True, True): "stays-stopped",
+        (True, False): "reopened",
+    }
+    state, warnings = states[record.is_stopped, stopping_decision(after) is not None], []
+    if state == "reopened":
+        stop = record.decisions[-1]
+        warnings.append(
+            Notice(
+                f"This reopens randomization, which {stop.decision} had stopped on {stop.day}.",
+                Remedy(
+                    "If that is not meant, record the selection again with {}.",
+                    Action("decide", stop.decision),
+                ),
+            )
+        )
+    moved = [p.id for p in record.patients if cohort_of(p, after) != cohort_of(p, record.decisions)]
+    if moved:
+        warnings.append(
+            Notice(
+                f"This moves {count(len(moved), 'patient')} into or out of the expansion cohort."
+            )
+        )
+    if on and on != record.looks[-1]:
+        later = record.name_of_look(record.looks[-1].interim)
+        warnings.append(
+            Notice(
+                f"The {later} was held before this, and stays as it was frozen.",
+                Remedy("For it to heed this, use {}.", Action("analyze", Input("redo"))),
+            )
+        )
+    return state, warnings
+
+
+def _look_meant(record: TrialRecord, look: int | str | None) -> FrozenLook | None:
+    if look is None:
+        return record.looks[-1] if record.looks else None
+    held = {str(each.interim or "final"): each for each in record.looks}
+    if found := held.get(str(look).strip().lower()):
+        return found
+    remedy = Remedy("Give {} {}.", Input("look"), " or ".join(held))
+    raise NotFoundError(
+        f"No look {look} has been held.", remedy if held else Remedy("Leave out {}.", Input("look"))
+    )

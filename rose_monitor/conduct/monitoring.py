@@ -7,9 +7,18 @@ from rose_monitor import clock
 from rose_monitor.analysis.pooled import pool
 from rose_monitor.analysis.population import Population, population
 from rose_monitor.analysis.schedule import next_look
-from rose_monitor.analysis.status import ClosedStatus, LookHeld, Status, Waiting, arm_status
+from rose_monitor.analysis.status import (
+    ClosedStatus,
+    LookHeld,
+    Retracted,
+    Status,
+    Waiting,
+    arm_status,
+)
 from rose_monitor.analysis.toxicity import judge_toxicity
+from rose_monitor.conduct.retractions import retracted_name
 from rose_monitor.conduct.transactions import view
+from rose_monitor.patients.model import Cohort
 from rose_monitor.patients.outcome import Outcome
 from rose_monitor.protocol.model import ARMS, Arm
 from rose_monitor.store.database import Database
@@ -47,6 +56,9 @@ class ClosedPatientListing(PatientListing):
     response: str | None
     toxicity: bool | None
     strata: dict[str, str]
+    strata_as_randomized: dict[str, str]
+    dose: str
+    cohort: Cohort
 
 
 def trials(db: Database) -> list[TrialListing]:
@@ -64,16 +76,19 @@ def status(db: Database, trial: str, *, closed: bool = False) -> Status:
 def patients(db: Database, trial: str, *, closed: bool = False) -> list[PatientListing]:
     """The patients in order of enrollment. Closed, it adds their arms and outcomes."""
     record = view(db, trial, "patients", closed=closed)
-    by_number = {patient.number: patient for patient in record.patients}
+    by_number = {patient.number: patient for patient in record.patients_in_cohorts}
     listings = []
     for each in _everyone(record).members:
         patient = by_number[each.number]
         day, pending = patient.enrolled.stated_day, each.outcome == "pending"
         shown = each.id, patient.site, day, pending, each.withdrawn
         hidden = each.arm, each.received, each.outcome, each.best_response, each.toxicity
-        strata = patient.randomized_in or {}
+        strata = patient.true_strata, patient.randomized_in or {}
+        given = record.dose_of(patient), patient.cohort or "randomized"
         listings.append(
-            ClosedPatientListing(*shown, *hidden, strata) if closed else PatientListing(*shown)
+            ClosedPatientListing(*shown, *hidden, *strata, *given)
+            if closed
+            else PatientListing(*shown)
         )
     return listings
 
@@ -82,9 +97,9 @@ def open_status(record: TrialRecord) -> Status:
     protocol, today, people = record.protocol, clock.today(), _everyone(record)
     coming = None
     if record.look(None) is None:
-        coming = next_look(protocol, record.patients, record.last_interim, today)
+        coming = next_look(protocol, record.patients_in_cohorts, record.last_interim, today)
     by_number = {patient.number: patient for patient in record.patients}
-    waiting = [by_number[each.number] for each in people.with_outcome("pending")]
+    waiting = [by_number[each.number] for each in people.members if each.outcome == "pending"]
     return Status(
         protocol=protocol,
         as_of=today,
@@ -103,6 +118,20 @@ def open_status(record: TrialRecord) -> Status:
         ),
         decisions=record.decisions,
         is_stopped=record.is_stopped,
+        awaiting_decision=next(
+            (
+                record.name_of_look(look.interim)
+                for look in record.looks[-1:]
+                if not record.decisions_on(look.interim)
+            ),
+            None,
+        ),
+        retractions=tuple(
+            Retracted(
+                each.kind, retracted_name(record, each.kind, each.target), each.day, each.stamp.user
+            )
+            for each in record.retractions
+        ),
     )
 
 
@@ -114,7 +143,7 @@ def closed_status(record: TrialRecord) -> ClosedStatus:
 
 
 def _everyone(record: TrialRecord) -> Population:
-    return population(record.protocol, record.patients, interim=None)
+    return population(record.protocol, record.patients_in_cohorts, interim=None)
 
 
 def _listing(record: TrialRecord) -> TrialListing:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rose_monitor import clock
-from rose_monitor.analysis.model import Amendment
+from rose_monitor.analysis.history import Amendment, relabelling_sentence, relabellings
 from rose_monitor.conduct.arguments import required_reason
 from rose_monitor.conduct.transactions import current, prepared
 from rose_monitor.design.model import Progress, no_progress
@@ -15,7 +15,8 @@ from rose_monitor.files import PathLike, new_file
 from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.patients.outcome import covers
 from rose_monitor.protocol.allocation import new_seed
-from rose_monitor.protocol.model import Protocol, fingerprint
+from rose_monitor.protocol.doses import are_swapped
+from rose_monitor.protocol.model import Arms, Protocol, fingerprint
 from rose_monitor.resources import shipped_folder
 from rose_monitor.serializing import canonical, from_json
 from rose_monitor.store.database import Database
@@ -53,13 +54,16 @@ def init(file: PathLike = "protocol.toml", *, force: bool = False) -> Path:
 
 def preview(file: PathLike, *, progress: Progress = no_progress) -> Registered:
     """What `register` would lock. It needs no database."""
-    protocol = _lock(_read(file), None, progress)
-    return Registered(protocol, warnings=_doubts(protocol))
+    draft = _read(file)
+    _check_order(draft.arms)
+    protocol = _lock(draft, None, progress)
+    return Registered(protocol, warnings=_doubts(protocol.arms))
 
 
 def register(db: Database, file: PathLike, *, progress: Progress = no_progress) -> Registered:
     """Compute a protocol's design and lock it. This creates the database if need be."""
     draft = _read(file)
+    _check_order(draft.arms)
     protocol = _lock(draft, None, progress)
     with db.writing(create=True) as ledger:
         for existing in trial_ids(ledger.connection):
@@ -70,7 +74,7 @@ def register(db: Database, file: PathLike, *, progress: Progress = no_progress) 
                 )
         add_trial(ledger, protocol.trial.id, new_seed())
         add_protocol(ledger, protocol, draft.block_sizes, draft.source)
-    return Registered(protocol, warnings=_doubts(protocol))
+    return Registered(protocol, warnings=_doubts(protocol.arms))
 
 
 def amend(
@@ -92,7 +96,9 @@ def amend(
     if dry_run:
         return prepare(current(db, draft.trial.id))[1]
     with prepared(db, draft.trial.id, prepare) as (ledger, (record, new)):
-        amendment = Amendment(new.version, clock.today(), new.changed, bool(record.looks))
+        amendment = Amendment(
+            new.version, clock.today(), new.changed, bool(record.every_look_version)
+        )
         amends = record.versions[-1], amendment, reason
         add_protocol(ledger, new.protocol, draft.block_sizes, draft.source, amends)
     return new
@@ -103,9 +109,36 @@ def _amended(record: TrialRecord, protocol: Protocol, draft: "Draft", file: Path
     if not (changed := _changed_tables(record, protocol, draft.block_sizes)):
         raise ProtocolError(f"{file} says the same as version {last}.", "Edit it first.")
     _check_data_keep_their_meaning(record, protocol)
-    return Registered(
-        protocol, last + 1, changed, _doubts(protocol) + _looks_past(record, protocol)
+    if "arms" in changed:  # A trial that is under way with swapped labels can amend the rest.
+        _check_order(protocol.arms)
+    warnings = (
+        *_doubts(protocol.arms),
+        *_renamed(record, protocol),
+        *_looks_past(record, protocol),
     )
+    return Registered(protocol, last + 1, changed, warnings)
+
+
+def _check_order(arms: Arms) -> None:
+    if are_swapped(arms.low, arms.high):
+        raise ProtocolError(
+            f"The doses seem swapped: low is {arms.low}, which is more than high, {arms.high}.",
+            "Exchange them in [arms].",
+            field="arms.low",
+        )
+
+
+def _doubts(arms: Arms) -> tuple[Notice, ...]:
+    cause = f"The low dose, {arms.low}, seems higher than the high dose."
+    return (Notice(cause, "Check [arms].", field="arms.low"),) if arms.seem_swapped else ()
+
+
+def _renamed(record: TrialRecord, new: Protocol) -> list[Notice]:
+    changes = (
+        relabellings([each.protocol for each in record.versions], new) if record.patients else ()
+    )
+    pooling = "Looks count them together with later patients, and the reports say so."
+    return [Notice(f"{relabelling_sentence(change)} {pooling}") for change in changes]
 
 
 def _read(file: PathLike) -> "Draft":
@@ -136,17 +169,6 @@ def _changed_tables(
 def _as_typed(table: object) -> object:
     """Without the numbers that were computed from it."""
     return getattr(table, "plan", table)
-
-
-def _doubts(protocol: Protocol) -> tuple[Notice, ...]:
-    if protocol.arms.seem_swapped:
-        return (
-            Notice(
-                f"The low dose, {protocol.arms.low}, seems higher than the high dose.",
-                "Check [arms].",
-            ),
-        )
-    return ()
 
 
 def _looks_past(record: TrialRecord, new: Protocol) -> tuple[Notice, ...]:

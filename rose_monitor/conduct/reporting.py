@@ -10,7 +10,8 @@ from rose_monitor.analysis.model import Deviation
 from rose_monitor.analysis.pooled import pool
 from rose_monitor.analysis.status import ClosedStatus, Status
 from rose_monitor.conduct.exporting import Written, write_logged
-from rose_monitor.conduct.looks import interim_number, seen_today
+from rose_monitor.conduct.held_looks import retracted_looks, seen_today
+from rose_monitor.conduct.look_requests import interim_number
 from rose_monitor.conduct.monitoring import closed_status, open_status
 from rose_monitor.conduct.transactions import verified
 from rose_monitor.errors import FileError, NotFoundError
@@ -81,13 +82,19 @@ def _held(record: TrialRecord, kind: str, look: int | None, version: int | None)
     interim = interim_number(record, kind, look)
     name = record.name_of_look(interim)
     versions = {each.version: each for each in record.every_look_version if each.interim == interim}
-    if not versions:
+    if version is None and (standing := record.look(interim)):
+        return standing
+    if version is None or not versions:
+        state = "was retracted" if versions else "has not been held"
         raise NotFoundError(
-            f"The {name} has not been held.", Remedy("Hold it with {} first.", Action("analyze"))
+            f"The {name} {state}.", Remedy("Hold it with {} first.", Action("analyze"))
         )
-    if version not in (None, *versions):
-        raise NotFoundError(f"The {name} has no version {version}. Its latest is {max(versions)}.")
-    return versions[version or max(versions)]
+    if version not in versions:
+        raise NotFoundError(
+            f"The {name} has no version {version}. Its latest is {max(versions)}.",
+            field="look_version",
+        )
+    return versions[version]
 
 
 def _view_today(user: str, record: TrialRecord, status: Status) -> OpenView:
@@ -99,13 +106,14 @@ def _view_today(user: str, record: TrialRecord, status: Status) -> OpenView:
         versions=tuple(
             VersionNote(
                 each.version,
-                each.amendment.day,
-                each.amendment.changed,
-                None if each.amendment.after_a_look else each.stamp.reason,
+                each.day,
+                each.changed,
+                each.relabelled,
+                None if each.after_a_look else record.version(each.version).stamp.reason,
             )
-            for each in record.versions
-            if each.amendment
+            for each in record.amendments
         ),
+        retractions=status.retractions,
         looks=status.looks,
         decisions=tuple(_decision_note(record, each) for each in record.recorded_decisions),
         provenance=Provenance(
@@ -119,7 +127,9 @@ def _view_today(user: str, record: TrialRecord, status: Status) -> OpenView:
 
 
 def _deviations_today(record: TrialRecord) -> Iterable[Deviation]:
-    return conduct_deviations(record.protocol, record.patients, record.decisions, record.amendments)
+    return conduct_deviations(
+        record.protocol, record.patients_in_cohorts, record.decisions, record.amendments
+    )
 
 
 def _open_wording(deviations: Iterable[Deviation]) -> tuple[str, ...]:
@@ -128,21 +138,20 @@ def _open_wording(deviations: Iterable[Deviation]) -> tuple[str, ...]:
 
 def _closed_notes(record: TrialRecord, deviations: Iterable[Deviation]) -> ClosedNotes:
     reasons = {each.version: each.stamp.reason for each in record.versions if each.stamp.reason}
-    return ClosedNotes(tuple(each.text for each in deviations), reasons)
+    return ClosedNotes(tuple(each.text for each in deviations), reasons, retracted_looks(record))
 
 
 def _decision_note(record: TrialRecord, made: RecordedDecision) -> DecisionNote:
-    look = record.look_before(made.stamp)
-    after = record.name_of_look(look.interim) if look else None
-    return DecisionNote(made.decision, after, made.stamp.user)
+    after = record.name_of_look(made.look.interim) if made.look else None
+    return DecisionNote(made.decision, after, made.stamp.user, made.retraction is not None)
 
 
 def _closed_decision_note(record: TrialRecord, made: RecordedDecision) -> ClosedDecisionNote:
-    look = record.look_before(made.stamp)
     return ClosedDecisionNote(
         **vars(_decision_note(record, made)),
         reason=made.stamp.reason or "",
-        recommended=look.analysis.recommendation if look else None,
+        recommended=made.look.analysis.recommendation if made.look else None,
+        retraction_reason=made.retraction.stamp.reason if made.retraction else None,
     )
 
 
@@ -190,7 +199,7 @@ def _look_document(
         ),
     )
     if not closed:
-        return open_look_report(view, record.name_of_look(look.interim))
+        return open_look_report(view, record.name_of_look(look.interim), bool(look.retraction))
     return closed_look_report(
         ClosedLookView(
             shared=view,

@@ -75,6 +75,7 @@ def _check_trials(snapshot: Snapshot) -> list[Notice]:
     for trial in trials_in(snapshot):
         record = load_trial(snapshot, trial)
         replay(record)
+        _check_retractions(record)
         for look in record.every_look_version:
             if _recomputes(record, look):
                 continue
@@ -91,13 +92,25 @@ def _check_trials(snapshot: Snapshot) -> list[Notice]:
     return warnings
 
 
+def _check_retractions(record: TrialRecord) -> None:
+    decisions = {each.stamp.entry for each in record.recorded_decisions}
+    astray = [e for e in record.retractions if e.kind == "decision" and e.target not in decisions]
+    orphaned = [e for e in record.standing_decisions if e.look and e.look.retraction]
+    if entries := [each.stamp.entry for each in astray] + [each.stamp.entry for each in orphaned]:
+        raise RecordAlteredError(
+            f"Audit entry {min(entries)} of {record.id} concerns a look or a decision that does "
+            "not stand."
+        )
+
+
 def _recomputes(record: TrialRecord, look: FrozenLook) -> bool:
     from rose_monitor.analysis.look import analyse
 
     try:
         again = analyse(record.version(look.protocol_version).protocol, look.data)
         stored = json.loads(look.result_json)
-        del stored["deviations"]  # Wording may improve from one release to the next.
+        for wording in ("deviations", "waived"):  # It may improve from one release to the next.
+            stored.pop(wording, None)
     except (RoseError, ValueError, TypeError, LookupError):
         return False
     return _agrees(stored, json.loads(canonical(again)))

@@ -55,7 +55,7 @@ def surprises(endpoint: Endpoint, edits: Sequence[Edit]) -> list[Notice]:
 
 
 def _keeps_allocation(old: Patient, new: Patient | None) -> bool:
-    return new is not None and (new.id, new.arm) == (old.id, old.arm)
+    return new is not None and new.arm == old.arm and new.cohort != "expansion"
 
 
 def _is_unmoved(patient: Patient, endpoint: Endpoint) -> bool:

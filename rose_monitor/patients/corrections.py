@@ -8,16 +8,18 @@ from rose_monitor.grammar import suggestion
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.patients import edits
 from rose_monitor.patients.calendar import Calendar
-from rose_monitor.patients.fields import read_arm, read_site
+from rose_monitor.patients.fields import read_arm, read_cohort, read_site, read_stratum
 from rose_monitor.patients.model import KINDS, Assessment, Kind, Patient, When
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import NO, PATIENT_FIELDS, is_not_known, words_for
 
+FIELDS = (*PATIENT_FIELDS, "cohort", "stratum.NAME")
+
 
 def check_fields(names: Iterable[str]) -> None:
     for name in names:
-        if name not in PATIENT_FIELDS:
-            offer = suggestion(name, PATIENT_FIELDS) or f" The fields: {', '.join(PATIENT_FIELDS)}."
+        if name not in FIELDS and not name.startswith("stratum."):
+            offer = suggestion(name, FIELDS) or f" The fields: {', '.join(FIELDS)}."
             raise EntryError(f"Unknown field {name!r}.", offer.strip(), field="values")
 
 
@@ -86,6 +88,13 @@ def with_values(
         patient = replace(patient, received=word and words_for("received", protocol).read(word))
     if "site" in values:
         patient = replace(patient, site=read_site(known.get("site")))
+    if "cohort" in values:
+        patient = replace(
+            patient, cohort=read_cohort(known["cohort"]) if "cohort" in known else None
+        )
+    strata = (name for name in values if name.startswith("stratum."))
+    levels = (read_stratum(name.partition(".")[2], known.get(name), protocol) for name in strata)
+    patient = edits.with_strata(patient, dict(levels))
     patient = replace(patient, enrolled=when("enrolled", patient.enrolled))
     for kind in KINDS:
         if kind in values and kind not in known:

@@ -1,5 +1,6 @@
 """Changes to a patient, as pure functions. The store saves the difference."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from rose_monitor.patients.model import Assessment, Kind, Patient, When
@@ -27,3 +28,13 @@ def assessed_at(patient: Patient, kind: Kind, when: When) -> Assessment | None:
 
 def loses_response(old: Patient, new: Patient, endpoint: Endpoint) -> bool:
     return outcome_of(old, endpoint) == "responder" != outcome_of(new, endpoint)
+
+
+def with_strata(patient: Patient, levels: Mapping[str, str | None]) -> Patient:
+    """None takes back a level that was entered."""
+    as_randomized = patient.randomized_in or {}
+    true = {**(patient.strata or {}), **levels}
+    kept = {
+        name: level for name, level in true.items() if level and level != as_randomized.get(name)
+    }
+    return replace(patient, strata=kept or None)

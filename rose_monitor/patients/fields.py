@@ -5,8 +5,9 @@ from typing import cast
 
 from rose_monitor.errors import EntryError
 from rose_monitor.notices import Input, Remedy
+from rose_monitor.patients.model import Cohort
 from rose_monitor.protocol.model import Arm, Protocol
-from rose_monitor.protocol.vocabulary import Vocabulary, words_for
+from rose_monitor.protocol.vocabulary import COHORTS, Vocabulary, words_for
 from rose_monitor.user_text import checked, tidy
 
 
@@ -22,19 +23,31 @@ def read_site(site: str | None) -> str | None:
     return checked("The site", site, field="site") if site and tidy(site) else None
 
 
-def read_strata(given: Mapping[str, str], protocol: Protocol) -> dict[str, str]:
-    if given and not protocol.strata:
+def read_cohort(word: str) -> Cohort:
+    return cast(Cohort, COHORTS.read(word))
+
+
+def read_stratum(name: str, level: str | None, protocol: Protocol) -> tuple[str, str | None]:
+    """The protocol's own spelling of a stratum, and of its level if one is given."""
+    if not protocol.strata:
         raise EntryError("The protocol has no strata.", Remedy("Leave out {}.", Input("strata")))
-    names = Vocabulary("stratum", dict.fromkeys(protocol.strata, ()))
-    chosen = {names.read(name): level for name, level in given.items()}
+    name = Vocabulary("stratum", dict.fromkeys(protocol.strata, ())).read(name)
+    levels = Vocabulary(f"stratum.{name}", dict.fromkeys(protocol.strata[name], ()))
+    return name, None if level is None else levels.read(level)
+
+
+def read_strata(given: Mapping[str, str], protocol: Protocol) -> dict[str, str]:
+    """A level for every one of the protocol's strata."""
+    chosen = dict(read_stratum(name, level, protocol) for name, level in given.items())
     levels = {}
     for name, allowed in protocol.strata.items():
-        if name not in chosen:
+        if (level := chosen.get(name)) is None:
             raise EntryError(
                 f"The patient's {name} is needed.",
                 Remedy(
                     "Give {}, with one of {}.", Input("strata", f"{name}=VALUE"), ", ".join(allowed)
                 ),
+                field=f"stratum.{name}",
             )
-        levels[name] = Vocabulary(name, dict.fromkeys(allowed, ())).read(chosen[name])
+        levels[name] = level
     return levels

@@ -9,6 +9,7 @@ from rose_monitor.protocol.model import Arm
 from rose_monitor.serializing import added_later
 
 Kind = Literal["response", "toxicity"]
+Cohort = Literal["randomized", "expansion"]
 KINDS: tuple[Kind, Kind] = ("response", "toxicity")
 
 
@@ -80,6 +81,14 @@ class Patient:
     withdrawal: Withdrawal | None = None
     randomized_in: dict[str, str] | None = added_later(None, compare=False)
     """The strata of a patient who was allocated here. It never changes."""
+    strata: dict[str, str] | None = added_later(None)
+    """The true levels, where they were entered or differ from those randomized in."""
+    cohort: Cohort | None = added_later(None)
+    """None leaves it to the dates of enrollment and of the board's decisions."""
+
+    @property
+    def true_strata(self) -> dict[str, str]:
+        return (self.randomized_in or {}) | (self.strata or {})
 
     @property
     def dose_received(self) -> str:

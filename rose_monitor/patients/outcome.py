@@ -16,9 +16,9 @@ def outcome_of(patient: Patient, endpoint: Endpoint) -> Outcome:
         return "not-evaluable" if patient.withdrawal else "pending"
     if is_response(best.value, endpoint):
         return "responder"
-    if best.value == NOT_EVALUABLE:
-        return "not-evaluable"
-    return "non-responder" if _is_mature(patient, endpoint) else "pending"
+    if not _is_mature(patient, endpoint):
+        return "pending"
+    return "not-evaluable" if best.value == NOT_EVALUABLE else "non-responder"
 
 
 def toxicity_of(patient: Patient) -> bool | None:
@@ -47,7 +47,7 @@ def is_response(value: str, endpoint: Endpoint) -> bool:
 def needs_window(value: str, endpoint: Endpoint) -> bool:
     """Whether this value leaves a patient pending until the protocol's window has been seen."""
     is_stable = value in endpoint.non_responses and not is_progression(value)
-    return is_stable and endpoint.window_days is not None
+    return (is_stable or value == NOT_EVALUABLE) and endpoint.window_days is not None
 
 
 def rank(value: str, endpoint: Endpoint) -> tuple[bool, int]:

@@ -1,12 +1,12 @@
 """A locked protocol. Its field names are stored and fingerprinted: add to them, never rename."""
 
 import hashlib
-import re
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
 from rose_monitor.design.model import Design, OffPlanPolicy
+from rose_monitor.protocol.doses import may_be_swapped
 
 Arm = Literal["low", "high"]
 ARMS: tuple[Arm, Arm] = ("low", "high")
@@ -35,12 +35,7 @@ class Arms:
 
     @property
     def seem_swapped(self) -> bool:
-        """Whether the labels differ only in a number, and the low dose has the larger one."""
-        low, high = (re.split(r"(\d+(?:\.\d+)?)", label) for label in (self.low, self.high))
-        if low[::2] != high[::2]:
-            return False
-        gaps = [float(a) - float(b) for a, b in zip(low[1::2], high[1::2], strict=True) if a != b]
-        return len(gaps) == 1 and gaps[0] > 0
+        return may_be_swapped(self.low, self.high)
 
 
 @dataclass(frozen=True)

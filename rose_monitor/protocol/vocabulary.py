@@ -45,11 +45,14 @@ class Vocabulary:
         value = self.meaning(word)
         if value is None:
             raise EntryError(
-                f"Unknown {self.field} value {word!r}.",
+                f"Unknown {self.field.split('.', 1)[-1]} value {word!r}.",
                 f"Use {', '.join(self.values)}.",
                 field=self.field,
             )
         return value
+
+
+COHORTS = Vocabulary("cohort", {"randomized": ("randomised",), "expansion": ()})
 
 
 def is_not_known(word: str) -> bool:

@@ -12,6 +12,8 @@ from rose_monitor.reports.views import ClosedLookView
 from rose_monitor.wording import look as look_text
 from rose_monitor.wording import methods
 from rose_monitor.wording import toxicity as toxicity_text
+from rose_monitor.wording.cautions import cautions
+from rose_monitor.wording.decisions import SHORT
 from rose_monitor.wording.doses import arm_heading, arm_headings, dose
 from rose_monitor.wording.figures import chance
 from rose_monitor.wording.table import Table
@@ -25,7 +27,7 @@ INTERVALS = (
 
 def closed_look_report(view: ClosedLookView) -> Document:
     look, shared, analysis = view.look, view.shared, view.look.analysis
-    cautions, supporting = look_text.cautions(look), look_text.supporting_sentences(look)
+    warnings, supporting = cautions(look), look_text.supporting_sentences(look)
     chart = charts.looks_chart([*view.earlier, (look.name, analysis)])
     version = f", version {look.version}" if look.version > 1 or look.is_superseded else ""
     return Document(
@@ -35,11 +37,12 @@ def closed_look_report(view: ClosedLookView) -> Document:
         dateline=f"Cut-off {analysis.cutoff}",
         closed=True,
         front=[
-            Paragraph(look_text.recommendation_sentence(look), "headline"),
+            Paragraph(look_text.headline(look), "headline"),
             Paragraph(
                 f"{look_text.comparison_sentence(analysis)} {look_text.settled_sentence(analysis)}"
             ),
-            Items(cautions, "Warnings", "warnings") if cautions else None,
+            *map(Paragraph, look_text.expansion_sentences(look)),
+            Items(warnings, "Warnings", "warnings") if warnings else None,
             Paragraph(look_text.CAVEAT, "caveat"),
             look_text.arms_table(look),
             Figure("The difference against its boundary, at each look", inline_svg(chart)),
@@ -55,8 +58,16 @@ def closed_look_report(view: ClosedLookView) -> Document:
                 [Items(supporting) if supporting else None, look_text.variants_table(look)],
             ),
             Section("Toxicity", _toxicity(view)),
-            sections.deviations(shared, view.notes),
-            Section("Looks and decisions", [_looks(view), _decisions(view)]),
+            sections.deviations(shared, view.notes, analysis.waived),
+            Section(
+                "Looks and decisions",
+                [
+                    _looks(view),
+                    look_text.retracted_table(look.retracted),
+                    _decisions(view),
+                    sections.retractions(shared),
+                ],
+            ),
             Section("Patient listing", [_listing(view)]),
             Section(
                 "Methods",
@@ -76,6 +87,7 @@ def _flow(view: ClosedLookView) -> Table:
         "Pending": [each for each in members if each.role == "awaited"],
         "Excluded as not evaluable": [each for each in members if each.role == "excluded"],
         "Left for a later look": [each for each in members if each.role == "later"],
+        "Expansion, not compared": [each for each in members if each.role == "expansion"],
         "Of all enrolled: not evaluable": [m for m in members if m.outcome == "not-evaluable"],
         "Of all enrolled: withdrawn": [each for each in members if each.withdrawn],
         "Of all enrolled: not given their arm's dose": [m for m in members if m.received != m.arm],
@@ -135,9 +147,10 @@ def _decisions(view: ClosedLookView) -> Table | None:
     rows: list[tuple[str, ...]] = []
     for note in view.decisions:
         day, look, decision, user = sections.decision_cells(note)
-        recommended = look_text.SHORT[note.recommended] if note.recommended else ""
-        rows.append((day, look, recommended, decision, f"{note.reason} ({user})"))
-    header = "Date", "Latest look", "Recommended", "Decided", "Reason (recorded by)"
+        recommended = SHORT[note.recommended] if note.recommended else ""
+        retracted = f". Retracted: {note.retraction_reason}" if note.retraction_reason else ""
+        rows.append((day, look, recommended, decision, f"{note.reason} ({user}){retracted}"))
+    header = "Date", "Look", "Recommended", "Decided", "Reason (recorded by)"
     return Table("Decisions recorded", header, rows, text_columns=5) if rows else None
 
 
@@ -151,8 +164,8 @@ def _listing(view: ClosedLookView) -> Block:
         (
             each.id,
             patients[each.number].site or "",
-            str(patients[each.number].enrolled.stated_day or ""),
-            each.arm if each.received == each.arm else f"{each.arm} (given {each.received})",
+            patients[each.number].enrolled.as_given or "",
+            _arm_cell(view, each),
             each.best_response or "",
             ", ".join([each.outcome, *_remarks(each)]),
             {True: "yes", False: "no", None: ""}[each.toxicity],
@@ -164,8 +177,22 @@ def _listing(view: ClosedLookView) -> Block:
     return Table("Patients at the cut-off, in order of enrollment", header, rows, note, len(header))
 
 
+def _arm_cell(view: ClosedLookView, member: Member) -> str:
+    label = view.look.doses[member.number]
+    arm = (
+        member.arm
+        if label == view.look.protocol.arms.label(member.arm)
+        else f"{member.arm}, {label}"
+    )
+    return arm if member.received == member.arm else f"{arm} (given {member.received})"
+
+
 def _remarks(member: Member) -> list[str]:
-    role = {"excluded": ["excluded"], "later": ["not in this look"]}.get(member.role, [])
+    role = {
+        "excluded": ["excluded"],
+        "later": ["not in this look"],
+        "expansion": ["expansion"],
+    }.get(member.role, [])
     return role + ["withdrawn"] * member.withdrawn
 
 

@@ -10,11 +10,11 @@ from rose_monitor.wording import status as status_text
 SCOPE = "This open report pools both arms. It has no responses and no result."
 
 
-def open_look_report(view: OpenView, look_name: str) -> Document:
+def open_look_report(view: OpenView, look_name: str, is_retracted: bool) -> Document:
     pooled = view.pooled
     summary = (
         f"The {look_name} was held with {count(pooled.enrolled, 'patient')} enrolled, "
-        f"{pooled.pending} of them pending."
+        f"{pooled.pending} of them pending.{' It has been retracted.' * is_retracted}"
     )
     return _document(view, sentence_case(look_name), [Paragraph(summary, "headline")])
 

@@ -1,5 +1,6 @@
 """The sections that several reports share. Each is open unless it is given closed notes."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from rose_monitor.grammar import count, sentence_case
@@ -9,9 +10,11 @@ from rose_monitor.reports.document import Block, Figure, Items, Paragraph, Secti
 from rose_monitor.reports.rendering import charts
 from rose_monitor.reports.rendering.drawing import inline_svg
 from rose_monitor.reports.views import ClosedNotes, DecisionNote, OpenView, VersionNote
+from rose_monitor.wording.decisions import SHORT
 from rose_monitor.wording.design import looks_table
 from rose_monitor.wording.figures import number, share
-from rose_monitor.wording.look import SHORT
+from rose_monitor.wording.look import retracted_table
+from rose_monitor.wording.status import retraction_sentences
 from rose_monitor.wording.table import Table
 
 MOST_SITES = 200
@@ -45,9 +48,11 @@ def synopsis(view: OpenView, closed: ClosedNotes | None = None) -> Section:
             "Endpoint": endpoint_text(protocol),
             "Design": f"ROSE, method {plan.method}, for a high-dose response rate of "
             f"{number(plan.p_high)} and a gain worth having of {number(plan.delta)}",
-            "Target PCS": f"{number(plan.pcs_low)} when the low dose is right, and "
-            f"{number(plan.pcs_high)} when the high dose is",
-            "Off plan": POLICY_WORDS[policies.off_plan],
+            "Target probability": (
+                f"{number(plan.pcs_low)} of selecting the low dose when the rates are equal, and "
+                f"{number(plan.pcs_high)} of selecting the high dose when it has that gain"
+            ),
+            "If off plan": POLICY_WORDS[policies.off_plan],
             "Not evaluable": POLICY_WORDS[policies.not_evaluable],
             "Interims analyse": POLICY_WORDS[policies.interim_set] if plan.interims else None,
             "Toxicity rule": toxicity and f"{toxicity.name}, limit {number(toxicity.limit)}",
@@ -79,7 +84,11 @@ def accrual(view: OpenView) -> Section:
     pooled, blocks = view.pooled, list[Block | None]()
     if pooled.enrolled:
         planned = view.protocol.design.total
-        text = f"By {view.cutoff} the trial had enrolled {pooled.enrolled} of a planned {planned}."
+        text = (
+            f"By {view.cutoff} the trial had enrolled {pooled.enrolled - pooled.expansion} of a "
+            f"planned {planned}"
+        )
+        text += f", and {pooled.expansion} more as expansion." if pooled.expansion else "."
         if undated := pooled.enrolled - len(pooled.enrollment_days):
             text += f" The enrollment date is unknown for {count(undated, 'patient')}."
         blocks.append(Paragraph(text, "lead-in" if pooled.enrollment_days else "plain"))
@@ -112,15 +121,23 @@ def completeness(view: OpenView) -> Section:
     return Section("Data completeness", [table if pooled.enrolled else None])
 
 
-def deviations(view: OpenView, closed: ClosedNotes | None = None) -> Section:
+def deviations(
+    view: OpenView, closed: ClosedNotes | None = None, waived: Sequence[str] = ()
+) -> Section:
     texts = list(closed.deviations if closed else view.open_deviations)
+    texts += [f"Waived by the reason given: {guard}" for guard in waived]
     none = Paragraph("There are no deviations to report.")
     return Section("Deviations from the plan", [Items(texts) if texts else none])
 
 
 def decision_cells(note: DecisionNote) -> tuple[str, str, str, str]:
     look = sentence_case(note.after or "no look yet")
-    return str(note.decision.day), look, SHORT[note.decision.decision], note.recorded_by
+    decided = SHORT[note.decision.decision] + " (retracted)" * note.is_retracted
+    return str(note.decision.day), look, decided, note.recorded_by
+
+
+def retractions(view: OpenView) -> Items | None:
+    return Items(retraction_sentences(view.retractions)) if view.retractions else None
 
 
 def pooled_sections(view: OpenView, closed: ClosedNotes | None = None) -> list[Section]:
@@ -132,7 +149,7 @@ def pooled_sections(view: OpenView, closed: ClosedNotes | None = None) -> list[S
         completeness(view),
         Section("Toxicity", [_pooled_toxicity(view)]),
         deviations(view, closed),
-        _history(view),
+        _history(view, closed),
         for_checking(view),
     ]
 
@@ -153,12 +170,15 @@ def for_checking(view: OpenView) -> Section:
 
 
 def _versions(view: OpenView, closed: ClosedNotes | None) -> Table | None:
+    def changes(note: VersionNote) -> str:
+        renamed = (f"{each.what} from {each.old} to {each.new}" for each in note.relabelled)
+        return "; ".join([", ".join(note.changed), *renamed])
+
     def reason(note: VersionNote) -> str:
         return closed.amendment_reasons[note.version] if closed else note.open_reason or "(closed)"
 
     rows: list[tuple[str, ...]] = [
-        (str(note.version), str(note.day), ", ".join(note.changed), reason(note))
-        for note in view.versions
+        (str(note.version), str(note.day), changes(note), reason(note)) for note in view.versions
     ]
     header = "Version", "Date", "Changed", "Reason"
     return Table("Amendments", header, rows, text_columns=4) if rows else None
@@ -175,16 +195,18 @@ def _pooled_toxicity(view: OpenView) -> Paragraph | None:
     )
 
 
-def _history(view: OpenView) -> Section:
+def _history(view: OpenView, closed: ClosedNotes | None) -> Section:
     looks: list[tuple[str, ...]] = [
         (sentence_case(look.name), str(look.cutoff)) for look in view.looks
     ]
     decisions: list[tuple[str, ...]] = [decision_cells(note) for note in view.decisions]
-    header = "Date", "Latest look", "Decision", "Recorded by"
+    header = "Date", "Look", "Decision", "Recorded by"
     return Section(
         "Looks and decisions",
         [
             Table("Looks held", ("Look", "Cut-off"), looks, text_columns=2) if looks else None,
             Table("Decisions recorded", header, decisions, text_columns=4) if decisions else None,
+            retractions(view),
+            retracted_table(closed.retracted_looks, with_counts=False) if closed else None,
         ],
     )

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from datetime import date
 
-from rose_monitor.analysis.model import Analysis, Decision
+from rose_monitor.analysis.history import Decision, Relabelling
+from rose_monitor.analysis.model import Analysis
 from rose_monitor.analysis.pooled import Pooled
-from rose_monitor.analysis.since import HeldLook
-from rose_monitor.analysis.status import LookHeld
+from rose_monitor.analysis.since import HeldLook, RetractedLook
+from rose_monitor.analysis.status import LookHeld, Retracted
 from rose_monitor.analysis.toxicity import Recommendation
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
@@ -17,6 +18,7 @@ class VersionNote:
     version: int
     day: date
     changed: tuple[str, ...]
+    relabelled: tuple[Relabelling, ...]
     open_reason: str | None
     """None for a reason that was written after a look, and so may tell of its result."""
 
@@ -26,6 +28,7 @@ class DecisionNote:
     decision: Decision
     after: str | None
     recorded_by: str
+    is_retracted: bool
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ class OpenView:
     versions: tuple[VersionNote, ...]
     looks: tuple[LookHeld, ...]
     decisions: tuple[DecisionNote, ...]
+    retractions: tuple[Retracted, ...]
     provenance: Provenance
 
 
@@ -55,6 +59,7 @@ class OpenView:
 class ClosedDecisionNote(DecisionNote):
     reason: str
     recommended: Recommendation | None
+    retraction_reason: str | None
 
 
 @dataclass(frozen=True)
@@ -64,6 +69,7 @@ class ClosedNotes:
     deviations: tuple[str, ...]
     amendment_reasons: dict[int, str]
     """By protocol version."""
+    retracted_looks: tuple[RetractedLook, ...]
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,8 @@ def patients_from(rows: Mapping[Table, Rows]) -> tuple[Patient, ...]:
             ),
             withdrawal=next((Withdrawal(_when(e), e.reason) for e in withdrawals[number]), None),
             randomized_in=strata.get(number),
+            strata=json.loads(row.strata) if row.strata else None,
+            cohort=row.cohort,
         )
         for number, (row,) in standing(tables.enrollments).items()
     )

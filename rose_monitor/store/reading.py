@@ -1,14 +1,15 @@
 """Rows to records."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import starmap
 from typing import Any
 
 from sqlalchemy import Connection, Table, select
 
-from rose_monitor.analysis.model import Amendment, Decision
+from rose_monitor.analysis.history import Amendment, Decision
 from rose_monitor.errors import NotFoundError, RecordAlteredError
 from rose_monitor.grammar import named, suggestion
 from rose_monitor.notices import Action, Remedy
@@ -22,6 +23,7 @@ from rose_monitor.store.records import (
     FrozenLook,
     ProtocolVersion,
     RecordedDecision,
+    Retraction,
     Stamp,
     Trial,
     TrialRecord,
@@ -111,6 +113,13 @@ def _load(snapshot: Snapshot, name: str, patient_tables: Sequence[Table]) -> Tri
         if not rows(tables.trials):  # Registered since the snapshot.
             raise NotFoundError(f"There is no trial {trial}.", field="trial")
         enrollments = rows(tables.enrollments)
+        retractions = tuple(
+            Retraction(row.kind, row.target, row.day, stamp)
+            for row, stamp in _stamped(connection, rows(tables.retractions))
+        )
+        looks = _with_retractions(
+            starmap(_look, _stamped(connection, rows(tables.looks))), retractions
+        )
         return TrialRecord(
             id=trial,
             seed=rows(tables.trials)[0].seed,
@@ -120,11 +129,14 @@ def _load(snapshot: Snapshot, name: str, patient_tables: Sequence[Table]) -> Tri
             patients=patients_from({table: rows(table) for table in patient_tables}),
             last_patient=max((row.patient_number for row in enrollments), default=0),
             past_ids=frozenset(row.patient for row in enrollments),
+            entered_at={row.patient_number: row.entry for row in reversed(enrollments)},
             allocations=tuple(map(_allocation, rows(tables.allocations))),
-            every_look_version=tuple(starmap(_look, _stamped(connection, rows(tables.looks)))),
+            every_look_version=looks,
             recorded_decisions=tuple(
-                starmap(_decision, _stamped(connection, rows(tables.decisions)))
+                _decision(row, stamp, looks, retractions)
+                for row, stamp in _stamped(connection, rows(tables.decisions))
             ),
+            retractions=retractions,
         )
 
 
@@ -174,6 +186,33 @@ def _look(row: Any, stamp: Stamp) -> FrozenLook:
     )
 
 
-def _decision(row: Any, stamp: Stamp) -> RecordedDecision:
-    decision = Decision(row.decision, row.day, row.interim, row.last_patient)
-    return RecordedDecision(decision, stamp)
+def _with_retractions(
+    held: Iterable[FrozenLook], retractions: Sequence[Retraction]
+) -> tuple[FrozenLook, ...]:
+    looks = {look.stamp.entry: look for look in held}
+    for retraction in (each for each in retractions if each.kind == "look"):
+        interim = looks[retraction.target].interim
+        for entry, look in looks.items():
+            if look.interim == interim and look.stood_at(retraction.stamp.entry):
+                looks[entry] = replace(look, retraction=retraction)
+    return tuple(looks.values())
+
+
+def _decision(
+    row: Any, stamp: Stamp, looks: Sequence[FrozenLook], retractions: Sequence[Retraction]
+) -> RecordedDecision:
+    # With no interim, it was made on the final look if that stood, and otherwise on no look.
+    versions = [each for each in looks if each.interim == row.interim and each.stood_at(row.entry)]
+    on_final_look = row.interim is None and bool(versions)
+    return RecordedDecision(
+        Decision(row.decision, row.day, row.interim, row.last_patient, on_final_look),
+        stamp,
+        look=versions[-1] if versions else None,
+        retraction=next((each for each in retractions if each.target == row.entry), None),
+    )
+
+
+def first_enrolled_by(connection: Connection, record: TrialRecord, number: int) -> str:
+    entries = tables.audit_entries.c
+    query = select(entries.user_name).filter_by(sequence=record.entered_at[number])
+    return str(connection.scalar(query))

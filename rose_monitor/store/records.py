@@ -1,10 +1,13 @@
 """A trial's record as it stands."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
+from math import inf
 
-from rose_monitor.analysis.model import Amendment, Analysis, Decision, LookData, look_name
+from rose_monitor.analysis.cohorts import in_cohorts
+from rose_monitor.analysis.history import Amendment, Decision, relabellings, stopping_decision
+from rose_monitor.analysis.model import Analysis, LookData, look_name
 from rose_monitor.design.model import Sizes
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.roster import Roster
@@ -20,6 +23,15 @@ class Stamp:
     user: str
     time: str
     reason: str | None
+
+
+@dataclass(frozen=True)
+class Retraction:
+    kind: str
+    target: int
+    """The audit entry of the decision, of the import, or of the look's last version."""
+    day: date
+    stamp: Stamp
 
 
 @dataclass(frozen=True)
@@ -53,6 +65,10 @@ class FrozenLook:
     data_hash: str
     result_json: str = field(repr=False)
     stamp: Stamp
+    retraction: Retraction | None = None
+
+    def stood_at(self, entry: int) -> bool:
+        return self.stamp.entry < entry < (self.retraction.stamp.entry if self.retraction else inf)
 
     @cached_property
     def data(self) -> LookData:
@@ -67,6 +83,9 @@ class FrozenLook:
 class RecordedDecision:
     decision: Decision
     stamp: Stamp
+    look: FrozenLook | None = field(repr=False)
+    """The look that it was made on, in the version of that moment."""
+    retraction: Retraction | None
 
 
 @dataclass(frozen=True)
@@ -90,26 +109,60 @@ class TrialRecord(Trial):
     """The highest patient number yet, voided patients included."""
     past_ids: frozenset[str]
     """Every ID that was ever enrolled, those since voided or corrected included."""
+    entered_at: dict[int, int] = field(repr=False)
+    """By patient number, the audit entry that first enrolled them."""
     allocations: tuple[Allocation, ...]
     every_look_version: tuple[FrozenLook, ...]
+    """The retracted ones too, as with `recorded_decisions`."""
     recorded_decisions: tuple[RecordedDecision, ...]
+    retractions: tuple[Retraction, ...]
 
     @property
     def amendments(self) -> tuple[Amendment, ...]:
-        return tuple(each.amendment for each in self.versions if each.amendment)
+        first_patient = min((self.entered_at[each.number] for each in self.patients), default=inf)
+        protocols = [each.protocol for each in self.versions]
+        return tuple(
+            replace(each.amendment, relabelled=relabellings(protocols[:place], each.protocol))
+            if first_patient < each.stamp.entry
+            else each.amendment
+            for place, each in enumerate(self.versions)
+            if each.amendment
+        )
 
     @property
+    def standing_decisions(self) -> list[RecordedDecision]:
+        """In the order recorded."""
+        return [each for each in self.recorded_decisions if not each.retraction]
+
+    @cached_property
     def decisions(self) -> tuple[Decision, ...]:
-        return tuple(each.decision for each in self.recorded_decisions)
+        """The standing ones, in the order that they take effect."""
+        return tuple(sorted((e.decision for e in self.standing_decisions), key=lambda e: e.place))
 
     @property
     def is_stopped(self) -> bool:
-        return bool(self.decisions) and self.decisions[-1].decision != "continue"
+        return stopping_decision(self.decisions) is not None
+
+    @cached_property
+    def patients_in_cohorts(self) -> tuple[Patient, ...]:
+        return in_cohorts(self.patients, self.decisions)
 
     @property
     def looks(self) -> list[FrozenLook]:
-        """The latest version of each, in the order held."""
-        return list({look.interim: look for look in self.every_look_version}.values())
+        """The latest version of each standing look, in the order held."""
+        return self.looks_at(self.sequence + 1)
+
+    def looks_at(self, entry: int) -> list[FrozenLook]:
+        standing = (look for look in self.every_look_version if look.stood_at(entry))
+        return list({look.interim: look for look in standing}.values())
+
+    def decisions_on(self, interim: int | None) -> list[Decision]:
+        return [e for e in self.decisions if e.interim == interim and (interim or e.on_final_look)]
+
+    def dose_of(self, patient: Patient) -> str:
+        """The label of the patient's arm when they were enrolled. An amendment leaves it."""
+        earlier = [e for e in self.versions if e.stamp.entry < self.entered_at[patient.number]]
+        return earlier[-1].protocol.arms.label(patient.arm)
 
     def roster(self) -> Roster:
         return Roster({each.id: each.number for each in self.patients}, self.last_patient)
@@ -121,11 +174,6 @@ class TrialRecord(Trial):
 
     def look(self, interim: int | None) -> FrozenLook | None:
         return next((look for look in self.looks if look.interim == interim), None)
-
-    def look_before(self, stamp: Stamp) -> FrozenLook | None:
-        """The look, and the version of it, that was the latest at that moment."""
-        earlier = [look for look in self.every_look_version if look.stamp.entry < stamp.entry]
-        return earlier[-1] if earlier else None
 
     def version(self, number: int) -> ProtocolVersion:
         return self.versions[number - 1]

@@ -18,7 +18,7 @@ from sqlalchemy import (
 from sqlalchemy.schema import SchemaItem
 
 # Listed here so that ordinary commands need not import Alembic. A test keeps the list true.
-REVISIONS = ("0001", "0002", "0003", "0004")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005")
 FINAL_LOOK = 0
 """In `looks.interim`, where a NULL would escape the unique key."""
 
@@ -94,6 +94,8 @@ enrollments = _patient_records(
     Column("arm", Text, nullable=False),
     Column("received", Text),
     Column("site", Text),
+    Column("cohort", Text),
+    Column("strata", Text),
     Index("ix_enrollments_patient", "trial", "patient"),
 )
 assessments = _patient_records(
@@ -132,6 +134,12 @@ decisions = _records(
     Column("day", Date, nullable=False),
     Column("interim", Integer),
     Column("last_patient", Integer, nullable=False),
+)
+retractions = _records(
+    "retractions",
+    Column("kind", Text, nullable=False),
+    Column("target", Integer, ForeignKey("audit_entries.sequence"), nullable=False),
+    Column("day", Date, nullable=False),
 )
 
 RECORD_TABLES = [table for table in metadata.sorted_tables if table is not audit_entries]

@@ -1,10 +1,12 @@
 """Records to rows, each with the audit entry that describes it."""
 
 import hashlib
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
-from rose_monitor.analysis.model import Amendment, Analysis, Decision, LookData
+from rose_monitor import clock
+from rose_monitor.analysis.history import Amendment, Decision
+from rose_monitor.analysis.model import Analysis, LookData
 from rose_monitor.patients.model import Assessment, Patient, When, Withdrawal
 from rose_monitor.protocol.model import Protocol, fingerprint
 from rose_monitor.serializing import canonical
@@ -68,7 +70,8 @@ def save_patient(ledger: Ledger, why: Event, old: Patient | None, new: Patient |
 
     if (before := _enrollment(old)) != (after := _enrollment(new)):
         row = {"patient": patient.id, "arm": patient.arm, "site": patient.site}
-        row["received"] = patient.received
+        row |= {"received": patient.received, "cohort": patient.cohort}
+        row["strata"] = canonical(patient.strata) if patient.strata else None
         add(tables.enrollments, patient.id, before, after, patient.enrolled, **row)
     if new is None:
         return
@@ -132,10 +135,18 @@ def add_look(ledger: Ledger, look: NewLook) -> None:
     ledger.add(look.event, tables.looks, **look.row)
 
 
-def add_decision(ledger: Ledger, trial: str, decision: Decision, reason: str) -> None:
-    new = {"decision": decision.decision}
-    event = Event(trial, "decide", new=new, reason=reason, values_closed=False)
-    ledger.add(event, tables.decisions, **asdict(decision))
+def add_decision(ledger: Ledger, trial: str, made: Decision, look: str | None, reason: str) -> None:
+    new = {"decision": made.decision, "date": made.day}
+    event = Event(trial, "decide", look, new=new, reason=reason, values_closed=False)
+    row = {"decision": made.decision, "day": made.day, "interim": made.interim}
+    ledger.add(event, tables.decisions, **row, last_patient=made.last_patient)
+
+
+def add_retraction(
+    ledger: Ledger, trial: str, kind: str, target: int, what: str, reason: str
+) -> None:
+    event = Event(trial, "retract", what, new={"entry": target}, reason=reason, values_closed=False)
+    ledger.add(event, tables.retractions, kind=kind, target=target, day=clock.today())
 
 
 def _registration(trial: str, subject: str, new: object) -> Event:
@@ -151,6 +162,8 @@ def _enrollment(patient: Patient | None) -> Described:
         "received": patient.received,
         "site": patient.site,
         "enrolled": str(patient.enrolled),
+        **({"cohort": patient.cohort} if patient.cohort else {}),
+        **{f"stratum.{name}": level for name, level in (patient.strata or {}).items()},
     }
 
 

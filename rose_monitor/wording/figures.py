@@ -1,5 +1,6 @@
 """Numbers as people read them, the same on a terminal and in a report."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -42,3 +43,7 @@ def number(value: float | Fraction) -> str:
 
 def share(part: int, whole: int) -> str:
     return f"{part} ({percent(part / whole)})" if whole else "0"
+
+
+def percent_range(interval: Sequence[float]) -> str:
+    return " to ".join(map(percent, interval))

@@ -4,16 +4,22 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from rose_monitor.analysis.model import Analysis, Variant
-from rose_monitor.analysis.since import ChangedLook, HeldLook
+from rose_monitor.analysis.since import HeldLook, RetractedLook
 from rose_monitor.analysis.toxicity import Recommendation
-from rose_monitor.design.model import Pcs
-from rose_monitor.grammar import count, named
+from rose_monitor.design.model import reaches
+from rose_monitor.grammar import count, sentence_case
 from rose_monitor.protocol.model import Protocol
+from rose_monitor.wording.decisions import SHORT, decision_sentence
 from rose_monitor.wording.design import SCENARIOS, missed_targets, pcs_cells, targets_row
 from rose_monitor.wording.doses import arm_headings, dose
-from rose_monitor.wording.figures import beside, boundary_text, chance, percent
+from rose_monitor.wording.figures import (
+    beside,
+    boundary_text,
+    number,
+    percent,
+    percent_range,
+)
 from rose_monitor.wording.table import Table
-from rose_monitor.wording.toxicity import too_toxic_sentences
 
 CAVEAT = (
     "This is the design's recommendation. The choice of dose rests on all the evidence, including "
@@ -21,12 +27,14 @@ CAVEAT = (
 )
 UNADJUSTED = "Intervals are not adjusted for interim looks or selection."
 RESULT_HEADER = "Low", "High", "Difference", "Boundary", "Result"
-SHORT = {
-    "continue": "Continue",
-    "select-high": "Select high",
-    "select-low": "Select low",
-    "select-neither": "Select neither",
-    "consider-high": "Consider high",
+
+
+U_MET_VERDICTS = {
+    "select-high": "By its standard the high dose is clearly ahead, so it would select it.",
+    "consider-high": "By its standard the high dose is ahead but not clearly, "
+    "so it would only consider it.",
+    "select-low": "By its standard the high dose is not far enough ahead, "
+    "so it would select the low dose.",
 }
 
 
@@ -50,6 +58,13 @@ def recommendation_sentence(look: HeldLook) -> str:
     elif analysis.overrun or analysis.recommendation != analysis.response_rule:
         grounds = ", on grounds of toxicity"
     return f"The design recommends {action(look.protocol, analysis.recommendation)}{grounds}."
+
+
+def headline(look: HeldLook) -> str:
+    """Where the board decided otherwise than the design, its decision comes first."""
+    made = look.contrary_decision
+    recommendation = recommendation_sentence(look)
+    return f"{decision_sentence(look.protocol, made)} {recommendation}" if made else recommendation
 
 
 def arms_table(look: HeldLook) -> Table:
@@ -83,7 +98,9 @@ def comparison_sentence(analysis: Analysis) -> str:
         relation = "exactly equals, and so is not above,"
     else:
         relation = "is above" if analysis.response_rule == "select-high" else "is not above"
-    data = "Counting the overrun data, " if _has_overrun_data(analysis) else ""
+    data = (
+        "Counting the data that came after the selection, " if _has_overrun_data(analysis) else ""
+    )
     low, high = analysis.low, analysis.high
     return (
         f"{data}{high.responders} of {high.analysed} responded on the high dose, and "
@@ -109,42 +126,6 @@ def settled_sentence(analysis: Analysis) -> str:
     return sentence
 
 
-def cautions(look: HeldLook) -> list[str]:
-    """What a reader must know before acting on the recommendation."""
-    analysis, protocol = look.analysis, look.protocol
-    notes = too_toxic_sentences(protocol, analysis.toxicity)
-    if notes:
-        notes.append(
-            f"The response rule alone says: {SHORT[analysis.response_rule].lower()}. The PCS "
-            "figures concern that rule alone."
-        )
-    if look.is_superseded:
-        notes.append("This version of the look has been replaced by a later one.")
-    if look.changed_patients:
-        notes.append(
-            f"The data behind this look have changed since it was held, for "
-            f"{named(look.changed_patients)}. The figures are as they were frozen."
-        )
-    notes += _changed_earlier(look.changed_earlier)
-    if (overrun := analysis.overrun) and overrun.has_later_data:
-        verdict = "agree with it" if overrun.agrees else "do not agree with it"
-        notes.append(
-            f"Overrun: the trial had already selected at interim {overrun.interim} "
-            f"({SHORT[overrun.kept].lower()}). The later data are support, and {verdict} "
-            f"(on all the data, this look's rule says: {SHORT[overrun.later_data].lower()})."
-        )
-    notes += [
-        f"Interim {number} was overridden: it recommended a selection, and the trial was continued."
-        for number in analysis.overridden_interims
-    ]
-    if not analysis.meets_targets:
-        missed = missed_targets(protocol.design.plan, analysis.attained)
-        notes.append(f"The target PCS is not attained: it is {missed}.")
-    if analysis.attained_if_locked:
-        notes.append(_recalibration(look, analysis.attained_if_locked))
-    return notes + _amendment_notes(look)
-
-
 def pcs_table(look: HeldLook) -> Table:
     analysis, plan = look.analysis, look.protocol.design.plan
     attained = "Attained, approximately" if analysis.attained_is_approximate else "Attained"
@@ -162,29 +143,76 @@ def pcs_table(look: HeldLook) -> Table:
     return Table(caption, ("", *SCENARIOS), [targets_row(plan), *rows], note)
 
 
+def conduct_missed_a_target(look: HeldLook) -> bool:
+    """Whether a target is missed, and by more than the locked design already missed it."""
+    plan, planned = look.protocol.design.plan, look.analysis.planned_pcs
+    return not (
+        reaches(look.analysis.attained.pcs_low, min(plan.pcs_low, planned.pcs_low))
+        and reaches(look.analysis.attained.pcs_high, min(plan.pcs_high, planned.pcs_high))
+    )
+
+
 def supporting_sentences(look: HeldLook) -> list[str]:
-    analysis = look.analysis
+    analysis, plan = look.analysis, look.protocol.design.plan
     if analysis.overrun:
         sentences = []
-    elif analysis.fewest_changes is None:
-        sentences = ["No change of responses could turn the response rule at this look."]
+    elif (changes := analysis.fewest_changes) is None:
+        sentences = ["No other responses could have changed what the rule says at this look."]
     else:
-        changes = count(analysis.fewest_changes, "changed response")
-        sentences = [f"It would take {changes} to turn the response rule at this look."]
+        sentences = [
+            f"If {count(changes, 'patient')} had responded differently, the responses could have "
+            "fallen on the other side of the boundary. With fewer, they could not."
+        ]
     if ending := analysis.ending_high:
         sentences.append(
-            f"The chance of ending on the high dose is {chance(ending.if_low_is_right)} if the low "
-            f"dose is right, {chance(ending.if_high_is_right)} if the high dose is right, and "
-            f"{chance(ending.at_observed_rates)} at the observed rates."
+            "If the trial goes on, its chance of selecting the high dose is "
+            f"{percent(ending.if_low_is_right)} if the true rates are equal, "
+            f"{percent(ending.if_high_is_right)} if the high dose is truly better by "
+            f"{number(100 * plan.delta)} points, and {percent(ending.at_observed_rates)} if the "
+            "rates seen so far are the true ones."
         )
     if u_met := analysis.u_met:
         sentences.append(
-            f"U-MET, which weighs response against toxicity, gives mean utilities of "
-            f"{u_met.utility_low:.1f} (low, {count(u_met.n_low, 'patient')}) and "
-            f"{u_met.utility_high:.1f} (high, {u_met.n_high}). Its verdict: "
-            f"{SHORT[u_met.verdict].lower()}."
+            "U-MET is another published rule, given here as a second opinion. It scores each "
+            "patient from 0 (toxicity, no response) to 100 (response, no toxicity). The mean is "
+            f"{u_met.utility_low:.1f} on the low dose ({count(u_met.n_low, 'patient')}) and "
+            f"{u_met.utility_high:.1f} on the high ({u_met.n_high}). "
+            f"{U_MET_VERDICTS[u_met.verdict]}"
+        )
+    if not plan.is_met_by(analysis.planned_pcs):
+        sentences.append(
+            "The design, as it was locked, falls short of its own target: its probability of "
+            f"correct selection is {missed_targets(plan, analysis.planned_pcs)}. That is no fault "
+            "of the trial's conduct."
         )
     return sentences
+
+
+def expansion_sentences(look: HeldLook) -> list[str]:
+    return [
+        f"Expansion, in no comparison: {count(each.enrolled, 'more patient')} joined "
+        f"{dose(look.protocol, each.arm)} after it was chosen, and "
+        f"{each.responders}/{each.analysed} of those analysed responded. With its randomized "
+        f"patients that is {each.pooled_responders}/{each.pooled_analysed}, or "
+        f"{percent(each.pooled_responders / each.pooled_analysed)} (95% interval "
+        f"{percent_range(each.pooled_interval)})."
+        for each in look.analysis.expansions
+    ]
+
+
+def retracted_table(looks: Sequence[RetractedLook], *, with_counts: bool = True) -> Table | None:
+    rows = [
+        (
+            sentence_case(each.name) + (f", version {version}" if len(each.results) > 1 else ""),
+            str(each.cutoff),
+            f"{each.reason} ({each.retracted_by}, {each.retracted_on})",
+            *(result_cells(result) if with_counts else [SHORT[result.recommendation]]),
+        )
+        for each in looks
+        for version, result in each.results.items()
+    ]
+    header = ("Look", "Cut-off", "Reason (by, on)", *(RESULT_HEADER if with_counts else ["Result"]))
+    return Table("Looks that were retracted", header, rows, text_columns=3) if rows else None
 
 
 def variants_table(look: HeldLook) -> Table | None:
@@ -214,44 +242,3 @@ def result_cells(result: Variant) -> tuple[str, ...]:
 
 def _has_overrun_data(analysis: Analysis) -> bool:
     return analysis.overrun is not None and analysis.overrun.has_later_data
-
-
-def _changed_earlier(looks: Sequence[ChangedLook]) -> list[str]:
-    notes, unaffected = [], []
-    for look in looks:
-        today = look.result_today.recommendation if look.result_today else None
-        if today == look.recommended:
-            unaffected.append(look.name)
-        else:
-            notes.append(
-                f"The data behind the {look.name} have changed since it was held. It said: "
-                f"{SHORT[look.recommended].lower()}. On today's data it would say: "
-                f"{SHORT[today].lower() if today else 'nothing'}."
-            )
-    if unaffected:
-        notes.append(f"Data have changed, but not the result, for the {', '.join(unaffected)}.")
-    return notes
-
-
-def _recalibration(look: HeldLook, if_locked: Pcs) -> str:
-    analysis, plan = look.analysis, look.protocol.design.plan
-    locked, applied = (" and ".join(pcs_cells(plan, pcs)) for pcs in (if_locked, analysis.attained))
-    return (
-        f"The boundary was recalibrated, as the protocol requires off plan, from the arm sizes "
-        f"alone. The locked boundary, {boundary_text(analysis.locked_boundary)}, would attain PCS "
-        f"{locked}; the applied one, {boundary_text(analysis.boundary)}, attains {applied}."
-    )
-
-
-def _amendment_notes(look: HeldLook) -> list[str]:
-    if not look.other_versions:
-        return []
-    results = "; ".join(
-        f"under version {each.version}, "
-        + (SHORT[each.result.recommendation].lower() if each.result else "no result")
-        for each in look.other_versions
-    )
-    return [
-        f"The protocol was amended after a look had been held. This look is under version "
-        f"{look.protocol_version} ({SHORT[look.analysis.recommendation].lower()}); {results}."
-    ]

@@ -1,16 +1,21 @@
 """A trial's standing between looks, for the terminal and the status report alike."""
 
-from rose_monitor.analysis.status import ClosedStatus, Status
+from collections.abc import Sequence
+
+from rose_monitor.analysis.status import ClosedStatus, Retracted, Status
 from rose_monitor.grammar import count
 from rose_monitor.protocol.model import ARMS
+from rose_monitor.wording.decisions import AS_A_VERB
 from rose_monitor.wording.doses import arm_headings
 from rose_monitor.wording.table import Table
 from rose_monitor.wording.toxicity import findings_table, too_toxic_sentences
 
 
 def standing_sentences(status: Status) -> list[str]:
+    expansion = status.pooled.expansion
     sentences = [
-        f"{status.enrolled} of {status.planned} planned patients are enrolled, with "
+        f"{status.enrolled - expansion} of {status.planned} planned patients are enrolled"
+        f"{f', and {expansion} more as expansion' if expansion else ''}, with "
         f"{status.pending} pending and {status.pooled.withdrawn} withdrawn."
     ]
     coming, name = status.next_look, status.next_look_name
@@ -28,8 +33,17 @@ def standing_sentences(status: Status) -> list[str]:
         sentences += [] if status.is_stopped else [forecast]
     if status.is_stopped:
         last = status.decisions[-1]
-        sentences.append(f"Randomization is stopped: {last.decision} was decided on {last.day}.")
+        sentences.append(
+            f"Randomization is stopped: the decision of {last.day} was to "
+            f"{AS_A_VERB[last.decision]}."
+        )
+    if status.awaiting_decision:
+        sentences.append(f"No decision is recorded on the {status.awaiting_decision} yet.")
     return sentences
+
+
+def retraction_sentences(retractions: Sequence[Retracted]) -> list[str]:
+    return [f"The {each.what} was retracted on {each.day}, by {each.by}." for each in retractions]
 
 
 def pending_table(status: Status) -> Table | None:

@@ -84,7 +84,7 @@ def findings_table(protocol: Protocol, result: ToxicityResult, caption: str) -> 
 def too_toxic_sentences(protocol: Protocol, result: ToxicityResult) -> list[str]:
     return [
         f"{sentence_case(dose(protocol, arm))} is too toxic: {found.toxicities} of {found.known} "
-        f"patients, where {found.stopping_count} stop the arm."
+        f"patients had the toxicity, and the rule stops a dose at {found.stopping_count}."
         for arm in ARMS
         if (found := result.of(arm)).too_toxic
     ]

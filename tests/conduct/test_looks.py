@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import binomtest
 
 from rose_monitor.analysis.intervals import clopper_pearson, newcombe
-from rose_monitor.wording.look import cautions
+from rose_monitor.wording.cautions import cautions
 from tests.support import enumeration
 from tests.support.protocols import EXACT_19, TWO_LOOKS, fixed
 from tests.support.trial import kinds, responses

@@ -2,7 +2,7 @@
 
 import pytest
 
-from rose_monitor.wording.look import cautions
+from rose_monitor.wording.cautions import cautions
 from tests.support import enumeration
 from tests.support.protocols import EXACT_19, TOXICITY, TWO_LOOKS, fixed
 from tests.support.trial import kinds, responses
@@ -30,8 +30,8 @@ def test_the_two_policies_with_a_patient_lost_from_each_arm(new_trial):
     assert [each.recommendation for each in locked.analysis.other_policies] == ["select-low"]
     assert "0.5722 against 0.7 when the low dose is right" in cautions(locked)[0]
     assert (
-        "The locked boundary, 0.0540, would attain PCS 0.5722 and 0.8155; the applied one, 0.0556, "
-        "attains 0.7076 and 0.6880."
+        "The locked boundary, 0.0540, would give probabilities of correct selection of 0.5722 "
+        "and 0.8155; the applied one, 0.0556, gives 0.7076 and 0.6880."
     ) in cautions(recalibrated)[-1]
 
 

@@ -3,6 +3,7 @@
 import pytest
 
 from rose_monitor.wording import look as look_text
+from rose_monitor.wording.cautions import cautions
 from tests.support.protocols import TOXICITY, TWO_LOOKS, fixed
 from tests.support.trial import kinds, responses
 
@@ -13,10 +14,7 @@ def test_a_kept_selection_says_when_a_correction_has_undone_it(new_trial):
     trial.correct("H1", values={"response": "PD"}, reason="Misread")
     final = trial.analyze("final")
     assert final.analysis.recommendation == "select-high"
-    assert (
-        "It said: select high. On today's data it would say: continue."
-        in look_text.cautions(final)[0]
-    )
+    assert "It said: select high. On today's data it would say: continue." in cautions(final)[1]
 
 
 def test_a_final_look_with_no_later_data_claims_none(trial):
@@ -24,7 +22,7 @@ def test_a_final_look_with_no_later_data_claims_none(trial):
     final = trial.analyze("final")
     assert "overrun" not in kinds(final.analysis)
     assert "verrun" not in " ".join(
-        [*look_text.cautions(final), look_text.comparison_sentence(final.analysis)]
+        [*cautions(final), look_text.comparison_sentence(final.analysis)]
     )
 
 
@@ -64,7 +62,7 @@ def test_a_kept_result_names_the_interim_that_gave_it(new_trial):
     trial = new_trial(design=fixed((5, 5, 0.1), (10, 10, 0.1), (40, 40, 0.1)), toxicity=TOXICITY)
     assert trial.add("PD " * 5, "PR " * 5).look("interim", look=1).recommendation == "select-high"
     second = trial.add("PD " * 5, "PR! " * 5).analyze("interim", look=2)
-    assert "The response rule alone says: select high" in look_text.cautions(second)[1]
+    assert "On responses alone the design would select the high dose" in cautions(second)[2]
     final = trial.add("PD " * 10, "PR " * 10).analyze("final")
     assert not final.analysis.toxicity.high.too_toxic
     sentence = look_text.recommendation_sentence(final)

@@ -19,7 +19,7 @@ def test_randomizing_to_the_planned_size_and_past_it(new_trial):
 def test_an_allocation_is_never_undone_or_reused(trial):
     other = {"low": "high", "high": "low"}[trial.randomize("P").arm]
     trial.refuses("already enrolled", "randomize", "P")
-    for change in ({"void": True}, {"values": {"arm": other}}, {"values": {"patient": "Q"}}):
+    for change in ({"void": True}, {"values": {"arm": other}}, {"values": {"cohort": "expansion"}}):
         trial.refuses("cannot be changed or voided", "correct", "P", reason="x", **change)
     trial.refuses("cannot be changed", "load", f"patient,arm\nP,{other}", reason="x")
     trial.withdraw("P", reason="Randomized in error")

@@ -18,6 +18,19 @@ each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: pat
 WORDING = {"warnings", "deviations"}
 """Keys that must stay, though what they say may improve."""
 OF_THE_DAY = {"head", "entries", "days", "expected", "date", "old_format", "new_format"}
+CORRECTED = {
+    # Two patients have only an NE, on days 59 and 61 of a 100-day window.
+    "0.1.0": [
+        f"patients FULL --closed[{place}].{change}"
+        for place in (1, 9)
+        for change in (
+            "pending was False, and is True",
+            "outcome was 'not-evaluable', and is 'pending'",
+        )
+    ]
+    + [f"FULL[{place}].counts_as was 'not-evaluable', and is 'pending'" for place in (1, 9)]
+}
+"""Each answer of a release that was wrong. No held look is among them."""
 
 
 def recorded(release, name):
@@ -86,12 +99,11 @@ def test_what_a_release_stored_opens_whole(release, way, backend, new_location, 
     stored = recorded(release, "stored")
     for then in (each for each in stored if each["command"].startswith("audit")):
         assert not list(differences(then["json"][:-1], record.rose(then["command"])[:-1]))
-    assert (
-        changed_answers([e for e in stored if not e["command"].startswith("audit")], WORDING) == []
-    )
+    found = changed_answers([e for e in stored if not e["command"].startswith("audit")], WORDING)
     for trial, then in recorded(release, "exports").items():
         free = {"enrolled_known_by"} if trial in ("STRATA", "UNEQUAL") else set()
-        assert list(differences(then, record.exported(trial), free, trial)) == []
+        found += differences(then, record.exported(trial), free, trial)
+    assert found == CORRECTED.get(release.name, [])
     assert conduct.verify(db).ok
 
 
@@ -155,3 +167,14 @@ def test_a_releases_python_names_are_all_there(release):
     results = record.python_results()
     for name, then in recorded(release, "python_results").items():
         assert set(then) - set(results[name]) == set(), name
+
+
+def test_a_look_that_compared_expansion_patients_says_what_it_would_now_find():
+    db = Database(shutil.copyfile(RELEASES[0] / "rose.db", "rose.db"))
+    conduct.upgrade(db)
+    held = conduct.analyze(db, "EXPANDED", "final")
+    assert (held.analysis.recommendation, held.changed_patients) == ("select-high", ())
+    assert "4/14 (low) with 4/14 (high), and would select the low dose" in held.warnings[0]
+    redone = conduct.analyze(db, "EXPANDED", "final", redo=True, reason="Expansion").analysis
+    assert (redone.recommendation, redone.expansion.pooled_responders) == ("select-low", 10)
+    assert conduct.verify(db).ok

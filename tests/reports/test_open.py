@@ -27,6 +27,11 @@ def open_output(trial, rose, story):
     trial.add(*STORIES[story]).add("-")
     observe("status")
     recommendation = trial.look("interim").recommendation
+    shown.append(repr(trial.retract("look", reason=f"It {story}")))
+    observe("status")
+    trial.look("interim")
+    shown.append(repr(trial.decide("select-high", reason=f"It {story}")))
+    shown.append(repr(trial.retract("decision", reason=f"It {story}")))
     observe("interim", "status")
     shown.append(repr(trial.enroll("Late", arm="high", date="2025-05-01")))
     trial.withdraw("Late", reason=f"Heard that it {story}")

@@ -28,6 +28,7 @@ TAMPERING = {
         "UPDATE looks SET result = replace(result, 'continue', 'select-high')",
         "of looks.*differs",
     ),
+    "retraction": ("UPDATE retractions SET target = target - 1", "of retractions.*differs"),
     "seed": ("UPDATE trials SET seed = '00'", "of trials.*differs"),
     "garbage": ("UPDATE protocol_versions SET document = 'x'", "of protocol_versions.*differs"),
     "deleted row": (

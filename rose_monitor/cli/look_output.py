@@ -1,0 +1,94 @@
+"""A look as text and as JSON. All of it is closed."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rose_monitor.analysis.model import Variant
+from rose_monitor.analysis.preview import LookPreview
+from rose_monitor.analysis.since import HeldLook
+from rose_monitor.cli.output import Part, show
+from rose_monitor.wording import look as text
+from rose_monitor.wording import preview as preview_text
+from rose_monitor.wording.cautions import cautions
+
+
+def show_look(look: HeldLook, as_json: bool) -> None:
+    analysis, warnings = look.analysis, cautions(look)
+    state = "held and frozen" if look.newly_held else "as it was frozen"
+    parts: list[Part] = [
+        f"CLOSED. {analysis.trial}, {look.name}, cut-off {analysis.cutoff}: {state}.",
+        "",
+        text.headline(look),
+        text.comparison_sentence(analysis),
+        text.settled_sentence(analysis),
+        *text.expansion_sentences(look),
+        *_bullets("Warnings", warnings),
+        *_bullets("Waived by the reason given", analysis.waived),
+        text.arms_table(look),
+        text.pcs_table(look),
+        *text.supporting_sentences(look),
+        text.variants_table(look),
+        text.retracted_table(look.retracted),
+        *_bullets("Deviations", [each.text for each in analysis.deviations]),
+        "",
+        text.CAVEAT,
+    ]
+    on_stderr = dict.fromkeys([*look.warnings, *(warnings if as_json else ())])
+    show(as_json, _look_json(look, warnings), parts, on_stderr)
+
+
+def show_preview(preview: LookPreview, as_json: bool) -> None:
+    parts: list[Part] = [
+        f"CLOSED. Dry run, nothing held: {preview.trial}, {preview.name}, cut-off "
+        f"{preview.cutoff}.",
+        preview_text.counts_table(preview),
+        *preview_text.left_out_sentences(preview),
+        preview_text.rule_sentence(preview),
+        *(_bullets("It would need --reason", preview.needs_reason) or ["It would need no reason."]),
+    ]
+    boundaries = {name: float(getattr(preview, name)) for name in ("boundary", "locked_boundary")}
+    show(as_json, vars(preview) | boundaries, parts, preview.warnings)
+
+
+def _bullets(heading: str, items: Sequence[str]) -> list[str]:
+    return ["", f"{heading}:", *(f"- {item}" for item in items)] if items else []
+
+
+def _look_json(look: HeldLook, warnings: list[str]) -> dict[str, Any]:
+    analysis = look.analysis
+    return {name: value for name, value in vars(analysis).items() if name != "members"} | {
+        "look": analysis.look,
+        "locked_boundary": float(analysis.locked_boundary),
+        "boundary": float(analysis.boundary),
+        "deviations": [each.text for each in analysis.deviations],
+        "other_policies": [_variant_json(each) for each in analysis.other_policies],
+        "other_versions": [_variant_json(v.result) for v in look.other_versions if v.result],
+        "version": look.version,
+        "protocol_version": look.protocol_version,
+        "data_changed": bool(look.changed_patients or look.changed_earlier),
+        "expansion": analysis.expansion,
+        "decision": look.decision
+        and {"decision": look.decision.decision, "date": look.decision.day},
+        "retracted": [
+            {
+                **_variant_json(each.result),
+                "look": "interim" if each.interim else "final",
+                "interim": each.interim,
+                "cutoff": each.cutoff,
+                "reason": each.reason,
+            }
+            for each in look.retracted
+        ],
+        "warnings": warnings,
+    }
+
+
+def _variant_json(variant: Variant) -> dict[str, Any]:
+    return {
+        "under": variant.under,
+        "low": {"analysed": variant.look.n_low, "responders": variant.responders_low},
+        "high": {"analysed": variant.look.n_high, "responders": variant.responders_high},
+        "difference": float(variant.exact_difference),
+        "boundary": variant.look.boundary,
+        "recommendation": variant.recommendation,
+    }

@@ -1,0 +1,74 @@
+"""Setting aside a look or a decision. Nothing leaves the record, and no result is shown."""
+
+from dataclasses import dataclass
+
+from rose_monitor.conduct.arguments import required_reason
+from rose_monitor.conduct.decisions import Randomization, consequences
+from rose_monitor.conduct.transactions import steering
+from rose_monitor.errors import EntryError, LookError, NotFoundError
+from rose_monitor.notices import Action, Notice, Remedy
+from rose_monitor.store.database import Database
+from rose_monitor.store.records import TrialRecord
+from rose_monitor.store.writing import add_retraction
+
+
+@dataclass(frozen=True)
+class RetractionMade:
+    trial: str
+    kind: str
+    retracted: str
+    dry_run: bool
+    randomization: Randomization | None = None
+    warnings: tuple[Notice, ...] = ()
+
+
+def retract(
+    db: Database, trial: str, kind: str, *, reason: str, dry_run: bool = False
+) -> RetractionMade:
+    """Set aside the latest standing "look" or "decision"."""
+    if kind not in ("look", "decision"):
+        raise EntryError(f"A look or a decision can be retracted, not {kind!r}.", field="kind")
+    reason = required_reason(reason)
+    with steering(db, trial) as (ledger, record):
+        target, made = (_look if kind == "look" else _decision)(record, dry_run)
+        if not dry_run:
+            add_retraction(ledger, record.id, kind, target, made.retracted, reason)
+    return made
+
+
+def retracted_name(record: TrialRecord, kind: str, entry: int) -> str:
+    """Open words for what an audit entry added."""
+    if kind == "look":
+        look = next(each for each in record.every_look_version if each.stamp.entry == entry)
+        return f"{record.name_of_look(look.interim)} at cut-off {look.cutoff}"
+    if kind == "decision":
+        made = next(
+            each.decision for each in record.recorded_decisions if each.stamp.entry == entry
+        )
+        return f"decision {made.decision} of {made.day}"
+    return f"import at audit entry {entry}"
+
+
+def _look(record: TrialRecord, dry_run: bool) -> tuple[int, RetractionMade]:
+    if not record.looks:
+        raise NotFoundError("No look stands, so there is none to retract.")
+    look = record.looks[-1]
+    if record.decisions_on(look.interim):
+        raise LookError(
+            f"A decision on the {record.name_of_look(look.interim)} stands.",
+            Remedy("Retract that first, with {}.", Action("retract", record.id, "decision")),
+        )
+    name = retracted_name(record, "look", look.stamp.entry)
+    return look.stamp.entry, RetractionMade(record.id, "look", name, dry_run)
+
+
+def _decision(record: TrialRecord, dry_run: bool) -> tuple[int, RetractionMade]:
+    if not record.standing_decisions:
+        raise NotFoundError("No decision stands, so there is none to retract.")
+    made = record.standing_decisions[-1]
+    after = [each for each in record.decisions if each is not made.decision]
+    state, warnings = consequences(record, after, made.look and record.look(made.look.interim))
+    name = retracted_name(record, "decision", made.stamp.entry)
+    return made.stamp.entry, RetractionMade(
+        record.id, "decision", name, dry_run, state, tuple(warnings)
+    )
