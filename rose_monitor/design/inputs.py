@@ -1,26 +1,33 @@
 """Checks a design's inputs, whether they come from Python, the command line or a protocol."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from itertools import pairwise
 
 from rose_monitor.design.model import (
+    DEFAULT_IMBALANCE,
     MAX_ARM_SIZE,
     MAX_INTERIMS,
     METHODS,
     Look,
+    Method,
     Plan,
     each_adds_patients,
 )
+from rose_monitor.design.numbers import Number, as_percent, exact_number, patients, proportion
+from rose_monitor.design.rate_range import RateRange
 from rose_monitor.errors import DesignError
 from rose_monitor.grammar import suggestion
 
-Number = float | Decimal | Fraction | str
 TypedLook = tuple[int, int, float | Decimal | str]
+TypedRange = Sequence[Number] | str
+"""Its two ends, or both in one text, as "0.25:0.35"."""
 
 MOST_BOUNDARY_PLACES = 24
-LARGEST_EXPONENT = 20
+MOST_IMBALANCE = 20
+MOST_LOSSES = 50
 
 
 def make_plan(
@@ -33,62 +40,96 @@ def make_plan(
     ratio: Number = 1,
     interims: Iterable[Number] = (),
     looks: Iterable[TypedLook] = (),
+    p_high_range: TypedRange | None = None,
+    imbalance: Number = DEFAULT_IMBALANCE,
+    losses: Number = 0,
 ) -> Plan:
-    if method not in METHODS:
-        raise DesignError(
-            f"Unknown method {method!r}: use {', '.join(METHODS)}.{suggestion(method, METHODS)}"
-        )
+    known = _method(method)
     rate, gain = proportion("p_high", p_high), proportion("delta", delta)
     if gain > rate:
         raise DesignError(
             f"delta ({delta}) is above p_high ({p_high}), which would make the low dose's "
             "response rate negative.",
             "Lower delta or raise p_high.",
+            field="delta",
         )
-    targets = proportion("pcs_low", pcs_low, above=0.5), proportion("pcs_high", pcs_high, above=0.5)
-    allocation, fractions = _ratio(ratio), _fractions(interims)
-    typed = tuple(_typed_look(*look) for look in looks)
-    if method == "fixed":
-        if allocation != 1 or fractions:
-            raise DesignError("Method fixed takes looks in place of ratio and interims.")
-        _check_typed_looks(typed)
-        allocation = Fraction(typed[-1].n_high, typed[-1].n_low)
-        fractions = tuple(Fraction(look.n_low, typed[-1].n_low) for look in typed[:-1])
-    elif typed:
+    plan = Plan(
+        known,
+        rate,
+        gain,
+        proportion("pcs_low", pcs_low, above=0.5),
+        proportion("pcs_high", pcs_high, above=0.5),
+        _ratio(ratio),
+        _fractions(interims),
+        tuple(_typed_look(*look) for look in looks),
+        None if p_high_range is None else _range(p_high_range, rate, gain),
+        patients("imbalance", imbalance, 0, MOST_IMBALANCE),
+        patients("losses", losses, 0, MOST_LOSSES),
+    )
+    _check_suits_method(plan)
+    if known == "fixed":
+        return _with_implied_ratio_and_interims(plan)
+    # A robust design's promise is its range, so that is locked even where it is the default.
+    return replace(plan, p_high_range=plan.rate_range) if known == "robust" else plan
+
+
+def _method(name: str) -> Method:
+    for method in METHODS:
+        if method == str(name).casefold():
+            return method
+    raise DesignError(
+        f"Unknown method {name!r}: use {', '.join(METHODS)}.{suggestion(str(name), METHODS)}",
+        field="method",
+    )
+
+
+def _check_suits_method(plan: Plan) -> None:
+    if plan.method == "fixed" and (plan.ratio != 1 or plan.interims):
         raise DesignError(
-            f"Method {method} computes its own looks.", "Use method fixed to type them."
+            "Method fixed takes looks in place of ratio and interims.",
+            field="interims" if plan.interims else "ratio",
         )
-    elif method == "exact-min" and len(fractions) != 1:
-        raise DesignError("Method exact-min needs exactly one interim.", "Otherwise use exact.")
-    return Plan(method, rate, gain, *targets, allocation, fractions, typed)
-
-
-def exact_number(name: str, value: Number) -> Fraction:
-    """The number that was meant: 0.28 is 7/25, and both "2/3" and the float 2/3 are two thirds."""
-    try:
-        if "/" not in str(value) and abs(Decimal(str(value)).adjusted()) > LARGEST_EXPONENT:
-            raise DesignError(f"{name} is {value}, which is out of range.")
-        written = Fraction(str(value))
-    except (ValueError, ArithmeticError):
-        raise DesignError(f"{name} is {value!r}, which is not a number such as 0.3.") from None
-    if isinstance(value, float) and float(simple := written.limit_denominator(1000)) == value:
-        return simple
-    return written
-
-
-def proportion(name: str, value: Number, *, above: float = 0) -> float:
-    number = float(exact_number(name, value))
-    if not above < number < 1:
+    if plan.method != "fixed" and plan.typed_looks:
         raise DesignError(
-            f"{name} is {value}, but must be above {above:g} and below 1{_as_percent(number)}"
+            f"Method {plan.method} computes its own looks.",
+            "Use method fixed to type them.",
+            field="looks",
         )
-    return number
+    if plan.method == "exact-min" and len(plan.interims) != 1:
+        raise DesignError(
+            "Method exact-min needs exactly one interim.", "Otherwise use exact.", field="interims"
+        )
+    if plan.method != "robust" and (plan.losses or plan.imbalance != DEFAULT_IMBALANCE):
+        name = "losses" if plan.losses else "imbalance"
+        raise DesignError(
+            f"Method {plan.method} does not take {name}.",
+            "Use method robust, or leave it out.",
+            field=name,
+        )
 
 
-def _as_percent(number: float) -> str:
-    if 1 < number < 100:
-        return f": did you mean {f'{number / 100:g}':0<4}?"
-    return "."
+def _range(typed: TypedRange, p_high: float, delta: float) -> RateRange:
+    name = "p_high_range"
+    ends = typed.split(":") if isinstance(typed, str) else typed
+    if not isinstance(ends, Iterable) or len(ends := list(ends)) != 2:
+        raise DesignError(
+            f"{name} needs two rates, the lowest and the highest, such as 0.25 and 0.35.",
+            field=name,
+        )
+    lowest, highest = (proportion(f"An end of {name}", end, field=name) for end in ends)
+    stated = f"{name} is {lowest:g} to {highest:g}"
+    if lowest > highest:
+        raise DesignError(f"{stated}, which runs backwards.", "Put the lowest first.", field=name)
+    if not lowest <= p_high <= highest:
+        raise DesignError(f"{stated}, but must contain p_high ({p_high:g}).", field=name)
+    if lowest < delta:
+        raise DesignError(
+            f"{stated}, which starts below delta ({delta:g}) and would make the low dose's "
+            "response rate negative.",
+            f"Start it at {delta:g} or above.",
+            field=name,
+        )
+    return lowest, highest
 
 
 def _ratio(value: Number) -> Fraction:
@@ -96,7 +137,8 @@ def _ratio(value: Number) -> Fraction:
     if not Fraction(1, MAX_ARM_SIZE) <= ratio <= MAX_ARM_SIZE:
         raise DesignError(
             f"ratio is {value}, but must be a positive number of high-dose patients for each "
-            "low-dose patient, such as 1, 2 or 0.5."
+            "low-dose patient, such as 1, 2 or 0.5.",
+            field="ratio",
         )
     return ratio
 
@@ -104,14 +146,17 @@ def _ratio(value: Number) -> Fraction:
 def _fractions(interims: Iterable[Number]) -> tuple[Fraction, ...]:
     values = list(interims)
     for value in values:
-        proportion("An interim fraction", value)
-    fractions = tuple(exact_number("An interim fraction", value) for value in values)
+        proportion("An interim fraction", value, field="interims")
+    fractions = tuple(exact_number("interims", value) for value in values)
     if len(fractions) > MAX_INTERIMS:
-        raise DesignError(f"A design has at most {MAX_INTERIMS} interims, not {len(fractions)}.")
+        raise DesignError(
+            f"A design has at most {MAX_INTERIMS} interims, not {len(fractions)}.", field="interims"
+        )
     steps = pairwise((Fraction(0), *fractions, Fraction(1)))
     if any((later - earlier) * MAX_ARM_SIZE < 1 for earlier, later in steps):
         raise DesignError(
-            "Interim fractions must increase, far enough apart for each look to add patients."
+            "Interim fractions must increase, far enough apart for each look to add patients.",
+            field="interims",
         )
     return fractions
 
@@ -121,23 +166,28 @@ def _typed_look(n_low: int, n_high: int, boundary: float | Decimal | str) -> Loo
         typed = Decimal(str(boundary))
         in_range = 0 <= typed <= 1
     except InvalidOperation:
-        raise DesignError(f"boundary is {boundary!r}, not a decimal such as 0.065.") from None
+        raise _bad_looks(f"boundary is {boundary!r}, not a decimal such as 0.065.") from None
     if not in_range:
-        raise DesignError(f"boundary is {typed}, but must be 0 to 1{_as_percent(float(typed))}")
+        raise _bad_looks(f"boundary is {typed}, but must be 0 to 1{as_percent(float(typed))}")
     if round(typed, MOST_BOUNDARY_PLACES) != typed:
-        raise DesignError(
-            f"boundary {typed} has over {MOST_BOUNDARY_PLACES} places.", "Shorten it."
-        )
+        raise _bad_looks(f"boundary {typed} has over {MOST_BOUNDARY_PLACES} places.", "Shorten it.")
     if not all(isinstance(n, int) and 1 <= n <= MAX_ARM_SIZE for n in (n_low, n_high)):
-        raise DesignError(f"A look has 1 to {MAX_ARM_SIZE:,} patients an arm: {n_low}, {n_high}.")
+        raise _bad_looks(f"A look has 1 to {MAX_ARM_SIZE:,} patients an arm: {n_low}, {n_high}.")
     return Look(n_low, n_high, abs(typed))
 
 
-def _check_typed_looks(looks: Sequence[Look]) -> None:
-    if not 1 <= len(looks) <= MAX_INTERIMS + 1:
-        raise DesignError(
+def _with_implied_ratio_and_interims(plan: Plan) -> Plan:
+    if not 1 <= len(plan.typed_looks) <= MAX_INTERIMS + 1:
+        raise _bad_looks(
             f"Method fixed needs 1 to {MAX_INTERIMS + 1} looks, each with n_low, n_high and "
             "boundary, the final look last."
         )
-    if not each_adds_patients([look.sizes for look in looks]):
-        raise DesignError("Each look must add patients to both arms.", "Put the final look last.")
+    if not each_adds_patients([look.sizes for look in plan.typed_looks]):
+        raise _bad_looks("Each look must add patients to both arms.", "Put the final look last.")
+    *interims, final = plan.typed_looks
+    fractions = tuple(Fraction(look.n_low, final.n_low) for look in interims)
+    return replace(plan, ratio=Fraction(final.n_high, final.n_low), interims=fractions)
+
+
+def _bad_looks(cause: str, remedy: str | None = None) -> DesignError:
+    return DesignError(cause, remedy, field="looks")

@@ -8,11 +8,15 @@ from itertools import pairwise
 from math import ceil
 from typing import Literal
 
-Method = Literal["normal", "exact", "exact-min", "fixed"]
-METHODS: tuple[Method, ...] = ("normal", "exact", "exact-min", "fixed")
+from rose_monitor.design.rate_range import RateRange, default_range, grid_over
+from rose_monitor.serializing import added_later
+
+Method = Literal["normal", "exact", "exact-min", "robust", "fixed"]
+METHODS: tuple[Method, ...] = ("normal", "exact", "exact-min", "robust", "fixed")
 OffPlanPolicy = Literal["locked", "recalibrate"]
 MAX_ARM_SIZE = 2000
 MAX_INTERIMS = 4
+DEFAULT_IMBALANCE = 2
 PLACES = 4
 """The fewest decimal places that a boundary is locked with."""
 
@@ -24,7 +28,7 @@ Sizes = tuple[int, int]
 Rates = tuple[float, float]
 """True response rates on the low and the high dose."""
 Progress = Callable[[int, int], None]
-"""Told the steps done and the steps expected."""
+"""Told the steps done and the steps expected. It may raise, to stop the work."""
 
 
 def no_progress(done: int, expected: int) -> None:
@@ -51,7 +55,7 @@ class Look:
 
 @dataclass(frozen=True)
 class Pcs:
-    """The probability of correct selection when the low dose is right, and when the high is."""
+    """The probability of correct selection when the rates are equal, and when they differ."""
 
     pcs_low: float
     pcs_high: float
@@ -69,6 +73,27 @@ class Plan:
     ratio: Fraction
     interims: tuple[Fraction, ...]
     typed_looks: tuple[Look, ...] = ()
+    p_high_range: RateRange | None = added_later(None)
+    imbalance: int = added_later(DEFAULT_IMBALANCE)
+    losses: int = added_later(0)
+
+    @property
+    def rate_range(self) -> RateRange:
+        return self.p_high_range or default_range(self.p_high, self.delta)
+
+    @property
+    def grid(self) -> tuple[float, ...]:
+        """The true values of `p_high` that stand for the range."""
+        return grid_over(self.rate_range, self.p_high)
+
+    @property
+    def promised_rates(self) -> tuple[float, ...]:
+        """The true values of `p_high` at which the method sets out to meet its targets."""
+        return self.grid if self.method == "robust" else (self.p_high,)
+
+    @property
+    def default_off_plan(self) -> OffPlanPolicy:
+        return "recalibrate" if self.method == "robust" else "locked"
 
     @property
     def when_low_is_right(self) -> Rates:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import ceil
 
 from rose_monitor.design.exact import free_looks, spending_looks
-from rose_monitor.design.inputs import Number, TypedLook, make_plan
+from rose_monitor.design.inputs import TypedLook, make_plan
 from rose_monitor.design.model import (
     MAX_ARM_SIZE,
     Design,
@@ -16,6 +16,7 @@ from rose_monitor.design.model import (
     no_progress,
 )
 from rose_monitor.design.normal import normal_looks, one_look_size
+from rose_monitor.design.numbers import Number
 from rose_monitor.errors import DesignTooLargeError
 
 # Near the limit, the normal size is within a few per cent of any method's. Past this much

@@ -1,16 +1,19 @@
 """From a protocol file to a checked draft."""
 
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
-from rose_monitor.design.inputs import exact_number, make_plan, proportion
+from rose_monitor.code_pages import seems_misread
+from rose_monitor.design.inputs import make_plan
 from rose_monitor.design.model import Plan
+from rose_monitor.design.numbers import exact_number, proportion
 from rose_monitor.errors import DesignError, ProtocolError
 from rose_monitor.files import MEGABYTE, PathLike, read_bytes
-from rose_monitor.notices import Action, Remedy
+from rose_monitor.grammar import named
+from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.protocol import schema
 from rose_monitor.protocol.blocks import block_sizes
 from rose_monitor.protocol.model import Arms, Endpoint, Policies, ToxicityPlan, TrialDetails
@@ -23,7 +26,7 @@ from rose_monitor.protocol.vocabulary import (
     is_not_known,
     is_progression,
 )
-from rose_monitor.user_text import decode, folded
+from rose_monitor.user_text import GUESSED_CODE_PAGE, decode, folded
 
 
 @dataclass(frozen=True)
@@ -39,14 +42,12 @@ class Draft:
     strata: dict[str, tuple[str, ...]]
     block_sizes: tuple[int, ...]
     source: str
+    warnings: tuple[Notice, ...] = ()
 
 
 def read_draft(file: PathLike) -> Draft:
     path = Path(file)
     text, guessed = decode(read_bytes(path, MEGABYTE), path.name)
-    if guessed:
-        # A wrong guess would lock a garbled dose label, such as 5 µg, for good.
-        raise ProtocolError(f"{path.name} is in an unknown encoding.", "Save it again as UTF-8.")
     source = text.replace("\r\n", "\n").replace("\r", "\n")
     try:
         document = tomllib.loads(source, parse_float=Decimal)
@@ -59,28 +60,69 @@ def read_draft(file: PathLike) -> Draft:
                 Action("init"),
             ),
         ) from None
+    warnings = _check_code_page(document, path.name) if guessed else ()
     tables = schema.validate(document, path.name)
     try:
-        return _draft(tables, source)
+        return _draft(tables, source, warnings)
     except (DesignError, ProtocolError) as error:
         invalid = error.notice.prefixed(f"{path.name} is not a valid protocol: ")
         raise ProtocolError.saying(invalid) from None
 
 
-def _draft(tables: schema.ProtocolFile, source: str) -> Draft:
-    looks = [(look.n_low, look.n_high, look.boundary) for look in tables.design.looks]
-    plan = make_plan(**tables.design.model_dump(exclude={"looks"}), looks=looks)
+def _check_code_page(document: object, name: str) -> tuple[Notice, ...]:
+    """A wrong guess would lock a garbled dose label for good, so what was read is shown."""
+    accented = list(dict.fromkeys(text for text in _texts(document) if not text.isascii()))
+    if doubtful := [text for text in accented if seems_misread(text)]:
+        raise ProtocolError(
+            f"{name} is not UTF-8, and {doubtful[0]!r} seems misread.", "Save it again as UTF-8."
+        )
+    if not accented:
+        return ()
+    remedy = Remedy("If {} is wrong, save it again as UTF-8.", named(list(map(repr, accented))))
+    return (Notice(f"{name} is not UTF-8, and was read as {GUESSED_CODE_PAGE}.", remedy),)
+
+
+def _texts(value: object) -> Iterator[str]:
+    """Every key and text in a TOML value."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list | tuple):
+        for part in value.items() if isinstance(value, dict) else value:
+            yield from _texts(part)
+
+
+def _draft(tables: schema.ProtocolFile, source: str, warnings: tuple[Notice, ...]) -> Draft:
+    plan = _plan(tables.design)
+    off_plan = tables.analysis.off_plan or plan.default_off_plan
+    if plan.losses and off_plan == "locked":
+        warnings += (
+            Notice(
+                "design.losses counts on a recalibrated final boundary, but analysis.off_plan is "
+                '"locked", so the targets may be missed if patients are lost.',
+                'Set off_plan to "recalibrate".',
+                field="analysis.off_plan",
+            ),
+        )
     return Draft(
         trial=_trial(tables.trial),
         arms=_arms(tables.arms),
         plan=plan,
         endpoint=_endpoint(tables.endpoint),
-        analysis=Policies(**tables.analysis.model_dump()),
+        analysis=Policies(off_plan, **tables.analysis.model_dump(exclude={"off_plan"})),
         toxicity=_toxicity(tables.toxicity) if tables.toxicity else None,
         strata=_strata(tables.randomization.strata),
         block_sizes=block_sizes(plan, tables.randomization.block_sizes),
         source=source,
+        warnings=warnings,
     )
+
+
+def _plan(table: schema.DesignTable) -> Plan:
+    looks = [(look.n_low, look.n_high, look.boundary) for look in table.looks]
+    try:
+        return make_plan(**table.model_dump(exclude={"looks"}), looks=looks)
+    except DesignError as error:
+        raise ProtocolError(error.cause, error.remedy, field=f"design.{error.field}") from None
 
 
 def _trial(table: schema.TrialTable) -> TrialDetails:

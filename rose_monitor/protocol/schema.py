@@ -4,9 +4,17 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationError,
+)
 
-from rose_monitor.design.model import Method, OffPlanPolicy
+from rose_monitor.design.model import DEFAULT_IMBALANCE, Method, OffPlanPolicy
 from rose_monitor.errors import EntryError, ProtocolError
 from rose_monitor.grammar import suggestion
 from rose_monitor.notices import Notice
@@ -40,6 +48,7 @@ def _day(value: object) -> date:
 Name = Annotated[str, _text(80)]
 Text = Annotated[str, _text(500)]
 Number = Annotated[str, PlainValidator(_number)]
+ANY_CASE = BeforeValidator(lambda value: value.casefold() if isinstance(value, str) else value)
 
 
 class Table(BaseModel):
@@ -68,7 +77,7 @@ class LookTable(Table):
 
 
 class DesignTable(Table):
-    method: Method = "normal"
+    method: Annotated[Method, ANY_CASE] = "normal"
     p_high: Number
     delta: Number
     pcs_low: Number
@@ -76,6 +85,9 @@ class DesignTable(Table):
     ratio: Number = "1"
     interims: list[Number] = []
     looks: list[LookTable] = []
+    p_high_range: list[Number] | None = None
+    imbalance: int = DEFAULT_IMBALANCE
+    losses: int = 0
 
 
 class EndpointTable(Table):
@@ -86,9 +98,9 @@ class EndpointTable(Table):
 
 
 class AnalysisTable(Table):
-    off_plan: OffPlanPolicy = Policies.off_plan
-    not_evaluable: NotEvaluablePolicy = Policies.not_evaluable
-    interim_set: InterimSet = Policies.interim_set
+    off_plan: Annotated[OffPlanPolicy | None, ANY_CASE] = None  # The default follows the method.
+    not_evaluable: Annotated[NotEvaluablePolicy, ANY_CASE] = Policies.not_evaluable
+    interim_set: Annotated[InterimSet, ANY_CASE] = Policies.interim_set
 
 
 class ToxicityTable(Table):

@@ -29,6 +29,10 @@ def sizes_text(look: Look) -> str:
     return f"{look.n_low} low and {look.n_high} high"
 
 
+def range_text(plan: Plan) -> str:
+    return " to ".join(map(number, plan.rate_range))
+
+
 def inputs_text(plan: Plan) -> str:
     return (
         f"Method {plan.method}: p_high {number(plan.p_high)}, delta {number(plan.delta)}, targets "

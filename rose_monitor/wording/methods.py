@@ -1,7 +1,9 @@
 """The statistical methods, as paragraphs that can go into a protocol or a report."""
 
+from rose_monitor.design.model import Plan
+from rose_monitor.grammar import count
 from rose_monitor.protocol.model import Protocol
-from rose_monitor.wording.design import sizes_text
+from rose_monitor.wording.design import range_text, sizes_text
 from rose_monitor.wording.figures import boundary_text, number
 from rose_monitor.wording.toxicity import rule_text
 
@@ -10,6 +12,8 @@ _SOURCE_OF_LOOKS = {
     "normal": "come from the normal approximation",
     "exact": "come from the binomial distribution",
     "exact-min": "come from the binomial distribution, with the interim boundary free",
+    "robust": "come from the binomial distribution, by rose-monitor's robust method, which is not "
+    "in that paper and has not been peer reviewed",
     "fixed": "are those of the approved protocol",
 }
 
@@ -21,6 +25,7 @@ def design_paragraph(protocol: Protocol) -> str:
         f"exceeds {boundary_text(look.decimal_boundary)}; otherwise the trial continues. "
         for look in design.interims
     )
+    promise = _robust_promise(plan) if plan.method == "robust" else ""
     return (
         f"The trial compares a low dose ({arms.low}) with a high dose ({arms.high}) under the "
         f"randomized optimal selection (ROSE) design ({CITATION}). The statistic is the difference "
@@ -31,7 +36,21 @@ def design_paragraph(protocol: Protocol) -> str:
         f"{number(plan.pcs_low)} when both response rates are {number(plan.p_high)}, and the high "
         f"dose with probability {number(plan.pcs_high)} when the low dose's rate is "
         f"{number(plan.when_high_is_right[0])} instead. The sizes and boundaries "
-        f"{_SOURCE_OF_LOOKS[plan.method]}."
+        f"{_SOURCE_OF_LOOKS[plan.method]}.{promise}"
+    )
+
+
+def _robust_promise(plan: Plan) -> str:
+    spending = " Interim boundaries follow O'Brien-Fleming-type error spending."
+    losses = (
+        f" They are still met, with a recalibrated final boundary, if the final look is up to "
+        f"{count(plan.losses, 'patient')} short in all."
+    )
+    return (
+        f"{spending if plan.interims else ''} The total is the least at which both targets are "
+        f"met for every high-dose response rate from {range_text(plan)}, in steps of 0.01, with "
+        f"the high arm within {count(plan.imbalance, 'patient')} of an allocation ratio of "
+        f"{number(plan.ratio)}.{losses if plan.losses else ''}"
     )
 
 
@@ -61,6 +80,8 @@ def off_plan_paragraph(protocol: Protocol) -> str:
             "by then. The final look keeps the locked boundary if it meets both targets, and "
             "otherwise takes the one that does best by the worse-off target."
         )
+        if (plan := protocol.design.plan).method == "robust":
+            policy += f" Each is judged at its worst over high-dose rates from {range_text(plan)}."
     return (
         f"If a look is not held at its planned sizes, {policy} Every analysis reports the exact "
         "probability of correct selection for the looks as they were held."

@@ -1,7 +1,10 @@
+from pathlib import Path
+
 import pytest
 
 from rose_monitor import conduct
 from rose_monitor.errors import ProtocolError
+from rose_monitor.protocol.reader import read_draft
 from tests.support.protocols import TOXICITY, TWO_LOOKS, fixed, protocol_text
 
 
@@ -13,6 +16,11 @@ def preview(tmp_path):
         return conduct.preview(path)
 
     return read
+
+
+def draft_of(content):
+    Path("draft.toml").write_bytes(content)
+    return read_draft("draft.toml")
 
 
 @pytest.mark.parametrize(
@@ -71,9 +79,61 @@ def test_the_fingerprint_ignores_how_the_file_was_saved(preview, encoding):
     assert preview(text.replace("10 µg", "20 µg")).fingerprint != preview(text).fingerprint
 
 
-def test_a_code_page_is_not_guessed(preview):
-    with pytest.raises(ProtocolError, match="Save it again as UTF-8"):
-        preview(protocol_text(arms={"low": "5 µg", "high": "10 µg"}).encode("cp1252"))
+def test_a_western_code_page_is_read_with_a_warning_that_shows_the_text(preview):
+    strata = {"strata": {"site": ["Zürich", "Leeds"]}}
+    text = protocol_text(arms={"low": "5 µg", "high": "10 µg"}, randomization=strata)
+    (warning,) = draft_of(text.encode("cp1252")).warnings
+    assert "read as cp1252. If '5 µg', '10 µg', 'Zürich' is wrong" in warning
+    assert preview(text.encode("cp1252")).fingerprint == preview(text).fingerprint
+    assert draft_of(text.encode()).warnings == ()
+
+
+def test_a_comment_in_another_code_page_does_no_harm():
+    assert draft_of(f"# Доза\n{protocol_text()}".encode("cp1251")).warnings == ()
+
+
+@pytest.mark.parametrize(("title", "encoding"), [("Доза", "cp1251"), ("Łódź", "cp1250")])
+def test_a_code_page_that_seems_misread_is_refused(preview, title, encoding):
+    with pytest.raises(ProtocolError, match=r"seems misread\. Save it again as UTF-8"):
+        preview(protocol_text(trial={"id": "T", "title": title}).encode(encoding))
+
+
+def test_choices_take_any_letter_case(preview):
+    def fingerprint(case):
+        policies = {
+            "off_plan": case("recalibrate"),
+            "not_evaluable": case("exclude"),
+            "interim_set": case("first-planned"),
+        }
+        design = TWO_LOOKS | {"method": case("exact-min")}
+        return preview(protocol_text(design=design, analysis=policies)).fingerprint
+
+    assert fingerprint(str.upper) == fingerprint(str.title) == fingerprint(str.lower)
+
+
+@pytest.mark.parametrize(
+    ("design", "analysis", "policy", "warned"),
+    [
+        ({"method": "exact"}, {}, "locked", False),
+        ({"method": "robust", "losses": 1}, {}, "recalibrate", False),
+        ({"method": "robust"}, {"off_plan": "locked"}, "locked", False),
+        ({"method": "robust", "losses": 1}, {"off_plan": "locked"}, "locked", True),
+    ],
+)
+def test_a_robust_design_recalibrates_unless_told_not_to(design, analysis, policy, warned):
+    draft = draft_of(protocol_text(design=TWO_LOOKS | design, analysis=analysis).encode())
+    assert (draft.analysis.off_plan, bool(draft.warnings)) == (policy, warned)
+
+
+def test_the_starter_protocol_recalibrates_once_its_method_is_robust():
+    text = conduct.init("new.toml").read_text().replace('method = "normal"', 'method = "robust"')
+    assert draft_of(text.encode()).analysis.off_plan == "recalibrate"
+
+
+def test_a_bad_design_input_names_its_key():
+    with pytest.raises(ProtocolError, match="must contain p_high") as refusal:
+        draft_of(protocol_text(design=TWO_LOOKS | {"p_high_range": [0.4, 0.5]}).encode())
+    assert refusal.value.field == "design.p_high_range"
 
 
 def test_the_fingerprint_cannot_be_used_to_guess_block_sizes(preview):
