@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from rose_monitor.analysis.history import Decision, stopping_decision
 from rose_monitor.patients.model import Cohort, Patient
+from rose_monitor.protocol.model import Arm
 
 
 def cohort_of(patient: Patient, decisions: Sequence[Decision]) -> Cohort:
@@ -34,3 +35,8 @@ def is_enrolled_after_selection(patient: Patient, decisions: Sequence[Decision])
         return patient.enrolled.day > decision.day
 
     return stopping_decision([each for each in decisions if precedes_patient(each)]) is not None
+
+
+def randomized_to(arm: Arm, patients: Iterable[Patient]) -> list[Patient]:
+    """Of patients who are already in their cohorts."""
+    return [each for each in patients if each.arm == arm and each.cohort != "expansion"]

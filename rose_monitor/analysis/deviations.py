@@ -13,6 +13,7 @@ from rose_monitor.analysis.readiness import skipped_interims
 from rose_monitor.design.model import Sizes
 from rose_monitor.grammar import count, named
 from rose_monitor.patients.model import Patient
+from rose_monitor.patients.outcome import awaits_confirmation
 from rose_monitor.protocol.model import ARMS, Protocol
 from rose_monitor.protocol.vocabulary import UNTREATED
 
@@ -25,7 +26,7 @@ def look_deviations(protocol: Protocol, data: LookData, people: Population) -> I
         yield _open("skipped-interim", f"Planned interim {number} was skipped.")
     # Patients in follow-up are the normal state of an interim that is due.
     if not data.interim or any(people.shortfall(planned)):
-        yield from _pending_deviations(protocol, people)
+        yield from _pending_deviations(protocol, data, people)
     for name in data.retracted:
         yield _open("retracted", f"Before this look, the {name} was held and then retracted.")
     if data.redo_reasons:
@@ -112,7 +113,9 @@ def _size_deviations(
         yield Deviation("unequal-arms", words, None)
 
 
-def _pending_deviations(protocol: Protocol, people: Population) -> Iterator[Deviation]:
+def _pending_deviations(
+    protocol: Protocol, data: LookData, people: Population
+) -> Iterator[Deviation]:
     pending = [each for each in people.members if each.role == "awaited"]
     if not pending:
         return
@@ -120,7 +123,14 @@ def _pending_deviations(protocol: Protocol, people: Population) -> Iterator[Devi
         f"{count(len(pending), 'patient')} had an outcome pending, and so no part in the result"
     )
     yield Deviation("pending", f"{pooled} ({named([p.id for p in pending])}).", f"{pooled}.")
-    if immature := [each.id for each in pending if each.best_response]:
+    endpoint, by_number = protocol.endpoint, {each.number: each for each in data.patients}
+    unconfirmed = [e.id for e in pending if awaits_confirmation(by_number[e.number], endpoint)]
+    if unconfirmed:
+        words = f"Of those pending, {len(unconfirmed)} had a response that was not yet confirmed"
+        yield Deviation("unconfirmed", f"{words} ({named(unconfirmed)}).", None)
+    if immature := [
+        each.id for each in pending if each.best_response and each.id not in unconfirmed
+    ]:
         words = (
             f"Of those pending, {len(immature)} had been assessed with no response so far, but not "
             f"yet for the whole {protocol.endpoint.window_days}-day window ({named(immature)})."

@@ -1,29 +1,37 @@
-"""Analyses one look."""
+"""Analyses one look, or follow-up after the last."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
 from rose_monitor.analysis import supporting
 from rose_monitor.analysis.deviations import conduct_deviations, look_deviations
-from rose_monitor.analysis.intervals import clopper_pearson, newcombe
-from rose_monitor.analysis.model import Analysis, ArmResult, Deviation, Expansion, LookData, Overrun
-from rose_monitor.analysis.population import arm_counts
-from rose_monitor.analysis.readiness import waived_guards
+from rose_monitor.analysis.evidence.gathering import gather
+from rose_monitor.analysis.evidence.model import Evidence
+from rose_monitor.analysis.intervals import newcombe
+from rose_monitor.analysis.model import (
+    Analysis,
+    Deviation,
+    FollowUp,
+    LookData,
+    Overrun,
+)
+from rose_monitor.analysis.rates import arm_result, expansions
+from rose_monitor.analysis.readiness import check_possible, waived_guards
 from rose_monitor.analysis.verdict import Verdict
 from rose_monitor.design.characteristics import exact_pcs
 from rose_monitor.design.model import Pcs
 from rose_monitor.design.rule import exact_difference
 from rose_monitor.grammar import count, named
-from rose_monitor.protocol.model import ARMS, Arm, Protocol
+from rose_monitor.protocol.model import ARMS, Protocol
 
 
-def analyse(protocol: Protocol, data: LookData) -> Analysis:
+def analyse(protocol: Protocol, data: LookData, *, in_full: bool = True) -> Analysis:
+    """Not in full, it has the result and leaves out the evidence beside it."""
     verdict = Verdict(protocol, data)
     people, plan = verdict.population, protocol.design.plan
     waived = waived_guards(protocol, data, people)
-    low, high = (_arm_result(verdict, arm) for arm in ARMS)
+    low, high = (arm_result(verdict, arm) for arm in ARMS)
     standing, overrun, is_nested = data.standing_selection, _overrun(verdict), _is_nested(verdict)
     # A trial that stopped at an interim has the PCS that it had then: the size of its overrun
     # says nothing about where it would otherwise have ended.
@@ -69,37 +77,36 @@ def analyse(protocol: Protocol, data: LookData) -> Analysis:
         ),
         members=people.members,
         waived=waived,
-        expansions=_expansions(verdict),
+        expansions=expansions(verdict),
+        evidence=evidence_of(verdict) if in_full and data.edition > 1 else None,
     )
 
 
-def _arm_result(verdict: Verdict, arm: Arm) -> ArmResult:
-    counts = arm_counts(verdict.population, arm, verdict.planned.sizes)
-    responders = verdict.population.responders[ARMS.index(arm)]
-    return ArmResult(
-        **vars(counts),
-        responders=responders,
-        rate=responders / counts.analysed,
-        interval=clopper_pearson(responders, counts.analysed),
+def follow_up(protocol: Protocol, data: LookData) -> FollowUp:
+    verdict = Verdict(protocol, data)
+    people = verdict.population
+    check_possible(data, people)
+    low, high = (arm_result(verdict, arm) for arm in ARMS)
+    return FollowUp(
+        trial=protocol.trial.id,
+        cutoff=data.cutoff,
+        low=low,
+        high=high,
+        difference=float(exact_difference(people.responders, people.sizes)),
+        difference_interval=newcombe(low.responders, low.analysed, high.responders, high.analysed),
+        toxicity=verdict.toxicity,
+        expansions=expansions(verdict),
+        evidence=evidence_of(verdict),
+        deviations=tuple(
+            conduct_deviations(protocol, data.patients_in_cohorts, data.decisions, data.amendments)
+        ),
+        members=people.members,
     )
 
 
-def _expansions(verdict: Verdict) -> tuple[Expansion, ...]:
-    latest_first = [m.arm for m in reversed(verdict.population.members) if m.role == "expansion"]
-    return tuple(_expansion(verdict, arm) for arm in reversed(dict.fromkeys(latest_first)))
-
-
-def _expansion(verdict: Verdict, arm: Arm) -> Expansion:
-    people, side = verdict.population, ARMS.index(arm)
-    outcomes = Counter(each.outcome for each in people.of(arm, "expansion"))
-    x, n = outcomes["responder"], outcomes["responder"] + outcomes["non-responder"]
-    if verdict.protocol.analysis.not_evaluable != "exclude":
-        n += outcomes["not-evaluable"]
-    all_x, all_n = x + people.responders[side], n + people.sizes[side]
-    alone = clopper_pearson(x, n) if n else None
-    return Expansion(
-        arm, outcomes.total(), n, x, alone, all_n, all_x, clopper_pearson(all_x, all_n)
-    )
+def evidence_of(verdict: Verdict) -> Evidence:
+    patients = verdict.data.patients_in_cohorts
+    return gather(verdict.protocol, patients, verdict.population, verdict.toxicity)
 
 
 def _is_nested(verdict: Verdict) -> bool:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Literal
 
 from rose_monitor.analysis.cohorts import in_cohorts
+from rose_monitor.analysis.evidence.model import Evidence
 from rose_monitor.analysis.history import Amendment, Decision
 from rose_monitor.analysis.population import Member
 from rose_monitor.analysis.toxicity import Recommendation, ToxicityResult
@@ -16,7 +17,7 @@ from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Arm
 
 EDITION = 2
-"""Edition 1 had no expansion cohort, and did not keep an early NE pending."""
+"""Edition 1 had no expansion cohort or further evidence, and no early NE stayed pending."""
 
 
 @dataclass(frozen=True)
@@ -135,6 +136,9 @@ class Analysis:
     """Each guard that the look's reason set aside."""
     expansions: tuple[Expansion, ...] = ()
     """One for each dose that has been expanded, the latest last."""
+    evidence: Evidence | None = None
+    """None in a look of edition 1."""
+    adjusted_rate: float | None = None
 
     @property
     def expansion(self) -> Expansion | None:
@@ -162,6 +166,30 @@ class Analysis:
     def as_variant(self, under: str) -> Variant:
         responders = self.low.responders, self.high.responders
         return Variant(under, self.applied, *responders, self.recommendation)
+
+
+@dataclass(frozen=True)
+class FollowUp:
+    """The evidence at a cut-off after the final look. No rule is applied to it."""
+
+    trial: str
+    cutoff: date
+    low: ArmResult
+    high: ArmResult
+    difference: float
+    difference_interval: tuple[float, ...]
+    toxicity: ToxicityResult
+    expansions: tuple[Expansion, ...]
+    evidence: Evidence
+    deviations: tuple[Deviation, ...]
+    members: tuple[Member, ...]
+
+    def of(self, arm: Arm) -> ArmResult:
+        return self.low if arm == "low" else self.high
+
+    @property
+    def expansion(self) -> Expansion | None:
+        return self.expansions[-1] if self.expansions else None
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from rose_monitor.analysis.evidence.measures import Summary, summarise_measure, summarise_stratum
+from rose_monitor.analysis.evidence.safety import PooledSafety, pooled_safety
 from rose_monitor.analysis.population import Member
 from rose_monitor.patients.model import Patient
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import UNTREATED
 
 
@@ -29,9 +32,13 @@ class Pooled:
     """The stated ones, in order."""
     sites: tuple[Site, ...]
     expansion: int
+    safety: PooledSafety
+    baseline: dict[str, Summary]
+    """By measure."""
+    strata: dict[str, Summary]
 
 
-def pool(patients: Sequence[Patient], members: Sequence[Member]) -> Pooled:
+def pool(protocol: Protocol, patients: Sequence[Patient], members: Sequence[Member]) -> Pooled:
     pending = {each.number for each in members if each.outcome == "pending"}
     toxicity = [each.toxicity for each in members if each.received != UNTREATED]
     enrolled_at = Counter(each.site for each in patients)
@@ -47,4 +54,14 @@ def pool(patients: Sequence[Patient], members: Sequence[Member]) -> Pooled:
         enrollment_days=tuple(sorted(p.enrolled.day for p in patients if p.enrolled.stated)),
         sites=tuple(Site(site, enrolled_at[site], pending_at[site]) for site in sites),
         expansion=sum(each.role == "expansion" for each in members),
+        safety=pooled_safety(patients),
+        baseline={
+            each.id: summarise_measure(each, patients)
+            for each in protocol.measures
+            if each.role == "baseline"
+        },
+        strata={
+            name: summarise_stratum(name, levels, patients)
+            for name, levels in protocol.strata.items()
+        },
     )

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal
 
 from rose_monitor.design.model import Sizes
+from rose_monitor.patients.adverse import toxicity_of
 from rose_monitor.patients.model import Patient
-from rose_monitor.patients.outcome import Outcome, best_assessment, outcome_of, toxicity_of
+from rose_monitor.patients.outcome import Outcome, best_response, outcome_of
 from rose_monitor.protocol.model import ARMS, Arm, Protocol
 from rose_monitor.protocol.vocabulary import NOT_EVALUABLE
 
@@ -68,6 +70,7 @@ def population(
     protocol: Protocol,
     patients: Iterable[Patient],
     interim: int | None,
+    as_of: date,
     *,
     early_ne_waits: bool = True,
 ) -> Population:
@@ -78,8 +81,8 @@ def population(
     members = []
     for patient in sorted(patients, key=lambda each: (each.enrolled.day, each.number)):
         outcome = outcome_of(patient, protocol.endpoint)
-        best = best_assessment(patient, "response", protocol.endpoint)
-        if best and best.value == NOT_EVALUABLE and not early_ne_waits:
+        best = best_response(patient, protocol.endpoint)
+        if best == NOT_EVALUABLE and not early_ne_waits:
             outcome = "not-evaluable"
         role: Role = "awaited" if outcome == "pending" else "analysed"
         if patient.cohort == "expansion":
@@ -95,9 +98,9 @@ def population(
                 id=patient.id,
                 arm=patient.arm,
                 received=patient.dose_received,
-                best_response=best.value if best else None,
+                best_response=best,
                 outcome=outcome,
-                toxicity=toxicity_of(patient),
+                toxicity=toxicity_of(patient, protocol.event_rule, as_of),
                 withdrawn=patient.withdrawal is not None,
                 role=role,
             )

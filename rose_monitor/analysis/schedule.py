@@ -32,7 +32,7 @@ def next_look(
 ) -> NextLook:
     interim = last_interim + 1 if last_interim < len(protocol.design.interims) else None
     planned = protocol.design.look(interim).sizes
-    people = population(protocol, patients, interim)
+    people = population(protocol, patients, interim, today)
     shortfall = people.shortfall(planned)
     expected = _expected(protocol, patients, people, shortfall, today) if any(shortfall) else None
     return NextLook(interim, sum(planned), sum(shortfall), expected)

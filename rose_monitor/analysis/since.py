@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from rose_monitor.analysis.history import Decision, Relabelling
-from rose_monitor.analysis.model import EDITION, Analysis, LookData, Variant
+from rose_monitor.analysis.model import EDITION, Analysis, FollowUp, LookData, Variant
 from rose_monitor.analysis.toxicity import Recommendation
 from rose_monitor.errors import LookError
 from rose_monitor.notices import Notice
@@ -91,6 +91,24 @@ class HeldLook:
         return all(self.analysis.of(arm).interval[1] < assumed for arm in ARMS)
 
 
+@dataclass(frozen=True)
+class HeldUpdate:
+    follow_up: FollowUp
+    name: str
+    protocol: Protocol
+    protocol_version: int
+    version: int
+    newly_held: bool
+    recommendation: Recommendation
+    """The final look's. An update makes none."""
+    final_cutoff: date
+    decision: Decision | None
+    changed_patients: tuple[str, ...]
+    retracted: tuple[RetractedLook, ...]
+    doses: dict[int, str]
+    warnings: tuple[Notice, ...] = ()
+
+
 def changed_since(data: LookData, patients: Sequence[Patient]) -> tuple[str, ...]:
     """The patients whose record at the look's cut-off is no longer what the look saw."""
     then = {patient.number: patient for patient in data.patients}
@@ -112,7 +130,9 @@ def result_under(protocol: Protocol, name: str, looks: Sequence[LookData]) -> Va
         is_planned = (data.interim or 0) <= len(protocol.design.interims)
         if is_planned and covers(protocol.endpoint, data.patients):
             with suppress(LookError):
-                result = analyse(protocol, replace(data, earlier=earlier, reason=name))
+                result = analyse(
+                    protocol, replace(data, earlier=earlier, reason=name), in_full=False
+                )
                 earlier = (*earlier, result)
     return result.as_variant(name) if result else None
 

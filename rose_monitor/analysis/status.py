@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from rose_monitor.analysis.evidence.safety import Safety
 from rose_monitor.analysis.history import Decision
 from rose_monitor.analysis.pooled import Pooled
 from rose_monitor.analysis.population import Population, arm_counts
@@ -59,6 +60,8 @@ class Status:
     next_look_name: str | None
     longest_pending: tuple[Waiting, ...]
     looks: tuple[LookHeld, ...]
+    updates: tuple[date, ...]
+    """Their cut-offs."""
     decisions: tuple[Decision, ...]
     is_stopped: bool
     awaiting_decision: str | None
@@ -88,6 +91,7 @@ class Status:
 class ClosedStatus(Status):
     low: ArmStatus
     high: ArmStatus
+    safety: Safety
 
     def of(self, arm: Arm) -> ArmStatus:
         return self.low if arm == "low" else self.high

@@ -30,7 +30,11 @@ class Verdict:
     def population(self) -> Population:
         data = self.data
         return population(
-            self.protocol, data.patients_in_cohorts, data.interim, early_ne_waits=data.edition > 1
+            self.protocol,
+            data.patients_in_cohorts,
+            data.interim,
+            data.cutoff,
+            early_ne_waits=data.edition > 1,
         )
 
     @cached_property

@@ -3,16 +3,57 @@
 from collections.abc import Sequence
 from typing import Any
 
-from rose_monitor.analysis.model import Variant
+from rose_monitor.analysis.model import Analysis, FollowUp, Variant
 from rose_monitor.analysis.preview import LookPreview
-from rose_monitor.analysis.since import HeldLook
+from rose_monitor.analysis.since import HeldLook, HeldUpdate
+from rose_monitor.cli.evidence_json import evidence_json
 from rose_monitor.cli.output import Part, show
 from rose_monitor.wording import look as text
 from rose_monitor.wording import preview as preview_text
 from rose_monitor.wording.cautions import cautions
 
 
-def show_look(look: HeldLook, as_json: bool) -> None:
+def show_analysis(result: HeldLook | HeldUpdate | LookPreview, as_json: bool) -> None:
+    if isinstance(result, HeldLook):
+        _show_look(result, as_json)
+    elif isinstance(result, HeldUpdate):
+        _show_update(result, as_json)
+    else:
+        _show_preview(result, as_json)
+
+
+def _show_update(update: HeldUpdate, as_json: bool) -> None:
+    found, state = update.follow_up, "held and frozen" if update.newly_held else "as it was frozen"
+    document = _result_json(found) | {
+        "look": "update",
+        "recommendation": update.recommendation,
+        "recommended_at": update.final_cutoff,
+        "version": update.version,
+        "protocol_version": update.protocol_version,
+        "data_changed": bool(update.changed_patients),
+    }
+    show(
+        as_json,
+        document,
+        [f"CLOSED. {found.trial}, {update.name}, cut-off {found.cutoff}: {state}."],
+        update.warnings,
+    )
+
+
+def _result_json(result: Analysis | FollowUp) -> dict[str, Any]:
+    return {
+        **{
+            name: value
+            for name, value in vars(result).items()
+            if name not in ("members", "evidence")
+        },
+        **evidence_json(result.evidence),
+        "deviations": [each.text for each in result.deviations],
+        "expansion": result.expansion,
+    }
+
+
+def _show_look(look: HeldLook, as_json: bool) -> None:
     analysis, warnings = look.analysis, cautions(look)
     state = "held and frozen" if look.newly_held else "as it was frozen"
     parts: list[Part] = [
@@ -37,7 +78,7 @@ def show_look(look: HeldLook, as_json: bool) -> None:
     show(as_json, _look_json(look, warnings), parts, on_stderr)
 
 
-def show_preview(preview: LookPreview, as_json: bool) -> None:
+def _show_preview(preview: LookPreview, as_json: bool) -> None:
     parts: list[Part] = [
         f"CLOSED. Dry run, nothing held: {preview.trial}, {preview.name}, cut-off "
         f"{preview.cutoff}.",
@@ -56,17 +97,15 @@ def _bullets(heading: str, items: Sequence[str]) -> list[str]:
 
 def _look_json(look: HeldLook, warnings: list[str]) -> dict[str, Any]:
     analysis = look.analysis
-    return {name: value for name, value in vars(analysis).items() if name != "members"} | {
+    return _result_json(analysis) | {
         "look": analysis.look,
         "locked_boundary": float(analysis.locked_boundary),
         "boundary": float(analysis.boundary),
-        "deviations": [each.text for each in analysis.deviations],
         "other_policies": [_variant_json(each) for each in analysis.other_policies],
         "other_versions": [_variant_json(v.result) for v in look.other_versions if v.result],
         "version": look.version,
         "protocol_version": look.protocol_version,
         "data_changed": bool(look.changed_patients or look.changed_earlier),
-        "expansion": analysis.expansion,
         "decision": look.decision
         and {"decision": look.decision.decision, "date": look.decision.day},
         "retracted": [

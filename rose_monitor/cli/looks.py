@@ -11,7 +11,7 @@ from rose_monitor.cli.output import show
 
 @options.command("analyze", "ROSE-01 interim --cutoff 2026-06-30 --dry-run", "ROSE-01 final")
 @options.trial
-@click.argument("kind", type=click.Choice(["interim", "final"]))
+@click.argument("kind", type=click.Choice(["interim", "final", "update"]))
 @options.look
 @options.date("Count only what is dated on or before this day.", "--cutoff")
 @options.reason("Needed for a look that is early, skips one, or ends with patients pending.")
@@ -22,12 +22,13 @@ from rose_monitor.cli.output import show
 def analyze(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     """Hold a look and freeze it. The output is closed.
 
-    A look is held once. Asking for it again shows the frozen result.
+    A look is held once. Asking for it again shows the frozen result. An update is later
+    follow-up, after the final look, and makes no recommendation.
     """
-    from rose_monitor.cli.look_output import show_look, show_preview
+    from rose_monitor.cli.look_output import show_analysis
 
     result = rose.conduct.analyze(db, **arguments)
-    (show_preview if arguments["dry_run"] else show_look)(result, as_json)
+    show_analysis(result, as_json)
 
 
 @options.command(

@@ -34,6 +34,7 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
     It never compares responses: that takes a look.
     """
     from rose_monitor.analysis.status import ClosedStatus
+    from rose_monitor.cli.evidence_json import safety_json
     from rose_monitor.protocol.model import ARMS
     from rose_monitor.wording import status as text
 
@@ -49,6 +50,7 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
         "next_look": result.next_look,
         "longest_pending": result.longest_pending,
         "looks": result.looks,
+        "updates": result.updates,
         "decisions": [{"decision": each.decision, "date": each.day} for each in result.decisions],
         "expansion": result.pooled.expansion,
         "awaiting_decision": result.awaiting_decision,
@@ -68,6 +70,7 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
     if isinstance(result, ClosedStatus):
         table, cautions = text.unscheduled_toxicity(result)
         parts += [text.disposition_table(result), table, *cautions]
+        document["safety"] = safety_json(result.safety)
         for arm in ARMS:
             counts = vars(result.of(arm))
             document[arm] = counts | {"toxicities": result.of(arm).toxicity.toxicities}

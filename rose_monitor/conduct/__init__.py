@@ -7,7 +7,7 @@ that entering an outcome stays quick.
 from rose_monitor.conduct.decisions import decide
 from rose_monitor.conduct.demo import demo
 from rose_monitor.conduct.enrollment import enroll, randomize
-from rose_monitor.conduct.entry import correct, outcome, withdraw
+from rose_monitor.conduct.entry import adverse, correct, event, measure, outcome, withdraw
 from rose_monitor.conduct.exporting import audit, export
 from rose_monitor.conduct.importing import import_file
 from rose_monitor.conduct.looks import analyze
@@ -19,6 +19,7 @@ from rose_monitor.conduct.upkeep import backup, restore, upgrade
 from rose_monitor.conduct.verification import verify
 
 __all__ = [
+    "adverse",
     "amend",
     "analyze",
     "audit",
@@ -27,9 +28,11 @@ __all__ = [
     "decide",
     "demo",
     "enroll",
+    "event",
     "export",
     "import_file",
     "init",
+    "measure",
     "outcome",
     "patients",
     "preview",

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from rose_monitor.notices import Notice
-from rose_monitor.patients.checks import check_consistent, surprises
+from rose_monitor.patients.checks import check_consistent, check_toxicity_is_entered, surprises
 from rose_monitor.patients.fields import read_id
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.roster import Roster, no_such_patient
@@ -43,6 +43,7 @@ class PatientChange:
 
     def save(self, action: str, new: Patient | None, reason: str | None) -> Entered:
         check_consistent(self.old, new)
+        check_toxicity_is_entered(self.protocol, self.old, new)
         save_patient(self.ledger, Event(self.trial.id, action, reason=reason), self.old, new)
         warnings = surprises(self.protocol.endpoint, [(self.old, new)] if new else [])
         return Entered((new or self.old).id, new != self.old, tuple(warnings))

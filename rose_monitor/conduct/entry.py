@@ -2,14 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import cast
 
-from rose_monitor.conduct.arguments import calendar, optional_reason, required_reason
+from rose_monitor.conduct.arguments import calendar, optional_reason, required_day, required_reason
 from rose_monitor.conduct.changing import Entered, changing
 from rose_monitor.errors import EntryError
 from rose_monitor.notices import Input, Notice, Remedy
+from rose_monitor.patients import adverse as adverse_events
 from rose_monitor.patients import corrections, entries
 from rose_monitor.patients.calendar import Day
-from rose_monitor.patients.model import KINDS, Withdrawal
+from rose_monitor.patients.fields import read_cause
+from rose_monitor.patients.measures import measured
+from rose_monitor.patients.model import KINDS, MILESTONES, Milestone, MilestoneKind, Withdrawal
+from rose_monitor.protocol.vocabulary import Vocabulary
 from rose_monitor.store.database import Database
 
 
@@ -22,6 +27,7 @@ def outcome(
     toxicity: str | None = None,
     date: Day | None = None,
     reason: str | None = None,
+    confirmed: bool = False,
 ) -> Entered:
     """Add an assessment. Another value for the same date is a correction, and needs a reason."""
     given = zip(KINDS, (response, toxicity), strict=True)
@@ -30,8 +36,86 @@ def outcome(
         raise EntryError("There is nothing to record.", remedy)
     reason, when = optional_reason(reason), calendar().when(date)
     with changing(db, trial, patient) as change:
-        new = entries.assessed(change.old, words, when, change.protocol, may_correct=bool(reason))
+        new = entries.assessed(
+            change.old, words, when, change.protocol, may_correct=bool(reason), confirmed=confirmed
+        )
         return change.save("outcome", new, reason)
+
+
+def event(
+    db: Database,
+    trial: str,
+    patient: str,
+    kind: str,
+    *,
+    date: Day,
+    cause: str | None = None,
+    reason: str | None = None,
+) -> Entered:
+    """Record the day of a first dose, an end of treatment, a new therapy or a death."""
+    chosen = cast(MilestoneKind, Vocabulary("kind", dict.fromkeys(MILESTONES, ())).read(kind))
+    when = calendar().when(required_day(date), is_start=chosen == "first-dose")
+    milestone, reason = Milestone(chosen, when, read_cause(cause)), optional_reason(reason)
+    with changing(db, trial, patient) as change:
+        new = entries.reached(change.old, milestone, may_correct=bool(reason))
+        return change.save("event", new, reason)
+
+
+def adverse(
+    db: Database,
+    trial: str,
+    patient: str,
+    *,
+    term: str,
+    date: Day | None = None,
+    grade: int | str | None = None,
+    serious: bool | str | None = None,
+    related: bool | str | None = None,
+    action: str | None = None,
+    body_system: str | None = None,
+    void: bool = False,
+    reason: str | None = None,
+) -> Entered:
+    """Record an adverse event with its onset, or raise its grade. Other changes need a reason.
+
+    The date may be left out only to mend or void an event that was imported without one.
+    """
+    given = zip(adverse_events.DETAILS, (grade, serious, related, action, body_system), strict=True)
+    report = adverse_events.EventReport(
+        adverse_events.read_term(term),
+        calendar().when(date, is_start=True),
+        **{name: adverse_events.read_detail(name, word) for name, word in given},
+    )
+    if not (reason := optional_reason(reason)) and void:
+        raise EntryError("Voiding an event is a correction.", Remedy("Give {}.", Input("reason")))
+    with changing(db, trial, patient) as change:
+        if not adverse_events.find_event(change.old, report):
+            required_day(date)
+        if void:
+            return change.save("adverse", adverse_events.voided(change.old, report), reason)
+        new = adverse_events.reported(change.old, report, may_correct=bool(reason))
+        return change.save("adverse", new, reason)
+
+
+def measure(
+    db: Database,
+    trial: str,
+    patient: str,
+    values: Mapping[str, object],
+    *,
+    date: Day | None = None,
+    reason: str | None = None,
+) -> Entered:
+    """Record values of the protocol's measures. An empty value takes away that date's."""
+    if not values:
+        raise EntryError(
+            "There is nothing to record.", "Give a value for a measure.", field="values"
+        )
+    words = {name: "" if value is None else str(value) for name, value in values.items()}
+    reason, when = optional_reason(reason), calendar().when(date)
+    with changing(db, trial, patient) as change:
+        new = measured(change.old, words, when, change.protocol, may_correct=bool(reason))
+        return change.save("measure", new, reason)
 
 
 def withdraw(

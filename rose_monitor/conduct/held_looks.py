@@ -68,6 +68,8 @@ def retracted_looks(record: TrialRecord) -> tuple[RetractedLook, ...]:
     found = []
     for retraction in (each for each in record.retractions if each.kind == "look"):
         versions = [look for look in record.every_look_version if look.retraction == retraction]
+        if not versions:  # An update, which recommended nothing.
+            continue
         last, stamp = versions[-1], retraction.stamp
         name = record.name_of_look(last.interim)
         results = {each.version: each.analysis.as_variant(name) for each in versions}

@@ -14,8 +14,8 @@ from rose_monitor.files import PathLike
 from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.patients.calendar import Day
 from rose_monitor.patients.importing import ImportPlan
-from rose_monitor.patients.model import When
 from rose_monitor.patients.reconciling import Change
+from rose_monitor.patients.when import When
 from rose_monitor.store.database import Database
 from rose_monitor.store.ledger import Event
 from rose_monitor.store.records import TrialRecord

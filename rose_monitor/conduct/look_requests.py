@@ -14,6 +14,8 @@ from rose_monitor.patients.cutoff import at_cutoff, undated_at
 from rose_monitor.patients.outcome import covers
 from rose_monitor.store.records import FrozenLook, TrialRecord
 
+REDO_NEEDS_REASON = "Doing a look again needs a reason."
+
 
 @dataclass(frozen=True)
 class LookRequest:
@@ -50,7 +52,7 @@ def interim_number(record: TrialRecord, kind: str, look: int | None) -> int | No
             )
         return None
     if kind != "interim":
-        raise LookError(f"A look is interim or final, not {kind!r}.")
+        raise LookError(f"A look is interim or final, not {kind!r}.", field="kind")
     numbers = {*range(1, planned + 1), *(each.interim for each in record.looks if each.interim)}
     if not numbers:
         raise LookError(
@@ -69,12 +71,20 @@ def interim_number(record: TrialRecord, kind: str, look: int | None) -> int | No
     return look or min(numbers)
 
 
+def latest_cutoff(record: TrialRecord) -> date:
+    """The one at which everything counts, even a date that is ahead of this time zone."""
+    return max([clock.today(), *(when.day for each in record.patients for when in each.times())])
+
+
+def redo_needs_reason() -> LookError:
+    remedy = Remedy("{} needs {}.", Input("redo"), Input("reason"))
+    return LookError(REDO_NEEDS_REASON, remedy, field="reason")
+
+
 def _new_data(
     record: TrialRecord, interim: int | None, day: date | None, reason: str | None
 ) -> LookData:
-    # With no cut-off everything counts, even a date that is ahead of this time zone.
-    days = (when.day for patient in record.patients for when in patient.times())
-    cutoff = day or max([clock.today(), *days])
+    cutoff = day or latest_cutoff(record)
     if record.looks:
         last = record.looks[-1]
         if interim and (last.interim is None or last.interim > interim):
@@ -87,7 +97,7 @@ def _new_data(
             raise LookError(
                 f"The last look's cut-off was {last.cutoff}.", "Use that or later.", field="cutoff"
             )
-    _check_dated(record, cutoff)
+    check_dated(record, cutoff)
     return LookData(
         interim=interim,
         cutoff=cutoff,
@@ -113,7 +123,7 @@ def _data_again(
             f"A look is done again at its own cut-off, {cutoff}.",
             Remedy("Leave out {}, or {} the look.", Input("cutoff"), Action("retract")),
         )
-    _check_dated(record, cutoff)
+    check_dated(record, cutoff)
     patients = at_cutoff(record.patients, cutoff)
     if not covers(record.version(held.protocol_version).protocol.endpoint, patients):
         raise LookError(
@@ -128,7 +138,7 @@ def _data_again(
     )
 
 
-def _check_dated(record: TrialRecord, cutoff: date) -> None:
+def check_dated(record: TrialRecord, cutoff: date) -> None:
     if undated := undated_at(record.patients, cutoff):
         raise LookError(
             f"These patients have undated records entered after {cutoff}, which may or may not "

@@ -11,20 +11,19 @@ from rose_monitor.analysis.since import (
 )
 from rose_monitor.conduct.arguments import optional_day, optional_reason
 from rose_monitor.conduct.held_looks import seen_today
-from rose_monitor.conduct.look_requests import LookRequest
-from rose_monitor.conduct.transactions import current, log_closed_access, verified
+from rose_monitor.conduct.look_requests import REDO_NEEDS_REASON, LookRequest, redo_needs_reason
+from rose_monitor.conduct.transactions import appended, current, log_closed_access, verified
+from rose_monitor.conduct.updates import hold_update
 from rose_monitor.errors import LookError
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.patients.calendar import Day
 from rose_monitor.store.database import Database
 from rose_monitor.store.records import FrozenLook, TrialRecord
-from rose_monitor.store.tables import PATIENT_TABLES
-from rose_monitor.store.writing import NewLook, add_look
+from rose_monitor.store.tables import FINAL_LOOK
+from rose_monitor.store.writing import NewLook
 
 if TYPE_CHECKING:
     from rose_monitor.analysis.preview import LookPreview
-
-REDO_NEEDS_REASON = "Doing a look again needs a reason."
 
 
 def analyze(
@@ -40,9 +39,17 @@ def analyze(
 ) -> Any:
     """Hold the "interim" or "final" look and freeze it, or show it if it is held. Closed.
 
-    That gives a `HeldLook`. A dry run holds nothing, and gives a `LookPreview`.
+    That gives a `HeldLook`. A dry run holds nothing, and gives a `LookPreview`. An "update" gives
+    a `HeldUpdate`.
     """
     request = LookRequest(kind, look, optional_day(cutoff, "cutoff"), optional_reason(reason), redo)
+    if kind == "update":
+        if dry_run:
+            raise LookError(
+                "An update decides nothing, so it has no dry run.",
+                Remedy("Leave out {}.", Input("dry_run")),
+            )
+        return hold_update(db, trial, request)
     return preview(db, trial, request) if dry_run else hold(db, trial, request)
 
 
@@ -55,15 +62,23 @@ def hold(db: Database, trial: str, request: LookRequest) -> HeldLook:
         if held and not request.redo:
             return _shown_again(db, record, held, request.cutoff)
         if held and not request.reason:
-            raise LookError(
-                REDO_NEEDS_REASON,
-                Remedy("{} needs {}.", Input("redo"), Input("reason")),
-                field="reason",
-            )
+            raise redo_needs_reason()
         version, data = request.data(record)
         analysis = analyse(record.version(version).protocol, data)
         name = record.name_of_look(data.interim)
-        if _appended(db, record, NewLook(name, version, data, analysis, record.sequence, held)):
+        if appended(
+            db,
+            record,
+            NewLook(
+                name,
+                data.interim or FINAL_LOOK,
+                version,
+                data,
+                analysis,
+                record.sequence,
+                held.analysis if held else None,
+            ),
+        ):
             # What is shown is what was stored, read back.
             after = current(db, trial)
             stored = next(e for e in after.every_look_version if e.stamp.entry > record.sequence)
@@ -125,15 +140,3 @@ def _shown_again(db: Database, record: TrialRecord, held: FrozenLook, day: date 
             *look.warnings,
         ),
     )
-
-
-def _appended(db: Database, record: TrialRecord, look: NewLook) -> bool:
-    """Freeze the look, unless another look, a decision or an amendment has come in between.
-
-    A patient's entry that came in between counts as made just after the look, and is shown as such.
-    """
-    with db.writing() as ledger:
-        if ledger.tables_changed(record.id, record.sequence) - {t.name for t in PATIENT_TABLES}:
-            return False
-        add_look(ledger, look)
-    return True

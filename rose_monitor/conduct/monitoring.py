@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from rose_monitor import clock
+from rose_monitor.analysis.evidence.safety import safety_by_dose
 from rose_monitor.analysis.pooled import pool
 from rose_monitor.analysis.population import Population, population
 from rose_monitor.analysis.schedule import next_look
@@ -103,7 +104,7 @@ def open_status(record: TrialRecord) -> Status:
     return Status(
         protocol=protocol,
         as_of=today,
-        pooled=pool(record.patients, people.members),
+        pooled=pool(protocol, record.patients, people.members),
         next_look=coming,
         next_look_name=record.name_of_look(coming.interim) if coming else None,
         longest_pending=tuple(
@@ -116,6 +117,7 @@ def open_status(record: TrialRecord) -> Status:
             LookHeld(record.name_of_look(look.interim), look.interim, look.cutoff, look.version)
             for look in record.looks
         ),
+        updates=tuple(each.cutoff for each in record.updates),
         decisions=record.decisions,
         is_stopped=record.is_stopped,
         awaiting_decision=next(
@@ -139,11 +141,16 @@ def closed_status(record: TrialRecord) -> ClosedStatus:
     people = _everyone(record)
     toxicity = judge_toxicity(record.protocol, people.members)
     arms = {arm: arm_status(people, arm, toxicity.of(arm)) for arm in ARMS}
-    return ClosedStatus(**vars(open_status(record)), low=arms["low"], high=arms["high"])
+    return ClosedStatus(
+        **vars(open_status(record)),
+        low=arms["low"],
+        high=arms["high"],
+        safety=safety_by_dose(record.patients),
+    )
 
 
 def _everyone(record: TrialRecord) -> Population:
-    return population(record.protocol, record.patients_in_cohorts, interim=None)
+    return population(record.protocol, record.patients_in_cohorts, None, clock.today())
 
 
 def _listing(record: TrialRecord) -> TrialListing:

@@ -12,7 +12,9 @@ from rose_monitor.conduct.transactions import current, prepared
 from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.errors import ProtocolError
 from rose_monitor.files import PathLike, new_file
+from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Notice, Remedy
+from rose_monitor.patients.measures import unreadable_measures
 from rose_monitor.patients.outcome import covers
 from rose_monitor.protocol.allocation import new_seed
 from rose_monitor.protocol.doses import are_swapped
@@ -57,7 +59,7 @@ def preview(file: PathLike, *, progress: Progress = no_progress) -> Registered:
     draft = _read(file)
     _check_order(draft.arms)
     protocol = _lock(draft, None, progress)
-    return Registered(protocol, warnings=_doubts(protocol.arms))
+    return Registered(protocol, warnings=draft.warnings + _doubts(protocol.arms))
 
 
 def register(db: Database, file: PathLike, *, progress: Progress = no_progress) -> Registered:
@@ -74,7 +76,7 @@ def register(db: Database, file: PathLike, *, progress: Progress = no_progress) 
                 )
         add_trial(ledger, protocol.trial.id, new_seed())
         add_protocol(ledger, protocol, draft.block_sizes, draft.source)
-    return Registered(protocol, warnings=_doubts(protocol.arms))
+    return Registered(protocol, warnings=draft.warnings + _doubts(protocol.arms))
 
 
 def amend(
@@ -114,9 +116,10 @@ def _amended(record: TrialRecord, protocol: Protocol, draft: "Draft", file: Path
     warnings = (
         *_doubts(protocol.arms),
         *_renamed(record, protocol),
+        *_toxicity_source(record, protocol),
         *_looks_past(record, protocol),
     )
-    return Registered(protocol, last + 1, changed, warnings)
+    return Registered(protocol, last + 1, changed, draft.warnings + warnings)
 
 
 def _check_order(arms: Arms) -> None:
@@ -131,6 +134,19 @@ def _check_order(arms: Arms) -> None:
 def _doubts(arms: Arms) -> tuple[Notice, ...]:
     cause = f"The low dose, {arms.low}, seems higher than the high dose."
     return (Notice(cause, "Check [arms].", field="arms.low"),) if arms.seem_swapped else ()
+
+
+def _toxicity_source(record: TrialRecord, new: Protocol) -> list[Notice]:
+    if not record.patients or new.event_rule == record.protocol.event_rule:
+        return []
+    source = (
+        "derived from adverse events by the new rule" if new.event_rule else "only what is entered"
+    )
+    return [
+        Notice(
+            f"From now on every patient's toxicity is {source}, those already enrolled included."
+        )
+    ]
 
 
 def _renamed(record: TrialRecord, new: Protocol) -> list[Notice]:
@@ -194,6 +210,11 @@ def _check_data_keep_their_meaning(record: TrialRecord, new: Protocol) -> None:
             "The amendment moves a dose's label to the other arm, which would mislabel the "
             "patients already enrolled.",
             "Register a new trial for a new pair of doses.",
+        )
+    if lost := unreadable_measures(new, record.patients):
+        raise ProtocolError(
+            f"The amendment drops or changes a measure that has values: {named(lost)}.",
+            "Keep its ID, its kind and the levels in use.",
         )
     if not covers(new.endpoint, record.patients):
         raise ProtocolError(

@@ -188,7 +188,7 @@ def _look_document(
         today,
         protocol=governing.protocol,
         cutoff=look.cutoff,
-        pooled=pool(look.data.patients, look.analysis.members),
+        pooled=pool(governing.protocol, look.data.patients, look.analysis.members),
         open_deviations=_open_wording(look.analysis.deviations),
         provenance=replace(
             today.provenance,

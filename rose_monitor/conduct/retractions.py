@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from rose_monitor.conduct.arguments import required_reason
 from rose_monitor.conduct.decisions import Randomization, consequences
 from rose_monitor.conduct.transactions import steering
+from rose_monitor.conduct.updates import UPDATE
 from rose_monitor.errors import EntryError, LookError, NotFoundError
 from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.store.database import Database
@@ -38,6 +39,9 @@ def retract(
 
 def retracted_name(record: TrialRecord, kind: str, entry: int) -> str:
     """Open words for what an audit entry added."""
+    for update in record.every_update_version:
+        if update.stamp.entry == entry:
+            return f"{UPDATE} at cut-off {update.cutoff}"
     if kind == "look":
         look = next(each for each in record.every_look_version if each.stamp.entry == entry)
         return f"{record.name_of_look(look.interim)} at cut-off {look.cutoff}"
@@ -50,6 +54,9 @@ def retracted_name(record: TrialRecord, kind: str, entry: int) -> str:
 
 
 def _look(record: TrialRecord, dry_run: bool) -> tuple[int, RetractionMade]:
+    for update in record.updates[-1:]:
+        name = retracted_name(record, "look", update.stamp.entry)
+        return update.stamp.entry, RetractionMade(record.id, "look", name, dry_run)
     if not record.looks:
         raise NotFoundError("No look stands, so there is none to retract.")
     look = record.looks[-1]

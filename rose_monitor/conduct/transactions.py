@@ -12,6 +12,8 @@ from rose_monitor.store.ledger import Ledger
 from rose_monitor.store.reading import load_enrollment, load_trial
 from rose_monitor.store.records import TrialRecord
 from rose_monitor.store.snapshot import Snapshot
+from rose_monitor.store.tables import PATIENT_TABLES
+from rose_monitor.store.writing import NewLook, add_look
 
 T = TypeVar("T")
 
@@ -74,3 +76,15 @@ def prepared(
         if ledger.tables_changed(record.id, record.sequence):
             work = prepare(load_trial(Snapshot(ledger.connection), record.id))
         yield ledger, work
+
+
+def appended(db: Database, record: TrialRecord, look: NewLook) -> bool:
+    """Freeze the look, unless another look, a decision or an amendment has come in between.
+
+    A patient's entry that came in between counts as made just after the look, and is shown as such.
+    """
+    with db.writing() as ledger:
+        if ledger.tables_changed(record.id, record.sequence) - {t.name for t in PATIENT_TABLES}:
+            return False
+        add_look(ledger, look)
+    return True

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rose_monitor.conduct.enrollment import replay
+from rose_monitor.conduct.updates import UPDATE
 from rose_monitor.errors import EntryError, RecordAlteredError, RoseError
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.serializing import canonical
@@ -13,7 +14,7 @@ from rose_monitor.store.database import Database
 from rose_monitor.store.integrity import check_record
 from rose_monitor.store.ledger import GENESIS
 from rose_monitor.store.reading import load_trial, trials_in
-from rose_monitor.store.records import FrozenLook, TrialRecord
+from rose_monitor.store.records import Frozen, FrozenLook, TrialRecord
 from rose_monitor.store.schema import missing_guards
 from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.user_text import folded
@@ -76,10 +77,11 @@ def _check_trials(snapshot: Snapshot) -> list[Notice]:
         record = load_trial(snapshot, trial)
         replay(record)
         _check_retractions(record)
-        for look in record.every_look_version:
+        for look in (*record.every_look_version, *record.every_update_version):
             if _recomputes(record, look):
                 continue
-            place = f"Version {look.version} of the {record.name_of_look(look.interim)} of {trial}"
+            name = record.name_of_look(look.interim) if isinstance(look, FrozenLook) else UPDATE
+            place = f"Version {look.version} of the {name} of {trial}"
             if look.software_version == __version__:
                 raise RecordAlteredError(f"{place} does not follow from its data.")
             warnings.append(
@@ -103,11 +105,13 @@ def _check_retractions(record: TrialRecord) -> None:
         )
 
 
-def _recomputes(record: TrialRecord, look: FrozenLook) -> bool:
-    from rose_monitor.analysis.look import analyse
+def _recomputes(record: TrialRecord, look: Frozen) -> bool:
+    from rose_monitor.analysis.look import analyse, follow_up
 
     try:
-        again = analyse(record.version(look.protocol_version).protocol, look.data)
+        again = (analyse if isinstance(look, FrozenLook) else follow_up)(
+            record.version(look.protocol_version).protocol, look.data
+        )
         stored = json.loads(look.result_json)
         for wording in ("deviations", "waived"):  # It may improve from one release to the next.
             stored.pop(wording, None)

@@ -8,8 +8,9 @@ from datetime import date
 
 from rose_monitor.errors import EntryError
 from rose_monitor.patients.calendar import Calendar
-from rose_monitor.patients.model import Assessment, When
+from rose_monitor.patients.model import Assessment
 from rose_monitor.patients.statement import History
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.vocabulary import Vocabulary
 
 _ITEM = re.compile(r"(.+?)(?: (\d{4}(?:-\d\d){0,2}))?(?: by (\d{4}-\d\d-\d\d))?")

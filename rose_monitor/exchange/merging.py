@@ -4,8 +4,9 @@ from typing import Any
 
 from rose_monitor.errors import EntryError
 from rose_monitor.notices import Input, Remedy
-from rose_monitor.patients.model import KINDS, Kind, When
+from rose_monitor.patients.model import KINDS, Kind
 from rose_monitor.patients.statement import FilePatient, Finding
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.vocabulary import NO
 
 Row = tuple[int, dict[str, Any]]

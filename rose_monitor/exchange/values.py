@@ -14,7 +14,7 @@ from rose_monitor.exchange.grid import Cell, match_key
 from rose_monitor.exchange.history import read_history
 from rose_monitor.notices import Input, Remedy
 from rose_monitor.patients.calendar import Calendar
-from rose_monitor.patients.model import When
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import Vocabulary, is_not_known, words_for
 from rose_monitor.user_text import checked

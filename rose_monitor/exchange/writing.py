@@ -6,8 +6,9 @@ import re
 from collections.abc import Mapping, Sequence
 
 from rose_monitor.exchange.history import known_by, write_history
-from rose_monitor.patients.model import KINDS, Patient, When
+from rose_monitor.patients.model import KINDS, Patient
 from rose_monitor.patients.outcome import best_assessment, outcome_of
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Endpoint
 from rose_monitor.protocol.vocabulary import YES
 from rose_monitor.serializing import canonical, readable

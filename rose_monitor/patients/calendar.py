@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from rose_monitor.errors import EntryError
-from rose_monitor.patients.model import When, span_of
+from rose_monitor.patients.when import When, span_of
 
 Day = date | str
 """A date, its ISO text, or "today". A patient's date may be partial: "2026-03" or "2026"."""

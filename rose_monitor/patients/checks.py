@@ -5,9 +5,26 @@ from collections.abc import Callable, Sequence
 from rose_monitor.errors import EntryError
 from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Input, Notice, Remedy
-from rose_monitor.patients.model import Patient
-from rose_monitor.patients.outcome import best_assessment, is_response, needs_window, outcome_of
-from rose_monitor.protocol.model import Endpoint
+from rose_monitor.patients.adverse import emergent
+from rose_monitor.patients.model import Assessment, Patient
+from rose_monitor.patients.outcome import (
+    awaits_confirmation,
+    before_new_therapy,
+    best_assessment,
+    counted,
+    is_response,
+    needs_window,
+    outcome_of,
+)
+from rose_monitor.protocol.model import Endpoint, Protocol
+from rose_monitor.protocol.vocabulary import UNTREATED
+
+_IN_WORDS = {
+    "first-dose": "a first dose",
+    "treatment-end": "an end of treatment",
+    "new-therapy": "a new therapy",
+    "death": "death",
+}
 
 Edit = tuple[Patient | None, Patient]
 """A patient before a change, or None if they are new, and after it."""
@@ -25,18 +42,28 @@ def check_consistent(old: Patient | None, new: Patient | None) -> None:
         )
     if new is None:
         return
-    for when in new.times():
-        if new.enrolled.stated and when.latest < new.enrolled.day:
-            raise EntryError(
-                f"{new.id} would have an outcome or withdrawal ({when}) before enrollment "
-                f"({new.enrolled}).",
-                "Check the dates.",
-                field="date",
-            )
+    _check_order(new)
+    if (first := new.day_of("first-dose")) and new.received == UNTREATED:
+        raise EntryError(
+            f"{new.id} would have a first dose ({first}), and yet have received none.",
+            "Mend whichever is wrong.",
+            field="received",
+        )
     dated = [(each.kind, each.when.as_given) for each in new.assessments if each.when.stated]
     if len(set(dated)) < len(dated):
         raise EntryError(
             f"{new.id} would have two assessments on one date.", "Void one of them.", field="date"
+        )
+
+
+def check_toxicity_is_entered(protocol: Protocol, old: Patient | None, new: Patient | None) -> None:
+    """Where toxicity is derived, one that was entered before may be voided but none added."""
+    before = old.assessed("toxicity") if old else []
+    if protocol.event_rule and new and any(each not in before for each in new.assessed("toxicity")):
+        raise EntryError(
+            "This protocol derives toxicity from adverse events, so it cannot be entered.",
+            Remedy("Record the event with {}.", Action("adverse")),
+            field="toxicity",
         )
 
 
@@ -54,6 +81,32 @@ def surprises(endpoint: Endpoint, edits: Sequence[Edit]) -> list[Notice]:
     return notices
 
 
+def _check_order(patient: Patient) -> None:
+    """Refuses dates that are certainly in an impossible order."""
+    days = {_IN_WORDS[each.kind]: each.when for each in patient.milestones}
+    assessed = [("an outcome", each.when) for each in patient.assessments]
+    withdrawn = [("a withdrawal", patient.withdrawal.when)] if patient.withdrawal else []
+    enrolled, first_dose, death = (
+        patient.enrolled,
+        patient.day_of("first-dose"),
+        patient.day_of("death"),
+    )
+    pairs = [(("enrollment", enrolled), later) for later in (*assessed, *withdrawn, *days.items())]
+    if first_dose:
+        pairs += [((_IN_WORDS["first-dose"], first_dose), later) for later in days.items()]
+    if death:
+        onsets = [("an adverse event", each.onset) for each in patient.adverse_events]
+        responses = [("an assessment", each.when) for each in patient.assessed("response")]
+        pairs += [(earlier, ("death", death)) for earlier in (*responses, *onsets, *days.items())]
+    for (first, start), (second, end) in pairs:
+        if start.stated and end.latest < start.earliest:
+            raise EntryError(
+                f"{patient.id} would have {second} ({end}) before {first} ({start}).",
+                "Check the dates.",
+                field="date",
+            )
+
+
 def _keeps_allocation(old: Patient, new: Patient | None) -> bool:
     return new is not None and new.arm == old.arm and new.cohort != "expansion"
 
@@ -65,8 +118,30 @@ def _is_unmoved(patient: Patient, endpoint: Endpoint) -> bool:
 
 
 def _is_after_progression(patient: Patient, endpoint: Endpoint) -> bool:
-    responded = any(is_response(each.value, endpoint) for each in patient.assessed("response"))
-    return responded and outcome_of(patient, endpoint) != "responder"
+    return _responds(before_new_therapy(patient), endpoint) and not _responds(
+        counted(patient), endpoint
+    )
+
+
+def _is_after_new_therapy(patient: Patient, endpoint: Endpoint) -> bool:
+    return len(before_new_therapy(patient)) < len(patient.assessed("response"))
+
+
+def _cannot_be_confirmed(patient: Patient, endpoint: Endpoint) -> bool:
+    undated = [each for each in counted(patient) if not each.when.stated]
+    return awaits_confirmation(patient, endpoint) and _responds(undated, endpoint)
+
+
+def _has_event_left_out(patient: Patient, endpoint: Endpoint) -> bool:
+    return len(emergent(patient)) < len(patient.adverse_events)
+
+
+def _has_unrecorded_death(patient: Patient, endpoint: Endpoint) -> bool:
+    return any(each.grade == 5 for each in patient.adverse_events) and not patient.day_of("death")
+
+
+def _responds(assessments: list[Assessment], endpoint: Endpoint) -> bool:
+    return any(is_response(each.value, endpoint) for each in assessments)
 
 
 def _is_window_undated(patient: Patient, endpoint: Endpoint) -> bool:
@@ -91,6 +166,22 @@ _SURPRISES: list[tuple[Callable[[Patient, Endpoint], bool], str, Remedy | str | 
         _is_after_progression,
         "A response after PD does not count",
         "If the PD was wrong, correct it.",
+    ),
+    (_is_after_new_therapy, "An assessment after the start of a new therapy does not count", None),
+    (
+        _cannot_be_confirmed,
+        "A response with no date cannot be confirmed by another",
+        Remedy("Date it or, if it is already confirmed, give {}.", Input("confirmed")),
+    ),
+    (
+        _has_event_left_out,
+        "An adverse event before any dose is stored, and left out of the counts",
+        None,
+    ),
+    (
+        _has_unrecorded_death,
+        "A grade 5 event is fatal, and no death is recorded",
+        Remedy("Record it with {}.", Action("event")),
     ),
     (_is_window_undated, "The window needs dates, and the day of entry stands in for them", None),
 ]

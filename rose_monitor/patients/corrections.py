@@ -8,12 +8,27 @@ from rose_monitor.grammar import suggestion
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.patients import edits
 from rose_monitor.patients.calendar import Calendar
-from rose_monitor.patients.fields import read_arm, read_cohort, read_site, read_stratum
-from rose_monitor.patients.model import KINDS, Assessment, Kind, Patient, When
+from rose_monitor.patients.fields import read_arm, read_cause, read_cohort, read_site, read_stratum
+from rose_monitor.patients.model import (
+    KINDS,
+    MILESTONES,
+    Assessment,
+    Kind,
+    Milestone,
+    MilestoneKind,
+    Patient,
+)
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import NO, PATIENT_FIELDS, is_not_known, words_for
 
-FIELDS = (*PATIENT_FIELDS, "cohort", "stratum.NAME")
+FIELDS = (
+    *PATIENT_FIELDS,
+    "confirmed",
+    "cohort",
+    "stratum.NAME",
+    *(edits.milestone_field(kind, part) for kind in MILESTONES for part in ("date", "cause")),
+)
 
 
 def check_fields(names: Iterable[str]) -> None:
@@ -104,6 +119,13 @@ def with_values(
             value = words_for(kind, protocol).read(known[kind]) if kind in known else old.value
             new = replace(old, value=value, when=when(f"{kind}_date", old.when))
             patient = edits.with_corrected(patient, old, new)
+    if "confirmed" in values:
+        is_confirmed = words_for("confirmed", protocol).read(values["confirmed"]) != NO
+        for each in patient.assessments:
+            if each.number == picker.one("response").number:
+                patient = edits.with_corrected(patient, each, replace(each, confirmed=is_confirmed))
+    for milestone in MILESTONES:
+        patient = _with_milestone(patient, milestone, values, calendar)
     if "withdrawn" in values and words_for("withdrawn", protocol).read(values["withdrawn"]) == NO:
         return replace(patient, withdrawal=None)
     if "withdrawn" in values or "withdrawal_date" in values:
@@ -114,3 +136,24 @@ def with_values(
         withdrawn = when("withdrawal_date", patient.withdrawal.when)
         patient = replace(patient, withdrawal=replace(patient.withdrawal, when=withdrawn))
     return patient
+
+
+def _with_milestone(
+    patient: Patient, kind: MilestoneKind, values: dict[str, str], calendar: Calendar
+) -> Patient:
+    day, cause = (edits.milestone_field(kind, part) for part in ("date", "cause"))
+    milestone = next((each for each in patient.milestones if each.kind == kind), None)
+    if day in values and is_not_known(values[day]):
+        return edits.with_milestone(patient, kind, None)
+    if day in values:
+        when = calendar.when(values[day], day, is_start=kind == "first-dose")
+        milestone = Milestone(kind, when, milestone.cause if milestone else None)
+    if cause in values:
+        if milestone is None:
+            raise EntryError(
+                f"{patient.id} has no {kind}.",
+                Remedy("Record it with {}.", Action("event")),
+                field=cause,
+            )
+        milestone = replace(milestone, cause=read_cause(values[cause]))
+    return edits.with_milestone(patient, kind, milestone)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from rose_monitor.patients.model import Patient
+from rose_monitor.protocol.vocabulary import UNTREATED
 
 
 def at_cutoff(patients: Iterable[Patient], cutoff: date) -> tuple[Patient, ...]:
@@ -23,8 +24,15 @@ def undated_at(patients: Iterable[Patient], cutoff: date) -> list[str]:
 
 def _until(patient: Patient, cutoff: date) -> Patient:
     withdrawal = patient.withdrawal
+    first_dose = patient.day_of("first-dose")
     return replace(
         patient,
+        received=UNTREATED if first_dose and first_dose.day > cutoff else patient.received,
+        milestones=tuple(each for each in patient.milestones if each.when.day <= cutoff),
+        adverse_events=tuple(each for each in patient.adverse_events if each.onset.day <= cutoff),
+        measurements=tuple(
+            e for e in patient.measurements if e.is_timeless or e.when.day <= cutoff
+        ),
         assessments=tuple(each for each in patient.assessments if each.when.day <= cutoff),
         withdrawal=withdrawal if withdrawal and withdrawal.when.day <= cutoff else None,
     )

@@ -3,14 +3,24 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from rose_monitor.patients.model import Assessment, Kind, Patient, When
+from rose_monitor.patients.model import (
+    MILESTONES,
+    Assessment,
+    Kind,
+    Milestone,
+    MilestoneKind,
+    Patient,
+)
 from rose_monitor.patients.outcome import outcome_of
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Endpoint
 
 
-def with_assessment(patient: Patient, kind: Kind, value: str, when: When) -> Patient:
+def with_assessment(
+    patient: Patient, kind: Kind, value: str, when: When, *, confirmed: bool = False
+) -> Patient:
     number = max((each.number for each in patient.assessments), default=0) + 1
-    added = Assessment(number, kind, value, when)
+    added = Assessment(number, kind, value, when, confirmed)
     return replace(patient, assessments=(*patient.assessments, added))
 
 
@@ -38,3 +48,14 @@ def with_strata(patient: Patient, levels: Mapping[str, str | None]) -> Patient:
         name: level for name, level in true.items() if level and level != as_randomized.get(name)
     }
     return replace(patient, strata=kept or None)
+
+
+def with_milestone(patient: Patient, kind: MilestoneKind, milestone: Milestone | None) -> Patient:
+    """None takes it away."""
+    by_kind = {each.kind: each for each in patient.milestones} | {kind: milestone}
+    in_order = (by_kind.get(each) for each in MILESTONES)
+    return replace(patient, milestones=tuple(each for each in in_order if each))
+
+
+def milestone_field(kind: MilestoneKind, part: str = "date") -> str:
+    return f"{kind.replace('-', '_')}_{part}"

@@ -6,8 +6,9 @@ from dataclasses import replace
 from rose_monitor.errors import EntryError
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.patients import edits
-from rose_monitor.patients.model import Kind, Patient, When, Withdrawal
+from rose_monitor.patients.model import Kind, Milestone, Patient, Withdrawal
 from rose_monitor.patients.outcome import follows, is_response, outcome_of
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Endpoint, Protocol
 from rose_monitor.protocol.vocabulary import NO, words_for
 
@@ -19,17 +20,41 @@ def assessed(
     protocol: Protocol,
     *,
     may_correct: bool,
+    confirmed: bool = False,
 ) -> Patient:
     new = patient
     for kind, word in words.items():
         value = words_for(kind, protocol).read(word)
         new = _assessed(new, kind, value, when, protocol.endpoint, may_correct)
+        if kind == "response" and confirmed:
+            new = _confirmed(new, value, when, protocol.endpoint)
     if edits.loses_response(patient, new, protocol.endpoint) and not may_correct:
         raise EntryError(
             f"This is dated before {patient.id}'s response, and would undo it.",
             Remedy("If the date is right, give {}.", Input("reason")),
         )
     return new
+
+
+def reached(patient: Patient, milestone: Milestone, *, may_correct: bool) -> Patient:
+    stored = next((each for each in patient.milestones if each.kind == milestone.kind), None)
+    if stored:
+        is_same_cause = not (stored.cause and milestone.cause) or stored.cause == milestone.cause
+        if stored.when.is_same_date(milestone.when) and is_same_cause:
+            milestone = replace(stored, cause=stored.cause or milestone.cause)
+        elif not may_correct:
+            mend = Input("values", f"{edits.milestone_field(milestone.kind)}=DATE")
+            raise EntryError(
+                f"{patient.id} already has {milestone.kind} on {stored.when}.",
+                Remedy(
+                    "To mend the entry, use {}, or give {}.",
+                    Action("correct", mend),
+                    Input("reason"),
+                ),
+            )
+        else:
+            milestone = replace(milestone, cause=milestone.cause or stored.cause)
+    return edits.with_milestone(patient, milestone.kind, milestone)
 
 
 def withdrawn(patient: Patient, withdrawal: Withdrawal) -> Patient:
@@ -43,6 +68,20 @@ def withdrawn(patient: Patient, withdrawal: Withdrawal) -> Patient:
             ),
         )
     return replace(patient, withdrawal=withdrawal)
+
+
+def _confirmed(patient: Patient, value: str, when: When, endpoint: Endpoint) -> Patient:
+    if not is_response(value, endpoint):
+        raise EntryError(
+            f"{value} is no response, and needs no confirming.",
+            Remedy("Leave out {}.", Input("confirmed")),
+        )
+    *_, entered = (
+        e
+        for e in patient.assessed("response")
+        if (e.value, e.when.as_given) == (value, when.as_given)
+    )
+    return edits.with_corrected(patient, entered, replace(entered, confirmed=True))
 
 
 def _assessed(

@@ -23,6 +23,10 @@ def read_site(site: str | None) -> str | None:
     return checked("The site", site, field="site") if site and tidy(site) else None
 
 
+def read_cause(cause: str | None) -> str | None:
+    return checked("The cause", cause, field="cause") if cause and tidy(cause) else None
+
+
 def read_cohort(word: str) -> Cohort:
     return cast(Cohort, COHORTS.read(word))
 

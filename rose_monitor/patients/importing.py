@@ -6,10 +6,11 @@ from rose_monitor.errors import EntryError
 from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.patients.checks import Edit, check_consistent, surprises
-from rose_monitor.patients.model import Patient, When
+from rose_monitor.patients.model import Patient
 from rose_monitor.patients.reconciling import Change, Reconciliation
 from rose_monitor.patients.roster import Roster
 from rose_monitor.patients.statement import FilePatient
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
 
 

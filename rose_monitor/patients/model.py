@@ -1,56 +1,18 @@
 """What is known of a patient. Looks store these, so add fields and never rename them."""
 
-from calendar import monthrange
 from dataclasses import dataclass
-from datetime import date
 from typing import Literal
 
+from rose_monitor.patients.when import When as When
 from rose_monitor.protocol.model import Arm
 from rose_monitor.serializing import added_later
 
 Kind = Literal["response", "toxicity"]
 Cohort = Literal["randomized", "expansion"]
+MilestoneKind = Literal["first-dose", "treatment-end", "new-therapy", "death"]
+MILESTONES: tuple[MilestoneKind, ...] = ("first-dose", "treatment-end", "new-therapy", "death")
+DoseAction = Literal["none", "interrupted", "reduced", "discontinued"]
 KINDS: tuple[Kind, Kind] = ("response", "toxicity")
-
-
-@dataclass(frozen=True)
-class When:
-    """The day from which a record counts: its date if one was stated, else the day it was known."""
-
-    day: date
-    stated: bool
-    partial: str | None = added_later(None)
-    """A date given only as a year or a month, such as 2026-03. `day` is the one it stands for."""
-
-    @property
-    def stated_day(self) -> date | None:
-        return self.day if self.stated else None
-
-    @property
-    def as_given(self) -> str | None:
-        return self.partial or (str(self.day) if self.stated else None)
-
-    @property
-    def earliest(self) -> date:
-        return span_of(self.partial)[0] if self.partial else self.day
-
-    @property
-    def latest(self) -> date:
-        return span_of(self.partial)[1] if self.partial else self.day
-
-    def is_same_date(self, other: "When") -> bool:
-        """Unknown dates are never the same date."""
-        return self.stated and self.as_given == other.as_given
-
-    def __str__(self) -> str:
-        return self.as_given or f"undated, known by {self.day}"
-
-
-def span_of(partial: str) -> tuple[date, date]:
-    """The first and last days of a year or a month."""
-    year, *month = map(int, partial.split("-"))
-    first, last = month * 2 or (1, 12)
-    return date(year, first, 1), date(year, last, monthrange(year, last)[1])
 
 
 @dataclass(frozen=True)
@@ -60,12 +22,51 @@ class Assessment:
     kind: Kind
     value: str
     when: When
+    confirmed: bool = added_later(False)
+    """Whether a response was entered as one that is already confirmed."""
 
 
 @dataclass(frozen=True)
 class Withdrawal:
     when: When
     reason: str | None
+
+
+@dataclass(frozen=True)
+class Milestone:
+    """A day that a patient has at most one of."""
+
+    kind: MilestoneKind
+    when: When
+    cause: str | None = None
+
+
+@dataclass(frozen=True)
+class AdverseEvent:
+    """Known by its term and onset. None is not known."""
+
+    number: int
+    term: str
+    onset: When
+    grade: int
+    serious: bool | None = None
+    related: bool | None = None
+    action: DoseAction | None = None
+    body_system: str | None = None
+
+
+@dataclass(frozen=True)
+class Measurement:
+    number: int
+    measure: str
+    value: str
+    when: When
+    at_baseline: bool = False
+
+    @property
+    def is_timeless(self) -> bool:
+        """An undated baseline value was true from enrollment, whenever it was entered."""
+        return self.at_baseline and not self.when.stated
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,22 @@ class Patient:
     """The true levels, where they were entered or differ from those randomized in."""
     cohort: Cohort | None = added_later(None)
     """None leaves it to the dates of enrollment and of the board's decisions."""
+    milestones: tuple[Milestone, ...] = added_later(())
+    """In the order of `MILESTONES`."""
+    adverse_events: tuple[AdverseEvent, ...] = added_later(())
+    measurements: tuple[Measurement, ...] = added_later(())
+
+    def day_of(self, kind: MilestoneKind) -> When | None:
+        return next((each.when for each in self.milestones if each.kind == kind), None)
+
+    @property
+    def first_dose(self) -> When:
+        return self.day_of("first-dose") or self.enrolled
+
+    def measured(self, measure: str) -> Measurement | None:
+        """The latest value. A dated one outranks an undated baseline."""
+        values = (each for each in self.measurements if each.measure == measure)
+        return max(values, key=lambda e: (not e.is_timeless, e.when.day, e.number), default=None)
 
     @property
     def true_strata(self) -> dict[str, str]:
@@ -109,5 +126,10 @@ class Patient:
         return sorted(matching, key=lambda each: (each.when.day, each.number))
 
     def times(self) -> list[When]:
-        withdrawn = [self.withdrawal.when] if self.withdrawal else []
-        return [self.enrolled, *(each.when for each in self.assessments), *withdrawn]
+        """All that a cut-off can fall before."""
+        return [
+            self.enrolled,
+            *(each.when for each in (*self.assessments, self.withdrawal, *self.milestones) if each),
+            *(each.onset for each in self.adverse_events),
+            *(each.when for each in self.measurements if not each.is_timeless),
+        ]

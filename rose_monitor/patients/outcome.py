@@ -5,33 +5,78 @@ from typing import Literal
 
 from rose_monitor.patients.model import Assessment, Kind, Patient
 from rose_monitor.protocol.model import Endpoint
-from rose_monitor.protocol.vocabulary import NO, NOT_EVALUABLE, YES, is_progression
+from rose_monitor.protocol.vocabulary import (
+    NO,
+    NOT_EVALUABLE,
+    YES,
+    is_progression,
+    is_stable_disease,
+)
 
 Outcome = Literal["responder", "non-responder", "not-evaluable", "pending"]
 
 
 def outcome_of(patient: Patient, endpoint: Endpoint) -> Outcome:
-    best = best_assessment(patient, "response", endpoint)
-    if best is None:
-        return "not-evaluable" if patient.withdrawal else "pending"
-    if is_response(best.value, endpoint):
+    best = best_response(patient, endpoint)
+    if best and is_response(best, endpoint):
         return "responder"
-    if not _is_mature(patient, endpoint):
+    if patient.day_of("death"):
+        return "non-responder"
+    if is_on_study(patient) and (not best or _may_yet_respond(patient, endpoint)):
         return "pending"
-    return "not-evaluable" if best.value == NOT_EVALUABLE else "non-responder"
+    return "not-evaluable" if best in (None, NOT_EVALUABLE) else "non-responder"
 
 
-def toxicity_of(patient: Patient) -> bool | None:
-    values = {each.value for each in patient.assessments if each.kind == "toxicity"}
-    return YES in values if values else None
+def is_on_study(patient: Patient) -> bool:
+    """Whether a response could still come, and count."""
+    return not (patient.withdrawal or patient.day_of("new-therapy") or patient.day_of("death"))
+
+
+def before_new_therapy(patient: Patient) -> list[Assessment]:
+    """The response assessments up to the day on which any new therapy started."""
+    therapy = patient.day_of("new-therapy")
+    return [e for e in patient.assessed("response") if not therapy or e.when.day <= therapy.day]
+
+
+def counted(patient: Patient) -> list[Assessment]:
+    """The response assessments up to the first PD or new therapy, in order."""
+    return _until_progression(before_new_therapy(patient))
+
+
+def best_response(patient: Patient, endpoint: Endpoint) -> str | None:
+    assessments = counted(patient)
+    values = (_once_confirmed(each, assessments, endpoint) for each in assessments)
+    return min(values, key=lambda value: rank(value, endpoint), default=None)
+
+
+def first_response(patient: Patient, endpoint: Endpoint) -> Assessment | None:
+    """The earliest that counts as one."""
+    assessments = counted(patient)
+    return next(
+        (
+            e
+            for e in assessments
+            if is_response(_once_confirmed(e, assessments, endpoint), endpoint)
+        ),
+        None,
+    )
+
+
+def awaits_confirmation(patient: Patient, endpoint: Endpoint) -> bool:
+    if not (endpoint.confirm_days and is_on_study(patient)) or first_response(patient, endpoint):
+        return False
+    evaluable = [each.value for each in counted(patient) if each.value != NOT_EVALUABLE]
+    has_progressed = any(map(is_progression, evaluable))
+    return bool(evaluable) and is_response(evaluable[-1], endpoint) and not has_progressed
 
 
 def best_assessment(patient: Patient, kind: Kind, endpoint: Endpoint) -> Assessment | None:
-    """The best response up to the first PD, or the first toxicity. The earliest among equals."""
-    assessments = patient.assessed(kind)
-    progressions = [each for each in assessments if is_progression(each.value)]
-    counted = (each for each in assessments if not any(follows(each, pd) for pd in progressions))
-    return min(counted, key=lambda each: rank(each.value, endpoint), default=None)
+    """As entered: the best response up to the first PD, or the first toxicity.
+
+    The earliest among equals. This is what a file's overall result stands for.
+    """
+    assessments = _until_progression(patient.assessed(kind))
+    return min(assessments, key=lambda each: rank(each.value, endpoint), default=None)
 
 
 def follows(assessment: Assessment, other: Assessment) -> bool:
@@ -65,11 +110,38 @@ def _values(endpoint: Endpoint) -> tuple[str, ...]:
     return (*endpoint.responses, YES, *endpoint.non_responses, NO, NOT_EVALUABLE)
 
 
-def _is_mature(patient: Patient, endpoint: Endpoint) -> bool:
-    """Whether a patient with no response so far has had the whole window to show one."""
-    if endpoint.window_days is None or patient.withdrawal:
+def _until_progression(assessments: list[Assessment]) -> list[Assessment]:
+    progressions = [each for each in assessments if is_progression(each.value)]
+    return [each for each in assessments if not any(follows(each, pd) for pd in progressions)]
+
+
+def _once_confirmed(first: Assessment, assessments: list[Assessment], endpoint: Endpoint) -> str:
+    """A response counts as the lesser of itself and what confirms it, and as SD if nothing does."""
+    days = endpoint.confirm_days
+    if not days or first.confirmed or first.value not in endpoint.responses:
+        return first.value
+    confirming = [
+        later.value
+        for later in assessments
+        if is_response(later.value, endpoint)
+        and first.when.stated
+        and later.when.stated
+        and (later.when.day - first.when.day).days >= days
+    ]
+    if not confirming:
+        stable = [each for each in endpoint.non_responses if not is_progression(each)]
+        return next(
+            (each for each in stable if is_stable_disease(each)), stable[0] if stable else NO
+        )
+    order = _values(endpoint).index
+    return max(first.value, min(confirming, key=order), key=order)
+
+
+def _may_yet_respond(patient: Patient, endpoint: Endpoint) -> bool:
+    """Whether a patient on study awaits confirmation, or has not had the whole window."""
+    if awaits_confirmation(patient, endpoint):
         return True
-    return any(
+    return endpoint.window_days is not None and not any(
         each.value == NO
         or is_progression(each.value)
         or (each.when.day - patient.enrolled.day).days >= endpoint.window_days

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from rose_monitor.patients import edits
-from rose_monitor.patients.model import KINDS, Assessment, Kind, Patient, When, Withdrawal
+from rose_monitor.patients.model import KINDS, Assessment, Kind, Patient, Withdrawal
 from rose_monitor.patients.outcome import (
     best_assessment,
     follows,
@@ -12,6 +12,7 @@ from rose_monitor.patients.outcome import (
     outcome_of,
 )
 from rose_monitor.patients.statement import FilePatient, Finding
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Endpoint
 from rose_monitor.protocol.vocabulary import NO, YES, is_progression
 

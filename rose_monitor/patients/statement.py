@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from rose_monitor.patients.model import Kind, When
+from rose_monitor.patients.model import Kind
+from rose_monitor.patients.when import When
 
 History = tuple[tuple[str, When], ...]
 

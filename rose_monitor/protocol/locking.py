@@ -20,7 +20,14 @@ def lock_protocol(
     elif toxicity is None or toxicity.plan != draft.toxicity:
         toxicity = _lock_toxicity(draft.toxicity, design)
     return Protocol(
-        draft.trial, draft.arms, design, draft.endpoint, draft.analysis, toxicity, draft.strata
+        draft.trial,
+        draft.arms,
+        design,
+        draft.endpoint,
+        draft.analysis,
+        toxicity,
+        draft.strata,
+        draft.measures,
     )
 
 

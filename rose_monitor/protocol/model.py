@@ -7,10 +7,13 @@ from typing import Literal
 
 from rose_monitor.design.model import Design, OffPlanPolicy
 from rose_monitor.protocol.doses import may_be_swapped
+from rose_monitor.serializing import added_later
 
 Arm = Literal["low", "high"]
 ARMS: tuple[Arm, Arm] = ("low", "high")
 NotEvaluablePolicy = Literal["non-responder", "exclude"]
+MeasureKind = Literal["number", "yes-no", "category"]
+MeasureRole = Literal["baseline", "tolerability", "exposure", "other"]
 InterimSet = Literal["all-assessed", "first-planned"]
 
 
@@ -44,6 +47,7 @@ class Endpoint:
     responses: tuple[str, ...] = ("CR", "PR")
     non_responses: tuple[str, ...] = ("SD", "PD", "NON-CR/NON-PD")
     window_days: int | None = None
+    confirm_days: int | None = added_later(None)
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,26 @@ class Policies:
 
 
 @dataclass(frozen=True)
+class EventRule:
+    """Which adverse events are the toxicity. An event must meet every condition that is set."""
+
+    min_grade: int = 1
+    related: bool = False
+    serious: bool = False
+    terms: tuple[str, ...] = ()
+    within_days: int | None = None
+
+
+@dataclass(frozen=True)
+class Measure:
+    id: str
+    label: str
+    kind: MeasureKind
+    role: MeasureRole
+    levels: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class ToxicityPlan:
     name: str
     limit: float
@@ -61,6 +85,7 @@ class ToxicityPlan:
     power: float | None = None
     acceptable: float | None = None
     pass_at_limit: float | None = None
+    events: EventRule | None = added_later(None)
 
 
 @dataclass(frozen=True)
@@ -106,6 +131,12 @@ class Protocol:
     analysis: Policies
     toxicity: Toxicity | None
     strata: dict[str, tuple[str, ...]]
+    measures: tuple[Measure, ...] = added_later(())
+
+    @property
+    def event_rule(self) -> EventRule | None:
+        """Where this is set, toxicity is derived from adverse events and never entered."""
+        return self.toxicity.plan.events if self.toxicity else None
 
 
 def fingerprint(document: str) -> str:

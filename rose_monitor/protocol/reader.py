@@ -1,8 +1,9 @@
 """From a protocol file to a checked draft."""
 
+import re
 import tomllib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -16,7 +17,15 @@ from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.protocol import schema
 from rose_monitor.protocol.blocks import block_sizes
-from rose_monitor.protocol.model import Arms, Endpoint, Policies, ToxicityPlan, TrialDetails
+from rose_monitor.protocol.model import (
+    Arms,
+    Endpoint,
+    EventRule,
+    Measure,
+    Policies,
+    ToxicityPlan,
+    TrialDetails,
+)
 from rose_monitor.protocol.vocabulary import (
     NO,
     UNIVERSAL_RESPONSES,
@@ -42,6 +51,7 @@ class Draft:
     strata: dict[str, tuple[str, ...]]
     block_sizes: tuple[int, ...]
     source: str
+    measures: tuple[Measure, ...] = ()
     warnings: tuple[Notice, ...] = ()
 
 
@@ -109,10 +119,13 @@ def _draft(tables: schema.ProtocolFile, source: str, warnings: tuple[Notice, ...
         plan=plan,
         endpoint=_endpoint(tables.endpoint),
         analysis=Policies(off_plan, **tables.analysis.model_dump(exclude={"off_plan"})),
-        toxicity=_toxicity(tables.toxicity) if tables.toxicity else None,
+        toxicity=_with_events(_toxicity(tables.toxicity), tables.toxicity.events)
+        if tables.toxicity
+        else None,
         strata=_strata(tables.randomization.strata),
         block_sizes=block_sizes(plan, tables.randomization.block_sizes),
         source=source,
+        measures=_measures(tables.measures),
         warnings=warnings,
     )
 
@@ -149,7 +162,13 @@ def _endpoint(table: schema.EndpointTable) -> Endpoint:
     responses = _categories(table.responses, YES)
     if any(map(is_progression, responses)):
         raise ProtocolError("progressive disease cannot be among endpoint.responses.")
-    return Endpoint(table.name, responses, _categories(table.non_responses, NO), table.window_days)
+    return Endpoint(
+        table.name,
+        responses,
+        _categories(table.non_responses, NO),
+        table.window_days,
+        table.confirm_days,
+    )
 
 
 def _categories(names: list[str], plain: str) -> tuple[str, ...]:
@@ -177,6 +196,36 @@ def _toxicity(table: schema.ToxicityTable) -> ToxicityPlan:
             chance = proportion("toxicity.pass_at_limit", passing)
             return ToxicityPlan(table.name, limit, acceptable=rate, pass_at_limit=chance)
     raise ProtocolError("[toxicity] needs either scale and power, or acceptable and pass_at_limit.")
+
+
+def _with_events(plan: ToxicityPlan, table: schema.EventsTable | None) -> ToxicityPlan:
+    if table is None:
+        return plan
+    _check_distinct("toxicity.events.terms", table.terms)
+    return replace(
+        plan,
+        events=EventRule(
+            table.min_grade, table.related, table.serious, tuple(table.terms), table.within_days
+        ),
+    )
+
+
+def _measures(tables: list[schema.MeasureTable]) -> tuple[Measure, ...]:
+    _check_distinct("measures", (each.id for each in tables))
+    for each in tables:
+        if not re.fullmatch(r"[\w-]+", each.id):
+            raise ProtocolError(
+                f"the measure ID {each.id!r} may have only letters, digits, - and _."
+            )
+        if (each.kind == "category") != bool(each.levels) or len(each.levels) == 1:
+            raise ProtocolError(
+                f"the measure {each.id} needs two or more levels if its kind is category, and "
+                "otherwise none."
+            )
+        _check_distinct(f"the levels of {each.id}", each.levels)
+        if any(is_not_known(level) or ";" in level for level in each.levels):
+            raise ProtocolError(f"a level of {each.id} means not known, or has a semicolon.")
+    return tuple(Measure(e.id, e.label or e.id, e.kind, e.role, tuple(e.levels)) for e in tables)
 
 
 def _strata(strata: dict[str, list[str]]) -> dict[str, tuple[str, ...]]:

@@ -18,7 +18,14 @@ from rose_monitor.design.model import DEFAULT_IMBALANCE, Method, OffPlanPolicy
 from rose_monitor.errors import EntryError, ProtocolError
 from rose_monitor.grammar import suggestion
 from rose_monitor.notices import Notice
-from rose_monitor.protocol.model import Endpoint, InterimSet, NotEvaluablePolicy, Policies
+from rose_monitor.protocol.model import (
+    Endpoint,
+    InterimSet,
+    MeasureKind,
+    MeasureRole,
+    NotEvaluablePolicy,
+    Policies,
+)
 from rose_monitor.user_text import checked
 
 
@@ -48,6 +55,7 @@ def _day(value: object) -> date:
 Name = Annotated[str, _text(80)]
 Text = Annotated[str, _text(500)]
 Number = Annotated[str, PlainValidator(_number)]
+Days = Annotated[int, Field(ge=1, le=3650)]
 ANY_CASE = BeforeValidator(lambda value: value.casefold() if isinstance(value, str) else value)
 
 
@@ -94,13 +102,30 @@ class EndpointTable(Table):
     name: Text = Endpoint.name
     responses: list[Name] = list(Endpoint.responses)
     non_responses: list[Name] = list(Endpoint.non_responses)
-    window_days: Annotated[int, Field(ge=1, le=3650)] | None = None
+    window_days: Days | None = None
+    confirm_days: Days | None = None
 
 
 class AnalysisTable(Table):
     off_plan: Annotated[OffPlanPolicy | None, ANY_CASE] = None  # The default follows the method.
     not_evaluable: Annotated[NotEvaluablePolicy, ANY_CASE] = Policies.not_evaluable
     interim_set: Annotated[InterimSet, ANY_CASE] = Policies.interim_set
+
+
+class EventsTable(Table):
+    min_grade: Annotated[int, Field(ge=1, le=5)] = 1
+    related: bool = False
+    serious: bool = False
+    terms: Annotated[list[Text], Field(min_length=1)] = []
+    within_days: Days | None = None
+
+
+class MeasureTable(Table):
+    id: Name
+    label: Name | None = None
+    kind: Annotated[MeasureKind, ANY_CASE]
+    role: Annotated[MeasureRole, ANY_CASE] = "other"
+    levels: list[Name] = []
 
 
 class ToxicityTable(Table):
@@ -110,6 +135,7 @@ class ToxicityTable(Table):
     power: Number | None = None
     acceptable: Number | None = None
     pass_at_limit: Number | None = None
+    events: EventsTable | None = None
 
 
 class RandomizationTable(Table):
@@ -125,11 +151,13 @@ class ProtocolFile(Table):
     analysis: AnalysisTable = AnalysisTable()
     toxicity: ToxicityTable | None = None
     randomization: RandomizationTable = RandomizationTable()
+    measures: Annotated[list[MeasureTable], Field(max_length=100)] = []
 
 
 _PLAIN_WORDS = {
     "string_type": "must be text in quotes",
     "int_type": "must be a whole number",
+    "bool_type": "must be true or false, without quotes",
     "list_type": "must be a list in square brackets",
     "model_type": "must be a table",
     "dict_type": "must be a table",
@@ -156,9 +184,13 @@ def _explain(kind: str, location: tuple[int | str, ...], message: str) -> Notice
 
 
 def _offer(keys: list[str]) -> str:
-    for home in ProtocolFile.model_fields:
+    for home in ProtocolFile.model_fields if len(keys) < 3 and keys[0] != "measures" else ():
         if keys[-1] in _table_at([home]).model_fields:
-            return f" It belongs under [{home}]."
+            return (
+                " It belongs under [[measures]]."
+                if home == "measures"
+                else f" It belongs under [{home}]."
+            )
     known = _table_at(keys[:-1]).model_fields
     return suggestion(keys[-1], known) or f" The keys here are {', '.join(known)}."
 

@@ -55,12 +55,58 @@ class Vocabulary:
 COHORTS = Vocabulary("cohort", {"randomized": ("randomised",), "expansion": ()})
 
 
+GRADES = Vocabulary("grade", {str(n): (f"grade {n}", f"g{n}") for n in range(1, 6)})
+RELATIONS = Vocabulary(
+    "related",
+    {
+        YES: (
+            *YES_OR_NO[YES],
+            *("related", "certain", "likely", "possible", "probable", "definite"),
+            *(
+                f"{how}{end}"
+                for how in ("possibly", "probably", "definitely")
+                for end in ("", " related")
+            ),
+        ),
+        NO: (
+            *YES_OR_NO[NO],
+            *("none", "not related", "unrelated", "remote", "remotely related", "doubtful"),
+            *(
+                "unlikely",
+                "unlikely related",
+                "unlikely to be related",
+                "probably not related",
+                "definitely not related",
+            ),
+        ),
+    },
+)
+DOSE_ACTIONS = Vocabulary(
+    "action",
+    {
+        "none": ("dose not changed", "no change", "not applicable", "dose increased"),
+        "interrupted": ("drug interrupted", "dose interrupted", "dose delayed", "held"),
+        "reduced": ("dose reduced", "dose rate reduced", "dose decreased"),
+        "discontinued": (
+            "drug withdrawn",
+            "withdrawn",
+            "drug discontinued",
+            "permanently discontinued",
+        ),
+    },
+)
+
+
 def is_not_known(word: str) -> bool:
     return word.strip().lower() in NOT_KNOWN
 
 
 def is_progression(response: str) -> bool:
     return response.casefold() in ("pd", "progressive disease")
+
+
+def is_stable_disease(response: str) -> bool:
+    return response.casefold() in ("sd", "stable disease")
 
 
 def words_for(field: str, protocol: Protocol) -> Vocabulary:

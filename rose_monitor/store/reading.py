@@ -20,7 +20,9 @@ from rose_monitor.store import tables
 from rose_monitor.store.patient_rows import patients_from
 from rose_monitor.store.records import (
     Allocation,
+    Frozen,
     FrozenLook,
+    FrozenUpdate,
     ProtocolVersion,
     RecordedDecision,
     Retraction,
@@ -117,9 +119,10 @@ def _load(snapshot: Snapshot, name: str, patient_tables: Sequence[Table]) -> Tri
             Retraction(row.kind, row.target, row.day, stamp)
             for row, stamp in _stamped(connection, rows(tables.retractions))
         )
-        looks = _with_retractions(
+        frozen = _with_retractions(
             starmap(_look, _stamped(connection, rows(tables.looks))), retractions
         )
+        looks = tuple(each for each in frozen if isinstance(each, FrozenLook))
         return TrialRecord(
             id=trial,
             seed=rows(tables.trials)[0].seed,
@@ -132,6 +135,7 @@ def _load(snapshot: Snapshot, name: str, patient_tables: Sequence[Table]) -> Tri
             entered_at={row.patient_number: row.entry for row in reversed(enrollments)},
             allocations=tuple(map(_allocation, rows(tables.allocations))),
             every_look_version=looks,
+            every_update_version=tuple(e for e in frozen if isinstance(e, FrozenUpdate)),
             recorded_decisions=tuple(
                 _decision(row, stamp, looks, retractions)
                 for row, stamp in _stamped(connection, rows(tables.decisions))
@@ -172,9 +176,9 @@ def _allocation(row: Any) -> Allocation:
     return Allocation(row.patient_number, row.protocol_version, row.stratum, room, row.arm)
 
 
-def _look(row: Any, stamp: Stamp) -> FrozenLook:
-    return FrozenLook(
-        interim=None if row.interim == tables.FINAL_LOOK else row.interim,
+def _look(row: Any, stamp: Stamp) -> Frozen:
+    return (FrozenUpdate if row.interim < tables.FINAL_LOOK else FrozenLook)(
+        slot=row.interim,
         version=row.version,
         protocol_version=row.protocol_version,
         cutoff=row.cutoff,
@@ -187,13 +191,13 @@ def _look(row: Any, stamp: Stamp) -> FrozenLook:
 
 
 def _with_retractions(
-    held: Iterable[FrozenLook], retractions: Sequence[Retraction]
-) -> tuple[FrozenLook, ...]:
+    held: Iterable[Frozen], retractions: Sequence[Retraction]
+) -> tuple[Frozen, ...]:
     looks = {look.stamp.entry: look for look in held}
     for retraction in (each for each in retractions if each.kind == "look"):
-        interim = looks[retraction.target].interim
+        slot = looks[retraction.target].slot
         for entry, look in looks.items():
-            if look.interim == interim and look.stood_at(retraction.stamp.entry):
+            if look.slot == slot and look.stood_at(retraction.stamp.entry):
                 looks[entry] = replace(look, retraction=retraction)
     return tuple(looks.values())
 

@@ -7,7 +7,7 @@ from math import inf
 
 from rose_monitor.analysis.cohorts import in_cohorts
 from rose_monitor.analysis.history import Amendment, Decision, relabellings, stopping_decision
-from rose_monitor.analysis.model import Analysis, LookData, look_name
+from rose_monitor.analysis.model import Analysis, FollowUp, LookData, look_name
 from rose_monitor.design.model import Sizes
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.roster import Roster
@@ -55,8 +55,11 @@ class Allocation:
 
 
 @dataclass(frozen=True)
-class FrozenLook:
-    interim: int | None
+class Frozen:
+    """Data and what was found in them, as stored."""
+
+    slot: int
+    """The same for every version of one look or update."""
     version: int
     protocol_version: int
     cutoff: date
@@ -74,9 +77,21 @@ class FrozenLook:
     def data(self) -> LookData:
         return from_json(LookData, self.data_json)
 
+
+class FrozenLook(Frozen):
+    @property
+    def interim(self) -> int | None:
+        return self.slot or None
+
     @cached_property
     def analysis(self) -> Analysis:
         return from_json(Analysis, self.result_json)
+
+
+class FrozenUpdate(Frozen):
+    @cached_property
+    def follow_up(self) -> FollowUp:
+        return from_json(FollowUp, self.result_json)
 
 
 @dataclass(frozen=True)
@@ -113,7 +128,8 @@ class TrialRecord(Trial):
     """By patient number, the audit entry that first enrolled them."""
     allocations: tuple[Allocation, ...]
     every_look_version: tuple[FrozenLook, ...]
-    """The retracted ones too, as with `recorded_decisions`."""
+    """The retracted ones too, as with the updates and the recorded decisions."""
+    every_update_version: tuple[FrozenUpdate, ...]
     recorded_decisions: tuple[RecordedDecision, ...]
     retractions: tuple[Retraction, ...]
 
@@ -155,6 +171,11 @@ class TrialRecord(Trial):
     def looks_at(self, entry: int) -> list[FrozenLook]:
         standing = (look for look in self.every_look_version if look.stood_at(entry))
         return list({look.interim: look for look in standing}.values())
+
+    @property
+    def updates(self) -> list[FrozenUpdate]:
+        """The latest version of each standing update, in the order held."""
+        return list({e.slot: e for e in self.every_update_version if not e.retraction}.values())
 
     def decisions_on(self, interim: int | None) -> list[Decision]:
         return [e for e in self.decisions if e.interim == interim and (interim or e.on_final_look)]

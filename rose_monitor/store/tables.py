@@ -18,9 +18,9 @@ from sqlalchemy import (
 from sqlalchemy.schema import SchemaItem
 
 # Listed here so that ordinary commands need not import Alembic. A test keeps the list true.
-REVISIONS = ("0001", "0002", "0003", "0004", "0005")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006")
 FINAL_LOOK = 0
-"""In `looks.interim`, where a NULL would escape the unique key."""
+"""In `looks.interim`, where a NULL would escape the unique key. Updates are -1, -2 ..."""
 
 metadata = MetaData()
 
@@ -103,6 +103,27 @@ assessments = _patient_records(
     Column("number", Integer, nullable=False),
     Column("kind", Text, nullable=False),
     Column("value", Text, nullable=False),
+    Column("confirmed", Boolean),
+)
+milestones = _patient_records(
+    "milestones", Column("kind", Text, nullable=False), Column("cause", Text)
+)
+adverse_events = _patient_records(
+    "adverse_events",
+    Column("number", Integer, nullable=False),
+    Column("term", Text, nullable=False),
+    Column("grade", Integer, nullable=False),
+    Column("serious", Boolean),
+    Column("related", Boolean),
+    Column("action", Text),
+    Column("body_system", Text),
+)
+measurements = _patient_records(
+    "measurements",
+    Column("number", Integer, nullable=False),
+    Column("measure", Text, nullable=False),
+    Column("value", Text, nullable=False),
+    Column("at_baseline", Boolean, nullable=False),
 )
 withdrawals = _patient_records("withdrawals", Column("reason", Text))
 allocations = _records(

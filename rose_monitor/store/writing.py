@@ -2,20 +2,17 @@
 
 import hashlib
 from dataclasses import replace
-from typing import Any
 
 from rose_monitor import clock
 from rose_monitor.analysis.history import Amendment, Decision
-from rose_monitor.analysis.model import Analysis, LookData
-from rose_monitor.patients.model import Assessment, Patient, When, Withdrawal
-from rose_monitor.protocol.model import Protocol, fingerprint
+from rose_monitor.analysis.model import Analysis, FollowUp, LookData
+from rose_monitor.protocol.model import ARMS, Protocol, fingerprint
 from rose_monitor.serializing import canonical
 from rose_monitor.store import tables
 from rose_monitor.store.ledger import Event, Ledger, new_salt, salted_hash
-from rose_monitor.store.records import Allocation, FrozenLook, ProtocolVersion
+from rose_monitor.store.patient_changes import save_patient as save_patient
+from rose_monitor.store.records import Allocation, ProtocolVersion
 from rose_monitor.version import __version__
-
-Described = dict[str, str | None] | None
 
 
 def add_trial(ledger: Ledger, trial: str, seed: str) -> None:
@@ -51,44 +48,6 @@ def add_protocol(
     )
 
 
-def save_patient(ledger: Ledger, why: Event, old: Patient | None, new: Patient | None) -> None:
-    """Add the rows that turn one state of a patient into another. None is no such patient."""
-    patient = new or old
-    assert patient is not None
-
-    def add(table: Any, subject: str, before: Any, after: Any, when: When, **row: Any) -> None:
-        ledger.add(
-            Event(why.trial, why.action, subject, before, after, why.reason),
-            table,
-            patient_number=patient.number,
-            day=when.day,
-            day_stated=when.stated,
-            partial=when.partial,
-            void=after is None,
-            **row,
-        )
-
-    if (before := _enrollment(old)) != (after := _enrollment(new)):
-        row = {"patient": patient.id, "arm": patient.arm, "site": patient.site}
-        row |= {"received": patient.received, "cohort": patient.cohort}
-        row["strata"] = canonical(patient.strata) if patient.strata else None
-        add(tables.enrollments, patient.id, before, after, patient.enrolled, **row)
-    if new is None:
-        return
-    # Whose assessment an entry holds is closed too: how often a patient is seen hints at it.
-    was = {each.number: each for each in old.assessments} if old else {}
-    now = {each.number: each for each in new.assessments}
-    for number, shown in sorted((was | now).items()):
-        if was.get(number) != now.get(number):
-            before, after = _assessment(new, was.get(number)), _assessment(new, now.get(number))
-            row_of = {"number": number, "kind": shown.kind, "value": shown.value}
-            add(tables.assessments, "assessment", before, after, shown.when, **row_of)
-    earlier = old.withdrawal if old else None
-    if earlier != new.withdrawal and (withdrawal := new.withdrawal or earlier):
-        before, after = _withdrawal(earlier), _withdrawal(new.withdrawal)
-        add(tables.withdrawals, new.id, before, after, withdrawal.when, reason=withdrawal.reason)
-
-
 def add_allocation(ledger: Ledger, why: Event, patient: str, allocation: Allocation) -> None:
     ledger.add(
         replace(why, subject=patient, new={"arm": allocation.arm, "stratum": allocation.stratum}),
@@ -103,23 +62,24 @@ def add_allocation(ledger: Ledger, why: Event, patient: str, allocation: Allocat
 
 
 class NewLook:
-    """A look ready to append, with all that is slow to work out done before the lock is taken."""
+    """A look or update to append, with all that is slow done before the lock is taken."""
 
     def __init__(
         self,
         name: str,
+        slot: int,
         protocol_version: int,
         data: LookData,
-        analysis: Analysis,
+        result: Analysis | FollowUp,
         read_at: int,
-        replaces: FrozenLook | None,
+        replaces: Analysis | FollowUp | None,
     ) -> None:
         salt, frozen = new_salt(), canonical(data)
-        old = _summary(replaces.analysis) if replaces else None
-        new = _summary(analysis) | {"data_as_of_entry": read_at}
-        self.event = Event(analysis.trial, "analyze", name, old, new, data.latest_reason)
+        old = _summary(replaces) if replaces else None
+        new = _summary(result) | {"data_as_of_entry": read_at}
+        self.event = Event(result.trial, "analyze", name, old, new, data.latest_reason)
         self.row = {
-            "interim": data.interim or tables.FINAL_LOOK,
+            "interim": slot,
             "version": data.version,
             "protocol_version": protocol_version,
             "cutoff": data.cutoff,
@@ -127,7 +87,7 @@ class NewLook:
             "data": frozen,
             "data_salt": salt,
             "data_hash": salted_hash(salt, frozen),
-            "result": canonical(analysis),
+            "result": canonical(result),
         }
 
 
@@ -153,35 +113,11 @@ def _registration(trial: str, subject: str, new: object) -> Event:
     return Event(trial, "register", subject, new=new, values_closed=False, reason_closed=False)
 
 
-def _enrollment(patient: Patient | None) -> Described:
-    if patient is None:
-        return None
-    return {
-        "patient": patient.id,
-        "arm": patient.arm,
-        "received": patient.received,
-        "site": patient.site,
-        "enrolled": str(patient.enrolled),
-        **({"cohort": patient.cohort} if patient.cohort else {}),
-        **{f"stratum.{name}": level for name, level in (patient.strata or {}).items()},
+def _summary(result: Analysis | FollowUp) -> dict[str, object]:
+    summary: dict[str, object] = {
+        "cutoff": result.cutoff,
+        **{arm: f"{result.of(arm).responders}/{result.of(arm).analysed}" for arm in ARMS},
     }
-
-
-def _assessment(patient: Patient, assessment: Assessment | None) -> Described:
-    if assessment is None:
-        return None
-    return {"patient": patient.id, assessment.kind: assessment.value, "date": str(assessment.when)}
-
-
-def _withdrawal(withdrawal: Withdrawal | None) -> Described:
-    return {"withdrawn": str(withdrawal.when)} if withdrawal else None
-
-
-def _summary(analysis: Analysis) -> dict[str, object]:
-    return {
-        "cutoff": analysis.cutoff,
-        "low": f"{analysis.low.responders}/{analysis.low.analysed}",
-        "high": f"{analysis.high.responders}/{analysis.high.analysed}",
-        "boundary": analysis.boundary,
-        "recommendation": analysis.recommendation,
-    }
+    if isinstance(result, Analysis):
+        summary |= {"boundary": result.boundary, "recommendation": result.recommendation}
+    return summary

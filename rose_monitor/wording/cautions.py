@@ -31,7 +31,7 @@ def cautions(look: HeldLook) -> list[str]:
 
 def things_to_mend(look: HeldLook) -> Iterator[Notice]:
     """Where the result may be wrong for want of an entry, and what to do about it."""
-    redo = Action("analyze", look.analysis.look, Input("redo"))
+    redo = Action("analyze", look.analysis.trial, look.analysis.look, Input("redo"))
     if look.is_superseded:
         return
     if number := look.undecided_interim:
@@ -40,7 +40,7 @@ def things_to_mend(look: HeldLook) -> Iterator[Notice]:
             "selection. If the board continued the trial, this recommendation may be wrong.",
             Remedy(
                 "Record what it decided, as in {}, and then use {}.",
-                Action("decide", "continue", Input("look", str(number))),
+                Action("decide", look.analysis.trial, "continue", Input("look", str(number))),
                 redo,
             ),
         )
@@ -120,8 +120,8 @@ def _of_earlier_interims(look: HeldLook) -> Iterator[str]:
     if (overrun := look.analysis.overrun) and overrun.has_later_data:
         verdict = "agree" if overrun.agrees else "do not agree"
         yield (
-            f"Interim {overrun.interim} had already ended the comparison, with the result "
-            f"{SHORT[overrun.kept].lower()}. More outcomes have come in since (overrun), and they "
+            f"Interim {overrun.interim} had already found that the trial should "
+            f"{AS_A_VERB[overrun.kept]}. More outcomes have come in since (overrun), and they "
             f"{verdict}: on all the data, this look's rule would {AS_A_VERB[overrun.later_data]}."
         )
     for number in look.analysis.overridden_interims:

@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 from rose_monitor import conduct
 from rose_monitor.analysis.look import analyse
 from rose_monitor.analysis.model import LookData
-from rose_monitor.patients.model import Assessment, Patient, When
+from rose_monitor.patients.model import Assessment, Patient
+from rose_monitor.patients.when import When
 from tests.support import enumeration
 from tests.support.protocols import EXACT_19, TWO_LOOKS, fixed, protocol_text
 

@@ -1,12 +1,15 @@
 import pytest
 
-from tests.support.protocols import TOXICITY
+from tests.support.protocols import MEASURES, TOXICITY
 
 
 @pytest.fixture
 def full_trial(new_trial):
     """A trial with a row in every table."""
-    trial = new_trial(toxicity=TOXICITY).add("PD PD", "PR! PD")
+    trial = new_trial(toxicity=TOXICITY, measures=MEASURES).add("PD PD", "PR! PD")
+    trial.event("L1", "death", date="2025-03-11")
+    trial.adverse("H1", term="Rash", grade=2, date="2025-02")
+    trial.measure("H1", {"age": 71})
     trial.look("interim")
     trial.decide("continue", reason="As recommended")
     trial.decide("select-low", reason="A slip")

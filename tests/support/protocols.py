@@ -7,6 +7,17 @@ TWO_LOOKS = {"p_high": 0.3, "delta": 0.1, "pcs_low": 0.65, "pcs_high": 0.65, "in
 EXACT_19 = {"method": "exact", "p_high": 0.3, "delta": 0.15, "pcs_low": 0.7, "pcs_high": 0.7}
 """19 an arm, with boundary 0.054."""
 TOXICITY = {"limit": 0.3, "scale": 0.7, "power": 1.0}
+MEASURES = [
+    {"id": "age", "label": "Age, years", "kind": "number", "role": "baseline"},
+    {"id": "sex", "label": "Sex", "kind": "category", "levels": ["F", "M"], "role": "baseline"},
+    {
+        "id": "bothered",
+        "label": "Bothered by side effects",
+        "kind": "yes-no",
+        "role": "tolerability",
+    },
+    {"id": "auc", "label": "AUC, ng·h/mL", "kind": "number", "role": "exposure"},
+]
 
 
 def fixed(*looks):
@@ -26,7 +37,11 @@ def protocol_text(**tables):
     }
     lines = []
     for name, table in (defaults | tables).items():
-        lines += [f"[{name}]", *(f"{key} = {_value(value)}" for key, value in table.items())]
+        heading, items = (
+            (f"[[{name}]]", table) if isinstance(table, list) else (f"[{name}]", [table])
+        )
+        for item in items:
+            lines += [heading, *(f"{key} = {_value(value)}" for key, value in item.items())]
     return "\n".join(lines) + "\n"
 
 

@@ -1,0 +1,77 @@
+"""The protocol's measures and strata, summarised. Each patient's latest value counts."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from statistics import mean, quantiles
+
+from rose_monitor.analysis.cohorts import randomized_to
+from rose_monitor.patients.model import Patient
+from rose_monitor.protocol.model import ARMS, Arm, Measure
+from rose_monitor.protocol.vocabulary import NO, YES
+
+
+@dataclass(frozen=True)
+class Summary:
+    patients: int
+    known: int
+    median: float | None = None
+    quartiles: tuple[float, ...] | None = None
+    range: tuple[float, ...] | None = None
+    mean: float | None = None
+    counts: dict[str, int] | None = None
+    """By level, for a measure that is no number."""
+
+
+@dataclass(frozen=True)
+class ByArm:
+    low: Summary
+    high: Summary
+
+    def of(self, arm: Arm) -> Summary:
+        return self.low if arm == "low" else self.high
+
+
+def is_by_dose_received(measure: Measure) -> bool:
+    """Like safety, and unlike the rest, which count among the randomized by their arm."""
+    return measure.role in ("tolerability", "exposure")
+
+
+def measure_by_arm(measure: Measure, patients: Sequence[Patient]) -> ByArm:
+    def on(arm: Arm) -> list[Patient]:
+        if is_by_dose_received(measure):
+            return [each for each in patients if each.dose_received == arm]
+        return randomized_to(arm, patients)
+
+    return ByArm(*(summarise_measure(measure, on(arm)) for arm in ARMS))
+
+
+def stratum_by_arm(name: str, levels: Sequence[str], patients: Sequence[Patient]) -> ByArm:
+    return ByArm(*(summarise_stratum(name, levels, randomized_to(arm, patients)) for arm in ARMS))
+
+
+def summarise_measure(measure: Measure, patients: Sequence[Patient]) -> Summary:
+    values = [found.value for each in patients if (found := each.measured(measure.id))]
+    if measure.kind != "number":
+        return _counted(measure.levels or (YES, NO), values, len(patients))
+    if not values:
+        return Summary(len(patients), 0)
+    numbers = list(map(Decimal, values))
+    # Linear interpolation, as in R's default. One value is its own quartiles.
+    first, median, third = map(
+        float, quantiles(numbers * (1 + (len(numbers) == 1)), method="inclusive")
+    )
+    extremes = float(min(numbers)), float(max(numbers))
+    return Summary(
+        len(patients), len(numbers), median, (first, third), extremes, float(mean(numbers))
+    )
+
+
+def summarise_stratum(name: str, levels: Sequence[str], patients: Sequence[Patient]) -> Summary:
+    values = [level for each in patients if (level := each.true_strata.get(name))]
+    return _counted(levels, values, len(patients))
+
+
+def _counted(levels: Sequence[str], values: list[str], patients: int) -> Summary:
+    return Summary(patients, len(values), counts=dict.fromkeys(levels, 0) | Counter(values))
