@@ -1,7 +1,8 @@
 """Binomial distributions, without the far tails that no sum can feel."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from math import ceil, floor, log, sqrt
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,14 +23,25 @@ class Distribution:
     first: int
     mass: Floats
 
-    @property
+    @cached_property
     def values(self) -> Integers:
         return np.arange(self.first, self.first + len(self.mass))
 
     def below(self, values: Integers) -> Floats:
         """The chance of falling short of each value."""
-        cumulative = np.concatenate(([0.0], self.mass.cumsum()))
-        return cumulative.take(values - self.first, mode="clip")
+        return self._cumulative.take(values - self.first, mode="clip")
+
+    @cached_property
+    def _cumulative(self) -> Floats:
+        return np.concatenate(([0.0], self.mass.cumsum()))
+
+    @property
+    def total(self) -> float:
+        return float(self._cumulative[-1])
+
+    def at(self, values: Integers) -> Floats:
+        """The chance of each value."""
+        return np.concatenate(([0.0], self.mass, [0.0])).take(values - self.first + 1, mode="clip")
 
     def plus(self, other: "Distribution") -> "Distribution":
         return trimmed(self.first + other.first, np.convolve(self.mass, other.mass))
@@ -42,22 +54,24 @@ def certain(value: int) -> Distribution:
     return Distribution(value, np.ones(1))
 
 
-def trimmed(first: int, mass: Floats) -> Distribution:
-    (felt,) = (mass > NEGLIGIBLE).nonzero()
+def trimmed(first: int, mass: Floats, negligible: float = NEGLIGIBLE) -> Distribution:
+    (felt,) = (mass > negligible).nonzero()
     if not len(felt):
         return Distribution(first, np.zeros(1))
     return Distribution(first + int(felt[0]), mass[felt[0] : felt[-1] + 1].copy())
 
 
-@lru_cache(maxsize=4096)
-def binomial(n: int, rate: float) -> Distribution:
-    x = np.arange(n + 1)
+@lru_cache(maxsize=2048)
+def binomial(n: int, rate: float, negligible: float = NEGLIGIBLE) -> Distribution:
+    # By Hoeffding's inequality, nothing further from the mean than this is felt.
+    reach = sqrt(-n * log(NEGLIGIBLE) / 2)
+    x = np.arange(max(0, floor(n * rate - reach)), min(n, ceil(n * rate + reach)) + 1)
     ways = gammaln(n + 1) - gammaln(x + 1) - gammaln(n - x + 1)
     mass = np.exp(ways + xlogy(x, rate) + xlog1py(n - x, -rate))
-    return trimmed(0, mass / mass.sum())
+    return trimmed(int(x[0]), mass / mass.sum(), negligible)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=2048)
 def lead(n: int, rate_low: float, rate_high: float) -> Distribution:
     """High-arm responders less low-arm responders, with n patients on each."""
     return binomial(n, rate_high).plus(binomial(n, rate_low).negated())

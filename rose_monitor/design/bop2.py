@@ -57,6 +57,7 @@ def calibrate(limit: float, acceptable: float, pass_at_limit: float, sizes: Sequ
             f"With {sizes[-1]} patients, no toxicity rule passes an arm at the limit as seldom "
             f"as {pass_at_limit:g}; the strictest passes it {least:.4f} of the time.",
             "Raise pass_at_limit, or give scale and power.",
+            field="toxicity.pass_at_limit",
         )
     # Rules that are alike at the planned looks differ at an early one, where the highest power is
     # the slowest to stop an arm on a handful of patients.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from rose_monitor.design import umet
 from rose_monitor.design.characteristics import exact_pcs
 from rose_monitor.design.model import Design, Pcs, Rates, Sizes
+from rose_monitor.design.numbers import check_rates
 from rose_monitor.design.paths import start
-from rose_monitor.errors import DesignError
 
 
 @dataclass(frozen=True)
@@ -25,8 +25,7 @@ def compare(
 ) -> Comparison:
     """Each rule's exact PCS. The true toxicity rates matter to U-MET alone."""
     toxicity = toxicity_low, toxicity_high
-    if not all(0 <= rate <= 1 for rate in toxicity):
-        raise DesignError(f"Toxicity rates must be from 0 to 1, not {toxicity}.")
+    check_rates("Toxicity rates", toxicity_low=toxicity_low, toxicity_high=toxicity_high)
     sizes = design.final.sizes
     equal, unequal = design.plan.when_low_is_right, design.plan.when_high_is_right
     return Comparison(

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from rose_monitor.design.binomial import Floats
-from rose_monitor.design.characteristics import behaviour
 from rose_monitor.design.model import TOLERANCE, Look, Plan, Rates, Sizes, reaches
-from rose_monitor.design.paths import Paths, start
+from rose_monitor.design.paths import are_equal, start
+from rose_monitor.design.rule import threshold
+from rose_monitor.design.scenarios import ROUGHLY_NEGLIGIBLE, Scenarios
 from rose_monitor.design.spending import spendable
+from rose_monitor.design.thresholds import can_meet_targets
 
 GRID_POINTS = 500
 """Boundaries lie on 0, 0.002 ... 1, and are searched by their step along it."""
@@ -20,18 +22,23 @@ GRID_POINTS = 500
 
 def spending_looks(plan: Plan, sizes: Sequence[Sizes]) -> tuple[Look, ...] | None:
     """Method `exact`: the looks at these sizes, or None where no boundary meets both targets."""
-    paths, spent, steps = start(plan.when_low_is_right, sizes), 0.0, []
+    scenarios, final = Scenarios(plan), sizes[-1]
+    interims: tuple[Look, ...] = ()
     for size, fraction in zip(sizes[:-1], plan.interims, strict=True):
-        paths = paths.grown_to(size)
-        steps.append(_least_step(paths, spendable(plan.pcs_low, float(fraction)) - spent))
-        spent += paths.stop_above(_threshold(steps[-1], size))
+        allowed = spendable(plan.pcs_low, float(fraction))
+        interims += (_least_look(scenarios, interims, size, allowed),)
+    # With unequal arms the full sums are dear, and rough ones rule out most sizes.
+    if interims and not are_equal(sizes):
+        rough = Scenarios(plan, ROUGHLY_NEGLIGIBLE)
+        if not can_meet_targets(rough, interims, final):
+            return None
     # A higher final boundary only lowers the other PCS, so the least is the only one to try.
-    final = _least_step(paths.grown_to(sizes[-1]), 1 - plan.pcs_low - spent)
-    if final > min([_delta_step(plan), *steps]):
+    look = _least_look(scenarios, interims, final, 1 - plan.pcs_low)
+    ceilings = [Decimal(repr(plan.delta)), *(each.decimal_boundary for each in interims)]
+    if look.decimal_boundary > min(ceilings):
         return None
-    looks = tuple(map(_look, [*steps, final], sizes))
-    pcs_high = behaviour(looks, plan.when_high_is_right).select_high
-    return looks if reaches(pcs_high, plan.pcs_high) else None
+    (error,) = scenarios.wrongly_low(interims, final)
+    return (*interims, look) if reaches(1 - error(threshold(look)), plan.pcs_high) else None
 
 
 def free_looks(plan: Plan, sizes: Sequence[Sizes]) -> tuple[Look, ...] | None:
@@ -83,14 +90,15 @@ class _EndsLow:
         return self._known[final]
 
 
-def _least_step(paths: Paths, allowed: float) -> int:
-    @cache
-    def is_within(limit: int) -> bool:
-        return reaches(allowed, paths.above(limit))
+def _least_look(
+    scenarios: Scenarios, earlier: Sequence[Look], sizes: Sizes, allowed: float
+) -> Look:
+    (error,) = scenarios.wrongly_high(earlier, sizes)
 
-    return bisect_left(
-        range(GRID_POINTS), True, key=lambda step: is_within(_threshold(step, paths.sizes))
-    )
+    def is_within(step: int) -> bool:
+        return reaches(allowed, error(_threshold(step, sizes)))
+
+    return _look(bisect_left(range(GRID_POINTS), True, key=is_within), sizes)
 
 
 def _threshold(step: Any, sizes: Sizes) -> Any:

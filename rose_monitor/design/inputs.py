@@ -5,15 +5,18 @@ from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from itertools import pairwise
+from typing import Any
 
 from rose_monitor.design.model import (
     DEFAULT_IMBALANCE,
     MAX_ARM_SIZE,
     MAX_INTERIMS,
+    MAX_TOTAL,
     METHODS,
     Look,
     Method,
     Plan,
+    Request,
     each_adds_patients,
 )
 from rose_monitor.design.numbers import Number, as_percent, exact_number, patients, proportion
@@ -28,6 +31,37 @@ TypedRange = Sequence[Number] | str
 MOST_BOUNDARY_PLACES = 24
 MOST_IMBALANCE = 20
 MOST_LOSSES = 50
+COMMON_TARGETS = tuple(hundredths / 100 for hundredths in range(51, 100))
+"""What a total may buy."""
+
+
+def make_request(
+    *,
+    pcs_low: Number | None = None,
+    pcs_high: Number | None = None,
+    total: Number | None = None,
+    **inputs: Any,
+) -> Request:
+    """Takes both targets or a total, and the other `inputs` of `make_plan`."""
+    if total is None:
+        if pcs_low is None or pcs_high is None:
+            name = "pcs_low" if pcs_low is None else "pcs_high"
+            raise DesignError(f"{name} is missing.", "Give both targets, or a total.", field=name)
+        return Request(make_plan(pcs_low=pcs_low, pcs_high=pcs_high, **inputs))
+    if pcs_low is not None or pcs_high is not None:
+        raise DesignError(
+            "A total takes the place of both targets.",
+            "Leave out pcs_low and pcs_high, or total.",
+            field="total",
+        )
+    plan = make_plan(pcs_low=COMMON_TARGETS[0], pcs_high=COMMON_TARGETS[0], **inputs)
+    if plan.method == "fixed":
+        raise DesignError(
+            "Method fixed has its sizes already, so it takes no total.",
+            "Give the targets.",
+            field="total",
+        )
+    return Request(plan, patients("total", total, 2, MAX_TOTAL))
 
 
 def make_plan(

@@ -15,7 +15,9 @@ Method = Literal["normal", "exact", "exact-min", "robust", "fixed"]
 METHODS: tuple[Method, ...] = ("normal", "exact", "exact-min", "robust", "fixed")
 OffPlanPolicy = Literal["locked", "recalibrate"]
 MAX_ARM_SIZE = 2000
+MAX_TOTAL = 2 * MAX_ARM_SIZE
 MAX_INTERIMS = 4
+MAX_SIMULATED_TRIALS = 100_000_000
 DEFAULT_IMBALANCE = 2
 PLACES = 4
 """The fewest decimal places that a boundary is locked with."""
@@ -116,6 +118,14 @@ class Plan:
 
     def is_met_by(self, pcs: Pcs) -> bool:
         return reaches(self.margin(pcs), 0)
+
+
+@dataclass(frozen=True)
+class Request:
+    """A plan to solve. With a `total`, its targets rise as far as so many patients allow."""
+
+    plan: Plan
+    total: int | None = None
 
 
 @dataclass(frozen=True)

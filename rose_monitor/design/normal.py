@@ -11,6 +11,10 @@ from rose_monitor.design.spending import chance_of_crossing, critical_values
 from rose_monitor.errors import DesignError
 
 
+class TooSmallForInterimsError(DesignError):
+    """The design has so few patients that some look would add none."""
+
+
 def one_look_size(plan: Plan) -> float:
     """n*: the low arm's size with no interim, before rounding."""
     return (sum(_standard_distances(plan)) / plan.delta) ** 2
@@ -57,10 +61,11 @@ def _with_interims(plan: Plan) -> tuple[Look, ...] | None:
         return None
     sizes = plan.sizes_for(n_low)
     if not each_adds_patients(sizes):
-        raise DesignError(
+        raise TooSmallForInterimsError(
             f"With {sizes[-1][0]} low and {sizes[-1][1]} high patients in all, some look would "
             "add no patients to an arm.",
             "Use fewer interims, or space them further apart.",
+            field="interims",
         )
     return tuple(
         lock(*size, c * s_low / sqrt(size[0])) for size, c in zip(sizes, critical, strict=True)

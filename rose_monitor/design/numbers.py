@@ -36,6 +36,12 @@ def proportion(name: str, value: Number, *, above: float = 0, field: str | None 
     return number
 
 
+def check_rates(what: str, **rates: float) -> None:
+    for name, rate in rates.items():
+        if not 0 <= rate <= 1:
+            raise DesignError(f"{what} must be from 0 to 1, but {name} is {rate}.", field=name)
+
+
 def patients(name: str, value: Number, least: int, most: int) -> int:
     try:
         number = exact_number(name, value)

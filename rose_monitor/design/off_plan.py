@@ -1,15 +1,14 @@
 """Boundaries for looks that are not at their planned sizes. Nothing here sees an outcome."""
 
-from bisect import bisect_left
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 
-from rose_monitor.design.characteristics import behaviour, pass_through
-from rose_monitor.design.model import Design, Look, OffPlanPolicy, Pcs, Rates, Sizes, reaches
-from rose_monitor.design.paths import start
+from rose_monitor.design.characteristics import behaviour
+from rose_monitor.design.model import Design, Look, OffPlanPolicy, Sizes, reaches
 from rose_monitor.design.rule import decide_alike, lock_threshold, threshold
+from rose_monitor.design.scenarios import Scenarios
 from rose_monitor.design.spending import spendable
+from rose_monitor.design.thresholds import FinalLook, least_within
 
 
 @dataclass(frozen=True)
@@ -50,12 +49,12 @@ def nested_in(looks: Sequence[Look], sizes: Sizes) -> tuple[Look, ...]:
 
 
 def _recalibrated(design: Design, index: int, earlier: tuple[Look, ...], locked: Look) -> Look:
+    scenarios = Scenarios(design.plan)
     if index == len(design.interims):
-        limit = _final_threshold(design, earlier, locked)
+        limit = _final_threshold(scenarios, earlier, locked)
     else:
-        error = _selection_chance(design.plan.when_low_is_right, earlier, locked.sizes)
         allowed = _error_allowed(design, index, locked.sizes)
-        limit = _least_threshold(locked.sizes, lambda limit: reaches(allowed, error(limit)))
+        limit = least_within(scenarios.wrongly_high(earlier, locked.sizes), allowed, locked.sizes)
     chosen = lock_threshold(*locked.sizes, limit)
     return locked if decide_alike(chosen, locked) else chosen
 
@@ -67,35 +66,8 @@ def _error_allowed(design: Design, index: int, sizes: Sizes) -> float:
     return spendable(design.plan.pcs_low, min(1.0, information))
 
 
-def _final_threshold(design: Design, earlier: tuple[Look, ...], locked: Look) -> int:
-    plan, sizes = design.plan, locked.sizes
-    error = _selection_chance(plan.when_low_is_right, earlier, sizes)
-    power = _selection_chance(plan.when_high_is_right, earlier, sizes)
-
-    def low_margin(limit: int) -> float:
-        return 1 - error(limit) - plan.pcs_low
-
-    def margin(limit: int) -> float:
-        return plan.margin(Pcs(1 - error(limit), power(limit)))
-
-    # One margin rises with the threshold and the other falls: the best is where they cross.
-    crossing = _least_threshold(sizes, lambda at: low_margin(at) >= power(at) - plan.pcs_high)
-    best = max(margin(crossing), margin(max(0, crossing - 1)))
-    if reaches(margin(threshold(locked)), min(0, best)):
+def _final_threshold(scenarios: Scenarios, earlier: tuple[Look, ...], locked: Look) -> int:
+    look = FinalLook(scenarios, earlier, locked.sizes)
+    if reaches(look.margin(threshold(locked)), min(0, look.best_margin)):
         return threshold(locked)
-    return _least_threshold(sizes, lambda limit: reaches(low_margin(limit), best))
-
-
-def _selection_chance(
-    rates: Rates, earlier: tuple[Look, ...], sizes: Sizes
-) -> Callable[[int], float]:
-    """The chance of having selected the high dose by this look, as a function of its threshold."""
-    all_sizes = [*(look.sizes for look in earlier), sizes]
-    running, selected = pass_through(start(rates, all_sizes), earlier)
-    here = running.grown_to(sizes)
-    return cache(lambda limit: sum(selected) + here.above(limit))
-
-
-def _least_threshold(sizes: Sizes, suffices: Callable[[int], bool]) -> int:
-    """Where none suffices, the threshold that no result exceeds."""
-    return bisect_left(range(sizes[0] * sizes[1]), True, key=suffices)
+    return look.best_threshold()

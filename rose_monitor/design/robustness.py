@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from itertools import product
 
-from rose_monitor.design.characteristics import exact_pcs
-from rose_monitor.design.model import Design, OffPlanPolicy, Pcs, Sizes
+from rose_monitor.design.characteristics import exact_pcs, lowest
+from rose_monitor.design.model import Design, OffPlanPolicy, Pcs, Progress, Sizes, no_progress
 from rose_monitor.design.off_plan import Course
 
 DEPARTURES = {
@@ -39,32 +39,34 @@ class Sensitivity:
     enrollment: tuple[AtSizes, ...]
 
 
-def sensitivity(design: Design, *, patients: int = 4) -> Sensitivity:
+def sensitivity(
+    design: Design, *, patients: int = 4, progress: Progress = no_progress
+) -> Sensitivity:
     """PCS as the true `p_high` moves, and as the final arms gain or lose up to `patients`."""
-    return Sensitivity(_by_rate(design), _by_enrollment(design, patients))
+    return Sensitivity(_by_rate(design), _by_enrollment(design, patients, progress))
 
 
 def worst_with_one_lost(design: Design, policy: OffPlanPolicy) -> Pcs:
     """The lowest of each PCS, when each arm ends at its planned size or one short of it."""
     candidates = product(*({n, max(1, n - 1)} for n in design.final.sizes))
-    attained = [_pcs_ending_at(design, policy, (n_low, n_high)) for n_low, n_high in candidates]
-    return Pcs(min(pcs.pcs_low for pcs in attained), min(pcs.pcs_high for pcs in attained))
+    return lowest([_pcs_ending_at(design, policy, (n_low, n_high)) for n_low, n_high in candidates])
 
 
 def _by_rate(design: Design) -> tuple[AtRate, ...]:
-    rows = []
-    for step in RATE_STEPS:
-        rate = round(design.plan.p_high + step, 12) if step else design.plan.p_high
-        if design.plan.delta <= rate < 1:
-            pcs = exact_pcs(replace(design.plan, p_high=rate), design.looks)
+    plan, rows = design.plan, []
+    stepped = (round(plan.p_high + step, 12) if step else plan.p_high for step in RATE_STEPS)
+    for rate in sorted({*stepped, *(plan.p_high_range or ())}):
+        if plan.delta <= rate < 1:
+            pcs = exact_pcs(replace(plan, p_high=rate), design.looks)
             rows.append(AtRate(rate, pcs.pcs_low, pcs.pcs_high))
     return tuple(rows)
 
 
-def _by_enrollment(design: Design, patients: int) -> tuple[AtSizes, ...]:
-    rows = []
+def _by_enrollment(design: Design, patients: int, progress: Progress) -> tuple[AtSizes, ...]:
+    rows: list[AtSizes] = []
     for departure, (low, high) in DEPARTURES.items():
         for shift in range(-patients, patients + 1):
+            progress(len(rows), len(DEPARTURES) * (2 * patients + 1))
             sizes = design.final.n_low + low * shift, design.final.n_high + high * shift
             if min(sizes) >= 1:
                 locked = _pcs_ending_at(design, "locked", sizes)

@@ -7,7 +7,8 @@ import numpy as np
 
 from rose_monitor.design.binomial import Floats, Integers
 from rose_monitor.design.characteristics import behaviour
-from rose_monitor.design.model import Design, Progress, Rates, no_progress
+from rose_monitor.design.model import MAX_SIMULATED_TRIALS, Design, Progress, Rates, no_progress
+from rose_monitor.design.numbers import check_rates
 from rose_monitor.design.rule import selects_high
 from rose_monitor.errors import DesignError
 
@@ -44,10 +45,16 @@ def simulate(
 ) -> Simulation:
     """Run the design on made-up trials with these true response rates."""
     rates = true_low, true_high
-    if not all(0 <= rate <= 1 for rate in rates):
-        raise DesignError(f"True rates must be from 0 to 1, not {true_low} and {true_high}.")
-    if trials < 2 or seed < 0:
-        raise DesignError("A simulation needs at least 2 trials, and a seed of 0 or more.")
+    check_rates("True rates", true_low=true_low, true_high=true_high)
+    if not 2 <= trials <= MAX_SIMULATED_TRIALS:
+        raise DesignError(
+            f"A simulation needs at least 2 trials and at most {MAX_SIMULATED_TRIALS:,}, not "
+            f"{trials:,}.",
+            "Run fewer: the exact values are given beside them." if trials > 2 else None,
+            field="trials",
+        )
+    if seed < 0:
+        raise DesignError(f"A simulation needs a seed of 0 or more, not {seed}.", field="seed")
     generator = np.random.default_rng(seed)
     endings = np.zeros(len(design.looks) + 1, dtype=np.int64)
     for done in range(0, trials, BATCH):
