@@ -4,11 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from rose_monitor.cli.output import Part
+from rose_monitor.design.characteristics import PacedCharacteristics
 from rose_monitor.design.model import Design
 from rose_monitor.design.review import Review
+from rose_monitor.design.rule import winning_counts
 from rose_monitor.wording import design as text
 from rose_monitor.wording.figures import boundary_text, number
 from rose_monitor.wording.table import Table
+
+SHOWN_IF_VARIED = ("Range", "Imbalance", "Losses")
 
 
 def design_json(design: Design) -> dict[str, Any]:
@@ -20,10 +24,15 @@ def design_json(design: Design) -> dict[str, Any]:
         "targets": {"pcs_low": plan.pcs_low, "pcs_high": plan.pcs_high},
         "ratio": float(plan.ratio),
         "interims": [float(fraction) for fraction in plan.interims],
+        "p_high_range": plan.rate_range,
+        "imbalance": plan.imbalance if plan.method == "robust" else None,
+        "losses": plan.losses if plan.method == "robust" else None,
+        "total": design.total,
         "looks": [
             {"n_low": look.n_low, "n_high": look.n_high, "boundary": look.boundary}
             for look in design.looks
         ],
+        "high_needs": [winning_counts(look) for look in design.looks],
     }
 
 
@@ -31,11 +40,14 @@ def review_json(review: Review) -> dict[str, Any]:
     return design_json(review.design) | {
         "exact": review.exact,
         "meets_targets": review.meets_targets,
+        "worst_in_range": review.worst_in_range,
+        "meets_targets_in_range": review.meets_targets_in_range,
         "worst_with_one_lost": {
             "locked": review.one_lost,
             "recalibrate": review.one_lost_recalibrated,
         },
         "exact_alternative": review.exact_alternative and design_json(review.exact_alternative),
+        "robust_alternative": review.robust_alternative and design_json(review.robust_alternative),
     }
 
 
@@ -53,22 +65,37 @@ def review_parts(review: Review, *, recalibrates: bool = False) -> list[Part]:
 
 
 def choices_table(reviews: Sequence[Review]) -> Table:
-    header = "Method p_high delta Targets Ratio Low High Boundaries".split()
-    rows: list[tuple[str, ...]] = [
-        (
-            plan.method,
-            number(plan.p_high),
-            number(plan.delta),
-            f"{number(plan.pcs_low)}, {number(plan.pcs_high)}",
-            number(plan.ratio),
-            *(", ".join(str(look.sizes[arm]) for look in looks) for arm in (0, 1)),
-            ", ".join(boundary_text(look.decimal_boundary) for look in looks),
-            ", ".join(text.pcs_cells(plan, review.exact.pcs)),
-            "yes" if review.meets_targets else "no",
-            ", ".join(text.pcs_cells(plan, review.one_lost)),
-        )
-        for review in reviews
-        for plan, looks in [(review.design.plan, review.design.looks)]
-    ]
-    note = "Pairs are for the low dose being right, then the high. Sizes are at each look."
-    return Table("Designs", (*header, "Exact PCS", "Met", "Worst, one lost"), rows, note)
+    rows = [_choice(review) for review in reviews]
+    # These would only widen a table in which every design has the same.
+    hidden = [name for name in SHOWN_IF_VARIED if len({row[name] for row in rows} - {""}) < 2]
+    header = tuple(name for name in rows[0] if name not in hidden)
+    note = "Pairs are for equal rates, then the high dose better by delta. Sizes are at each look."
+    if "Range" in hidden:
+        note += f" The range is {rows[0]['Range']}."
+    return Table("Designs", header, [tuple(row[name] for name in header) for row in rows], note)
+
+
+def _choice(review: Review) -> dict[str, str]:
+    plan, looks, exact = review.design.plan, review.design.looks, review.exact
+    robust = review.design if plan.method == "robust" else review.robust_alternative
+    cells = {
+        "Method": plan.method,
+        "p_high": number(plan.p_high),
+        "delta": number(plan.delta),
+        "Targets": f"{number(plan.pcs_low)}, {number(plan.pcs_high)}",
+        "Ratio": number(plan.ratio),
+        "Range": text.range_text(plan),
+        "Imbalance": str(plan.imbalance) if plan.method == "robust" else "",
+        "Losses": str(plan.losses) if plan.method == "robust" else "",
+        "Low": ", ".join(str(look.n_low) for look in looks),
+        "High": ", ".join(str(look.n_high) for look in looks),
+        "Boundaries": ", ".join(boundary_text(look.decimal_boundary) for look in looks),
+        "Exact PCS": ", ".join(text.pcs_cells(plan, exact.pcs)),
+        "Met": "yes" if review.meets_targets else "no",
+        "Worst in range": ", ".join(text.pcs_cells(plan, review.worst_in_range)),
+        "Robust total": str(robust.total) if robust else "",
+        "Worst, one lost": ", ".join(text.pcs_cells(plan, review.one_lost)),
+    }
+    if isinstance(exact, PacedCharacteristics):
+        cells["Enrolled"] = f"{exact.expected_enrolled_low:.2f}, {exact.expected_enrolled_high:.2f}"
+    return cells

@@ -7,7 +7,7 @@ import click
 from rose_monitor.cli import options
 from rose_monitor.cli.design_options import design_inputs, one_design
 from rose_monitor.cli.output import Part, progress, show
-from rose_monitor.design.model import Plan
+from rose_monitor.design.model import MAX_SIMULATED_TRIALS, Request
 from rose_monitor.wording.figures import chance
 from rose_monitor.wording.table import Table
 
@@ -18,24 +18,35 @@ INPUTS = "--p-high 0.3 --delta 0.1 --pcs-low 0.65 --pcs-high 0.65"
     "design",
     f"{INPUTS} --interim 0.5",
     "--p-high 0.3 --delta 0.1,0.15 --pcs-low 0.7 --pcs-high 0.7 --method normal,exact",
+    f"{INPUTS} --method robust --p-high-range 0.2:0.4 --losses 1",
+    "--p-high 0.3 --delta 0.1 --total 45 --method robust",
 )
 @design_inputs
+@click.option("--accrual-per-month", metavar="A", help="Patients enrolled a month, on both doses.")
+@click.option("--wait-days", metavar="W", help="How long an interim waits, while accrual goes on.")
 @options.as_json
-def design(plans: list[Plan], as_json: bool) -> None:
+def design(
+    requests: list[Request], accrual_per_month: str | None, wait_days: str | None, as_json: bool
+) -> None:
     """Find sizes, boundaries and exact operating characteristics.
 
     Comma lists give a table of designs to choose from.
     """
     from rose_monitor.cli.design_output import choices_table, review_json, review_parts
     from rose_monitor.design.review import review_design
-    from rose_monitor.design.search import solve
+    from rose_monitor.design.search import answer
+    from rose_monitor.wording.design import budget_text
 
+    pace = {"accrual_per_month": accrual_per_month, "wait_days": wait_days}
     with progress("Searching") as advance:
-        reviews = [review_design(solve(plan, advance), advance) for plan in plans]
-    if len(reviews) == 1:
-        show(as_json, review_json(reviews[0]), review_parts(reviews[0]))
-    else:
+        reviews = [review_design(answer(each, advance), advance, **pace) for each in requests]
+    if len(reviews) > 1:
         show(as_json, list(map(review_json, reviews)), [choices_table(reviews)])
+        return
+    review, total = reviews[0], requests[0].total
+    budget = budget_text(review.design, total) if total else None
+    parts = review_parts(review, recalibrates=review.design.plan.default_off_plan == "recalibrate")
+    show(as_json, review_json(review), [budget, *parts])
 
 
 @options.command("sensitivity", f"{INPUTS} -o sensitivity.pdf", "protocol.toml")
@@ -51,7 +62,7 @@ def design(plans: list[Plan], as_json: bool) -> None:
 @options.force
 @options.as_json
 def sensitivity(
-    plans: list[Plan], patients: int, file: str | None, force: bool, as_json: bool
+    requests: list[Request], patients: int, file: str | None, force: bool, as_json: bool
 ) -> None:
     """Show exact PCS when p_high or enrollment departs from the plan."""
     from rose_monitor.cli.design_output import design_json
@@ -59,8 +70,9 @@ def sensitivity(
     from rose_monitor.files import ending, new_file
     from rose_monitor.wording.design import inputs_text, sensitivity_tables
 
-    found = one_design(plans)
-    result = robustness.sensitivity(found, patients=patients)
+    found = one_design(requests)
+    with progress("Checking") as advance:
+        result = robustness.sensitivity(found, patients=patients, progress=advance)
     parts: list[Part] = [inputs_text(found.plan), *sensitivity_tables(result)]
     if file:
         from rose_monitor.reports.rendering.design_charts import sensitivity_chart
@@ -77,11 +89,17 @@ def sensitivity(
 @design_inputs
 @click.option("--true-low", type=float, help="The low dose's true response rate.")
 @click.option("--true-high", type=float, help="The high dose's true response rate.")
-@click.option("--trials", type=int, default=100_000, show_default=True, help="How many to run.")
+@click.option(
+    "--trials",
+    type=int,
+    default=100_000,
+    show_default=True,
+    help=f"How many to run, up to {MAX_SIMULATED_TRIALS:,}.",
+)
 @click.option("--seed", type=int, default=1, show_default=True, help="Repeats a simulation.")
 @options.as_json
 def simulate(
-    plans: list[Plan],
+    requests: list[Request],
     true_low: float | None,
     true_high: float | None,
     trials: int,
@@ -97,7 +115,7 @@ def simulate(
 
     if (true_low is None) != (true_high is None):
         raise click.UsageError("Give both --true-low and --true-high, or neither.")
-    found = one_design(plans)
+    found = one_design(requests)
     scenarios = [found.plan.when_low_is_right, found.plan.when_high_is_right]
     if true_low is not None and true_high is not None:
         scenarios = [(true_low, true_high)]
@@ -133,13 +151,15 @@ def simulate(
 @click.option("--toxicity-low", default=0.25, show_default=True, help="A true rate, for U-MET.")
 @click.option("--toxicity-high", default=0.3, show_default=True, help="A true rate, for U-MET.")
 @options.as_json
-def compare(plans: list[Plan], toxicity_low: float, toxicity_high: float, as_json: bool) -> None:
+def compare(
+    requests: list[Request], toxicity_low: float, toxicity_high: float, as_json: bool
+) -> None:
     """Set ROSE beside U-MET and pick-the-winner at the same sizes."""
     from rose_monitor.cli.design_output import design_json
     from rose_monitor.design import comparators
-    from rose_monitor.wording.design import SCENARIOS, sizes_text, targets_row
+    from rose_monitor.wording.design import scenario_headings, sizes_text, targets_row
 
-    found = one_design(plans)
+    found = one_design(requests)
     result = comparators.compare(found, toxicity_low=toxicity_low, toxicity_high=toxicity_high)
     rules = {"ROSE": result.rose, "U-MET": result.u_met, "Pick the winner": result.pick_the_winner}
     rows = [(name, chance(pcs.pcs_low), chance(pcs.pcs_high)) for name, pcs in rules.items()]
@@ -149,5 +169,5 @@ def compare(plans: list[Plan], toxicity_low: float, toxicity_high: float, as_jso
         "paper states it, which does not give the figures of that paper's Table 3."
     )
     caption = f"Exact PCS at {sizes_text(found.final)}"
-    table = Table(caption, ("", *SCENARIOS), [targets_row(found.plan), *rows])
+    table = Table(caption, ("", *scenario_headings(found.plan)), [targets_row(found.plan), *rows])
     show(as_json, {"design": design_json(found), **vars(result)}, [table, note])

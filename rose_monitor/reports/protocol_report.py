@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from rose_monitor.design.model import Design
 from rose_monitor.protocol.stopping import StoppingChance
 from rose_monitor.reports import sections
 from rose_monitor.reports.document import (
@@ -21,6 +22,7 @@ from rose_monitor.reports.views import ClosedNotes, OpenView
 from rose_monitor.wording import design as design_text
 from rose_monitor.wording import methods
 from rose_monitor.wording import toxicity as toxicity_text
+from rose_monitor.wording.figures import number
 
 if TYPE_CHECKING:
     from rose_monitor.design.review import Review
@@ -42,7 +44,12 @@ def protocol_report(
     by_size = sensitivity_chart(design.plan, sensitivity, rate=False)
     low, high = design_text.pcs_cells(design.plan, review.exact.pcs)
     statistics = methods.analysis_paragraphs(protocol)
-    statistics[0] += f" The exact probabilities of correct selection are {low} and {high}."
+    worst_low, worst_high = design_text.pcs_cells(design.plan, review.worst_in_range)
+    statistics[0] += (
+        f" The exact probabilities of correct selection are {low} and {high}, and at worst "
+        f"{worst_low} and {worst_high} for high-dose response rates from "
+        f"{design_text.range_text(design.plan)}."
+    )
     locked = {"Fingerprint": view.provenance.fingerprint}
     return Document(
         name="Locked protocol",
@@ -72,11 +79,11 @@ def protocol_report(
                 [
                     Paragraph(methods.off_plan_paragraph(protocol)),
                     Figure("PCS as the true response rate moves", inline_svg(by_rate)),
-                    Figure("PCS as the final arm sizes move", inline_svg(by_size)),
+                    Figure(_by_size_caption(design, recalibrates), inline_svg(by_size)),
                 ],
             ),
             Section("Toxicity monitoring", _toxicity(view, stopping)),
-            Section("Randomization", [_blocks(block_sizes) if block_sizes else None]),
+            Section("Randomization", [_blocks(design, block_sizes) if block_sizes else None]),
             Section(
                 "Text for the protocol's statistics section",
                 [Paragraph(text, "quote") for text in statistics],
@@ -99,8 +106,18 @@ def _toxicity(view: OpenView, stopping: Sequence[StoppingChance]) -> list[Block 
     ]
 
 
-def _blocks(sizes: Sequence[int]) -> Paragraph:
+def _by_size_caption(design: Design, recalibrates: bool) -> str:
+    boundary = "recalibrates the boundary" if recalibrates else "keeps the locked boundary"
+    return (
+        f"Margin over the targets as the final arm sizes move, at p_high "
+        f"{number(design.plan.p_high)}. This protocol {boundary}"
+    )
+
+
+def _blocks(design: Design, sizes: Sequence[int]) -> Paragraph:
+    surplus = " Places that the ratio leaves over fall at random among the blocks."
     return Paragraph(
         f"Allocation by rose-monitor is in permuted blocks of {' or '.join(map(str, sizes))} "
-        "patients, chosen at random. Keep these sizes from everyone who enrolls patients."
+        f"patients, chosen at random.{surplus if design.method == 'robust' else ''} Keep these "
+        "sizes from everyone who enrolls patients."
     )

@@ -1,9 +1,10 @@
 """A design in a clinician's words, for the terminal and the protocol report alike."""
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING
 
-from rose_monitor.design.model import Design, Look, Pcs, Plan
+from rose_monitor.design.model import MAX_TOTAL, Design, Look, Pcs, Plan
 from rose_monitor.design.rule import winning_counts
 from rose_monitor.grammar import count
 from rose_monitor.wording.figures import boundary_text, chance, chance_beside, number
@@ -13,8 +14,14 @@ if TYPE_CHECKING:
     from rose_monitor.design.review import Review
     from rose_monitor.design.robustness import Sensitivity
 
-SCENARIOS = ("Low dose is right", "High dose is right")
-MOST_COUNTS_SHOWN = 120
+SCENARIOS = ("Rates are equal", "High dose better by delta")
+MOST_COUNTS_SHOWN = 300
+MOST_LEADS_IN_A_SENTENCE = 3
+
+
+def scenario_headings(plan: Plan) -> tuple[str, str]:
+    """`SCENARIOS`, for a reader who has not met delta."""
+    return SCENARIOS[0], SCENARIOS[1].replace("delta", number(plan.delta))
 
 
 def look_label(design: Design, index: int) -> str:
@@ -34,9 +41,18 @@ def range_text(plan: Plan) -> str:
 
 
 def inputs_text(plan: Plan) -> str:
+    robust = f", range {range_text(plan)}, imbalance {plan.imbalance}, losses {plan.losses}"
     return (
         f"Method {plan.method}: p_high {number(plan.p_high)}, delta {number(plan.delta)}, targets "
-        f"{number(plan.pcs_low)} and {number(plan.pcs_high)}, ratio {number(plan.ratio)}."
+        f"{number(plan.pcs_low)} and {number(plan.pcs_high)}, ratio {number(plan.ratio)}"
+        f"{robust if plan.method == 'robust' else ''}."
+    )
+
+
+def budget_text(design: Design, total: int) -> str:
+    return (
+        f"At most {total:,} patients buy a common target of {number(design.plan.pcs_low)}, with "
+        f"{design.total:,} of them."
     )
 
 
@@ -48,15 +64,27 @@ def rule_sentences(design: Design) -> list[str]:
         rates = f"its response rate exceeds the low dose's by more than {boundary}"
         if not needed:
             rule = f"no result can pass the boundary of {boundary}, so {otherwise}"
-        elif look.n_low == look.n_high:
-            lead = count(needed[0], "more responder")
-            rule = (
-                f"select the high dose if it has at least {lead} ({rates}); otherwise {otherwise}"
-            )
         else:
-            rule = f"select the high dose if {rates}; otherwise {otherwise}"
+            wins = f"it has at least {_responders_needed(look, needed)} ({rates})"
+            rule = f"select the high dose if {wins}; otherwise {otherwise}"
         sentences.append(f"{look_label(design, index)}: at {sizes_text(look)}, {rule}.")
     return sentences
+
+
+def _responders_needed(look: Look, needed: list[int]) -> str:
+    if look.n_low == look.n_high:
+        return count(needed[0], "more responder")
+    by_lead = groupby(range(len(needed)), key=lambda on_low: needed[on_low] - on_low)
+    runs = [(lead, list(counts)) for lead, counts in by_lead]
+    if len(runs) > MOST_LEADS_IN_A_SENTENCE or min(lead for lead, _ in runs) < 1:
+        return "as many responders as its table asks for"
+    (lead, counts), *others = runs
+    first = f"{count(lead, 'more responder')} than the low dose when that has {_span(counts)}"
+    return ", or ".join([first, *(f"{n} more when it has {_span(at)}" for n, at in others)])
+
+
+def _span(counts: list[int]) -> str:
+    return f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else str(counts[0])
 
 
 def looks_table(design: Design) -> Table:
@@ -99,12 +127,15 @@ def pcs_cells(plan: Plan, pcs: Pcs) -> tuple[str, str]:
 
 
 def characteristics_table(review: "Review") -> Table:
+    from rose_monitor.design.characteristics import PacedCharacteristics
+
     plan, exact = review.design.plan, review.exact
     rates = (plan.when_low_is_right, plan.when_high_is_right)
     rows = [
         ("True response rates, low and high", *(f"{number(a)}, {number(b)}" for a, b in rates)),
         ("Target PCS", *targets_row(plan)[1:]),
         ("Exact PCS", *pcs_cells(plan, exact.pcs)),
+        (f"Worst PCS if p_high is {range_text(plan)}", *pcs_cells(plan, review.worst_in_range)),
         ("Worst PCS if up to one patient an arm is lost", *pcs_cells(plan, review.one_lost)),
         ("The same, with a recalibrated boundary", *pcs_cells(plan, review.one_lost_recalibrated)),
     ]
@@ -114,17 +145,25 @@ def characteristics_table(review: "Review") -> Table:
             ("Chance of stopping early (PET)", chance(exact.pet_low), chance(exact.pet_high)),
             ("Expected patients in all", *(f"{total:.2f}" for total in totals)),
         ]
-    note = "PCS is the probability of correct selection, from the binomial distribution."
-    return Table("Exact operating characteristics", ("", *SCENARIOS), rows, note)
+    if (pace := review.pace) and isinstance(exact, PacedCharacteristics):
+        enrolled = exact.expected_enrolled_low, exact.expected_enrolled_high
+        label = (
+            f"Expected enrolled, at {number(pace.accrual_per_month)} a month with a "
+            f"{number(pace.wait_days)}-day wait"
+        )
+        rows.append((label, *(f"{total:.2f}" for total in enrolled)))
+    note = "PCS is the probability of correct selection: low if the rates are equal, else high."
+    return Table("Exact operating characteristics", ("", *scenario_headings(plan)), rows, note)
 
 
 def missed_targets(plan: Plan, pcs: Pcs) -> str:
     low, high = pcs_cells(plan, pcs)
     missed = []
     if not plan.is_met_by(Pcs(pcs.pcs_low, 1)):
-        missed.append(f"{low} against {number(plan.pcs_low)} when the low dose is right")
+        missed.append(f"{low} against {number(plan.pcs_low)} when the rates are equal")
     if not plan.is_met_by(Pcs(1, pcs.pcs_high)):
-        missed.append(f"{high} against {number(plan.pcs_high)} when the high dose is right")
+        better = f"the high dose is better by {number(plan.delta)}"
+        missed.append(f"{high} against {number(plan.pcs_high)} when {better}")
     return ", and ".join(missed)
 
 
@@ -135,19 +174,48 @@ def advice(review: "Review", *, recalibrates: bool = False) -> list[str]:
     else:
         remedy = "No exact design within the size limit meets both."
         if other := review.exact_alternative:
-            looks = ", then ".join(
-                f"{sizes_text(look)} with boundary {boundary_text(look.decimal_boundary)}"
-                for look in other.looks
-            )
-            remedy = f"Method exact meets both, at {looks}."
+            remedy = f"Method exact meets both, at {_looks_text(other)}."
         missed = missed_targets(plan, review.exact.pcs)
         sentences.append(f"The design misses a target: its PCS is {missed}. {remedy}")
+    sentences.append(_range_advice(review))
     if review.is_fragile and not recalibrates:
         sentences.append(
             f"If a patient is lost from either arm or both, PCS can be as low as "
             f'{missed_targets(plan, review.one_lost)}. Consider off_plan = "recalibrate".'
         )
     return sentences
+
+
+def _range_advice(review: "Review") -> str:
+    plan = review.design.plan
+    if review.meets_targets_in_range:
+        losses = (
+            f" With a recalibrated final boundary, that holds with up to "
+            f"{count(plan.losses, 'patient')} lost in all."
+        )
+        held = f"Both are met at every true p_high from {range_text(plan)}, in steps of 0.01."
+        return held + (losses if plan.losses else "")
+    if other := review.robust_alternative:
+        remedy = (
+            f"Method robust meets both over that range with {other.total:,} patients, against "
+            f"{review.design.total:,} here: {_looks_text(other)}."
+        )
+    elif review.robust_searched_to < MAX_TOTAL:
+        remedy = (
+            f"Method robust needs over {review.robust_searched_to:,} patients to meet both over "
+            "that range; choose it to see how many."
+        )
+    else:
+        remedy = "No robust design within the size limit meets both over that range."
+    missed = missed_targets(plan, review.worst_in_range)
+    return f"At a true p_high from {range_text(plan)}, PCS can be as low as {missed}. {remedy}"
+
+
+def _looks_text(design: Design) -> str:
+    return ", then ".join(
+        f"{sizes_text(look)} with boundary {boundary_text(look.decimal_boundary)}"
+        for look in design.looks
+    )
 
 
 def sensitivity_tables(sensitivity: "Sensitivity") -> Sequence[Table]:
@@ -171,6 +239,7 @@ def sensitivity_tables(sensitivity: "Sensitivity") -> Sequence[Table]:
             "Exact PCS when the final arm sizes depart from the plan",
             ("Departure", "n low", "n high", *policies),
             by_size,
-            "By off_plan policy, and by the dose that is right. Interims are taken as planned.",
+            "By off_plan policy, for selecting low at equal rates and high when it is better by "
+            "delta. Interims are as planned.",
         ),
     )

@@ -33,7 +33,7 @@ def test_design(rose):
 
 
 def test_a_fragile_design_points_to_recalibration(rose):
-    assert "0.5722 against 0.7 when the low dose is right" in rose(f"design {FRAGILE}").stdout
+    assert "0.5722 against 0.7 when the rates are equal" in rose(f"design {FRAGILE}").stdout
     assert 'off_plan = "recalibrate"' in rose(f"design {FRAGILE}").stdout
 
 

@@ -4,61 +4,87 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.figure import Figure, FigureBase
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from rose_monitor.design.model import Plan
 from rose_monitor.protocol.model import ARMS
-from rose_monitor.reports.rendering.drawing import GREY, MARKS, WIDTH, styled
+from rose_monitor.reports.rendering.drawing import GREY, INK, MARKS, WIDTH, styled
+from rose_monitor.wording.design import range_text, scenario_headings
 
 if TYPE_CHECKING:
-    from rose_monitor.design.robustness import Sensitivity
+    from rose_monitor.design.robustness import AtRate, AtSizes, Sensitivity
+
+HEIGHT = 2.45
+SHADE = "#e6e8eb"
+MOST_MARKED_POINTS = 17
+POLICY_LINES: dict[str, dict[str, Any]] = {
+    "recalibrate": {"label": "Recalibrated boundary", "color": INK, "lw": 1.8, "marker": ""},
+    "locked": {"label": "Locked boundary", "color": GREY, "lw": 0.9, "ls": "--", "marker": "o"},
+}
+PANEL_TITLES = {"opposite ways": "Moved from low to high"}
 
 
 @styled()
 def sensitivity_chart(
     plan: Plan, sensitivity: "Sensitivity", *, rate: bool = True, enrollment: bool = True
 ) -> Figure:
-    rows = rate + 2 * enrollment
-    height = 1.75 * rows + 0.45
-    figure = Figure(figsize=(WIDTH, height))
-    figure.set_label(f"sensitivity {rows}")
-    top, bottom = 1 - 0.22 / height, (1.0 if enrollment else 0.72) / height
-    grid = figure.add_gridspec(
-        rows, 2, left=0.085, right=0.98, top=top, bottom=bottom, hspace=0.7, wspace=0.25
-    )
+    rows = rate + enrollment
+    figure = Figure(figsize=(WIDTH, HEIGHT * rows))
+    figure.set_label(f"sensitivity {rate} {enrollment}")
+    parts = figure.subfigures(rows, squeeze=False)[:, 0]
     if rate:
-        axes = figure.add_subplot(grid[0, :], xlabel="True response rate on the high dose")
-        _pcs_lines(axes, plan, [row.p_high for row in sensitivity.p_high], sensitivity.p_high, [])
-    departures = dict.fromkeys(row.departure for row in sensitivity.enrollment if enrollment)
-    first = None
-    for place, departure in enumerate(departures):
-        found = [row for row in sensitivity.enrollment if row.departure == departure]
-        axes = figure.add_subplot(
-            grid[rate + place // 2, place % 2], title=departure.capitalize(), sharey=first
-        )
-        first = first or axes
-        shifts = [row.shift for row in found]
-        _pcs_lines(axes, plan, shifts, [r.locked for r in found], [r.recalibrate for r in found])
-        arm = {"low arm only": "the low arm", "both together": "each arm"}.get(departure)
-        axes.set_xlabel(f"Patients gained or lost by {arm or 'the high arm'}")
-        axes.xaxis.set_major_locator(MaxNLocator(9, integer=True))
-    figure.legend(*axes.get_legend_handles_labels(), loc="lower center", ncols=3 + (not enrollment))
+        _by_rate(parts[0], plan, sensitivity.p_high)
+    if enrollment:
+        _by_enrollment(parts[-1], plan, sensitivity.enrollment)
     return figure
 
 
-def _pcs_lines(
-    axes: Axes, plan: Plan, at: Sequence[float], locked: Sequence[Any], recalibrated: Sequence[Any]
-) -> None:
-    for arm in ARMS:
-        name = f"pcs_{arm}"
-        mark: dict[str, Any] = {**MARKS[arm], "markersize": 3.5}
-        axes.plot(at, [getattr(p, name) for p in locked], **mark, label=f"{arm.title()} dose right")
-        if recalibrated:
-            values, label = [getattr(p, name) for p in recalibrated], "The same, recalibrated"
-            faint: dict[str, Any] = {**mark, "color": GREY, "markersize": 2.5, "linewidth": 0.8}
-            axes.plot(at, values, "--", **faint, label=label)
-    for target in dict.fromkeys((plan.pcs_low, plan.pcs_high)):
-        axes.axhline(target, linestyle=":", color="black", lw=0.8, label=f"Target {target:g}")
-    axes.set_ylabel("Exact PCS")
-    axes.yaxis.set_major_locator(MaxNLocator(4))
+def _by_rate(figure: FigureBase, plan: Plan, rows: Sequence["AtRate"]) -> None:
+    (axes,) = _panels(figure, 1)
+    rates = [row.p_high for row in rows]
+    for arm, scenario in zip(ARMS, scenario_headings(plan), strict=True):
+        values = [getattr(row, f"pcs_{arm}") for row in rows]
+        axes.plot(rates, values, **MARKS[arm], markersize=4, label=scenario)
+    targets = [
+        axes.axhline(at, ls=":", color="black", lw=0.8) for at in {plan.pcs_low, plan.pcs_high}
+    ]
+    targets[0].set_label("Targets" if len(targets) > 1 else "Target")
+    ends = [axes.axvline(end, color=GREY, lw=0.6, zorder=0) for end in plan.rate_range]
+    ends[0].set_label(f"Range, {range_text(plan)}")
+    axes.set(xlabel="True response rate on the high dose", ylabel="Exact PCS")
+    axes.yaxis.set_major_locator(MaxNLocator(5))
+    figure.legend(loc="lower center", ncols=4, columnspacing=1.2, handlelength=1.6)
+
+
+def _by_enrollment(figure: FigureBase, plan: Plan, rows: Sequence["AtSizes"]) -> None:
+    """One line for each policy: the worse-off target is all that a reader needs to watch."""
+    departures = list(dict.fromkeys(row.departure for row in rows))
+    panels = _panels(figure, len(departures))
+    for axes, departure in zip(panels, departures, strict=True):
+        found = [row for row in rows if row.departure == departure]
+        for policy, line in POLICY_LINES.items():
+            margins = [plan.margin(getattr(row, policy)) for row in found]
+            size = 3 if len(found) <= MOST_MARKED_POINTS else 0
+            axes.plot([row.shift for row in found], margins, **line, mfc="white", markersize=size)
+        axes.set_title(PANEL_TITLES.get(departure, departure.capitalize()))
+    bottom, top = panels[0].get_ylim()
+    bottom, top = min(bottom, -0.02), max(top, 0.02)
+    for axes in panels:
+        axes.axhspan(bottom, 0, color=SHADE, lw=0, zorder=0, label="A target is missed")
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+        axes.xaxis.set_major_formatter(FuncFormatter(_signed))
+    panels[0].set(ylim=(bottom, top), ylabel="Worse PCS less its target")
+    panels[0].yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    panels[0].yaxis.set_major_formatter(FuncFormatter(_signed))
+    figure.supxlabel("Patients lost or gained by the final look", y=0.125, size="medium")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="lower center", ncols=3)
+
+
+def _panels(figure: FigureBase, count: int) -> list[Axes]:
+    margins = {"left": 0.105, "right": 0.98, "top": 0.91, "bottom": 0.3, "wspace": 0.12}
+    return list(figure.subplots(1, count, sharey=True, squeeze=False, gridspec_kw=margins)[0])
+
+
+def _signed(value: float, _place: int) -> str:
+    return f"{value:+g}".replace("-", "−") if round(value, 9) else "0"
