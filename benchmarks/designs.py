@@ -1,19 +1,42 @@
 """Searching for designs."""
 
 import csv
+import subprocess
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.measuring import ROSE, Result, in_turn, python
 from rose_monitor import find_design
+from rose_monitor.design.model import Design
 
-PUBLISHED = Path(__file__).parent.parent / "tests" / "reference" / "published_designs.csv"
+REFERENCE = Path(__file__).parent.parent / "tests" / "reference"
+
+
+def reference_rows(name: str) -> list[dict[str, str]]:
+    with (REFERENCE / name).open() as file:
+        return list(csv.DictReader(file))
+
+
+def for_setting(row: dict[str, str], method: str) -> Design:
+    """The design for a row of `robust_designs.csv`."""
+    return find_design(
+        p_high=row["p_high"],
+        delta=row["delta"],
+        pcs_low=row["pcs_low"],
+        pcs_high=row["pcs_high"],
+        method=method,
+        interims=[0.5] * (int(row["stages"]) - 1),
+    )
 
 
 def measure(folder: Path) -> Iterator[Result]:
-    with PUBLISHED.open() as file:
-        rows = list(csv.DictReader(file))
+    yield from _published_methods()
+    yield from _robust()
+
+
+def _published_methods() -> Iterator[Result]:
+    rows = reference_rows("published_designs.csv")
     started = time.process_time()
     for row in rows:
         find_design(
@@ -38,3 +61,29 @@ def measure(folder: Path) -> Iterator[Result]:
     yield Result("rose design, against its imports", design.seconds / floor.seconds, 1.3, "times")
     yield Result("The largest ordinary design", largest.seconds, 3, "s")
     yield Result("The largest ordinary design", largest.megabytes, 300, "MB")
+
+
+def _robust() -> Iterator[Result]:
+    rows = reference_rows("robust_designs.csv")
+    started = time.process_time()
+    for row in rows:
+        for_setting(row, "robust")
+    yield Result(f"All {len(rows)} robust designs", time.process_time() - started, 15, "s of CPU")
+
+    command = [ROSE, *"design --p-high 0.5 --interim 0.5".split()]
+    usual = [*command, *"--delta 0.1 --pcs-low 0.75 --pcs-high 0.85 --method".split()]
+    normal, robust = in_turn(lambda _: [*usual, "normal"], lambda _: [*usual, "robust"])
+    ratio = robust.seconds / normal.seconds
+    yield Result("A robust design of 152 an arm, against normal", ratio, 2, "times")
+
+    large = [*command, *"--pcs-low 0.8 --pcs-high 0.9 --method robust --delta".split()]
+    (found,) = in_turn(lambda _: [*large, "0.048"], rounds=3)
+    yield Result("A robust design of 1,000 an arm", found.seconds, 30, "s")
+    yield Result("A robust design of 1,000 an arm", found.megabytes, 500, "MB")
+
+    # Only just past the limit, where every candidate near it must be ruled out.
+    started = time.perf_counter()
+    refusal = subprocess.run([*large, "0.034"], capture_output=True, text=True)
+    if "No robust design of up to" not in refusal.stderr:
+        raise RuntimeError(f"The design was not refused as too large: {refusal.stderr}")
+    yield Result("Refusing a robust design past the limit", time.perf_counter() - started, 5, "s")
