@@ -77,6 +77,7 @@ def analyse(protocol: Protocol, data: LookData, *, in_full: bool = True) -> Anal
         ),
         members=people.members,
         waived=waived,
+        adjusted_rate=supporting.selected_rate(verdict) if in_full else None,
         expansions=expansions(verdict),
         evidence=evidence_of(verdict) if in_full and data.edition > 1 else None,
     )

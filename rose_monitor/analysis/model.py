@@ -139,6 +139,7 @@ class Analysis:
     evidence: Evidence | None = None
     """None in a look of edition 1."""
     adjusted_rate: float | None = None
+    """The selected dose's rate less its selection bias, if the response rule selected it."""
 
     @property
     def expansion(self) -> Expansion | None:

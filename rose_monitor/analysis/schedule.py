@@ -7,10 +7,10 @@ from math import ceil
 from statistics import median
 
 from rose_monitor.analysis.population import Population, population
+from rose_monitor.design.pace import DAYS_A_MONTH
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import ARMS, Protocol
 
-DAYS_A_MONTH = 365.25 / 12
 FURTHEST_FORECAST_DAYS = 36_500
 
 

@@ -12,6 +12,7 @@ from rose_monitor.design.characteristics import pass_through
 from rose_monitor.design.model import Look, Rates, Sizes
 from rose_monitor.design.paths import resume
 from rose_monitor.design.rule import selects_high
+from rose_monitor.design.selection_bias import adjusted_rate
 from rose_monitor.protocol.model import ARMS, Policies
 
 
@@ -77,6 +78,18 @@ def ending_high(verdict: Verdict) -> EndingHigh | None:
     observed = responders[0] / sizes[0], responders[1] / sizes[1]
     return EndingHigh(
         chance(plan.when_low_is_right), chance(plan.when_high_is_right), chance(observed)
+    )
+
+
+def selected_rate(verdict: Verdict) -> float | None:
+    """The selected dose's rate adjusted for its selection, if the response rule selected it."""
+    if standing := verdict.data.standing_selection:
+        return standing.adjusted_rate if verdict.recommendation == standing.recommendation else None
+    if verdict.recommendation != verdict.response_rule or verdict.recommendation == "continue":
+        return None
+    people, is_high = verdict.population, verdict.recommendation == "select-high"
+    return adjusted_rate(
+        verdict.whole_course, people.sizes, people.responders, "high" if is_high else "low"
     )
 
 

@@ -163,6 +163,14 @@ def supporting_sentences(look: HeldLook) -> list[str]:
             f"If {count(changes, 'patient')} had responded differently, the responses could have "
             "fallen on the other side of the boundary. With fewer, they could not."
         ]
+    if (adjusted := analysis.adjusted_rate) is not None:
+        arm = analysis.recommendation.removeprefix("select-")
+        source = f" at interim {analysis.overrun.interim}" if analysis.overrun else ""
+        sentences.append(
+            f"A dose that is selected for its response rate tends to have been lucky. Adjusted for "
+            f"that, the {arm} dose's rate{source} is {percent(adjusted)}. The adjustment removes "
+            "only about half of the bias, so size the next trial with caution."
+        )
     if ending := analysis.ending_high:
         sentences.append(
             "If the trial goes on, its chance of selecting the high dose is "

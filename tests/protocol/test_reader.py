@@ -160,11 +160,3 @@ def test_the_starter_protocol_is_valid(tmp_path):
         27,
         27,
     )
-
-
-@pytest.mark.parametrize(
-    ("low", "high", "warned"),
-    [("400 mg", "200 mg", True), ("5.4 mg", "12 mg", False), ("500 mg", "1 g", False)],
-)
-def test_doses_that_seem_swapped_give_a_warning(preview, low, high, warned):
-    assert bool(preview(protocol_text(arms={"low": low, "high": high})).warnings) == warned

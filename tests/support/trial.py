@@ -71,7 +71,7 @@ class Trial:
         assert checked.ok, checked.problem
         return checked.head
 
-    def refuses(self, message, action, *arguments, **keywords):
+    def refuses(self, message, action, /, *arguments, **keywords):
         """The action is refused in these words, and changes nothing."""
         before = self.head()
         with pytest.raises(RoseError, match=message) as refusal:

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rose_monitor.analysis.model import Analysis
-from rose_monitor.analysis.schedule import DAYS_A_MONTH
 from rose_monitor.analysis.toxicity import ToxicityResult
+from rose_monitor.design.pace import DAYS_A_MONTH
 from rose_monitor.protocol.model import ARMS, Arm, Protocol, Toxicity
 from rose_monitor.reports.rendering.drawing import GREY, INK, MARKS, count_axis, new_chart, styled
 from rose_monitor.wording.doses import arm_heading
