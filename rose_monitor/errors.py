@@ -7,7 +7,10 @@ from rose_monitor.notices import Notice, Remedy, Wording
 
 
 class RoseError(Exception):
-    """A request was refused, and nothing was changed. Its parts are those of a `Notice`."""
+    """A request was refused. Its parts are those of a `Notice`.
+
+    Nothing was changed, unless it is a MaybeStoredError.
+    """
 
     def __init__(
         self,
@@ -25,6 +28,11 @@ class RoseError(Exception):
     @classmethod
     def saying(cls, notice: Notice) -> Self:
         return cls(notice.cause, notice.remedy, field=notice.field, details=notice.details)
+
+    def adding(self, sentence: str) -> Self:
+        """The same refusal, with more said after its cause."""
+        cause = f"{self.cause} {sentence}"
+        return type(self)(cause, self.remedy, field=self.field, details=self.details)
 
     def worded(self, wording: Wording) -> str:
         return self.notice.worded(wording)
@@ -60,6 +68,14 @@ class FileError(RoseError):
 
 class StoreError(RoseError):
     """The database cannot be used."""
+
+
+class StoreBusyError(StoreError):
+    """Another program held the database for too long. The same request may succeed later."""
+
+
+class MaybeStoredError(StoreError):
+    """A commit gave no answer, and whether it was stored could not be found out."""
 
 
 class RecordAlteredError(StoreError):

@@ -50,6 +50,7 @@ def new_file(path: Path, *, private: bool, force: bool) -> Iterator[BinaryIO]:
             flush_to_disk(file)
         _check_replaceable(path, force)
         draft.replace(path)
+        _flush_folder(path.parent)
     except OSError as error:
         raise FileError(
             f"Cannot write {path}: {error.strerror}.",
@@ -63,6 +64,16 @@ def new_file(path: Path, *, private: bool, force: bool) -> Iterator[BinaryIO]:
 def flush_to_disk(file: BinaryIO) -> None:
     file.flush()
     os.fsync(file.fileno())
+
+
+def _flush_folder(folder: Path) -> None:
+    """So that a new name survives a power cut. Windows, and some drives, offer no way."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def _check_replaceable(path: Path, force: bool) -> None:

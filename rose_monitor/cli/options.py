@@ -48,15 +48,26 @@ def database(function: Command) -> Command:
     )
     @wraps(function)
     def with_database(db: str | None, user: str | None, **arguments: Any) -> None:
-        from rose_monitor.store.database import Database
+        from rose_monitor.store.database import NOTHING_STORED, Database
 
         location = setting("db", db)
-        function(
-            Database("rose.db" if location is None else location, setting("user", user)),
-            **arguments,
+        opened = Database(
+            "rose.db" if location is None else location, setting("user", user), on_wait=say_waiting
         )
+        try:
+            function(opened, **arguments)
+        except KeyboardInterrupt:
+            raise click.ClickException(
+                "Stopped before the end, but after a change was stored: `rose audit` shows it."
+                if opened.has_written
+                else f"Stopped. {NOTHING_STORED}"
+            ) from None
 
     return with_database
+
+
+def say_waiting(notice: str) -> None:
+    click.echo(f"{notice} Press Ctrl-C to stop.", err=True)
 
 
 def setting(name: str, given: str | None) -> str | None:

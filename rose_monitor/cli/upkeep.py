@@ -62,4 +62,5 @@ def upgrade(db: "rose.Database", as_json: bool) -> None:
     text = f"Upgraded from format {result.old_format} to {result.new_format}."
     if result.old_format == result.new_format:
         text = f"The database already has the current format, {result.new_format}."
-    show(as_json, result, [text, f"Its backup is {result.backup}" if result.backup else None])
+    parts = [text, f"Its backup is {result.backup}" if result.backup else None]
+    show(as_json, result, parts, result.warnings)

@@ -1,35 +1,66 @@
 """A database and the user who is working in it."""
 
+import copy
 import getpass
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import replace
+from typing import Self
 
 from sqlalchemy import Connection
 from sqlalchemy.exc import DBAPIError
 
-from rose_monitor.errors import EntryError
+from rose_monitor.errors import EntryError, MaybeStoredError, StoreError
 from rose_monitor.files import PathLike
-from rose_monitor.notices import Input, Remedy
-from rose_monitor.store import schema
+from rose_monitor.notices import Action, Input, Remedy
+from rose_monitor.store import receipt, schema
 from rose_monitor.store.backends import backend_for
 from rose_monitor.store.ledger import Ledger
+from rose_monitor.store.patience import LONGEST_WAIT, OnWait, Patience
+from rose_monitor.store.receipt import Receipt
 from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.user_text import checked
+
+NOTHING_STORED = "Nothing was stored."
+Opened = tuple[Connection, str | None]
+"""A connection in a transaction, and its database's revision, which is None if that is empty."""
 
 
 class Database:
     """Where trials are kept: a SQLite file's path or a PostgreSQL URL.
 
-    It holds nothing open. `user` goes into the audit trail, and is the login by default.
+    `user` goes into the audit trail, and is the login by default. A wait for a lock ends in a
+    refusal after `longest_wait` seconds, and `on_wait` is told of one that grows long, perhaps from
+    another thread. Nothing is held open, but for `pool_size` connections to PostgreSQL.
     """
 
-    def __init__(self, location: PathLike = "rose.db", user: str | None = None) -> None:
-        self.backend = backend_for(os.fspath(location))
-        self._user = user
+    def __init__(
+        self,
+        location: PathLike = "rose.db",
+        user: str | None = None,
+        *,
+        longest_wait: float = LONGEST_WAIT,
+        on_wait: OnWait | None = None,
+        pool_size: int = 0,
+    ) -> None:
+        self._location, self._user = os.fspath(location), user
+        self.backend = backend_for(self._location, Patience(longest_wait, on_wait), pool_size)
+        self.has_written = False
+        """Whether anything was stored through this object, or may have been."""
 
     def __repr__(self) -> str:
         return f"Database({self.backend.name!r})"
+
+    def as_user(self, user: str) -> Self:
+        """The same database and connections under another name, at next to no cost."""
+        other = copy.copy(self)
+        other._user, other.has_written = user, False
+        return other
+
+    def close(self) -> None:
+        """Close the pool's idle connections. The database can still be used."""
+        self.backend.close()
 
     @property
     def user(self) -> str:
@@ -48,7 +79,7 @@ class Database:
         with self.transaction(write=False) as (connection, revision):
             schema.check_current(revision, self.backend)
             snapshot = Snapshot(connection)
-            connection.commit()
+            self.backend.unblock_writers(connection)
             yield snapshot
 
     @contextmanager
@@ -64,15 +95,74 @@ class Database:
             yield ledger
             ledger.flush()
 
-    @contextmanager
     def transaction(
-        self, *, write: bool, create: bool = False
-    ) -> Iterator[tuple[Connection, str | None]]:
-        """A transaction on a database of any known format, with that format's revision."""
+        self, *, write: bool, create: bool = False, orphans: bool = False
+    ) -> AbstractContextManager[Opened]:
+        """A transaction on a database of any known format.
+
+        A writer's that ends well was stored. One that raises was not, unless it raises
+        MaybeStoredError. `orphans` is for loading an altered record: see `allow_orphans`.
+        """
+        return self._write(create, orphans) if write else self._read()
+
+    @contextmanager
+    def _read(self) -> Iterator[Opened]:
+        backend = self.backend
         try:
-            with self.backend.connect(create=create) as connection:
-                self.backend.begin(connection, write=write)
-                yield connection, schema.revision_of(connection, self.backend)
-                connection.commit()
+            with backend.connect() as connection:
+                backend.begin(connection, write=False)
+                yield connection, schema.revision_of(connection, backend)
         except DBAPIError as error:
-            raise self.backend.explain(error.orig) from None
+            raise backend.explain(error.orig) from None
+
+    @contextmanager
+    def _write(self, create: bool, orphans: bool) -> Iterator[Opened]:
+        backend, had_written = self.backend, self.has_written
+        before = sent = None
+        # A file that was made in vain is removed last, since a doubtful commit is looked up in it.
+        with ExitStack() as last:
+            try:
+                if create:
+                    last.enter_context(backend.creating())
+                with backend.connect() as connection:
+                    if orphans:
+                        backend.allow_orphans(connection)
+                    backend.begin(connection, write=True)
+                    before = self._receipt(connection, create)
+                    yield connection, before.revision
+                    sent = self._receipt(connection, create)
+                    self.has_written = True
+                    backend.commit(connection)
+            except (DBAPIError, StoreError, KeyboardInterrupt) as raised:
+                error = raised.orig if isinstance(raised, DBAPIError) else raised
+                if sent and not backend.rules_out_commit(error) and self._confirm(before, sent):
+                    return
+                self.has_written = had_written
+                if isinstance(error, KeyboardInterrupt):
+                    raise
+                refusal = error if isinstance(error, StoreError) else backend.explain(error)
+                raise refusal.adding(NOTHING_STORED) from None
+
+    def _receipt(self, connection: Connection, creating: bool) -> Receipt:
+        revision = schema.revision_of(connection, self.backend, creating=creating)
+        return Receipt.of(connection, revision)
+
+    def _confirm(self, before: Receipt | None, sent: Receipt) -> bool:
+        """Whether a commit that gave no answer was stored. Raises if that cannot be known."""
+        patience = self.backend.patience
+        brief = replace(patience, longest_wait=min(patience.longest_wait, receipt.LONGEST_WAIT))
+        # A transaction that logged nothing leaves nothing to look for.
+        stored = None if sent == before else sent.was_stored(backend_for(self._location, brief))
+        if stored is None:
+            raise MaybeStoredError(
+                f"The commit to {self.backend.name} was cut off before it was confirmed, so the "
+                "change may have been stored.",
+                Remedy(
+                    "When the database answers, look for the change with {}, or run the same "
+                    "command again. If a patient was randomized, that gives their dose, as does "
+                    "{}: never give one without it.",
+                    Action("audit"),
+                    Action("patients", Input("closed")),
+                ),
+            ) from None
+        return stored

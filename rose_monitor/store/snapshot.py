@@ -10,8 +10,10 @@ from typing import Any
 from sqlalchemy import Column, Connection, Row, Select, Table, func, select
 
 from rose_monitor.store.ledger import GENESIS
-from rose_monitor.store.tables import audit_entries, metadata
+from rose_monitor.store.tables import RECORD_TABLES, audit_entries
 
+AUDITED_TABLES = [audit_entries, *RECORD_TABLES]
+"""The record, parents first: what is guarded, verified and backed up."""
 PAGE = 500
 AnyRow = Row[*tuple[Any, ...]]
 Rows = Sequence[AnyRow]
@@ -20,12 +22,11 @@ Rows = Sequence[AnyRow]
 class Snapshot:
     """Make it inside a transaction. It stays the same after that has ended."""
 
-    def __init__(self, connection: Connection, tables: Sequence[Table] | None = None) -> None:
+    def __init__(self, connection: Connection, tables: Sequence[Table] = AUDITED_TABLES) -> None:
         self.connection = connection
-        self.tables = tables or metadata.sorted_tables
-        last_keys = select(*(select(func.max(_key(t))).scalar_subquery() for t in self.tables))
+        last_keys = select(*(select(func.max(_key(t))).scalar_subquery() for t in tables))
         found = connection.execute(last_keys).one()
-        self._last = {table.name: key or 0 for table, key in zip(self.tables, found, strict=True)}
+        self._last = {table.name: key or 0 for table, key in zip(tables, found, strict=True)}
         self._kept: dict[tuple[str, str], Rows] = {}
 
     @property
