@@ -1,5 +1,6 @@
 """Backups, formats and migrations."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from rose_monitor.store.archive import open_archive
 from rose_monitor.store.tables import metadata
 from tests.support.outside import drop_triggers, sql
 
+FIRST_RELEASE = Path(__file__).parents[1] / "released" / "0.1.0"
 RELEASED = sorted((Path(__file__).parents[1] / "files").glob("demo-*.db"))
 
 
@@ -62,12 +64,13 @@ def test_a_migration_that_loses_a_trigger_is_undone(trial):
         schema.migrate(ledger.connection, trial.db.backend)
 
 
-def test_an_older_database_is_upgraded_whole(full_trial, backend, new_location):
-    head = conduct.backup(full_trial.db, "data.backup").head
+def test_an_older_database_is_upgraded_whole(backend, new_location):
+    # Today's rows have columns that the first format lacks. The first release's fit it.
+    head = json.loads((FIRST_RELEASE / "head.json").read_text())
     old = Database(new_location(backend))
     with old.transaction(write=True, create=True) as (connection, _):
         schema.migrate(connection, old.backend, "0001")
-        open_archive(Path("data.backup")).load_into(connection)
+        open_archive(FIRST_RELEASE / "rose.backup").load_into(connection)
     with pytest.raises(RoseError, match="Run `rose upgrade`"):
         conduct.status(old, "T")
     upgraded = conduct.upgrade(old)
