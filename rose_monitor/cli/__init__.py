@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 from typing import Any
 
@@ -74,6 +75,8 @@ def run() -> None:
     # Imports and page layout make many objects and little garbage. Collecting at the usual pace,
     # and once more on the way out, would take about a quarter of a command's time.
     gc.set_threshold(2_000_000)
+    # The matrices are small, and on a busy machine BLAS threads wait on each other for seconds.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         main(prog_name="rose")
     finally:

@@ -68,7 +68,11 @@ def demo(folder: str | None, db: str | None, user: str | None, as_json: bool) ->
     """
     # Never ROSE_DB: made-up records could not be taken out of a real database again.
     location = db or click.get_current_context().find_root().params["db"]
-    chosen = rose.Database(location, options.setting("user", user)) if location else None
+    chosen = (
+        rose.Database(location, options.setting("user", user), on_wait=options.say_waiting)
+        if location
+        else None
+    )
     result = rose.conduct.demo(folder, db=chosen)
     paths = [str(path) for path in result.reports]
     document = {"database": result.database, "story": result.story, "reports": paths}
