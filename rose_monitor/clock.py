@@ -17,5 +17,6 @@ def latest_day() -> date:
     return max(today(), now().date())
 
 
-def timestamp() -> str:
-    return now().strftime("%Y-%m-%dT%H:%M:%SZ")
+def timestamp(moment: datetime | None = None) -> str:
+    """UTC as text, which sorts as the times do."""
+    return (moment or now()).strftime("%Y-%m-%dT%H:%M:%SZ")

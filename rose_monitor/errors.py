@@ -80,3 +80,19 @@ class MaybeStoredError(StoreError):
 
 class RecordAlteredError(StoreError):
     """The stored record disagrees with its audit trail."""
+
+
+class NotPermittedError(RoseError):
+    """The person's roles do not allow it."""
+
+
+class IdentityError(RoseError):
+    """The name, password or code is wrong, or a link is no longer good."""
+
+
+class ThrottledError(IdentityError):
+    """There have been too many wrong attempts."""
+
+
+class StaleError(RoseError):
+    """What the person was looking at has changed since."""

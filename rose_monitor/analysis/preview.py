@@ -32,6 +32,8 @@ class LookPreview:
     patients: dict[str, tuple[str, ...]]
     """Their IDs, by the part that they would have."""
     warnings: tuple[Notice, ...] = ()
+    as_of_entry: int = 0
+    """The audit entry at which the record was read."""
 
 
 def preview_look(protocol: Protocol, version: int, data: LookData, name: str) -> LookPreview:

@@ -8,7 +8,17 @@ from typing import Any
 
 import click
 
-from rose_monitor.cli import entry, importing, looks, planning, protocols, upkeep, viewing
+from rose_monitor.cli import (
+    entry,
+    importing,
+    looks,
+    people,
+    planning,
+    protocols,
+    serving,
+    upkeep,
+    viewing,
+)
 from rose_monitor.errors import RoseError
 from rose_monitor.version import __version__
 
@@ -36,6 +46,7 @@ COMMANDS = {
         upkeep.restore,
         upkeep.upgrade,
     ],
+    "Pages": [serving.serve, people.user],
     "Try it": [protocols.demo],
 }
 

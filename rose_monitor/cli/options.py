@@ -20,7 +20,7 @@ look = click.option("--look", type=int, metavar="N", help="Which interim, where 
 
 def command(name: str, *examples: str) -> Callable[[Command], click.Command]:
     lines = "\n".join(f"  rose {name} {example}".rstrip() for example in examples)
-    return click.command(name, epilog=f"\b\nExample:\n{lines}")
+    return click.command(name.split()[-1], epilog=f"\b\nExample:\n{lines}")
 
 
 def date(help: str, flag: str = "--date") -> Callable[[Command], Command]:

@@ -110,6 +110,8 @@ def export(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
 @options.database
 def audit(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     """Show the audit trail, or write it to a file."""
+    from rose_monitor.wording.people import author_text
+
     entries = rose.conduct.audit(db, **arguments)
     if file := arguments["file"]:
         show(as_json, {"path": file, "entries": len(entries)}, [f"Wrote the audit trail to {file}"])
@@ -118,7 +120,7 @@ def audit(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
         (
             str(e.sequence),
             e.time,
-            e.user,
+            author_text(e.user, e.authenticated),
             e.action,
             e.subject or "",
             _details(e.old, e.new, e.reason),

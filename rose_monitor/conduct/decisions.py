@@ -3,21 +3,30 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from rose_monitor import clock
+from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.cohorts import cohort_of
 from rose_monitor.analysis.history import Decision, stopping_decision
 from rose_monitor.analysis.toxicity import RECOMMENDATIONS, Recommendation
 from rose_monitor.conduct.arguments import optional_day, required_reason
-from rose_monitor.conduct.transactions import steering
-from rose_monitor.errors import EntryError, NotFoundError
+from rose_monitor.conduct.permission import needs
+from rose_monitor.conduct.signatures import AGREED, RECORDED, confirm_signer
+from rose_monitor.conduct.transactions import log_closed_access, steering
+from rose_monitor.errors import EntryError, NotFoundError, StaleError
 from rose_monitor.grammar import count
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.patients.calendar import Day
 from rose_monitor.store.database import Database
-from rose_monitor.store.records import FrozenLook, TrialRecord
+from rose_monitor.store.history import load_outline
+from rose_monitor.store.reading import load_protocols
+from rose_monitor.store.records import FrozenLook, Signature, TrialRecord
+from rose_monitor.store.reports import add_signature, entry_hash
 from rose_monitor.store.writing import add_decision
+
+if TYPE_CHECKING:
+    from rose_monitor.access.credentials import Proof
 
 Randomization = Literal["stopped", "reopened", "stays-stopped", "stays-open"]
 
@@ -33,6 +42,20 @@ class Decided:
     warnings: tuple[Notice, ...]
 
 
+@dataclass(frozen=True)
+class SignedDecision:
+    entry: int
+    decision: Recommendation
+    date: date
+    look: str | None
+    recorded_by: str
+    is_retracted: bool
+    signatures: tuple[Signature, ...]
+    reason: str | None
+    """None for a reader who may not see it."""
+
+
+@needs(Permission.DECIDE)
 def decide(
     db: Database,
     trial: str,
@@ -41,10 +64,13 @@ def decide(
     reason: str,
     look: int | str | None = None,
     date: Day | None = None,
+    proof: "Proof | None" = None,
+    dry_run: bool = False,
 ) -> Decided:
     """Record a decision, by default on the latest look and dated today.
 
-    It never reads a look's result, so it reveals nothing of one.
+    It never reads a look's result, so it reveals nothing of one. Someone who has signed in also
+    signs it, with `proof`.
     """
     if decision not in RECOMMENDATIONS:
         raise EntryError(
@@ -53,13 +79,21 @@ def decide(
             field="decision",
         )
     reason, day = required_reason(reason), optional_day(date, "date")
+    signer = confirm_signer(db, proof) if db.person and not dry_run else None
     with steering(db, trial) as (ledger, record):
         on = _look_meant(record, look)
         interim, name = (on.interim, record.name_of_look(on.interim)) if on else (None, None)
         # Never before one that was recorded earlier, in a time zone that is ahead.
         day = day or max([clock.today(), *(each.day for each in record.decisions)])
         made = Decision(decision, day, interim, record.last_patient, bool(on) and not interim)
-        add_decision(ledger, record.id, made, name, reason)
+        if signer:
+            _check_not_repeated(record, made, reason)
+        if not dry_run:
+            add_decision(ledger, record.id, made, name, reason)
+        if signer:
+            add_signature(
+                ledger, record.id, "decision", ledger.sequence, ledger.head, signer, RECORDED
+            )
     after = sorted((*record.decisions, made), key=lambda each: each.place)
     state, warnings = consequences(record, after, on)
     if on and day < on.cutoff:
@@ -68,6 +102,58 @@ def decide(
             Notice(early, Remedy("If that is a slip, {} it.", Action("retract")), field="date")
         )
     return Decided(record.id, decision, name, day, state, tuple(warnings))
+
+
+@needs(Permission.DECIDE)
+def sign_decision(db: Database, trial: str, entry: int, *, proof: "Proof") -> None:
+    """Add one's signature to the decision that this audit entry recorded."""
+    signer = confirm_signer(db, proof)
+    with db.writing() as ledger:
+        history = load_outline(ledger.connection, trial)
+        if not any(e.stamp.entry == entry and not e.retraction for e in history.decisions):
+            raise NotFoundError("No such decision stands.")
+        if not any((e.target, e.stamp.user) == (entry, db.user) for e in history.signatures):
+            signed_hash = str(entry_hash(ledger.connection, entry))
+            add_signature(ledger, trial, "decision", entry, signed_hash, signer, AGREED)
+
+
+@needs(Permission.SEE_OPEN)
+def decisions(db: Database, trial: str) -> list[SignedDecision]:
+    """Every decision with its signatures, the latest first. The reasons are logged as closed."""
+    with db.connected() as connection:
+        found = load_protocols(connection, trial)
+        history = load_outline(connection, found.id)
+    is_closed = bool(
+        history.decisions and db.person and db.person.may(Permission.SEE_RELEASED, trial)
+    )
+    if is_closed:
+        log_closed_access(db, found.id, "decide", "the reasons for decisions")
+    return [
+        SignedDecision(
+            entry=each.stamp.entry,
+            decision=each.decision.decision,
+            date=each.decision.day,
+            look=found.name_of_look(each.look.interim) if each.look else None,
+            recorded_by=each.stamp.user,
+            is_retracted=each.retraction is not None,
+            signatures=tuple(e for e in history.signatures if e.target == each.stamp.entry),
+            reason=each.stamp.reason if is_closed else None,
+        )
+        for each in reversed(history.decisions)
+    ]
+
+
+def _check_not_repeated(record: TrialRecord, made: Decision, reason: str) -> None:
+    for last in record.standing_decisions[-1:]:
+        if (last.decision.decision, last.decision.place, last.stamp.reason) == (
+            made.decision,
+            made.place,
+            reason,
+        ):
+            raise StaleError(
+                "That decision is already recorded.",
+                "Add your signature to it, if it is not there.",
+            )
 
 
 def consequences(

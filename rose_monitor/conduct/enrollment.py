@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from rose_monitor.access.people import Reach
+from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.enrollment import (
     check_open,
     date_warnings,
@@ -10,6 +12,8 @@ from rose_monitor.analysis.enrollment import (
     places_left,
 )
 from rose_monitor.conduct.arguments import calendar, optional_reason
+from rose_monitor.conduct.changing import DiscreetRoster, check_site
+from rose_monitor.conduct.permission import needs, reach
 from rose_monitor.conduct.transactions import steering
 from rose_monitor.errors import EntryError, RecordAlteredError
 from rose_monitor.notices import Action, Input, Notice, Remedy
@@ -29,7 +33,7 @@ from rose_monitor.protocol.model import Arm
 from rose_monitor.serializing import canonical
 from rose_monitor.store.database import Database
 from rose_monitor.store.ledger import Event, Ledger
-from rose_monitor.store.reading import first_enrolled_by
+from rose_monitor.store.reading import first_enrolled_by, load_enrollment
 from rose_monitor.store.records import Allocation, TrialRecord
 from rose_monitor.store.writing import add_allocation, save_patient
 
@@ -42,6 +46,7 @@ class Enrolled:
     warnings: tuple[Notice, ...]
 
 
+@needs(Permission.ENTER_DATA)
 def enroll(
     db: Database,
     trial: str,
@@ -54,14 +59,15 @@ def enroll(
     strata: Mapping[str, str] | None = None,
 ) -> Enrolled:
     """Record a patient who was randomized elsewhere, or who joins the chosen dose."""
-    when, site = calendar().when(date, is_start=True), read_site(site)
     with steering(db, trial) as (ledger, record):
-        new = Patient(*record.roster().admit(patient), read_arm(arm, record.protocol), when, site)
+        intake = _Intake(record, reach(db, Permission.ENTER_DATA, trial))
         levels = dict(read_stratum(*each, record.protocol) for each in (strata or {}).items())
+        new = intake.patient(patient, read_arm(arm, record.protocol), date, site)
         new = replace(with_strata(new, levels), cohort=read_cohort(cohort) if cohort else None)
-        return _save(ledger, record, Event(record.id, "enroll"), new)
+        return intake.save(ledger, Event(record.id, "enroll"), new)
 
 
+@needs(Permission.ENTER_DATA)
 def randomize(
     db: Database,
     trial: str,
@@ -73,28 +79,40 @@ def randomize(
     reason: str | None = None,
 ) -> Enrolled:
     """Allocate a patient to an arm, and enroll them."""
-    reason, when, site = (
-        optional_reason(reason),
-        calendar().when(date, is_start=True),
-        read_site(site),
-    )
+    reason = optional_reason(reason)
     with steering(db, trial) as (ledger, record):
-        _check_not_repeated(ledger, record, read_id(patient))
-        number, patient_id = record.roster().admit(patient)
-        check_open(record.protocol, record.patients, record.decisions, has_reason=bool(reason))
+        intake = _Intake(record, reach(db, Permission.ENTER_DATA, trial))
+        intake.check_not_repeated(ledger, read_id(patient))
+        new = intake.candidate(patient, date, site, strata or {}, reason)
         current, room = (
             record.versions[-1],
             places_left(record.protocol, record.patients, record.decisions),
         )
-        levels = read_strata(strata or {}, record.protocol)
-        stratum = canonical(levels)
+        stratum = canonical(new.randomized_in)
         arm = replay(record).allocate(current.protocol, current.block_sizes, stratum, room)
         why = Event(record.id, "randomize", reason=reason)
         add_allocation(
-            ledger, why, patient_id, Allocation(number, current.version, stratum, room, arm)
+            ledger, why, new.id, Allocation(new.number, current.version, stratum, room, arm)
         )
-        new = Patient(number, patient_id, arm, when, site, randomized_in=levels)
-        return _save(ledger, record, why, new)
+        return intake.save(ledger, why, replace(new, arm=arm))
+
+
+@needs(Permission.ENTER_DATA)
+def check_randomization(
+    db: Database,
+    trial: str,
+    patient: str,
+    *,
+    date: Day | None = None,
+    site: str | None = None,
+    strata: Mapping[str, str] | None = None,
+    reason: str | None = None,
+) -> tuple[Notice, ...]:
+    """Refuse and warn as `randomize` would, without drawing an allocation."""
+    with db.reading() as snapshot:
+        intake = _Intake(load_enrollment(snapshot, trial), reach(db, Permission.ENTER_DATA, trial))
+    new = intake.candidate(patient, date, site, strata or {}, optional_reason(reason))
+    return tuple(date_warnings(intake.record.protocol, intake.visible, new))
 
 
 def replay(record: TrialRecord) -> Allocator:
@@ -112,26 +130,56 @@ def replay(record: TrialRecord) -> Allocator:
     return allocator
 
 
-def _check_not_repeated(ledger: Ledger, record: TrialRecord, patient_id: str) -> None:
-    """Whoever randomized a patient may have lost the answer, and is told it again."""
-    for patient in record.patients:
-        if patient.id == patient_id and patient.randomized_in is not None:
-            cause = f"Patient {patient_id} is already enrolled"
-            if first_enrolled_by(ledger.connection, record, patient.number) == ledger.user:
-                dose = f"the {patient.arm} dose ({record.dose_of(patient)})"
+@dataclass(frozen=True)
+class _Intake:
+    """Takes in one patient, and says nothing of those beyond the user's reach."""
+
+    record: TrialRecord
+    within: Reach
+
+    @property
+    def visible(self) -> list[Patient]:
+        return [each for each in self.record.patients if self.within.covers(each.site)]
+
+    def patient(self, patient: str, arm: Arm, date: Day | None, site: str | None) -> Patient:
+        when, site = calendar().when(date, is_start=True), read_site(site)
+        check_site(self.within, site)
+        return Patient(*DiscreetRoster(self.record, self.within).admit(patient), arm, when, site)
+
+    def candidate(
+        self,
+        patient: str,
+        date: Day | None,
+        site: str | None,
+        strata: Mapping[str, str],
+        reason: str | None,
+    ) -> Patient:
+        """A patient who may be randomized. Their arm means nothing until it is drawn."""
+        record, new = self.record, self.patient(patient, "low", date, site)
+        check_open(record.protocol, record.patients, record.decisions, has_reason=bool(reason))
+        return replace(new, randomized_in=read_strata(strata, record.protocol))
+
+    def check_not_repeated(self, ledger: Ledger, patient_id: str) -> None:
+        """Whoever randomized a patient may have lost the answer, and is told it again."""
+        for patient in self.visible:
+            if patient.id == patient_id and patient.randomized_in is not None:
+                cause = f"Patient {patient_id} is already enrolled"
+                if first_enrolled_by(ledger.connection, self.record, patient.number) == ledger.user:
+                    dose = f"the {patient.arm} dose ({self.record.dose_of(patient)})"
+                    raise EntryError(
+                        f"{cause}: you randomized them to {dose}, and that stands.", field="patient"
+                    )
                 raise EntryError(
-                    f"{cause}: you randomized them to {dose}, and that stands.", field="patient"
+                    f"{cause}, and was randomized by someone else.",
+                    Remedy("Their dose is in {}.", Action("patients", Input("closed"))),
+                    field="patient",
                 )
-            closed_list = Action("patients", Input("closed"))
-            raise EntryError(
-                f"{cause}, and was randomized by someone else.",
-                Remedy("Their dose is in {}.", closed_list),
-                field="patient",
-            )
 
-
-def _save(ledger: Ledger, record: TrialRecord, why: Event, new: Patient) -> Enrolled:
-    save_patient(ledger, why, None, new)
-    warnings = enrollment_warnings(record.protocol, record.patients, record.decisions, [new])
-    warnings += date_warnings(record.protocol, record.patients, new)
-    return Enrolled(new.id, new.arm, record.protocol.arms.label(new.arm), tuple(warnings))
+    def save(self, ledger: Ledger, why: Event, new: Patient) -> Enrolled:
+        save_patient(ledger, why, None, new)
+        protocol, visible = self.record.protocol, self.visible
+        warnings = (
+            *enrollment_warnings(protocol, visible, self.record.decisions, [new]),
+            *date_warnings(protocol, visible, new),
+        )
+        return Enrolled(new.id, new.arm, protocol.arms.label(new.arm), warnings)

@@ -1,11 +1,16 @@
-"""Entering one patient's outcomes, and mending them."""
+"""Entering one patient's data, and mending it.
+
+Given `seen`, the version of the patient that a form showed, each refuses to change a later one.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import cast
 
+from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.arguments import calendar, optional_reason, required_day, required_reason
 from rose_monitor.conduct.changing import Entered, changing
+from rose_monitor.conduct.permission import needs
 from rose_monitor.errors import EntryError
 from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.patients import adverse as adverse_events
@@ -18,6 +23,7 @@ from rose_monitor.protocol.vocabulary import Vocabulary
 from rose_monitor.store.database import Database
 
 
+@needs(Permission.ENTER_DATA)
 def outcome(
     db: Database,
     trial: str,
@@ -28,6 +34,7 @@ def outcome(
     date: Day | None = None,
     reason: str | None = None,
     confirmed: bool = False,
+    seen: str | None = None,
 ) -> Entered:
     """Add an assessment. Another value for the same date is a correction, and needs a reason."""
     given = zip(KINDS, (response, toxicity), strict=True)
@@ -35,13 +42,14 @@ def outcome(
         remedy = Remedy("Give {}, {} or both.", Input("response"), Input("toxicity"))
         raise EntryError("There is nothing to record.", remedy)
     reason, when = optional_reason(reason), calendar().when(date)
-    with changing(db, trial, patient) as change:
+    with changing(db, trial, patient, seen) as change:
         new = entries.assessed(
             change.old, words, when, change.protocol, may_correct=bool(reason), confirmed=confirmed
         )
         return change.save("outcome", new, reason)
 
 
+@needs(Permission.ENTER_DATA)
 def event(
     db: Database,
     trial: str,
@@ -51,16 +59,18 @@ def event(
     date: Day,
     cause: str | None = None,
     reason: str | None = None,
+    seen: str | None = None,
 ) -> Entered:
     """Record the day of a first dose, an end of treatment, a new therapy or a death."""
     chosen = cast(MilestoneKind, Vocabulary("kind", dict.fromkeys(MILESTONES, ())).read(kind))
     when = calendar().when(required_day(date), is_start=chosen == "first-dose")
     milestone, reason = Milestone(chosen, when, read_cause(cause)), optional_reason(reason)
-    with changing(db, trial, patient) as change:
+    with changing(db, trial, patient, seen) as change:
         new = entries.reached(change.old, milestone, may_correct=bool(reason))
         return change.save("event", new, reason)
 
 
+@needs(Permission.ENTER_DATA)
 def adverse(
     db: Database,
     trial: str,
@@ -75,6 +85,7 @@ def adverse(
     body_system: str | None = None,
     void: bool = False,
     reason: str | None = None,
+    seen: str | None = None,
 ) -> Entered:
     """Record an adverse event with its onset, or raise its grade. Other changes need a reason.
 
@@ -88,7 +99,7 @@ def adverse(
     )
     if not (reason := optional_reason(reason)) and void:
         raise EntryError("Voiding an event is a correction.", Remedy("Give {}.", Input("reason")))
-    with changing(db, trial, patient) as change:
+    with changing(db, trial, patient, seen) as change:
         if not adverse_events.find_event(change.old, report):
             required_day(date)
         if void:
@@ -97,6 +108,7 @@ def adverse(
         return change.save("adverse", new, reason)
 
 
+@needs(Permission.ENTER_DATA)
 def measure(
     db: Database,
     trial: str,
@@ -105,6 +117,7 @@ def measure(
     *,
     date: Day | None = None,
     reason: str | None = None,
+    seen: str | None = None,
 ) -> Entered:
     """Record values of the protocol's measures. An empty value takes away that date's."""
     if not values:
@@ -113,20 +126,28 @@ def measure(
         )
     words = {name: "" if value is None else str(value) for name, value in values.items()}
     reason, when = optional_reason(reason), calendar().when(date)
-    with changing(db, trial, patient) as change:
+    with changing(db, trial, patient, seen) as change:
         new = measured(change.old, words, when, change.protocol, may_correct=bool(reason))
         return change.save("measure", new, reason)
 
 
+@needs(Permission.ENTER_DATA)
 def withdraw(
-    db: Database, trial: str, patient: str, *, reason: str, date: Day | None = None
+    db: Database,
+    trial: str,
+    patient: str,
+    *,
+    reason: str,
+    date: Day | None = None,
+    seen: str | None = None,
 ) -> Entered:
     """A known response stays; with none, the patient is not evaluable."""
     withdrawal = Withdrawal(calendar().when(date), required_reason(reason))
-    with changing(db, trial, patient) as change:
+    with changing(db, trial, patient, seen) as change:
         return change.save("withdraw", entries.withdrawn(change.old, withdrawal), withdrawal.reason)
 
 
+@needs(Permission.ENTER_DATA)
 def correct(
     db: Database,
     trial: str,
@@ -137,6 +158,7 @@ def correct(
     void: bool = False,
     date: Day | None = None,
     was: str | None = None,
+    seen: str | None = None,
 ) -> Entered:
     """Set fields, or void the patient. `date` or `was` picks one assessment to set or void."""
     values = dict(values or {})
@@ -145,7 +167,7 @@ def correct(
         raise EntryError("A correction either sets values or voids.", remedy)
     corrections.check_fields(values)
     reason, day = required_reason(reason), None if date is None else calendar().when(date)
-    with changing(db, trial, patient) as change:
+    with changing(db, trial, patient, seen) as change:
         old = change.old
         if "patient" in values:
             values["patient"] = change.free_id(values["patient"])

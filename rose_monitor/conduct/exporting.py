@@ -6,6 +6,8 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from rose_monitor.access.roles import Permission
+from rose_monitor.conduct.permission import needs
 from rose_monitor.errors import RecordAlteredError
 from rose_monitor.exchange.writing import ENDINGS, PATIENT_COLUMNS, patient_record, table_bytes
 from rose_monitor.files import PathLike, ending, flush_to_disk, new_file
@@ -38,8 +40,11 @@ class AuditEntry:
     new: Any
     reason: str | None
     hash: str
+    authenticated: bool
+    """Whether the user had signed in. Otherwise the name is only what they said it was."""
 
 
+@needs(Permission.SEE_CLOSED)
 def export(db: Database, trial: str, file: PathLike, *, force: bool = False) -> Written:
     """Write the patients as CSV, xlsx or JSON, by the file's ending. Closed."""
     path = Path(file)
@@ -54,6 +59,7 @@ def export(db: Database, trial: str, file: PathLike, *, force: bool = False) -> 
     return Written(path, True, warnings)
 
 
+@needs(lambda call: Permission.SEE_CLOSED if call["closed"] else Permission.OVERSEE)
 def audit(
     db: Database,
     trial: str,
@@ -100,10 +106,10 @@ def _entries(db: Database, trial: str, closed: bool) -> list[AuditEntry]:
             ledger.log_closed_access(find_trial(ledger.connection, trial).trial, "audit")
     with db.reading() as snapshot:
         rows = audit_rows(snapshot, trial)
-    return [_entry(row, closed) for row in rows]
+    return [audit_entry(row, closed=closed) for row in rows]
 
 
-def _entry(row: Any, closed: bool) -> AuditEntry:
+def audit_entry(row: Any, *, closed: bool) -> AuditEntry:
     # Hidden whether or not it is there: that a look needed no reason can give its result away.
     old, new = (
         HIDDEN if row.values_closed and not closed else _value(text)
@@ -111,7 +117,9 @@ def _entry(row: Any, closed: bool) -> AuditEntry:
     )
     reason = HIDDEN if row.reason_closed and not closed else row.reason
     who = row.sequence, row.recorded_at, row.user_name
-    return AuditEntry(*who, row.action, row.subject, old, new, reason, row.hash)
+    return AuditEntry(
+        *who, row.action, row.subject, old, new, reason, row.hash, bool(row.authenticated)
+    )
 
 
 def _value(text: str | None) -> Any:

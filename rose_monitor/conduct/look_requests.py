@@ -24,6 +24,7 @@ class LookRequest:
     cutoff: date | None
     reason: str | None
     redo: bool
+    seen: int | None = None
 
     def interim(self, record: TrialRecord) -> int | None:
         return interim_number(record, self.kind, self.look)

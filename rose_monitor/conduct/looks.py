@@ -1,10 +1,12 @@
 """Holding a look, and finding one that was held."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
+from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.model import LookData
 from rose_monitor.analysis.since import (
     HeldLook,
@@ -12,12 +14,14 @@ from rose_monitor.analysis.since import (
 from rose_monitor.conduct.arguments import optional_day, optional_reason
 from rose_monitor.conduct.held_looks import seen_today
 from rose_monitor.conduct.look_requests import REDO_NEEDS_REASON, LookRequest, redo_needs_reason
+from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import appended, current, log_closed_access, verified
 from rose_monitor.conduct.updates import hold_update
-from rose_monitor.errors import LookError
+from rose_monitor.errors import LookError, NotFoundError, StaleError
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.patients.calendar import Day
 from rose_monitor.store.database import Database
+from rose_monitor.store.reading import load_trial
 from rose_monitor.store.records import FrozenLook, TrialRecord
 from rose_monitor.store.tables import FINAL_LOOK
 from rose_monitor.store.writing import NewLook
@@ -26,6 +30,7 @@ if TYPE_CHECKING:
     from rose_monitor.analysis.preview import LookPreview
 
 
+@needs(Permission.HOLD_LOOKS)
 def analyze(
     db: Database,
     trial: str,
@@ -36,13 +41,16 @@ def analyze(
     reason: str | None = None,
     redo: bool = False,
     dry_run: bool = False,
+    seen: int | None = None,
 ) -> Any:
     """Hold the "interim" or "final" look and freeze it, or show it if it is held. Closed.
 
     That gives a `HeldLook`. A dry run holds nothing, and gives a `LookPreview`. An "update" gives
-    a `HeldUpdate`.
+    a `HeldUpdate`. Given `seen`, a preview's `as_of_entry`, it holds a look on no other data.
     """
-    request = LookRequest(kind, look, optional_day(cutoff, "cutoff"), optional_reason(reason), redo)
+    request = LookRequest(
+        kind, look, optional_day(cutoff, "cutoff"), optional_reason(reason), redo, seen
+    )
     if kind == "update":
         if dry_run:
             raise LookError(
@@ -64,6 +72,7 @@ def hold(db: Database, trial: str, request: LookRequest) -> HeldLook:
         if held and not request.reason:
             raise redo_needs_reason()
         version, data = request.data(record)
+        _check_as_previewed(db, trial, request, (version, data))
         analysis = analyse(record.version(version).protocol, data)
         name = record.name_of_look(data.interim)
         if appended(
@@ -105,7 +114,23 @@ def preview(db: Database, trial: str, request: LookRequest) -> "LookPreview":
     log_closed_access(db, record.id, "analyze", f"dry run of the {name} at cut-off {data.cutoff}")
     needs = (REDO_NEEDS_REASON,) * request.redo + shown.needs_reason
     return replace(
-        shown, needs_reason=needs, warnings=tuple(_before_holding(record, data, request))
+        shown,
+        needs_reason=needs,
+        as_of_entry=record.sequence,
+        warnings=tuple(_before_holding(record, data, request)),
+    )
+
+
+def _check_as_previewed(
+    db: Database, trial: str, request: LookRequest, now: tuple[int, LookData]
+) -> None:
+    if request.seen is None:
+        return
+    with db.reading() as snapshot, suppress(LookError, NotFoundError):
+        if request.data(load_trial(snapshot.as_of(request.seen), trial)) == now:
+            return
+    raise StaleError(
+        "The data have changed since the preview, so no look was held.", "Check it again."
     )
 
 

@@ -1,9 +1,11 @@
 """What is there, what is pending, and what is due."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from typing import TypeVar
 
 from rose_monitor import clock
+from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.evidence.safety import safety_by_dose
 from rose_monitor.analysis.pooled import pool
 from rose_monitor.analysis.population import Population, population
@@ -17,6 +19,7 @@ from rose_monitor.analysis.status import (
     arm_status,
 )
 from rose_monitor.analysis.toxicity import judge_toxicity
+from rose_monitor.conduct.permission import needs, reach
 from rose_monitor.conduct.retractions import retracted_name
 from rose_monitor.conduct.transactions import view
 from rose_monitor.patients.model import Cohort
@@ -27,6 +30,7 @@ from rose_monitor.store.reading import load_enrollment, trials_in
 from rose_monitor.store.records import TrialRecord
 
 LONGEST_PENDING_SHOWN = 5
+AnyStatus = TypeVar("AnyStatus", bound=Status)
 
 
 @dataclass(frozen=True)
@@ -62,18 +66,21 @@ class ClosedPatientListing(PatientListing):
     cohort: Cohort
 
 
+@needs(Permission.HOLD_DATABASE)
 def trials(db: Database) -> list[TrialListing]:
     """Every trial in the database."""
     with db.reading() as snapshot:
         return [_listing(load_enrollment(snapshot, trial)) for trial in trials_in(snapshot)]
 
 
+@needs(lambda call: Permission.SEE_CLOSED_STATUS if call["closed"] else Permission.SEE_OPEN)
 def status(db: Database, trial: str, *, closed: bool = False) -> Status:
     """Closed, it adds disposition and toxicity by arm, and still no responses."""
     record = view(db, trial, "status", closed=closed)
-    return closed_status(record) if closed else open_status(record)
+    return for_reader(db, closed_status(record) if closed else open_status(record))
 
 
+@needs(Permission.SEE_CLOSED)
 def patients(db: Database, trial: str, *, closed: bool = False) -> list[PatientListing]:
     """The patients in order of enrollment. Closed, it adds their arms and outcomes."""
     record = view(db, trial, "patients", closed=closed)
@@ -92,6 +99,13 @@ def patients(db: Database, trial: str, *, closed: bool = False) -> list[PatientL
             else PatientListing(*shown)
         )
     return listings
+
+
+def for_reader(db: Database, status: AnyStatus) -> AnyStatus:
+    """That one patient is still pending can tell of their outcome, which is not for everyone."""
+    if reach(db, Permission.SEE_PATIENTS, status.protocol.trial.id).is_whole_trial:
+        return status
+    return replace(status, longest_pending=())
 
 
 def open_status(record: TrialRecord) -> Status:

@@ -6,8 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rose_monitor import clock
+from rose_monitor.access.people import Grant
+from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.history import Amendment, relabelling_sentence, relabellings
 from rose_monitor.conduct.arguments import required_reason
+from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import current, prepared
 from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.errors import ProtocolError
@@ -21,8 +24,9 @@ from rose_monitor.protocol.doses import are_swapped
 from rose_monitor.protocol.model import Arms, Protocol, fingerprint
 from rose_monitor.resources import shipped_folder
 from rose_monitor.serializing import canonical, from_json
+from rose_monitor.store.accounts import save_grant
 from rose_monitor.store.database import Database
-from rose_monitor.store.reading import trial_ids
+from rose_monitor.store.reading import latest_source, load_protocols, trial_ids
 from rose_monitor.store.records import TrialRecord
 from rose_monitor.store.writing import add_protocol, add_trial
 from rose_monitor.user_text import folded
@@ -62,6 +66,7 @@ def preview(file: PathLike, *, progress: Progress = no_progress) -> Registered:
     return Registered(protocol, warnings=draft.warnings + _doubts(protocol.arms))
 
 
+@needs(Permission.REGISTER)
 def register(db: Database, file: PathLike, *, progress: Progress = no_progress) -> Registered:
     """Compute a protocol's design and lock it. This creates the database if need be."""
     draft = _read(file)
@@ -76,9 +81,12 @@ def register(db: Database, file: PathLike, *, progress: Progress = no_progress) 
                 )
         add_trial(ledger, protocol.trial.id, new_seed())
         add_protocol(ledger, protocol, draft.block_sizes, draft.source)
+        if db.person:
+            save_grant(ledger, db.person.name, None, Grant("statistician", protocol.trial.id))
     return Registered(protocol, warnings=draft.warnings + _doubts(protocol.arms))
 
 
+@needs(Permission.REGISTER)
 def amend(
     db: Database,
     file: PathLike,
@@ -89,6 +97,7 @@ def amend(
 ) -> Registered:
     """Add a protocol version, which governs the looks that are not yet held."""
     draft, reason = _read(file), required_reason(reason)
+    db = db.permitted(Permission.AMEND, draft.trial.id)
     lock = cache(lambda previous: _lock(draft, from_json(Protocol, previous), progress))
 
     def prepare(record: TrialRecord) -> tuple[TrialRecord, Registered]:
@@ -104,6 +113,15 @@ def amend(
         amends = record.versions[-1], amendment, reason
         add_protocol(ledger, new.protocol, draft.block_sizes, draft.source, amends)
     return new
+
+
+@needs(Permission.AMEND)
+def protocol_source(db: Database, trial: str) -> str:
+    """The file of the version in force, to start an amendment from. Closed: it has block sizes."""
+    with db.writing() as ledger:
+        found = load_protocols(ledger.connection, trial)
+        ledger.log_closed_access(found.id, "amend", "the protocol file")
+        return latest_source(ledger.connection, found.id)
 
 
 def _amended(record: TrialRecord, protocol: Protocol, draft: "Draft", file: PathLike) -> Registered:

@@ -1,12 +1,14 @@
 """Setting aside a look or a decision. Nothing leaves the record, and no result is shown."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.arguments import required_reason
 from rose_monitor.conduct.decisions import Randomization, consequences
+from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import steering
 from rose_monitor.conduct.updates import UPDATE
-from rose_monitor.errors import EntryError, LookError, NotFoundError
+from rose_monitor.errors import EntryError, LookError, NotFoundError, StaleError
 from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.store.database import Database
 from rose_monitor.store.records import TrialRecord
@@ -21,20 +23,39 @@ class RetractionMade:
     dry_run: bool
     randomization: Randomization | None = None
     warnings: tuple[Notice, ...] = ()
+    entry: int = 0
+    """The audit entry of what was retracted."""
 
 
+KINDS_NEED = {"look": Permission.HOLD_LOOKS, "decision": Permission.DECIDE}
+
+
+@needs(lambda call: KINDS_NEED.get(call["kind"], Permission.HOLD_DATABASE))
 def retract(
-    db: Database, trial: str, kind: str, *, reason: str, dry_run: bool = False
+    db: Database,
+    trial: str,
+    kind: str,
+    *,
+    reason: str,
+    dry_run: bool = False,
+    seen: int | None = None,
 ) -> RetractionMade:
-    """Set aside the latest standing "look" or "decision"."""
+    """Set aside the latest standing "look" or "decision".
+
+    Given `seen`, the `entry` that a dry run gave, it refuses to set aside anything else.
+    """
     if kind not in ("look", "decision"):
         raise EntryError(f"A look or a decision can be retracted, not {kind!r}.", field="kind")
     reason = required_reason(reason)
     with steering(db, trial) as (ledger, record):
         target, made = (_look if kind == "look" else _decision)(record, dry_run)
+        if seen not in (None, target):
+            raise StaleError(
+                f"The latest {kind} is no longer the one that you saw, so nothing was retracted."
+            )
         if not dry_run:
             add_retraction(ledger, record.id, kind, target, made.retracted, reason)
-    return made
+    return replace(made, entry=target)
 
 
 def retracted_name(record: TrialRecord, kind: str, entry: int) -> str:

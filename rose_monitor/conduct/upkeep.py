@@ -6,7 +6,9 @@ from pathlib import Path
 from sqlalchemy import Connection
 
 from rose_monitor import clock
+from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.exporting import alteration_warnings
+from rose_monitor.conduct.permission import needs
 from rose_monitor.errors import FileError, StoreError
 from rose_monitor.files import PathLike, new_file
 from rose_monitor.grammar import named
@@ -46,6 +48,7 @@ class _SafetyCopy:
     rehearsal: Rehearsal
 
 
+@needs(Permission.HOLD_DATABASE)
 def backup(db: Database, file: PathLike, *, force: bool = False) -> Copied:
     """Write the record to one file, and prove that it restores. Closed: it holds the seeds too."""
     path, tables = Path(file), raw_tables(schema.CURRENT)
@@ -65,6 +68,7 @@ def backup(db: Database, file: PathLike, *, force: bool = False) -> Copied:
     return Copied(path, ledger.head, warnings)
 
 
+@needs(Permission.HOLD_DATABASE)
 def restore(db: Database, file: PathLike) -> Copied:
     """Load a backup into a new or empty database of either kind. The audit head stays the same."""
     archive = open_archive(Path(file))
@@ -86,6 +90,7 @@ def restore(db: Database, file: PathLike) -> Copied:
         return Copied(archive.path, snapshot.head, warnings)
 
 
+@needs(Permission.HOLD_DATABASE)
 def upgrade(db: Database) -> Upgraded:
     """Migrate to the current format, after writing a backup beside a SQLite file."""
     with db.transaction(write=False) as (connection, revision):

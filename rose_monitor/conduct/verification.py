@@ -5,7 +5,10 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.enrollment import replay
+from rose_monitor.conduct.permission import needs
+from rose_monitor.conduct.signatures import check_signatures
 from rose_monitor.conduct.updates import UPDATE
 from rose_monitor.errors import EntryError, RecordAlteredError, RoseError
 from rose_monitor.notices import Action, Input, Notice, Remedy
@@ -33,6 +36,7 @@ class Verified:
     warnings: tuple[Notice, ...] = ()
 
 
+@needs(Permission.HOLD_DATABASE)
 def verify(db: Database, *, head: str | None = None) -> Verified:
     """Check the chain, every table, the allocations and each look. `head` must be in the chain."""
     wanted = None if head is None else folded(head)
@@ -45,6 +49,11 @@ def verify(db: Database, *, head: str | None = None) -> Verified:
                 str(SHORTEST_HEAD),
             ),
         )
+    return verify_record(db, None, wanted)
+
+
+def verify_record(db: Database, trial: str | None, wanted: str | None) -> Verified:
+    """The whole chain, with the records of one trial or of all."""
     with db.reading() as snapshot:
         warnings = []
         if missing := missing_guards(snapshot.connection, db.backend):
@@ -59,24 +68,25 @@ def verify(db: Database, *, head: str | None = None) -> Verified:
                 )
             )
         try:
-            hashes = check_record(snapshot)
+            hashes = check_record(snapshot, trial)
             if wanted and not any(each.startswith(wanted) for each in hashes):
                 raise RecordAlteredError(
                     f"The audit chain does not contain {wanted}. It was cut short or rebuilt, or "
                     "the hash is from another database."
                 )
-            warnings += _check_trials(snapshot)
+            warnings += _check_trials(snapshot, [trial] if trial else trials_in(snapshot))
         except RecordAlteredError as error:
             return Verified(False, None, problem=str(error), warnings=tuple(warnings))
     return Verified(True, hashes[-1] if hashes else GENESIS, len(hashes), None, tuple(warnings))
 
 
-def _check_trials(snapshot: Snapshot) -> list[Notice]:
+def _check_trials(snapshot: Snapshot, trials: list[str]) -> list[Notice]:
     warnings = []
-    for trial in trials_in(snapshot):
+    for trial in trials:
         record = load_trial(snapshot, trial)
         replay(record)
         _check_retractions(record)
+        check_signatures(snapshot.connection, record)
         for look in (*record.every_look_version, *record.every_update_version):
             if _recomputes(record, look):
                 continue

@@ -1,11 +1,12 @@
 """What is known of a patient. Looks store these, so add fields and never rename them."""
 
-from dataclasses import dataclass
+import hashlib
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from rose_monitor.patients.when import When as When
 from rose_monitor.protocol.model import Arm
-from rose_monitor.serializing import added_later
+from rose_monitor.serializing import added_later, canonical
 
 Kind = Literal["response", "toxicity"]
 Cohort = Literal["randomized", "expansion"]
@@ -90,6 +91,12 @@ class Patient:
     """In the order of `MILESTONES`."""
     adverse_events: tuple[AdverseEvent, ...] = added_later(())
     measurements: tuple[Measurement, ...] = added_later(())
+
+    @property
+    def version(self) -> str:
+        """Changes with anything in the record. Closed: the record could be guessed from it."""
+        # Without the number, which would tell one site how many patients the others have.
+        return hashlib.sha256(canonical(replace(self, number=0)).encode()).hexdigest()[:20]
 
     def day_of(self, kind: MilestoneKind) -> When | None:
         return next((each.when for each in self.milestones if each.kind == kind), None)

@@ -134,6 +134,12 @@ class Protocol:
     measures: tuple[Measure, ...] = added_later(())
 
     @property
+    def pending_tells_of_responses(self) -> bool:
+        """Whether who is pending, or when a look falls due, depends on what was found."""
+        waits = self.endpoint.window_days or self.endpoint.confirm_days
+        return bool(waits) or self.analysis.not_evaluable == "exclude"
+
+    @property
     def event_rule(self) -> EventRule | None:
         """Where this is set, toxicity is derived from adverse events and never entered."""
         return self.toxicity.plan.events if self.toxicity else None

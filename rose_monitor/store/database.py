@@ -11,7 +11,9 @@ from typing import Self
 from sqlalchemy import Connection
 from sqlalchemy.exc import DBAPIError
 
-from rose_monitor.errors import EntryError, MaybeStoredError, StoreError
+from rose_monitor.access.people import Person
+from rose_monitor.access.roles import Permission
+from rose_monitor.errors import EntryError, MaybeStoredError, NotPermittedError, StoreError
 from rose_monitor.files import PathLike
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.store import receipt, schema
@@ -45,6 +47,9 @@ class Database:
         pool_size: int = 0,
     ) -> None:
         self._location, self._user = os.fspath(location), user
+        self.person: Person | None = None
+        """Who has signed in. With nobody, the caller holds the database and may do anything."""
+        self._is_permitted = True
         self.backend = backend_for(self._location, Patience(longest_wait, on_wait), pool_size)
         self.has_written = False
         """Whether anything was stored through this object, or may have been."""
@@ -57,6 +62,26 @@ class Database:
         other = copy.copy(self)
         other._user, other.has_written = user, False
         return other
+
+    def as_person(self, person: Person) -> Self:
+        """For someone who has signed in. It opens no transaction until it is `permitted`."""
+        other = self.as_user(person.name)
+        other.person, other._is_permitted = person, False
+        return other
+
+    def permitted(self, permission: Permission, trial: str | None) -> Self:
+        """The database for one piece of work, if the person's roles allow that."""
+        if self.person is None:
+            return self
+        self.person.require(permission, trial)
+        other = copy.copy(self)
+        other._is_permitted = True
+        return other
+
+    @property
+    def location(self) -> str:
+        """As it was given, with any password."""
+        return self._location
 
     def close(self) -> None:
         """Close the pool's idle connections. The database can still be used."""
@@ -83,6 +108,13 @@ class Database:
             yield snapshot
 
     @contextmanager
+    def connected(self) -> Iterator[Connection]:
+        """For a few quick reads by key, which see one state. On SQLite, commits wait for them."""
+        with self.transaction(write=False) as (connection, revision):
+            schema.check_current(revision, self.backend)
+            yield connection
+
+    @contextmanager
     def writing(self, *, create: bool = False) -> Iterator[Ledger]:
         """The only writer until the block ends; all that it adds is kept, or none of it."""
         user = self.user
@@ -91,7 +123,7 @@ class Database:
                 schema.migrate(connection, self.backend)
             else:
                 schema.check_current(revision, self.backend)
-            ledger = Ledger(connection, user)
+            ledger = Ledger(connection, user, self.person is not None)
             yield ledger
             ledger.flush()
 
@@ -103,6 +135,8 @@ class Database:
         A writer's that ends well was stored. One that raises was not, unless it raises
         MaybeStoredError. `orphans` is for loading an altered record: see `allow_orphans`.
         """
+        if not self._is_permitted:
+            raise NotPermittedError("No permission is declared for that, so it is denied.")
         return self._write(create, orphans) if write else self._read()
 
     @contextmanager

@@ -40,7 +40,9 @@ def _check_link(entry: Mapping[str, Any], sequence: int, previous_hash: str) -> 
 
 
 def _check_row(table: Table, row: Mapping[str, Any], audited: tuple[str, str] | None) -> None:
-    place = f"Row {row['entry']} of {table.name} (trial {row['trial']})"
+    place = f"Row {row['entry']} of {table.name}" + (
+        f" (trial {row['trial']})" if row["trial"] else ""
+    )
     if audited is None:
         raise RecordAlteredError(f"{place} has no audit entry.")
     if not _hashes_to(audited[0], row, audited[1]):

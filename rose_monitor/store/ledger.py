@@ -15,6 +15,7 @@ from rose_monitor.store.tables import audit_entries, metadata
 
 GENESIS = "0" * 64
 BATCH = 5000
+CLOSED_ACCESS = {"access": "closed"}
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,10 @@ class Event:
     reason: str | None = None
     values_closed: bool = True
     reason_closed: bool = True
+
+
+def open_event(trial: str | None, action: str, subject: str | None, new: Any = None) -> Event:
+    return Event(trial, action, subject, new=new, values_closed=False, reason_closed=False)
 
 
 def new_salt() -> str:
@@ -46,8 +51,8 @@ def row_hash(salt: str, row: Mapping[Any, Any]) -> str:
 
 
 class Ledger:
-    def __init__(self, connection: Connection, user: str) -> None:
-        self.connection, self.user = connection, user
+    def __init__(self, connection: Connection, user: str, authenticated: bool = False) -> None:
+        self.connection, self.user, self.authenticated = connection, user, authenticated
         self.time = clock.timestamp()
         entries = audit_entries.c
         newest = select(entries.sequence, entries.hash).order_by(entries.sequence.desc()).limit(1)
@@ -55,6 +60,11 @@ class Ledger:
         self._sequence: int = last.sequence if last else 0
         self.head: str = last.hash if last else GENESIS
         self._unwritten: defaultdict[Table, list[dict[str, Any]]] = defaultdict(list)
+
+    @property
+    def sequence(self) -> int:
+        """The number of the latest entry."""
+        return self._sequence
 
     def add(self, event: Event, table: Table | None = None, /, **row: Any) -> None:
         """Log an event, with the record that it adds if there is one."""
@@ -67,6 +77,7 @@ class Ledger:
             "sequence": self._sequence,
             "recorded_at": self.time,
             "user_name": self.user,
+            "authenticated": self.authenticated or None,
             "trial": event.trial,
             "action": event.action,
             "subject": event.subject,
@@ -86,10 +97,7 @@ class Ledger:
             self.flush()
 
     def log_closed_access(self, trial: str | None, action: str, subject: str | None = None) -> None:
-        access = {"access": "closed"}
-        self.add(
-            Event(trial, action, subject, new=access, values_closed=False, reason_closed=False)
-        )
+        self.add(open_event(trial, action, subject, CLOSED_ACCESS))
 
     def tables_changed(self, trial: str, since: int) -> set[str]:
         """The tables in which the trial has gained rows after that audit entry."""

@@ -1,15 +1,15 @@
 """Rows to records."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from functools import cache
 from itertools import starmap
 from typing import Any
 
-from sqlalchemy import Connection, Table, select
+from sqlalchemy import Connection, Select, Table, bindparam, select
 
-from rose_monitor.analysis.history import Amendment, Decision
+from rose_monitor.analysis.history import Amendment
 from rose_monitor.errors import NotFoundError, RecordAlteredError
 from rose_monitor.grammar import named, suggestion
 from rose_monitor.notices import Action, Remedy
@@ -17,15 +17,11 @@ from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.serializing import from_json
 from rose_monitor.store import tables
+from rose_monitor.store.history import history_from, load_outline, stamped
 from rose_monitor.store.patient_rows import patients_from
 from rose_monitor.store.records import (
     Allocation,
-    Frozen,
-    FrozenLook,
-    FrozenUpdate,
     ProtocolVersion,
-    RecordedDecision,
-    Retraction,
     Stamp,
     Trial,
     TrialRecord,
@@ -62,28 +58,46 @@ def load_protocols(connection: Connection, trial: str) -> Trial:
 def load_patient(connection: Connection, trial: str, patient_id: str) -> Patient | None:
     """The patient who now has exactly this ID, at a cost that does not grow with the trial."""
 
-    def rows(table: Table, **wanted: object) -> Rows:
-        # Sorted here: asked to, SQLite would rather walk the trial in order than use the index.
-        found = connection.execute(select(table).filter_by(trial=trial, **wanted))
-        return sorted(found, key=lambda row: row.entry)
-
     with _readable(trial):
-        for number in {row.patient_number for row in rows(tables.enrollments, patient=patient_id)}:
-            found = patients_from(
-                {t: rows(t, patient_number=number) for t in tables.PATIENT_TABLES}
-            )
+        named_so = _rows_where(connection, tables.enrollments, trial=trial, patient=patient_id)
+        for number in {row.patient_number for row in named_so}:
+            found = patients_from(patient_rows(connection, trial, number))
             if found and found[0].id == patient_id:
                 return found[0]
     return None
 
 
+def patient_rows(connection: Connection, trial: str, number: int) -> dict[Table, Rows]:
+    return {
+        table: _rows_where(connection, table, trial=trial, patient_number=number)
+        for table in tables.PATIENT_TABLES
+    }
+
+
+def _rows_where(connection: Connection, table: Table, **wanted: object) -> Rows:
+    # Sorted here: asked to, SQLite would rather walk the trial in order than use the index.
+    found = connection.execute(_query(table, tuple(wanted)), wanted)
+    return sorted(found, key=lambda row: row.entry)
+
+
+@cache
+def _query(table: Table, columns: tuple[str, ...]) -> Select[*tuple[Any, ...]]:
+    return select(table).where(*(table.c[name] == bindparam(name) for name in columns))
+
+
+def audit_entries_numbered(connection: Connection, numbers: Sequence[int]) -> Rows:
+    entries = tables.audit_entries
+    query = select(entries).where(entries.c.sequence.in_(numbers)).order_by(entries.c.sequence)
+    return connection.execute(query).all()
+
+
 def load_trial(snapshot: Snapshot, trial: str) -> TrialRecord:
-    return _load(snapshot, trial, tables.PATIENT_TABLES)
+    return _load(snapshot, trial, in_full=True)
 
 
 def load_enrollment(snapshot: Snapshot, trial: str) -> TrialRecord:
-    """For taking in a patient: the patients are there, without anything that befell them."""
-    return _load(snapshot, trial, [tables.enrollments, tables.allocations])
+    """Who is enrolled and what was decided, with no outcomes and with every look left empty."""
+    return _load(snapshot, trial, in_full=False)
 
 
 def audit_rows(snapshot: Snapshot, trial: str) -> Rows:
@@ -104,7 +118,7 @@ def _readable(trial: str) -> Iterator[None]:
         ) from None
 
 
-def _load(snapshot: Snapshot, name: str, patient_tables: Sequence[Table]) -> TrialRecord:
+def _load(snapshot: Snapshot, name: str, *, in_full: bool) -> TrialRecord:
     connection = snapshot.connection
     trial = find_trial(connection, name).trial
 
@@ -115,14 +129,10 @@ def _load(snapshot: Snapshot, name: str, patient_tables: Sequence[Table]) -> Tri
         if not rows(tables.trials):  # Registered since the snapshot.
             raise NotFoundError(f"There is no trial {trial}.", field="trial")
         enrollments = rows(tables.enrollments)
-        retractions = tuple(
-            Retraction(row.kind, row.target, row.day, stamp)
-            for row, stamp in _stamped(connection, rows(tables.retractions))
+        history = history_from(connection, rows) if in_full else load_outline(connection, trial)
+        patient_tables = (
+            tables.PATIENT_TABLES if in_full else [tables.enrollments, tables.allocations]
         )
-        frozen = _with_retractions(
-            starmap(_look, _stamped(connection, rows(tables.looks))), retractions
-        )
-        looks = tuple(each for each in frozen if isinstance(each, FrozenLook))
         return TrialRecord(
             id=trial,
             seed=rows(tables.trials)[0].seed,
@@ -134,30 +144,18 @@ def _load(snapshot: Snapshot, name: str, patient_tables: Sequence[Table]) -> Tri
             past_ids=frozenset(row.patient for row in enrollments),
             entered_at={row.patient_number: row.entry for row in reversed(enrollments)},
             allocations=tuple(map(_allocation, rows(tables.allocations))),
-            every_look_version=looks,
-            every_update_version=tuple(e for e in frozen if isinstance(e, FrozenUpdate)),
-            recorded_decisions=tuple(
-                _decision(row, stamp, looks, retractions)
-                for row, stamp in _stamped(connection, rows(tables.decisions))
-            ),
-            retractions=retractions,
+            every_look_version=history.looks,
+            every_update_version=history.updates,
+            recorded_decisions=history.decisions,
+            retractions=history.retractions,
+            signatures=history.signatures,
         )
-
-
-def _stamped(connection: Connection, rows: Rows) -> list[tuple[AnyRow, Stamp]]:
-    if not rows:
-        return []
-    entries = tables.audit_entries.c
-    query = select(entries.sequence, entries.user_name, entries.recorded_at, entries.reason)
-    found = connection.execute(query.where(entries.sequence.in_([row.entry for row in rows])))
-    stamps = {each.sequence: Stamp(*each) for each in found}
-    return [(row, stamps[row.entry]) for row in rows]
 
 
 def _versions(connection: Connection, rows: Rows) -> tuple[ProtocolVersion, ...]:
     if not rows:
         raise LookupError
-    return tuple(starmap(_version, _stamped(connection, rows)))
+    return tuple(starmap(_version, stamped(connection, rows)))
 
 
 def _version(row: Any, stamp: Stamp) -> ProtocolVersion:
@@ -176,47 +174,13 @@ def _allocation(row: Any) -> Allocation:
     return Allocation(row.patient_number, row.protocol_version, row.stratum, room, row.arm)
 
 
-def _look(row: Any, stamp: Stamp) -> Frozen:
-    return (FrozenUpdate if row.interim < tables.FINAL_LOOK else FrozenLook)(
-        slot=row.interim,
-        version=row.version,
-        protocol_version=row.protocol_version,
-        cutoff=row.cutoff,
-        software_version=row.software_version,
-        data_json=row.data,
-        data_hash=row.data_hash,
-        result_json=row.result,
-        stamp=stamp,
-    )
-
-
-def _with_retractions(
-    held: Iterable[Frozen], retractions: Sequence[Retraction]
-) -> tuple[Frozen, ...]:
-    looks = {look.stamp.entry: look for look in held}
-    for retraction in (each for each in retractions if each.kind == "look"):
-        slot = looks[retraction.target].slot
-        for entry, look in looks.items():
-            if look.slot == slot and look.stood_at(retraction.stamp.entry):
-                looks[entry] = replace(look, retraction=retraction)
-    return tuple(looks.values())
-
-
-def _decision(
-    row: Any, stamp: Stamp, looks: Sequence[FrozenLook], retractions: Sequence[Retraction]
-) -> RecordedDecision:
-    # With no interim, it was made on the final look if that stood, and otherwise on no look.
-    versions = [each for each in looks if each.interim == row.interim and each.stood_at(row.entry)]
-    on_final_look = row.interim is None and bool(versions)
-    return RecordedDecision(
-        Decision(row.decision, row.day, row.interim, row.last_patient, on_final_look),
-        stamp,
-        look=versions[-1] if versions else None,
-        retraction=next((each for each in retractions if each.target == row.entry), None),
-    )
-
-
 def first_enrolled_by(connection: Connection, record: TrialRecord, number: int) -> str:
     entries = tables.audit_entries.c
     query = select(entries.user_name).filter_by(sequence=record.entered_at[number])
     return str(connection.scalar(query))
+
+
+def latest_source(connection: Connection, trial: str) -> str:
+    versions = tables.protocol_versions.c
+    query = select(versions.source).filter_by(trial=trial).order_by(versions.entry.desc())
+    return str(connection.scalar(query.limit(1)))

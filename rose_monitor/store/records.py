@@ -1,5 +1,6 @@
 """A trial's record as it stands."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -23,6 +24,17 @@ class Stamp:
     user: str
     time: str
     reason: str | None
+    authenticated: bool = False
+
+
+@dataclass(frozen=True)
+class Signature:
+    target: int
+    """The audit entry of the report or decision that was signed."""
+    signed_hash: str
+    printed_name: str
+    meaning: str
+    stamp: Stamp
 
 
 @dataclass(frozen=True)
@@ -103,6 +115,12 @@ class RecordedDecision:
     retraction: Retraction | None
 
 
+def in_effect(recorded: Iterable[RecordedDecision]) -> tuple[Decision, ...]:
+    """The standing decisions, in the order that they take effect."""
+    standing = (each.decision for each in recorded if not each.retraction)
+    return tuple(sorted(standing, key=lambda each: each.place))
+
+
 @dataclass(frozen=True)
 class Trial:
     id: str
@@ -112,6 +130,17 @@ class Trial:
     @property
     def protocol(self) -> Protocol:
         return self.versions[-1].protocol
+
+    def version(self, number: int) -> ProtocolVersion:
+        return self.versions[number - 1]
+
+    def name_of_look(self, interim: int | None) -> str:
+        return look_name(interim, max(len(v.protocol.design.interims) for v in self.versions))
+
+    def dose_at(self, entry: int, arm: Arm) -> str:
+        """The arm's label when a patient was enrolled at that audit entry. Amendments leave it."""
+        earlier = [each for each in self.versions if each.stamp.entry < entry]
+        return earlier[-1].protocol.arms.label(arm)
 
 
 @dataclass(frozen=True)
@@ -132,6 +161,7 @@ class TrialRecord(Trial):
     every_update_version: tuple[FrozenUpdate, ...]
     recorded_decisions: tuple[RecordedDecision, ...]
     retractions: tuple[Retraction, ...]
+    signatures: tuple[Signature, ...] = ()
 
     @property
     def amendments(self) -> tuple[Amendment, ...]:
@@ -152,8 +182,7 @@ class TrialRecord(Trial):
 
     @cached_property
     def decisions(self) -> tuple[Decision, ...]:
-        """The standing ones, in the order that they take effect."""
-        return tuple(sorted((e.decision for e in self.standing_decisions), key=lambda e: e.place))
+        return in_effect(self.recorded_decisions)
 
     @property
     def is_stopped(self) -> bool:
@@ -181,9 +210,7 @@ class TrialRecord(Trial):
         return [e for e in self.decisions if e.interim == interim and (interim or e.on_final_look)]
 
     def dose_of(self, patient: Patient) -> str:
-        """The label of the patient's arm when they were enrolled. An amendment leaves it."""
-        earlier = [e for e in self.versions if e.stamp.entry < self.entered_at[patient.number]]
-        return earlier[-1].protocol.arms.label(patient.arm)
+        return self.dose_at(self.entered_at[patient.number], patient.arm)
 
     def roster(self) -> Roster:
         return Roster({each.id: each.number for each in self.patients}, self.last_patient)
@@ -195,9 +222,3 @@ class TrialRecord(Trial):
 
     def look(self, interim: int | None) -> FrozenLook | None:
         return next((look for look in self.looks if look.interim == interim), None)
-
-    def version(self, number: int) -> ProtocolVersion:
-        return self.versions[number - 1]
-
-    def name_of_look(self, interim: int | None) -> str:
-        return look_name(interim, max(len(v.protocol.design.interims) for v in self.versions))

@@ -4,6 +4,7 @@ On SQLite an open read holds up every commit. But rows are only added, under key
 so a moment is no more than each table's last key, and can be read later in many short reads.
 """
 
+import copy
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -38,6 +39,13 @@ class Snapshot:
     def head(self) -> str:
         query = select(audit_entries.c.hash).filter_by(sequence=self.sequence)
         return self.connection.scalar(query) or GENESIS
+
+    def as_of(self, entry: int) -> "Snapshot":
+        """The database as it was just after that audit entry."""
+        earlier = copy.copy(self)
+        earlier._last = {name: min(last, entry) for name, last in self._last.items()}
+        earlier._kept = {}
+        return earlier
 
     def rows(self, table: Table, *conditions: Any) -> Iterator[AnyRow]:
         """In the order that they were added."""

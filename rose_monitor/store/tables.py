@@ -4,6 +4,7 @@ Each record's key is its audit entry, which says who added it, when and why.
 """
 
 from sqlalchemy import (
+    BigInteger,
     Boolean,
     Column,
     Date,
@@ -18,7 +19,7 @@ from sqlalchemy import (
 from sqlalchemy.schema import SchemaItem
 
 # Listed here so that ordinary commands need not import Alembic. A test keeps the list true.
-REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007")
 FINAL_LOOK = 0
 """In `looks.interim`, where a NULL would escape the unique key. Updates are -1, -2 ..."""
 
@@ -44,6 +45,8 @@ audit_entries = Table(
     Column("salt", Text, nullable=False),
     Column("previous_hash", Text, nullable=False),
     Column("hash", Text, nullable=False),
+    # True where the user had signed in. Otherwise the name is only what they said it was.
+    Column("authenticated", Boolean),
 )
 
 
@@ -162,6 +165,67 @@ retractions = _records(
     Column("target", Integer, ForeignKey("audit_entries.sequence"), nullable=False),
     Column("day", Date, nullable=False),
 )
+queries = _records(
+    "queries",
+    Column("patient_number", Integer, nullable=False),
+    Column("number", Integer, nullable=False),
+    Column("step", Text, nullable=False),
+    Column("text", Text, nullable=False),
+    Index("ix_queries_patient_number", "trial", "patient_number"),
+)
+mappings = _records(
+    "mappings", Column("name", Text, nullable=False), Column("options", Text, nullable=False)
+)
+reports = _records(
+    "reports",
+    Column("name", Text, nullable=False),
+    Column("sha256", Text, nullable=False),
+    Column("content", Text, nullable=False),  # Base64, so that it hashes and backs up as text.
+    Column("look_entry", Integer, ForeignKey("audit_entries.sequence")),
+)
+signatures = _records(
+    "signatures",
+    Column("target", Integer, ForeignKey("audit_entries.sequence"), nullable=False),
+    Column("signed_hash", Text, nullable=False),
+    Column("printed_name", Text, nullable=False),
+    Column("meaning", Text, nullable=False),
+)
+accounts = Table(
+    "accounts",
+    metadata,
+    _entry(),
+    Column("trial", Text),
+    Column("name", Text, nullable=False, index=True),
+    Column("full_name", Text, nullable=False),
+    Column("disabled", Boolean, nullable=False),
+    Column("epoch", Integer, nullable=False),
+    Column("password_hash", Text),
+    Column("link_hash", Text),
+    Column("link_expires", Text),
+    Column("code_secret", Text),
+    Column("recovery_hashes", Text),
+)
+grants = Table(
+    "grants",
+    metadata,
+    _entry(),
+    Column("trial", Text),
+    Column("name", Text, nullable=False, index=True),
+    Column("role", Text, nullable=False),
+    Column("sites", Text, nullable=False),
+    Column("revoked", Boolean, nullable=False),
+)
+# No part of the record: it is neither audited nor backed up, and may be emptied at any time.
+sign_in_marks = Table(
+    "sign_in_marks",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("key", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("at", BigInteger, nullable=False),
+    Column("value", Text),
+    Index("ix_sign_in_marks_key", "key", "kind", "at"),
+)
 
-RECORD_TABLES = [table for table in metadata.sorted_tables if table is not audit_entries]
+RECORD_TABLES = [table for table in metadata.sorted_tables if "entry" in table.c]
 PATIENT_TABLES = [table for table in RECORD_TABLES if "patient_number" in table.c]

@@ -9,7 +9,7 @@ from rose_monitor.analysis.model import Analysis, FollowUp, LookData
 from rose_monitor.protocol.model import ARMS, Protocol, fingerprint
 from rose_monitor.serializing import canonical
 from rose_monitor.store import tables
-from rose_monitor.store.ledger import Event, Ledger, new_salt, salted_hash
+from rose_monitor.store.ledger import Event, Ledger, new_salt, open_event, salted_hash
 from rose_monitor.store.patient_changes import save_patient as save_patient
 from rose_monitor.store.records import Allocation, ProtocolVersion
 from rose_monitor.version import __version__
@@ -17,7 +17,7 @@ from rose_monitor.version import __version__
 
 def add_trial(ledger: Ledger, trial: str, seed: str) -> None:
     commitment = {"seed_sha256": hashlib.sha256(seed.encode()).hexdigest()}
-    ledger.add(_registration(trial, "randomization", commitment), tables.trials, seed=seed)
+    ledger.add(open_event(trial, "register", "randomization", commitment), tables.trials, seed=seed)
 
 
 def add_protocol(
@@ -30,7 +30,7 @@ def add_protocol(
     """`amends` is the version that this replaces, what changed, and why."""
     document = canonical(protocol)
     new = {"version": amends[1].version if amends else 1, "fingerprint": fingerprint(document)}
-    event = _registration(protocol.trial.id, "protocol", new)
+    event = open_event(protocol.trial.id, "register", "protocol", new)
     if amends:
         previous, amendment, reason = amends
         old = {"version": previous.version, "fingerprint": previous.fingerprint}
@@ -107,10 +107,6 @@ def add_retraction(
 ) -> None:
     event = Event(trial, "retract", what, new={"entry": target}, reason=reason, values_closed=False)
     ledger.add(event, tables.retractions, kind=kind, target=target, day=clock.today())
-
-
-def _registration(trial: str, subject: str, new: object) -> Event:
-    return Event(trial, "register", subject, new=new, values_closed=False, reason_closed=False)
 
 
 def _summary(result: Analysis | FollowUp) -> dict[str, object]:

@@ -9,7 +9,7 @@ from sqlalchemy.exc import DBAPIError
 from rose_monitor import conduct
 from rose_monitor.analysis import look
 from rose_monitor.errors import RecordAlteredError
-from rose_monitor.store.tables import metadata
+from rose_monitor.store.snapshot import AUDITED_TABLES
 from tests.support.outside import drop_triggers, sql
 from tests.support.protocols import protocol_text
 
@@ -50,7 +50,8 @@ TAMPERING = {
 
 def test_triggers_refuse_every_change(full_trial, backend):
     head = full_trial.head()
-    for name, table in metadata.tables.items():
+    for table in AUDITED_TABLES:
+        name = table.name
         wholesale = (
             f"TRUNCATE {name} CASCADE"
             if backend == "postgres"

@@ -1,0 +1,1 @@
+"""People, their roles, and what they prove themselves with. No database."""

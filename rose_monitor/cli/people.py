@@ -1,0 +1,145 @@
+"""Commands for people and their roles."""
+
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import rose_monitor as rose
+from rose_monitor.access.roles import ROLES
+from rose_monitor.cli import options
+from rose_monitor.cli.output import show
+from rose_monitor.wording.table import Table
+
+if TYPE_CHECKING:
+    from rose_monitor.access.people import Person
+    from rose_monitor.conduct.people import Invited, RolesChanged
+
+name = click.argument("name")
+role = click.argument("role", type=click.Choice(list(ROLES), case_sensitive=False))
+trial = click.option("--trial", metavar="TRIAL", help="For every role but admin.")
+sites = click.option(
+    "--site", "sites", metavar="SITE", multiple=True, help="A coordinator's. Repeat it for more."
+)
+url = click.option(
+    "--url",
+    envvar="ROSE_URL",
+    default="http://127.0.0.1:8000",
+    help="The server's address, for the link. [default: ROSE_URL or http://127.0.0.1:8000]",
+)
+
+
+@click.group(
+    epilog=(
+        "\b\nExample:\n  rose user add leeds-1\n  rose user grant leeds-1 coordinator --trial "
+        "ROSE-01 --site Leeds"
+    )
+)
+def user() -> None:
+    """Manage who may sign in to `rose serve`, and as what."""
+
+
+@options.command("user add", 'leeds-1 --full-name "Their name in full"')
+@name
+@click.option("--full-name", help="Printed on their signatures. [default: NAME]")
+@click.option("--password-stdin", is_flag=True, help="Read their password from standard input.")
+@url
+@options.as_json
+@options.database
+def add(
+    db: "rose.Database", password_stdin: bool, url: str, as_json: bool, **arguments: Any
+) -> None:
+    """Add a person, and print a one-time link on which they set their password."""
+    password = sys.stdin.readline().rstrip("\r\n") if password_stdin else None
+    _show_link(rose.conduct.add_user(db, password=password, **arguments), "Added", url, as_json)
+
+
+@options.command("user reset", "leeds-1")
+@name
+@url
+@options.as_json
+@options.database
+def reset(db: "rose.Database", name: str, url: str, as_json: bool) -> None:
+    """End a person's sessions, void their password and codes, and print a new link."""
+    _show_link(rose.conduct.reset_user(db, name), "Reset", url, as_json)
+
+
+@options.command("user grant", "leeds-1 coordinator --trial ROSE-01 --site Leeds", "it-1 admin")
+@name
+@role
+@trial
+@sites
+@options.as_json
+@options.database
+def grant(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
+    """Give a role, or more sites to a coordinator."""
+    _show_roles(rose.conduct.grant(db, **arguments), as_json)
+
+
+@options.command("user revoke", "leeds-1 coordinator --trial ROSE-01")
+@name
+@role
+@trial
+@sites
+@options.as_json
+@options.database
+def revoke(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
+    """Take away a role or, with --site, only those sites."""
+    _show_roles(rose.conduct.revoke(db, **arguments), as_json)
+
+
+@options.command("user disable", "leeds-1")
+@name
+@options.as_json
+@options.database
+def disable(db: "rose.Database", name: str, as_json: bool) -> None:
+    """End a person's sessions at once, and refuse their sign-ins."""
+    _show_roles(rose.conduct.disable_user(db, name), as_json)
+
+
+@options.command("user enable", "leeds-1")
+@name
+@options.as_json
+@options.database
+def enable(db: "rose.Database", name: str, as_json: bool) -> None:
+    """Let a person who was disabled sign in again."""
+    _show_roles(rose.conduct.disable_user(db, name, disabled=False), as_json)
+
+
+@options.command("user list", "")
+@options.as_json
+@options.database
+def listing(db: "rose.Database", as_json: bool) -> None:
+    """List everyone, with their roles."""
+    everyone = rose.conduct.users(db)
+    show(as_json, everyone, [_table(everyone) if everyone else "There are no users."])
+
+
+for command in (add, grant, revoke, disable, enable, reset, listing):
+    user.add_command(command)
+
+
+def _show_link(invited: "Invited", done: str, url: str, as_json: bool) -> None:
+    link = invited.token and f"{url.rstrip('/')}/welcome/{invited.token}"
+    advice = f"They set their password on this link, which works once, until {invited.expires}:"
+    document = {"name": invited.name, "link": link, "expires": invited.expires}
+    show(as_json, document, [f"{done} {invited.name}.", *([advice, link] if link else [])])
+
+
+def _show_roles(result: "RolesChanged", as_json: bool) -> None:
+    show(
+        as_json,
+        result,
+        ["Changed." if result.changed else "Nothing changed.", _table([result.person])],
+        result.warnings,
+    )
+
+
+def _table(people: Sequence["Person"]) -> Table:
+    from rose_monitor.wording.people import role_text, state_text
+
+    rows: list[tuple[str, ...]] = [
+        (e.name, e.full_name, state_text(e), "; ".join(map(role_text, e.grants))) for e in people
+    ]
+    return Table("", ("Name", "Full name", "Signs in with", "Roles"), rows, text_columns=4)

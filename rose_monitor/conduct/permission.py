@@ -1,0 +1,51 @@
+"""Where every front end's requests are checked against the table of roles."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+from rose_monitor.access.people import Person, Reach
+from rose_monitor.access.roles import Permission
+from rose_monitor.errors import NotPermittedError
+from rose_monitor.store.database import Database
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+DECLARED: set[Callable[..., Any]] = set()
+
+
+def needs(
+    permission: Permission | Callable[[dict[str, Any]], Permission],
+) -> Callable[[Function], Function]:
+    """Declare what a signed-in person needs, in the trial that the argument `trial` names.
+
+    It may depend on the other arguments. A function that declares nothing cannot open a
+    transaction for such a person at all.
+    """
+
+    def declare(function: Function) -> Function:
+        @wraps(function)
+        def checked_first(db: Database, *arguments: Any, **keywords: Any) -> Any:
+            if db.person is not None:
+                call = inspect.signature(function).bind(db, *arguments, **keywords)
+                call.apply_defaults()
+                wanted = (
+                    permission if isinstance(permission, Permission) else permission(call.arguments)
+                )
+                db = db.permitted(wanted, call.arguments.get("trial"))
+            return function(db, *arguments, **keywords)
+
+        DECLARED.add(checked_first)
+        return cast(Function, checked_first)
+
+    return declare
+
+
+def reach(db: Database, permission: Permission, trial: str) -> Reach:
+    return db.person.reach(permission, trial) if db.person else Reach(None)
+
+
+def signed_in(db: Database) -> Person:
+    if db.person is None:
+        raise NotPermittedError("That is only for someone who has signed in.")
+    return db.person

@@ -1,0 +1,34 @@
+"""What a site still owes for a patient, and from when it is late."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from rose_monitor.patients.model import Patient
+from rose_monitor.patients.outcome import awaits_confirmation, counted, is_response, outcome_of
+from rose_monitor.protocol.model import Endpoint
+
+USUAL_INTERVAL = timedelta(weeks=12)
+"""A protocol has no schedule of visits. Few leave longer than this between assessments."""
+
+
+@dataclass(frozen=True)
+class Task:
+    patient: str
+    site: str | None
+    is_confirmation: bool
+    due: date
+
+
+def awaited(patient: Patient, endpoint: Endpoint) -> Task | None:
+    if outcome_of(patient, endpoint) != "pending":
+        return None
+    assessed = counted(patient)
+    if awaits_confirmation(patient, endpoint):
+        first = next(each for each in assessed if is_response(each.value, endpoint))
+        return Task(
+            patient.id, patient.site, True, first.when.day + timedelta(endpoint.confirm_days or 0)
+        )
+    due = max([patient.enrolled.day, *(each.when.day for each in assessed)]) + USUAL_INTERVAL
+    if endpoint.window_days:
+        due = min(due, patient.enrolled.day + timedelta(endpoint.window_days))
+    return Task(patient.id, patient.site, False, due)

@@ -1,0 +1,40 @@
+"""What signing in must remember: sessions, failed attempts, used codes and the servers' key.
+
+Marks are only added, so that the daily PostgreSQL role needs nothing but SELECT and INSERT.
+"""
+
+import secrets
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from sqlalchemy import Connection, func, select
+
+from rose_monitor import clock
+from rose_monitor.store.tables import sign_in_marks
+
+MICROSECONDS = 1_000_000
+
+
+class Mark(NamedTuple):
+    at: datetime
+    value: str | None
+
+
+def add_mark(connection: Connection, key: str, kind: str, value: str | None = None) -> None:
+    row = {"key": key, "kind": kind, "at": _stored(clock.now()), "value": value}
+    connection.execute(sign_in_marks.insert(), {"id": secrets.token_hex(16), **row})
+
+
+def last_mark(connection: Connection, key: str, kind: str) -> Mark | None:
+    query = select(sign_in_marks).filter_by(key=key, kind=kind).order_by(sign_in_marks.c.at.desc())
+    row = connection.execute(query.limit(1)).first()
+    return Mark(datetime.fromtimestamp(row.at / MICROSECONDS, UTC), row.value) if row else None
+
+
+def marks_since(connection: Connection, key: str, kind: str, since: datetime) -> int:
+    query = select(func.count()).select_from(sign_in_marks).filter_by(key=key, kind=kind)
+    return connection.scalar(query.where(sign_in_marks.c.at > _stored(since))) or 0
+
+
+def _stored(moment: datetime) -> int:
+    return round(moment.timestamp() * MICROSECONDS)

@@ -1,0 +1,1 @@
+"""Pages for people who sign in: parse, call, show. Nothing here needs JavaScript."""

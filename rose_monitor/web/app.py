@@ -1,0 +1,143 @@
+"""The application, and what every request and response passes through."""
+
+from collections.abc import Callable
+from functools import wraps
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import Any
+
+from flask import Flask, Response, g, redirect, request, session
+from flask_wtf.csrf import CSRFError, CSRFProtect
+from jinja2 import StrictUndefined
+from werkzeug.exceptions import HTTPException, SecurityError
+from werkzeug.wrappers import Response as AnyResponse
+
+from rose_monitor.access.roles import Permission
+from rose_monitor.conduct.sessions import resume, server_key
+from rose_monitor.errors import NotPermittedError, RoseError
+from rose_monitor.files import MEGABYTE
+from rose_monitor.resources import shipped_folder
+from rose_monitor.store.database import Database
+from rose_monitor.web import pages
+from rose_monitor.web.limits import LARGEST_FORM, LARGEST_REQUEST, LARGEST_UPLOAD
+from rose_monitor.web.page import fault_page, page, refusal_page, worded
+from rose_monitor.web.pages import account, sign_in
+from rose_monitor.web.routing import (
+    ROUTES,
+    Public,
+    TextConverter,
+    address,
+    anonymous_database,
+    person,
+    settings,
+)
+from rose_monitor.web.settings import Settings
+from rose_monitor.web.work import Work, respond
+
+HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; style-src 'self'; font-src 'self'; img-src 'self' data:; "
+        "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+    # Any less, and a browser sends no Referer for the CSRF check to read.
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+}
+
+
+def create_app(db: Database, chosen: Settings) -> Flask:
+    app = Flask(__name__, static_folder=None, template_folder=shipped_folder("templates") / "web")
+    app.extensions |= {"database": db, "settings": chosen}
+    app.config.update(
+        SECRET_KEY=server_key(db),
+        TRUSTED_HOSTS=chosen.trusted_hosts,
+        MAX_CONTENT_LENGTH=LARGEST_FORM,
+        MAX_FORM_MEMORY_SIZE=LARGEST_REQUEST,
+        SESSION_COOKIE_NAME="__Host-rose" if chosen.is_secure else "rose",
+        SESSION_COOKIE_SECURE=chosen.is_secure,
+        SESSION_COOKIE_SAMESITE="Lax",
+        # A form must outlast its session, so that what was typed can be kept.
+        WTF_CSRF_TIME_LIMIT=None,
+    )
+    app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
+    app.jinja_env.filters |= {"kind": lambda block: type(block).__name__.lower(), "worded": worded}
+    app.url_map.converters["text"] = TextConverter
+    for module in iter_modules(pages.__path__):
+        import_module(f"{pages.__name__}.{module.name}")
+    for endpoint, declared in ROUTES.items():
+        view = _answering(declared.view)
+        app.add_url_rule(
+            declared.path, endpoint, view, methods=declared.methods, provide_automatic_options=False
+        )
+    app.before_request(_identify)
+    CSRFProtect(app)
+    app.before_request(_authorize)
+    app.after_request(_harden)
+    app.register_error_handler(RoseError, refusal_page)
+    app.register_error_handler(HTTPException, _http_error)
+    app.register_error_handler(Exception, fault_page)
+    return app
+
+
+def _answering(view: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(view)
+    def answered(**arguments: Any) -> Any:
+        answer = view(**arguments)
+        return respond(answer) if isinstance(answer, Work) else answer
+
+    return answered
+
+
+def _identify() -> Response | None:
+    if isinstance(request.routing_exception, SecurityError):
+        # Plain text: a page cannot build its links for a host that is not trusted.
+        return Response("This server does not answer to that name.\n", 400, mimetype="text/plain")
+    if request.endpoint in ("assets.health", "assets.stylesheet", "assets.font"):
+        return None
+    if settings().is_secure and not request.is_secure:
+        return Response("Use HTTPS, through the proxy.\n", 400, mimetype="text/plain")
+    if (token := session.get("token")) and (db := resume(anonymous_database(), token)):
+        g.db = db
+    if "db" in g and person().may(Permission.IMPORT, (request.view_args or {}).get("trial")):
+        request.max_content_length = LARGEST_REQUEST
+    return None
+
+
+def _authorize() -> AnyResponse | None:
+    if request.endpoint is None:
+        return None  # Routing has its own answer.
+    if (declared := ROUTES.get(request.endpoint)) is None:
+        raise NotPermittedError("No permission is declared for that page, so it is denied.")
+    if declared.needs is Public.ANYONE:
+        return None
+    if "db" not in g:
+        return sign_in.ask_first()
+    person().require(declared.needs, (request.view_args or {}).get("trial"))
+    if settings().require_codes and not person().uses_codes and declared.view is not account.codes:
+        return redirect(address("account.codes"), 303)
+    return None
+
+
+def _harden(response: AnyResponse) -> AnyResponse:
+    response.headers.update(HEADERS)
+    response.headers.setdefault("Cache-Control", "no-store")
+    if settings().is_secure:
+        response.headers["Strict-Transport-Security"] = "max-age=31536000"
+    return response
+
+
+def _http_error(error: HTTPException) -> Response:
+    if isinstance(error, CSRFError):
+        return sign_in.unsent_page()
+    title, advice = {
+        404: ("Not found", "There is no such page."),
+        405: ("That could not be done", "That page is not used in that way."),
+        413: (
+            "That is too large",
+            f"Nothing was saved. A file may have up to {LARGEST_UPLOAD // MEGABYTE} MB.",
+        ),
+    }.get(error.code or 400, ("That could not be done", "The request could not be read."))
+    return page(title, advice, status=error.code or 400)

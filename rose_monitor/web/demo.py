@@ -1,0 +1,33 @@
+"""A throwaway made-up trial in mid-course, with a login for each role."""
+
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from rose_monitor import conduct
+from rose_monitor.access.roles import ROLES
+from rose_monitor.resources import shipped_folder
+from rose_monitor.store.database import Database
+
+TRIAL = "DEMO-01"
+SITES = {"coordinator": ["Site 01"]}
+
+
+@contextmanager
+def throwaway_trial() -> Iterator[tuple[str, list[tuple[str, ...]]]]:
+    """Its database, and each role with its user name and password."""
+    with TemporaryDirectory(prefix="rose-demo-") as folder:
+        db = Database(Path(folder) / "rose.db", "demo")
+        conduct.register(db, shipped_folder("templates") / "demo.toml")
+        yield db.location, [_login(db, role) for role in ROLES]
+
+
+def _login(db: Database, role: str) -> tuple[str, ...]:
+    password = "-".join(secrets.token_hex(2) for _ in range(5))
+    conduct.add_user(db, role, full_name=f"The demo's {role}", password=password)
+    conduct.grant(
+        db, role, role, trial=None if role == "admin" else TRIAL, sites=SITES.get(role, ())
+    )
+    return role, role, password

@@ -1,0 +1,184 @@
+"""Randomizing or enrolling: enter, check, confirm, and a confirmation to print."""
+
+from collections.abc import Callable
+from typing import Any
+
+from flask import Response
+
+from rose_monitor import clock, conduct
+from rose_monitor.access.roles import Permission
+from rose_monitor.conduct.arguments import calendar
+from rose_monitor.conduct.caseload import patient_file, protocol_of
+from rose_monitor.conduct.enrollment import Enrolled, check_randomization
+from rose_monitor.errors import EntryError, NotFoundError, RoseError
+from rose_monitor.protocol.model import ARMS
+from rose_monitor.reports.document import Facts, Paragraph, facts
+from rose_monitor.user_text import tidy
+from rose_monitor.web.blocks import Field, Form, Link, Links, warning_box
+from rose_monitor.web.forms import (
+    DATE_HINT,
+    Answer,
+    Values,
+    check_page,
+    checked_form_page,
+    reason_field,
+)
+from rose_monitor.web.page import done, links_to, page
+from rose_monitor.web.pages.patient_forms import COHORT_NAMES, site_field, stratum_fields, under
+from rose_monitor.web.routing import IN_TRIAL, ON_PATIENT, address, database, person, route
+from rose_monitor.wording.people import time_text
+
+ENTER = Permission.ENTER_DATA
+
+
+@route(f"{IN_TRIAL}/randomize", ENTER, form=True)
+def randomize(trial: str) -> Answer:
+    def arguments(values: Values) -> dict[str, Any]:
+        return {**_shared(trial, values), "reason": values["reason"]}
+
+    def check(values: Values, error: RoseError | None) -> Answer:
+        doubts = check_randomization(database(), **arguments(values))
+        advice = "An allocation can never be changed or taken back."
+        last = Form("Randomize this patient", is_grave=True)
+        return check_page(
+            "Check before you randomize",
+            form,
+            last,
+            error,
+            _summary(form, values),
+            warning_box(doubts),
+            advice,
+        )
+
+    def confirm(values: Values) -> Answer:
+        return _once(
+            trial, values, "randomize", lambda: conduct.randomize(database(), **arguments(values))
+        )
+
+    protocol = protocol_of(database(), trial)
+    past_plan = reason_field(
+        "Needed only once the trial has its planned number of patients.", optional=True
+    )
+    form = Form("Continue", [*_fields(trial), *stratum_fields(protocol, {}), past_plan])
+    return checked_form_page("Randomize a patient", form, check, confirm)
+
+
+@route(f"{IN_TRIAL}/enroll", ENTER, form=True)
+def enroll(trial: str) -> Answer:
+    def check(values: Values, error: RoseError | None) -> Answer:
+        if error:
+            raise error
+        return check_page(
+            "Check before you enroll",
+            form,
+            Form("Enroll this patient"),
+            None,
+            _summary(form, values),
+        )
+
+    def confirm(values: Values) -> Answer:
+        arguments = {**_shared(trial, values), "arm": values["arm"], "cohort": values["cohort"]}
+        return _once(trial, values, "enroll", lambda: conduct.enroll(database(), **arguments))
+
+    protocol = protocol_of(database(), trial)
+    doses = {str(arm): f"{protocol.arms.label(arm)} ({arm} dose)" for arm in ARMS}
+    by_dates = "Left empty, it is expansion for a patient on the chosen dose after it was chosen."
+    fields = [
+        *_fields(trial),
+        Field("arm", "Dose", "choice", choices=doses),
+        *stratum_fields(protocol, {}, optional=True),
+        Field("cohort", "Cohort", "select", by_dates, choices=COHORT_NAMES, optional=True),
+    ]
+    form = Form("Continue", fields)
+    advice = (
+        "For a patient who was randomized elsewhere, or who joins the chosen dose as expansion."
+    )
+    return checked_form_page("Enroll without randomizing", form, check, confirm, advice)
+
+
+@route(f"{ON_PATIENT}/confirmation", Permission.SEE_PATIENTS)
+def confirmation(trial: str, patient: str) -> Response:
+    file = patient_file(database(), trial, patient)
+    own, first = file.patient, file.history[0]
+    deed = "Enrolled" if own.randomized_in is None else "Randomized"
+    details = {
+        "Trial": f"{trial}: {file.protocol.trial.title}",
+        "Patient": own.id,
+        "Site": own.site,
+        "Date": own.enrolled.as_given,
+        **{
+            f"Stratum {name}": level
+            for name, level in (own.randomized_in or own.true_strata).items()
+        },
+        f"{deed} by": first.user,
+        "Recorded": time_text(first.time),
+    }
+    return page(
+        f"{deed}: {own.id}",
+        Paragraph(f"The dose for {own.id} is {file.dose} (the {own.arm} dose).", "result"),
+        facts(details),
+        Paragraph("Print this page for the patient's file and for the pharmacy.", "unprinted"),
+        Links(
+            [
+                Link(f"Go to {own.id}", address("patients.one")),
+                *links_to({"enrollment.randomize": "Randomize another"}),
+            ]
+        ),
+    )
+
+
+def _fields(trial: str) -> list[Field]:
+    return [
+        Field("patient", "Patient ID", hint="No name, initials or date of birth."),
+        site_field(trial),
+        Field("date", "Date of enrollment", hint=DATE_HINT, value=str(clock.today())),
+    ]
+
+
+def _shared(trial: str, values: Values) -> dict[str, Any]:
+    return {
+        "trial": trial,
+        "strata": under("stratum.", values),
+        **{name: values[name] for name in ("patient", "site", "date")},
+    }
+
+
+def _summary(form: Form, values: Values) -> Facts:
+    return facts(
+        {e.label: e.choices.get(values[e.name], values[e.name]) or None for e in form.fields}
+    )
+
+
+def _once(trial: str, values: Values, action: str, take_in: Callable[[], Enrolled]) -> Answer:
+    """The same form sent again, by a double click or the back button, leads to the same page."""
+    try:
+        result = take_in()
+    except EntryError:
+        if not (patient := _taken_in_by_me(trial, values, action)):
+            raise
+        return done(
+            "This was done already, and stands.",
+            address("enrollment.confirmation", patient=patient),
+        )
+    return done(
+        "Saved.", address("enrollment.confirmation", patient=result.patient), result.warnings
+    )
+
+
+def _taken_in_by_me(trial: str, values: Values, action: str) -> str | None:
+    """Only with the very same details: a second patient given a used ID must get an error."""
+    try:
+        file = patient_file(database(), trial, values["patient"])
+    except (NotFoundError, EntryError):
+        return None
+    own, first = file.patient, file.history[0]
+    stored = first.user, first.action, own.site or "", own.enrolled, own.true_strata, own.arm
+    sent = (
+        person().name,
+        action,
+        tidy(values["site"]),
+        calendar().when(values["date"], is_start=True),
+        under("stratum.", values),
+        values["arm"] or own.arm,
+    )
+    return own.id if stored == sent else None

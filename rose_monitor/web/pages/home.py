@@ -1,0 +1,35 @@
+"""What must I do today?"""
+
+from collections.abc import Iterator
+
+from flask import Response
+
+from rose_monitor.access.roles import Permission
+from rose_monitor.conduct import caseload
+from rose_monitor.reports.document import Paragraph
+from rose_monitor.web.blocks import Block, Heading, Link, Links
+from rose_monitor.web.page import TRIAL_PAGES, links_to, page
+from rose_monitor.web.pages.trial import standing
+from rose_monitor.web.pages.worklist import work_blocks
+from rose_monitor.web.routing import address, database, person, route
+
+MOST_SHOWN = 25
+
+
+@route("/", Permission.KEEP_ACCOUNT)
+def today() -> Response:
+    me = person()
+    blocks: list[Block] = [block for trial in me.trials for block in _trial(trial)]
+    if me.may(Permission.MANAGE_PEOPLE):
+        blocks += [Heading("People"), Links(links_to({"people.listing": "People and roles"}))]
+    return page("Today", *blocks or ["You have no role yet. Ask an admin for one."])
+
+
+def _trial(trial: str) -> Iterator[Block]:
+    yield Heading(Link(trial, address("trial.overview", trial=trial)))
+    yield Paragraph(caseload.protocol_of(database(), trial).trial.title, "caveat")
+    yield Links(links_to(TRIAL_PAGES, trial)[1:])
+    if person().may(Permission.SEE_OPEN, trial):
+        yield " ".join(standing(trial))
+    if person().may(Permission.ENTER_DATA, trial):
+        yield from work_blocks(trial, MOST_SHOWN)

@@ -1,0 +1,160 @@
+"""The audit trail, who has seen closed data, and the state of the record."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from urllib.parse import urlencode
+
+from flask import Response, request
+
+from rose_monitor.access.roles import Permission
+from rose_monitor.conduct import oversight
+from rose_monitor.conduct.arguments import optional_day
+from rose_monitor.conduct.exporting import AuditEntry
+from rose_monitor.design.model import Progress
+from rose_monitor.reports.document import Paragraph, facts
+from rose_monitor.store.audit_search import PAGE_OF_ENTRIES, AuditFilter
+from rose_monitor.store.database import Database
+from rose_monitor.web.blocks import Block, Field, Form, Link, Links, warning_box
+from rose_monitor.web.forms import DATE_HINT, Answer, refilled, typed, whole_number
+from rose_monitor.web.page import links_to, page
+from rose_monitor.web.routing import IN_TRIAL, database, route
+from rose_monitor.web.work import Work
+from rose_monitor.wording.audit import change_text
+from rose_monitor.wording.people import author_text, time_text
+from rose_monitor.wording.table import Table
+
+OVERSEE = Permission.OVERSEE
+ACTIONS_IN_A_TRIAL = (
+    "adverse amend analyze audit backup correct decide enroll event export grant import mapping "
+    "measure outcome patients query randomize register report retract revoke sign status verify "
+    "withdraw"
+).split()
+PAGES = {
+    "oversight.audit": "Audit trail",
+    "oversight.closed_audit": "Audit trail with closed values",
+    "oversight.closed_access": "Who has seen closed data",
+    "oversight.verify": "State of the record",
+}
+
+
+@route(f"{IN_TRIAL}/audit", OVERSEE)
+def audit(trial: str) -> Response:
+    entries = oversight.search_audit(database(), trial, audit_filter())
+    return page("Audit trail", _others(), *audit_blocks(entries, ACTIONS_IN_A_TRIAL))
+
+
+@route(f"{IN_TRIAL}/closed-audit", Permission.SEE_CLOSED)
+def closed_audit(trial: str) -> Response:
+    entries = oversight.search_audit(database(), trial, audit_filter(), closed=True)
+    return page(
+        "Audit trail with closed values",
+        _others(),
+        *audit_blocks(entries, ACTIONS_IN_A_TRIAL),
+        closed=True,
+    )
+
+
+@route(f"{IN_TRIAL}/closed-access", OVERSEE)
+def closed_access(trial: str) -> Response:
+    entries = oversight.search_audit(database(), trial, replace(audit_filter(), closed_access=True))
+    limit = (
+        "Sites and data managers see the patients whose data they enter, and that is not listed."
+    )
+    return page(
+        "Who has seen closed data", _others(), limit, *audit_blocks(entries, ACTIONS_IN_A_TRIAL)
+    )
+
+
+@route(f"{IN_TRIAL}/verify", OVERSEE, form=True)
+def verify(trial: str) -> Answer:
+    def shown(_: object = None) -> Response:
+        last = oversight.search_audit(database(), trial, AuditFilter(action="verify"))[:1]
+        about = (
+            "This checks the audit chain, this trial's rows, allocations and signatures, and "
+            "recomputes each look."
+        )
+        state = _state(last[0]) if last else ["It has not been verified from here yet."]
+        return page(title, _others(), *state, about, Form("Verify now"))
+
+    title = "State of the record"
+    return Work(title, _verify, (trial,), shown) if request.method == "POST" else shown()
+
+
+def audit_filter() -> AuditFilter:
+    values = typed()
+    since, until = (optional_day(values[name].strip() or None, name) for name in ("since", "until"))
+    return AuditFilter(
+        values["user"].strip(),
+        values["action"],
+        since,
+        until,
+        before=whole_number(values["before"]),
+    )
+
+
+def audit_blocks(
+    entries: Sequence[AuditEntry], actions: Sequence[str], *, numbered: bool = True
+) -> Iterator[Block]:
+    fields = [
+        Field("user", "User", optional=True),
+        Field(
+            "action", "Action", "select", choices={each: each for each in actions}, optional=True
+        ),
+        Field("since", "From", hint=DATE_HINT, optional=True),
+        Field("until", "To", hint=DATE_HINT, optional=True),
+    ]
+    yield refilled(Form("Filter", fields, method="get"))
+    header = ("Entry", "When", "Who", "Action", "Subject", "Change", "Reason")[not numbered :]
+    rows: list[tuple[str, ...]] = [
+        (
+            str(e.sequence),
+            time_text(e.time),
+            author_text(e.user, e.authenticated),
+            e.action,
+            e.subject or "",
+            change_text(e.old, e.new),
+            e.reason or "",
+        )[not numbered :]
+        for e in entries
+    ]
+    note = (
+        "A name that is not marked as signed in is only what someone at the terminal said it was."
+    )
+    yield (
+        Table("The latest first", header, rows, note, len(header))
+        if rows
+        else "There are no such entries."
+    )
+    if len(entries) == PAGE_OF_ENTRIES:
+        earlier = {**request.args, "before": entries[-1].sequence}
+        yield Links([Link("Earlier entries", f"{request.path}?{urlencode(earlier)}")])
+
+
+def _others() -> Links:
+    return Links(
+        links_to({name: words for name, words in PAGES.items() if name != request.endpoint})
+    )
+
+
+def _state(last: AuditEntry) -> list[Block]:
+    found = last.new
+    verdict = (
+        "The record was intact."
+        if found["ok"]
+        else f"The record was NOT intact. {found['problem']}"
+    )
+    return [
+        Paragraph(verdict, "headline" if found["ok"] else "warnings"),
+        warning_box(found["warnings"]),
+        facts(
+            {
+                "Last verified": f"{time_text(last.time)}, by {last.user}",
+                "Audit head": found["head"],
+            },
+            "hashes",
+        ),
+    ]
+
+
+def _verify(db: Database, progress: Progress, trial: str) -> None:
+    oversight.verify_trial(db, trial)

@@ -1,0 +1,25 @@
+"""People and signatures in words."""
+
+from rose_monitor.access.people import Grant, Person
+from rose_monitor.access.roles import SITE_BOUND
+
+
+def role_text(grant: Grant) -> str:
+    sites = f" ({', '.join(grant.sites) or 'no site'})" if grant.role == SITE_BOUND else ""
+    return f"{grant.role} of {grant.trial}{sites}" if grant.trial else grant.role
+
+
+def state_text(person: Person) -> str:
+    if person.is_disabled:
+        return "disabled"
+    if not person.has_password:
+        return "no password yet"
+    return "password and codes" if person.uses_codes else "password"
+
+
+def author_text(name: str, authenticated: bool) -> str:
+    return f"{name} (signed in)" if authenticated else name
+
+
+def time_text(timestamp: str) -> str:
+    return f"{timestamp[:10]} {timestamp[11:19]} UTC"
