@@ -29,13 +29,16 @@ from rose_monitor.wording.table import Table
 @click.option("--known-only", is_flag=True, help="Pass over the rows of patients not enrolled.")
 @options.date("Undated values were known by this day.", "--as-of")
 @click.option("--sheet", metavar="NAME", help="The workbook's sheet.")
-@click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="How to read 03/04/2026.")
+@click.option(
+    "--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="How to read 03/04/26."
+)
+@click.option("--date-origin", metavar="sas|r|1900|1904", help="Whose day counts the dates are.")
 @click.option("--encoding", metavar="NAME", help="Such as cp1250, where the file is not Unicode.")
 @click.option("--options", "saved", metavar="FILE", help="Use the options saved in this file.")
 @click.option("--save-options", metavar="FILE", help="Save these options for next time.")
 @options.force
 @options.dry_run("Show what would change, and store nothing.")
-@options.reason("Needed where the file changes stored values.")
+@options.reason("Needed to change stored values, the study or the evaluator.")
 @options.as_json
 @options.database
 def import_(
@@ -57,6 +60,7 @@ def import_(
     patient, arm, received, site, enrolled, response, response_date, toxicity, toxicity_date,
     withdrawn and withdrawal_date.
     """
+    from rose_monitor.exchange.cells import shortened
     from rose_monitor.files import new_file
 
     chosen = rose.ImportOptions(**flags)
@@ -76,8 +80,13 @@ def import_(
         *(f"- {change}" for change in result.changes),
         Table("", ("Field", "From column"), list(result.columns.items()), text_columns=2),
     ]
+    if result.earliest_date:
+        partial = f", with {count(result.partial_dates, 'partial date')}" * bool(
+            result.partial_dates
+        )
+        parts.append(f"Dates read: {result.earliest_date} to {result.latest_date}{partial}.")
     if result.unused_columns:
-        parts.append(f"Unused columns: {', '.join(result.unused_columns)}.")
+        parts.append(f"Unused columns: {', '.join(map(shortened, result.unused_columns))}.")
     if result.rows_filtered_out:
         parts.append(f"Left out by --where: {count(result.rows_filtered_out, 'row')}.")
     if result.rows_passed_over:

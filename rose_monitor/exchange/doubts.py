@@ -1,15 +1,13 @@
 """What can be read in a file, but may not be what its author meant."""
 
 import re
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
 
-from rose_monitor.errors import EntryError
-from rose_monitor.exchange.dates import column_order
-from rose_monitor.exchange.grid import Cell
-from rose_monitor.exchange.selection import Selection
-from rose_monitor.exchange.values import DATE_FIELDS, Replacements
-from rose_monitor.grammar import named
+from rose_monitor.exchange.cells import Cell, column_letters, listed, quoted, rows_named, shortened
+from rose_monitor.exchange.fields import FIELDS, field_under, header_key
+from rose_monitor.exchange.layout.selection import Row, Selection
+from rose_monitor.exchange.meanings import Meanings
+from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.patients.model import KINDS
 from rose_monitor.protocol.vocabulary import is_not_known
@@ -18,50 +16,89 @@ from rose_monitor.user_text import GUESSED_CODE_PAGE
 # Western text has accented letters among plain ones; another code page misread has runs of
 # them, or symbols.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÿŒœŠšŽžµ°ºª’–—]")
-_SOUNDS_LIKE = {
-    "response": re.compile(r"respon|\bbor", re.I),
-    "toxicity": re.compile("tox|dlt", re.I),
-}
+# What pandas, R, SAS, a database or a person adds to the second column of one name.
+_REPEAT_MARK = re.compile(r"(?:[\W_]*(?:duplicated)?\d{1,5}\)?|[._][xy]|[\W_]+copy\)?)$", re.I)
 
 
-def doubts(selection: Selection, replacements: Replacements) -> Iterator[Notice]:
-    if selection.short_rows:
-        rows = named(list(map(str, selection.short_rows)))
-        yield Notice(
-            f"Some rows have fewer cells than the header: {rows}.", "Check that none is shifted."
-        )
+def doubts(
+    selection: Selection, rows: Sequence[Row], meanings: Meanings, options: ImportOptions
+) -> Iterator[Notice]:
+    """`rows` are those of the selection that are imported."""
+    yield from _unread_columns(selection)
+    yield from _unfed_fields(selection, options.mapped())
+    yield from _marked_rows(selection, rows)
     for kind in KINDS:
-        alike = [name for name in selection.unused if _SOUNDS_LIKE[kind].search(name)]
-        if alike and kind not in selection.columns:
-            mapping = Input("map", f"{kind}=COLUMN")
-            yield Notice(
-                f"No column feeds {kind}.", Remedy("If {} should, give {}.", named(alike), mapping)
-            )
-        lone = [str(number) for number, row in selection.rows if _has_date_alone(row, kind)]
-        if lone and not replacements.apply(kind, ""):
-            yield Notice(f"These rows have a {kind} date and no {kind}: {named(lone)}.")
-    orders = {}
-    for name in set(DATE_FIELDS) & set(selection.columns):
-        with suppress(EntryError):
-            orders[column_order(row[name] for _, row in selection.rows)] = selection.columns[name]
-    if "dmy" in orders and "mdy" in orders:
-        yield Notice(
-            f"{orders['dmy']} was read day first, and {orders['mdy']} month first.", "Check both."
+        lone = [row.number for row in selection.rows if _has_date_alone(row.cells, kind)]
+        if lone and not meanings.replaced(kind, ""):
+            yield Notice(f"These rows have a {kind} date and no {kind}: {listed(lone)}.")
+
+
+def _unread_columns(selection: Selection) -> Iterator[Notice]:
+    # pandas and R write their row numbers in a first column with no name.
+    unnamed = {p: v for p, v in sorted(selection.unnamed.items()) if p or not str(v).isdigit()}
+    if unnamed:
+        columns = (
+            f"column {p + 1} ({column_letters(p)}, with {quoted(v)})" for p, v in unnamed.items()
         )
+        yield Notice(
+            f"Values under no header were not read: {listed(columns)}.",
+            "If they are needed, name their column in the file.",
+        )
+    stems = {name: _stem(name) for name in selection.unused}
+    for field, name in selection.columns.items():
+        again = [
+            other
+            for other, stem in stems.items()
+            if stem == _stem(name) or (stem != header_key(other) and field_under(stem) == field)
+        ]
+        if again:
+            yield Notice(
+                f"Only {shortened(name)} feeds {field}, and not {listed(again)}.",
+                "If the columns are visits, give each visit a row of its own.",
+            )
 
 
-def _has_date_alone(row: dict[str, Cell], kind: str) -> bool:
-    return row.get(kind) == "" and not is_not_known(str(row.get(f"{kind}_date", "")))
+def _stem(name: str) -> str:
+    return header_key(_REPEAT_MARK.sub("", name[-100:]) or name)
+
+
+def _unfed_fields(selection: Selection, mapped: Mapping[str, str]) -> Iterator[Notice]:
+    for name, field in FIELDS.items():
+        if field.hints and name not in selection.places and name not in mapped:
+            alike = [each for each in selection.unused if re.search(field.hints, each, re.I)]
+            if alike:
+                yield Notice(
+                    f"No column feeds {name}.",
+                    Remedy("If {} should, give {}.", listed(alike), Input("map", f"{name}=COLUMN")),
+                )
+
+
+def _marked_rows(selection: Selection, rows: Sequence[Row]) -> Iterator[Notice]:
+    grid, used = selection.header.grid, set(selection.places.values())
+    hidden = [row for row in rows if row.number in grid.hidden]
+    struck = [row for row in rows if used.intersection(grid.struck.get(row.number, ()))]
+    for marked, how in ((hidden, "hidden"), (struck, "struck through")):
+        if marked:
+            patients = listed(dict.fromkeys(row.cells["patient"] for row in marked))
+            yield Notice(
+                f"{rows_named(row.number for row in marked)} ({patients}): {how} in the sheet, "
+                "and read like any other.",
+                "Delete from the sheet whatever should not count.",
+            )
+
+
+def _has_date_alone(cells: Mapping[str, Cell], kind: str) -> bool:
+    return cells.get(kind) == "" and not is_not_known(str(cells.get(f"{kind}_date", "")))
 
 
 def check_code_page(selection: Selection) -> None:
-    texts = sorted({str(value) for _, row in selection.rows for value in row.values()})
-    accented = [text for text in texts if not text.isascii()]
+    texts = (str(value) for row in selection.rows for value in row.cells.values())
+    accented = sorted({text for text in texts if not text.isascii()})
     advice = "give {}, such as cp1250, cp1251 or cp1252."
     if doubtful := [text for text in accented if _NOT_WESTERN.search(text)]:
         selection.problems.append(
             Notice(
-                f"The file is not UTF-8, and {doubtful[0]!r} seems misread.",
+                f"The file is not UTF-8, and {quoted(doubtful[0])} seems misread.",
                 Remedy("To read it, " + advice, Input("encoding")),
             )
         )
@@ -69,6 +106,6 @@ def check_code_page(selection: Selection) -> None:
         selection.warnings.append(
             Notice(
                 f"The file is not UTF-8, and was read as {GUESSED_CODE_PAGE}.",
-                Remedy("If {} is wrong, " + advice, named(accented[:3]), Input("encoding")),
+                Remedy("If {} is wrong, " + advice, listed(accented[:3]), Input("encoding")),
             )
         )

@@ -3,17 +3,21 @@
 from typing import Any
 
 from rose_monitor.errors import EntryError
+from rose_monitor.exchange.cells import shortened
 from rose_monitor.notices import Input, Remedy
 from rose_monitor.patients.model import KINDS, Kind
 from rose_monitor.patients.statement import FilePatient, Finding
 from rose_monitor.patients.when import When
-from rose_monitor.protocol.vocabulary import NO
+from rose_monitor.protocol.vocabulary import NO, YES
 
-Row = tuple[int, dict[str, Any]]
+ReadRow = tuple[int, dict[str, Any]]
 """A row's number, and its known values by field."""
 
 
-def merge_rows(patient_id: str, rows: list[Row], *, best_response: bool) -> FilePatient:
+def merge_rows(
+    patient_id: str, rows: list[ReadRow], *, best_response: bool, are_forms: bool
+) -> FilePatient:
+    """`are_forms` if each row is another visit or repeat of a form, as in a REDCap export."""
     patient = FilePatient(patient_id, rows[0][0])
     per_assessment = {*KINDS, *(f"{kind}_date" for kind in KINDS)}
     for name in sorted({name for _, values in rows for name in values} - per_assessment):
@@ -22,14 +26,15 @@ def merge_rows(patient_id: str, rows: list[Row], *, best_response: bool) -> File
         raise EntryError("withdrawn is no, yet there is a withdrawal date.", "Mend the file.")
     for kind in KINDS:
         assessed = [(number, values) for number, values in rows if kind in values]
+        if kind == "toxicity" and (best_response or are_forms):
+            assessed = _without_outweighed(assessed, keep_dated=best_response, are_forms=are_forms)
         undated = [number for number, values in assessed if f"{kind}_date" not in values]
         if best_response and undated and kind == "response":
             raise EntryError(
-                f"row {undated[0]} has a response with no date.",
+                f"row {undated[0]} has a response with no date, so it cannot be put in order.",
                 Remedy(
-                    "Fill it in, or give {}: {} needs one.",
+                    "Fill it in. If the dates are in another column, give {}.",
                     Input("map", "response_date=COLUMN"),
-                    Input("best_response"),
                 ),
             )
         findings = _by_day(kind, assessed)
@@ -43,23 +48,48 @@ def merge_rows(patient_id: str, rows: list[Row], *, best_response: bool) -> File
     return patient
 
 
-def _by_day(kind: Kind, rows: list[Row]) -> list[Finding]:
-    by_day: dict[When, list[Row]] = {}
+def _without_outweighed(rows: list[ReadRow], *, keep_dated: bool, are_forms: bool) -> list[ReadRow]:
+    """One toxicity makes the patient's, whatever their other visits or events say.
+
+    A "no" stays only as part of a series that is dated throughout. On the very day of a toxicity
+    it is another event if the rows are forms, and otherwise a contradiction, left to be refused.
+    """
+    days = {values.get("toxicity_date") for _, values in rows if values["toxicity"] == YES}
+
+    def stays(day: When | None) -> bool:
+        if day and day in days:
+            return not are_forms
+        return keep_dated and day is not None and None not in days
+
+    return [
+        (number, values)
+        for number, values in rows
+        if not days or values["toxicity"] == YES or stays(values.get("toxicity_date"))
+    ]
+
+
+def _by_day(kind: Kind, rows: list[ReadRow]) -> list[Finding]:
+    by_day: dict[When, list[ReadRow]] = {}
     for number, values in rows:
         if day := values.get(f"{kind}_date"):
             by_day.setdefault(day, []).append((number, values))
-    advice = Remedy("They have the same date: pick one evaluator or test with {}.", Input("where"))
+    advice = Remedy(
+        "They have the same date, so mend one. If they are of two evaluators or tests, give {}.",
+        Input("where", "COLUMN=VALUE"),
+    )
     return [
         Finding(_agreed(kind, by_day[day], advice), day)
         for day in sorted(by_day, key=lambda when: when.day)
     ]
 
 
-def _agreed(name: str, rows: list[Row], advice: Remedy | str) -> Any:
+def _agreed(name: str, rows: list[ReadRow], advice: Remedy | str) -> Any:
     (first_row, first), *others = ((n, values[name]) for n, values in rows if name in values)
     for number, value in others:
         if value != first:
             raise EntryError(
-                f"{name} is {first} in row {first_row} and {value} in row {number}.", advice
+                f"{name} is {shortened(first)} in row {first_row} and {shortened(value)} in row "
+                f"{number}.",
+                advice,
             )
     return first

@@ -8,9 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from rose_monitor.errors import FileError
+from rose_monitor.exchange.fields import check_field
 from rose_monitor.files import MEGABYTE, PathLike, read_bytes
 from rose_monitor.grammar import suggestion
-from rose_monitor.user_text import decode
+from rose_monitor.notices import Input, Remedy
+from rose_monitor.user_text import decode, folded
+
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+DATE_ORIGINS = {
+    "1900": ("excel", "spreadsheet", "excel1900", "1899-12-30"),
+    "1904": ("mac", "excel1904", "1904-01-01"),
+    "sas": ("stata", "1960", "1960-01-01"),
+    "r": ("unix", "1970", "1970-01-01"),
+}
+"""Each with its other names."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +35,7 @@ class ImportOptions:
     known_only: bool = False
     sheet: str | None = None
     date_order: str | None = None
+    date_origin: str | None = None
     encoding: str | None = None
 
     def __post_init__(self) -> None:
@@ -33,8 +45,24 @@ class ImportOptions:
                 fits = isinstance(given, list | tuple) and all(isinstance(s, str) for s in given)
             else:
                 fits = isinstance(given, bool if field.default is False else str | None)
-            if not fits or (field.name == "date_order" and given not in (None, "dmy", "mdy")):
+            if not fits or (field.name == "date_order" and given not in (None, *DATE_ORDERS)):
                 raise FileError(f"The import option {field.name} cannot be {given!r}.")
+        if self.date_origin and not self.origin():
+            raise misshapen(self.date_origin, "date_origin", f"one of {', '.join(DATE_ORIGINS)}")
+
+    def origin(self) -> str | None:
+        """The date origin by its first name."""
+        given = folded(self.date_origin or "")
+        return next((name for name, more in DATE_ORIGINS.items() if given in (name, *more)), None)
+
+    def mapped(self) -> dict[str, str]:
+        """By field, the column that was named for it. An empty name skips the field."""
+        pairs = (split_option(text, "map", "FIELD=COLUMN") for text in self.map)
+        return {check_field(name, "map"): column for name, column in pairs}
+
+    def conditions(self) -> list[tuple[str, str]]:
+        """Each column that rows are chosen by, with a value to keep."""
+        return [split_option(text, "where", "COLUMN=VALUE") for text in self.where]
 
     @classmethod
     def read(cls, file: PathLike) -> "ImportOptions":
@@ -62,3 +90,14 @@ class ImportOptions:
         # These strings, lists and booleans are written alike in JSON and TOML.
         chosen = {name: value for name, value in asdict(self).items() if value}
         return "".join(f"{k} = {json.dumps(v, ensure_ascii=False)}\n" for k, v in chosen.items())
+
+
+def split_option(text: str, option: str, form: str) -> tuple[str, str]:
+    left, equals, right = text.partition("=")
+    if not equals:
+        raise misshapen(text, option, form)
+    return left.strip(), right.strip()
+
+
+def misshapen(text: str, option: str, form: str) -> FileError:
+    return FileError(f"{text!r} cannot be read.", Remedy("{} takes {}.", Input(option), form))

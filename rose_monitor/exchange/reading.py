@@ -1,29 +1,39 @@
-"""From a user's file to what it says of each patient, with every problem in it."""
+"""From a user's file to what it says of each patient, with every problem in it.
 
-import re
+The stages: `formats` makes a grid of the file, `layout` finds its header and selects its rows,
+`scope` checks that they are of one thing, `values` reads their cells, and `merging` makes one
+statement of each patient's rows.
+"""
+
 from collections import defaultdict
 from dataclasses import dataclass, field
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 from rose_monitor.design.model import Progress
 from rose_monitor.errors import EntryError
+from rose_monitor.exchange.cells import Formatted, shortened
+from rose_monitor.exchange.dates.conventions import Conventions
+from rose_monitor.exchange.dates.span import Span
+from rose_monitor.exchange.dates.window import Window
 from rose_monitor.exchange.doubts import check_code_page, doubts
-from rose_monitor.exchange.grid import Cell
-from rose_monitor.exchange.merging import Row, merge_rows
+from rose_monitor.exchange.faults import Faults
+from rose_monitor.exchange.fields import FIELDS
+from rose_monitor.exchange.formats.source import open_source
+from rose_monitor.exchange.layout.context import aspect_under
+from rose_monitor.exchange.layout.selection import Row, Selection, select_rows
+from rose_monitor.exchange.meanings import Meanings
+from rose_monitor.exchange.merging import merge_rows
 from rose_monitor.exchange.options import ImportOptions
-from rose_monitor.exchange.selection import Selection, select_rows
-from rose_monitor.exchange.source import open_source
-from rose_monitor.exchange.values import Reader, Replacements, column_reader, read_patient_id
-from rose_monitor.grammar import named
-from rose_monitor.notices import Notice
+from rose_monitor.exchange.scope import Scope
+from rose_monitor.exchange.values import Reader, column_reader, id_reader
 from rose_monitor.patients.calendar import Calendar
+from rose_monitor.patients.provenance import Provenance
 from rose_monitor.patients.roster import Roster, check_room
 from rose_monitor.patients.statement import FilePatient
 from rose_monitor.protocol.model import Protocol
 
-_ID_AS_FLOAT = re.compile(r"(\d+)\.0")
+REMEMBERED_CELLS = 10_000
 
 
 @dataclass
@@ -31,6 +41,8 @@ class Reading:
     name: str
     sha256: str
     selection: Selection
+    dates: Span
+    provenance: Provenance = field(default_factory=Provenance)
     patients: list[FilePatient] = field(default_factory=list)
     passed_over: int = 0
 
@@ -45,98 +57,112 @@ def read_patients(
     progress: Progress,
 ) -> Reading:
     """Problems are gathered in the selection, and their patients are left out."""
-    source, replacements = open_source(path, options), Replacements(options.value)
-    selection = select_rows(source, options, progress)
-    reading, faults = Reading(source.name, source.sha256, selection), _Faults(selection)
+    source, meanings = open_source(path, options), Meanings(protocol, roster, options.value)
+    selection = select_rows(source, options, meanings, progress)
+    reading = Reading(source.name, source.sha256, selection, Span(protocol.trial.start))
+    faults = Faults(selection)
 
-    wanted = defaultdict(list)
-    for number, patient_id, cells in _identified(selection, replacements, faults):
-        # A near miss is kept, so that it is refused as a slip and not passed over.
-        if not options.known_only or roster.resembles_someone(patient_id):
-            wanted[patient_id].append((number, cells))
-        else:
-            reading.passed_over += 1
-    check_room(len(wanted))
+    by_patient = _by_patient(reading, meanings, faults, roster if options.known_only else None)
+    rows = [row for each in by_patient.values() for row in each]
+    scope = Scope(selection, rows, meanings, protocol.trial.id)
+    reading.provenance = scope.provenance
+    selection.problems += scope.problems
+    selection.warnings += scope.warnings
     if source.code_page_guessed:
         check_code_page(selection)
-
-    readers = _readers(selection, protocol, replacements, options.date_order, calendar)
-    for patient_id, rows in wanted.items():
-        faults_before = faults.count
-        read: list[Row] = [(number, faults.read(readers, number, cells)) for number, cells in rows]
-        if faults.count == faults_before and len(readers) == len(selection.columns) - 1:
-            try:
-                merged = merge_rows(patient_id, read, best_response=options.best_response)
-                reading.patients.append(merged)
-            except EntryError as error:
-                selection.problems.append(error.notice.prefixed(f"Patient {patient_id}: "))
-    selection.warnings += doubts(selection, replacements)
+    # Rows of other things would bury that one cause under complaints about their values.
+    if not scope.problems:
+        window = Window(protocol.trial.start, calendar.latest_day)
+        readers = _readers(selection, meanings, options, window, calendar)
+        _read_and_merge(reading, by_patient, readers, faults, options)
+    selection.warnings += [*reading.dates.warnings(), *doubts(selection, rows, meanings, options)]
     selection.problems[:0] = faults.messages()
     return reading
 
 
-class _Faults:
-    """Cells that cannot be read. The same fault in many rows makes one message."""
-
-    def __init__(self, selection: Selection) -> None:
-        self.count = 0
-        self._columns = selection.columns
-        self._rows: defaultdict[tuple[str, str, Notice], list[str]] = defaultdict(list)
-
-    def read(
-        self, readers: dict[str, Reader], number: int, cells: dict[str, Cell]
-    ) -> dict[str, Any]:
-        values = {}
-        for name, reader in readers.items():
-            try:
-                if (value := reader(cells[name])) is not None:
-                    values[name] = value
-            except EntryError as error:
-                self.count += 1
-                self._rows[self._columns[name], str(cells[name]), error.notice].append(str(number))
-        return values
-
-    def messages(self) -> list[Notice]:
-        return [
-            cause.prefixed(
-                f"Row{'s' * (len(rows) > 1)} {named(sorted(rows, key=int))}, column {column}: "
-                f"{raw[:80]!r} "
-            )
-            for (column, raw, cause), rows in self._rows.items()
-        ]
+def _by_patient(
+    reading: Reading, meanings: Meanings, faults: Faults, known: Roster | None
+) -> dict[str, list[Row]]:
+    rows = reading.selection.rows
+    read_id = id_reader({row.cells["patient"] for row in rows}, meanings)
+    readers, wanted = {"patient": lru_cache(REMEMBERED_CELLS)(read_id)}, defaultdict(list)
+    for row in rows:
+        if faults.are_enough:
+            break
+        if not (patient_id := faults.read(readers, row).get("patient")):
+            continue
+        # A near miss is kept, so that it is refused as a slip and not passed over.
+        spellings = filter(None, (patient_id, _unformatted(patient_id, row)))
+        if known is None or any(map(known.resembles_someone, spellings)):
+            wanted[patient_id].append(row)
+            check_room(len(wanted))
+        else:
+            reading.passed_over += 1
+    return wanted
 
 
-def _identified(
-    selection: Selection, replacements: Replacements, faults: _Faults
-) -> list[tuple[int, str, dict[str, Cell]]]:
-    # A tool that took a column of IDs for numbers leaves ".0" on every one.
-    all_floats = all(_ID_AS_FLOAT.fullmatch(str(cells["patient"])) for _, cells in selection.rows)
-
-    def read_id(raw: Cell) -> str:
-        patient_id = read_patient_id(replacements.apply("patient", raw))
-        return patient_id.removesuffix(".0") if all_floats else patient_id
-
-    return [
-        (number, values["patient"], cells)
-        for number, cells in selection.rows
-        if (values := faults.read({"patient": read_id}, number, cells))
-    ]
+def _unformatted(patient_id: str, row: Row) -> str | None:
+    raw = row.cells["patient"]
+    return raw.plain if isinstance(raw, Formatted) and raw.shown == patient_id else None
 
 
 def _readers(
     selection: Selection,
-    protocol: Protocol,
-    replacements: Replacements,
-    order: str | None,
+    meanings: Meanings,
+    options: ImportOptions,
+    window: Window,
     calendar: Calendar,
 ) -> dict[str, Reader]:
-    readers: dict[str, Reader] = {}
-    for name, column in selection.columns.items():
-        if name != "patient":
-            cells = {row[name] for _, row in selection.rows}
-            try:
-                reader = column_reader(name, cells, protocol, replacements, order, calendar)
-                readers[name] = cache(reader)
-            except EntryError as error:
-                selection.problems.append(error.notice.prefixed(f"Column {column}: "))
+    """One for each field but the patient, unless its column as a whole cannot be read."""
+    names, readers = selection.columns, dict[str, Reader]()
+    cells = {n: {row.cells[n] for row in selection.rows} for n in names if n != "patient"}
+    dates = {
+        name: {meanings.replaced(name, raw) for raw in column}
+        for name, column in cells.items()
+        if FIELDS[name].holds == "date"
+    }
+    conventions = Conventions(dates, names, options, window, selection.header.grid.date_origin)
+    selection.warnings += conventions.warnings()
+    for name, column in cells.items():
+        try:
+            reader = column_reader(FIELDS[name], column, meanings, conventions, calendar)
+            readers[name] = lru_cache(REMEMBERED_CELLS)(reader)
+        except EntryError as error:
+            selection.problems.append(error.notice.prefixed(f"Column {shortened(names[name])}: "))
     return readers
+
+
+def _read_and_merge(
+    reading: Reading,
+    by_patient: dict[str, list[Row]],
+    readers: dict[str, Reader],
+    faults: Faults,
+    options: ImportOptions,
+) -> None:
+    selection = reading.selection
+    dated = [n for n in readers if FIELDS[n].holds == "date" and not FIELDS[n].is_bookkeeping]
+    aspects = [aspect_under(selection.header.name(place)) for place in selection.context]
+    form = [index for index, aspect in enumerate(aspects) if aspect == "repeat"]
+    for patient_id, rows in by_patient.items():
+        faults_before = faults.count
+        read = [(row.number, faults.read(readers, row)) for row in rows if not faults.are_enough]
+        if faults.are_enough:
+            return
+        if faults.count > faults_before or len(readers) < len(selection.places) - 1:
+            continue
+        for number, values in read:
+            for name in values.keys() & dated:
+                reading.dates.add(number, values[name])
+        forms = {tuple(row.context[index] for index in form) for row in rows}
+        try:
+            said = merge_rows(
+                patient_id,
+                read,
+                best_response=options.best_response,
+                are_forms=len(forms) == len(rows) > 1,
+            )
+        except EntryError as error:
+            selection.problems.append(error.notice.prefixed(f"Patient {shortened(patient_id)}: "))
+        else:
+            said.unformatted_id = _unformatted(patient_id, rows[0])
+            reading.patients.append(said)

@@ -1,138 +1,138 @@
-"""What each cell means."""
+"""What each cell of a column means."""
 
 import re
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection
 from datetime import date
 from functools import partial
 from typing import Any
 
 from rose_monitor.errors import EntryError
-from rose_monitor.exchange.columns import check_field, misshapen
-from rose_monitor.exchange.dates import column_order, read_date
-from rose_monitor.exchange.grid import Cell, match_key
+from rose_monitor.exchange.cells import LONGEST_QUOTED, Cell, PartialDate, Unreadable, match_key
+from rose_monitor.exchange.dates.conventions import Conventions
+from rose_monitor.exchange.fields import FIELDS, Field
 from rose_monitor.exchange.history import read_history
+from rose_monitor.exchange.meanings import Meanings
 from rose_monitor.notices import Input, Remedy
 from rose_monitor.patients.calendar import Calendar
 from rose_monitor.patients.when import When
-from rose_monitor.protocol.model import Protocol
-from rose_monitor.protocol.vocabulary import Vocabulary, is_not_known, words_for
+from rose_monitor.protocol.vocabulary import is_not_known
 from rose_monitor.user_text import checked
 
-DATE_FIELDS = (
-    "enrolled",
-    "response_date",
-    "toxicity_date",
-    "withdrawal_date",
-    "enrolled_known_by",
-    "withdrawal_known_by",
+PLACEHOLDERS = frozenset(
+    (
+        "0001-01-01 1111-11-11 1753-01-01 1800-01-01 1899-12-30 1899-12-31 1900-01-01 1901-01-01 "
+        "1904-01-01 1959-12-31 1960-01-01 1960-01 1960 1969-12-31 1970-01-01 1970-01 1970 "
+        "1980-01-01 1999-09-09 2099-12-31 2999-12-31 9999-01-01 9999-09-09 9999-12-31"
+    ).split()
 )
+"""Day zero of some system, the day before it in a western time zone, or a row of nines."""
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?e\+\d+|\d[.,]\d+e\d+", re.IGNORECASE)
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?")
+_ID_AS_FLOAT = re.compile(r"\d+\.0")
 
 Reader = Callable[[Cell], Any]
+"""Gives None for a value that is not known."""
 
 
-class Replacements:
-    """The user's choices of what a cell means, each FIELD:RAW=VALUE."""
+def id_reader(cells: Collection[Cell], meanings: Meanings) -> Reader:
+    # A tool that took a column of IDs for numbers leaves ".0" on every one.
+    all_floats = all(_ID_AS_FLOAT.fullmatch(str(raw)) for raw in cells)
 
-    def __init__(self, options: Sequence[str]) -> None:
-        self.by_field: defaultdict[str, dict[str, str]] = defaultdict(dict)
-        for text in options:
-            match = re.fullmatch(r"([^:]+):(.*)=([^=]*)", text)
-            if not match:
-                raise misshapen(text, "value", "FIELD:RAW=VALUE")
-            self.by_field[check_field(match[1], "value")][match_key(match[2])] = match[3].strip()
+    def read_id(raw: Cell) -> str:
+        value = _readable(meanings.replaced("patient", raw))
+        if isinstance(value, date | PartialDate) or _SCIENTIFIC.fullmatch(str(value)):
+            raise EntryError(
+                "looks like an ID that a spreadsheet changed.", "Format the column as text."
+            )
+        if is_not_known(str(value)):
+            raise EntryError("is no patient ID.", "Fill it in, or leave the row out.")
+        patient_id = _read_text(FIELDS["patient"], value)
+        return patient_id.removesuffix(".0") if all_floats else patient_id
 
-    def apply(self, field: str, raw: Cell) -> Cell:
-        chosen = self.by_field[field]
-        return chosen.get(match_key(raw), raw) if chosen else raw
+    return read_id
 
 
 def column_reader(
-    field: str,
-    cells: set[Cell],
-    protocol: Protocol,
-    replacements: Replacements,
-    order: str | None,
+    field: Field,
+    cells: Collection[Cell],
+    meanings: Meanings,
+    conventions: Conventions,
     calendar: Calendar,
 ) -> Reader:
-    """Reads a column's cells in the light of all of them. None means not known."""
+    """Reads a column's cells in the light of all of them."""
     read: Reader
-    if field in DATE_FIELDS:
-        order = order or column_order(replacements.apply(field, raw) for raw in cells)
-        read = partial(_read_when, calendar, order, field == "enrolled")
-    elif field.endswith("_history"):
-        read = partial(
-            read_history,
-            calendar=calendar,
-            words=words_for(field.removesuffix("_history"), protocol),
-        )
-    elif field in ("site", "withdrawal_reason"):
-        read = partial(_read_text, 200 if field == "site" else 2000)
-    else:
-        read = partial(_read_word, words_for(field, protocol))
-    unexplained = _unexplained_codes(field, cells, protocol, replacements)
+    match field.holds:
+        case "date":
+            read = partial(_read_when, field, conventions.reader(field.name), calendar)
+        case "history":
+            read = partial(read_history, calendar=calendar, words=meanings.words(field.name))
+        case "word":
+            read = partial(_read_word, field, meanings)
+        case _:
+            read = partial(_read_text, field)
+    unexplained = _unexplained_codes(field.name, cells, meanings) if field.may_be_coded else set()
 
     def read_cell(raw: Cell) -> Any:
-        if match_key(raw) in unexplained:
-            raise EntryError(
-                "is one of a set of codes.",
-                Remedy("Give {}.", Input("value", f"{field}:{raw}=VALUE")),
-            )
-        value = replacements.apply(field, raw)
+        if match_key(spelled := meanings.spelling(field.name, raw)) in unexplained:
+            raise EntryError("is one of a set of codes.", Remedy("Give {}.", _say(field, spelled)))
+        value = _readable(meanings.replaced(field.name, raw))
         return None if is_not_known(str(value)) else read(value)
 
     return read_cell
 
 
-def read_patient_id(raw: Cell) -> str:
-    if isinstance(raw, date) or _SCIENTIFIC.fullmatch(raw):
+def _readable(value: Cell) -> Cell:
+    if isinstance(value, Unreadable):
+        raise EntryError(value.cause, value.remedy)
+    return value
+
+
+def _say(field: Field, raw: Cell, value: str = "VALUE") -> Input:
+    """The input that would say what a cell means."""
+    can_be_typed = len(str(raw)) <= LONGEST_QUOTED and str(raw).isprintable()
+    return Input("value", f"{field.name}:{raw if can_be_typed else 'RAW'}={value}")
+
+
+def _read_when(
+    field: Field, read_date: Callable[[Cell], date | str], calendar: Calendar, raw: Cell
+) -> When:
+    day = read_date(raw)
+    if str(day) in PLACEHOLDERS:
         raise EntryError(
-            "looks like an ID that a spreadsheet changed.", "Format the column as text."
+            f"is a placeholder{'' if str(day) == str(raw) else f' ({day})'}, not a real date.",
+            Remedy("Mend it. If the date is not known, give {}.", _say(field, raw, "")),
         )
-    if is_not_known(raw):
-        raise EntryError("is no patient ID.", "Fill it in, or leave the row out.")
-    return _read_text(200, raw)
-
-
-def _read_when(calendar: Calendar, order: str | None, is_start: bool, raw: Cell) -> When:
-    day = read_date(raw, order)
     try:
-        return calendar.when(day, is_start=is_start)
+        return calendar.when(day, is_start=field.is_start)
     except EntryError as error:
         raise EntryError.saying(error.notice.prefixed("cannot be right: ")) from None
 
 
-def _read_text(longest: int, raw: Cell) -> str:
+def _read_text(field: Field, raw: Cell) -> str:
+    if field.name == "site" and isinstance(raw, date | PartialDate):
+        raise EntryError("looks like a site that a spreadsheet changed.", "Format it as text.")
     try:
-        return checked("It", str(raw), longest)
+        return checked("It", str(raw), field.longest)
     except EntryError:
         raise EntryError("is too long, or has a character that cannot be printed.") from None
 
 
-def _read_word(words: Vocabulary, raw: Cell) -> str:
-    value = words.meaning(str(raw)) or words.meaning(match_key(raw))
-    if value is None:
+def _read_word(field: Field, meanings: Meanings, raw: Cell) -> str:
+    if (value := meanings.word(field.name, raw)) is None:
         template = "Give {}, with one of {}."
-        terms: list[Input | str] = [
-            Input("value", f"{words.field}:{raw}=VALUE"),
-            ", ".join(words.values),
-        ]
-        if words.field == "arm":
-            template, terms = template + " Or leave its rows out with {}.", [*terms, Input("where")]
-        raise EntryError(f"is an unknown {words.field}.", Remedy(template, *terms))
+        terms: list[Input | str] = [_say(field, raw), ", ".join(meanings.words(field.name).values)]
+        if field.name == "arm":
+            template += " To leave its rows out, give {}."
+            terms.append(Input("where", "COLUMN=VALUE"))
+        raise EntryError(f"is an unknown {field.name}.", Remedy(template, *terms))
     return value
 
 
-def _unexplained_codes(
-    field: str, cells: set[Cell], protocol: Protocol, replacements: Replacements
-) -> set[str]:
+def _unexplained_codes(field: str, cells: Collection[Cell], meanings: Meanings) -> set[str]:
     """In a column of codes such as 1 to 5, even 1 and 0 cannot be taken for yes and no."""
-    if field not in ("response", "toxicity", "withdrawn"):
-        return set()
-    words, explained = words_for(field, protocol), replacements.by_field[field]
-    numbers = {key for key in (*map(match_key, cells), *explained) if _NUMBER.fullmatch(key)}
+    words, explained = meanings.words(field), meanings.replacements[field]
+    spelled = (meanings.spelling(field, raw) for raw in cells if not isinstance(raw, Unreadable))
+    numbers = {key for key in (*map(match_key, spelled), *explained) if _NUMBER.fullmatch(key)}
     is_plain = all(
         words.meaning(key) and words.meaning(explained.get(key, key)) == words.meaning(key)
         for key in numbers

@@ -30,6 +30,7 @@ class ImportPlan:
         self.problems: list[Notice] = []
         self._protocol, self._roster, self._past_ids = protocol, roster, past_ids
         self._stored, self._undated = {each.number: each for each in stored}, undated
+        self._stored_ids = {each.id for each in stored}
         self._with_others_stored: list[str] = []
 
     @property
@@ -60,6 +61,7 @@ class ImportPlan:
         return notices
 
     def _reconciled(self, said: FilePatient) -> Patient:
+        self._check_format(said)
         old = self._stored.get(self._roster.get(said.id) or 0)
         start = old or self._new_patient(said)
         merged = Reconciliation(start, said, self._protocol.endpoint, self._undated)
@@ -71,14 +73,27 @@ class ImportPlan:
             self.changes.append(Change(said.id, "patient", "voided or renamed", "enrolled again"))
         return merged.patient
 
+    def _check_format(self, said: FilePatient) -> None:
+        """A patient who came in without the ID's format must not come in again with it."""
+        plain = said.unformatted_id
+        if plain in self._stored_ids and said.id not in self._stored_ids:
+            raise EntryError(
+                f"The sheet shows {said.id} for {plain}, who is already enrolled as {plain}.",
+                Remedy(
+                    "If they are one patient, give {}, or mend the stored ID with {}.",
+                    Input("value", f"patient:{said.id}={plain}"),
+                    Action("correct", Input("values", f"patient={said.id}")),
+                ),
+            )
+
     def _new_patient(self, said: FilePatient) -> Patient:
         number, patient_id = self._roster.admit(said.id)
         if "arm" not in said.details:
             raise EntryError(
                 f"{patient_id} is not enrolled, and the file gives no arm.",
                 Remedy(
-                    "Import the arms first, name their column with {}, or pass over such rows "
-                    "with {}.",
+                    "Import the arms first. If they are in this file, give {}. To pass over such "
+                    "rows, give {}.",
                     Input("map", "arm=COLUMN"),
                     Input("known_only"),
                 ),

@@ -12,6 +12,7 @@ from rose_monitor.user_text import folded
 MAX_PATIENTS = 100_000
 _DASHES = re.compile("[\u2010-\u2015\u2212]")
 _LEADING_ZEROS = re.compile(r"(?<!\d)0+(?=\d)")
+_TEXT_FORMULA = re.compile(r'^="(.*)"$')
 
 
 class Roster:
@@ -74,4 +75,5 @@ def check_room(patients: int) -> None:
 
 def likeness(patient_id: str) -> str:
     """The same for IDs that differ only in case, spaces, kind of dash or leading zeros."""
-    return _LEADING_ZEROS.sub("", _DASHES.sub("-", folded(patient_id))).removesuffix(".0")
+    bare = _TEXT_FORMULA.sub(r"\1", folded(patient_id))  # As a CSV guards the zeros of 007.
+    return _LEADING_ZEROS.sub("", _DASHES.sub("-", bare)).removesuffix(".0")

@@ -23,6 +23,8 @@ class FilePatient:
     """By field, the values that a patient has only one of."""
     overall: dict[Kind, Finding] = field(default_factory=dict)
     dated: dict[Kind, list[Finding]] = field(default_factory=dict)
+    unformatted_id: str | None = None
+    """What a spreadsheet holds for the ID, where its format shows something else."""
 
     def history(self, kind: Kind) -> History:
         history: History = self.details.get(f"{kind}_history", ())

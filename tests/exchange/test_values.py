@@ -163,7 +163,9 @@ def test_arms_from_one_file_and_best_responses_from_another(trial):
     }
     trial.refuses("Row 9, column RSSTRESC: 'CHECK'", "load", SDTM_RS, **options)
     options["value"] = ["response:CHECK=NE"]
-    trial.refuses("same date", "load", SDTM_RS, **options | {"where": ["RSTESTCD=OVRLRESP"]})
+    trial.refuses(
+        "several evaluators", "load", SDTM_RS, **options | {"where": ["RSTESTCD=OVRLRESP"]}
+    )
     assert trial.load(SDTM_RS, **options).rows_passed_over == 1
     assert trial.outcomes() == {"A": "responder", "B": "non-responder"}
     assert trial.load(SDTM_RS, **options).unchanged == 2

@@ -1,0 +1,1 @@
+"""xlsx, xls and ods, read as a spreadsheet shows them."""

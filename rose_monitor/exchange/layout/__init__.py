@@ -1,0 +1,1 @@
+"""Where a grid has its table: the header, the columns, and the rows that are data."""

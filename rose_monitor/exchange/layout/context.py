@@ -1,0 +1,36 @@
+"""Columns that feed no field, and say what a row is of: its study, test, evaluator or form."""
+
+import re
+from collections.abc import Collection, Sequence
+from typing import Literal
+
+from rose_monitor.exchange.fields import header_key
+
+Aspect = Literal["study", "parameter", "criteria", "evaluator", "reader", "accepted", "repeat"]
+
+# In CDISC's names, two letters in front are the domain's.
+_HEADERS: dict[Aspect, str] = {
+    "study": "(study|trial)(id|identifier|name|code|no|number)?|protocol(id|no|number|code)",
+    "parameter": "param(cd|eter|etercode|etername)?|([a-z]{2})?test(cd)?|test(code|name)"
+    "|(assessment|response)(type|name|shortname)",
+    "criteria": "rscat|parcat1|(response)?criteria",
+    "evaluator": "([a-z]{1,2})?eval|parqual|(evaluat|assess)(or|edby)(type|role)?"
+    "|(read|review)(er|type)|readby",
+    "reader": "([a-z]{1,2})?evalid|(evaluator|assessor|reader)(id|identifier)",
+    "accepted": "([a-z]{2})?acptfl|accepted(record)?flag",
+    "repeat": "(redcap)?(repeatinstance|repeatinstrument|eventname)",
+}
+_PATTERNS = {aspect: re.compile(pattern) for aspect, pattern in _HEADERS.items()}
+MOST_COLUMNS = 20
+
+
+def aspect_under(header: str) -> Aspect | None:
+    key = header_key(header)
+    if key in ("latest", "retest"):
+        return None
+    return next((aspect for aspect, each in _PATTERNS.items() if each.fullmatch(key)), None)
+
+
+def context_places(names: Sequence[str], taken: Collection[int]) -> list[int]:
+    places = [p for p, name in enumerate(names) if p not in taken and aspect_under(name)]
+    return places[:MOST_COLUMNS]

@@ -1,0 +1,162 @@
+"""The rows and columns of a file that an import concerns."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from rose_monitor.design.model import Progress
+from rose_monitor.errors import FileError
+from rose_monitor.exchange.cells import (
+    Cell,
+    Unreadable,
+    cell,
+    column_letters,
+    listed,
+    quoted,
+    rows_named,
+    shortened,
+)
+from rose_monitor.exchange.fields import FIELDS
+from rose_monitor.exchange.formats.grid import Grid, Values, cell_at
+from rose_monitor.exchange.formats.source import Source
+from rose_monitor.exchange.layout.columns import choose_columns
+from rose_monitor.exchange.layout.context import context_places
+from rose_monitor.exchange.layout.filtering import Filter
+from rose_monitor.exchange.layout.furniture import Furniture
+from rose_monitor.exchange.layout.header import Header, find_header
+from rose_monitor.exchange.layout.text_shape import TextShape
+from rose_monitor.exchange.limits import check_rows
+from rose_monitor.exchange.meanings import Meanings
+from rose_monitor.exchange.options import ImportOptions
+from rose_monitor.grammar import MOST_NAMED
+from rose_monitor.notices import Input, Notice, Remedy
+
+# What pandas and R call a column that had no name.
+_NO_NAME = re.compile(r"|Unnamed: ?\d+|\.\.\.\d+|X(\.\d+)?|NA\.*\d*")
+
+
+class Row(NamedTuple):
+    number: int
+    cells: dict[str, Cell]
+    """By field."""
+    context: tuple[Cell, ...]
+    """Its cells in the selection's context columns."""
+
+
+@dataclass
+class Selection:
+    header: Header
+    places: dict[str, int]
+    """Of the column that feeds each field."""
+    context: list[int]
+    """Of columns that feed none, and say what a row is of: its study, test or form."""
+    filter: Filter
+    is_workbook: bool
+    rows: list[Row] = field(default_factory=list)
+    unnamed: dict[int, Cell] = field(default_factory=dict)
+    """A value from each unused column that has no name."""
+    filtered_out: int = 0
+    problems: list[Notice] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return {name: self.header.name(place) for name, place in self.places.items()}
+
+    @property
+    def unused(self) -> list[str]:
+        used = {*self.places.values(), *self.filter.wanted}
+        return [name for place, name in enumerate(self.header.names) if name and place not in used]
+
+    def locate(self, numbers: list[int], place: int, value: Cell) -> str:
+        """Opens a message about cells of one column that are alike."""
+        where = f"{rows_named(numbers)}, column {shortened(self.header.name(place))}"
+        if self.is_workbook and isinstance(value, Unreadable):
+            letters = column_letters(place)
+            where += f" ({listed(f'{letters}{number}' for number in sorted(numbers))})"
+        return f"{where}: {quoted(value)} "
+
+
+def select_rows(
+    source: Source, options: ImportOptions, meanings: Meanings, progress: Progress
+) -> Selection:
+    header = find_header(source, options.mapped())
+    places = choose_columns(header, options.mapped())
+    context = context_places(header.names, places.values())
+    selection = Selection(
+        header, places, context, Filter(header, options.conditions()), source.is_workbook
+    )
+    _walk(selection, source.name, meanings, progress)
+    for (place, value), numbers in selection.filter.undecided.items():
+        cause = selection.locate(numbers, place, value) + value.cause
+        selection.problems.append(Notice(cause, value.remedy))
+    unmatched = selection.filter.unmatched()
+    if selection.filtered_out and not selection.rows and not selection.problems:
+        causes = [f"The filter leaves no rows of {source.name}.", *(n.cause for n in unmatched)]
+        raise FileError(" ".join(causes), Remedy("Check {}.", Input("where")))
+    selection.warnings += unmatched
+    return selection
+
+
+def _walk(selection: Selection, name: str, meanings: Meanings, progress: Progress) -> None:
+    header, places, grid = selection.header, selection.places, selection.header.grid
+    shape = TextShape(header, places, meanings) if grid.delimiter else None
+    furniture, passed_over = Furniture(meanings), defaultdict(list)
+    again, under_header = selection.columns, True
+    unnamed = {place for place, each in enumerate(header.names) if _NO_NAME.fullmatch(each)}
+    unnamed -= {*places.values(), *selection.filter.wanted}
+    for number, row in grid.rows():
+        if number <= header.row or not row:
+            continue
+        check_rows(name, number - header.row)
+        progress(number, grid.length)
+        if shape and not shape.admits(number, row):
+            continue
+        cells = _cells(grid, number, row, places)
+        if not any(cells.values()) or cells == again:
+            continue
+        if kind := furniture.kind(cells, row, under_header=under_header):
+            passed_over[kind].append(number)
+            if shape:
+                shape.pass_over()
+            continue
+        under_header = False
+        if not selection.filter.keeps(number, row):
+            selection.filtered_out += 1
+            continue
+        context = tuple(cell_at(row, place) for place in selection.context)
+        selection.rows.append(Row(number, cells, context))
+        if shape:
+            shape.keep(number, row)
+        if unnamed or len(row) > len(header.columns):
+            _note_unnamed(selection, row, unnamed)
+    for kind, numbers in passed_over.items():
+        selection.warnings.append(Notice(f"{rows_named(numbers)}: passed over as {kind}."))
+    if shape:
+        selection.problems += shape.problems()
+        selection.warnings += shape.warnings()
+
+
+def _cells(grid: Grid, number: int, row: Values, places: Mapping[str, int]) -> dict[str, Cell]:
+    cells = {name: cell_at(row, place) for name, place in places.items()}
+    for span in grid.spans.get(number, ()):
+        covered = [name for name, place in places.items() if place in span[1:]]
+        # An ID merged across a row is a heading, and a result merged over its date is no date.
+        if covered and span.start != places["patient"]:
+            value = cell_at(row, span.start)
+            is_result = any(places[n] == span.start and FIELDS[n].holds == "word" for n in places)
+            cells |= {n: value for n in covered if not is_result or FIELDS[n].holds == "word"}
+    return cells
+
+
+def _note_unnamed(selection: Selection, row: Values, unnamed: set[int]) -> None:
+    """`unnamed` has the places in the header that are still to show a value."""
+    known = selection.unnamed
+    if len(known) >= MOST_NAMED:
+        return
+    for place in (*unnamed, *range(len(selection.header.columns), len(row))):
+        if place < len(row) and row[place] not in (None, "") and (value := cell(row[place])):
+            known.setdefault(place, value)
+            unnamed.discard(place)

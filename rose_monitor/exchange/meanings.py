@@ -1,0 +1,73 @@
+"""The words that a trial and its user know, for making sense of a cell."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+from rose_monitor.exchange.cells import UNCOMPUTED, Cell, Formatted, match_key, spellings
+from rose_monitor.exchange.dates.spelling import looks_like_a_date
+from rose_monitor.exchange.fields import FIELDS, check_field
+from rose_monitor.exchange.options import misshapen
+from rose_monitor.patients.roster import Roster
+from rose_monitor.protocol.model import Protocol
+from rose_monitor.protocol.vocabulary import Vocabulary, words_for
+
+
+class Meanings:
+    """`replacements` are the user's choices of what a cell means, each FIELD:RAW=VALUE."""
+
+    def __init__(self, protocol: Protocol, roster: Roster, replacements: Sequence[str]) -> None:
+        self._protocol, self._roster = protocol, roster
+        self._words: dict[str, Vocabulary] = {}
+        self.replacements: defaultdict[str, dict[str, str]] = defaultdict(dict)
+        for text in replacements:
+            match = re.fullmatch(r"([^:]+):(.*)=([^=]*)", text)
+            if not match:
+                raise misshapen(text, "value", "FIELD:RAW=VALUE")
+            field = check_field(match[1], "value")
+            self.replacements[field][match_key(match[2])] = match[3].strip()
+
+    def words(self, field: str) -> Vocabulary:
+        if field not in self._words:
+            self._words[field] = words_for(field.removesuffix("_history"), self._protocol)
+        return self._words[field]
+
+    def word(self, field: str, value: Cell) -> str | None:
+        return self.words(field).meaning(str(value)) or self.words(field).meaning(match_key(value))
+
+    def is_replaced(self, field: str, raw: Cell) -> bool:
+        chosen = self.replacements[field]
+        if not chosen or raw == UNCOMPUTED:
+            return False
+        return any(match_key(each) in chosen for each in spellings(raw))
+
+    def spelling(self, field: str, raw: Cell) -> Cell:
+        """A formatted cell means what it shows, unless only what it holds makes sense."""
+        if not isinstance(raw, Formatted):
+            return raw
+        replaced = [each for each in spellings(raw) if self.is_replaced(field, each)]
+        is_label = FIELDS[field].holds in ("id", "text")
+        shown = [raw.shown] if is_label or self.is_value(field, raw.shown) else []
+        return [*replaced, *shown, raw.plain][0]
+
+    def replaced(self, field: str, raw: Cell) -> Cell:
+        value = self.spelling(field, raw)
+        if self.is_replaced(field, value):
+            return self.replacements[field][match_key(value)]
+        return value
+
+    def is_value(self, field: str, raw: Cell) -> bool:
+        """Whether the cell is surely one of the field's values. Free text never shows that."""
+        if raw == "":
+            return False
+        value = self.spelling(field, raw)
+        if self.is_replaced(field, value):
+            return True
+        match FIELDS[field].holds:
+            case "id":
+                return self._roster.resembles_someone(str(value))
+            case "word":
+                return self.word(field, value) is not None
+            case "date":
+                return looks_like_a_date(value)
+        return False

@@ -1,0 +1,52 @@
+"""Whose data a file holds. Each import's audit entry stores this: add fields, never rename."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from rose_monitor.grammar import named
+from rose_monitor.user_text import folded
+
+ACCEPTED = "accepted reads"
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Each part is empty where the file did not say."""
+
+    studies: tuple[str, ...] = ()
+    evaluators: tuple[str, ...] = ()
+    reader: str | None = None
+    """Which of an evaluator's readers, or `ACCEPTED` for whichever was accepted at each visit."""
+
+    def departures(self, earlier: Sequence["Provenance"]) -> Iterator[str]:
+        """How this differs from the latest earlier import that said. `earlier` is oldest first."""
+        study = next((each for each in reversed(earlier) if each.studies), None)
+        if study and _keys(self.studies) - _keys(study.studies):
+            yield (
+                f"The file is from study {named(self.studies)}, and earlier imports were from "
+                f"{named(study.studies)}."
+            )
+        read = next((each for each in reversed(earlier) if each.evaluation), None)
+        if read and self._is_another_evaluation_than(read):
+            yield (
+                f"The file's evaluator is {self.evaluation}, and that of earlier imports was "
+                f"{read.evaluation}."
+            )
+
+    @property
+    def evaluation(self) -> str:
+        if self.evaluators and self.reader:
+            return f"{named(self.evaluators)} ({self.reader})"
+        return named(self.evaluators) or self.reader or ""
+
+    def _is_another_evaluation_than(self, other: "Provenance") -> bool:
+        mine, theirs = _keys(self.evaluators), _keys(other.evaluators)
+        if self.reader and other.reader and folded(self.reader) != folded(other.reader):
+            return True
+        if self.reader == other.reader == ACCEPTED and mine & theirs:
+            return False
+        return bool(theirs and mine - theirs)
+
+
+def _keys(names: Iterable[str]) -> set[str]:
+    return set(map(folded, names))
