@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from rose_monitor.exchange.fields import field_under
+from rose_monitor.patients.model import KINDS
 
 # Under a heading such as Response, these name the response itself.
 _THE_THING_ITSELF = re.compile(
@@ -44,7 +45,11 @@ def joined(
             continue
         both = f"{heading} {bottom}"
         itself = (heading,) if _THE_THING_ITSELF.fullmatch(bottom) else ()
-        column = Column(both, (f"{bottom} {heading}", bottom, *itself))
+        # Under a result, Site is a part of the body or whose read it is. Nothing would refuse that.
+        is_mistakable = field_under(bottom) == "site" and field_under(heading) in KINDS
+        column = Column(
+            both, (f"{bottom} {heading}", *([] if is_mistakable else [bottom]), *itself)
+        )
         if is_whole and counts[bottom] == 1 and column.field == field_under(bottom):
             column = Column(bottom, (both,))
         columns.append(column)

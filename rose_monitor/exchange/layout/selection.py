@@ -117,7 +117,8 @@ def _walk(selection: Selection, name: str, meanings: Meanings, progress: Progres
         cells = _cells(grid, number, row, places)
         if not any(cells.values()) or cells == again:
             continue
-        if kind := furniture.kind(cells, row, under_header=under_header):
+        kind = furniture.kind(cells, row, under_header=under_header)
+        if kind := kind or ("a heading" if _is_heading(grid, number, places) else None):
             passed_over[kind].append(number)
             if shape:
                 shape.pass_over()
@@ -139,13 +140,21 @@ def _walk(selection: Selection, name: str, meanings: Meanings, progress: Progres
         selection.warnings += shape.warnings()
 
 
+def _is_heading(grid: Grid, number: int, places: Mapping[str, int]) -> bool:
+    """Whether one merged cell covers both the ID and something else that is read."""
+    return any(
+        places["patient"] in span and sum(place in span for place in set(places.values())) > 1
+        for span in grid.spans.get(number, ())
+    )
+
+
 def _cells(grid: Grid, number: int, row: Values, places: Mapping[str, int]) -> dict[str, Cell]:
     cells = {name: cell_at(row, place) for name, place in places.items()}
     for span in grid.spans.get(number, ()):
         covered = [name for name, place in places.items() if place in span[1:]]
-        # An ID merged across a row is a heading, and a result merged over its date is no date.
-        if covered and span.start != places["patient"]:
+        if covered and places["patient"] not in span:
             value = cell_at(row, span.start)
+            # A result that is merged over its date is no date.
             is_result = any(places[n] == span.start and FIELDS[n].holds == "word" for n in places)
             cells |= {n: value for n in covered if not is_result or FIELDS[n].holds == "word"}
     return cells
