@@ -92,12 +92,13 @@ class _Search:
 
     def candidates(self) -> Iterator[tuple[int, Header]]:
         """Each early row that names a patient column, with how many of its columns are known."""
-        rows = self._first_rows()
+        rows, taken = self._first_rows(), None
         for number, names in rows.items():
             patient = next((place for place, n in enumerate(names) if self._is_patient(n)), None)
-            if patient is None:
+            if patient is None or number == taken:
                 continue
             header = max(self._readings(rows, number, patient), key=self._score)
+            taken = header.row  # The lower of two rows is not tried alone.
             if sum(map(bool, header.names)) > 1:
                 yield self._score(header), header
 
