@@ -127,7 +127,7 @@ def _prepare(
 
 
 def _departures(snapshot: Snapshot, work: _Prepared) -> list[str]:
-    from rose_monitor.exchange.scope import implied_provenance
+    from rose_monitor.exchange.layout.context import implied_provenance
 
     earlier = [
         each.provenance or implied_provenance(each.where)

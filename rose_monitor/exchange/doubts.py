@@ -3,7 +3,15 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from rose_monitor.exchange.cells import Cell, column_letters, listed, quoted, rows_named, shortened
+from rose_monitor.exchange.cells import (
+    Cell,
+    column_letters,
+    listed,
+    quoted,
+    rows_named,
+    seems_misread,
+    shortened,
+)
 from rose_monitor.exchange.fields import FIELDS, field_under, header_key
 from rose_monitor.exchange.layout.selection import Row, Selection
 from rose_monitor.exchange.meanings import Meanings
@@ -13,9 +21,6 @@ from rose_monitor.patients.model import KINDS
 from rose_monitor.protocol.vocabulary import is_not_known
 from rose_monitor.user_text import GUESSED_CODE_PAGE
 
-# Western text has accented letters among plain ones; another code page misread has runs of
-# them, or symbols.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÿŒœŠšŽžµ°ºª’–—]")
 # What pandas, R, SAS, a database or a person adds to the second column of one name.
 _REPEAT_MARK = re.compile(r"(?:[\W_]*(?:duplicated)?\d{1,5}\)?|[._][xy]|[\W_]+copy\)?)$", re.I)
 
@@ -95,7 +100,7 @@ def check_code_page(selection: Selection) -> None:
     texts = (str(value) for row in selection.rows for value in row.cells.values())
     accented = sorted({text for text in texts if not text.isascii()})
     advice = "give {}, such as cp1250, cp1251 or cp1252."
-    if doubtful := [text for text in accented if _NOT_WESTERN.search(text)]:
+    if doubtful := list(filter(seems_misread, accented)):
         selection.problems.append(
             Notice(
                 f"The file is not UTF-8, and {quoted(doubtful[0])} seems misread.",

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rose_monitor.errors import FileError
+from rose_monitor.exchange.cells import seems_misread
 from rose_monitor.exchange.fields import check_field
 from rose_monitor.files import MEGABYTE, PathLike, read_bytes
 from rose_monitor.grammar import suggestion
@@ -67,8 +68,11 @@ class ImportOptions:
     @classmethod
     def read(cls, file: PathLike) -> "ImportOptions":
         path = Path(file)
+        text, guessed = decode(read_bytes(path, MEGABYTE), path.name)
+        if guessed and seems_misread(text):
+            raise FileError(f"{path} is not UTF-8, and seems misread.", "Save it again as UTF-8.")
         try:
-            saved = tomllib.loads(decode(read_bytes(path, MEGABYTE), path.name)[0])
+            saved = tomllib.loads(text)
         except tomllib.TOMLDecodeError as error:
             raise FileError(f"{path} is not valid TOML: {error}.") from None
         known = [field.name for field in fields(cls)]

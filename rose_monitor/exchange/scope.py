@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from rose_monitor.exchange.cells import LONGEST_QUOTED, listed, match_key, shortened
 from rose_monitor.exchange.fields import header_key
-from rose_monitor.exchange.layout.context import Aspect, aspect_under
+from rose_monitor.exchange.layout.context import FLAGGED, Aspect, aspect_under
 from rose_monitor.exchange.layout.selection import Row, Selection
 from rose_monitor.exchange.meanings import Meanings
 from rose_monitor.notices import Input, Notice, Remedy
@@ -34,7 +34,6 @@ _CDISC_EVALUATOR = re.compile("[a-z]{0,2}eval|parqual")
 _ROLE = re.compile(
     r"^(inv|site$)|investigator|central|independent|local|bicr|^irc|irf|reader|radiol"
 )
-_YES = ("y", "yes", "1", "true")
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ class Scope:
         with_outcome = [row for row in rows if _has_outcome(row, meanings)]
         columns = list(self._columns(rows, with_outcome))
         is_accepted = any(
-            each.aspect == "accepted" and each.values and each.values.keys() <= set(_YES)
+            each.aspect == "accepted" and each.values and each.values.keys() <= FLAGGED
             for each in columns
         )
         columns = [each for each in columns if each.aspect in _PLURALS and self._counts(each)]
@@ -187,13 +186,3 @@ def _where(column: str, value: str = "VALUE") -> Input:
     return Input(
         "where", f"{shortened(column)}={value if len(value) <= LONGEST_QUOTED else 'VALUE'}"
     )
-
-
-def implied_provenance(where: Sequence[str]) -> Provenance:
-    """What an import's filter shows of it, where nothing more was kept."""
-    asked = defaultdict(list)
-    for column, _, value in (text.partition("=") for text in where):
-        asked[aspect_under(column)].append(value.strip())
-    is_accepted = any(match_key(value) in _YES for value in asked["accepted"])
-    reader = ACCEPTED if is_accepted else next(iter(asked["reader"]), None)
-    return Provenance(tuple(asked["study"]), tuple(asked["evaluator"]), reader)

@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from rose_monitor import ImportOptions
+from rose_monitor import ImportOptions, RoseError
 from rose_monitor.exchange.advice import without_given
 from rose_monitor.notices import Input, Notice, Remedy
 from tests.exchange.stored import said, stored
@@ -179,3 +179,15 @@ def test_the_rest_of_a_remedy_stays():
     remedy = Remedy("Mend {}. Or give {}. Or give {}.", "it", Input("known_only"), Input("sheet"))
     notice = without_given(Notice("No.", remedy), ImportOptions(known_only=True))
     assert (notice, notice.field) == ("No. Mend it. Or give --sheet.", "sheet")
+
+
+def test_a_count_of_records_that_is_no_number(trial):
+    endless = ndjson(FORTY).replace(b'"records": 40', b'"records": Infinity')
+    trial.refuses("declares inf records", "load", endless, ending=".ndjson")
+
+
+def test_saved_options_in_another_code_page(trial):
+    western = trial.write('value = ["site:Zürich=Zurich"]'.encode("cp1252"))
+    assert ImportOptions.read(western).value == ["site:Zürich=Zurich"]
+    with pytest.raises(RoseError, match="Save it again as UTF-8"):
+        ImportOptions.read(trial.write('value = ["site:Москва=Moscow"]'.encode("cp1251")))

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from rose_monitor import Database, conduct
-from rose_monitor.exchange.scope import implied_provenance
+from rose_monitor.exchange.layout.context import implied_provenance
 from rose_monitor.patients.provenance import Provenance
 from rose_monitor.store.imports import load_imports
 from tests.exchange.stored import said, stored

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from rose_monitor.errors import FileError
+from rose_monitor.exchange.cells import match_key, shortened
 from rose_monitor.exchange.formats.grid import Grid, Values, named_grid
 from rose_monitor.exchange.formats.json_cursor import Cursor
 from rose_monitor.exchange.formats.sas_dates import dated_rows
@@ -76,8 +77,8 @@ def _of_dataset(name: str, dataset: dict[str, Any], columns: list[Any], rows: Ro
         check_rows(name, length)
         if not isinstance(row, list) or len(row) != len(columns):
             raise ValueError(f"row {length} does not match the columns")
-    if dataset.get("records", length) != length:
-        raise ValueError(f"it declares {int(dataset['records'])} records and has {length}")
+    if match_key(declared := str(dataset.get("records", length))) != str(length):
+        raise ValueError(f"it declares {shortened(declared)} records and has {length}")
     header = [str(column["name"]) for column in columns]
     formats = [str(column.get("displayFormat", "")) for column in columns]
     return named_grid(name, header, lambda: dated_rows(rows(), formats), length)

@@ -1,10 +1,13 @@
 """Columns that feed no field, and say what a row is of: its study, test, evaluator or form."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import Literal
 
+from rose_monitor.exchange.cells import match_key
 from rose_monitor.exchange.fields import header_key
+from rose_monitor.patients.provenance import ACCEPTED, Provenance
 
 Aspect = Literal["study", "parameter", "criteria", "evaluator", "reader", "accepted", "repeat"]
 
@@ -21,6 +24,7 @@ _HEADERS: dict[Aspect, str] = {
     "repeat": "(redcap)?(repeatinstance|repeatinstrument|eventname)",
 }
 _PATTERNS = {aspect: re.compile(pattern) for aspect, pattern in _HEADERS.items()}
+FLAGGED = {"y", "yes", "1", "true"}
 MOST_COLUMNS = 20
 
 
@@ -34,3 +38,13 @@ def aspect_under(header: str) -> Aspect | None:
 def context_places(names: Sequence[str], taken: Collection[int]) -> list[int]:
     places = [p for p, name in enumerate(names) if p not in taken and aspect_under(name)]
     return places[:MOST_COLUMNS]
+
+
+def implied_provenance(where: Sequence[str]) -> Provenance:
+    """What an import's filter shows of it, where nothing more was kept."""
+    asked = defaultdict(list)
+    for column, _, value in (text.partition("=") for text in where):
+        asked[aspect_under(column)].append(value.strip())
+    is_accepted = any(match_key(value) in FLAGGED for value in asked["accepted"])
+    reader = ACCEPTED if is_accepted else next(iter(asked["reader"]), None)
+    return Provenance(tuple(asked["study"]), tuple(asked["evaluator"]), reader)
