@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint benchmarks picture
+.PHONY: demo serve test lint benchmarks picture
 
 demo: .venv/installed
 	$(BIN)/rose demo
 
+serve: .venv/installed
+	$(BIN)/rose serve --demo
+
 test: lint
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto -rsfE
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 import rose_monitor
 
-NAMES = ("designs", "entry", "waiting", "imports", "reports")
+NAMES = ("designs", "entry", "waiting", "imports", "reports", "serving")
 """The modules here that have a `measure`."""
 
 
@@ -17,10 +17,12 @@ def main(names: list[str]) -> int:
     for name in names or NAMES:
         with TemporaryDirectory() as folder:
             for result in import_module(f"benchmarks.{name}").measure(Path(folder)):
-                verdict = "within" if result.measured <= result.budget else "OVER"
-                missed += verdict == "OVER"
-                figure = f"{result.measured:.2f} {result.unit}"
-                print(f"{result.what}: {figure} ({verdict} {result.budget})")
+                is_over = result.budget is not None and result.measured > result.budget
+                verdict = f" ({'OVER' if is_over else 'within'} {result.budget})" * bool(
+                    result.budget
+                )
+                missed += is_over
+                print(f"{result.what}: {result.measured:.2f} {result.unit}{verdict}")
     return min(1, missed)
 
 

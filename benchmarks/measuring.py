@@ -32,7 +32,8 @@ class Cost:
 class Result:
     what: str
     measured: float
-    budget: float
+    budget: float | None
+    """None for a figure that is only reported."""
     unit: str
 
 

@@ -104,7 +104,9 @@ def as_typed(term: Input | Action) -> str:
     flag = _FLAGS.get(term.name, f"--{term.name.replace('_', '-')}")
     if term.value is None:
         return flag
-    return f"{flag} '{term.value}'" if term.name == "value" else f"{flag} {term.value}"
+    if term.name == "value" or " " in term.value:
+        return "{} '{}'".format(flag, term.value.replace("'", "'\\''"))
+    return f"{flag} {term.value}"
 
 
 def command_line(action: Action) -> str:

@@ -38,7 +38,7 @@ def first_arguments(called):
 
 def test_nothing_below_the_front_ends_spells_a_flag_or_a_command():
     texts = [n.value for n in NODES if isinstance(n, ast.Constant) and isinstance(n.value, str)]
-    spelled = re.compile(rf"(?<![\w-])--[a-z]|\brose ({'|'.join(main.commands)})\b|ROSE_[A-Z]")
+    spelled = re.compile(rf"(?<![\w!-])--[a-z]|\brose ({'|'.join(main.commands)})\b|ROSE_[A-Z]")
     assert len(texts) > 1000
     assert [text for text in texts if spelled.search(text)] == []
 

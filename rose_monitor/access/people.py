@@ -119,3 +119,13 @@ def check_compatible(person: Person, new: Grant) -> None:
             "Revoke the other role first.",
             field="role",
         )
+
+
+@dataclass(frozen=True)
+class Signed:
+    """What a signature shows wherever it appears. It is open."""
+
+    what: str
+    printed_name: str
+    time: str
+    meaning: str

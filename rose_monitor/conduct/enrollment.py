@@ -33,9 +33,10 @@ from rose_monitor.protocol.model import Arm
 from rose_monitor.serializing import canonical
 from rose_monitor.store.database import Database
 from rose_monitor.store.ledger import Event, Ledger
+from rose_monitor.store.patient_changes import save_patient
 from rose_monitor.store.reading import first_enrolled_by, load_enrollment
 from rose_monitor.store.records import Allocation, TrialRecord
-from rose_monitor.store.writing import add_allocation, save_patient
+from rose_monitor.store.writing import add_allocation
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rose_monitor import clock
+from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.enrollment import enrollment_warnings
 from rose_monitor.conduct.arguments import calendar, optional_day, optional_reason
+from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import current, prepared
 from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.errors import EntryError, FileError
@@ -22,9 +24,9 @@ from rose_monitor.patients.when import When
 from rose_monitor.store.database import Database
 from rose_monitor.store.imports import add_import, load_imports
 from rose_monitor.store.ledger import Event, Ledger
+from rose_monitor.store.patient_changes import save_patient
 from rose_monitor.store.records import TrialRecord
 from rose_monitor.store.snapshot import Snapshot
-from rose_monitor.store.writing import save_patient
 
 if TYPE_CHECKING:
     from rose_monitor.exchange.reading import Reading
@@ -55,6 +57,7 @@ class _Prepared:
     plan: ImportPlan
 
 
+@needs(Permission.IMPORT)
 def import_file(
     db: Database,
     trial: str,

@@ -10,13 +10,19 @@ from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.model import LookData
 from rose_monitor.analysis.since import (
     HeldLook,
+    HeldUpdate,
 )
 from rose_monitor.conduct.arguments import optional_day, optional_reason
 from rose_monitor.conduct.held_looks import seen_today
-from rose_monitor.conduct.look_requests import REDO_NEEDS_REASON, LookRequest, redo_needs_reason
+from rose_monitor.conduct.look_requests import (
+    REDO_NEEDS_REASON,
+    LookRequest,
+    interim_number,
+    redo_needs_reason,
+)
 from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import appended, current, log_closed_access, verified
-from rose_monitor.conduct.updates import hold_update
+from rose_monitor.conduct.updates import hold_update, update_shown_again
 from rose_monitor.errors import LookError, NotFoundError, StaleError
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.patients.calendar import Day
@@ -59,6 +65,19 @@ def analyze(
             )
         return hold_update(db, trial, request)
     return preview(db, trial, request) if dry_run else hold(db, trial, request)
+
+
+@needs(Permission.SEE_CLOSED)
+def held_look(
+    db: Database, trial: str, kind: str, *, look: int | None = None
+) -> HeldLook | HeldUpdate:
+    """A look, or the numbered update, as it was frozen. This never holds one."""
+    record = verified(db, trial)
+    if kind == "update" and look and 0 < look <= len(record.updates):
+        return update_shown_again(db, record, record.updates[look - 1])
+    if kind != "update" and (held := record.look(interim_number(record, kind, look))):
+        return _shown_again(db, record, held, None)
+    raise NotFoundError("No such look stands.")
 
 
 def hold(db: Database, trial: str, request: LookRequest) -> HeldLook:

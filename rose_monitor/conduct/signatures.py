@@ -29,7 +29,7 @@ def check_signatures(connection: Connection, record: TrialRecord) -> None:
         e.stamp.entry: entry_hash(connection, e.stamp.entry) for e in record.recorded_decisions
     }
     for report in kept_reports(connection, record.id):
-        report_content(connection, report)
+        report_content(connection, report.stamp.entry, report.sha256)
         hashes[report.stamp.entry] = report.sha256
     for each in record.signatures:
         place = f"The signature in audit entry {each.stamp.entry} of {record.id}"

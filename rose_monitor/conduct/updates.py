@@ -34,8 +34,7 @@ def hold_update(db: Database, trial: str, request: LookRequest) -> HeldUpdate:
         record = verified(db, trial)
         held, data = update_data(record, request)
         if held and not request.redo:
-            log_closed_access(db, record.id, "analyze", f"{UPDATE} at cut-off {held.cutoff}")
-            return update_seen_today(record, held)
+            return update_shown_again(db, record, held)
         if held and not request.reason:
             raise redo_needs_reason()
         slot = (
@@ -50,6 +49,11 @@ def hold_update(db: Database, trial: str, request: LookRequest) -> HeldUpdate:
             after = current(db, trial)
             stored = next(e for e in after.every_update_version if e.stamp.entry > record.sequence)
             return replace(update_seen_today(after, stored), newly_held=True)
+
+
+def update_shown_again(db: Database, record: TrialRecord, held: FrozenUpdate) -> HeldUpdate:
+    log_closed_access(db, record.id, "analyze", f"{UPDATE} at cut-off {held.cutoff}")
+    return update_seen_today(record, held)
 
 
 def update_data(record: TrialRecord, request: LookRequest) -> tuple[FrozenUpdate | None, LookData]:

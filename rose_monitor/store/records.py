@@ -6,6 +6,7 @@ from datetime import date
 from functools import cached_property
 from math import inf
 
+from rose_monitor.access.people import Signed
 from rose_monitor.analysis.cohorts import in_cohorts
 from rose_monitor.analysis.history import Amendment, Decision, relabellings, stopping_decision
 from rose_monitor.analysis.model import Analysis, FollowUp, LookData, look_name
@@ -35,6 +36,9 @@ class Signature:
     printed_name: str
     meaning: str
     stamp: Stamp
+
+    def shown(self, what: str) -> Signed:
+        return Signed(what, self.printed_name, self.stamp.time, self.meaning)
 
 
 @dataclass(frozen=True)

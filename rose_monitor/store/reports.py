@@ -43,14 +43,12 @@ def kept_reports(connection: Connection, trial: str) -> list[KeptReport]:
     ]
 
 
-def report_content(connection: Connection, report: KeptReport) -> bytes:
-    stored = connection.scalar(select(tables.reports.c.content).filter_by(entry=report.stamp.entry))
+def report_content(connection: Connection, entry: int, sha256: str) -> bytes:
+    stored = connection.scalar(select(tables.reports.c.content).filter_by(entry=entry))
     with suppress(ValueError, TypeError):
-        if hashlib.sha256(content := base64.b64decode(stored or "")).hexdigest() == report.sha256:
+        if hashlib.sha256(content := base64.b64decode(stored or "")).hexdigest() == sha256:
             return content
-    raise RecordAlteredError(
-        f"The report that audit entry {report.stamp.entry} kept does not match its hash."
-    )
+    raise RecordAlteredError(f"The report that audit entry {entry} kept does not match its hash.")
 
 
 def entry_hash(connection: Connection, entry: int) -> str | None:

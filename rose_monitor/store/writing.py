@@ -10,7 +10,6 @@ from rose_monitor.protocol.model import ARMS, Protocol, fingerprint
 from rose_monitor.serializing import canonical
 from rose_monitor.store import tables
 from rose_monitor.store.ledger import Event, Ledger, new_salt, open_event, salted_hash
-from rose_monitor.store.patient_changes import save_patient as save_patient
 from rose_monitor.store.records import Allocation, ProtocolVersion
 from rose_monitor.version import __version__
 

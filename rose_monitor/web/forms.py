@@ -10,6 +10,7 @@ from werkzeug.wrappers import Response as AnyResponse
 
 from rose_monitor.access.credentials import Proof
 from rose_monitor.errors import NotFoundError, RoseError, StaleError
+from rose_monitor.reports.document import Paragraph
 from rose_monitor.web.blocks import Block, Field, Form
 from rose_monitor.web.page import page, status_of
 from rose_monitor.web.routing import person
@@ -144,6 +145,12 @@ def proof_fields() -> list[Field]:
         autocomplete="one-time-code",
     )
     return [password, code] if person().uses_codes else [password]
+
+
+def signing_text(meaning: str) -> Paragraph:
+    return Paragraph(
+        f"You sign as {person().full_name}, and your signature means: “{meaning}”", "headline"
+    )
 
 
 def proof_of(values: Values) -> Proof:

@@ -62,6 +62,10 @@ def download(content: bytes, name: str, kind: str) -> Response:
     return response
 
 
+def pdf_download(content: bytes, name: str) -> Response:
+    return download(content, f"{name}.pdf", "application/pdf")
+
+
 def _answer(work: Work, job: Job) -> AnyResponse:
     try:
         return work.then(job.result())

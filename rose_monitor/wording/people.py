@@ -1,7 +1,11 @@
 """People and signatures in words."""
 
-from rose_monitor.access.people import Grant, Person
+from collections.abc import Sequence
+
+from rose_monitor.access.people import Grant, Person, Signed
 from rose_monitor.access.roles import SITE_BOUND
+from rose_monitor.grammar import sentence_case
+from rose_monitor.wording.table import Table
 
 
 def role_text(grant: Grant) -> str:
@@ -23,3 +27,11 @@ def author_text(name: str, authenticated: bool) -> str:
 
 def time_text(timestamp: str) -> str:
     return f"{timestamp[:10]} {timestamp[11:19]} UTC"
+
+
+def signatures_table(signatures: Sequence[Signed]) -> Table | None:
+    rows: list[tuple[str, ...]] = [
+        (sentence_case(e.what), e.printed_name, time_text(e.time), e.meaning) for e in signatures
+    ]
+    header = "Signed", "By", "At", "Meaning"
+    return Table("Electronic signatures", header, rows, text_columns=4) if rows else None

@@ -73,11 +73,11 @@ class Visitor:
     def token(self):
         return self.get("/login").form("Sign in").values["csrf_token"]
 
-    def crawl(self, start="/"):
+    def crawl(self, start="/", skip="^$"):
         """Every page that links lead to, by its address."""
         found, waiting = {}, [start]
         while waiting:
-            if (path := waiting.pop()) not in found:
+            if (path := waiting.pop()) not in found and not re.search(skip, path):
                 found[path] = self.get(path)
                 waiting += found[path].links.values()
         return found

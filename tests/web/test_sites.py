@@ -268,7 +268,7 @@ def test_users_text_stays_text(new_site):
     )
     site.trial.enroll(awkward, arm="low", site=awkward, date="2025-01-10")
     site.trial.adverse(awkward, term=awkward, grade=1, date="2025-02-01")
-    pages = [page for page in site.as_("manager").crawl().values() if page.html]
+    pages = [page for page in site.as_("manager").crawl(skip=r"\.pdf").values() if page.html]
     assert {page.status for page in pages} == {200}
     assert sum(awkward in page.text for page in pages) > 10
     assert not any(page.tree.findall(".//script") for page in pages)

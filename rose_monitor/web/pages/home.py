@@ -6,6 +6,7 @@ from flask import Response
 
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct import caseload
+from rose_monitor.conduct.releases import releases
 from rose_monitor.reports.document import Paragraph
 from rose_monitor.web.blocks import Block, Heading, Link, Links
 from rose_monitor.web.page import TRIAL_PAGES, links_to, page
@@ -31,5 +32,20 @@ def _trial(trial: str) -> Iterator[Block]:
     yield Links(links_to(TRIAL_PAGES, trial)[1:])
     if person().may(Permission.SEE_OPEN, trial):
         yield " ".join(standing(trial))
+    if person().may(Permission.SEE_RELEASED, trial):
+        yield from _to_read_or_sign(trial)
     if person().may(Permission.ENTER_DATA, trial):
         yield from work_blocks(trial, MOST_SHOWN)
+
+
+def _to_read_or_sign(trial: str) -> Iterator[Block]:
+    standing = [each for each in releases(database(), trial) if not each.superseded]
+    links = [
+        Link(
+            f"{'Read' if each.signature else 'Read and sign'} the closed report: "
+            f"{each.name.lower()}",
+            address("releases.one", trial=trial, entry=each.entry),
+        )
+        for each in standing[:1]
+    ]
+    yield Links(links, "list")

@@ -1,0 +1,161 @@
+"""The pages of a real server: in a large trial, with twenty people, and beside long work."""
+
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from datetime import date, timedelta
+from html import unescape
+from http.cookiejar import CookieJar
+from itertools import count
+from pathlib import Path
+from random import Random
+from statistics import median, quantiles
+from urllib.parse import urlencode
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
+
+from benchmarks import made_up
+from benchmarks.measuring import ROSE, Result
+from rose_monitor import Database, conduct
+
+PASSWORD = "a made-up pass phrase"
+PEOPLE, ROUNDS, SITES = 20, 30, 5
+THINKING_SECONDS = 2.0
+"""The mean pause between one person's pages, which is far brisker than real data entry."""
+
+
+class Person:
+    def __init__(self, address: str, name: str) -> None:
+        self.address, self._days = address, count()
+        self._opener = build_opener(ProxyHandler({}), HTTPCookieProcessor(CookieJar()))
+        self.send("/login", self.hidden("/login") | {"username": name, "password": PASSWORD})
+
+    def get(self, path: str) -> bytes:
+        with self._opener.open(self.address + path, timeout=300) as response:
+            return bytes(response.read())
+
+    def hidden(self, path: str) -> dict[str, str]:
+        found = re.findall(r'type="hidden" name="([^"]+)" value="([^"]*)"', self.get(path).decode())
+        return {name: unescape(value) for name, value in found}
+
+    def send(self, path: str, values: dict[str, str]) -> bytes:
+        with self._opener.open(self.address + path, urlencode(values).encode(), 300) as response:
+            return bytes(response.read())
+
+    def page(self, patient: int) -> float:
+        return _timed(lambda: self.get(f"/trials/T0/patients/P{patient}"))
+
+    def entry(self, patient: int) -> float:
+        """Sending an assessment, and getting the patient's page that confirms it."""
+        path, day = (
+            f"/trials/T0/patients/P{patient}/assessment",
+            date(2025, 1, 1) + timedelta(next(self._days)),
+        )
+        values = self.hidden(path) | {"date": str(day), "response": "SD"}
+        started = time.perf_counter()
+        assert b"Saved." in self.send(path, values)
+        return time.perf_counter() - started
+
+
+@contextmanager
+def served(folder: Path, patients: int, coordinators: int = 1) -> Iterator[tuple[str, int]]:
+    """A server's address and process ID. Coordinator n has the site of patient n."""
+    db = Database(made_up.filled_store(folder / f"{patients}.db", 1, patients))
+    conduct.analyze(db, "T0", "final", reason="To have a look to report")
+    roles = {f"site{n}": ("coordinator", [f"S{n % SITES}"]) for n in range(coordinators)}
+    for name, (role, sites) in (
+        roles | {"stats": ("statistician", []), "manager": ("data-manager", [])}
+    ).items():
+        conduct.add_user(db, name, password=PASSWORD)
+        conduct.grant(db, name, role, trial="T0", sites=sites)
+    with subprocess.Popen(
+        [ROSE, "serve", "--port", "0", "--db", db.location], stdout=subprocess.PIPE, text=True
+    ) as server:
+        assert server.stdout
+        try:
+            yield server.stdout.readline().split()[-1].rstrip("/"), server.pid
+        finally:
+            server.terminate()
+
+
+def measure(folder: Path) -> Iterator[Result]:
+    with served(folder, 60) as (small, _), served(folder, 6000) as (large, process):
+        people = Person(small, "site0"), Person(large, "site0")
+        for name, action in {"A patient's page": Person.page, "An entry": Person.entry}.items():
+            rounds = [[action(each, SITES * (n % 12)) for each in people] for n in range(ROUNDS)]
+            few, many = map(median, zip(*rounds, strict=True))
+            yield Result(
+                f"{name} ({1000 * many:.0f} ms), 6,000 patients against 60", many / few, 2, "times"
+            )
+        for path in ("/", "/trials/T0/patients", "/trials/T0/status"):
+            Person(large, "manager").get(path)
+        yield from _memory("with 6,000 patients", process)
+    with served(folder, 600, PEOPLE) as (address, process):
+        yield from _twenty_people(address)
+        yield from _beside_long_work(address, folder)
+        yield from _memory("after all that, with 600 patients", process)
+
+
+def _twenty_people(address: str) -> Iterator[Result]:
+    people = [Person(address, f"site{number}") for number in range(PEOPLE)]
+
+    def working(number: int, thinking: float) -> list[float]:
+        pause, costs = Random(number), []
+        for turn in range(ROUNDS // 3):
+            for action in (Person.page, Person.entry):
+                time.sleep(pause.uniform(0, 2 * thinking))
+                costs.append(action(people[number], number + PEOPLE * turn))
+        return costs
+
+    for thinking, pace in ((THINKING_SECONDS, "a page every two seconds"), (0, "never pausing")):
+        with ThreadPoolExecutor(PEOPLE) as pool:
+            costs = [
+                c for each in pool.map(working, range(PEOPLE), [thinking] * PEOPLE) for c in each
+            ]
+        aim, what = 100 if thinking else None, f"20 people on 600 patients, {pace}"
+        yield Result(f"{what}, median", 1000 * median(costs), aim, "ms")
+        yield Result(f"{what}, 95th percentile", 1000 * quantiles(costs, n=20)[-1], aim, "ms")
+
+
+def _beside_long_work(address: str, folder: Path) -> Iterator[Result]:
+    site, stats, manager = (Person(address, name) for name in ("site0", "stats", "manager"))
+    patients = (SITES * (40 + n % 80) for n in count())
+    search = "p_high=0.5&delta=0.05&pcs_low=0.8&pcs_high=0.9&interims=0.5"
+    prepare = "/trials/T0/closed-reports/prepare"
+    work: dict[str, Callable[[], object]] = {
+        "a search": lambda: stats.get(f"/design?{search}"),
+        "a closed PDF": lambda: stats.send(prepare, stats.hidden(prepare) | {"which": "final"}),
+    }
+    work["an import of 2,000 patients"] = lambda: manager.get("/")
+    idle = median(site.entry(next(patients)) for _ in range(ROUNDS))
+    for name, action in work.items():
+        costs = []
+        with ThreadPoolExecutor(1) as pool:
+            running = pool.submit(action)
+            while not running.done():
+                costs.append(site.entry(next(patients)))
+                time.sleep(0.05)
+            running.result()
+        what = f"An entry during {name} (the slowest {1000 * max(costs):.0f} ms)"
+        yield Result(f"{what}, median against idle", median(costs) / idle, 3, "times")
+        yield Result(
+            f"{what}, 95th percentile against idle",
+            quantiles(costs, n=20, method="inclusive")[-1] / idle,
+            3,
+            "times",
+        )
+
+
+def _memory(when: str, process: int) -> Iterator[Result]:
+    if sys.platform == "linux":
+        (peak,) = re.findall(r"VmHWM:\s+(\d+)", Path(f"/proc/{process}/status").read_text())
+        yield Result(f"The server's peak memory, {when}", int(peak) * 1024 / 1e6, 250, "MB")
+
+
+def _timed(action: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    action()
+    return time.perf_counter() - started

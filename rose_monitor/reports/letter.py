@@ -1,0 +1,56 @@
+"""The sponsor's letter of a decision. Only open data reach this module."""
+
+from collections.abc import Sequence
+
+from rose_monitor.access.people import Signed
+from rose_monitor.analysis.history import Decision
+from rose_monitor.protocol.model import Protocol
+from rose_monitor.reports.document import Document, Paragraph, Section, facts
+from rose_monitor.wording.decisions import decision_sentence
+from rose_monitor.wording.people import signatures_table
+
+SCOPE = (
+    "This letter is for the sponsor's and the investigators' files. It has no results, and the "
+    "board's reasons stay closed until the trial is unblinded."
+)
+
+
+def decision_letter(
+    protocol: Protocol,
+    made: Decision,
+    look: str | None,
+    signatures: Sequence[Signed],
+    audit_head: str,
+) -> Document:
+    occasion = f"The decision was made on the {look}." if look else "No look had been held."
+    effect = (
+        "Randomization may go on."
+        if made.decision == "continue"
+        else "No more patients are to be randomized."
+    )
+    unsigned = Paragraph(
+        "This decision was recorded at the terminal, and has no electronic signature."
+    )
+    return Document(
+        name="Decision of the monitoring board",
+        trial=protocol.trial.id,
+        title=protocol.trial.title,
+        dateline=f"Meeting of {made.day}",
+        closed=False,
+        front=[
+            Paragraph(decision_sentence(protocol, made), "headline"),
+            facts(
+                {
+                    "Sponsor": protocol.trial.sponsor,
+                    "Investigator": protocol.trial.investigator,
+                    "Registry ID": protocol.trial.registry_id,
+                }
+            ),
+            Paragraph(f"{occasion} {effect}"),
+            Paragraph(SCOPE, "caveat"),
+        ],
+        sections=[
+            Section("Signatures", [signatures_table(signatures) or unsigned]),
+            Section("For checking", [facts({"Audit head": audit_head}, "hashes")]),
+        ],
+    )

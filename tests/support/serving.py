@@ -1,0 +1,41 @@
+"""`rose serve` as a real process on loopback, and a plain HTTP client for it."""
+
+import re
+from contextlib import contextmanager
+from http.cookiejar import CookieJar
+from urllib.parse import urlencode
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
+
+from tests.support.outside import start_rose
+
+
+@contextmanager
+def serving(*flags):
+    """Gives the process, with its `.address` and all that it `.printed` before that."""
+    process = start_rose("serve", "--port", "0", *flags)
+    try:
+        process.printed = ""
+        while not (found := re.search(r"Serving on (\S+)/", process.printed)):
+            line = process.stdout.readline()
+            assert line, process.stderr.read()
+            process.printed += line
+        process.address = found[1]
+        yield process
+    finally:
+        process.terminate()
+        _, process.logged = process.communicate(timeout=60)
+
+
+class Client:
+    def __init__(self):
+        self._opener = build_opener(ProxyHandler({}), HTTPCookieProcessor(CookieJar()))
+
+    def get(self, url):
+        with self._opener.open(url, timeout=120) as response:
+            return response.read().decode()
+
+    def send(self, url, to=None, **typed):
+        """Opens a form, and sends it with its hidden fields, to the same server or another."""
+        hidden = dict(re.findall(r'type="hidden" name="([^"]+)" value="([^"]*)"', self.get(url)))
+        with self._opener.open(to or url, urlencode(hidden | typed).encode(), 120) as response:
+            return response.read().decode()

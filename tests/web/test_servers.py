@@ -1,0 +1,115 @@
+"""Real servers: two on one database, one of them killed, and the demo."""
+
+import re
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from http.client import HTTPException
+from pathlib import Path
+from urllib.error import HTTPError
+
+import pytest
+from sqlalchemy import make_url
+
+from rose_monitor import conduct
+from tests.support.outside import finish, sql, start_rose
+from tests.support.protocols import fixed
+from tests.support.serving import Client, serving
+from tests.support.web import PASSWORD, hire
+
+PEOPLE, ENTRIES_EACH = 20, 6
+
+
+def as_the_daily_role(location):
+    page = (Path(__file__).parents[2] / "docs" / "protection.md").read_text()
+    grants = re.search(r"```sql\n(.*?)```", page, re.DOTALL)[1].replace("rose_user", "rose_server")
+    sql(location, *filter(str.strip, grants.split(";")), "ALTER ROLE rose_server LOGIN")
+    return make_url(location).set(username="rose_server").render_as_string(hide_password=False)
+
+
+@pytest.mark.parametrize("backend", ["postgres"])
+def test_twenty_people_on_two_servers_lose_nothing_when_one_is_killed(new_trial, quick_hashes):
+    trial = new_trial(design=fixed((20, 20, 0.1)))
+    for number in range(PEOPLE):
+        hire(trial, f"site{number}", "coordinator", [f"Site {number}"])
+    location, confirmed, doses, cut_off = as_the_daily_role(trial.location), [], {}, []
+    halfway = threading.Event()
+
+    def day_of(number):
+        client, patient = Client(), f"P{number}"
+        own, other = servers[number % 2].address, servers[1].address
+
+        def send(path, **typed):
+            try:
+                return client.send(own + path, **typed)
+            except HTTPError:
+                raise
+            except (OSError, HTTPException):  # The session carries over to the other server.
+                cut_off.append(number)
+                return client.send(other + path, **typed)
+
+        send("/login", username=f"site{number}", password=PASSWORD)
+        told = send(
+            "/trials/T/randomize",
+            step="confirm",
+            patient=patient,
+            site=f"Site {number}",
+            date="2025-01-10",
+        )
+        doses[patient] = re.search(r"is (\d+ mg)", told)[1]
+        for month in range(2, 2 + ENTRIES_EACH):
+            day = f"2025-{month:02}-01"
+            page = send(f"/trials/T/patients/{patient}/assessment", date=day, response="SD")
+            assert re.search("Saved|already says this", page)
+            confirmed.append((patient, day))
+            if len(confirmed) >= PEOPLE * ENTRIES_EACH // 3:
+                halfway.set()
+
+    with serving("--db", location) as first, serving("--db", location) as second:
+        servers = first, second
+        with ThreadPoolExecutor(PEOPLE) as pool:
+            days = [pool.submit(day_of, number) for number in range(PEOPLE)]
+            while not halfway.wait(0.1) and not all(each.done() for each in days):
+                pass
+            first.kill()
+            for each in days:
+                each.result()
+    assert (len(confirmed), bool(cut_off), second.logged) == (PEOPLE * ENTRIES_EACH, True, "")
+    entries = [each for each in trial.audit(closed=True) if each.action == "outcome"]
+    assert sorted((each.new["patient"], each.new["date"]) for each in entries) == sorted(confirmed)
+    assert all(e.authenticated and e.user == e.new["patient"].replace("P", "site") for e in entries)
+    assert {each.patient: each.dose for each in trial.patients(closed=True)} == doses
+    checked = conduct.verify(trial.db)
+    assert (checked.ok, checked.warnings) == (True, ())
+
+
+def test_the_demo_has_a_login_for_each_role_and_leaves_nothing(tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    with serving("--demo") as server:
+        logins = re.findall(r"^  ([a-z-]+) +(\S+) +(\S+)$", server.printed, re.MULTILINE)
+        assert [role for role, _, _ in logins] == [
+            "coordinator",
+            "data-manager",
+            "statistician",
+            "board",
+            "sponsor",
+            "admin",
+        ]
+        homes = [
+            Client().send(f"{server.address}/login", username=name, password=word)
+            for _, name, word in logins
+        ]
+    assert all("<h1>Today</h1>" in home for home in homes)
+    assert ("made-up" in homes[0], "Open queries" in homes[0]) == (True, True)
+    assert (server.address.startswith("http://127.0.0.1:"), list(tmp_path.iterdir())) == (True, [])
+
+
+def test_a_server_that_cannot_start_says_why(trial):
+    def refusal(*flags):
+        return finish(start_rose("serve", *flags), code=1)
+
+    assert "no database at rose.db" in refusal()
+    assert "--allow-http" in refusal("--host", "0.0.0.0", "--db", trial.location)
+    with serving("--db", trial.location) as server:
+        assert "Cannot listen" in refusal(
+            "--port", server.address.rpartition(":")[2], "--db", trial.location
+        )
