@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo serve test lint benchmarks picture
+.PHONY: demo serve test lint benchmarks pictures
 
 demo: .venv/installed
 	$(BIN)/rose demo
@@ -22,9 +22,10 @@ lint: .venv/installed-dev
 benchmarks: .venv/installed-dev
 	$(BIN)/python -m benchmarks
 
-picture: .venv/installed
+pictures: .venv/installed-dev
 	folder=$$(mktemp -d) && $(BIN)/rose demo $$folder && \
 	pdftoppm -png -singlefile -r 90 $$folder/final-closed.pdf docs/report && rm -r $$folder
+	$(BIN)/python -m tests.support.picture docs/page.png
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -39,7 +39,7 @@ def verify_trial(db: Database, trial: str) -> Verified:
             "ok": found.ok,
             "head": found.head,
             "problem": found.problem,
-            "warnings": found.warnings,
+            "warnings": [each.cause for each in found.warnings],
         }
         ledger.add(open_event(trial, "verify", None, said))
     return found

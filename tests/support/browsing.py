@@ -79,7 +79,7 @@ class Browsing:
 
     def sees(self, *wanted):
         for each in wanted:
-            assert each in self.text
+            assert each in self.text, f"No {each!r} in: {self.text}"
         return self
 
     def _only(self, found):

@@ -7,13 +7,15 @@ from werkzeug.wrappers import Response as AnyResponse
 
 from rose_monitor.conduct import sessions
 from rose_monitor.errors import EntryError
+from rose_monitor.grammar import sentence_case
 from rose_monitor.reports.document import Paragraph, facts
 from rose_monitor.web.blocks import Block, Field, Form, Heading, Link, Links
 from rose_monitor.web.forms import Answer, Values, form_page, hidden, is_secret, proof_of, typed
 from rose_monitor.web.page import done, page
 from rose_monitor.web.routing import Public, address, anonymous_database, database, person, route
 
-KEPT = "kept."
+KEPT, LONGEST_SHOWN = "kept.", 20_000
+_MACHINERY = re.compile(r"seen|step|next|username|(was|kept)\..*")
 NEW_PASSWORD = [
     Field(
         "new_password",
@@ -102,14 +104,9 @@ def ask_first() -> AnyResponse:
 
 def unsent_page() -> Response:
     """The form did not come from this browser's present session, so it is only shown back."""
-    shown = {
-        name: value[:2000]
-        for name, value in _unsaved().items()
-        if value and name not in ("seen", "step", "username")
-    }
     advice = "That form was opened before you last signed in, or not from here. Open it again."
     is_own = "db" in g and request.headers.get("Sec-Fetch-Site", "same-origin") == "same-origin"
-    echo: list[Block] = [Heading("What you had typed"), facts(shown)] if shown and is_own else []
+    echo: list[Block] = _typed_blocks(_unsaved()) if is_own else []
     return page(
         "Nothing was saved", advice, *echo, Links([Link("Go to the home page", "/")]), status=400
     )
@@ -132,9 +129,19 @@ def _form(wanted: str, kept: dict[str, str]) -> Form:
 
 
 def _send_again(target: str, kept: dict[str, str]) -> Response:
-    fields = [hidden(name.removeprefix(KEPT), value) for name, value in kept.items()]
+    sent = {name.removeprefix(KEPT): value for name, value in kept.items()}
+    fields = [hidden(*each) for each in sent.items()]
     advice = "You are signed in again. What you typed has not been saved yet."
-    return page("Send your form", advice, Form("Send it now", fields, target))
+    return page("Send your form", advice, *_typed_blocks(sent), Form("Send it now", fields, target))
+
+
+def _typed_blocks(sent: dict[str, str]) -> list[Block]:
+    shown = {
+        sentence_case(re.sub("[._]", " ", name)): value
+        for name, value in sent.items()
+        if 0 < len(value) <= LONGEST_SHOWN and not _MACHINERY.fullmatch(name)
+    }
+    return [Heading("What you had typed"), facts(shown)] if shown else []
 
 
 def _unsaved() -> dict[str, str]:
