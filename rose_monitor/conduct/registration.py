@@ -1,6 +1,6 @@
 """Starting, locking and amending a protocol."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,7 +13,7 @@ from rose_monitor.conduct.arguments import required_reason
 from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import current, prepared
 from rose_monitor.design.model import Progress, no_progress
-from rose_monitor.errors import ProtocolError
+from rose_monitor.errors import ProtocolError, StaleError
 from rose_monitor.files import PathLike, new_file
 from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Notice, Remedy
@@ -22,12 +22,13 @@ from rose_monitor.patients.outcome import covers
 from rose_monitor.protocol.allocation import new_seed
 from rose_monitor.protocol.doses import are_swapped
 from rose_monitor.protocol.model import Arms, Protocol, fingerprint
+from rose_monitor.protocol.text import ProtocolFile
 from rose_monitor.resources import shipped_folder
 from rose_monitor.serializing import canonical, from_json
 from rose_monitor.store.accounts import save_grant
 from rose_monitor.store.database import Database
-from rose_monitor.store.reading import latest_source, load_protocols, trial_ids
-from rose_monitor.store.records import TrialRecord
+from rose_monitor.store.reading import latest_source, load_protocols, trial_ids, trials_in
+from rose_monitor.store.records import ProtocolVersion, TrialRecord
 from rose_monitor.store.writing import add_protocol, add_trial
 from rose_monitor.user_text import folded
 
@@ -41,6 +42,8 @@ class Registered:
     version: int = 1
     changed: tuple[str, ...] = ()
     warnings: tuple[Notice, ...] = ()
+    is_repeat: bool = False
+    """The same request had been carried out already, so this one stored nothing."""
 
     @property
     def trial(self) -> str:
@@ -51,6 +54,14 @@ class Registered:
         return fingerprint(canonical(self.protocol))
 
 
+@dataclass(frozen=True)
+class Basis:
+    """The version that an amendment was written from."""
+
+    trial: str
+    version: int
+
+
 def init(file: PathLike = "protocol.toml", *, force: bool = False) -> Path:
     """Write a commented protocol to edit."""
     with new_file(Path(file), private=False, force=force) as written:
@@ -58,73 +69,156 @@ def init(file: PathLike = "protocol.toml", *, force: bool = False) -> Path:
     return Path(file)
 
 
-def preview(file: PathLike, *, progress: Progress = no_progress) -> Registered:
+def preview(file: ProtocolFile, *, progress: Progress = no_progress) -> Registered:
     """What `register` would lock. It needs no database."""
-    draft = _read(file)
-    _check_order(draft.arms)
-    protocol = _lock(draft, None, progress)
-    return Registered(protocol, warnings=draft.warnings + _doubts(protocol.arms))
+    return _first_version(_read(file), progress)
 
 
 @needs(Permission.REGISTER)
-def register(db: Database, file: PathLike, *, progress: Progress = no_progress) -> Registered:
-    """Compute a protocol's design and lock it. This creates the database if need be."""
+def check_registration(
+    db: Database, file: ProtocolFile, *, progress: Progress = no_progress
+) -> Registered:
+    """A `preview` that is refused, too, if the trial's ID is taken."""
     draft = _read(file)
-    _check_order(draft.arms)
-    protocol = _lock(draft, None, progress)
+    with db.reading() as snapshot:
+        if existing := _same_id(draft, trials_in(snapshot)):
+            raise _taken(existing)
+    return _first_version(draft, progress)
+
+
+@needs(Permission.REGISTER)
+def register(
+    db: Database,
+    file: ProtocolFile,
+    *,
+    previewed: str | None = None,
+    progress: Progress = no_progress,
+) -> Registered:
+    """Compute a protocol's design and lock it. This creates the database if need be.
+
+    With the fingerprint that was `previewed`, nothing else is locked, and asking twice is no error.
+    """
+    draft = _read(file)
+    new = _first_version(draft, progress)
+    _check_as_previewed(new, previewed)
     with db.writing(create=True) as ledger:
-        for existing in trial_ids(ledger.connection):
-            if folded(existing) == folded(protocol.trial.id):
-                raise ProtocolError(
-                    f"Trial {existing} is already registered.",
-                    Remedy("Change it with {}, or give this one another ID.", Action("amend")),
-                )
-        add_trial(ledger, protocol.trial.id, new_seed())
-        add_protocol(ledger, protocol, draft.block_sizes, draft.source)
+        if existing := _same_id(draft, trial_ids(ledger.connection)):
+            first = load_protocols(ledger.connection, existing).versions[0]
+            if previewed and _is_repeat(first, db, draft, previewed):
+                return replace(new, is_repeat=True)
+            raise _taken(existing)
+        add_trial(ledger, new.trial, new_seed())
+        add_protocol(ledger, new.protocol, draft.block_sizes, draft.source)
         if db.person:
-            save_grant(ledger, db.person.name, None, Grant("statistician", protocol.trial.id))
-    return Registered(protocol, warnings=draft.warnings + _doubts(protocol.arms))
+            save_grant(ledger, db.person.name, None, Grant("statistician", new.trial))
+    return new
 
 
 @needs(Permission.REGISTER)
 def amend(
     db: Database,
-    file: PathLike,
+    file: ProtocolFile,
     *,
     reason: str,
     dry_run: bool = False,
+    basis: Basis | None = None,
+    previewed: str | None = None,
     progress: Progress = no_progress,
 ) -> Registered:
-    """Add a protocol version, which governs the looks that are not yet held."""
+    """Add a protocol version, which governs the looks that are not yet held.
+
+    With a `basis`, it is refused unless that is the version in force. `previewed` is `register`'s.
+    """
     draft, reason = _read(file), required_reason(reason)
+    if basis and draft.trial.id != basis.trial:
+        raise ProtocolError(
+            f"{file} is for trial {draft.trial.id}, and this is {basis.trial}.",
+            "An amendment cannot change the id in [trial].",
+            field="trial.id",
+        )
     db = db.permitted(Permission.AMEND, draft.trial.id)
     lock = cache(lambda previous: _lock(draft, from_json(Protocol, previous), progress))
 
     def prepare(record: TrialRecord) -> tuple[TrialRecord, Registered]:
+        if basis and basis.version != len(record.versions):
+            for later in record.versions[basis.version :]:
+                if later.amendment and _is_repeat(later, db, draft, previewed, reason):
+                    done = Registered(later.protocol, later.version, later.amendment.changed)
+                    return record, replace(done, is_repeat=True)
+            raise _overtaken(record.versions[-1])
         # The search depends on the last version alone, so new entries do not repeat it.
-        return record, _amended(record, lock(canonical(record.protocol)), draft, file)
+        new = _amended(record, lock(canonical(record.protocol)), draft, file)
+        _check_as_previewed(new, previewed)
+        return record, new
 
     if dry_run:
         return prepare(current(db, draft.trial.id))[1]
     with prepared(db, draft.trial.id, prepare) as (ledger, (record, new)):
-        amendment = Amendment(
-            new.version, clock.today(), new.changed, bool(record.every_look_version)
-        )
-        amends = record.versions[-1], amendment, reason
-        add_protocol(ledger, new.protocol, draft.block_sizes, draft.source, amends)
+        if not new.is_repeat:
+            amendment = Amendment(
+                new.version, clock.today(), new.changed, bool(record.every_look_version)
+            )
+            amends = record.versions[-1], amendment, reason
+            add_protocol(ledger, new.protocol, draft.block_sizes, draft.source, amends)
     return new
 
 
 @needs(Permission.AMEND)
-def protocol_source(db: Database, trial: str) -> str:
-    """The file of the version in force, to start an amendment from. Closed: it has block sizes."""
+def protocol_source(db: Database, trial: str) -> tuple[Basis, str]:
+    """The version in force and its file, to start an amendment from. Closed: it has block sizes."""
     with db.writing() as ledger:
         found = load_protocols(ledger.connection, trial)
         ledger.log_closed_access(found.id, "amend", "the protocol file")
-        return latest_source(ledger.connection, found.id)
+        return Basis(found.id, len(found.versions)), latest_source(ledger.connection, found.id)
 
 
-def _amended(record: TrialRecord, protocol: Protocol, draft: "Draft", file: PathLike) -> Registered:
+def _first_version(draft: "Draft", progress: Progress) -> Registered:
+    _check_order(draft.arms)
+    protocol = _lock(draft, None, progress)
+    return Registered(protocol, warnings=draft.warnings + _doubts(protocol.arms))
+
+
+def _same_id(draft: "Draft", trials: list[str]) -> str | None:
+    return next((each for each in trials if folded(each) == folded(draft.trial.id)), None)
+
+
+def _taken(trial: str) -> ProtocolError:
+    return ProtocolError(
+        f"Trial {trial} is already registered.",
+        Remedy("Change it with {}, or give this one another ID.", Action("amend")),
+    )
+
+
+def _overtaken(latest: ProtocolVersion) -> StaleError:
+    return StaleError(
+        f"The protocol was amended meanwhile, to version {latest.version} by {latest.stamp.user}, "
+        "so this amendment was not made.",
+        "Bring into your file whatever of that version should stay.",
+    )
+
+
+def _check_as_previewed(new: Registered, previewed: str | None) -> None:
+    if previewed not in (None, new.fingerprint):
+        raise StaleError(
+            "That is not what was previewed, so nothing was locked.", "Check it again."
+        )
+
+
+def _is_repeat(
+    stored: ProtocolVersion,
+    db: Database,
+    draft: "Draft",
+    previewed: str | None,
+    reason: str | None = None,
+) -> bool:
+    """Whether this very request, by this user, is what stored that version."""
+    done = stored.stamp.user, stored.fingerprint, stored.block_sizes, stored.stamp.reason
+    return done == (db.user, previewed, draft.block_sizes, reason)
+
+
+def _amended(
+    record: TrialRecord, protocol: Protocol, draft: "Draft", file: ProtocolFile
+) -> Registered:
     last = len(record.versions)
     if not (changed := _changed_tables(record, protocol, draft.block_sizes)):
         raise ProtocolError(f"{file} says the same as version {last}.", "Edit it first.")
@@ -175,7 +269,7 @@ def _renamed(record: TrialRecord, new: Protocol) -> list[Notice]:
     return [Notice(f"{relabelling_sentence(change)} {pooling}") for change in changes]
 
 
-def _read(file: PathLike) -> "Draft":
+def _read(file: ProtocolFile) -> "Draft":
     from rose_monitor.protocol.reader import read_draft
 
     return read_draft(file)

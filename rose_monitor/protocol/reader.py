@@ -5,14 +5,12 @@ import tomllib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from pathlib import Path
 
 from rose_monitor.code_pages import seems_misread
 from rose_monitor.design.inputs import make_plan
 from rose_monitor.design.model import Plan
 from rose_monitor.design.numbers import exact_number, proportion
 from rose_monitor.errors import DesignError, ProtocolError
-from rose_monitor.files import MEGABYTE, PathLike, read_bytes
 from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.protocol import schema
@@ -26,6 +24,7 @@ from rose_monitor.protocol.model import (
     ToxicityPlan,
     TrialDetails,
 )
+from rose_monitor.protocol.text import ProtocolFile, ProtocolText, text_of
 from rose_monitor.protocol.vocabulary import (
     NO,
     UNIVERSAL_RESPONSES,
@@ -35,7 +34,7 @@ from rose_monitor.protocol.vocabulary import (
     is_not_known,
     is_progression,
 )
-from rose_monitor.user_text import GUESSED_CODE_PAGE, decode, folded
+from rose_monitor.user_text import GUESSED_CODE_PAGE, folded
 
 
 @dataclass(frozen=True)
@@ -55,27 +54,23 @@ class Draft:
     warnings: tuple[Notice, ...] = ()
 
 
-def read_draft(file: PathLike) -> Draft:
-    path = Path(file)
-    text, guessed = decode(read_bytes(path, MEGABYTE), path.name)
-    source = text.replace("\r\n", "\n").replace("\r", "\n")
+def read_draft(file: ProtocolFile) -> Draft:
+    given = text_of(file)
     try:
-        document = tomllib.loads(source, parse_float=Decimal)
+        document = tomllib.loads(given.source, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
+        advice = "Text goes in straight quotes, decimals take a point, and spaces are plain ones."
+        on_disk = Remedy("{} {} writes an example.", advice, Action("init"))
         raise ProtocolError(
-            f"{path.name} is not valid TOML: {error}.",
-            Remedy(
-                "Text goes in straight quotes, decimals take a point, and spaces are plain "
-                "ones. {} writes an example.",
-                Action("init"),
-            ),
+            f"{given.name} is not valid TOML: {error}.",
+            advice if isinstance(file, ProtocolText) else on_disk,
         ) from None
-    warnings = _check_code_page(document, path.name) if guessed else ()
-    tables = schema.validate(document, path.name)
+    warnings = _check_code_page(document, given.name) if given.is_code_page_guessed else ()
+    tables = schema.validate(document, given.name)
     try:
-        return _draft(tables, source, warnings)
+        return _draft(tables, given.source, warnings)
     except (DesignError, ProtocolError) as error:
-        invalid = error.notice.prefixed(f"{path.name} is not a valid protocol: ")
+        invalid = error.notice.prefixed(f"{given.name} is not a valid protocol: ")
         raise ProtocolError.saying(invalid) from None
 
 
