@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from rose_monitor.cli.output import Part
 from rose_monitor.design.characteristics import PacedCharacteristics
 from rose_monitor.design.model import Design
 from rose_monitor.design.review import Review
 from rose_monitor.design.rule import winning_counts
 from rose_monitor.wording import design as text
 from rose_monitor.wording.figures import boundary_text, number
+from rose_monitor.wording.protocol import review_parts as review_parts
 from rose_monitor.wording.table import Table
 
 SHOWN_IF_VARIED = ("Range", "Imbalance", "Losses")
@@ -49,19 +49,6 @@ def review_json(review: Review) -> dict[str, Any]:
         "exact_alternative": review.exact_alternative and design_json(review.exact_alternative),
         "robust_alternative": review.robust_alternative and design_json(review.robust_alternative),
     }
-
-
-def review_parts(review: Review, *, recalibrates: bool = False) -> list[Part]:
-    design = review.design
-    unequal = [place for place, look in enumerate(design.looks) if look.n_low != look.n_high]
-    return [
-        text.inputs_text(design.plan),
-        text.looks_table(design),
-        *text.rule_sentences(design),
-        *(text.responder_table(design, place) for place in unequal),
-        text.characteristics_table(review),
-        *text.advice(review, recalibrates=recalibrates),
-    ]
 
 
 def choices_table(reviews: Sequence[Review]) -> Table:

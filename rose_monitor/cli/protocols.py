@@ -6,7 +6,7 @@ import click
 
 import rose_monitor as rose
 from rose_monitor.cli import options
-from rose_monitor.cli.output import Part, progress, show
+from rose_monitor.cli.output import progress, show
 
 if TYPE_CHECKING:
     from rose_monitor.conduct.registration import Registered
@@ -47,13 +47,13 @@ def register(db: "rose.Database", file: str, dry_run: bool, as_json: bool) -> No
 @options.database
 def amend(db: "rose.Database", file: str, reason: str, dry_run: bool, as_json: bool) -> None:
     """Add a protocol version, for the looks not yet held."""
+    from rose_monitor.wording.protocol import amendment_text
+
     with progress("Searching") as advance:
         result = rose.conduct.amend(db, file, reason=reason, dry_run=dry_run, progress=advance)
     verb = "Dry run: would amend" if dry_run else "Amended"
-    changed = ", ".join(result.changed)
-    _show_protocol(
-        result, f"{verb} {result.trial} to version {result.version}. Changed: {changed}.", as_json
-    )
+    amendment = amendment_text(result.trial, result.version, result.changed)
+    _show_protocol(result, f"{verb} {amendment}", as_json)
 
 
 @options.command("demo", "", "my-demo")
@@ -81,27 +81,19 @@ def demo(folder: str | None, db: str | None, user: str | None, as_json: bool) ->
 
 
 def _show_protocol(result: "Registered", heading: str, as_json: bool) -> None:
-    from rose_monitor.cli.design_output import review_json, review_parts
+    from rose_monitor.cli.design_output import review_json
     from rose_monitor.protocol.stopping import stopping_chances
-    from rose_monitor.wording import toxicity as toxicity_text
+    from rose_monitor.wording.protocol import locked_parts
 
     protocol, toxicity = result.protocol, result.protocol.toxicity
     with progress("Checking") as advance:
         review = rose.review_design(protocol.design, advance)
-    recalibrates = protocol.analysis.off_plan == "recalibrate"
-    parts: list[Part] = [heading, *review_parts(review, recalibrates=recalibrates), ""]
+    chances = stopping_chances(protocol)
     document = review_json(review) | {
         "trial": result.trial,
         "fingerprint": result.fingerprint,
         "version": result.version,
-        "toxicity": None,
+        "toxicity": toxicity and {**vars(toxicity), "chance_of_stopping": chances},
     }
-    if toxicity:
-        chances = stopping_chances(protocol)
-        document["toxicity"] = {**vars(toxicity), "chance_of_stopping": chances}
-        parts += [
-            toxicity_text.rule_text(toxicity),
-            *toxicity_text.stopping_tables(toxicity),
-            toxicity_text.stopping_chance_table(chances),
-        ]
+    parts = [heading, *locked_parts(protocol, review, chances)]
     show(as_json, document, [*parts, f"Fingerprint: {result.fingerprint}"], result.warnings)
