@@ -12,13 +12,15 @@ from rose_monitor.protocol.model import Protocol
 WIDTH, HEIGHT = 520, 280
 LEFT, RIGHT, TOP, BOTTOM = 58, 30, 12, 48
 Point = tuple[float, float]
+Dashes = Literal["solid", "dashed", "dotted", "long", "mixed"]
+METHOD_DASHES: tuple[Dashes, ...] = ("solid", "dashed", "long", "mixed", "dotted")
 
 
 @dataclass(frozen=True)
 class Line:
     label: str
     points: Sequence[Point]
-    dashes: Literal["solid", "dashed", "dotted", "long", "mixed"] = "solid"
+    dashes: Dashes = "solid"
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,15 @@ class LineChart:
 
     def path(self, line: Line) -> str:
         return " ".join(f"{self.across(x)},{self.down(y)}" for x, y in line.points)
+
+
+@dataclass(frozen=True)
+class PcsCurve:
+    """Each pair is for equal rates, and then for the high dose better by delta."""
+
+    method: str
+    targets: tuple[float, float]
+    by_rate: dict[float, tuple[float, float]]
 
 
 def number_axis(label: str, low: float, high: float, *, least_step: float = 0) -> Axis:
@@ -93,3 +104,36 @@ def accrual_chart(protocol: Protocol, days: Sequence[date], today: date) -> Line
     )
     y = number_axis("Patients", 0, max(total, len(days)), least_step=1)
     return LineChart("Accrual against plan", description, x, y, lines)
+
+
+def pcs_charts(curves: Sequence[PcsCurve]) -> list[LineChart]:
+    """One for each scenario, on the same axes. Methods differ by their dashes, not only colour."""
+    rates = [rate for each in curves for rate in each.by_rate]
+    chances = [
+        p for each in curves for pair in (each.targets, *each.by_rate.values()) for p in pair
+    ]
+    x = number_axis("True response rate on the high dose (p_high)", min(rates), max(rates))
+    y = number_axis("Exact PCS", min(chances), max(chances), least_step=0.01)
+    captions = (
+        "Chance of selecting the low dose, if the rates are equal",
+        "Chance of selecting the high dose, if it is better by delta",
+    )
+    charts = []
+    for side, caption in enumerate(captions):
+        lines = [
+            Line(each.method, [(rate, pcs[side]) for rate, pcs in each.by_rate.items()], dashes)
+            for each, dashes in zip(curves, METHOD_DASHES, strict=False)
+        ]
+        description = f"{caption}, for a true p_high from {min(rates):g} to {max(rates):g}. "
+        description += " ".join(map(_extent, lines))
+        target, *others = {each.targets[side] for each in curves}
+        if not others and len(lines) < len(METHOD_DASHES):
+            level = [(min(x.ticks), target), (max(x.ticks), target)]
+            lines.append(Line(f"Target, {target:g}", level, "dotted"))
+        charts.append(LineChart(caption, description, x, y, lines))
+    return charts
+
+
+def _extent(line: Line) -> str:
+    heights = [y for _, y in line.points]
+    return f"Method {line.label} gives {min(heights):.3f} to {max(heights):.3f}."

@@ -109,7 +109,8 @@ class Page:
         self.is_closed = self.tree.find("body").get("class") == "closed"
         links = [(_words(a), a.get("href")) for a in self.tree.iter("a")]
         self.links = {(text, href): href for text, href in links if href.startswith("/")}
-        assert not re.search(r"(?<![\w!-])--[a-z]{3}|`rose ", self.text), "A flag on a page"
+        prose = re.sub(r"(?s)<(pre|textarea)\b.*?</\1>|<[^>]*>", " ", self.html)
+        assert not re.search(r"(?<![\w!-])--[a-z]{3}|`rose ", prose), "A flag on a page"
         assert response.headers["Cache-Control"] == "no-store"
 
     def follow(self, text, place=0):

@@ -1,0 +1,117 @@
+"""A design's inputs in a page's address, under `find_design`'s names."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from flask import request
+
+from rose_monitor.design.inputs import TypedLook, make_request
+from rose_monitor.design.model import DEFAULT_IMBALANCE, METHODS, Plan, Request
+from rose_monitor.errors import DesignError, RoseError
+from rose_monitor.user_text import checked, tidy
+from rose_monitor.web.blocks import Field, Form
+from rose_monitor.web.routing import address
+
+LONGEST_INPUT = 250
+NEEDED = [
+    Field("p_high", "Response rate (p_high)", hint="Expected on the high dose, as 0.3."),
+    Field("delta", "Gain (delta)", hint="That justifies the high dose, as 0.1."),
+]
+AIMS = [
+    Field("pcs_low", "Low target (pcs_low)", hint="Chance of low if rates are equal, as 0.65."),
+    Field("pcs_high", "High target (pcs_high)", hint="Chance of high if it gains delta, as 0.65."),
+    Field("total", "Or patients in all (total)", hint="In place of both targets."),
+]
+OPTIONAL = [
+    Field("interims", "Interims", hint="Fractions of the size, as 0.5 or 1/3, 2/3."),
+    Field("ratio", "Ratio", hint="High-dose patients for each low. Usually 1."),
+    Field("p_high_range", "Range of p_high", hint="As 0.25:0.35. Usually within 0.05."),
+    Field(
+        "imbalance",
+        "Imbalance",
+        hint=f"For robust: patients off ratio. Usually {DEFAULT_IMBALANCE}.",
+    ),
+    Field("losses", "Losses", hint="For robust: patients that may be lost."),
+    Field("looks", "Looks", hint="For fixed, as 14:14:0.154, 27:27:0.065."),
+    Field("method", "Method", "select", "Left empty, all that apply."),
+]
+FIELDS = [*NEEDED, *AIMS, *(replace(each, optional=True) for each in OPTIONAL)]
+
+
+def given() -> dict[str, str]:
+    """What the address has, as it would be typed. An input that is repeated reads as a list."""
+    lists = {each.name: map(tidy, request.args.getlist(each.name)) for each in FIELDS}
+    texts = {name: ", ".join(filter(None, values)) for name, values in lists.items()}
+    return {name: text for name, text in texts.items() if text}
+
+
+def design_form(error: RoseError | None = None) -> Form:
+    values = given()
+    # An address may name several methods, and the form must be able to send that again.
+    methods = {name: name for name in (*METHODS, values.get("method")) if name}
+    fields = [
+        replace(
+            each, value=values.get(each.name, ""), choices=methods if each.kind == "select" else {}
+        )
+        for each in FIELDS
+    ]
+    notice = error.notice if error else None
+    return Form("Find designs", fields, address("design.design"), "get", error=notice)
+
+
+def requests() -> list[Request]:
+    """One for each method that was named, or else for each that applies."""
+    inputs: dict[str, Any] = {
+        name: checked(name, text, LONGEST_INPUT, field=name) for name, text in given().items()
+    }
+    for each in NEEDED:
+        if each.name not in inputs:
+            raise DesignError(f"{each.name} is missing.", field=each.name)
+    inputs["interims"] = _items(inputs.get("interims", ""))
+    inputs["looks"] = [_look(each) for each in _items(inputs.get("looks", ""))]
+    if "p_high_range" in inputs:
+        inputs["p_high_range"] = _items(re.sub(":| to ", ",", inputs["p_high_range"]))
+    named = dict.fromkeys(_items(inputs.pop("method", "").casefold()))
+    methods = list(named) or _methods_that_apply(inputs)
+    return [make_request(method=each, **_own(inputs, each, methods)) for each in methods]
+
+
+def chosen_plan() -> Plan:
+    """The one design that the address names."""
+    first, *others = requests()
+    if others or first.total:
+        raise DesignError(
+            "That address does not name one design with its targets.", "Choose one under “Design”."
+        )
+    return first.plan
+
+
+def _methods_that_apply(inputs: dict[str, Any]) -> list[str]:
+    applies = {"exact-min": len(inputs["interims"]) == 1, "fixed": bool(inputs["looks"])}
+    return [each for each in METHODS if applies.get(each, True)]
+
+
+def _own(inputs: dict[str, Any], method: str, methods: list[str]) -> dict[str, Any]:
+    """Without what is meant for the other methods. What suits none of them stays, to be refused."""
+    others = set(methods) - {method}
+    meant_for_others = {
+        "imbalance": "robust" in others,
+        "losses": "robust" in others,
+        "looks": "fixed" in others,
+        "ratio": method == "fixed" and others,
+        "interims": method == "fixed" and others,
+    }
+    return {name: value for name, value in inputs.items() if not meant_for_others.get(name)}
+
+
+def _items(text: str) -> list[str]:
+    return re.findall(r"[^\s,;\[\]]+", text)
+
+
+def _look(text: str) -> TypedLook:
+    if not (match := re.fullmatch("([0-9]+):([0-9]+):([^:]+)", text)):
+        raise DesignError(
+            f"The look {text!r} needs both sizes and a boundary, as 14:14:0.154.", field="looks"
+        )
+    return int(match[1]), int(match[2]), match[3]
