@@ -184,6 +184,7 @@ def test_a_design_becomes_a_trial_once(site, stats):
 
     check = editor.send("Preview", source=source)
     assert "Final 26 27 53" in check.text
+    assert "Boundary if off plan recalibrate" in check.text
     assert "<b>trial</b>" in check.text
     assert in_box(check.send("Change something")) == source
     assert len(conduct.trials(site.trial.db)) == 1

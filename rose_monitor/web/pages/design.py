@@ -61,7 +61,10 @@ def _results(asked: Sequence[Request], comparison: Comparison) -> Response:
 def _method(request: Request, answer: Found | str) -> Iterator[Block]:
     yield Heading(f"Method {request.plan.method}")
     yield Paragraph(ABOUT[request.plan.method], "caveat")
-    yield from answer.parts if isinstance(answer, Found) else [answer]
+    parts = answer.parts if isinstance(answer, Found) else [answer]
+    yield from (each for each in parts if isinstance(each, str))
     yield Code(design_command(request))
     if isinstance(answer, Found):
         yield Links([Link("Use this design", address("protocols.start", **answer.arguments))])
+    # Last, since a large design's tables run to several screens.
+    yield from (each for each in parts if not isinstance(each, str))

@@ -69,6 +69,8 @@ def _version(new: Registered) -> Version:
         "Low dose": protocol.arms.low,
         "High dose": protocol.arms.high,
         "Endpoint": protocol.endpoint.name,
+        # Its default follows the method, so it can change with no line of the file to show it.
+        "Boundary if off plan": protocol.analysis.off_plan,
         "Strata": ", ".join(protocol.strata) or "None",
     }
     change = amendment_text(new.trial, new.version, new.changed) if new.changed else f"{new.trial}."
