@@ -10,7 +10,11 @@ from rose_monitor.cli.evidence_json import evidence_json
 from rose_monitor.cli.output import Part, show
 from rose_monitor.wording import look as text
 from rose_monitor.wording import preview as preview_text
-from rose_monitor.wording.cautions import cautions
+from rose_monitor.wording import update as update_text
+from rose_monitor.wording.cautions import cautions, update_cautions
+from rose_monitor.wording.responders import rule_in_responders
+from rose_monitor.wording.safety import safety_line, summary_table
+from rose_monitor.wording.side_by_side import comparison
 
 
 def show_analysis(result: HeldLook | HeldUpdate | LookPreview, as_json: bool) -> None:
@@ -24,6 +28,7 @@ def show_analysis(result: HeldLook | HeldUpdate | LookPreview, as_json: bool) ->
 
 def _show_update(update: HeldUpdate, as_json: bool) -> None:
     found, state = update.follow_up, "held and frozen" if update.newly_held else "as it was frozen"
+    warnings = update_cautions(update)
     document = _result_json(found) | {
         "look": "update",
         "recommendation": update.recommendation,
@@ -31,13 +36,28 @@ def _show_update(update: HeldUpdate, as_json: bool) -> None:
         "version": update.version,
         "protocol_version": update.protocol_version,
         "data_changed": bool(update.changed_patients),
+        "warnings": warnings,
     }
-    show(
-        as_json,
-        document,
-        [f"CLOSED. {found.trial}, {update.name}, cut-off {found.cutoff}: {state}."],
-        update.warnings,
-    )
+    parts: list[Part] = [
+        f"CLOSED. {found.trial}, {update.name}, cut-off {found.cutoff}: {state}.",
+        "",
+        update_text.HEADLINE,
+        update_text.standing_sentence(update),
+        update_text.responses_sentence(update),
+        safety_line(found.evidence.safety, found.toxicity),
+        *text.expansion_sentences(update),
+        *_bullets("Warnings", warnings),
+        text.arms_table(update),
+        *_evidence_tables(update),
+        *_bullets("Deviations", [each.text for each in found.deviations]),
+    ]
+    show(as_json, document, parts, [*update.warnings, *(warnings if as_json else ())])
+
+
+def _evidence_tables(look: HeldLook | HeldUpdate) -> list[Part]:
+    if (evidence := text.result_of(look).evidence) is None:
+        return []
+    return [comparison(look.protocol, evidence)[0], summary_table(look.protocol, evidence.safety)]
 
 
 def _result_json(result: Analysis | FollowUp) -> dict[str, Any]:
@@ -61,11 +81,14 @@ def _show_look(look: HeldLook, as_json: bool) -> None:
         "",
         text.headline(look),
         text.comparison_sentence(analysis),
+        rule_in_responders(analysis),
         text.settled_sentence(analysis),
+        safety_line(analysis.evidence.safety if analysis.evidence else None, analysis.toxicity),
         *text.expansion_sentences(look),
         *_bullets("Warnings", warnings),
         *_bullets("Waived by the reason given", analysis.waived),
         text.arms_table(look),
+        *_evidence_tables(look),
         text.pcs_table(look),
         *text.supporting_sentences(look),
         text.variants_table(look),

@@ -87,12 +87,18 @@ def retract(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
 
 
 @options.command(
-    "report", "ROSE-01 interim --closed -o interim-closed.pdf", "ROSE-01 status -o status.html"
+    "report",
+    "ROSE-01 interim --closed -o interim-closed.pdf",
+    "ROSE-01 status -o status.html",
+    "ROSE-01 final --shell -o shell.pdf",
 )
 @options.trial
-@click.argument("kind", type=click.Choice(["protocol", "status", "interim", "final"]))
+@click.argument("kind", type=click.Choice(["protocol", "status", "interim", "final", "update"]))
 @options.closed
-@options.look
+@click.option("--shell", is_flag=True, help="A look's closed report, on simulated patients. Open.")
+@click.option(
+    "--look", type=int, metavar="N", help="Which interim or update. [default: the latest update]"
+)
 @click.option(
     "--look-version", type=int, metavar="N", help="A version that was redone or retracted."
 )
@@ -110,5 +116,6 @@ def retract(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
 def report(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     """Write a report as PDF or HTML. It is open unless --closed."""
     result = rose.conduct.report(db, **arguments)
-    text = f"Wrote the {'closed' if result.closed else 'open'} report {result.path}"
+    form = "shell" if arguments["shell"] else "closed" if result.closed else "open"
+    text = f"Wrote the {form} report {result.path}"
     show(as_json, result, [text], result.warnings)

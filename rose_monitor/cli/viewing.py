@@ -37,6 +37,7 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
     from rose_monitor.cli.evidence_json import safety_json
     from rose_monitor.protocol.model import ARMS
     from rose_monitor.wording import status as text
+    from rose_monitor.wording.safety import safety_line, summary_table
 
     result = rose.conduct.status(db, trial, closed=closed)
     details = result.protocol.trial
@@ -58,18 +59,21 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
     }
     parts: list[Part] = [
         f"{'CLOSED. ' * closed}{details.id}: {details.title}",
-        *(
-            f"The {look.name} was held at cut-off {look.cutoff}."
-            for look in result.looks
-            if look.interim
-        ),
+        *text.held_sentences(result),
         *text.standing_sentences(result),
         *text.retraction_sentences(result.retractions),
         text.pending_table(result),
     ]
     if isinstance(result, ClosedStatus):
-        table, cautions = text.unscheduled_toxicity(result)
-        parts += [text.disposition_table(result), table, *cautions]
+        toxicity, cautions = text.unscheduled_toxicity(result)
+        document["warnings"] = cautions
+        parts += [
+            safety_line(result.safety, result.toxicity),
+            text.disposition_table(result),
+            summary_table(result.protocol, result.safety),
+            toxicity,
+            *cautions,
+        ]
         document["safety"] = safety_json(result.safety)
         for arm in ARMS:
             counts = vars(result.of(arm))

@@ -29,6 +29,26 @@ class Facts:
 class Figure:
     caption: str
     svg: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Forest:
+    """A table with a strip of a plot beside each row, and the plot's axis beneath."""
+
+    table: Table
+    strips: list[str]
+    axis: str
+
+
+@dataclass(frozen=True)
+class Flow:
+    """One box that splits into two columns of boxes. A box is lines of words and counts."""
+
+    caption: str
+    top: dict[str, int]
+    stages: dict[str, list[dict[str, int]]]
+    note: str
 
 
 @dataclass(frozen=True)
@@ -39,7 +59,7 @@ class Form:
     choices: tuple[str, ...] = ()
 
 
-Block = Paragraph | Items | Facts | Figure | Form | Table
+Block = Paragraph | Items | Facts | Figure | Forest | Flow | Form | Table
 
 
 @dataclass(frozen=True)
@@ -47,6 +67,7 @@ class Section:
     heading: str
     blocks: list[Block | None]
     """A block that is None is left out, and so is a section that has no other."""
+    style: str = "plain"
 
 
 @dataclass(frozen=True)
@@ -58,7 +79,19 @@ class Document:
     closed: bool
     front: list[Block | None]
     sections: list[Section]
+    is_shell: bool = False
+    """Whether its patients are simulated."""
+    is_crowded: bool = False
+    """Whether the front needs smaller type to stay on one page."""
 
 
 def facts(pairs: Mapping[str, object], style: str = "plain") -> Facts:
     return Facts([(name, str(value)) for name, value in pairs.items() if value is not None], style)
+
+
+def prose(text: Table | str | None, style: str = "plain") -> Block | None:
+    return Paragraph(text, style) if isinstance(text, str) else text
+
+
+def warnings_box(warnings: list[str]) -> Items | None:
+    return Items(warnings, "Warnings", "warnings") if warnings else None

@@ -19,6 +19,14 @@ def open_look_report(view: OpenView, look_name: str, is_retracted: bool) -> Docu
     return _document(view, sentence_case(look_name), [Paragraph(summary, "headline")])
 
 
+def open_update_report(view: OpenView, name: str) -> Document:
+    summary = (
+        f"This update follows {count(view.pooled.enrolled, 'patient')} beyond the final look. It "
+        "applies no rule and makes no new recommendation."
+    )
+    return _document(view, sentence_case(name), [Paragraph(summary, "headline")])
+
+
 def open_status_report(view: OpenView, status: Status) -> Document:
     standing = " ".join(status_text.standing_sentences(status))
     return _document(

@@ -18,11 +18,13 @@ from rose_monitor.reports.document import (
 )
 from rose_monitor.reports.rendering.design_charts import sensitivity_chart
 from rose_monitor.reports.rendering.drawing import inline_svg
+from rose_monitor.reports.synopsis import open_topics, synopsis
 from rose_monitor.reports.views import ClosedNotes, OpenView
 from rose_monitor.wording import design as design_text
 from rose_monitor.wording import methods
 from rose_monitor.wording import toxicity as toxicity_text
-from rose_monitor.wording.figures import number
+from rose_monitor.wording.evidence_methods import evidence_paragraphs
+from rose_monitor.wording.figures import PROPORTIONS, number
 
 if TYPE_CHECKING:
     from rose_monitor.design.review import Review
@@ -50,6 +52,7 @@ def protocol_report(
         f"{worst_low} and {worst_high} for high-dose response rates from "
         f"{design_text.range_text(design.plan)}."
     )
+    statistics += evidence_paragraphs(protocol, open_topics(view))
     locked = {"Fingerprint": view.provenance.fingerprint}
     return Document(
         name="Locked protocol",
@@ -62,7 +65,7 @@ def protocol_report(
             facts(locked, "hashes"),
         ],
         sections=[
-            sections.synopsis(view, notes),
+            synopsis(view, notes, PROPORTIONS),
             Section(
                 "The rule in responders",
                 [design_text.responder_table(design, place) for place in range(len(design.looks))],

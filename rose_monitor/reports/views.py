@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from datetime import date
 
 from rose_monitor.analysis.history import Decision, Relabelling
-from rose_monitor.analysis.model import Analysis
+from rose_monitor.analysis.model import Analysis, FollowUp
 from rose_monitor.analysis.pooled import Pooled
-from rose_monitor.analysis.since import HeldLook, RetractedLook
+from rose_monitor.analysis.since import RetractedLook
 from rose_monitor.analysis.status import LookHeld, Retracted
 from rose_monitor.analysis.toxicity import Recommendation
+from rose_monitor.analysis.unrecorded import Unrecorded
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
 
@@ -35,7 +36,8 @@ class DecisionNote:
 class Provenance:
     protocol_version: int
     fingerprint: str
-    audit_head: str
+    audit_head: str | None
+    """None in a shell, which is of no record."""
     software: str
     made: str
     data_hash: str | None = None
@@ -47,9 +49,11 @@ class OpenView:
     protocol: Protocol
     cutoff: date
     pooled: Pooled
+    unrecorded: Unrecorded
     open_deviations: tuple[str, ...]
     versions: tuple[VersionNote, ...]
     looks: tuple[LookHeld, ...]
+    updates: tuple[date, ...]
     decisions: tuple[DecisionNote, ...]
     retractions: tuple[Retracted, ...]
     provenance: Provenance
@@ -73,10 +77,19 @@ class ClosedNotes:
 
 
 @dataclass(frozen=True)
-class ClosedLookView:
+class ClosedView:
+    """What was frozen at one cut-off, and the trial's history as it is today."""
+
     shared: OpenView
     notes: ClosedNotes
-    look: HeldLook
+    result: Analysis | FollowUp
     patients: tuple[Patient, ...]
+    """In their cohorts."""
+    doses: dict[int, str]
     earlier: tuple[tuple[str, Analysis], ...]
+    """The looks before it, by name."""
     decisions: tuple[ClosedDecisionNote, ...]
+
+    @property
+    def protocol(self) -> Protocol:
+        return self.shared.protocol

@@ -1,19 +1,20 @@
 """What a reader must know before acting on a look's recommendation. All of it is closed."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rose_monitor.analysis.history import relabelling_sentence
-from rose_monitor.analysis.since import HeldLook
+from rose_monitor.analysis.population import Member
+from rose_monitor.analysis.since import HeldLook, HeldUpdate
 from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.protocol.model import ARMS
 from rose_monitor.user_text import folded
 from rose_monitor.wording.decisions import AS_A_VERB, SHORT
 from rose_monitor.wording.design import missed_targets, pcs_cells
-from rose_monitor.wording.figures import boundary_text, percent
+from rose_monitor.wording.figures import PERCENTAGES, percent
 from rose_monitor.wording.look import conduct_missed_a_target
-from rose_monitor.wording.toxicity import too_toxic_sentences
+from rose_monitor.wording.toxicity import scarce_toxicity, too_toxic_sentences, unscheduled_findings
 
 
 def cautions(look: HeldLook) -> list[str]:
@@ -31,6 +32,21 @@ def cautions(look: HeldLook) -> list[str]:
 
 def things_to_mend(look: HeldLook) -> Iterator[Notice]:
     """Where the result may be wrong for want of an entry, and what to do about it."""
+    yield from _of_decisions(look)
+    yield from scarce_toxicity(look.protocol, look.analysis.toxicity)
+
+
+def update_cautions(update: HeldUpdate) -> list[str]:
+    protocol, found = update.protocol, update.follow_up
+    return [
+        *scarce_toxicity(protocol, found.toxicity),
+        *unscheduled_findings(protocol, found.toxicity)[1],
+        *_of_changed_patients(update.changed_patients, "update"),
+        *_of_renamed_doses(update, found.members),
+    ]
+
+
+def _of_decisions(look: HeldLook) -> Iterator[Notice]:
     redo = Action("analyze", look.analysis.trial, look.analysis.look, Input("redo"))
     if look.is_superseded:
         return
@@ -95,12 +111,16 @@ def _of_other_results(look: HeldLook) -> Iterator[str]:
         yield f"A decision to {AS_A_VERB[made.decision]}, dated {made.day}, was retracted."
 
 
-def _of_changed_data(look: HeldLook) -> Iterator[str]:
-    if look.changed_patients:
+def _of_changed_patients(changed: Sequence[str], what: str) -> Iterator[str]:
+    if changed:
         yield (
-            f"The data behind this look have changed since it was held, for "
-            f"{named(look.changed_patients)}. The figures are as they were frozen."
+            f"The data behind this {what} have changed since it was held, for {named(changed)}. "
+            "The figures are as they were frozen."
         )
+
+
+def _of_changed_data(look: HeldLook) -> Iterator[str]:
+    yield from _of_changed_patients(look.changed_patients, "look")
     unaffected = []
     for earlier in look.changed_earlier:
         today = earlier.result_today.recommendation if earlier.result_today else None
@@ -137,8 +157,8 @@ def _of_the_plan(look: HeldLook) -> Iterator[str]:
         planned = " and ".join(pcs_cells(plan, analysis.planned_pcs))
         yield (
             "Because the trial left its plan, the target probability of correct selection is not "
-            f"attained: it is {missed_targets(plan, analysis.attained)}. On plan, the design "
-            f"gives {planned}."
+            f"attained: it is {missed_targets(plan, analysis.attained, PERCENTAGES)}. On plan, "
+            f"the design gives {planned}."
         )
     if if_locked := analysis.attained_if_locked:
         locked, applied = (
@@ -147,23 +167,26 @@ def _of_the_plan(look: HeldLook) -> Iterator[str]:
         yield (
             "The arms are off their planned sizes, so the protocol has the boundary "
             "recalibrated, from the sizes alone. The locked boundary, "
-            f"{boundary_text(analysis.locked_boundary)}, would give probabilities of correct "
-            f"selection of {locked}; the applied one, {boundary_text(analysis.boundary)}, gives "
-            f"{applied}."
+            f"{PERCENTAGES.boundary(analysis.locked_boundary)}, would give probabilities of "
+            f"correct selection of {locked}; the applied one, "
+            f"{PERCENTAGES.boundary(analysis.boundary)}, gives {applied}. Each pair is for equal "
+            "doses, and for a high dose that is better."
         )
 
 
-def _of_amendments(look: HeldLook) -> Iterator[str]:
+def _of_renamed_doses(look: HeldLook | HeldUpdate, members: Sequence[Member]) -> Iterator[str]:
     for arm in ARMS:
-        given = Counter(
-            look.doses[each.number] for each in look.analysis.members if each.arm == arm
-        )
+        given = Counter(look.doses[each.number] for each in members if each.arm == arm)
         if set(map(folded, given)) != {folded(look.protocol.arms.label(arm))}:
             counts = " and ".join(f"{n} on {label}" for label, n in given.items())
             yield (
                 f"An amendment renamed the {arm} dose to {look.protocol.arms.label(arm)}. Its "
                 f"patients are counted together, and were enrolled {counts}."
             )
+
+
+def _of_amendments(look: HeldLook) -> Iterator[str]:
+    yield from _of_renamed_doses(look, look.analysis.members)
     yield from (
         relabelling_sentence(each) for each in look.relabelled if each.what == "the toxicity"
     )

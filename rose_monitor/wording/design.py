@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING
 from rose_monitor.design.model import MAX_TOTAL, Design, Look, Pcs, Plan
 from rose_monitor.design.rule import winning_counts
 from rose_monitor.grammar import count
-from rose_monitor.wording.figures import boundary_text, chance, chance_beside, number
+from rose_monitor.wording.figures import (
+    PROPORTIONS,
+    Units,
+    boundary_text,
+    chance,
+    chance_beside,
+    number,
+)
 from rose_monitor.wording.table import Table, paired_rows
 
 if TYPE_CHECKING:
@@ -19,9 +26,9 @@ MOST_COUNTS_SHOWN = 300
 MOST_LEADS_IN_A_SENTENCE = 3
 
 
-def scenario_headings(plan: Plan) -> tuple[str, str]:
+def scenario_headings(plan: Plan, units: Units = PROPORTIONS) -> tuple[str, str]:
     """`SCENARIOS`, for a reader who has not met delta."""
-    return SCENARIOS[0], SCENARIOS[1].replace("delta", number(plan.delta))
+    return SCENARIOS[0], SCENARIOS[1].replace("delta", units.gap(plan.delta))
 
 
 def look_label(design: Design, index: int) -> str:
@@ -36,8 +43,8 @@ def sizes_text(look: Look) -> str:
     return f"{look.n_low} low and {look.n_high} high"
 
 
-def range_text(plan: Plan) -> str:
-    return " to ".join(map(number, plan.rate_range))
+def range_text(plan: Plan, units: Units = PROPORTIONS) -> str:
+    return " to ".join(map(units.rate, plan.rate_range))
 
 
 def inputs_text(plan: Plan) -> str:
@@ -87,12 +94,12 @@ def _span(counts: list[int]) -> str:
     return f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else str(counts[0])
 
 
-def looks_table(design: Design) -> Table:
+def looks_table(design: Design, units: Units = PROPORTIONS) -> Table:
     rows: list[tuple[str, ...]] = [
         (
             look_label(design, index),
             *map(str, (*look.sizes, sum(look.sizes))),
-            boundary_text(look.decimal_boundary),
+            units.boundary(look.decimal_boundary),
         )
         for index, look in enumerate(design.looks)
     ]
@@ -156,13 +163,13 @@ def characteristics_table(review: "Review") -> Table:
     return Table("Exact operating characteristics", ("", *scenario_headings(plan)), rows, note)
 
 
-def missed_targets(plan: Plan, pcs: Pcs) -> str:
+def missed_targets(plan: Plan, pcs: Pcs, units: Units = PROPORTIONS) -> str:
     low, high = pcs_cells(plan, pcs)
     missed = []
     if not plan.is_met_by(Pcs(pcs.pcs_low, 1)):
         missed.append(f"{low} against {number(plan.pcs_low)} when the rates are equal")
     if not plan.is_met_by(Pcs(1, pcs.pcs_high)):
-        better = f"the high dose is better by {number(plan.delta)}"
+        better = f"the high dose is better by {units.gap(plan.delta)}"
         missed.append(f"{high} against {number(plan.pcs_high)} when {better}")
     return ", and ".join(missed)
 

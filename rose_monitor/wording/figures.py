@@ -1,6 +1,7 @@
 """Numbers as people read them, the same on a terminal and in a report."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
@@ -47,3 +48,49 @@ def share(part: int, whole: int) -> str:
 
 def percent_range(interval: Sequence[float]) -> str:
     return " to ".join(map(percent, interval))
+
+
+def out_of(part: int, whole: int) -> str:
+    return f"{part}/{whole} ({percent(part / whole)})" if whole else "no data"
+
+
+def in_points(proportion: str) -> str:
+    """A printed difference or boundary in percentage points, with every digit kept."""
+    return f"{Decimal(proportion).scaleb(2):f}"
+
+
+def boundary_points(boundary: Decimal) -> str:
+    return in_points(boundary_text(boundary))
+
+
+def signed_points(difference: float) -> str:
+    text = f"{100 * difference:+.1f}"
+    return text if float(text) else "0.0"
+
+
+def points_range(interval: Sequence[float]) -> str:
+    return " to ".join(map(signed_points, interval))
+
+
+def measured(value: float) -> str:
+    """Four significant figures, but never an exponent or a rounded whole number."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{Decimal(f'{value:.4g}'):f}"
+
+
+@dataclass(frozen=True)
+class Units:
+    """How a page writes a rate, a gap between two rates, and a boundary. It keeps to one way."""
+
+    rate: Callable[[float], str]
+    gap: Callable[[float], str]
+    boundary: Callable[[Decimal], str]
+
+
+PROPORTIONS = Units(number, number, boundary_text)
+"""As a protocol is written and locked."""
+PERCENTAGES = Units(
+    lambda rate: f"{number(100 * rate)}%",
+    lambda gap: f"{number(100 * gap)} points",
+    lambda boundary: f"{boundary_points(boundary)} points",
+)
+"""As results are read."""

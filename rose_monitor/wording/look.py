@@ -3,23 +3,26 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from rose_monitor.analysis.model import Analysis, Variant
-from rose_monitor.analysis.since import HeldLook, RetractedLook
+from rose_monitor.analysis.model import Analysis, FollowUp, Variant
+from rose_monitor.analysis.since import HeldLook, HeldUpdate, RetractedLook
 from rose_monitor.analysis.toxicity import Recommendation
 from rose_monitor.design.model import reaches
 from rose_monitor.grammar import count, sentence_case
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.wording.decisions import SHORT, decision_sentence
-from rose_monitor.wording.design import SCENARIOS, missed_targets, pcs_cells, targets_row
+from rose_monitor.wording.design import missed_targets, pcs_cells, scenario_headings, targets_row
 from rose_monitor.wording.doses import arm_headings, dose
 from rose_monitor.wording.figures import (
+    PERCENTAGES,
     beside,
-    boundary_text,
-    number,
+    boundary_points,
+    in_points,
     percent,
     percent_range,
+    points_range,
 )
-from rose_monitor.wording.table import Table
+from rose_monitor.wording.table import Table, sentences
+from rose_monitor.wording.toxicity import toxicity_name
 
 CAVEAT = (
     "This is the design's recommendation. The choice of dose rests on all the evidence, including "
@@ -27,7 +30,7 @@ CAVEAT = (
 )
 UNADJUSTED = "Intervals are not adjusted for interim looks or selection."
 RESULT_HEADER = "Low", "High", "Difference", "Boundary", "Result"
-
+RESULT_NOTE = "Low and high are responders / analysed. Differences and boundaries are in points."
 
 U_MET_VERDICTS = {
     "select-high": "By its standard the high dose is clearly ahead, so it would select it.",
@@ -67,30 +70,34 @@ def headline(look: HeldLook) -> str:
     return f"{decision_sentence(look.protocol, made)} {recommendation}" if made else recommendation
 
 
-def arms_table(look: HeldLook) -> Table:
-    arms = look.analysis.low, look.analysis.high
+def arms_table(look: HeldLook | HeldUpdate) -> Table:
+    result, protocol = result_of(look), look.protocol
+    arms, treated = (result.low, result.high), (result.toxicity.low, result.toxicity.high)
     rows = [
         ("Responders / analysed", *(f"{arm.responders}/{arm.analysed}" for arm in arms)),
         ("Response rate", *(percent(arm.rate) for arm in arms)),
-        (
-            "95% interval (%)",
-            *(" to ".join(f"{100 * e:.1f}" for e in arm.interval) for arm in arms),
-        ),
-        ("Planned for this look", *(str(arm.planned) for arm in arms)),
-        ("Pending, not analysed", *(str(arm.pending) for arm in arms)),
+        ("95% confidence interval", *(percent_range(arm.interval) for arm in arms)),
     ]
-    treated = look.analysis.toxicity.low, look.analysis.toxicity.high
+    if isinstance(result, Analysis):
+        rows.append(("Planned for this look", *(str(arm.planned) for arm in arms)))
+    rows.append(("Outcome pending, not analysed", *(str(arm.pending) for arm in arms)))
+    toxicity = None
     if any(arm.known for arm in treated):
-        rows.append(
-            ("Toxicities / known, as treated", *(f"{a.toxicities}/{a.known}" for a in treated))
-        )
-    header = ("", *arm_headings(look.protocol))
-    return Table(f"{look.protocol.endpoint.name}, by arm as randomized", header, rows, UNADJUSTED)
+        rows.append(("With toxicity / known", *(f"{a.toxicities}/{a.known}" for a in treated)))
+        meant = f" ({toxicity_name(protocol)})" * (toxicity_name(protocol) != "Toxicity")
+        toxicity = f"Toxicity{meant} is by the dose received."
+    interval = points_range(result.difference_interval)
+    note = sentences(
+        f"The difference has a 95% interval of {interval} points.", UNADJUSTED, toxicity
+    )
+    header = ("", *arm_headings(protocol))
+    return Table(f"{protocol.endpoint.name}, by arm as randomized", header, rows, note)
 
 
 def difference_text(result: Analysis | Variant) -> str:
+    """In percentage points."""
     boundary = result.boundary if isinstance(result, Analysis) else result.look.decimal_boundary
-    return beside(result.exact_difference, boundary)
+    return in_points(beside(result.exact_difference, boundary))
 
 
 def comparison_sentence(analysis: Analysis) -> str:
@@ -105,8 +112,9 @@ def comparison_sentence(analysis: Analysis) -> str:
     return (
         f"{data}{high.responders} of {high.analysed} responded on the high dose, and "
         f"{low.responders} of {low.analysed} on the low. "
-        f"The difference in response rates, high less low, is {difference_text(analysis)}. It "
-        f"{relation} the boundary of {boundary_text(analysis.boundary)}."
+        f"The difference in response rates, high less low, is {difference_text(analysis)} "
+        f"percentage points. It {relation} the boundary of "
+        f"{PERCENTAGES.boundary(analysis.boundary)}, which the high dose must exceed."
     )
 
 
@@ -136,11 +144,17 @@ def pcs_table(look: HeldLook) -> Table:
         "Attained without the overridden interim": analysis.attained_without_overridden,
     }
     rows = [(name, *pcs_cells(plan, pcs)) for name, pcs in figures.items() if pcs]
-    note = "Attained PCS takes the looks as they were held, and any later ones at planned sizes."
+    source = "takes the looks at the sizes that they had, and any later ones as planned"
     if analysis.overrun:
-        note = "Attained PCS is that of the interim at which the trial selected."
-    caption = "Probability of correct selection (PCS), by the response rule alone"
-    return Table(caption, ("", *SCENARIOS), [targets_row(plan), *rows], note)
+        source = "is that of the interim at which the trial selected"
+    note = (
+        "The correct selection is the low dose if the true rates are equal, and otherwise the "
+        f"high. The attained figure {source}. These say how often such a trial chooses well, and "
+        "are not the chance that this recommendation is right."
+    )
+    caption = "Probability of correct selection, by the response rule alone"
+    header = ("If the truth is", *scenario_headings(plan, PERCENTAGES))
+    return Table(caption, header, [targets_row(plan), *rows], note)
 
 
 def conduct_missed_a_target(look: HeldLook) -> bool:
@@ -160,8 +174,8 @@ def supporting_sentences(look: HeldLook) -> list[str]:
         sentences = ["No other responses could have changed what the rule says at this look."]
     else:
         sentences = [
-            f"If {count(changes, 'patient')} had responded differently, the responses could have "
-            "fallen on the other side of the boundary. With fewer, they could not."
+            f"A different outcome in as few as {count(changes, 'patient')} could have put the "
+            "difference on the other side of the boundary."
         ]
     if (adjusted := analysis.adjusted_rate) is not None:
         arm = analysis.recommendation.removeprefix("select-")
@@ -176,13 +190,14 @@ def supporting_sentences(look: HeldLook) -> list[str]:
             "If the trial goes on, its chance of selecting the high dose is "
             f"{percent(ending.if_low_is_right)} if the true rates are equal, "
             f"{percent(ending.if_high_is_right)} if the high dose is truly better by "
-            f"{number(100 * plan.delta)} points, and {percent(ending.at_observed_rates)} if the "
+            f"{PERCENTAGES.gap(plan.delta)}, and {percent(ending.at_observed_rates)} if the "
             "rates seen so far are the true ones."
         )
     if u_met := analysis.u_met:
         sentences.append(
-            "U-MET is another published rule, given here as a second opinion. It scores each "
-            "patient from 0 (toxicity, no response) to 100 (response, no toxicity). The mean is "
+            "U-MET is another published rule, given here only as a second opinion. It weighs "
+            "benefit against harm, scoring each patient from 0 (toxicity, no response) to 100 "
+            "(response, no toxicity). The mean is "
             f"{u_met.utility_low:.1f} on the low dose ({count(u_met.n_low, 'patient')}) and "
             f"{u_met.utility_high:.1f} on the high ({u_met.n_high}). "
             f"{U_MET_VERDICTS[u_met.verdict]}"
@@ -190,13 +205,17 @@ def supporting_sentences(look: HeldLook) -> list[str]:
     if not plan.is_met_by(analysis.planned_pcs):
         sentences.append(
             "The design, as it was locked, falls short of its own target: its probability of "
-            f"correct selection is {missed_targets(plan, analysis.planned_pcs)}. That is no fault "
-            "of the trial's conduct."
+            f"correct selection is {missed_targets(plan, analysis.planned_pcs, PERCENTAGES)}. That "
+            "is no fault of the trial's conduct."
         )
     return sentences
 
 
-def expansion_sentences(look: HeldLook) -> list[str]:
+def result_of(look: HeldLook | HeldUpdate) -> Analysis | FollowUp:
+    return look.analysis if isinstance(look, HeldLook) else look.follow_up
+
+
+def expansion_sentences(look: HeldLook | HeldUpdate) -> list[str]:
     return [
         f"Expansion, in no comparison: {count(each.enrolled, 'more patient')} joined "
         f"{dose(look.protocol, each.arm)} after it was chosen, and "
@@ -204,7 +223,7 @@ def expansion_sentences(look: HeldLook) -> list[str]:
         f"patients that is {each.pooled_responders}/{each.pooled_analysed}, or "
         f"{percent(each.pooled_responders / each.pooled_analysed)} (95% interval "
         f"{percent_range(each.pooled_interval)})."
-        for each in look.analysis.expansions
+        for each in result_of(look).expansions
     ]
 
 
@@ -220,7 +239,11 @@ def retracted_table(looks: Sequence[RetractedLook], *, with_counts: bool = True)
         for version, result in each.results.items()
     ]
     header = ("Look", "Cut-off", "Reason (by, on)", *(RESULT_HEADER if with_counts else ["Result"]))
-    return Table("Looks that were retracted", header, rows, text_columns=3) if rows else None
+    return (
+        Table("Looks that were retracted", header, rows, RESULT_NOTE * with_counts, 3)
+        if rows
+        else None
+    )
 
 
 def variants_table(look: HeldLook) -> Table | None:
@@ -235,7 +258,8 @@ def variants_table(look: HeldLook) -> Table | None:
     )
     if note and look.analysis.overrun:
         note = "For another policy, the result is that of this look's rule, with no selection kept."
-    return Table("The result under other policies or versions", ("", *RESULT_HEADER), rows, note)
+    caption = "The result under other analysis policies or protocol versions"
+    return Table(caption, ("", *RESULT_HEADER), rows, sentences(RESULT_NOTE, note))
 
 
 def result_cells(result: Variant) -> tuple[str, ...]:
@@ -243,7 +267,7 @@ def result_cells(result: Variant) -> tuple[str, ...]:
         f"{result.responders_low}/{result.look.n_low}",
         f"{result.responders_high}/{result.look.n_high}",
         difference_text(result),
-        boundary_text(result.look.decimal_boundary),
+        boundary_points(result.look.decimal_boundary),
         SHORT[result.recommendation],
     )
 

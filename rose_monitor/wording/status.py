@@ -1,14 +1,15 @@
 """A trial's standing between looks, for the terminal and the status report alike."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from rose_monitor.analysis.status import ClosedStatus, Retracted, Status
-from rose_monitor.grammar import count
+from rose_monitor.grammar import count, sentence_case
 from rose_monitor.protocol.model import ARMS
 from rose_monitor.wording.decisions import AS_A_VERB
 from rose_monitor.wording.doses import arm_headings
 from rose_monitor.wording.table import Table
-from rose_monitor.wording.toxicity import findings_table, too_toxic_sentences
+from rose_monitor.wording.toxicity import scarce_toxicity, unscheduled_findings
 
 
 def standing_sentences(status: Status) -> list[str]:
@@ -71,10 +72,19 @@ def disposition_table(status: ClosedStatus) -> Table:
 
 
 def unscheduled_toxicity(status: ClosedStatus) -> tuple[Table, list[str]]:
-    """The table, and a caution for each arm that is past its stopping count."""
-    result = status.toxicity
-    caption = "Toxicity by dose received (unscheduled: the rule applies only at a look)"
-    cautions = [
-        f"Unscheduled check. {each}" for each in too_toxic_sentences(status.protocol, result)
+    """The table, and cautions: of toxicity that is little known, or past a stopping count."""
+    table, past_the_count = unscheduled_findings(status.protocol, status.toxicity)
+    return table, [*scarce_toxicity(status.protocol, status.toxicity), *past_the_count]
+
+
+def held_sentences(status: Status) -> list[str]:
+    """The interims and the updates. The standing sentences tell of the final look."""
+    interims = [(f"the {look.name}", look.cutoff) for look in status.looks if look.interim]
+    return [
+        f"{sentence_case(name)} was held at cut-off {cutoff}."
+        for name, cutoff in (*interims, *numbered_updates(status.updates))
     ]
-    return findings_table(status.protocol, result, caption), cautions
+
+
+def numbered_updates(cutoffs: Sequence[date]) -> list[tuple[str, date]]:
+    return [(f"follow-up update {number}", day) for number, day in enumerate(cutoffs, 1)]

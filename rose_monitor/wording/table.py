@@ -3,6 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+Row = tuple[str, ...]
+INDENT = "  "
+"""Begins a row that details the one above it."""
+
 
 @dataclass(frozen=True)
 class Table:
@@ -12,6 +16,21 @@ class Table:
     note: str = ""
     text_columns: int = 1
     """How many leading columns hold words. The rest hold figures, and align right."""
+    spans: tuple[tuple[str, int], ...] = ()
+    """Headings above the header, each with the number of columns that it covers."""
+
+
+def heading_row(text: str, columns: int) -> Row:
+    return (text, *[""] * (columns - 1))
+
+
+def is_heading(row: Row) -> bool:
+    return len(row) > 1 and not any(row[1:])
+
+
+def sentences(*parts: str | None) -> str:
+    """Those that there are, as a paragraph."""
+    return " ".join(filter(None, parts))
 
 
 def paired_rows(

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from rose_monitor.analysis.toxicity import ToxicityResult
-from rose_monitor.grammar import sentence_case
+from rose_monitor.grammar import count, sentence_case
+from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.protocol.model import ARMS, Arm, Protocol, Toxicity
 from rose_monitor.protocol.stopping import StoppingChance
 from rose_monitor.wording.doses import arm_headings, dose
-from rose_monitor.wording.figures import chance, number, share
+from rose_monitor.wording.figures import PROPORTIONS, Units, chance, number, share
 from rose_monitor.wording.table import Table, paired_rows
 
 
@@ -18,7 +19,7 @@ def distinct_rules(toxicity: Toxicity) -> dict[str, Arm]:
     return {"the low arm": "low", "the high arm": "high"}
 
 
-def rule_text(toxicity: Toxicity) -> str:
+def rule_text(toxicity: Toxicity, units: Units = PROPORTIONS) -> str:
     plan = toxicity.plan
     settings = "; ".join(
         f"scale {number(toxicity.rule(arm).scale)} and power {number(toxicity.rule(arm).power)} "
@@ -27,13 +28,14 @@ def rule_text(toxicity: Toxicity) -> str:
     )
     if plan.acceptable is not None and plan.pass_at_limit is not None:
         settings += (
-            f", calibrated to pass an arm most often at a rate of {number(plan.acceptable)} and at "
-            f"most {number(plan.pass_at_limit)} of the time at the limit"
+            f", calibrated to pass an arm most often at a rate of {units.rate(plan.acceptable)}, "
+            f"and with probability at most {number(plan.pass_at_limit)} at the limit"
         )
     return (
-        f"{plan.name} is judged at each look by BOP2, against a limit of {number(plan.limit)}, "
-        f"with {settings}. A too-toxic high arm selects the low dose; a too-toxic low arm selects "
-        "neither."
+        f"{plan.name} is judged at each look by the Bayesian optimal phase II (BOP2) rule, which "
+        f"finds a dose too toxic when its true rate is too likely to be above "
+        f"{units.rate(plan.limit)}. The rule has {settings}. If the high dose is too toxic, the "
+        "low dose is selected; if the low dose is, neither is."
     )
 
 
@@ -70,13 +72,16 @@ def findings_table(protocol: Protocol, result: ToxicityResult, caption: str) -> 
     rows = [
         ("Treated", *(str(arm.treated) for arm in arms)),
         ("Toxicity known", *(str(arm.known) for arm in arms)),
-        ("Toxicities", *(share(arm.toxicities, arm.known) for arm in arms)),
+        ("With the toxicity", *(share(arm.toxicities, arm.known) for arm in arms)),
     ]
     if protocol.toxicity:
         stops = [arm.stopping_count for arm in arms]
         rows += [
-            ("Stopping count", *("none yet" if stop is None else str(stop) for stop in stops)),
-            ("Too toxic", *("yes" if arm.too_toxic else "no" for arm in arms)),
+            (
+                "Count that would stop the dose",
+                *("none yet" if stop is None else str(stop) for stop in stops),
+            ),
+            ("At or past that count", *("yes" if arm.too_toxic else "no" for arm in arms)),
         ]
     return Table(caption, ("", *arm_headings(protocol)), rows)
 
@@ -88,3 +93,37 @@ def too_toxic_sentences(protocol: Protocol, result: ToxicityResult) -> list[str]
         for arm in ARMS
         if (found := result.of(arm)).too_toxic
     ]
+
+
+def unscheduled_findings(protocol: Protocol, result: ToxicityResult) -> tuple[Table, list[str]]:
+    """Outside a look: the table, and a caution for each arm that is past its stopping count."""
+    caption = f"{toxicity_name(protocol)}, by dose received"
+    caption += " (unscheduled: the rule applies only at a look)" * bool(protocol.toxicity)
+    cautions = [f"Unscheduled check. {each}" for each in too_toxic_sentences(protocol, result)]
+    return findings_table(protocol, result, caption), cautions
+
+
+def toxicity_name(protocol: Protocol) -> str:
+    return protocol.toxicity.plan.name if protocol.toxicity else "Toxicity"
+
+
+def scarce_toxicity(protocol: Protocol, result: ToxicityResult) -> list[Notice]:
+    """A file that lists only the patients with events leaves everyone else unknown, not well."""
+    low, high = result.low, result.high
+    known, treated = low.known + high.known, low.treated + high.treated
+    is_scarce = any(2 * arm.known < arm.treated for arm in (low, high))
+    is_only_yes = 0 < known == low.toxicities + high.toxicities < treated
+    if protocol.event_rule or not (known or protocol.toxicity) or not (is_scarce or is_only_yes):
+        return []
+    counted = "The toxicity rule and rates count" if protocol.toxicity else "The rates count"
+    effect = f"{counted} only those patients, and so may be far out."
+    if not known:
+        effect = "So the toxicity rule could not be applied."
+    elif is_only_yes:
+        effect = f"Each of them had it, as if only toxicities had been entered. {effect}"
+    cause = (
+        f"Toxicity is known for only {low.known} of {count(low.treated, 'patient')} treated with "
+        f"the low dose, and {high.known} of {high.treated} with the high. {effect}"
+    )
+    remedy = Remedy("Enter it for every treated patient, yes or no, with {}.", Action("outcome"))
+    return [Notice(cause, remedy)]

@@ -1,1 +1,1 @@
-"""Charts, HTML and PDF."""
+"""HTML and PDF, and the design's charts, which matplotlib draws."""

@@ -1,6 +1,6 @@
 """Column widths from the text in them. Automatic table layout would measure every cell twice."""
 
-from rose_monitor.wording.table import Table
+from rose_monitor.wording.table import Table, is_heading
 
 # Per cent of the page's text width.
 CHARACTER, GUTTER, ROOMY_FIGURES = 1.0, 2.0, 24.0
@@ -11,8 +11,8 @@ LONGEST_UNBROKEN, LONGEST_LINE = 15, 60
 def column_widths(table: Table) -> list[float]:
     """Short cells never wrap. Long ones share what is left, and wrap within it."""
     header = table.header or ("",) * len(table.rows[0])
-    least, wanted = [], []
-    for place, (name, *cells) in enumerate(zip(header, *table.rows, strict=True)):
+    rows, least, wanted = [row for row in table.rows if not is_heading(row)], [], []
+    for place, (name, *cells) in enumerate(zip(header, *rows, strict=True)):
         longest = max([*map(len, cells), *(BOLD * len(word) for word in name.split())])
         least.append(GUTTER + CHARACTER * min(longest, LONGEST_UNBROKEN))
         wanted.append(GUTTER + CHARACTER * min(max(longest, BOLD * len(name)), LONGEST_LINE))

@@ -9,7 +9,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from rose_monitor.design.model import Plan
 from rose_monitor.protocol.model import ARMS
-from rose_monitor.reports.rendering.drawing import GREY, INK, MARKS, WIDTH, styled
+from rose_monitor.reports.charts.canvas import GREY, INK
+from rose_monitor.reports.rendering.drawing import MARKS, WIDTH, styled
 from rose_monitor.wording.design import range_text, scenario_headings
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""What all charts share. Shapes and dashes carry the meaning, so that they read in greyscale."""
+"""What matplotlib's charts share. Shapes and dashes carry the meaning, for greyscale."""
 
 import io
 import threading
@@ -8,13 +8,12 @@ from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
+from rose_monitor.reports.charts.canvas import GREY, INK
 from rose_monitor.reports.rendering import svg
 
-INK, GREY, WIDTH = "#1b3a57", "#6b7480", 6.7
+WIDTH = 6.7
 STYLE: dict[Any, Any] = {
     "font.size": 8.5,
     "text.parse_math": False,
@@ -62,25 +61,3 @@ def saved(figure: Figure, kind: str) -> bytes:
 
 def inline_svg(figure: Figure) -> str:
     return svg.inline(saved(figure, "svg"))
-
-
-def new_chart(
-    name: str, height: float, legend_rows: float, left: float = 0.55
-) -> tuple[Figure, Axes]:
-    # Fixed margins, in inches: automatic layout would draw each chart twice.
-    figure = Figure(figsize=(WIDTH, height))
-    figure.set_label(name)
-    bottom = 0.52 + 0.17 * legend_rows
-    box = (
-        left / WIDTH,
-        bottom / height,
-        (WIDTH - left - 0.3) / WIDTH,
-        (height - bottom - 0.06) / height,
-    )
-    return figure, figure.add_axes(box)
-
-
-def count_axis(axes: Axes, label: str, most: int) -> None:
-    axes.set_ylim(0, most * 1.1)
-    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    axes.set_ylabel(label)

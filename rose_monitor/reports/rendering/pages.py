@@ -16,6 +16,7 @@ from rose_monitor.reports.document import Document
 from rose_monitor.reports.rendering.columns import column_widths
 from rose_monitor.reports.rendering.pango import ONE_AT_A_TIME, load_weasyprint
 from rose_monitor.resources import shipped_folder
+from rose_monitor.wording.table import INDENT, is_heading
 
 FONT_FILES = {400: "SourceSansPro-Regular.ttf", 600: "SourceSansPro-Semibold.ttf"}
 
@@ -62,6 +63,8 @@ def _page(document: Document, paper: str, font_urls: dict[int, str]) -> str:
     )
     environment.filters["kind"] = lambda block: type(block).__name__.lower()
     environment.filters["column_widths"] = column_widths
+    environment.tests["heading"] = is_heading
+    environment.tests["indented"] = lambda row: row[0].startswith(INDENT)
     return environment.get_template("report.html").render(
         document=document,
         paper=paper,

@@ -1,0 +1,25 @@
+"""What the adverse events leave unsaid, so that a count of none is not read as good news."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rose_monitor.patients.adverse import emergent
+from rose_monitor.patients.model import Patient
+
+
+@dataclass(frozen=True)
+class Unrecorded:
+    """Of the events that count, on both doses together, how many lack each detail."""
+
+    events: int
+    seriousness: int
+    action: int
+
+
+def unrecorded(patients: Sequence[Patient]) -> Unrecorded:
+    events = [event for each in patients for event in emergent(each)]
+    return Unrecorded(
+        len(events),
+        sum(each.serious is None for each in events),
+        sum(each.action is None for each in events),
+    )

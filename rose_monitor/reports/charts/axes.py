@@ -1,0 +1,96 @@
+"""Scales, round ticks, axes and legends."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, count
+from math import ceil, floor
+
+from rose_monitor.design.pace import DAYS_A_MONTH
+from rose_monitor.reports.charts.canvas import (
+    FAINT,
+    GREY,
+    Canvas,
+    Marker,
+    Pen,
+    shortened,
+    text_width,
+)
+
+AXIS, GRID = Pen(GREY, 0.6), Pen(FAINT, 0.5)
+BELOW_AXIS, LEGEND_ROW = 34.0, 13.0
+Key = Pen | Marker | str
+"""What a legend shows beside a label: a line, a mark, or a colour."""
+
+
+@dataclass(frozen=True)
+class Scale:
+    """From values to places on the canvas."""
+
+    least: float
+    most: float
+    start: float
+    end: float
+
+    def __call__(self, value: float) -> float:
+        return self.start + (value - self.least) / (self.most - self.least) * (
+            self.end - self.start
+        )
+
+
+def round_ticks(least: float, most: float, steps: int = 6) -> range:
+    """Whole multiples of 1, 2 or 5 times a power of ten, which cover the values."""
+    sizes = (digit * 10**power for power in count() for digit in (1, 2, 5))
+    step = next(size for size in sizes if size * steps >= most - least)
+    first = floor(least / step)
+    return range(first * step, max(ceil(most / step), first + 1) * step + 1, step)
+
+
+def months_apart(months: float, steps: int) -> int:
+    """A step that divides a year, or is a whole number of years."""
+    return next(n for n in chain((1, 2, 3, 6), count(12, 12)) if n * steps >= months)
+
+
+def month_ticks(last_day: int, steps: int) -> dict[float, str]:
+    """By day, from 0 to the first tick at or past the last day."""
+    months = last_day / DAYS_A_MONTH
+    step = months_apart(months, steps)
+    return {n * DAYS_A_MONTH: str(n) for n in range(0, ceil(months / step) * step + 1, step)}
+
+
+def labelled(ticks: Sequence[int], unit: str = "") -> dict[float, str]:
+    return {tick: f"{tick}{unit}".replace("-", "−") for tick in ticks}
+
+
+def x_axis(canvas: Canvas, x: Scale, y: float, ticks: Mapping[float, str], title: str = "") -> None:
+    marks = [[(x(tick), y), (x(tick), y + 3)] for tick in ticks]
+    canvas.lines([[(x.start, y), (x.end, y)], *marks], AXIS)
+    for tick, label in ticks.items():
+        canvas.text((x(tick), y + 10), label, "middle")
+    if title:
+        canvas.text(((x.start + x.end) / 2, y + 22), title, "middle")
+
+
+def y_axis(canvas: Canvas, x: Scale, y: Scale, ticks: Mapping[float, str], title: str) -> None:
+    canvas.lines([[(x.start, y(tick)), (x.end, y(tick))] for tick in ticks], GRID)
+    for tick, label in ticks.items():
+        canvas.text((x.start - 5, y(tick)), label, "end")
+    canvas.text((x.start - 36, (y.start + y.end) / 2), title, "middle", upright=True)
+
+
+def legend(canvas: Canvas, left: float, top: float, keys: Mapping[str, Key]) -> float:
+    """In as many rows as it takes. Gives the place of its lower edge."""
+    x, y = left, top + LEGEND_ROW / 2
+    for name, key in keys.items():
+        indent = 12 if isinstance(key, Marker) else 21
+        label = shortened(name, canvas.width - left - indent)
+        if x > left and x + indent + text_width(label) > canvas.width:
+            x, y = left, y + LEGEND_ROW
+        if isinstance(key, Pen):
+            canvas.lines([[(x, y), (x + 17, y)]], key)
+        elif isinstance(key, Marker):
+            canvas.marks([(x + (1 if key.shape == "arrow" else 4), y)], key)
+        else:
+            canvas.boxes([((x, y - 3), (x + 17, y + 3))], key)
+        canvas.text((x + indent, y), label)
+        x += indent + text_width(label) + 8
+    return y + LEGEND_ROW / 2

@@ -1,0 +1,67 @@
+"""What follows the evidence in the closed report of a look or an update: the trial's record."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rose_monitor.analysis.model import Analysis
+from rose_monitor.grammar import sentence_case
+from rose_monitor.reports import sections
+from rose_monitor.reports.document import Paragraph, Section, prose
+from rose_monitor.reports.synopsis import open_topics, synopsis
+from rose_monitor.reports.views import ClosedView
+from rose_monitor.wording import look as look_text
+from rose_monitor.wording.decisions import SHORT
+from rose_monitor.wording.durability import followed_curves
+from rose_monitor.wording.evidence_methods import INTERVALS, evidence_paragraphs
+from rose_monitor.wording.figures import PERCENTAGES
+from rose_monitor.wording.listings import patient_listing
+from rose_monitor.wording.methods import analysis_paragraphs
+from rose_monitor.wording.table import Table
+
+
+def record_sections(
+    view: ClosedView, looks: Sequence[tuple[str, Analysis]], waived: Sequence[str] = ()
+) -> list[Section]:
+    shared, protocol, evidence = view.shared, view.protocol, view.result.evidence
+    has_curves = bool(evidence and followed_curves(evidence))
+    topics = replace(open_topics(shared), time_to_event=has_curves)
+    methods = *analysis_paragraphs(protocol, PERCENTAGES), *evidence_paragraphs(protocol, topics)
+    listing = patient_listing(protocol, view.result.members, view.patients, view.doses)
+    return [
+        sections.accrual(shared),
+        sections.completeness(shared),
+        sections.deviations(shared, view.notes, waived),
+        Section(
+            "Looks and decisions",
+            [
+                _looks(looks),
+                sections.updates_table(shared),
+                look_text.retracted_table(view.notes.retracted_looks),
+                _decisions(view),
+                sections.retractions(shared),
+            ],
+        ),
+        synopsis(shared, view.notes, topics=topics),
+        Section("Methods", [*map(Paragraph, (*methods, INTERVALS))]),
+        Section("Patient listing", [prose(listing)]),
+    ]
+
+
+def _looks(looks: Sequence[tuple[str, Analysis]]) -> Table | None:
+    rows = [
+        (sentence_case(name), str(look.cutoff), *look_text.result_cells(look.as_variant(name)))
+        for name, look in looks
+    ]
+    header = ("Look", "Cut-off", *look_text.RESULT_HEADER)
+    return Table("Looks so far", header, rows, look_text.RESULT_NOTE, 2) if rows else None
+
+
+def _decisions(view: ClosedView) -> Table | None:
+    rows: list[tuple[str, ...]] = []
+    for note in view.decisions:
+        day, look, decision, user = sections.decision_cells(note)
+        recommended = SHORT[note.recommended] if note.recommended else ""
+        retracted = f". Retracted: {note.retraction_reason}" if note.retraction_reason else ""
+        rows.append((day, look, recommended, decision, f"{note.reason} ({user}){retracted}"))
+    header = "Date", "Look", "Recommended", "Decided", "Reason (recorded by)"
+    return Table("Decisions recorded", header, rows, text_columns=5) if rows else None

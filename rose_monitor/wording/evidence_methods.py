@@ -1,0 +1,91 @@
+"""How the evidence beside the rule is counted. It says nothing of any result."""
+
+from dataclasses import dataclass
+
+from rose_monitor.protocol.model import EventRule, Measure, MeasureRole, Protocol
+
+ROLES: dict[MeasureRole, str] = {
+    "baseline": "Baseline",
+    "tolerability": "Tolerability",
+    "exposure": "Exposure",
+    "other": "Other measures",
+}
+INTERVALS = (
+    "Response rates have exact (Clopper-Pearson) 95% confidence intervals, and differences between "
+    "the doses have Newcombe's score intervals. The rule is applied to the counts, with no "
+    "rounding. The supporting analyses never change the recommendation."
+)
+SAFETY = (
+    "Safety is counted among all treated patients, by the dose received. An adverse event counts "
+    "unless it certainly began before the first dose, and a patient counts once for each term, at "
+    "their worst grade. Related means possibly, probably or definitely related to treatment, and "
+    "an unknown relation counts as related."
+)
+TIME_TO_EVENT = (
+    "Progression-free survival runs from enrollment, and duration of response from the first "
+    "response, to the first progression or death. A patient with neither, or who first starts a "
+    "new therapy, is censored: counted only up to their last evaluable assessment. Curves and "
+    "medians are Kaplan-Meier estimates, with log-log intervals and no tests of significance."
+)
+MEASURES = (
+    "For each of the protocol's measures, a patient's latest value by the cut-off counts. "
+    "Tolerability and exposure are summarised by the dose received, and the rest by arm as "
+    "randomized. Missing values are not imputed."
+)
+
+
+@dataclass(frozen=True)
+class Topics:
+    """The kinds of evidence that a report has to explain."""
+
+    safety: bool
+    time_to_event: bool
+
+
+def planned_topics(protocol: Protocol, has_safety_data: bool) -> Topics:
+    """From what is open. A protocol that times its assessments will have times to an event."""
+    endpoint = protocol.endpoint
+    return Topics(
+        safety=has_safety_data or protocol.event_rule is not None,
+        time_to_event=bool(endpoint.confirm_days or endpoint.window_days),
+    )
+
+
+def evidence_paragraphs(protocol: Protocol, topics: Topics) -> list[str]:
+    used = {SAFETY: topics.safety, TIME_TO_EVENT: topics.time_to_event, MEASURES: protocol.measures}
+    return [paragraph for paragraph, is_used in used.items() if is_used]
+
+
+def evidence_facts(protocol: Protocol, topics: Topics) -> dict[str, str]:
+    """The same for a synopsis."""
+    found = {
+        "Safety": topics.safety * "Adverse events and deaths, by the dose received",
+        "Durability": topics.time_to_event * "Duration of response and progression-free survival",
+        **{
+            name: "; ".join(each.label for each in measures_for(role, protocol))
+            for role, name in ROLES.items()
+        },
+    }
+    return {name: text for name, text in found.items() if text}
+
+
+def measures_for(role: MeasureRole, protocol: Protocol) -> list[Measure]:
+    return [each for each in protocol.measures if each.role == role]
+
+
+def toxicity_source(protocol: Protocol) -> str:
+    if (rule := protocol.event_rule) is None:
+        return "It is entered as yes or no, and patients for whom it is unknown are not counted."
+    wait = f", once {rule.within_days} days have passed" if rule.within_days else ""
+    return (
+        f"It is derived from the adverse events: a patient has it after {event_rule_text(rule)}. "
+        f"Every other treated patient counts as free of it{wait}."
+    )
+
+
+def event_rule_text(rule: EventRule) -> str:
+    kinds = ", ".join(["serious"] * rule.serious + ["treatment-related"] * rule.related)
+    grade = {1: "any grade", 5: "grade 5"}.get(rule.min_grade, f"grade {rule.min_grade} or worse")
+    terms = f" ({' or '.join(rule.terms)})" if rule.terms else ""
+    timing = f" within {rule.within_days} days of the first dose" if rule.within_days else ""
+    return f"{f'a {kinds}' if kinds else 'an'} event of {grade}{terms}{timing}"
