@@ -17,6 +17,9 @@ from rose_monitor.patients.outcome import awaits_confirmation
 from rose_monitor.protocol.model import ARMS, Protocol
 from rose_monitor.protocol.vocabulary import UNTREATED
 
+OF_WHO_IS_PENDING = {"pending", "early", "under-size", "late", "over-size"}
+"""The open kinds that follow from how many outcomes were in."""
+
 
 def look_deviations(protocol: Protocol, data: LookData, people: Population) -> Iterator[Deviation]:
     """How this look differs from the one that was planned."""

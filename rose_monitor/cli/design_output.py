@@ -9,7 +9,6 @@ from rose_monitor.design.review import Review
 from rose_monitor.design.rule import winning_counts
 from rose_monitor.wording import design as text
 from rose_monitor.wording.figures import boundary_text, number
-from rose_monitor.wording.protocol import review_parts as review_parts
 from rose_monitor.wording.table import Table
 
 SHOWN_IF_VARIED = ("Range", "Imbalance", "Losses")

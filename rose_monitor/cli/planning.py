@@ -32,10 +32,11 @@ def design(
 
     Comma lists give a table of designs to choose from.
     """
-    from rose_monitor.cli.design_output import choices_table, review_json, review_parts
+    from rose_monitor.cli.design_output import choices_table, review_json
     from rose_monitor.design.review import review_design
     from rose_monitor.design.search import answer
     from rose_monitor.wording.design import budget_text
+    from rose_monitor.wording.protocol import review_parts
 
     pace = {"accrual_per_month": accrual_per_month, "wait_days": wait_days}
     with progress("Searching") as advance:

@@ -21,6 +21,7 @@ from rose_monitor.wording.design import sizes_text
 
 TRIAL = "DEMO-01"
 DAYS_SINCE_START, DAYS_OF_LATER_FOLLOW_UP = 1000, 180
+DAYS_TO_MID_COURSE = 505
 # Each arm's outcomes in its order of enrollment, so that the story is the same whatever the
 # randomization gives. An exclamation mark is a toxicity, and W a withdrawal.
 SCRIPT = {
@@ -40,7 +41,7 @@ FATES: dict[str, Fate] = {
 def conduct_the_trial(db: Database) -> list[str]:
     """Gives its story."""
     protocol = register(db, shipped_folder("templates") / "demo.toml").protocol
-    (interim, final), clinic = protocol.design.looks, _Clinic(db, protocol)
+    (interim, final), clinic = protocol.design.looks, _Clinic(db, protocol, DAYS_SINCE_START)
     story = [
         f"Registered {TRIAL}, a made-up trial of {protocol.arms.low} against {protocol.arms.high}: "
         f"{sizes_text(final)}, with an interim at {sizes_text(interim)}."
@@ -58,6 +59,11 @@ def conduct_the_trial(db: Database) -> list[str]:
     cutoff = clinic.run_until(cutoff + timedelta(DAYS_OF_LATER_FOLLOW_UP))
     analyze(db, TRIAL, "update", cutoff=cutoff)
     return [*story, _told(look), "The board agreed. An update added six months of follow-up."]
+
+
+def conduct_until_the_interim_is_due(db: Database) -> None:
+    protocol = register(db, shipped_folder("templates") / "demo.toml").protocol
+    _Clinic(db, protocol, DAYS_TO_MID_COURSE).run_until(clock.today())
 
 
 def _follow(db: Database, look: HeldLook) -> None:
@@ -80,9 +86,9 @@ class _Clinic:
     They come in pairs from one stratum. Each pair fills a block, which keeps the arms level.
     """
 
-    def __init__(self, db: Database, protocol: Protocol) -> None:
+    def __init__(self, db: Database, protocol: Protocol, days_since_start: int) -> None:
         self._db, self._protocol = db, protocol
-        start = clock.today() - timedelta(DAYS_SINCE_START)
+        start = clock.today() - timedelta(days_since_start)
         pairs = (number // 2 for number in range(protocol.design.total))
         self._days = [start + timedelta(round(42 * pair**0.8)) for pair in pairs]
         self._scripts = {arm: enumerate(outcomes.split()) for arm, outcomes in SCRIPT.items()}

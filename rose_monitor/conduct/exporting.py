@@ -84,8 +84,12 @@ def write_logged(db: Database, event: Event, path: Path, out: BinaryIO, content:
     """Write a file's content, and log its name and hash."""
     out.write(content)
     flush_to_disk(out)
+    log_content(db, event, printable(path.name), content)
+
+
+def log_content(db: Database, event: Event, name: str, content: bytes) -> None:
     access = "closed" if event.values_closed else "open"
-    subject = f"{access} {event.subject or 'data'}, as {printable(path.name)}"
+    subject = f"{access} {event.subject or 'data'}, as {name}"
     written = {"sha256": hashlib.sha256(content).hexdigest()}
     with db.writing() as ledger:
         ledger.add(replace(event, subject=subject, new=written))

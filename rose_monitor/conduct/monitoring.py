@@ -1,8 +1,7 @@
 """What is there, what is pending, and what is due."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
-from typing import TypeVar
 
 from rose_monitor import clock
 from rose_monitor.access.roles import Permission
@@ -19,7 +18,7 @@ from rose_monitor.analysis.status import (
     arm_status,
 )
 from rose_monitor.analysis.toxicity import judge_toxicity
-from rose_monitor.conduct.permission import needs, reach
+from rose_monitor.conduct.permission import needs, sight
 from rose_monitor.conduct.retractions import retracted_name
 from rose_monitor.conduct.transactions import view
 from rose_monitor.patients.model import Cohort
@@ -30,7 +29,6 @@ from rose_monitor.store.reading import load_enrollment, trials_in
 from rose_monitor.store.records import TrialRecord
 
 LONGEST_PENDING_SHOWN = 5
-AnyStatus = TypeVar("AnyStatus", bound=Status)
 
 
 @dataclass(frozen=True)
@@ -77,7 +75,7 @@ def trials(db: Database) -> list[TrialListing]:
 def status(db: Database, trial: str, *, closed: bool = False) -> Status:
     """Closed, it adds disposition and toxicity by arm, and still no responses."""
     record = view(db, trial, "status", closed=closed)
-    return for_reader(db, closed_status(record) if closed else open_status(record))
+    return sight(db, trial).of(closed_status(record) if closed else open_status(record))
 
 
 @needs(Permission.SEE_CLOSED)
@@ -99,13 +97,6 @@ def patients(db: Database, trial: str, *, closed: bool = False) -> list[PatientL
             else PatientListing(*shown)
         )
     return listings
-
-
-def for_reader(db: Database, status: AnyStatus) -> AnyStatus:
-    """That one patient is still pending can tell of their outcome, which is not for everyone."""
-    if reach(db, Permission.SEE_PATIENTS, status.protocol.trial.id).is_whole_trial:
-        return status
-    return replace(status, longest_pending=())
 
 
 def open_status(record: TrialRecord) -> Status:

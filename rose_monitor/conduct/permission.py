@@ -2,15 +2,19 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import wraps
 from typing import Any, TypeVar, cast
 
 from rose_monitor.access.people import Person, Reach
 from rose_monitor.access.roles import Permission
+from rose_monitor.analysis.status import Status
 from rose_monitor.errors import NotPermittedError
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.store.database import Database
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+AnyStatus = TypeVar("AnyStatus", bound=Status)
 DECLARED: set[Callable[..., Any]] = set()
 
 
@@ -43,6 +47,30 @@ def needs(
 
 def reach(db: Database, permission: Permission, trial: str) -> Reach:
     return db.person.reach(permission, trial) if db.person else Reach(None)
+
+
+@dataclass(frozen=True)
+class Sight:
+    """Who is pending, and under some protocols how many are, can tell of responses."""
+
+    who_is_pending: bool = True
+    counts_that_tell: bool = True
+
+    def withholds_pending(self, protocol: Protocol) -> bool:
+        return protocol.pending_tells_of_responses and not self.counts_that_tell
+
+    def of(self, status: AnyStatus) -> AnyStatus:
+        return status if self.who_is_pending else replace(status, longest_pending=())
+
+
+FULL_SIGHT = Sight()
+
+
+def sight(db: Database, trial: str) -> Sight:
+    return Sight(
+        reach(db, Permission.SEE_PATIENTS, trial).is_whole_trial,
+        db.person is None or db.person.may(Permission.OVERSEE, trial),
+    )
 
 
 def signed_in(db: Database) -> Person:

@@ -7,7 +7,8 @@ from sqlalchemy import Connection
 
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.permission import needs
-from rose_monitor.conduct.report_bytes import closed_pdf
+from rose_monitor.conduct.report_requests import ReportRequest
+from rose_monitor.conduct.reporting import report_bytes, report_document
 from rose_monitor.conduct.signatures import RELEASED, confirm_signer
 from rose_monitor.conduct.transactions import log_closed_access, verified
 from rose_monitor.errors import NotFoundError, StaleError
@@ -44,9 +45,13 @@ class Release:
 def draft_release(db: Database, trial: str, kind: str, *, look: int | None = None) -> int:
     """Make a closed report and keep it, to be read and then signed. Gives its audit entry."""
     record = verified(db, trial)
-    name, frozen, content = closed_pdf(db, record, kind, look)
+    request = ReportRequest(kind, closed=True, look=look)
+    document = report_document(record, request, db.user)
+    content, _ = report_bytes(document, is_pdf=True)
+    frozen = request.frozen(record)
+    entry = frozen.stamp.entry if frozen else None
     with db.writing() as ledger:
-        return keep_report(ledger, record.id, name, frozen.stamp.entry if frozen else None, content)
+        return keep_report(ledger, record.id, document.name, entry, content)
 
 
 @needs(Permission.RELEASE)

@@ -1,13 +1,15 @@
-"""Stores what has happened to made-up patients, with the checks that a real entry gets."""
+"""Stores what has happened to made-up patients, checked and audited as a real entry is."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from rose_monitor.conduct.changing import PatientChange
+from rose_monitor.patients.checks import check_consistent
 from rose_monitor.patients.cutoff import at_cutoff
 from rose_monitor.patients.model import Patient
 from rose_monitor.store.database import Database
+from rose_monitor.store.ledger import Event
+from rose_monitor.store.patient_changes import save_patient
 from rose_monitor.store.reading import load_trial
 from rose_monitor.store.snapshot import Snapshot
 
@@ -36,5 +38,6 @@ def replay(db: Database, trial: str, courses: Sequence[Patient], until: date) ->
                     reason = (
                         new.withdrawal.reason if new.withdrawal and part == "withdrawal" else None
                     )
-                    PatientChange(ledger, record, old).save(action, new, reason)
+                    check_consistent(old, new)
+                    save_patient(ledger, Event(record.id, action, reason=reason), old, new)
                     old = new

@@ -3,6 +3,7 @@
 from rose_monitor.conduct import report_views as views
 from rose_monitor.conduct.held_looks import seen_today
 from rose_monitor.conduct.monitoring import closed_status, open_status
+from rose_monitor.conduct.permission import Sight
 from rose_monitor.conduct.report_requests import ReportRequest
 from rose_monitor.conduct.updates import UPDATE, update_seen_today
 from rose_monitor.protocol.stopping import stopping_chances
@@ -15,10 +16,10 @@ from rose_monitor.reports.views import OpenView
 from rose_monitor.store.records import TrialRecord
 
 
-def document(record: TrialRecord, request: ReportRequest, user: str) -> Document:
+def document(record: TrialRecord, request: ReportRequest, user: str, sees: Sight) -> Document:
     if request.kind == "status":
-        return _status(record, request.closed, user)
-    today = views.view_today(user, record, open_status(record))
+        return _status(record, request.closed, user, sees)
+    today = views.view_today(user, record, open_status(record), sees)
     if request.kind == "protocol":
         return _protocol(record, today, request.closed)
     return (_update if request.kind == "update" else _look)(record, today, request)
@@ -37,13 +38,13 @@ def _protocol(record: TrialRecord, view: OpenView, closed: bool) -> Document:
     return protocol_report(view, *figures)
 
 
-def _status(record: TrialRecord, closed: bool, user: str) -> Document:
+def _status(record: TrialRecord, closed: bool, user: str, sees: Sight) -> Document:
     if not closed:
-        status = open_status(record)
-        return open_report.open_status_report(views.view_today(user, record, status), status)
+        status = sees.of(open_status(record))
+        return open_report.open_status_report(views.view_today(user, record, status, sees), status)
     by_arm = closed_status(record)
     notes = views.closed_notes(record, views.deviations_today(record))
-    view = views.view_today(user, record, by_arm)
+    view = views.view_today(user, record, by_arm, sees)
     return closed_status_report(view, notes, by_arm, record.patients)
 
 

@@ -29,6 +29,11 @@ class ReportRequest:
                 Remedy("Leave out {} and {}.", Input("look"), Input("look_version")),
             )
 
+    def frozen(self, record: TrialRecord) -> Frozen | None:
+        if self.kind == "update":
+            return self.held_update(record)[1]
+        return self.held_look(record) if self.kind in ("interim", "final") else None
+
     def held_look(self, record: TrialRecord) -> FrozenLook:
         interim = interim_number(record, self.kind, self.look)
         name = record.name_of_look(interim)

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from rose_monitor import clock
-from rose_monitor.analysis.deviations import conduct_deviations
+from rose_monitor.access.people import Signed
+from rose_monitor.analysis.deviations import OF_WHO_IS_PENDING, conduct_deviations
 from rose_monitor.analysis.model import Analysis, Deviation, FollowUp
 from rose_monitor.analysis.pooled import pool
 from rose_monitor.analysis.status import Status
 from rose_monitor.analysis.unrecorded import unrecorded
 from rose_monitor.conduct.held_looks import retracted_looks
+from rose_monitor.conduct.permission import FULL_SIGHT, Sight
 from rose_monitor.reports.views import (
     ClosedDecisionNote,
     ClosedNotes,
@@ -23,7 +25,9 @@ from rose_monitor.store.records import Frozen, RecordedDecision, TrialRecord
 from rose_monitor.version import __version__
 
 
-def view_today(user: str, record: TrialRecord, status: Status) -> OpenView:
+def view_today(
+    user: str, record: TrialRecord, status: Status, sees: Sight = FULL_SIGHT
+) -> OpenView:
     return OpenView(
         protocol=record.protocol,
         cutoff=status.as_of,
@@ -51,6 +55,8 @@ def view_today(user: str, record: TrialRecord, status: Status) -> OpenView:
             software=__version__,
             made=f"by {user} at {clock.timestamp()}",
         ),
+        signatures=_signatures(record),
+        withholds_pending=any(sees.withholds_pending(each.protocol) for each in record.versions),
     )
 
 
@@ -58,13 +64,14 @@ def view_as_frozen(
     record: TrialRecord, today: OpenView, frozen: Frozen, result: Analysis | FollowUp
 ) -> OpenView:
     governing, stamp = record.version(frozen.protocol_version), frozen.stamp
+    withheld = OF_WHO_IS_PENDING if today.withholds_pending else set()
     return replace(
         today,
         protocol=governing.protocol,
         cutoff=frozen.cutoff,
         pooled=pool(governing.protocol, frozen.data.patients, result.members),
         unrecorded=unrecorded(frozen.data.patients),
-        open_deviations=_open_wording(result.deviations),
+        open_deviations=_open_wording(e for e in result.deviations if e.kind not in withheld),
         provenance=replace(
             today.provenance,
             protocol_version=governing.version,
@@ -96,6 +103,18 @@ def closed_view(
 def deviations_today(record: TrialRecord) -> Iterable[Deviation]:
     return conduct_deviations(
         record.protocol, record.patients_in_cohorts, record.decisions, record.amendments
+    )
+
+
+def _signatures(record: TrialRecord) -> tuple[Signed, ...]:
+    decisions = {
+        each.stamp.entry: f"decision of {each.decision.day}"
+        + " (retracted)" * bool(each.retraction)
+        for each in record.recorded_decisions
+    }
+    return tuple(
+        each.shown(decisions.get(each.target, f"closed report (audit entry {each.target})"))
+        for each in record.signatures
     )
 
 

@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
-from rose_monitor.conduct.exporting import Written, write_logged
+from rose_monitor.access.roles import Permission
+from rose_monitor.conduct.exporting import Written, log_content, write_logged
+from rose_monitor.conduct.permission import FULL_SIGHT, Sight, needs, sight
 from rose_monitor.conduct.report_requests import ReportRequest
 from rose_monitor.conduct.transactions import verified
 from rose_monitor.errors import FileError
@@ -17,6 +19,11 @@ from rose_monitor.store.records import TrialRecord
 PAPERS = ("a4", "letter")
 
 
+@needs(
+    lambda call: (
+        Permission.SEE_CLOSED if call["closed"] and not call["shell"] else Permission.SEE_OPEN
+    )
+)
 def report(
     db: Database,
     trial: str,
@@ -40,17 +47,28 @@ def report(
         if shell:
             document = _shell(db, trial, request)
         else:
-            document = report_document(verified(db, trial), request, db.user)
+            document = report_document(verified(db, trial), request, db.user, sight(db, trial))
         content, warnings = report_bytes(document, is_pdf=is_pdf, paper=paper)
         write_logged(db, report_event(document), path, out, content)
     return Written(path, document.closed, tuple(warnings))
 
 
-def report_document(record: TrialRecord, request: ReportRequest, user: str) -> Document:
+@needs(Permission.SEE_OPEN)
+def open_report_pdf(db: Database, trial: str, kind: str, *, look: int | None = None) -> bytes:
+    request = ReportRequest(kind, look=look)
+    document = report_document(verified(db, trial), request, db.user, sight(db, trial))
+    content, _ = report_bytes(document, is_pdf=True)
+    log_content(db, report_event(document), "a download", content)
+    return content
+
+
+def report_document(
+    record: TrialRecord, request: ReportRequest, user: str, sees: Sight = FULL_SIGHT
+) -> Document:
     """The report's contents. Whoever shows a closed one must log that first."""
     from rose_monitor.conduct.report_documents import document
 
-    return document(record, request, user)
+    return document(record, request, user, sees)
 
 
 def report_bytes(

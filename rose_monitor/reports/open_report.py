@@ -12,9 +12,10 @@ SCOPE = "This open report pools both arms. It has no responses and no result."
 
 def open_look_report(view: OpenView, look_name: str, is_retracted: bool) -> Document:
     pooled = view.pooled
+    pending = "" if view.withholds_pending else f", {pooled.pending} of them pending"
     summary = (
-        f"The {look_name} was held with {count(pooled.enrolled, 'patient')} enrolled, "
-        f"{pooled.pending} of them pending.{' It has been retracted.' * is_retracted}"
+        f"The {look_name} was held with {count(pooled.enrolled, 'patient')} enrolled{pending}."
+        f"{' It has been retracted.' * is_retracted}"
     )
     return _document(view, sentence_case(look_name), [Paragraph(summary, "headline")])
 
@@ -28,7 +29,10 @@ def open_update_report(view: OpenView, name: str) -> Document:
 
 
 def open_status_report(view: OpenView, status: Status) -> Document:
-    standing = " ".join(status_text.standing_sentences(status))
+    sentences = (
+        status_text.blinded_sentences if view.withholds_pending else status_text.standing_sentences
+    )
+    standing = " ".join(sentences(status))
     return _document(
         view, "Trial status", [Paragraph(standing, "headline"), status_text.pending_table(status)]
     )

@@ -16,6 +16,7 @@ from rose_monitor.wording.evidence_methods import INTERVALS, evidence_paragraphs
 from rose_monitor.wording.figures import PERCENTAGES
 from rose_monitor.wording.listings import patient_listing
 from rose_monitor.wording.methods import analysis_paragraphs
+from rose_monitor.wording.people import signatures_table
 from rose_monitor.wording.table import Table
 
 
@@ -39,6 +40,7 @@ def record_sections(
                 look_text.retracted_table(view.notes.retracted_looks),
                 _decisions(view),
                 sections.retractions(shared),
+                signatures_table(shared.signatures),
             ],
         ),
         synopsis(shared, view.notes, topics=topics),

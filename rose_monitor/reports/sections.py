@@ -12,6 +12,7 @@ from rose_monitor.wording.decisions import SHORT
 from rose_monitor.wording.figures import share
 from rose_monitor.wording.look import retracted_table
 from rose_monitor.wording.measures import pooled_baseline_table
+from rose_monitor.wording.people import signatures_table
 from rose_monitor.wording.safety import pooled_summary_table, pooled_terms_table
 from rose_monitor.wording.status import numbered_updates, retraction_sentences
 from rose_monitor.wording.table import Table
@@ -22,10 +23,13 @@ MOST_SITES = 200
 
 def pooled_flow(view: OpenView) -> Section:
     pooled = view.pooled
-    rows: list[tuple[str, ...]] = [
-        ("Enrolled", str(pooled.enrolled)),
+    outcomes = (
         ("Outcome recorded", share(pooled.enrolled - pooled.pending, pooled.enrolled)),
         ("Outcome pending", share(pooled.pending, pooled.enrolled)),
+    )
+    rows: list[tuple[str, ...]] = [
+        ("Enrolled", str(pooled.enrolled)),
+        *(() if view.withholds_pending else outcomes),
         ("Withdrawn", share(pooled.withdrawn, pooled.enrolled)),
         ("Recorded as not treated", share(pooled.enrolled - pooled.treated, pooled.enrolled)),
     ]
@@ -54,7 +58,8 @@ def accrual(view: OpenView) -> Section:
             for site in pooled.sites[:MOST_SITES]
         ]
         note = f"The {MOST_SITES} largest sites." if len(pooled.sites) > MOST_SITES else ""
-        blocks.append(Table("Accrual by site", ("Site", "Enrolled", "Pending"), rows, note))
+        header = ("Site", "Enrolled") + ("Pending",) * (not view.withholds_pending)
+        blocks.append(Table("Accrual by site", header, [row[: len(header)] for row in rows], note))
     return Section("Accrual", blocks)
 
 
@@ -66,6 +71,8 @@ def completeness(view: OpenView) -> Section:
         "Enrollment date": (len(pooled.enrollment_days), pooled.enrolled),
         "Site": (sum(site.enrolled for site in pooled.sites if site.name), pooled.enrolled),
     }
+    if view.withholds_pending:
+        del items["Response outcome"]
     rows: list[tuple[str, ...]] = [
         (name, str(wanted), share(known, wanted), str(wanted - known))
         for name, (known, wanted) in items.items()
@@ -169,6 +176,7 @@ def _history(view: OpenView, closed: ClosedNotes | None) -> Section:
             updates_table(view),
             Table("Decisions recorded", header, decisions, text_columns=4) if decisions else None,
             retractions(view),
+            signatures_table(view.signatures),
             retracted_table(closed.retracted_looks, with_counts=False) if closed else None,
         ],
     )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
+from rose_monitor.access.people import Signed
 from rose_monitor.analysis.history import Decision, Relabelling
 from rose_monitor.analysis.model import Analysis, FollowUp
 from rose_monitor.analysis.pooled import Pooled
@@ -57,6 +58,9 @@ class OpenView:
     decisions: tuple[DecisionNote, ...]
     retractions: tuple[Retracted, ...]
     provenance: Provenance
+    signatures: tuple[Signed, ...] = ()
+    withholds_pending: bool = False
+    """From a blinded reader, under a protocol where the count depends on responses."""
 
 
 @dataclass(frozen=True)

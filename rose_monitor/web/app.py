@@ -33,6 +33,7 @@ from rose_monitor.web.routing import (
 )
 from rose_monitor.web.settings import Settings
 from rose_monitor.web.work import Work, respond
+from rose_monitor.wording.table import is_heading, is_indented
 
 HEADERS = {
     "Content-Security-Policy": (
@@ -64,6 +65,7 @@ def create_app(db: Database, chosen: Settings) -> Flask:
     )
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.filters |= {"kind": lambda block: type(block).__name__.lower(), "worded": worded}
+    app.jinja_env.tests |= {"heading": is_heading, "indented": is_indented}
     app.url_map.converters["text"] = TextConverter
     for module in iter_modules(pages.__path__):
         import_module(f"{pages.__name__}.{module.name}")
@@ -137,7 +139,8 @@ def _http_error(error: HTTPException) -> Response:
         405: ("That could not be done", "That page is not used in that way."),
         413: (
             "That is too large",
-            f"Nothing was saved. A file may have up to {LARGEST_UPLOAD // MEGABYTE} MB.",
+            f"Nothing was saved. A form may hold up to {LARGEST_FORM // MEGABYTE} MB, and a file "
+            f"to import up to {LARGEST_UPLOAD // MEGABYTE} MB.",
         ),
     }.get(error.code or 400, ("That could not be done", "The request could not be read."))
     return page(title, advice, status=error.code or 400)

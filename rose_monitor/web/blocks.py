@@ -67,8 +67,8 @@ class Form:
     fields: Sequence[Field] = ()
     action: str = ""
     method: Literal["get", "post"] = "post"
-    back: str = ""
-    """The words on a second button, which returns from a check page to its form."""
+    second: str = ""
+    """The words on a second button, such as one that returns from a check page to its form."""
     error: Notice | None = None
     is_grave: bool = False
     """For what cannot simply be undone."""

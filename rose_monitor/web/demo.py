@@ -8,11 +8,12 @@ from tempfile import TemporaryDirectory
 
 from rose_monitor import conduct
 from rose_monitor.access.roles import ROLES
-from rose_monitor.resources import shipped_folder
+from rose_monitor.analysis.made_up import cohort
+from rose_monitor.conduct.demo_trial import TRIAL, conduct_until_the_interim_is_due
+from rose_monitor.conduct.queries import query
 from rose_monitor.store.database import Database
 
-TRIAL = "DEMO-01"
-SITES = {"coordinator": ["Site 01"]}
+SITES = {"coordinator": [cohort.SITES[0]]}
 
 
 @contextmanager
@@ -20,7 +21,8 @@ def throwaway_trial() -> Iterator[tuple[str, list[tuple[str, ...]]]]:
     """Its database, and each role with its user name and password."""
     with TemporaryDirectory(prefix="rose-demo-") as folder:
         db = Database(Path(folder) / "rose.db", "demo")
-        conduct.register(db, shipped_folder("templates") / "demo.toml")
+        conduct_until_the_interim_is_due(db)
+        query(db, TRIAL, "P001", "raised", text="Please check the date of the first scan.")
         yield db.location, [_login(db, role) for role in ROLES]
 
 

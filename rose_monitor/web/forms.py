@@ -99,7 +99,7 @@ def checked_form_page(
 
     if request.method != "POST":
         return page(title, *before, form, closed=closed)
-    if request.form.get("back"):
+    if request.form.get("second"):
         return again(None)
     if request.form.get(STEP) == "confirm":
         return attempt(lambda: confirm(typed()), checking)
@@ -121,7 +121,7 @@ def check_page(
     ]
     shown = refilled(last, error, keep=[e.name for e in last.fields if e.kind == "hidden"])
     fields = [*carried, *shown.fields, hidden(STEP, "confirm")]
-    form = replace(shown, fields=fields, back="Change something")
+    form = replace(shown, fields=fields, second="Change something")
     return page(title, *blocks, form, status=_status(error) if error else 200, closed=closed)
 
 

@@ -1,6 +1,7 @@
 """Recommendations and decisions in words."""
 
 from rose_monitor.analysis.history import Decision
+from rose_monitor.analysis.toxicity import Recommendation
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.wording.doses import dose
 
@@ -25,11 +26,14 @@ RANDOMIZATION = {
 }
 
 
-def decision_sentence(protocol: Protocol, made: Decision) -> str:
-    decided = {
+def decided_text(protocol: Protocol, decision: Recommendation) -> str:
+    return {
         "continue": "continue with both doses",
         "select-high": f"select {dose(protocol, 'high')}",
         "select-low": f"select {dose(protocol, 'low')}",
         "select-neither": "select neither dose",
-    }[made.decision]
-    return f"The board decided on {made.day} to {decided}."
+    }[decision]
+
+
+def decision_sentence(protocol: Protocol, made: Decision) -> str:
+    return f"The board decided on {made.day} to {decided_text(protocol, made.decision)}."

@@ -17,8 +17,9 @@ from rose_monitor.wording.toxicity import toxicity_name
 HARMS = ("grade_3_plus", "serious", "deaths")
 NOTE = (
     "Differences are high dose less low, in percentage points, with confidence intervals (CI). "
-    "None is a test, and no interval is adjusted for the number of comparisons. Activity and durability are "
-    "by arm as randomized; safety, tolerability and exposure are by the dose received."
+    "None is a test, and no interval is adjusted for the number of comparisons. Activity and "
+    "durability are by arm as randomized; safety, tolerability and exposure are by the dose "
+    "received."
 )
 
 

@@ -43,6 +43,12 @@ def standing_sentences(status: Status) -> list[str]:
     return sentences
 
 
+def blinded_sentences(status: Status) -> list[str]:
+    """With nothing that follows from how many are pending."""
+    stopped = ["Randomization is stopped."] * status.is_stopped
+    return [f"{count(status.enrolled, 'patient')} enrolled, of {status.planned} planned.", *stopped]
+
+
 def retraction_sentences(retractions: Sequence[Retracted]) -> list[str]:
     return [f"The {each.what} was retracted on {each.day}, by {each.by}." for each in retractions]
 

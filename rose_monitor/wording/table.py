@@ -28,6 +28,10 @@ def is_heading(row: Row) -> bool:
     return len(row) > 1 and not any(row[1:])
 
 
+def is_indented(row: Row) -> bool:
+    return row[0].startswith(INDENT)
+
+
 def sentences(*parts: str | None) -> str:
     """Those that there are, as a paragraph."""
     return " ".join(filter(None, parts))

@@ -163,7 +163,7 @@ def test_the_sponsors_pages_are_the_same_whatever_the_responses(new_site, waits)
         site = new_site(design=fixed((4, 4, 0.3), (9, 9, 0.1)), **tables)
         site.trial.add(low, high).add("PD", "PD").look("interim", reason="Whoever is there")
         site.trial.decide("continue", reason=f"It was {low} against {high}")
-        pages = site.as_("sponsor").crawl(skip=r"codes|protocol.pdf" + r"|reports/.*pdf" * waits)
+        pages = site.as_("sponsor").crawl(skip=r"codes|protocol.pdf")
         shown = {
             path: page.without_tokens()
             or " ".join(map(text_of, PdfReader(io.BytesIO(page.response.data)).pages))

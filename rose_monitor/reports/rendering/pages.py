@@ -16,7 +16,7 @@ from rose_monitor.reports.document import Document
 from rose_monitor.reports.rendering.columns import column_widths
 from rose_monitor.reports.rendering.pango import ONE_AT_A_TIME, load_weasyprint
 from rose_monitor.resources import shipped_folder
-from rose_monitor.wording.table import INDENT, is_heading
+from rose_monitor.wording.table import is_heading, is_indented
 
 FONT_FILES = {400: "SourceSansPro-Regular.ttf", 600: "SourceSansPro-Semibold.ttf"}
 
@@ -64,7 +64,7 @@ def _page(document: Document, paper: str, font_urls: dict[int, str]) -> str:
     environment.filters["kind"] = lambda block: type(block).__name__.lower()
     environment.filters["column_widths"] = column_widths
     environment.tests["heading"] = is_heading
-    environment.tests["indented"] = lambda row: row[0].startswith(INDENT)
+    environment.tests["indented"] = is_indented
     return environment.get_template("report.html").render(
         document=document,
         paper=paper,

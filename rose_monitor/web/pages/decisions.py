@@ -34,8 +34,7 @@ from rose_monitor.web.page import done, links_to, page
 from rose_monitor.web.pages.retracting import retraction_form
 from rose_monitor.web.routing import IN_TRIAL, address, database, is_open_to_me, person, route
 from rose_monitor.web.work import Work, pdf_download
-from rose_monitor.wording.decided import decided_text
-from rose_monitor.wording.decisions import RANDOMIZATION
+from rose_monitor.wording.decisions import RANDOMIZATION, decided_text
 from rose_monitor.wording.people import signatures_table
 
 DECISIONS, DECIDE = f"{IN_TRIAL}/decisions", Permission.DECIDE

@@ -33,6 +33,7 @@ from rose_monitor.web.forms import (
 )
 from rose_monitor.web.page import links_to, page
 from rose_monitor.web.pages.queries import queries_table
+from rose_monitor.web.pages.results import result_blocks
 from rose_monitor.web.pages.retracting import retraction_form
 from rose_monitor.web.routing import IN_TRIAL, address, database, route
 from rose_monitor.web.work import Work
@@ -216,4 +217,4 @@ def _open(
 
 
 def _blocks(held: HeldLook | HeldUpdate) -> tuple[str, list[Block]]:
-    return sentence_case(held.name), []
+    return sentence_case(held.name), result_blocks(held)

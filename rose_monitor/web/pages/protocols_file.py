@@ -27,7 +27,7 @@ def file_form(
         Field(UPLOAD, "Or upload a file", "file", "It takes the place of the text above."),
         *more,
     ]
-    form = Form("Preview", fields, action, back="Download this file")
+    form = Form("Preview", fields, action, second="Download this file")
     if error is None:
         return form
     # A key of the file, or the file as a whole, is mended in the box.
@@ -46,7 +46,7 @@ def answer_file(
     values = typed()
     in_box = ProtocolText(values[SOURCE])
     is_checked = values[STEP] == "confirm"
-    if values["back"]:
+    if values["second"]:
         if is_checked:
             return edit(in_box.source, None)
         return download(in_box.source.encode(), name, "application/toml")

@@ -4,7 +4,7 @@ from flask import Response
 
 from rose_monitor import conduct
 from rose_monitor.access.roles import Permission
-from rose_monitor.conduct.report_bytes import open_report_pdf
+from rose_monitor.conduct.reporting import open_report_pdf
 from rose_monitor.design.model import Progress
 from rose_monitor.store.database import Database
 from rose_monitor.web.blocks import Heading, Link, Links

@@ -6,7 +6,8 @@ from rose_monitor import conduct
 from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.status import ClosedStatus, Status
 from rose_monitor.conduct.caseload import protocol_of
-from rose_monitor.grammar import count, sentence_case
+from rose_monitor.conduct.permission import sight
+from rose_monitor.grammar import sentence_case
 from rose_monitor.reports.document import Paragraph, facts
 from rose_monitor.web.blocks import warning_box
 from rose_monitor.web.charts import accrual_chart
@@ -15,6 +16,7 @@ from rose_monitor.web.pages.worklist import work_blocks
 from rose_monitor.web.routing import IN_TRIAL, database, person, route
 from rose_monitor.wording import status as text
 from rose_monitor.wording.people import role_text
+from rose_monitor.wording.safety import safety_line, summary_table, terms_table
 from rose_monitor.wording.table import Table
 
 
@@ -65,9 +67,12 @@ def closed_status(trial: str) -> Response:
     return page(
         "Closed status",
         Paragraph(" ".join(text.standing_sentences(found)), "headline"),
+        safety_line(found.safety, found.toxicity) if found.enrolled else None,
         warning_box(cautions),
         text.disposition_table(found),
+        summary_table(found.protocol, found.safety),
         toxicity,
+        terms_table(found.protocol, found.safety),
         Paragraph("This page compares no responses, and is not a look.", "caveat"),
         closed=True,
     )
@@ -78,9 +83,5 @@ def standing(trial: str) -> list[str]:
 
 
 def _sentences(found: Status) -> list[str]:
-    """Under some protocols who is pending depends on responses, so a sponsor is not told it."""
-    is_blind = not person().may(Permission.OVERSEE, found.protocol.trial.id)
-    if not (is_blind and found.protocol.pending_tells_of_responses):
-        return text.standing_sentences(found)
-    stopped = ["Randomization is stopped."] * found.is_stopped
-    return [f"{count(found.enrolled, 'patient')} enrolled, of {found.planned} planned.", *stopped]
+    is_withheld = sight(database(), found.protocol.trial.id).withholds_pending(found.protocol)
+    return (text.blinded_sentences if is_withheld else text.standing_sentences)(found)
