@@ -9,6 +9,7 @@ from rose_monitor.exchange.formats.grid import Grid
 from rose_monitor.exchange.formats.workbooks.ods import Ods
 from rose_monitor.exchange.formats.workbooks.package import Package
 from rose_monitor.exchange.formats.workbooks.sheet import DAMAGE, Sheet, damaged
+from rose_monitor.exchange.formats.workbooks.xlsb import BOOK, Xlsb
 from rose_monitor.exchange.formats.workbooks.xlsx import Xlsx
 from rose_monitor.user_text import folded
 
@@ -36,9 +37,7 @@ def _opened(content: bytes, name: str) -> Workbook:
     package = Package(content, name)
     if "content.xml" in package:
         return Ods(package)
-    if "xl/workbook.bin" in package:
-        raise FileError(f"{name} is a binary workbook (xlsb).", "Save it as xlsx.")
-    return Xlsx(package)
+    return Xlsb(package) if BOOK in package else Xlsx(package)
 
 
 def _chosen(names: list[str], wanted: str, file: str) -> list[str]:

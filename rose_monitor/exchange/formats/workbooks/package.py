@@ -1,6 +1,7 @@
 """A zip of XML parts, as xlsx and ods are, parsed a piece at a time."""
 
 import io
+import posixpath
 import zipfile
 from collections.abc import Collection, Iterator
 from functools import lru_cache
@@ -23,6 +24,22 @@ class Package:
     def __contains__(self, part: str) -> bool:
         return _key(part) in self._parts
 
+    def read(self, part: str) -> bytes:
+        return self._archive.read(self._find(part))
+
+    def related(self, part: str) -> dict[str, tuple[str, str]]:
+        """By ID, the kind and the name of each part that this one links to."""
+        folder, name = posixpath.split(part)
+        if (links := posixpath.join(folder, "_rels", f"{name}.rels")) not in self:
+            return {}
+        return {
+            each.attrib["Id"]: (
+                posixpath.basename(each.attrib["Type"]),
+                posixpath.normpath(posixpath.join(folder, each.attrib["Target"])),
+            )
+            for each in self.elements(links, opening=("Relationship",))
+        }
+
     def elements(
         self, part: str, whole: Collection[str] = (), opening: Collection[str] = ()
     ) -> Iterator[Element]:
@@ -31,10 +48,8 @@ class Package:
         Tags lose their namespace, which differs from one writer to the next. An attribute that
         has one is "NAMESPACE name".
         """
-        if part not in self:
-            raise ValueError(f"it has no {part}")
         collector = _Collector(whole, opening)
-        with self._archive.open(self._parts[_key(part)]) as stream:
+        with self._archive.open(self._find(part)) as stream:
             while chunk := stream.read(CHUNK):
                 try:
                     collector.parser.Parse(chunk)
@@ -43,6 +58,11 @@ class Package:
                 collector.found.clear()
             collector.parser.Parse(b"", True)
             yield from collector.found
+
+    def _find(self, part: str) -> zipfile.ZipInfo:
+        if part not in self:
+            raise ValueError(f"it has no {part}")
+        return self._parts[_key(part)]
 
 
 class _Collector:

@@ -1,5 +1,6 @@
 """One sheet as its reader fills it in, within the limits, whichever the kind of workbook."""
 
+import struct
 import zipfile
 import zlib
 from bisect import bisect_left
@@ -19,7 +20,7 @@ MOST_CELLS = 50_000_000
 MOST_MERGED = 2_000_000
 DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ExpatError),
-    *(ValueError, LookupError, OverflowError),
+    *(ValueError, LookupError, OverflowError, struct.error),
 )
 """What reading a broken archive or a malformed part raises."""
 

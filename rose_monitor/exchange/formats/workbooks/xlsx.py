@@ -4,7 +4,6 @@ Read from the XML, because no library gives a formula with its result, the cell'
 merged ranges in one pass, without first setting aside the whole rectangle that the cells span.
 """
 
-import posixpath
 import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
@@ -26,9 +25,9 @@ _PLAIN = number_formats.GENERAL, False
 class Xlsx:
     def __init__(self, package: Package) -> None:
         self._package = package
-        books = [part for kind, part in self._related("").values() if kind == "officeDocument"]
+        books = [part for kind, part in package.related("").values() if kind == "officeDocument"]
         book = books[0] if books else "xl/workbook.xml"
-        related = self._related(book)
+        related = package.related(book)
         self._parts: dict[str, str] = {}
         self._date_origin, self._is_uncalculated = "1900", False
         for each in package.elements(book, opening=("sheet", "workbookPr", "calcPr")):
@@ -109,19 +108,6 @@ class Xlsx:
         except (ValueError, IndexError):
             return Unreadable(stored, "is not what the workbook says that it is.")
         return number_formats.shown_text(_unescaped(stored), code)
-
-    def _related(self, part: str) -> dict[str, tuple[str, str]]:
-        """By ID, the kind and the name of each part that this one links to."""
-        folder, name = posixpath.split(part)
-        if (links := posixpath.join(folder, "_rels", f"{name}.rels")) not in self._package:
-            return {}
-        return {
-            each.attrib["Id"]: (
-                posixpath.basename(each.attrib["Type"]),
-                posixpath.normpath(posixpath.join(folder, each.attrib["Target"])),
-            )
-            for each in self._package.elements(links, opening=("Relationship",))
-        }
 
     def _read_styles(self, part: str) -> dict[str, tuple[str, bool]]:
         """By a cell's style, its format code and whether it is struck through."""
