@@ -1,10 +1,15 @@
 """Importing files."""
 
 from collections.abc import Iterator
+from datetime import date, timedelta
 from pathlib import Path
 
 from benchmarks import made_up
 from benchmarks.measuring import ROSE, Command, Result, in_turn
+from rose_monitor import Database, conduct
+
+PATIENTS = 100
+"""Few, so that each has hundreds of events."""
 
 
 def measure(folder: Path) -> Iterator[Result]:
@@ -16,3 +21,29 @@ def measure(folder: Path) -> Iterator[Result]:
     yield Result("Importing 10,000 patients", large.seconds, 5, "s")
     yield Result("Importing 10,000 patients", large.megabytes, 300, "MB")
     yield Result("Importing 10,000, against 1,000", large.seconds / small.seconds, 12, "times")
+    yield from _adverse_events(folder)
+
+
+def _adverse_events(folder: Path) -> Iterator[Result]:
+    def command(events: int, number: int) -> Command:
+        db = made_up.register(folder / f"events-{events}-{number}.db", "T0")
+        conduct.import_file(Database(db), "T0", made_up.patients_file(folder, PATIENTS))
+        return [ROSE, "import", "T0", _events_file(folder, events), "--adverse-events", "--db", db]
+
+    small, large = in_turn(lambda n: command(5000, n), lambda n: command(50_000, n), rounds=3)
+    yield Result("Importing 50,000 events", large.seconds, None, "s")
+    yield Result("Importing 50,000 events", large.megabytes, 300, "MB")
+    yield Result(
+        "Importing 50,000 events, against 5,000", large.seconds / small.seconds, 12, "times"
+    )
+
+
+def _events_file(folder: Path, events: int) -> Path:
+    lines = ["patient,term,grade,onset,serious,related,action"]
+    for number in range(events):
+        nth, patient = divmod(number, PATIENTS)
+        onset = date(2024, 11, 1) + timedelta(nth)
+        lines.append(f"P{patient},Term {number % 211},{number % 4 + 1},{onset},no,yes,none")
+    path = folder / f"events-{events}.csv"
+    path.write_text("\n".join(lines))
+    return path

@@ -17,6 +17,7 @@ from rose_monitor.wording.table import Table
     "import",
     "ROSE-01 patients.xlsx --dry-run",
     "ROSE-01 rs.csv --where RSTESTCD=OVRLRESP --best-response --known-only",
+    "ROSE-01 ae.csv --adverse-events",
 )
 @options.trial
 @click.argument("file")
@@ -26,6 +27,8 @@ from rose_monitor.wording.table import Table
 @click.option("--value", metavar="FIELD:RAW=VALUE", multiple=True, help="What a cell's text means.")
 @click.option("--where", metavar="COLUMN=VALUE", multiple=True, help="Keep only such rows.")
 @click.option("--best-response", is_flag=True, help="Rows are dated assessments, as in SDTM RS.")
+@click.option("--adverse-events", is_flag=True, help="Rows are adverse events, as in SDTM AE.")
+@click.option("--confirmed", is_flag=True, help="The responses are already confirmed.")
 @click.option("--known-only", is_flag=True, help="Pass over the rows of patients not enrolled.")
 @options.date("Undated values were known by this day.", "--as-of")
 @click.option("--sheet", metavar="NAME", help="The workbook's sheet.")
@@ -56,11 +59,13 @@ def import_(
 ) -> None:
     """Import patients and outcomes: all of a file, or none.
 
-    It reads CSV, TSV, xlsx, xls, ods, SAS xpt and sas7bdat, and Dataset-JSON. The fields are
+    It reads CSV, TSV, xlsx, xlsb, xls, ods, SAS xpt and sas7bdat, and Dataset-JSON. The fields are
     patient, arm, received, site, enrolled, response, response_date, toxicity, toxicity_date,
-    withdrawn and withdrawal_date.
+    withdrawn and withdrawal_date. These are read only when mapped: first_dose_date,
+    treatment_end_date, new_therapy_date, death_date, death_cause and the other causes, cohort,
+    stratum.NAME, measure.ID and measure_date. An adverse event's fields are patient, term, grade,
+    onset, serious, related, action and body_system.
     """
-    from rose_monitor.exchange.cells import shortened
     from rose_monitor.files import new_file
 
     chosen = rose.ImportOptions(**flags)
@@ -77,16 +82,11 @@ def import_(
     parts: list[Part] = [
         f"{'Dry run, nothing stored' if dry_run else 'Imported'}: {count(result.added, 'patient')} "
         f"added, {result.changed} changed, {result.unchanged} unchanged.",
+        *result.event_sentences(),
         *(f"- {change}" for change in result.changes),
         Table("", ("Field", "From column"), list(result.columns.items()), text_columns=2),
     ]
-    if result.earliest_date:
-        partial = f", with {count(result.partial_dates, 'partial date')}" * bool(
-            result.partial_dates
-        )
-        parts.append(f"Dates read: {result.earliest_date} to {result.latest_date}{partial}.")
-    if result.unused_columns:
-        parts.append(f"Unused columns: {', '.join(map(shortened, result.unused_columns))}.")
+    parts += result.reading_sentences()
     if result.rows_filtered_out:
         parts.append(f"Left out by --where: {count(result.rows_filtered_out, 'row')}.")
     if result.rows_passed_over:

@@ -9,7 +9,8 @@ from typing import Any, BinaryIO
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.permission import needs
 from rose_monitor.errors import RecordAlteredError
-from rose_monitor.exchange.writing import ENDINGS, PATIENT_COLUMNS, patient_record, table_bytes
+from rose_monitor.exchange.patient_table import patient_table
+from rose_monitor.exchange.writing import ENDINGS, table_bytes
 from rose_monitor.files import PathLike, ending, flush_to_disk, new_file
 from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.store.database import Database
@@ -53,8 +54,8 @@ def export(db: Database, trial: str, file: PathLike, *, force: bool = False) -> 
         with db.reading() as snapshot:
             record = load_trial(snapshot, trial)
             warnings = alteration_warnings(snapshot, record.id)
-        rows = [patient_record(each, record.protocol.endpoint) for each in record.patients]
-        content = table_bytes(suffix, PATIENT_COLUMNS, rows)
+        patients = ((each, record.dose_of(each)) for each in record.patients_in_cohorts)
+        content = table_bytes(suffix, *patient_table(record.protocol, patients))
         write_logged(db, Event(record.id, "export"), path, out, content)
     return Written(path, True, warnings)
 

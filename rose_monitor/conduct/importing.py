@@ -1,96 +1,134 @@
 """Importing a file: all of it, or none."""
 
-from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from rose_monitor import clock
 from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.enrollment import enrollment_warnings
-from rose_monitor.conduct.arguments import calendar, optional_day, optional_reason
+from rose_monitor.conduct.arguments import optional_day, optional_reason
+from rose_monitor.conduct.import_work import Importer, ImportWork
+from rose_monitor.conduct.imported import Imported, Preview
 from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import current, prepared
 from rose_monitor.design.model import Progress, no_progress
-from rose_monitor.errors import EntryError, FileError
+from rose_monitor.errors import EntryError, StaleError
 from rose_monitor.exchange.advice import advising_nothing_given, without_given
 from rose_monitor.exchange.options import ImportOptions
+from rose_monitor.exchange.upload import Outline, Upload
 from rose_monitor.files import PathLike
 from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.patients.calendar import Day
-from rose_monitor.patients.importing import ImportPlan
-from rose_monitor.patients.reconciling import Change
+from rose_monitor.patients.model import KINDS
 from rose_monitor.patients.when import When
 from rose_monitor.store.database import Database
-from rose_monitor.store.imports import add_import, load_imports
-from rose_monitor.store.ledger import Event, Ledger
-from rose_monitor.store.patient_changes import save_patient
-from rose_monitor.store.records import TrialRecord
+from rose_monitor.store.imports import RecordedImport, add_import, standing_imports
+from rose_monitor.store.ledger import Ledger
+from rose_monitor.store.reading import load_protocols
 from rose_monitor.store.snapshot import Snapshot
-
-if TYPE_CHECKING:
-    from rose_monitor.exchange.reading import Reading
-
-
-@dataclass(frozen=True)
-class Imported:
-    added: int
-    changed: int
-    unchanged: int
-    changes: tuple[Change, ...]
-    columns: dict[str, str]
-    unused_columns: tuple[str, ...]
-    rows_filtered_out: int
-    rows_passed_over: int
-    dry_run: bool
-    warnings: tuple[Notice, ...]
-    earliest_date: str | None
-    """Of the dates that were read, as given: it may be partial."""
-    latest_date: str | None
-    partial_dates: int
-
-
-@dataclass(frozen=True)
-class _Prepared:
-    record: TrialRecord
-    reading: "Reading"
-    plan: ImportPlan
 
 
 @needs(Permission.IMPORT)
 def import_file(
     db: Database,
     trial: str,
-    file: PathLike,
+    file: PathLike | Upload,
     options: ImportOptions | None = None,
     *,
     as_of: Day | None = None,
     reason: str | None = None,
     dry_run: bool = False,
     progress: Progress = no_progress,
+    seen: str | None = None,
 ) -> Imported:
     """Add a file's new patients and values.
 
     Changing a stored value needs a reason. So does a file from another study or evaluator than the
-    trial's earlier imports.
+    trial's earlier imports. Given `seen`, from `preview_import`, it refuses to make other changes
+    than those that were previewed.
     """
     chosen, reason = options or ImportOptions(), optional_reason(reason)
-    undated = When(optional_day(as_of, "as_of") or clock.today(), stated=False)
-    prepare = partial(_prepare, Path(file), chosen, undated, progress)
+    importer = Importer(_source(file), chosen, _undated(as_of), reason, progress)
     with advising_nothing_given(chosen):
         if dry_run:
-            work = prepare(current(db, trial))
-            with db.reading() as snapshot:
-                departures = _departures(snapshot, work)
+            work, departures = _rehearsed(db, trial, importer)
         else:
-            with prepared(db, trial, prepare) as (ledger, work):
-                departures = _departures(Snapshot(ledger.connection), work)
+            with prepared(db, trial, importer.prepare) as (ledger, work):
+                earlier = standing_imports(Snapshot(ledger.connection), work.record.id)
+                departures = _departures(earlier, work)
+                if seen is not None:
+                    _check_as_seen(seen, work, earlier, departures)
                 if work.plan.edits:
                     if not reason and (departures or work.plan.changes):
-                        raise _unexplained(departures, work.plan.changes)
+                        raise _unexplained(departures, work)
                     _save(ledger, work, chosen, reason, progress)
+    return _result(work, departures, chosen, dry_run=dry_run, is_explained=reason is not None)
+
+
+@needs(Permission.IMPORT)
+def preview_import(
+    db: Database,
+    trial: str,
+    file: Upload,
+    options: ImportOptions,
+    *,
+    as_of: Day | None = None,
+    progress: Progress = no_progress,
+) -> Preview:
+    with advising_nothing_given(options):
+        importer = Importer(file, options, _undated(as_of), None, progress)
+        work, departures = _rehearsed(db, trial, importer)
+    return Preview(
+        _result(work, departures, options, dry_run=True, is_explained=True),
+        needs_reason=bool(work.plan.edits and (departures or work.plan.changes)),
+        seen=work.digest(departures),
+    )
+
+
+@needs(Permission.IMPORT)
+def outline_file(db: Database, trial: str, file: Upload, options: ImportOptions) -> Outline:
+    """A file's sheets and columns, and which column would feed each field."""
+    from rose_monitor.exchange.outlining import outline
+
+    with db.connected() as connection:
+        protocol = load_protocols(connection, trial).protocol
+    return outline(file, options, protocol)
+
+
+def _source(file: PathLike | Upload) -> Path | Upload:
+    return file if isinstance(file, Upload) else Path(file)
+
+
+def _undated(as_of: Day | None) -> When:
+    return When(optional_day(as_of, "as_of") or clock.today(), stated=False)
+
+
+def _rehearsed(db: Database, trial: str, importer: Importer) -> tuple[ImportWork, list[str]]:
+    work = importer.prepare(current(db, trial))
+    with db.reading() as snapshot:
+        return work, _departures(standing_imports(snapshot, work.record.id), work)
+
+
+def _check_as_seen(
+    seen: str, work: ImportWork, earlier: list[RecordedImport], departures: list[str]
+) -> None:
+    is_repeat = not work.drafts and any(each.sha256 == work.reading.sha256 for each in earlier[-1:])
+    if not is_repeat and seen != work.digest(departures):
+        raise StaleError(
+            "What this file would change is no longer what you saw, so nothing was imported.",
+            "Check it again.",
+        )
+
+
+def _result(
+    work: ImportWork,
+    departures: list[str],
+    options: ImportOptions,
+    *,
+    dry_run: bool,
+    is_explained: bool,
+) -> Imported:
     reading, plan = work.reading, work.plan
-    warnings = _warnings(work, departures, is_explained=reason is not None)
+    warnings = _warnings(work, departures, is_explained=is_explained)
     return Imported(
         added=len(plan.added),
         changed=len(plan.edits) - len(plan.added),
@@ -101,48 +139,26 @@ def import_file(
         rows_filtered_out=reading.selection.filtered_out,
         rows_passed_over=reading.passed_over,
         dry_run=dry_run,
-        warnings=tuple(without_given(each, chosen) for each in warnings),
+        warnings=tuple(without_given(each, options) for each in warnings),
         earliest_date=reading.dates.earliest.as_given if reading.dates.earliest else None,
         latest_date=reading.dates.latest.as_given if reading.dates.latest else None,
         partial_dates=reading.dates.partial,
+        adverse_events=plan.events,
+        rows_without_event=reading.without_event,
     )
 
 
-def _prepare(
-    path: Path, options: ImportOptions, undated: When, progress: Progress, record: TrialRecord
-) -> _Prepared:
-    from rose_monitor.exchange.reading import read_patients
-
-    roster = record.roster()
-    try:
-        reading = read_patients(
-            path, options, record.protocol, roster=roster, calendar=calendar(), progress=progress
-        )
-    except MemoryError:
-        raise FileError(
-            f"There is not enough memory here to read {path}.", "Export less to each file."
-        ) from None
-    plan = ImportPlan(record.protocol, record.patients, roster, record.past_ids, undated)
-    plan.take(reading.patients, rows_are_assessments=options.best_response)
-    if problems := reading.selection.problems + plan.problems:
-        raise EntryError(f"Nothing was imported from {reading.name}:", details=problems)
-    return _Prepared(record, reading, plan)
-
-
-def _departures(snapshot: Snapshot, work: _Prepared) -> list[str]:
+def _departures(earlier: list[RecordedImport], work: ImportWork) -> list[str]:
     from rose_monitor.exchange.layout.context import implied_provenance
 
-    earlier = [
-        each.provenance or implied_provenance(each.where)
-        for each in load_imports(snapshot, work.record.id)
-    ]
-    return list(work.reading.provenance.departures(earlier))
+    sources = [each.provenance or implied_provenance(each.where) for each in earlier]
+    return list(work.reading.provenance.departures(sources))
 
 
 def _save(
-    ledger: Ledger, work: _Prepared, options: ImportOptions, reason: str | None, progress: Progress
+    ledger: Ledger, work: ImportWork, options: ImportOptions, reason: str | None, progress: Progress
 ) -> None:
-    trial, reading, edits = work.record.id, work.reading, work.plan.edits
+    trial, reading = work.record.id, work.reading
     add_import(
         ledger,
         trial,
@@ -152,13 +168,12 @@ def _save(
         provenance=reading.provenance,
         reason=reason,
     )
-    why = Event(trial, "import", reason=reason)
-    for done, (old, new) in enumerate(edits):
-        progress(done, len(edits))
-        save_patient(ledger, why, old, new)
+    for done, each in enumerate(work.drafts):
+        progress(done, len(work.drafts))
+        ledger.append(each)
 
 
-def _warnings(work: _Prepared, departures: list[str], *, is_explained: bool) -> list[Notice]:
+def _warnings(work: ImportWork, departures: list[str], *, is_explained: bool) -> list[Notice]:
     record, reading, plan = work.record, work.reading, work.plan
     warnings = [
         *reading.selection.warnings,
@@ -176,14 +191,16 @@ def _warnings(work: _Prepared, departures: list[str], *, is_explained: bool) -> 
     return warnings
 
 
-def _unexplained(departures: list[str], changes: list[Change]) -> EntryError:
+def _unexplained(departures: list[str], work: ImportWork) -> EntryError:
     cause = " ".join(["Nothing was imported.", *departures])
-    if not changes:
+    if not (changes := work.plan.changes):
         return EntryError(cause, Remedy("If that is meant, give {}.", Input("reason")))
-    remedy = Remedy(
-        "That needs {}. If each row is a patient's latest assessment, and not an overall result "
-        "to replace the stored one, give {} instead.",
-        Input("reason"),
-        Input("best_response"),
-    )
+    remedy = Remedy("That needs {}.", Input("reason"))
+    if work.reading.selection.places.keys() & set(KINDS):
+        remedy = Remedy(
+            "That needs {}. If each row is a patient's latest assessment, and not an overall "
+            "result to replace the stored one, give {} instead.",
+            Input("reason"),
+            Input("best_response"),
+        )
     return EntryError(f"{cause} The file changes stored values:", remedy, details=map(str, changes))

@@ -13,6 +13,10 @@ from rose_monitor.store.reading import find_trial
 from rose_monitor.user_text import checked
 
 
+def mapping_name(name: str, field: str = "name") -> str:
+    return checked("The name", name, 80, field=field)
+
+
 @needs(Permission.IMPORT)
 def mappings(db: Database, trial: str) -> dict[str, ImportOptions]:
     with db.reading() as snapshot:
@@ -23,7 +27,9 @@ def mappings(db: Database, trial: str) -> dict[str, ImportOptions]:
 @needs(Permission.IMPORT)
 def save_mapping(db: Database, trial: str, name: str, options: ImportOptions) -> None:
     """It takes the place of any of the same name."""
-    name = checked("The name", name, 80, field="name")
+    name = mapping_name(name)
+    if name in (saved := mappings(db, trial)) and canonical(saved[name]) == canonical(options):
+        return
     with db.writing() as ledger:
         event = Event(find_trial(ledger.connection, trial).trial, "mapping", name, new=options)
         ledger.add(event, tables.mappings, name=name, options=canonical(options))

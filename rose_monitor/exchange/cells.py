@@ -1,5 +1,6 @@
 """A cell, whatever the format that it came in, and how a message quotes one."""
 
+import json
 import math
 import re
 from collections.abc import Iterable
@@ -31,6 +32,10 @@ class Formatted:
 
     def __str__(self) -> str:
         return self.shown
+
+
+class Percentage(Formatted):
+    """A number that is shown as a hundred times itself. Both spellings are the number's own."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +88,8 @@ def cell(value: object) -> Cell:
     if isinstance(value, float) and value.is_integer():
         # A longer number has lost digits, and scientific notation gets it refused as an ID.
         return str(int(value)) if abs(value) < EXACT_FLOATS_BELOW else f"{value:E}"
+    if isinstance(value, list) and value and isinstance(value[0], dict):  # As `export` lists them.
+        return cell(json.dumps(value, ensure_ascii=False, default=str))
     return cell(str(value))
 
 

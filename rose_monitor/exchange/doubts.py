@@ -12,17 +12,20 @@ from rose_monitor.exchange.cells import (
     seems_misread,
     shortened,
 )
-from rose_monitor.exchange.fields import FIELDS, field_under, header_key
+from rose_monitor.exchange.fields import EVENT_FIELDS, FIELDS, field_under, header_key
+from rose_monitor.exchange.layout.columns import lists_events
 from rose_monitor.exchange.layout.selection import Row, Selection
 from rose_monitor.exchange.meanings import Meanings
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.patients.model import KINDS
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import is_not_known
 from rose_monitor.user_text import GUESSED_CODE_PAGE
 
 # What pandas, R, SAS, a database or a person adds to the second column of one name.
 _REPEAT_MARK = re.compile(r"(?:[\W_]*(?:duplicated)?\d{1,5}\)?|[._][xy]|[\W_]+copy\)?)$", re.I)
+_DATE_OF_A_MEASURE = re.compile(r"adt|(pc|pp|qs|lb|vs)dtc|((measure|visit|sample).?)?date", re.I)
 
 
 def doubts(
@@ -30,7 +33,14 @@ def doubts(
 ) -> Iterator[Notice]:
     """`rows` are those of the selection that are imported."""
     yield from _unread_columns(selection)
-    yield from _unfed_fields(selection, options.mapped())
+    yield from _unfed_fields(selection, options, meanings.protocol)
+    if options.adverse_events:
+        yield from _thin_events(selection, rows)
+    elif lists_events(selection.header):
+        yield Notice(
+            "The rows look like adverse events, and no event was read.",
+            Remedy("To import those, give {}.", Input("adverse_events")),
+        )
     yield from _marked_rows(selection, rows)
     for kind in KINDS:
         lone = [row.number for row in selection.rows if _has_date_alone(row.cells, kind)]
@@ -67,15 +77,50 @@ def _stem(name: str) -> str:
     return header_key(_REPEAT_MARK.sub("", name[-100:]) or name)
 
 
-def _unfed_fields(selection: Selection, mapped: Mapping[str, str]) -> Iterator[Notice]:
-    for name, field in FIELDS.items():
-        if field.hints and name not in selection.places and name not in mapped:
-            alike = [each for each in selection.unused if re.search(field.hints, each, re.I)]
-            if alike:
-                yield Notice(
-                    f"No column feeds {name}.",
-                    Remedy("If {} should, give {}.", listed(alike), Input("map", f"{name}=COLUMN")),
-                )
+def _unfed_fields(
+    selection: Selection, options: ImportOptions, protocol: Protocol
+) -> Iterator[Notice]:
+    fields = EVENT_FIELDS if options.adverse_events else FIELDS
+    unused, settled = selection.unused, {*selection.places, *options.mapped()}
+    if protocol.event_rule:
+        settled.add("toxicity")
+    alike = {
+        name: [each for each in unused if re.search(field.hints, each, re.I)]
+        for name, field in fields.items()
+        if field.hints
+    }
+    if not options.adverse_events:
+        own = {f"stratum.{name}": [name] for name in protocol.strata}
+        own |= {f"measure.{each.id}": [each.id, each.label] for each in protocol.measures}
+        for name, others in own.items():
+            keys = set(map(header_key, (name, *others)))
+            alike[name] = [each for each in unused if header_key(each) in keys]
+    if any(name.startswith("measure.") for name in selection.places):
+        alike["measure_date"] = list(filter(_DATE_OF_A_MEASURE.fullmatch, unused))
+    for name, columns in alike.items():
+        if columns and name.lower() not in settled:
+            yield Notice(
+                f"No column feeds {name}.",
+                Remedy("If {} should, give {}.", listed(columns), Input("map", f"{name}=COLUMN")),
+            )
+
+
+def _thin_events(selection: Selection, rows: Sequence[Row]) -> Iterator[Notice]:
+    if "onset" not in selection.places:
+        yield Notice(
+            "The events have no onsets, so a patient's rows with one term were taken as one event."
+        )
+    uncoded = [
+        row.number
+        for row in rows
+        if is_not_known(str(row.cells["term"]))
+        and not is_not_known(str(row.cells.get("reported_term", "")))
+    ]
+    if uncoded:
+        yield Notice(
+            f"{rows_named(uncoded)}: not coded, so the term is the one that was reported.",
+            "Once it is coded it will be another event: void this one then.",
+        )
 
 
 def _marked_rows(selection: Selection, rows: Sequence[Row]) -> Iterator[Notice]:

@@ -8,6 +8,12 @@ MAX_ROWS = 1_000_000
 MAX_COLUMNS = 16_384
 """As many as a spreadsheet has."""
 HEADER_SEARCH_ROWS = 100
+LONGEST_IN_A_SHEET = 32_767
+
+
+def length_in_a_sheet(text: str) -> int:
+    """Spreadsheets count in UTF-16, and xlsx may need seven characters for an underscore."""
+    return len(text.encode("utf-16-le")) // 2 + len("x005F_") * text.count("_x")
 
 
 def check_rows(name: str, rows: int) -> None:

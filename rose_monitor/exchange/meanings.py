@@ -2,34 +2,48 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
 
 from rose_monitor.exchange.cells import UNCOMPUTED, Cell, Formatted, match_key, spellings
 from rose_monitor.exchange.dates.spelling import looks_like_a_date
-from rose_monitor.exchange.fields import FIELDS, check_field
-from rose_monitor.exchange.options import misshapen
+from rose_monitor.exchange.fields import check_field, field_named
+from rose_monitor.exchange.options import ImportOptions, misshapen
+from rose_monitor.patients.fields import levels_of
 from rose_monitor.patients.roster import Roster
 from rose_monitor.protocol.model import Protocol
-from rose_monitor.protocol.vocabulary import Vocabulary, words_for
+from rose_monitor.protocol.vocabulary import (
+    COHORTS,
+    DOSE_ACTIONS,
+    GRADES,
+    RELATIONS,
+    Vocabulary,
+    words_for,
+)
+
+_IN_ANY_TRIAL = {each.field: each for each in (COHORTS, GRADES, RELATIONS, DOSE_ACTIONS)}
 
 
 class Meanings:
     """`replacements` are the user's choices of what a cell means, each FIELD:RAW=VALUE."""
 
-    def __init__(self, protocol: Protocol, roster: Roster, replacements: Sequence[str]) -> None:
-        self._protocol, self._roster = protocol, roster
-        self._words: dict[str, Vocabulary] = {}
+    def __init__(self, protocol: Protocol, roster: Roster, options: ImportOptions) -> None:
+        self.protocol, self._roster = protocol, roster
+        self._words: dict[str, Vocabulary] = dict(_IN_ANY_TRIAL)
         self.replacements: defaultdict[str, dict[str, str]] = defaultdict(dict)
-        for text in replacements:
+        for text in options.value:
             match = re.fullmatch(r"([^:]+):(.*)=([^=]*)", text)
             if not match:
                 raise misshapen(text, "value", "FIELD:RAW=VALUE")
-            field = check_field(match[1], "value")
+            field = check_field(match[1], "value", of_events=options.adverse_events)
             self.replacements[field][match_key(match[2])] = match[3].strip()
 
     def words(self, field: str) -> Vocabulary:
         if field not in self._words:
-            self._words[field] = words_for(field.removesuffix("_history"), self._protocol)
+            family, _, name = field.partition(".")
+            self._words[field] = (
+                levels_of(name, self.protocol)
+                if family == "stratum"
+                else words_for(field.removesuffix("_history"), self.protocol)
+            )
         return self._words[field]
 
     def word(self, field: str, value: Cell) -> str | None:
@@ -46,7 +60,7 @@ class Meanings:
         if not isinstance(raw, Formatted):
             return raw
         replaced = [each for each in spellings(raw) if self.is_replaced(field, each)]
-        is_label = FIELDS[field].holds in ("id", "text")
+        is_label = field_named(field).holds in ("id", "text")
         shown = [raw.shown] if is_label or self.is_value(field, raw.shown) else []
         return [*replaced, *shown, raw.plain][0]
 
@@ -63,10 +77,10 @@ class Meanings:
         value = self.spelling(field, raw)
         if self.is_replaced(field, value):
             return True
-        match FIELDS[field].holds:
+        match field_named(field).holds:
             case "id":
                 return self._roster.resembles_someone(str(value))
-            case "word":
+            case "word" if not field.startswith("stratum."):
                 return self.word(field, value) is not None
             case "date":
                 return looks_like_a_date(value)

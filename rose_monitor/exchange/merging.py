@@ -1,17 +1,20 @@
 """Several rows of one patient, merged into what the file says of that patient."""
 
+from dataclasses import replace
 from typing import Any
 
 from rose_monitor.errors import EntryError
 from rose_monitor.exchange.cells import shortened
+from rose_monitor.exchange.fields import field_named
 from rose_monitor.notices import Input, Remedy
 from rose_monitor.patients.model import KINDS, Kind
-from rose_monitor.patients.statement import FilePatient, Finding
+from rose_monitor.patients.statement import FilePatient, Finding, Measured
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.vocabulary import NO, YES
 
 ReadRow = tuple[int, dict[str, Any]]
 """A row's number, and its known values by field."""
+_PER_ROW = {*KINDS, *(f"{kind}_date" for kind in KINDS), "measure_date"}
 
 
 def merge_rows(
@@ -19,9 +22,20 @@ def merge_rows(
 ) -> FilePatient:
     """`are_forms` if each row is another visit or repeat of a form, as in a REDCap export."""
     patient = FilePatient(patient_id, rows[0][0])
-    per_assessment = {*KINDS, *(f"{kind}_date" for kind in KINDS)}
-    for name in sorted({name for _, values in rows for name in values} - per_assessment):
-        patient.details[name] = _agreed(name, rows, "Mend the file.")
+    measures = []
+    for name in dict.fromkeys(name for _, values in rows for name in values):
+        if field_named(name).holds == "measure":
+            measures.append(name)
+        elif name not in _PER_ROW:
+            said = _agreed(name, rows, "Mend the file.")
+            if name.startswith("adverse_events"):
+                patient.events += said
+            elif name.startswith("measurements"):
+                patient.measured += said
+            else:
+                patient.details[name] = said
+    for name in measures:
+        _add_measure(patient, name, rows)
     if patient.details.get("withdrawn") == NO and "withdrawal_date" in patient.details:
         raise EntryError("withdrawn is no, yet there is a withdrawal date.", "Mend the file.")
     for kind in KINDS:
@@ -46,6 +60,25 @@ def merge_rows(
             patient.overall[kind] = Finding(_agreed(kind, assessed, advice), first)
         patient.dated[kind] = findings
     return patient
+
+
+def _add_measure(patient: FilePatient, field: str, rows: list[ReadRow]) -> None:
+    measure = field.partition(".")[2]
+    by_day: dict[When | None, list[ReadRow]] = {}
+    for number, values in rows:
+        if field in values:
+            by_day.setdefault(values.get("measure_date"), []).append((number, values))
+    advice = Remedy(
+        "Mend one. If they are of different days, give {}.", Input("map", "measure_date=COLUMN")
+    )
+    listed = [each for each in patient.measured if each.measure.lower() == measure]
+    for day, same_day in by_day.items():
+        value = _agreed(field, same_day, advice)
+        if day or not listed:
+            patient.measured.append(Measured(measure, value, day))
+        else:  # In an export the column repeats the latest that is listed, and may mend it.
+            latest = max(reversed(listed), key=lambda each: each.recency)
+            patient.measured[patient.measured.index(latest)] = replace(latest, value=value)
 
 
 def _without_outweighed(rows: list[ReadRow], *, keep_dated: bool, are_forms: bool) -> list[ReadRow]:

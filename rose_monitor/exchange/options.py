@@ -33,6 +33,8 @@ class ImportOptions:
     value: Sequence[str] = ()
     where: Sequence[str] = ()
     best_response: bool = False
+    adverse_events: bool = False
+    confirmed: bool = False
     known_only: bool = False
     sheet: str | None = None
     date_order: str | None = None
@@ -48,6 +50,12 @@ class ImportOptions:
                 fits = isinstance(given, bool if field.default is False else str | None)
             if not fits or (field.name == "date_order" and given not in (None, *DATE_ORDERS)):
                 raise FileError(f"The import option {field.name} cannot be {given!r}.")
+        for name in ("best_response", "confirmed"):
+            if self.adverse_events and getattr(self, name):
+                remedy = Remedy(
+                    "Give {} or {}, and not both.", Input(name), Input("adverse_events")
+                )
+                raise FileError("A file of adverse events has no responses.", remedy)
         if self.date_origin and not self.origin():
             raise misshapen(self.date_origin, "date_origin", f"one of {', '.join(DATE_ORIGINS)}")
 
@@ -59,7 +67,10 @@ class ImportOptions:
     def mapped(self) -> dict[str, str]:
         """By field, the column that was named for it. An empty name skips the field."""
         pairs = (split_option(text, "map", "FIELD=COLUMN") for text in self.map)
-        return {check_field(name, "map"): column for name, column in pairs}
+        return {
+            check_field(name, "map", of_events=self.adverse_events): column
+            for name, column in pairs
+        }
 
     def conditions(self) -> list[tuple[str, str]]:
         """Each column that rows are chosen by, with a value to keep."""

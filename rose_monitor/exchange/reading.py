@@ -17,20 +17,30 @@ from rose_monitor.exchange.dates.conventions import Conventions
 from rose_monitor.exchange.dates.span import Span
 from rose_monitor.exchange.dates.window import Window
 from rose_monitor.exchange.doubts import check_code_page, doubts
+from rose_monitor.exchange.events import merge_events
 from rose_monitor.exchange.faults import Faults
-from rose_monitor.exchange.fields import FIELDS
+from rose_monitor.exchange.fields import SEVERITY, field_named
 from rose_monitor.exchange.formats.source import open_source
+from rose_monitor.exchange.layout.columns import is_export
 from rose_monitor.exchange.layout.context import aspect_under
 from rose_monitor.exchange.layout.selection import Row, Selection, select_rows
 from rose_monitor.exchange.meanings import Meanings
 from rose_monitor.exchange.merging import merge_rows
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.scope import Scope
-from rose_monitor.exchange.values import Reader, column_reader, id_reader
+from rose_monitor.exchange.upload import Upload
+from rose_monitor.exchange.values import (
+    Reader,
+    column_reader,
+    id_reader,
+    severity_reader,
+    verbatim_reader,
+)
 from rose_monitor.patients.calendar import Calendar
 from rose_monitor.patients.provenance import Provenance
 from rose_monitor.patients.roster import Roster, check_room
 from rose_monitor.patients.statement import FilePatient
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
 
 REMEMBERED_CELLS = 10_000
@@ -45,19 +55,25 @@ class Reading:
     provenance: Provenance = field(default_factory=Provenance)
     patients: list[FilePatient] = field(default_factory=list)
     passed_over: int = 0
+    without_event: int = 0
+
+    @property
+    def is_export(self) -> bool:
+        return is_export(self.selection.header)
 
 
 def read_patients(
-    path: Path,
+    file: Path | Upload,
     options: ImportOptions,
     protocol: Protocol,
     *,
     roster: Roster,
     calendar: Calendar,
+    undated: When,
     progress: Progress,
 ) -> Reading:
     """Problems are gathered in the selection, and their patients are left out."""
-    source, meanings = open_source(path, options), Meanings(protocol, roster, options.value)
+    source, meanings = open_source(file, options), Meanings(protocol, roster, options)
     selection = select_rows(source, options, meanings, progress)
     reading = Reading(source.name, source.sha256, selection, Span(protocol.trial.start))
     faults = Faults(selection)
@@ -74,7 +90,7 @@ def read_patients(
     if not scope.problems:
         window = Window(protocol.trial.start, calendar.latest_day)
         readers = _readers(selection, meanings, options, window, calendar)
-        _read_and_merge(reading, by_patient, readers, faults, options)
+        _read_and_merge(reading, by_patient, readers, faults, options, undated)
     selection.warnings += [*reading.dates.warnings(), *doubts(selection, rows, meanings, options)]
     selection.problems[:0] = faults.messages()
     return reading
@@ -119,13 +135,18 @@ def _readers(
     dates = {
         name: {meanings.replaced(name, raw) for raw in column}
         for name, column in cells.items()
-        if FIELDS[name].holds == "date"
+        if field_named(name).holds == "date"
     }
     conventions = Conventions(dates, names, options, window, selection.header.grid.date_origin)
     selection.warnings += conventions.warnings()
     for name, column in cells.items():
         try:
-            reader = column_reader(FIELDS[name], column, meanings, conventions, calendar)
+            fed = field_named(name)
+            reader = column_reader(fed, column, meanings, conventions, calendar)
+            if name == "grade" and SEVERITY.fullmatch(names[name]):
+                reader = severity_reader(reader, meanings)
+            elif fed.is_evidence and fed.holds == "text" and is_export(selection.header):
+                reader = verbatim_reader(fed, meanings)
             readers[name] = lru_cache(REMEMBERED_CELLS)(reader)
         except EntryError as error:
             selection.problems.append(error.notice.prefixed(f"Column {shortened(names[name])}: "))
@@ -138,9 +159,12 @@ def _read_and_merge(
     readers: dict[str, Reader],
     faults: Faults,
     options: ImportOptions,
+    undated: When,
 ) -> None:
     selection = reading.selection
-    dated = [n for n in readers if FIELDS[n].holds == "date" and not FIELDS[n].is_bookkeeping]
+    dated = [
+        n for n in readers if field_named(n).holds == "date" and not field_named(n).is_bookkeeping
+    ]
     aspects = [aspect_under(selection.header.name(place)) for place in selection.context]
     form = [index for index, aspect in enumerate(aspects) if aspect == "repeat"]
     for patient_id, rows in by_patient.items():
@@ -153,16 +177,26 @@ def _read_and_merge(
         for number, values in read:
             for name in values.keys() & dated:
                 reading.dates.add(number, values[name])
+        if options.adverse_events:
+            read = [(number, values) for number, values in read if values]
+            reading.without_event += len(rows) - len(read)
+            if not read:
+                continue
         forms = {tuple(row.context[index] for index in form) for row in rows}
         try:
-            said = merge_rows(
-                patient_id,
-                read,
-                best_response=options.best_response,
-                are_forms=len(forms) == len(rows) > 1,
+            said = (
+                merge_events(patient_id, read, undated)
+                if options.adverse_events
+                else merge_rows(
+                    patient_id,
+                    read,
+                    best_response=options.best_response,
+                    are_forms=len(forms) == len(rows) > 1,
+                )
             )
         except EntryError as error:
             selection.problems.append(error.notice.prefixed(f"Patient {shortened(patient_id)}: "))
         else:
             said.unformatted_id = _unformatted(patient_id, rows[0])
+            said.is_confirmed = options.confirmed
             reading.patients.append(said)

@@ -5,7 +5,7 @@ Otherwise a death flagged Y would count as a response, or a target lesion as the
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from rose_monitor.exchange.cells import LONGEST_QUOTED, listed, match_key, shortened
@@ -64,8 +64,14 @@ class Scope:
         self.problems: list[Notice] = []
         self.warnings: list[Notice] = []
         self._selection, self._trial = selection, match_key(trial)
-        with_outcome = [row for row in rows if _has_outcome(row, meanings)]
-        columns = list(self._columns(rows, with_outcome))
+        with_outcome = [row for row in rows if _has_any(row, KINDS, meanings)]
+        measures = [name for name in selection.places if name.startswith("measure.")]
+        with_value = (
+            [row for row in rows if _has_any(row, (*KINDS, *measures), meanings)]
+            if measures
+            else with_outcome
+        )
+        columns = list(self._columns({"study": rows, "parameter": with_value}, with_outcome))
         is_accepted = any(
             each.aspect == "accepted" and each.values and each.values.keys() <= FLAGGED
             for each in columns
@@ -88,13 +94,16 @@ class Scope:
             ACCEPTED if is_accepted else readers[0] if len(readers) == 1 else None,
         )
 
-    def _columns(self, rows: Sequence[Row], with_outcome: Sequence[Row]) -> Iterator[_Column]:
+    def _columns(
+        self, rows: Mapping[Aspect, Sequence[Row]], with_outcome: Sequence[Row]
+    ) -> Iterator[_Column]:
+        """`rows` has those that matter to an aspect, where more do than those with an outcome."""
         for index, place in enumerate(self._selection.context):
             name = self._selection.header.name(place)
             if not (aspect := aspect_under(name)) or aspect == "repeat":
                 continue
             by_cell = defaultdict(list)
-            for row in rows if aspect == "study" else with_outcome:
+            for row in rows.get(aspect, with_outcome):
                 by_cell[row.context[index]].append(row)
             column = _Column(aspect, name, place, defaultdict(list), {})
             for value, alike in by_cell.items():
@@ -177,8 +186,8 @@ class Scope:
                 return
 
 
-def _has_outcome(row: Row, meanings: Meanings) -> bool:
-    cells = (meanings.replaced(kind, row.cells[kind]) for kind in KINDS if kind in row.cells)
+def _has_any(row: Row, fields: Sequence[str], meanings: Meanings) -> bool:
+    cells = (meanings.replaced(name, row.cells[name]) for name in fields if name in row.cells)
     return not all(is_not_known(str(value)) for value in cells)
 
 

@@ -2,19 +2,31 @@
 
 import re
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from datetime import date
 from functools import partial
 from typing import Any
 
 from rose_monitor.errors import EntryError
-from rose_monitor.exchange.cells import LONGEST_QUOTED, Cell, PartialDate, Unreadable, match_key
+from rose_monitor.exchange.cells import (
+    LONGEST_QUOTED,
+    Cell,
+    PartialDate,
+    Percentage,
+    Unreadable,
+    match_key,
+)
 from rose_monitor.exchange.dates.conventions import Conventions
-from rose_monitor.exchange.fields import FIELDS, Field
+from rose_monitor.exchange.fields import Field, field_named
 from rose_monitor.exchange.history import read_history
+from rose_monitor.exchange.listings import read_events, read_measurements
 from rose_monitor.exchange.meanings import Meanings
 from rose_monitor.notices import Input, Remedy
+from rose_monitor.patients.adverse import DETAILS, read_detail
 from rose_monitor.patients.calendar import Calendar
+from rose_monitor.patients.measures import find_measure, read_value
 from rose_monitor.patients.when import When
+from rose_monitor.protocol.model import Measure
 from rose_monitor.protocol.vocabulary import is_not_known
 from rose_monitor.user_text import checked
 
@@ -29,6 +41,7 @@ PLACEHOLDERS = frozenset(
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?e\+\d+|\d[.,]\d+e\d+", re.IGNORECASE)
 _NUMBER = re.compile(r"-?\d+([.,]\d+)?")
 _ID_AS_FLOAT = re.compile(r"\d+\.0")
+_NOUNS = {"serious": "seriousness", "related": "relation"}
 
 Reader = Callable[[Cell], Any]
 """Gives None for a value that is not known."""
@@ -46,7 +59,7 @@ def id_reader(cells: Collection[Cell], meanings: Meanings) -> Reader:
             )
         if is_not_known(str(value)):
             raise EntryError("is no patient ID.", "Fill it in, or leave the row out.")
-        patient_id = _read_text(FIELDS["patient"], value)
+        patient_id = _read_text(field_named("patient"), value)
         return patient_id.removesuffix(".0") if all_floats else patient_id
 
     return read_id
@@ -61,24 +74,57 @@ def column_reader(
 ) -> Reader:
     """Reads a column's cells in the light of all of them."""
     read: Reader
+    may_be_coded = field.may_be_coded
     match field.holds:
         case "date":
             read = partial(_read_when, field, conventions.reader(field.name), calendar)
         case "history":
             read = partial(read_history, calendar=calendar, words=meanings.words(field.name))
+        case "list" if field.name.startswith("adverse_events"):
+            read = partial(read_events, calendar=calendar)
+        case "list":
+            read = partial(read_measurements, protocol=meanings.protocol, calendar=calendar)
+        case "measure":
+            measure = find_measure(field.name.partition(".")[2], meanings.protocol)
+            read, may_be_coded = partial(_read_measure, field, measure), measure.kind == "yes-no"
+        case "word" if field.name in DETAILS:
+            read = partial(_read_detail, field, meanings)
         case "word":
             read = partial(_read_word, field, meanings)
         case _:
             read = partial(_read_text, field)
-    unexplained = _unexplained_codes(field.name, cells, meanings) if field.may_be_coded else set()
+    unexplained = _unexplained_codes(field.name, cells, meanings) if may_be_coded else set()
+    levels = meanings.words(field.name) if field.name.startswith("stratum.") else None
 
     def read_cell(raw: Cell) -> Any:
         if match_key(spelled := meanings.spelling(field.name, raw)) in unexplained:
             raise EntryError("is one of a set of codes.", Remedy("Give {}.", _say(field, spelled)))
+        if isinstance(raw, Percentage) and field.holds == "measure":
+            raise EntryError("is shown as a percentage.", "Format the column as plain numbers.")
         value = _readable(meanings.replaced(field.name, raw))
-        return None if is_not_known(str(value)) else read(value)
+        is_level = levels and levels.meaning(str(value))  # NA may be North America.
+        return None if is_not_known(str(value)) and not is_level else read(value)
 
     return read_cell
+
+
+def severity_reader(read_grade: Reader, meanings: Meanings) -> Reader:
+    """A severity of 3 need not be grade 3, so each one needs the user's word for it."""
+
+    def read_severity(raw: Cell) -> Any:
+        if not (is_not_known(str(raw)) or meanings.is_replaced("grade", raw)):
+            remedy = Remedy("Give {}.", _say(field_named("grade"), raw, "GRADE"))
+            raise EntryError("is a severity, and no CTCAE grade.", remedy)
+        return read_grade(raw)
+
+    return read_severity
+
+
+def verbatim_reader(field: Field, meanings: Meanings) -> Reader:
+    """For text in our own export, where even NA or #REF! is only what somebody typed."""
+    return lambda raw: (
+        _read_text(field, text) if (text := meanings.replaced(field.name, raw)) else None
+    )
 
 
 def _readable(value: Cell) -> Cell:
@@ -124,8 +170,30 @@ def _read_word(field: Field, meanings: Meanings, raw: Cell) -> str:
         if field.name == "arm":
             template += " To leave its rows out, give {}."
             terms.append(Input("where", "COLUMN=VALUE"))
-        raise EntryError(f"is an unknown {field.name}.", Remedy(template, *terms))
+        raise EntryError(
+            f"is an unknown {_NOUNS.get(field.name, field.name)}.", Remedy(template, *terms)
+        )
     return value
+
+
+def _read_detail(field: Field, meanings: Meanings, raw: Cell) -> Any:
+    with suppress(EntryError):
+        return read_detail(field.name, match_key(raw))
+    return _read_word(field, meanings, raw)  # Refuses it, and says how to explain it.
+
+
+def _read_measure(field: Field, measure: Measure, raw: Cell) -> str:
+    for spelling in (str(raw), match_key(raw))[: 1 if measure.kind == "number" else 2]:
+        with suppress(EntryError):
+            return read_value(measure, spelling)
+    if measure.kind == "number":
+        remedy = Remedy(
+            "Write it as 71.5, with no unit and no comma. Or give {}.", _say(field, raw)
+        )
+        raise EntryError(f"is not a number for {measure.id}.", remedy)
+    values = ", ".join(measure.levels) or "yes, no"
+    remedy = Remedy("Give {}, with one of {}.", _say(field, raw), values)
+    raise EntryError(f"is an unknown {measure.id}.", remedy)
 
 
 def _unexplained_codes(field: str, cells: Collection[Cell], meanings: Meanings) -> set[str]:

@@ -1,5 +1,6 @@
 """A patient's adverse events: which count, and how one is entered or mended."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, cast
@@ -73,9 +74,12 @@ def event_key(term: str, onset: When) -> tuple[str, str | None]:
     return folded(term), onset.as_given
 
 
+def by_key(patient: Patient) -> dict[tuple[str, str | None], AdverseEvent]:
+    return {event_key(each.term, each.onset): each for each in patient.adverse_events}
+
+
 def find_event(patient: Patient, report: EventReport) -> AdverseEvent | None:
-    key = event_key(report.term, report.onset)
-    return next((e for e in patient.adverse_events if event_key(e.term, e.onset) == key), None)
+    return by_key(patient).get(event_key(report.term, report.onset))
 
 
 def corrections(stored: AdverseEvent, report: EventReport) -> dict[str, Any]:
@@ -87,18 +91,20 @@ def corrections(stored: AdverseEvent, report: EventReport) -> dict[str, Any]:
     }
 
 
-def with_event(patient: Patient, report: EventReport) -> Patient:
-    if stored := find_event(patient, report):
-        new = replace(stored, **report.details)
-        events = tuple(new if each is stored else each for each in patient.adverse_events)
-        return replace(patient, adverse_events=events)
-    if report.grade is None:
-        raise EntryError(
-            "A new adverse event needs a grade.", Remedy("Give {}, from 1 to 5.", Input("grade"))
-        )
-    number = max((each.number for each in patient.adverse_events), default=0) + 1
-    added = AdverseEvent(number, report.term, report.onset, **report.details)
-    return replace(patient, adverse_events=(*patient.adverse_events, added))
+def with_events(patient: Patient, reports: Iterable[EventReport]) -> Patient:
+    events = by_key(patient)
+    number = max((each.number for each in patient.adverse_events), default=0)
+    for report in reports:
+        key = event_key(report.term, report.onset)
+        if key in events:
+            events[key] = replace(events[key], **report.details)
+        elif report.grade is None:
+            remedy = Remedy("Give {}, from 1 to 5.", Input("grade"))
+            raise EntryError("A new adverse event needs a grade.", remedy)
+        else:
+            number += 1
+            events[key] = AdverseEvent(number, report.term, report.onset, **report.details)
+    return replace(patient, adverse_events=tuple(events.values()))
 
 
 def reported(patient: Patient, report: EventReport, *, may_correct: bool) -> Patient:
@@ -109,7 +115,7 @@ def reported(patient: Patient, report: EventReport, *, may_correct: bool) -> Pat
             f"{' and '.join(changes).replace('_', ' ')}.",
             Remedy("Any change but a higher grade is a correction: give {}.", Input("reason")),
         )
-    return with_event(patient, report)
+    return with_events(patient, [report])
 
 
 def voided(patient: Patient, report: EventReport) -> Patient:
@@ -128,12 +134,13 @@ def emergent(patient: Patient) -> list[AdverseEvent]:
     """The events that count: a treated patient's, unless certainly before the first dose."""
     if patient.dose_received == UNTREATED:
         return []
-    first = patient.first_dose
-    return [
-        each
-        for each in patient.adverse_events
-        if not (first.stated and each.onset.latest < first.day)
-    ]
+    first_dose = patient.first_dose
+    return [each for each in patient.adverse_events if not is_before(each.onset, first_dose)]
+
+
+def is_before(onset: When, first_dose: When) -> bool:
+    """Whether it certainly is."""
+    return first_dose.stated and onset.latest < first_dose.day
 
 
 def is_related(event: AdverseEvent) -> bool:

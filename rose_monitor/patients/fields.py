@@ -33,11 +33,15 @@ def read_cohort(word: str) -> Cohort:
 
 def read_stratum(name: str, level: str | None, protocol: Protocol) -> tuple[str, str | None]:
     """The protocol's own spelling of a stratum, and of its level if one is given."""
+    levels = levels_of(name, protocol)
+    return levels.field.partition(".")[2], None if level is None else levels.read(level)
+
+
+def levels_of(stratum: str, protocol: Protocol) -> Vocabulary:
     if not protocol.strata:
         raise EntryError("The protocol has no strata.", Remedy("Leave out {}.", Input("strata")))
-    name = Vocabulary("stratum", dict.fromkeys(protocol.strata, ())).read(name)
-    levels = Vocabulary(f"stratum.{name}", dict.fromkeys(protocol.strata[name], ()))
-    return name, None if level is None else levels.read(level)
+    name = Vocabulary("stratum", dict.fromkeys(protocol.strata, ())).read(stratum)
+    return Vocabulary(f"stratum.{name}", dict.fromkeys(protocol.strata[name], ()))
 
 
 def read_strata(given: Mapping[str, str], protocol: Protocol) -> dict[str, str]:

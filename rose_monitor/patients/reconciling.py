@@ -1,75 +1,55 @@
 """Brings a stored patient into line with what a file says. A blank erases nothing."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from rose_monitor.patients import edits
 from rose_monitor.patients.model import KINDS, Assessment, Kind, Patient, Withdrawal
 from rose_monitor.patients.outcome import (
     best_assessment,
+    first_response,
     follows,
     is_response,
     needs_window,
     outcome_of,
 )
+from rose_monitor.patients.revision import Revision
 from rose_monitor.patients.statement import FilePatient, Finding
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Endpoint
 from rose_monitor.protocol.vocabulary import NO, YES, is_progression
 
 
-@dataclass(frozen=True)
-class Change:
-    """A stored value that the file differs from. It needs a reason."""
-
-    patient: str
-    field: str
-    old: str
-    new: str
-    kind: str = "correction"
-
-    def __str__(self) -> str:
-        return f"{self.patient}, {self.field}: was {self.old}, now {self.new} ({self.kind})"
-
-
-class Reconciliation:
-    """`undated` is when the file's undated values were known."""
-
+class Reconciliation(Revision):
     def __init__(
         self, stored: Patient, said: FilePatient, endpoint: Endpoint, undated: When
     ) -> None:
-        self.patient = stored
-        self.changes: list[Change] = []
-        self._said, self._endpoint, self._undated = said, endpoint, undated
+        super().__init__(stored, undated)
+        self._said, self._endpoint = said, endpoint
         self._enrollment()
         self._withdrawal()
         for kind in KINDS:
-            if not self.patient.assessed(kind):
-                for value, when in said.history(kind):
-                    self.patient = edits.with_assessment(self.patient, kind, value, when)
+            for value, when, confirmed in () if stored.assessed(kind) else said.history(kind):
+                self.patient = edits.with_assessment(
+                    self.patient, kind, value, when, confirmed=confirmed
+                )
             if kind in said.overall:
                 self._overall(kind, said.overall[kind])
-            for finding in said.dated[kind]:
+            for finding in said.dated.get(kind, ()):
                 self._dated(kind, finding)
-        if edits.loses_response(stored, self.patient, endpoint):
-            self._note("outcome", "responder", outcome_of(self.patient, endpoint))
+        self._confirm()
 
-    def _note(self, field: str, old: object, new: object, kind: str = "correction") -> None:
-        self.changes.append(Change(self.patient.id, field, str(old), str(new), kind))
-
-    def _when(self, said: When | None, known_by: When | None = None) -> When:
-        if said and said.partial and known_by:
-            return replace(said, day=max(said.earliest, min(said.day, known_by.day)))
-        return said or (When(known_by.day, stated=False) if known_by else self._undated)
-
-    def _redated(self, field: str, stored: When, said: When) -> When:
-        if not said.stated:
-            # Knowing of an undated record earlier tells more about it; later tells nothing.
-            return said if not stored.stated and said.day < stored.day else stored
-        if stored.is_same_date(said):
-            return stored
-        if stored.stated:
-            self._note(field, stored, said)
-        return said
+    def _confirm(self) -> None:
+        said, endpoint = self._said, self._endpoint
+        dated = said.dated.get("response", []) if said.is_confirmed else []
+        meant = [edits.assessed_at(self.patient, "response", self._when(e.when)) for e in dated]
+        if (overall := said.overall.get("response")) and is_response(overall.value, endpoint):
+            # `yes` is a confirmed result, even where it is taken to repeat a stored category.
+            is_news = overall.value == YES and not first_response(self.patient, endpoint)
+            if said.is_confirmed or (is_news and endpoint.confirm_days):
+                meant.append(best_assessment(self.patient, "response", endpoint))
+        for each in meant:
+            if each and each.value in endpoint.responses:
+                self._correct(each, replace(each, confirmed=True))
 
     def _enrollment(self) -> None:
         details = self._said.details
@@ -82,7 +62,8 @@ class Reconciliation:
             self.patient = replace(self.patient, **{field: details[field]})
         when = self._when(details.get("enrolled"), details.get("enrolled_known_by"))
         enrolled = self._redated("enrolled", self.patient.enrolled, when)
-        self.patient = replace(self.patient, enrolled=enrolled)
+        if enrolled is not self.patient.enrolled:
+            self.patient = replace(self.patient, enrolled=enrolled)
 
     def _withdrawal(self) -> None:
         details, withdrawal = self._said.details, self.patient.withdrawal

@@ -3,13 +3,15 @@
 import json
 from dataclasses import dataclass
 
+from sqlalchemy import func, select
+
 from rose_monitor.errors import RecordAlteredError
 from rose_monitor.notices import Action, Remedy
 from rose_monitor.patients.provenance import Provenance
 from rose_monitor.serializing import from_json
 from rose_monitor.store.ledger import Event, Ledger
 from rose_monitor.store.snapshot import AnyRow, Snapshot
-from rose_monitor.store.tables import audit_entries
+from rose_monitor.store.tables import audit_entries, retractions
 
 ACTION = "import"
 
@@ -18,11 +20,17 @@ ACTION = "import"
 class RecordedImport:
     entry: int
     """The number of its heading entry. The entries for its records follow without a gap."""
+    day: str
+    """In UTC."""
     file: str
     sha256: str
     where: tuple[str, ...]
     provenance: Provenance | None
     """None if the release that made the import did not keep it."""
+
+    @property
+    def name(self) -> str:
+        return f"import of {self.file} ({self.day})"
 
 
 def add_import(
@@ -46,12 +54,31 @@ def load_imports(snapshot: Snapshot, trial: str) -> list[RecordedImport]:
     return list(map(_recorded, snapshot.rows(audit_entries, *heads)))
 
 
+def standing_imports(snapshot: Snapshot, trial: str) -> list[RecordedImport]:
+    retracted = {row.target for row in snapshot.rows(retractions, retractions.c.trial == trial)}
+    return [each for each in load_imports(snapshot, trial) if each.entry not in retracted]
+
+
+def load_import(snapshot: Snapshot, entry: int) -> RecordedImport:
+    (heading,) = snapshot.rows(audit_entries, audit_entries.c.sequence == entry)
+    return _recorded(heading)
+
+
+def last_entry_of(snapshot: Snapshot, made: RecordedImport) -> int:
+    entry = audit_entries.c
+    is_another = (entry.action != ACTION) | entry.record_table.is_(None)
+    following = select(func.min(entry.sequence)).where(entry.sequence > made.entry, is_another)
+    after: int = snapshot.connection.scalar(following) or snapshot.sequence + 1
+    return min(after - 1, snapshot.sequence)
+
+
 def _recorded(entry: AnyRow) -> RecordedImport:
     try:
         source = json.loads(entry.new_value)
         kept = source.get("provenance")
         return RecordedImport(
             entry.sequence,
+            entry.recorded_at.partition("T")[0],
             source["file"],
             source["sha256"],
             tuple(source["options"]["where"]),

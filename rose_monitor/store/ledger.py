@@ -5,7 +5,7 @@ import secrets
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Table, select
 
@@ -30,6 +30,30 @@ class Event:
     reason: str | None = None
     values_closed: bool = True
     reason_closed: bool = True
+
+
+class Draft(NamedTuple):
+    """An entry as far as it can be worked out with no lock: all but its place in the chain."""
+
+    entry: dict[str, Any]
+    table: Table | None
+    row: dict[str, Any]
+
+
+def draft(event: Event, table: Table | None = None, /, **row: Any) -> Draft:
+    entry = {
+        "trial": event.trial,
+        "action": event.action,
+        "subject": event.subject,
+        "old_value": None if event.old is None else canonical(event.old),
+        "new_value": None if event.new is None else canonical(event.new),
+        "reason": event.reason,
+        "values_closed": event.values_closed,
+        "reason_closed": event.reason_closed,
+        "record_table": None if table is None else table.name,
+        "salt": new_salt(),
+    }
+    return Draft(entry, table, row)
 
 
 def open_event(trial: str | None, action: str, subject: str | None, new: Any = None) -> Event:
@@ -68,27 +92,21 @@ class Ledger:
 
     def add(self, event: Event, table: Table | None = None, /, **row: Any) -> None:
         """Log an event, with the record that it adds if there is one."""
+        self.append(draft(event, table, **row))
+
+    def append(self, drafted: Draft) -> None:
         self._sequence += 1
-        salt = new_salt()
-        if table is not None:
-            row |= {"entry": self._sequence, "trial": event.trial}
-            self._unwritten[table].append(row)
-        entry = {
+        salt, record_hash = drafted.entry["salt"], None
+        if drafted.table is not None:
+            row = drafted.row | {"entry": self._sequence, "trial": drafted.entry["trial"]}
+            self._unwritten[drafted.table].append(row)
+            record_hash = row_hash(salt, row)
+        entry = drafted.entry | {
             "sequence": self._sequence,
             "recorded_at": self.time,
             "user_name": self.user,
             "authenticated": self.authenticated or None,
-            "trial": event.trial,
-            "action": event.action,
-            "subject": event.subject,
-            "old_value": None if event.old is None else canonical(event.old),
-            "new_value": None if event.new is None else canonical(event.new),
-            "reason": event.reason,
-            "values_closed": event.values_closed,
-            "reason_closed": event.reason_closed,
-            "record_table": None if table is None else table.name,
-            "record_hash": None if table is None else row_hash(salt, row),
-            "salt": salt,
+            "record_hash": record_hash,
             "previous_hash": self.head,
         }
         self.head = entry["hash"] = row_hash(salt, entry)

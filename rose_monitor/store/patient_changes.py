@@ -11,7 +11,7 @@ from rose_monitor.patients.model import Patient
 from rose_monitor.patients.when import When
 from rose_monitor.serializing import canonical
 from rose_monitor.store import tables
-from rose_monitor.store.ledger import Event, Ledger
+from rose_monitor.store.ledger import Draft, Event, Ledger, draft
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,11 @@ class _Part:
 
 def save_patient(ledger: Ledger, why: Event, old: Patient | None, new: Patient | None) -> None:
     """Add the rows that turn one state of a patient into another. None is no such patient."""
+    for each in patient_drafts(why, old, new):
+        ledger.append(each)
+
+
+def patient_drafts(why: Event, old: Patient | None, new: Patient | None) -> Iterator[Draft]:
     patient = new or old
     assert patient is not None
     was, now = (dict(_parts(each, patient.id)) if each else {} for each in (old, new))
@@ -43,7 +48,7 @@ def save_patient(ledger: Ledger, why: Event, old: Patient | None, new: Patient |
             after and after.described,
             why.reason,
         )
-        ledger.add(
+        yield draft(
             event,
             key[0],
             patient_number=patient.number,

@@ -18,6 +18,7 @@ from rose_monitor.protocol.model import Protocol
 from rose_monitor.serializing import from_json
 from rose_monitor.store import tables
 from rose_monitor.store.history import history_from, load_outline, stamped
+from rose_monitor.store.imports import last_entry_of, load_import
 from rose_monitor.store.patient_rows import patients_from
 from rose_monitor.store.records import (
     Allocation,
@@ -95,6 +96,11 @@ def load_trial(snapshot: Snapshot, trial: str) -> TrialRecord:
     return _load(snapshot, trial, in_full=True)
 
 
+def load_patients(snapshot: Snapshot, trial: str) -> tuple[Patient, ...]:
+    with _readable(trial):
+        return patients_from({t: snapshot.trial_rows(t, trial) for t in tables.PATIENT_TABLES})
+
+
 def load_enrollment(snapshot: Snapshot, trial: str) -> TrialRecord:
     """Who is enrolled and what was decided, with no outcomes and with every look left empty."""
     return _load(snapshot, trial, in_full=False)
@@ -133,6 +139,12 @@ def _load(snapshot: Snapshot, name: str, *, in_full: bool) -> TrialRecord:
         patient_tables = (
             tables.PATIENT_TABLES if in_full else [tables.enrollments, tables.allocations]
         )
+        entered_at = {row.patient_number: row.entry for row in reversed(enrollments)}
+        undone = [
+            load_import(snapshot, e.target) for e in history.retractions if e.kind == "import"
+        ]
+        spans = [range(each.entry, last_entry_of(snapshot, each) + 1) for each in undone]
+        unmade = {n for span in spans for n, entry in entered_at.items() if entry in span}
         return TrialRecord(
             id=trial,
             seed=rows(tables.trials)[0].seed,
@@ -141,14 +153,17 @@ def _load(snapshot: Snapshot, name: str, *, in_full: bool) -> TrialRecord:
             head=snapshot.head,
             patients=patients_from({table: rows(table) for table in patient_tables}),
             last_patient=max((row.patient_number for row in enrollments), default=0),
-            past_ids=frozenset(row.patient for row in enrollments),
-            entered_at={row.patient_number: row.entry for row in reversed(enrollments)},
+            past_ids=frozenset(
+                row.patient for row in enrollments if row.patient_number not in unmade
+            ),
+            entered_at=entered_at,
             allocations=tuple(map(_allocation, rows(tables.allocations))),
             every_look_version=history.looks,
             every_update_version=history.updates,
             recorded_decisions=history.decisions,
             retractions=history.retractions,
             signatures=history.signatures,
+            retracted_imports={each.entry: each for each in undone},
         )
 
 

@@ -15,6 +15,7 @@ from rose_monitor.patients.model import Patient
 from rose_monitor.patients.roster import Roster
 from rose_monitor.protocol.model import Arm, Protocol
 from rose_monitor.serializing import from_json
+from rose_monitor.store.imports import RecordedImport
 
 
 @dataclass(frozen=True)
@@ -156,7 +157,7 @@ class TrialRecord(Trial):
     last_patient: int
     """The highest patient number yet, voided patients included."""
     past_ids: frozenset[str]
-    """Every ID that was ever enrolled, those since voided or corrected included."""
+    """Every ID ever enrolled, though since voided or corrected, except by a retracted import."""
     entered_at: dict[int, int] = field(repr=False)
     """By patient number, the audit entry that first enrolled them."""
     allocations: tuple[Allocation, ...]
@@ -166,6 +167,8 @@ class TrialRecord(Trial):
     recorded_decisions: tuple[RecordedDecision, ...]
     retractions: tuple[Retraction, ...]
     signatures: tuple[Signature, ...] = ()
+    retracted_imports: dict[int, RecordedImport] = field(default_factory=dict)
+    """By the audit entry that heads each."""
 
     @property
     def amendments(self) -> tuple[Amendment, ...]:

@@ -46,7 +46,7 @@ def test_a_death_is_no_response(trial, ending):
 )
 def test_rows_of_two_things_are_refused_even_in_two_patients(trial, column, first, second, things):
     file = f"patient,arm,{column},response\nA,low,{first},PR\nB,high,{second},PD\n"
-    trial.refuses(f"several {things}: {column} has .*--where {column}=", "load", file)
+    trial.refuses(f"several {things}: {column} has .*--where '?{column}=", "load", file)
     assert trial.load(file, where=[f"{column}={second}"]).added == 1
 
 

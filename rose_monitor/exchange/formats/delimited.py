@@ -74,14 +74,22 @@ def _rows(text: str, delimiter: str, name: str) -> NumberedRows:
 
 
 def _lines(text: str, delimiter: str, name: str) -> Iterator[str]:
-    # Spaces after a closing quote are harmless, but strict parsing would refuse them.
-    ending = re.compile(rf'"[ \xa0]+(?={re.escape(delimiter)}|[\r\n]|$)')
-    for match in _LINE.finditer(text):
+    for match in _LINE.finditer(_without_padding(text, delimiter)):
         line = match[0]
         if line.count(delimiter) >= MAX_COLUMNS:
             unquoted = _QUOTED.sub("", line, count=MAX_ROWS)
             check_columns(name, unquoted.count(delimiter) + 1)
-        yield ending.sub('"', line)
+        yield line
+
+
+def _without_padding(text: str, delimiter: str) -> str:
+    """Spaces after a closing quote are harmless, but strict parsing would refuse them."""
+    edge = rf"[{re.escape(delimiter)}\r\n]"
+    padding = rf"[ \xa0]+(?={edge}|$)"
+    if not re.search(f'"{padding}', text):
+        return text
+    # Whole cells are matched, so that a quotation mark inside one keeps the spaces after it.
+    return re.sub(rf'(?:^|(?<={edge}))( *+"(?:[^"]++|"")*+")(?:{padding})?', r"\1", text)
 
 
 def _meant(text: str) -> str:

@@ -15,6 +15,7 @@ from rose_monitor.exchange.formats.json_tables import json_grid
 from rose_monitor.exchange.formats.sas import is_sas, sas_grid
 from rose_monitor.exchange.limits import MAX_BYTES, check_unpacked
 from rose_monitor.exchange.options import ImportOptions
+from rose_monitor.exchange.upload import Upload
 from rose_monitor.files import read_bytes
 from rose_monitor.user_text import decode, printable
 
@@ -35,9 +36,10 @@ class Source:
     code_page_guessed: bool = False
 
 
-def open_source(path: Path, options: ImportOptions) -> Source:
-    content = read_bytes(path, MAX_BYTES)
-    name, suffix = printable(path.name), path.suffix.lower()
+def open_source(file: Path | Upload, options: ImportOptions) -> Source:
+    content = file.content if isinstance(file, Upload) else read_bytes(file, MAX_BYTES)
+    name, suffix = printable(file.name), Path(file.name).suffix.lower()
+    check_unpacked(name, len(content))
     source = partial(Source, name, hashlib.sha256(content).hexdigest())
     if content.startswith(COMPRESSION_MARKS) or (suffix == ".dsjc" and content.startswith(b"x")):
         content = _unpacked(content, name)

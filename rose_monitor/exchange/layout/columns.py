@@ -3,24 +3,33 @@
 from collections.abc import Mapping
 
 from rose_monitor.errors import FileError
-from rose_monitor.exchange.cells import listed, quoted
-from rose_monitor.exchange.fields import FIELDS, header_key
+from rose_monitor.exchange.cells import listed, quoted, shortened
+from rose_monitor.exchange.fields import (
+    DOSE_LABEL,
+    EVENT_FIELDS,
+    FIELDS,
+    SEVERITY,
+    Field,
+    evidence_under,
+    field_named,
+    field_under,
+    header_key,
+)
 from rose_monitor.exchange.layout.header import Header
+from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.grammar import MOST_NAMED
 from rose_monitor.notices import Input, Notice, Remedy
 
 
-def choose_columns(header: Header, mapped: Mapping[str, str]) -> dict[str, int]:
+def choose_columns(header: Header, options: ImportOptions) -> dict[str, int]:
     """By field, the place of its column."""
+    mapped = options.mapped()
     chosen = {field: header.find(column, "map") for field, column in mapped.items() if column}
-    free = {p: column for p, column in enumerate(header.columns) if p not in chosen.values()}
     questions = []
-    for name, field in FIELDS.items():
-        if name in mapped or (field.dates and field.dates not in chosen):
+    for name, ranks in candidates(header, of_events=options.adverse_events).items():
+        places = _best(ranks, chosen)
+        if name in mapped or not _is_sought(field_named(name), header, chosen):
             continue
-        places = [place for place, column in free.items() if column.field == name] or [
-            place for place, column in free.items() if header_key(column.name) == field.secondary
-        ]
         if len(places) > 1:
             rivals = [header.name(place) for place in places]
             choice = Remedy("Say which with {}.", Input("map", f"{name}=COLUMN"))
@@ -30,14 +39,78 @@ def choose_columns(header: Header, mapped: Mapping[str, str]) -> dict[str, int]:
             chosen[name] = places[0]
     if questions:
         raise FileError("More than one column could feed a field:", field="map", details=questions)
-    if "patient" not in chosen or len(chosen) == 1:
+    (_check_events if options.adverse_events else _check_patients)(header, chosen)
+    return {name: chosen[name] for name in (*FIELDS, *EVENT_FIELDS, *chosen) if name in chosen}
+
+
+def candidates(header: Header, *, of_events: bool) -> dict[str, list[list[int]]]:
+    """By field, the places of the columns that could feed it unasked, the likeliest ones first."""
+    usual = [column.feeds(of_events=of_events) for column in header.columns]
+    keys = list(map(header_key, header.names))
+    found = {
+        name: [
+            [place for place, each in enumerate(usual) if each == name],
+            *([p for p, key in enumerate(keys) if key == other] for other in field.secondary),
+        ]
+        for name, field in (EVENT_FIELDS if of_events else FIELDS).items()
+    }
+    if is_export(header) and not of_events:
+        for place, column in enumerate(header.names):
+            if name := evidence_under(column):
+                found.setdefault(name, [[]])[0].append(place)
+    return found
+
+
+def is_export(header: Header) -> bool:
+    """Whether `export` wrote the file, in a release whose exports hold the evidence."""
+    return {"response_history", DOSE_LABEL} <= set(header.names)
+
+
+def lists_events(header: Header) -> bool:
+    """Whether the rows have the look of adverse events."""
+    fields = {field_under(name, of_events=True) for name in header.names}
+    return {"term", "grade"} <= fields or not {"aedecod", "aeterm"}.isdisjoint(
+        map(header_key, header.names)
+    )
+
+
+def _best(ranks: list[list[int]], chosen: Mapping[str, int]) -> list[int]:
+    free = ([place for place in places if place not in chosen.values()] for places in ranks)
+    return next(filter(None, free), [])
+
+
+def _is_sought(field: Field, header: Header, chosen: Mapping[str, int]) -> bool:
+    if field.name == "reported_term":  # It stands in only for a term that is not coded yet.
+        return "term" in chosen and header_key(header.name(chosen["term"])) == "aedecod"
+    return not field.dates or field.dates in chosen
+
+
+def _check_patients(header: Header, chosen: Mapping[str, int]) -> None:
+    if "patient" in chosen and len(chosen) > 1:
+        return
+    remedy = Remedy(
+        "Name them with {}, such as {}.", Input("map", "FIELD=COLUMN"), Input("map", "arm=COLUMN")
+    )
+    if lists_events(header):
+        remedy = Remedy("If each row is an adverse event, give {}.", Input("adverse_events"))
+    columns = listed(filter(None, header.names))
+    raise FileError(f"Nothing to import was recognised among the columns {columns}.", remedy)
+
+
+def _check_events(header: Header, chosen: Mapping[str, int]) -> None:
+    lacking = next((name for name in ("patient", "term", "grade") if name not in chosen), None)
+    severities = [shortened(name) for name in header.names if SEVERITY.fullmatch(name)]
+    if lacking == "grade" and severities:
         raise FileError(
-            "Nothing to import was recognised among the columns "
-            f"{listed(filter(None, header.names))}.",
+            f"No column has the events' grades: {severities[0]} is a severity, and no CTCAE grade.",
             Remedy(
-                "Name them with {}, such as {}.",
-                Input("map", "FIELD=COLUMN"),
-                Input("map", "arm=COLUMN"),
+                "To take it for one, give {}, and say which grade each value is, as in {}.",
+                Input("map", f"grade={severities[0]}"),
+                Input("value", "grade:SEVERE=3"),
             ),
         )
-    return {name: chosen[name] for name in FIELDS if name in chosen}
+    if lacking:
+        raise FileError(
+            f"No column has the events' {lacking}, among {listed(filter(None, header.names))}.",
+            Remedy("Name it with {}.", Input("map", f"{lacking}=COLUMN")),
+        )

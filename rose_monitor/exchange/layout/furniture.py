@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from rose_monitor.exchange.cells import Cell, cell
-from rose_monitor.exchange.fields import FIELDS, field_under
+from rose_monitor.exchange.fields import field_named, field_under
 from rose_monitor.exchange.formats.grid import Values
 from rose_monitor.exchange.meanings import Meanings
 
@@ -54,7 +54,7 @@ class Furniture:
         # Units and prompts, such as "mg" and "dd/mm/yyyy".
         filled = {name: value for name, value in cells.items() if value}
         are_words = all(isinstance(v, str) and _LETTER.search(v) for v in filled.values())
-        is_telling = any(FIELDS[name].holds in ("word", "date") for name in filled)
+        is_telling = any(field_named(name).holds in ("word", "date") for name in filled)
         is_label = under_header and are_words and is_telling and not self._has(cells, "word")
         return "labels" if is_label else None
 
@@ -64,5 +64,5 @@ class Furniture:
             self._meanings.is_value(name, value)
             and (name == "patient" or field_under(str(value)[:LONGEST_TITLE]) != name)
             for name, value in cells.items()
-            if FIELDS[name].holds in kinds
+            if field_named(name).holds in kinds
         )

@@ -1,16 +1,17 @@
 """Finds the header: on which sheet or with which delimiter, and in which row or two."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
 from rose_monitor.errors import FileError
 from rose_monitor.exchange.cells import UNCOMPUTED, cell, column_letters, listed, quoted, shortened
-from rose_monitor.exchange.fields import FIELDS, field_under, header_key
+from rose_monitor.exchange.fields import field_named, field_under, header_key
 from rose_monitor.exchange.formats.grid import Grid
 from rose_monitor.exchange.formats.source import Source
 from rose_monitor.exchange.layout.naming import Column, joined
 from rose_monitor.exchange.limits import HEADER_SEARCH_ROWS
+from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.grammar import suggestion
 from rose_monitor.notices import Input, Remedy
 from rose_monitor.user_text import folded
@@ -56,11 +57,12 @@ class Header:
         )
 
 
-def find_header(source: Source, mapped: Mapping[str, str]) -> Header:
+def find_header(source: Source, options: ImportOptions) -> Header:
+    mapped = options.mapped()
     best, best_score, sheets, troubles = None, -1, [], []
     for grid in source.grids():
-        search = _Search(grid, mapped)
-        score, header = max(search.candidates(), key=lambda each: each[0], default=(-1, None))
+        search = Search(grid, options)
+        score, header = search.best()
         troubles.append(grid.trouble or search.trouble)
         sheets += [grid.name] if header else []
         if score > best_score:
@@ -84,13 +86,26 @@ def find_header(source: Source, mapped: Mapping[str, str]) -> Header:
     )
 
 
-class _Search:
-    def __init__(self, grid: Grid, mapped: Mapping[str, str]) -> None:
+class Search:
+    def __init__(self, grid: Grid, options: ImportOptions) -> None:
+        mapped = options.mapped()
         self.trouble: FileError | None = None
         self._grid, self._patient = grid, header_key(mapped.get("patient", ""))
         self._mapped = {header_key(name) for name in mapped.values() if name}
+        self._of_events = options.adverse_events
 
-    def candidates(self) -> Iterator[tuple[int, Header]]:
+    def best(self) -> tuple[int, Header | None]:
+        return max(self._candidates(), key=lambda each: each[0], default=(-1, None))
+
+    def fullest(self) -> Header | None:
+        """For want of a patient column, the first of the early rows that have the most names."""
+        rows = self._first_rows()
+        number = max(rows, key=lambda each: sum(map(bool, rows[each])), default=None)
+        return (
+            None if number is None else Header(self._grid, number, list(map(Column, rows[number])))
+        )
+
+    def _candidates(self) -> Iterator[tuple[int, Header]]:
         """Each early row that names a patient column, with how many of its columns are known."""
         rows, taken = self._first_rows(), None
         for number, names in rows.items():
@@ -135,11 +150,16 @@ class _Search:
     def _is_patient(self, name: str) -> bool:
         if self._patient:
             return header_key(name) == self._patient
-        return field_under(name) == "patient" or header_key(name) == FIELDS["patient"].secondary
+        return (
+            field_under(name) == "patient" or header_key(name) in field_named("patient").secondary
+        )
 
     def _score(self, header: Header) -> int:
         return sum(
-            bool(each.field or self._mapped & set(map(header_key, (each.name, *each.aliases))))
+            bool(
+                each.feeds(of_events=self._of_events)
+                or self._mapped & set(map(header_key, (each.name, *each.aliases)))
+            )
             for each in header.columns
             if each.name
         )

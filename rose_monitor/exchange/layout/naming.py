@@ -23,7 +23,11 @@ class Column:
 
     @property
     def field(self) -> str | None:
-        return next(filter(None, map(field_under, (self.name, *self.aliases))), None)
+        return self.feeds(of_events=False)
+
+    def feeds(self, *, of_events: bool) -> str | None:
+        fields = (field_under(each, of_events=of_events) for each in (self.name, *self.aliases))
+        return next(filter(None, fields), None)
 
 
 def joined(

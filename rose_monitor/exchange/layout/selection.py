@@ -18,7 +18,7 @@ from rose_monitor.exchange.cells import (
     rows_named,
     shortened,
 )
-from rose_monitor.exchange.fields import FIELDS
+from rose_monitor.exchange.fields import field_named
 from rose_monitor.exchange.formats.grid import Grid, Values, cell_at
 from rose_monitor.exchange.formats.source import Source
 from rose_monitor.exchange.layout.columns import choose_columns
@@ -82,8 +82,8 @@ class Selection:
 def select_rows(
     source: Source, options: ImportOptions, meanings: Meanings, progress: Progress
 ) -> Selection:
-    header = find_header(source, options.mapped())
-    places = choose_columns(header, options.mapped())
+    header = find_header(source, options)
+    places = choose_columns(header, options)
     context = context_places(header.names, places.values())
     selection = Selection(
         header, places, context, Filter(header, options.conditions()), source.is_workbook
@@ -155,8 +155,10 @@ def _cells(grid: Grid, number: int, row: Values, places: Mapping[str, int]) -> d
         if covered and places["patient"] not in span:
             value = cell_at(row, span.start)
             # A result that is merged over its date is no date.
-            is_result = any(places[n] == span.start and FIELDS[n].holds == "word" for n in places)
-            cells |= {n: value for n in covered if not is_result or FIELDS[n].holds == "word"}
+            is_result = any(
+                places[n] == span.start and field_named(n).holds == "word" for n in places
+            )
+            cells |= {n: value for n in covered if not is_result or field_named(n).holds == "word"}
     return cells
 
 

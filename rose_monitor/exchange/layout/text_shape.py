@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from rose_monitor.exchange.cells import cell, listed, quoted, rows_named
-from rose_monitor.exchange.fields import FIELDS
+from rose_monitor.exchange.fields import field_named
 from rose_monitor.exchange.formats.grid import Values, cell_at
 from rose_monitor.exchange.layout.header import Header
 from rose_monitor.exchange.meanings import Meanings
@@ -95,7 +95,7 @@ class TextShape:
     def _ends_in_a_short_cell(self) -> bool:
         """The start of a date or an ID can be one too, as 2025-03-1 is of 2025-03-14."""
         row = self._last[1]
-        kinds = {FIELDS[name].holds for name, at in self._places.items() if at == len(row) - 1}
+        kinds = {field_named(name).holds for name, at in self._places.items() if at == len(row) - 1}
         if not self._grid.ends_in_mid_line or not kinds & {"id", "date"}:
             return False
         return 0 < len(str(row[-1])) < min(self._earlier_endings - {0}, default=0)
@@ -115,6 +115,6 @@ class TextShape:
         filled = {
             name
             for name, value in cells.items()
-            if FIELDS[name].holds in ("word", "date") and not is_not_known(str(value))
+            if field_named(name).holds in ("word", "date") and not is_not_known(str(value))
         }
         return cells["patient"] != "" and len(sure) > len(filled - sure)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
 
-from rose_monitor.exchange.cells import Formatted, PartialDate, Unreadable, cell
+from rose_monitor.exchange.cells import Formatted, PartialDate, Percentage, Unreadable, cell
 from rose_monitor.exchange.dates.day_counts import EPOCHS
 from rose_monitor.user_text import tidy
 
@@ -15,6 +15,8 @@ GENERAL = "General"
 BUILT_IN = {
     2: "0.00",
     4: "0.00",
+    9: "0%",
+    10: "0.00%",
     **dict.fromkeys([*range(14, 23), *range(27, 37), *range(50, 59)], "yyyy-mm-dd"),
     **dict.fromkeys([18, 19, 20, 21, 32, 33, 45, 47], "h:mm:ss"),
     17: "mmm-yy",
@@ -56,9 +58,16 @@ def shown_number(number: float, code: str, date_origin: str) -> object:
     section = _section_for(number, _sections(code))
     if section.is_elapsed or section.symbols & set("ymdhs"):
         return _date(number, section, date_origin)
-    if number < 0 or section.symbols & {"%", "e+", "e-", "@"} or {"?", "/"} <= section.symbols:
+    if "%" in section.symbols:
+        return percentage(number)
+    if number < 0 or section.symbols & {"e+", "e-", "@"} or {"?", "/"} <= section.symbols:
         return number
     return as_shown(number, _rendered(number, section.tokens))
+
+
+def percentage(number: float) -> Percentage:
+    plain = str(cell(number))
+    return Percentage(plain, plain)
 
 
 def shown_text(text: str, code: str) -> object:

@@ -114,7 +114,9 @@ class _Table:
             return UNCOMPUTED
         try:
             match kind:
-                case "float" | "percentage" | "currency":
+                case "percentage":
+                    return number_formats.percentage(float(element.attrib[OFFICE + "value"]))
+                case "float" | "currency":
                     return number_formats.as_shown(float(element.attrib[OFFICE + "value"]), shown)
                 case "date":
                     day = date.fromisoformat(element.attrib[OFFICE + "date-value"][:10])
