@@ -1,17 +1,20 @@
-"""Setting aside a look or a decision. Nothing leaves the record, and no result is shown."""
+"""Setting aside a look, a decision or an import. All stays in the record, and no result is shown."""
 
 from dataclasses import dataclass, replace
 
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.arguments import required_reason
 from rose_monitor.conduct.decisions import Randomization, consequences
+from rose_monitor.conduct.import_undoing import LatestImport
 from rose_monitor.conduct.permission import needs
-from rose_monitor.conduct.transactions import steering
+from rose_monitor.conduct.transactions import current, prepared, steering
 from rose_monitor.conduct.updates import UPDATE
 from rose_monitor.errors import EntryError, LookError, NotFoundError, StaleError
 from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.store.database import Database
+from rose_monitor.store.imports import standing_imports
 from rose_monitor.store.records import TrialRecord
+from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.store.writing import add_retraction
 
 
@@ -27,7 +30,11 @@ class RetractionMade:
     """The audit entry of what was retracted."""
 
 
-KINDS_NEED = {"look": Permission.HOLD_LOOKS, "decision": Permission.DECIDE}
+KINDS_NEED = {
+    "look": Permission.HOLD_LOOKS,
+    "decision": Permission.DECIDE,
+    "import": Permission.IMPORT,
+}
 
 
 @needs(lambda call: KINDS_NEED.get(call["kind"], Permission.HOLD_DATABASE))
@@ -40,19 +47,20 @@ def retract(
     dry_run: bool = False,
     seen: int | None = None,
 ) -> RetractionMade:
-    """Set aside the latest standing "look" or "decision".
+    """Set aside the latest standing "look" or "decision", or undo the latest "import".
 
     Given `seen`, the `entry` that a dry run gave, it refuses to set aside anything else.
     """
-    if kind not in ("look", "decision"):
-        raise EntryError(f"A look or a decision can be retracted, not {kind!r}.", field="kind")
+    if kind not in KINDS_NEED:
+        raise EntryError(
+            f"A look, a decision or an import can be retracted, not {kind!r}.", field="kind"
+        )
     reason = required_reason(reason)
+    if kind == "import":
+        return _import(db, trial, reason, dry_run, seen)
     with steering(db, trial) as (ledger, record):
         target, made = (_look if kind == "look" else _decision)(record, dry_run)
-        if seen not in (None, target):
-            raise StaleError(
-                f"The latest {kind} is no longer the one that you saw, so nothing was retracted."
-            )
+        _check_seen(kind, seen, target)
         if not dry_run:
             add_retraction(ledger, record.id, kind, target, made.retracted, reason)
     return replace(made, entry=target)
@@ -71,7 +79,34 @@ def retracted_name(record: TrialRecord, kind: str, entry: int) -> str:
             each.decision for each in record.recorded_decisions if each.stamp.entry == entry
         )
         return f"decision {made.decision} of {made.day}"
-    return f"import at audit entry {entry}"
+    return record.retracted_imports[entry].name
+
+
+def _check_seen(kind: str, seen: int | None, target: int | None) -> None:
+    if seen not in (None, target):
+        raise StaleError(
+            f"The latest {kind} is no longer the one that you saw, so nothing was retracted."
+        )
+
+
+def _import(
+    db: Database, trial: str, reason: str, dry_run: bool, seen: int | None
+) -> RetractionMade:
+    with db.reading() as snapshot:
+        latest = LatestImport(snapshot, trial, reason)
+    target, name = latest.made.entry, latest.made.name
+    _check_seen("import", seen, target)
+    if dry_run:
+        work = latest.undoing(current(db, trial))
+    else:
+        with prepared(db, trial, latest.undoing) as (ledger, work):
+            standing = standing_imports(Snapshot(ledger.connection), work.record.id)
+            _check_seen("import", target, standing[-1].entry if standing else None)
+            add_retraction(ledger, work.record.id, "import", target, name, reason)
+            for each in work.drafts:
+                ledger.append(each)
+    warnings = latest.consequences(work.record)
+    return RetractionMade(work.record.id, "import", name, dry_run, None, warnings, target)
 
 
 def _look(record: TrialRecord, dry_run: bool) -> tuple[int, RetractionMade]:
