@@ -8,6 +8,7 @@ from playwright.sync_api import Error as BrowserError
 
 from rose_monitor import conduct
 from rose_monitor.conduct.queries import query
+from rose_monitor.conduct.transactions import current
 from tests.support.protocols import MEASURES, TOXICITY
 from tests.support.serving import serving
 from tests.support.web import PASSWORD, STAFF, hire
@@ -22,7 +23,7 @@ def trial(new_trial, quick_hashes):
         measures=MEASURES,
         randomization={"strata": {"ecog": ["0", "1"]}},
     )
-    made.add("PD PD!", "PR PR").enroll("A1", arm="low", date="2025-02-10", site="Leeds")
+    made.add("PD PD", "PR PR").enroll("A1", arm="low", date="2025-02-10", site="Leeds")
     for name in STAFF:
         hire(made, name)
     return made
@@ -57,8 +58,9 @@ def test_a_coordinators_day(as_, trial):
     me.sees(dose)
     with pytest.raises(BrowserError, match="ERR_CACHE_MISS"):  # It asks before it sends again.
         me.page.go_back()
+    me.page.get_by_text("ERR_CACHE_MISS").wait_for()
     me.page.reload()
-    me.sees("you randomized them to")
+    me.sees("This was done already", dose)
     me.go("/trials/T/patients").follow("A2")
     me.follow("Add an assessment").send(
         "Save the assessment",
@@ -95,6 +97,30 @@ def test_a_coordinators_day(as_, trial):
     me.follow("Overview", "Queries").go("/trials/T/patients/L1").sees("There is no patient")
     me.press("Sign out leeds").sees("You have signed out")
     assert [each.patient for each in trial.patients() if each.site] == ["A1", "A2", "A3"]
+
+
+def test_a_data_managers_day(as_, trial, tmp_path):
+    (events := tmp_path / "events.csv").write_text(
+        "Subject,AETERM,AETOXGR,AESTDTC\nA1,Rash,2,2025-03-01\nA1,Nausea,1,2025-03-02\n"
+    )
+    me = as_("manager").follow("Import")
+    me.send("Upload", {"File": events, "What is a row?": "An adverse event"}).press("Preview")
+    me.sees("Nothing is stored yet").press("Confirm the import").sees("1 changed")
+    me.follow("See the patients", "A1").sees("Rash", "Nausea").follow("Raise a query")
+    me.send("Raise the query", {"Your question for the site": "Did the rash end?"})
+    me.follow("Queries").sees("Did the rash end?").follow("Import", "Retract the latest import")
+    me.send("Retract the import", {"Reason": "It was last week's file"}).sees("is retracted")
+    assert current(trial.db, "T").patients[-1].adverse_events == ()
+    me.follow("Status", "Reports", "Oversight").go("/trials/T/looks").sees("Your role does not")
+
+
+def test_a_statistician_amends_to_another_design(as_, trial):
+    inputs = {"Response rate (p_high)": "0.3", "Gain (delta)": "0.2"}
+    targets = {"Low target (pcs_low)": "0.7", "High target (pcs_high)": "0.7"}
+    me = as_("stats").follow("Design").send("Find designs", inputs | targets).sees("rose design")
+    me.follow("Use this design", "Amend T").send("Preview", {"Reason": "Slower accrual"})
+    me.sees("What changes in the file").press("Amend this protocol").sees("Protocol amended")
+    assert len(current(trial.db, "T").versions) == 2
 
 
 def test_a_double_click_allocates_once(as_, trial):

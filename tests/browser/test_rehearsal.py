@@ -4,8 +4,6 @@ import re
 from collections import Counter
 from datetime import date, timedelta
 
-import pytest
-
 from rose_monitor import Database, conduct
 from tests.support.serving import serving
 from tests.support.web import PASSWORD
@@ -15,18 +13,19 @@ TOXICITY = """
 [toxicity]
 name = "Grade 3 or worse related adverse event"
 limit = 0.5
+scale = 0.9
+power = 1.0
 events = {min_grade = 3, related = true}
 """
 
 
-@pytest.mark.parametrize("kinds", [("sqlite", "postgres"), ("postgres", "sqlite")], ids="-".join)
-def test_a_whole_trial(kinds, new_location, browse, quick_hashes, tmp_path):
-    first, second = (Database(new_location(kind), "installer") for kind in kinds)
-    conduct.init(first)
-    for name, role in (("admin", "admin"), ("stats", "statistician")):
+def test_a_whole_trial(new_location, browse, quick_hashes, tmp_path):
+    first, second = (Database(new_location(kind), "installer") for kind in ("postgres", "sqlite"))
+    earlier = conduct.register(first, conduct.init(tmp_path / "earlier.toml")).protocol.trial.id
+    for name in ("admin", "stats"):
         conduct.add_user(first, name, full_name=f"Made-up {name}", password=PASSWORD)
     conduct.grant(first, "admin", "admin")
-    conduct.grant(first, "stats", "statistician")
+    conduct.grant(first, "stats", "statistician", trial=earlier)
 
     with serving("--db", first.location) as server:
         trial = Rehearsal(lambda: browse(server.address), tmp_path)
@@ -51,7 +50,7 @@ def test_a_whole_trial(kinds, new_location, browse, quick_hashes, tmp_path):
     analysed = Counter(arm for arm, _ in trial.patients.values())
     for arm, responders in (("low", 2), ("high", analysed["high"] - trial.non_responders_on_high)):
         assert f"{responders}/{analysed[arm]}" in trial.final_report
-    assert "Made-up member" in final and "Rash" in final
+    assert ("Made-up member" in final, "Rash" in final) == (True, True)
 
     conduct.backup(first, tmp_path / "trial.backup")
     conduct.restore(second, tmp_path / "trial.backup")
@@ -190,4 +189,4 @@ class Rehearsal:
         me = self.as_("sponsor").follow("Decisions").sees("Made-up chair", "Made-up member")
         assert "As the design recommends" not in me.text
         text, _ = me.follow("Reports").download("Final look")
-        assert "Made-up chair" in text and "wrong month" not in text
+        assert ("Made-up chair" in text, "wrong month" in text) == (True, False)

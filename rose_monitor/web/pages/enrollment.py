@@ -37,6 +37,8 @@ def randomize(trial: str) -> Answer:
         return {**_shared(trial, values), "reason": values["reason"]}
 
     def check(values: Values, error: RoseError | None) -> Answer:
+        if repeat := _done_already(trial, values, "randomize"):
+            return repeat
         doubts = check_randomization(database(), **arguments(values))
         advice = "An allocation can never be changed or taken back."
         last = Form("Randomize this patient", is_grave=True)
@@ -154,18 +156,15 @@ def _once(trial: str, values: Values, action: str, take_in: Callable[[], Enrolle
     try:
         result = take_in()
     except EntryError:
-        if not (patient := _taken_in_by_me(trial, values, action)):
+        if not (repeat := _done_already(trial, values, action)):
             raise
-        return done(
-            "This was done already, and stands.",
-            address("enrollment.confirmation", patient=patient),
-        )
+        return repeat
     return done(
         "Saved.", address("enrollment.confirmation", patient=result.patient), result.warnings
     )
 
 
-def _taken_in_by_me(trial: str, values: Values, action: str) -> str | None:
+def _done_already(trial: str, values: Values, action: str) -> Answer | None:
     """Only with the very same details: a second patient given a used ID must get an error."""
     try:
         file = patient_file(database(), trial, values["patient"])
@@ -181,4 +180,7 @@ def _taken_in_by_me(trial: str, values: Values, action: str) -> str | None:
         under("stratum.", values),
         values["arm"] or own.arm,
     )
-    return own.id if stored == sent else None
+    if stored != sent:
+        return None
+    onward = address("enrollment.confirmation", patient=own.id)
+    return done("This was done already, and stands.", onward)

@@ -29,7 +29,7 @@ from rose_monitor.web.work import Work
 IMPORT = f"{IN_TRIAL}/import"
 RETRACT = {"imports.retract": "Retract the latest import"}
 _OF_THE_LAST_PAGE = ("reason", "save_as")
-_NOT_CARRIED = ("csrf_token", "back", "seen", STEP, *_OF_THE_LAST_PAGE)
+_NOT_CARRIED = ("csrf_token", "second", "seen", STEP, *_OF_THE_LAST_PAGE)
 
 
 @route(IMPORT, Permission.IMPORT, form=True)
@@ -71,7 +71,7 @@ def _next_step(trial: str) -> Answer:
     if not values[STEP]:
         return _Steps(trial, uploaded(), _first_options(trial)).mapping()
     steps = _Steps(trial, carried(values), choices.options_in(values))
-    if values["back"]:
+    if values["second"]:
         return steps.mapping(is_typed=True)
     if values["sheet"] not in ("", values["outlined"]):  # The columns shown were another sheet's.
         return replace(steps, options=replace(steps.options, map=())).mapping()
@@ -134,7 +134,7 @@ class _Steps:
             name = Field("save_as", "Save this mapping as", hint="For next time.", optional=True)
             fields += (replace(each, value=values[each.name]) for each in (why, name))
             fields += hidden("seen", found.seen), hidden(STEP, "confirm")
-            form = Form("Confirm the import", fields, back="Change something")
+            form = Form("Confirm the import", fields, second="Change something")
             blocks = result_blocks(self.file.name, would)
             return _form_page("Check before you import", form, error, *blocks)
 
