@@ -10,18 +10,23 @@ from contextlib import contextmanager
 from datetime import date, timedelta
 from html import unescape
 from http.cookiejar import CookieJar
+from io import BytesIO
 from itertools import count
 from pathlib import Path
 from random import Random
 from statistics import median, quantiles
 from urllib.parse import urlencode
-from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
+from urllib.request import HTTPCookieProcessor, ProxyHandler, Request, build_opener
+
+from werkzeug.datastructures import FileStorage
+from werkzeug.test import encode_multipart
 
 from benchmarks import made_up
 from benchmarks.measuring import ROSE, Result
 from rose_monitor import Database, conduct
 
 PASSWORD = "a made-up pass phrase"
+IMPORT = "/trials/T0/import"
 PEOPLE, ROUNDS, SITES = 20, 30, 5
 THINKING_SECONDS = 2.0
 """The mean pause between one person's pages, which is far brisker than real data entry."""
@@ -38,12 +43,24 @@ class Person:
             return bytes(response.read())
 
     def hidden(self, path: str) -> dict[str, str]:
-        found = re.findall(r'type="hidden" name="([^"]+)" value="([^"]*)"', self.get(path).decode())
-        return {name: unescape(value) for name, value in found}
+        return _hidden(self.get(path))
 
     def send(self, path: str, values: dict[str, str]) -> bytes:
         with self._opener.open(self.address + path, urlencode(values).encode(), 300) as response:
             return bytes(response.read())
+
+    def previewed_import(self, csv: str) -> dict[str, str]:
+        """What the button that confirms it would send."""
+        file = FileStorage(BytesIO(csv.encode()), "more.csv")
+        boundary, body = encode_multipart(self.hidden(IMPORT) | {"rows": "patients", "file": file})
+        kind = {"Content-Type": f"multipart/form-data; boundary={boundary}"}
+        with self._opener.open(Request(self.address + IMPORT, body, kind), timeout=300) as mapping:
+            columns = {f"map.{name}": name for name in csv.partition("\n")[0].split(",")}
+            values = _hidden(mapping.read()) | columns
+        return _hidden(self.send(IMPORT, values)) | {"reason": "To have long work"}
+
+    def confirm_import(self, values: dict[str, str]) -> None:
+        assert b"<h1>Imported" in self.send(IMPORT, values)
 
     def page(self, patient: int) -> float:
         return _timed(lambda: self.get(f"/trials/T0/patients/P{patient}"))
@@ -95,7 +112,7 @@ def measure(folder: Path) -> Iterator[Result]:
         yield from _memory("with 6,000 patients", process)
     with served(folder, 600, PEOPLE) as (address, process):
         yield from _twenty_people(address)
-        yield from _beside_long_work(address, folder)
+        yield from _beside_long_work(address)
         yield from _memory("after all that, with 600 patients", process)
 
 
@@ -120,7 +137,7 @@ def _twenty_people(address: str) -> Iterator[Result]:
         yield Result(f"{what}, 95th percentile", 1000 * quantiles(costs, n=20)[-1], aim, "ms")
 
 
-def _beside_long_work(address: str, folder: Path) -> Iterator[Result]:
+def _beside_long_work(address: str) -> Iterator[Result]:
     site, stats, manager = (Person(address, name) for name in ("site0", "stats", "manager"))
     patients = (SITES * (40 + n % 80) for n in count())
     search = "p_high=0.5&delta=0.05&pcs_low=0.8&pcs_high=0.9&interims=0.5"
@@ -129,7 +146,8 @@ def _beside_long_work(address: str, folder: Path) -> Iterator[Result]:
         "a search": lambda: stats.get(f"/design?{search}"),
         "a closed PDF": lambda: stats.send(prepare, stats.hidden(prepare) | {"which": "final"}),
     }
-    work["an import of 2,000 patients"] = lambda: manager.get("/")
+    previewed = manager.previewed_import(_new_patients(2000))
+    work["an import of 2,000 patients"] = lambda: manager.confirm_import(previewed)
     idle = median(site.entry(next(patients)) for _ in range(ROUNDS))
     for name, action in work.items():
         costs = []
@@ -147,6 +165,16 @@ def _beside_long_work(address: str, folder: Path) -> Iterator[Result]:
             3,
             "times",
         )
+
+
+def _new_patients(patients: int) -> str:
+    rows = (f"N{n},{('low', 'high')[n % 2]},2024-01-05,PD,2024-03-05\n" for n in range(patients))
+    return "patient,arm,enrolled,response,response_date\n" + "".join(rows)
+
+
+def _hidden(page: bytes) -> dict[str, str]:
+    found = re.findall(r'type="hidden" name="([^"]+)" value="([^"]*)"', page.decode())
+    return {name: unescape(value) for name, value in found}
 
 
 def _memory(when: str, process: int) -> Iterator[Result]:
