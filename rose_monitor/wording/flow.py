@@ -2,7 +2,7 @@
 
 from rose_monitor.analysis.flow import ArmFlow
 from rose_monitor.protocol.model import Arm, Protocol
-from rose_monitor.wording.doses import arm_heading
+from rose_monitor.wording.doses import arm_title
 
 NOTE = (
     "Patients who were screened and not enrolled are not recorded here. A patient can count in "
@@ -15,7 +15,7 @@ def stages(protocol: Protocol, arm: Arm, flow: ArmFlow) -> dict[str, dict[str, i
     roles, reached = flow.roles, flow.milestones
     return {
         "Allocation": {
-            arm_heading(protocol, arm): flow.randomized,
+            arm_title(protocol, arm): flow.randomized,
             "Received this dose": flow.given_own_dose,
             **_any(
                 {"Received the other dose": flow.given_other_dose, "Not treated": flow.untreated}
@@ -35,7 +35,7 @@ def stages(protocol: Protocol, arm: Arm, flow: ArmFlow) -> dict[str, dict[str, i
             "Analysed": roles["analysed"],
             **_any(
                 {
-                    "Of them, not evaluable and so non-responders": flow.analysed_not_evaluable,
+                    "Not evaluable, counted as no response": flow.analysed_not_evaluable,
                     "Not analysed: outcome pending": roles["awaited"],
                     "Not analysed: not evaluable": roles["excluded"],
                     "Not analysed: left for a later look": roles["later"],

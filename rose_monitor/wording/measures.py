@@ -38,7 +38,7 @@ def measure_rows(measure: Measure, groups: Sequence[Summary], *, with_range: boo
     if measure.kind == "yes-no":
         return [(measure.label, *(out_of((e.counts or {})[YES], e.known) for e in groups))]
     if measure.kind == "category":
-        return _level_rows(measure.label, groups)
+        return _level_rows(measure.label, measure.levels, groups)
     rows = [
         (measure.label, *map(_known, groups)),
         (f"{INDENT}Median (quartiles)", *map(_middle, groups)),
@@ -53,8 +53,9 @@ def _baseline(
     baseline, rows = measures_for("baseline", protocol), []
     for each in baseline:
         rows += measure_rows(each, measures[each.id], with_range=True)
-    for name, groups in strata.items():
-        rows += _level_rows(f"Stratum: {name}", groups) if any(e.known for e in groups) else []
+    for name, levels in protocol.strata.items():
+        if any(each.known for each in strata[name]):
+            rows += _level_rows(f"Stratum: {name}", levels, strata[name])
     if not rows:
         return None
     sizes = measures[baseline[0].id] if baseline else next(iter(strata.values()))
@@ -62,8 +63,9 @@ def _baseline(
     return Table(f"Baseline characteristics, {scope}", ("", *headings), rows, KNOWN)
 
 
-def _level_rows(label: str, groups: Sequence[Summary]) -> list[Row]:
-    levels = dict.fromkeys(level for each in groups for level in each.counts or {})
+def _level_rows(label: str, stated: Sequence[str], groups: Sequence[Summary]) -> list[Row]:
+    """In the protocol's order, which stored counts lose, and then any that it has since dropped."""
+    levels = dict.fromkeys([*stated, *(level for each in groups for level in each.counts or {})])
     return [
         (label, *map(_known, groups)),
         *(

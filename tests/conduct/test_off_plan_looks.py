@@ -30,8 +30,8 @@ def test_the_two_policies_with_a_patient_lost_from_each_arm(new_trial):
     assert [each.recommendation for each in locked.analysis.other_policies] == ["select-low"]
     assert "0.5722 against 0.7 when the rates are equal" in cautions(locked)[0]
     assert (
-        "The locked boundary, 0.0540, would give probabilities of correct selection of 0.5722 "
-        "and 0.8155; the applied one, 0.0556, gives 0.7076 and 0.6880."
+        "The locked boundary, 5.40 points, would give probabilities of correct selection of 0.5722 "
+        "and 0.8155; the applied one, 5.56 points, gives 0.7076 and 0.6880."
     ) in cautions(recalibrated)[-1]
 
 

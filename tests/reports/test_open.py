@@ -1,12 +1,10 @@
 """Non-interference: what is open does not depend on what is closed."""
 
-import re
-
 import pytest
 
-from tests.support.protocols import TOXICITY, fixed
+from tests.reports.reading import HASHES_AND_TIMES, rows
+from tests.support.protocols import MEASURES, TOXICITY, fixed
 
-HASHES_AND_TIMES = re.compile(r"[0-9a-f]{64}|\d{4}-\d\d-\d\dT[\d:]+Z")
 STORIES = {
     "continues": ("PR PD! PD PD", "PR PD PD PD!"),
     "selects high": ("PD! PD SD NE", "PR CR! PR PR"),
@@ -56,6 +54,52 @@ def test_trials_that_differ_only_in_closed_data_look_the_same(new_trial, rose):
         assert other == first
 
 
+def with_harms_on(new_trial, harmed, spared, auc):
+    """The same events and death whichever arm has them, and other measures beyond baseline."""
+    trial = new_trial(
+        design=fixed((2, 2, 0.1)),
+        toxicity=TOXICITY | {"events": {"min_grade": 3}},
+        measures=MEASURES,
+    )
+    trial.load(
+        "patient,arm,enrolled,response,response_date\n"
+        f"Ann1,{harmed},2025-01-10,PD,2025-03-10\nAnn2,{harmed},2025-01-10,PR,2025-03-10\n"
+        f"Bob1,{spared},2025-01-10,PD,2025-03-10\nBob2,{spared},2025-01-10,PD,2025-03-10"
+    )
+    values = {"age": 71, "auc": auc, "bothered": "yes" if harmed == "low" else "no"}
+    trial.measure("Ann1", values, date="2025-02-01")
+    trial.adverse("Ann1", term="Colitis", grade=4, date="2025-02-01", serious="yes")
+    trial.adverse("Ann2", term="Colitis", grade=1, date="2025-02-01", action="reduced")
+    trial.event("Ann1", "death", date="2025-04-01", cause="Perforation")
+    trial.look(cutoff="2025-05-01")
+    trial.analyze("update", cutoff="2025-06-01")
+    return trial
+
+
+def test_open_output_is_the_same_whichever_arm_was_harmed(new_trial, rose):
+    trials = (
+        with_harms_on(new_trial, "low", "high", 1234),
+        with_harms_on(new_trial, "high", "low", 98),
+    )
+
+    def shown(trial, closed):
+        status = f"status T {'--closed' * closed} --db {trial.location}"
+        pages = [trial.html(kind, closed=closed) for kind in ("status", "final", "update")]
+        texts = *pages, rose(status).output, str(rose(f"{status} --json"))
+        return [HASHES_AND_TIMES.sub("", each) for each in texts]
+
+    first, second = (shown(each, closed=False) for each in trials)
+    assert first == second
+    for page in first[:3]:
+        assert {
+            "Colitis|2 (50.0%)|1|0|0|1|0",
+            "Death, from any cause|1 (25.0%)",
+            "Median (quartiles)|71 (71 to 71)",
+        } <= set(rows(page))
+        assert not any(each in page for each in ("Ann1", "Perforation", "1,234", "Low dose, 240"))
+    assert all(map(str.__ne__, *(shown(each, closed=True) for each in trials)))
+
+
 def test_an_open_report_has_pooled_figures_and_no_patients(trial):
     trial.add("PR! PD", "PR! PR -").look("interim")
     trial.decide("continue", reason="2/2 against 1/2")
@@ -68,7 +112,8 @@ def test_an_open_report_has_pooled_figures_and_no_patients(trial):
 
 
 def test_a_closed_status_compares_no_responses(new_trial, rose):
-    trials = new_trial().add("PR! PR", "PD PD"), new_trial().add("PD! PD", "PR PR")
+    stories = ("PR! PR", "PD PD"), ("PD! PD", "PR PR")
+    trials = [new_trial(toxicity=TOXICITY).add(*each) for each in stories]
     first, second = (
         HASHES_AND_TIMES.sub("", trial.html("status", closed=True))
         + rose(f"status T --closed --db {trial.location}").output

@@ -29,8 +29,8 @@ def test_destiny_lung02s_published_counts(rose):
     first, *others = map(text_of, PdfReader("final.pdf").pages)
     for wanted in (
         "50/102 28/50",
-        "39.0 to 59.1 41.3 to 70.0",
-        "is 0.0698",
+        "39.0% to 59.1% 41.3% to 70.0%",
+        "is 6.98 percentage points",
         "recommends the high dose (6.4 mg/kg)",
         "did not use ROSE",
     ):
@@ -52,13 +52,15 @@ def test_a_crowded_report_keeps_its_answer_on_page_one(new_trial):
         title.strip(),
         "on grounds of toxicity",
         "0/28 20/28",
-        "boundary of 0.1000",
+        "boundary of 10.00 points",
         "is too toxic",
         "have changed since",
         "not a test of superiority",
         "pending patient could not",
     ):
         assert wanted in pages[0]
+    assert "1. The doses side by side" in pages[1]
+    assert "Table 1." not in pages[1]
     for number, page in enumerate(pages, 1):
         assert len(page) > 300
         assert re.search(
@@ -68,7 +70,7 @@ def test_a_crowded_report_keeps_its_answer_on_page_one(new_trial):
     assert len(listing) > 1
     assert all("Patient Site Enrolled Arm" in page for page in listing)
     assert pdf.metadata.title == "T: Final look (CLOSED)"
-    assert pdf.outline[1][0].title == "1. Protocol synopsis"
+    assert pdf.outline[1][0].title == "1. The doses side by side"
     assert (pdf.pages[0].mediabox.width, pdf.pages[0].mediabox.height) == (612, 792)
     assert not any(page.images for page in pdf.pages)
 

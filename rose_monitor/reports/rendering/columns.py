@@ -16,7 +16,7 @@ def column_widths(table: Table) -> list[float]:
         longest = max([*map(len, cells), *(BOLD * len(word) for word in name.split())])
         least.append(GUTTER + CHARACTER * min(longest, LONGEST_UNBROKEN))
         wanted.append(GUTTER + CHARACTER * min(max(longest, BOLD * len(name)), LONGEST_LINE))
-        if place >= table.text_columns:
+        if place >= table.text_columns and not table.spans:
             wanted[-1] = max(wanted[-1], min(ROOMY_FIGURES, 80 / len(header)))
     if sum(wanted) <= 100 or sum(least) >= 100:
         return [100 * width / sum(wanted) for width in wanted]
