@@ -4,12 +4,42 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from rose_monitor import Database, conduct
-from rose_monitor.resources import shipped_folder
+
+PROTOCOL = """
+[trial]
+id = "{trial}"
+title = "ABC-123 240 mg or 960 mg in advanced NSCLC (a made-up trial with made-up data)"
+accrual_per_month = 6
+
+[arms]
+low = "240 mg"
+high = "960 mg"
+
+[design]
+method = "exact"
+p_high = 0.4
+delta = 0.15
+pcs_low = 0.7
+pcs_high = 0.7
+interims = [0.5]
+
+[analysis]
+off_plan = "recalibrate"
+not_evaluable = "exclude"
+
+[toxicity]
+name = "Grade 3 or worse treatment-related adverse event"
+limit = 0.35
+scale = 0.7
+power = 1.0
+
+[randomization]
+block_sizes = [2]
+"""
 
 
 def register(db: Path, trial: str) -> Path:
-    text = (shipped_folder("templates") / "demo.toml").read_text().replace("DEMO-01", trial)
-    db.with_suffix(".toml").write_text(text)
+    db.with_suffix(".toml").write_text(PROTOCOL.format(trial=trial))
     conduct.register(Database(db), db.with_suffix(".toml"))
     return db
 

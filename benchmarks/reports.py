@@ -1,32 +1,32 @@
 """Writing reports."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from benchmarks import made_up
-from benchmarks.measuring import ROSE, Result, in_turn, python
+from benchmarks.measuring import ROSE, Command, Result, in_turn, python
 from rose_monitor import Database, conduct
+from rose_monitor.conduct.demo_trial import TRIAL, conduct_the_trial
 
 
 def measure(folder: Path) -> Iterator[Result]:
-    db = made_up.filled_store(folder / "rose.db", 1, 60)
-    conduct.analyze(Database(db), "T0", "interim", cutoff="2024-07-20")
-    conduct.analyze(Database(db), "T0", "final")
+    plain, demo = made_up.filled_store(folder / "rose.db", 1, 60), folder / "demo.db"
+    conduct.analyze(Database(plain), "T0", "interim", cutoff="2024-07-20")
+    conduct.analyze(Database(plain), "T0", "final")
+    conduct_the_trial(Database(demo))
+
+    def final_report(db: Path, trial: str) -> Callable[[int], Command]:
+        arguments = ROSE, "report", trial, "final", "--closed", "--db", db
+        return lambda n: [*arguments, "-o", folder / f"{trial}-{n}.pdf"]
+
     one_line = f"weasyprint.HTML(string='One line').write_pdf({str(folder / 'floor.pdf')!r})"
-    floor, report = in_turn(
+    floor, *reports = in_turn(
         lambda _: python(f"import matplotlib, weasyprint; {one_line}"),
-        lambda n: [
-            ROSE,
-            "report",
-            "T0",
-            "final",
-            "--closed",
-            "-o",
-            folder / f"{n}.pdf",
-            "--db",
-            db,
-        ],
+        final_report(plain, "T0"),
+        final_report(demo, TRIAL),
     )
-    what = "A closed final report of 60 patients"
-    yield Result(f"{what}, against a one-line PDF", report.seconds / floor.seconds, 2.5, "times")
-    yield Result(what, report.megabytes, 400, "MB")
+    budgets = {"A closed final report of 60 patients": 2.5, "The demo's closed final report": 3.5}
+    for (what, most), report in zip(budgets.items(), reports, strict=True):
+        ratio = report.seconds / floor.seconds
+        yield Result(f"{what}, against a one-line PDF", ratio, most, "times")
+        yield Result(what, report.megabytes, 400, "MB")
