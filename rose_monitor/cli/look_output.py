@@ -15,6 +15,7 @@ from rose_monitor.wording.cautions import cautions, update_cautions
 from rose_monitor.wording.responders import rule_in_responders
 from rose_monitor.wording.safety import safety_line, summary_table
 from rose_monitor.wording.side_by_side import comparison
+from rose_monitor.wording.toxicity import toxicity_cautions
 
 
 def show_analysis(result: HeldLook | HeldUpdate | LookPreview, as_json: bool) -> None:
@@ -36,7 +37,7 @@ def _show_update(update: HeldUpdate, as_json: bool) -> None:
         "version": update.version,
         "protocol_version": update.protocol_version,
         "data_changed": bool(update.changed_patients),
-        "warnings": warnings,
+        "warnings": toxicity_cautions(update.protocol, found.toxicity),
     }
     parts: list[Part] = [
         f"CLOSED. {found.trial}, {update.name}, cut-off {found.cutoff}: {state}.",

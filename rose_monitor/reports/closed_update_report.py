@@ -13,7 +13,7 @@ from rose_monitor.wording import update as update_text
 from rose_monitor.wording.cautions import update_cautions
 from rose_monitor.wording.listings import unrecorded_deaths
 from rose_monitor.wording.safety import safety_line
-from rose_monitor.wording.toxicity import unscheduled_findings
+from rose_monitor.wording.toxicity import unscheduled_table
 
 REPLACED = "This version of the update has been replaced by a later one."
 
@@ -22,7 +22,7 @@ def closed_update_report(
     view: ClosedView, update: HeldUpdate, name: str, is_superseded: bool
 ) -> Document:
     protocol, found = update.protocol, update.follow_up
-    findings, _ = unscheduled_findings(protocol, found.toxicity)
+    findings = unscheduled_table(protocol, found.toxicity)
     warnings = [*update_cautions(update), *unrecorded_deaths(view.patients)]
     front: list[Block | None] = [
         Paragraph(update_text.HEADLINE, "headline"),

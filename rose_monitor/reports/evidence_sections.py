@@ -44,7 +44,9 @@ def _side_by_side(view: ClosedView, evidence: Evidence) -> Forest:
         "Expansion patients count in safety, tolerability and exposure, so those differences are "
         "not between randomized groups."
     )
-    note = sentences(table.note, wider * bool(view.result.expansions), thin)
+    later = "Only activity is limited to this look's patients: the rest count everyone so far."
+    has_later = any(each.role == "later" for each in view.result.members)
+    note = sentences(table.note, later * has_later, wider * bool(view.result.expansions), thin)
     caption = "The evidence on each dose, with a forest plot of the differences"
     return Forest(replace(table, caption=caption, note=note), *forest_plot(contrasts))
 

@@ -133,8 +133,8 @@ def for_checking(view: OpenView, figures: Mapping[str, str] | None = None) -> Se
     }
     command = command_line(Action("verify", Input("head")))
     advice = (
-        "These codes tie the report to the trial's record. To check that nothing in it has since "
-        f"been altered, run {command} with the audit head."
+        f"These codes tie the report to the trial's record. Run {command} with the audit head to "
+        "check that nothing in the record has since been altered."
     )
     if source.audit_head is None:
         advice = "This report is of simulated patients. Only its protocol is the trial's own."

@@ -14,7 +14,7 @@ from rose_monitor.wording.decisions import AS_A_VERB, SHORT
 from rose_monitor.wording.design import missed_targets, pcs_cells
 from rose_monitor.wording.figures import PERCENTAGES, percent
 from rose_monitor.wording.look import conduct_missed_a_target
-from rose_monitor.wording.toxicity import scarce_toxicity, too_toxic_sentences, unscheduled_findings
+from rose_monitor.wording.toxicity import scarce_toxicity, too_toxic_sentences, toxicity_cautions
 
 
 def cautions(look: HeldLook) -> list[str]:
@@ -37,12 +37,10 @@ def things_to_mend(look: HeldLook) -> Iterator[Notice]:
 
 
 def update_cautions(update: HeldUpdate) -> list[str]:
-    protocol, found = update.protocol, update.follow_up
     return [
-        *scarce_toxicity(protocol, found.toxicity),
-        *unscheduled_findings(protocol, found.toxicity)[1],
+        *toxicity_cautions(update.protocol, update.follow_up.toxicity),
         *_of_changed_patients(update.changed_patients, "update"),
-        *_of_renamed_doses(update, found.members),
+        *_of_renamed_doses(update, update.follow_up.members),
     ]
 
 

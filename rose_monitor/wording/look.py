@@ -1,5 +1,6 @@
 """A look's result in words and tables, for the terminal and the closed report alike."""
 
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -8,7 +9,7 @@ from rose_monitor.analysis.since import HeldLook, HeldUpdate, RetractedLook
 from rose_monitor.analysis.toxicity import Recommendation
 from rose_monitor.design.model import reaches
 from rose_monitor.grammar import count, sentence_case
-from rose_monitor.protocol.model import Protocol
+from rose_monitor.protocol.model import ARMS, Protocol
 from rose_monitor.wording.decisions import SHORT, decision_sentence
 from rose_monitor.wording.design import missed_targets, pcs_cells, scenario_headings, targets_row
 from rose_monitor.wording.doses import arm_headings, dose
@@ -80,7 +81,10 @@ def arms_table(look: HeldLook | HeldUpdate) -> Table:
     ]
     if isinstance(result, Analysis):
         rows.append(("Planned for this look", *(str(arm.planned) for arm in arms)))
-    rows.append(("Outcome pending, not analysed", *(str(arm.pending) for arm in arms)))
+    roles = Counter((each.role, each.arm) for each in result.members)
+    rows.append(("Outcome pending, not analysed", *(str(roles["awaited", arm]) for arm in ARMS)))
+    if any(later := [roles["later", arm] for arm in ARMS]):
+        rows.append(("Left for a later look", *map(str, later)))
     toxicity = None
     if any(arm.known for arm in treated):
         rows.append(("With toxicity / known", *(f"{a.toxicities}/{a.known}" for a in treated)))

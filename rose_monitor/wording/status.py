@@ -9,7 +9,7 @@ from rose_monitor.protocol.model import ARMS
 from rose_monitor.wording.decisions import AS_A_VERB
 from rose_monitor.wording.doses import arm_headings
 from rose_monitor.wording.table import Table
-from rose_monitor.wording.toxicity import scarce_toxicity, unscheduled_findings
+from rose_monitor.wording.toxicity import toxicity_cautions, unscheduled_table
 
 
 def standing_sentences(status: Status) -> list[str]:
@@ -78,9 +78,8 @@ def disposition_table(status: ClosedStatus) -> Table:
 
 
 def unscheduled_toxicity(status: ClosedStatus) -> tuple[Table, list[str]]:
-    """The table, and cautions: of toxicity that is little known, or past a stopping count."""
-    table, past_the_count = unscheduled_findings(status.protocol, status.toxicity)
-    return table, [*scarce_toxicity(status.protocol, status.toxicity), *past_the_count]
+    protocol, result = status.protocol, status.toxicity
+    return unscheduled_table(protocol, result), toxicity_cautions(protocol, result)
 
 
 def held_sentences(status: Status) -> list[str]:

@@ -95,12 +95,16 @@ def too_toxic_sentences(protocol: Protocol, result: ToxicityResult) -> list[str]
     ]
 
 
-def unscheduled_findings(protocol: Protocol, result: ToxicityResult) -> tuple[Table, list[str]]:
-    """Outside a look: the table, and a caution for each arm that is past its stopping count."""
+def unscheduled_table(protocol: Protocol, result: ToxicityResult) -> Table:
     caption = f"{toxicity_name(protocol)}, by dose received"
     caption += " (unscheduled: the rule applies only at a look)" * bool(protocol.toxicity)
-    cautions = [f"Unscheduled check. {each}" for each in too_toxic_sentences(protocol, result)]
-    return findings_table(protocol, result, caption), cautions
+    return findings_table(protocol, result, caption)
+
+
+def toxicity_cautions(protocol: Protocol, result: ToxicityResult) -> list[str]:
+    """Outside a look: of toxicity that is little known, and of each arm past its stopping count."""
+    past = [f"Unscheduled check. {each}" for each in too_toxic_sentences(protocol, result)]
+    return [*scarce_toxicity(protocol, result), *past]
 
 
 def toxicity_name(protocol: Protocol) -> str:

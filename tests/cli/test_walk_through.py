@@ -28,6 +28,18 @@ def test_the_readmes_walk_through(rose):
     assert ("6/27 8/27" in final, "recommends the high dose" in final) == (True, True)
 
 
+def test_the_example_with_all_the_evidence(rose):
+    shutil.copytree(ROOT / "examples", "examples")
+    section = (ROOT / "examples" / "README.md").read_text().split("## All the evidence")[1]
+    commands = re.search(r"```sh\n(.*?)```", section, re.DOTALL)[1].replace("\\\n", "")
+    for line in commands.splitlines():
+        rose(line.removeprefix("rose "))
+    first, side_by_side, *_ = map(text_of, PdfReader("evidence.pdf").pages)
+    # Counted from the example files.
+    assert ("6/24 10/24" in first, "death in 7/24 against 4/24" in first) == (True, True)
+    assert "Steady-state AUC" in side_by_side
+
+
 def test_the_manuals_python_example(capsys):
     shutil.copytree(ROOT / "examples", "examples")
     exec(re.search(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.DOTALL)[1])

@@ -262,3 +262,11 @@ def test_past_60_terms_only_the_severe_are_kept(new_trial):
     page = trial.html("status")
     assert re.findall(r"<td>Term (\d+)", page)[-2:] == ["59", "62"]
     assert "Left out: 2 rarer terms" in page
+
+
+def test_page_one_keeps_those_left_for_a_later_look_apart_from_the_pending(new_trial):
+    trial = new_trial(analysis={"interim_set": "first-planned"}).add("PD PD - PR", "PR - -")
+    trial.look("interim", reason="Early")
+    page = trial.html("interim", closed=True)
+    assert {"Outcome pending, not analysed|0|1", "Left for a later look|2|1"} <= set(rows(page))
+    assert "Only activity is limited" in page

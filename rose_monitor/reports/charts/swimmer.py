@@ -50,7 +50,7 @@ def swimmer_plot(protocol: Protocol, lanes: Mapping[Arm, Sequence[Timeline]]) ->
         for y, each in middles if height >= NAMED_FROM else ():
             canvas.text((x.start - 3, y), shortened(each.patient, names, ID_SIZE), "end", ID_SIZE)
     keys: dict[str, axes.Key] = {"Followed": PALE}
-    if any(each.in_response for each in everyone):
+    if any(len(set(each.in_response or ())) > 1 for each in everyone):
         keys["In response"] = IN_RESPONSE
     keys |= dict(MARKS[name] for name in MARKS if any(name in each.marks for each in everyone))
     return canvas.svg(axes.legend(canvas, 0, bottom + axes.BELOW_AXIS - 4, keys))
