@@ -8,6 +8,7 @@ from datetime import date
 from rose_monitor.analysis.history import Decision, Relabelling
 from rose_monitor.analysis.model import EDITION, Analysis, FollowUp, LookData, Variant
 from rose_monitor.analysis.toxicity import Recommendation
+from rose_monitor.analysis.unrecorded import Unrecorded
 from rose_monitor.errors import LookError
 from rose_monitor.notices import Notice
 from rose_monitor.patients.cutoff import at_cutoff
@@ -77,6 +78,8 @@ class HeldLook:
     doses: dict[int, str]
     """By patient number, the dose of each one's arm as it was labelled at their enrollment."""
     relabelled: tuple[Relabelling, ...]
+    earlier: tuple[Analysis, ...]
+    unrecorded: Unrecorded
     warnings: tuple[Notice, ...] = ()
 
     @property
@@ -104,6 +107,7 @@ class HeldUpdate:
     final_cutoff: date
     decision: Decision | None
     changed_patients: tuple[str, ...]
+    unrecorded: Unrecorded
     retracted: tuple[RetractedLook, ...]
     doses: dict[int, str]
     warnings: tuple[Notice, ...] = ()

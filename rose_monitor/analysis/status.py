@@ -10,6 +10,7 @@ from rose_monitor.analysis.pooled import Pooled
 from rose_monitor.analysis.population import Population, arm_counts
 from rose_monitor.analysis.schedule import NextLook
 from rose_monitor.analysis.toxicity import ArmToxicity, ToxicityResult
+from rose_monitor.analysis.unrecorded import Unrecorded
 from rose_monitor.protocol.model import Arm, Protocol
 
 
@@ -92,6 +93,7 @@ class ClosedStatus(Status):
     low: ArmStatus
     high: ArmStatus
     safety: Safety
+    unrecorded: Unrecorded
 
     def of(self, arm: Arm) -> ArmStatus:
         return self.low if arm == "low" else self.high

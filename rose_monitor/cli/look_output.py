@@ -45,7 +45,7 @@ def _show_update(update: HeldUpdate, as_json: bool) -> None:
         update_text.HEADLINE,
         update_text.standing_sentence(update),
         update_text.responses_sentence(update),
-        safety_line(found.evidence.safety, found.toxicity),
+        safety_line(found.evidence.safety, found.toxicity, update.unrecorded),
         *text.expansion_sentences(update),
         *_bullets("Warnings", warnings),
         text.arms_table(update),
@@ -58,7 +58,10 @@ def _show_update(update: HeldUpdate, as_json: bool) -> None:
 def _evidence_tables(look: HeldLook | HeldUpdate) -> list[Part]:
     if (evidence := text.result_of(look).evidence) is None:
         return []
-    return [comparison(look.protocol, evidence)[0], summary_table(look.protocol, evidence.safety)]
+    return [
+        comparison(look.protocol, evidence, look.unrecorded)[0],
+        summary_table(look.protocol, evidence.safety, look.unrecorded),
+    ]
 
 
 def _result_json(result: Analysis | FollowUp) -> dict[str, Any]:
@@ -82,9 +85,13 @@ def _show_look(look: HeldLook, as_json: bool) -> None:
         "",
         text.headline(look),
         text.comparison_sentence(analysis),
-        rule_in_responders(analysis),
+        rule_in_responders(analysis, look.earlier),
         text.settled_sentence(analysis),
-        safety_line(analysis.evidence.safety if analysis.evidence else None, analysis.toxicity),
+        safety_line(
+            analysis.evidence.safety if analysis.evidence else None,
+            analysis.toxicity,
+            look.unrecorded,
+        ),
         *text.expansion_sentences(look),
         *_bullets("Warnings", warnings),
         *_bullets("Waived by the reason given", analysis.waived),

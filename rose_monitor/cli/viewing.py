@@ -68,9 +68,9 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
         toxicity, cautions = text.unscheduled_toxicity(result)
         document["warnings"] = cautions
         parts += [
-            safety_line(result.safety, result.toxicity),
+            safety_line(result.safety, result.toxicity, result.unrecorded),
             text.disposition_table(result),
-            summary_table(result.protocol, result.safety),
+            summary_table(result.protocol, result.safety, result.unrecorded),
             toxicity,
             *cautions,
         ]

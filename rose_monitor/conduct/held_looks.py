@@ -13,6 +13,7 @@ from rose_monitor.analysis.since import (
     if_redone,
     result_under,
 )
+from rose_monitor.analysis.unrecorded import unrecorded
 from rose_monitor.patients.cutoff import at_cutoff
 from rose_monitor.store.records import FrozenLook, ProtocolVersion, TrialRecord
 from rose_monitor.wording.cautions import things_to_mend
@@ -31,6 +32,8 @@ def seen_today(record: TrialRecord, look: FrozenLook) -> HeldLook:
         version=look.version,
         is_superseded=look != record.look(look.interim),
         newly_held=False,
+        earlier=tuple(look.data.earlier),
+        unrecorded=unrecorded(look.data.patients),
         changed_patients=changed_since(look.data, record.patients),
         changed_earlier=tuple(
             _changed_look(record, each)

@@ -18,6 +18,7 @@ from rose_monitor.analysis.status import (
     arm_status,
 )
 from rose_monitor.analysis.toxicity import judge_toxicity
+from rose_monitor.analysis.unrecorded import unrecorded
 from rose_monitor.conduct.permission import needs, sight
 from rose_monitor.conduct.retractions import retracted_name
 from rose_monitor.conduct.transactions import view
@@ -151,6 +152,7 @@ def closed_status(record: TrialRecord) -> ClosedStatus:
         low=arms["low"],
         high=arms["high"],
         safety=safety_by_dose(record.patients),
+        unrecorded=unrecorded(record.patients),
     )
 
 

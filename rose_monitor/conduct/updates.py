@@ -5,6 +5,7 @@ from dataclasses import replace
 from rose_monitor.analysis.history import stopping_decision
 from rose_monitor.analysis.model import EDITION, LookData
 from rose_monitor.analysis.since import HeldUpdate, changed_since
+from rose_monitor.analysis.unrecorded import unrecorded
 from rose_monitor.conduct.held_looks import retracted_looks
 from rose_monitor.conduct.look_requests import (
     LookRequest,
@@ -98,6 +99,7 @@ def update_seen_today(record: TrialRecord, update: FrozenUpdate) -> HeldUpdate:
         protocol_version=update.protocol_version,
         version=update.version,
         newly_held=False,
+        unrecorded=unrecorded(update.data.patients),
         recommendation=final.analysis.recommendation,
         final_cutoff=final.cutoff,
         decision=stopping_decision(record.decisions),

@@ -68,7 +68,7 @@ def closed_look_report(view: ClosedView, look: HeldLook) -> Document:
 def _front(view: ClosedView, look: HeldLook) -> list[Block | None]:
     analysis = look.analysis
     safety = analysis.evidence.safety if analysis.evidence else None
-    rule = rule_in_responders(analysis, [each for _, each in view.earlier])
+    rule = rule_in_responders(analysis, look.earlier)
     return [
         Paragraph(look_text.headline(look), "headline"),
         Paragraph(look_text.comparison_sentence(analysis)),

@@ -223,10 +223,14 @@ def expansion_sentences(look: HeldLook | HeldUpdate) -> list[str]:
     return [
         f"Expansion, in no comparison: {count(each.enrolled, 'more patient')} joined "
         f"{dose(look.protocol, each.arm)} after it was chosen, and "
-        f"{each.responders}/{each.analysed} of those analysed responded. With its randomized "
-        f"patients that is {each.pooled_responders}/{each.pooled_analysed}, or "
-        f"{percent(each.pooled_responders / each.pooled_analysed)} (95% interval "
-        f"{percent_range(each.pooled_interval)})."
+        + (
+            f"{each.responders}/{each.analysed} of those analysed responded. With its randomized "
+            f"patients that is {each.pooled_responders}/{each.pooled_analysed}, or "
+            f"{percent(each.pooled_responders / each.pooled_analysed)} (95% interval "
+            f"{percent_range(each.pooled_interval)})."
+            if each.analysed
+            else "none is analysed yet."
+        )
         for each in result_of(look).expansions
     ]
 

@@ -11,16 +11,17 @@ import pytest
 from sqlalchemy import make_url
 
 from rose_monitor import conduct
-from tests.support.outside import finish, sql, start_rose
+from tests.support.outside import finish, sql, start_python, start_rose
 from tests.support.protocols import fixed
 from tests.support.serving import Client, serving
 from tests.support.web import PASSWORD, hire
 
 PEOPLE, ENTRIES_EACH = 20, 6
+ROOT = Path(__file__).parents[2]
 
 
 def as_the_daily_role(location):
-    page = (Path(__file__).parents[2] / "docs" / "protection.md").read_text()
+    page = (ROOT / "docs" / "protection.md").read_text()
     grants = re.search(r"```sql\n(.*?)```", page, re.DOTALL)[1].replace("rose_user", "rose_server")
     sql(location, *filter(str.strip, grants.split(";")), "ALTER ROLE rose_server LOGIN")
     return make_url(location).set(username="rose_server").render_as_string(hide_password=False)
@@ -113,3 +114,18 @@ def test_a_server_that_cannot_start_says_why(trial):
         assert "Cannot listen" in refusal(
             "--port", server.address.rpartition(":")[2], "--db", trial.location
         )
+
+
+def test_the_server_leaves_heavy_libraries_to_its_workers(new_trial):
+    trial = new_trial().add("PD PD", "PR PR")
+    trial.look("interim")
+    hire(trial, "stats")
+    script = (
+        "import sys; from rose_monitor import Database; from tests.support.web import *;"
+        "me = Visitor(create_app(Database(sys.argv[1]), Settings()).test_client());"
+        "me.get('/login').send('Sign in', username='stats', password=PASSWORD);"
+        "print(len(me.crawl(skip='pdf')), *sys.modules)"
+    )
+    pages, *modules = finish(start_python("-c", script, trial.location, cwd=ROOT)).split()
+    assert int(pages) > 20
+    assert {"numpy", "scipy", "matplotlib", "weasyprint"}.isdisjoint(modules)

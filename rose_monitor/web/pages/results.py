@@ -29,7 +29,7 @@ def _look(look: HeldLook) -> list[Block]:
     return [
         Paragraph(text.headline(look), "headline"),
         text.comparison_sentence(found),
-        rule_in_responders(found),
+        rule_in_responders(found, look.earlier),
         text.settled_sentence(found),
         *_evidence(look, [*look.warnings, *cautions(look)]),
         warning_box(found.waived, "Waived by the reason given"),
@@ -53,10 +53,10 @@ def _evidence(held: HeldLook | HeldUpdate, warnings: list[str]) -> list[Block]:
     found = text.result_of(held)
     evidence = found.evidence
     return [
-        safety_line(evidence.safety if evidence else None, found.toxicity),
+        safety_line(evidence.safety if evidence else None, found.toxicity, held.unrecorded),
         *text.expansion_sentences(held),
         warning_box(list(dict.fromkeys(warnings))),
         text.arms_table(held),
-        comparison(held.protocol, evidence)[0] if evidence else None,
-        summary_table(held.protocol, evidence.safety) if evidence else None,
+        comparison(held.protocol, evidence, held.unrecorded)[0] if evidence else None,
+        summary_table(held.protocol, evidence.safety, held.unrecorded) if evidence else None,
     ]

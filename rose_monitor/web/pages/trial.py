@@ -67,10 +67,10 @@ def closed_status(trial: str) -> Response:
     return page(
         "Closed status",
         Paragraph(" ".join(text.standing_sentences(found)), "headline"),
-        safety_line(found.safety, found.toxicity) if found.enrolled else None,
+        safety_line(found.safety, found.toxicity, found.unrecorded) if found.enrolled else None,
         warning_box(cautions),
         text.disposition_table(found),
-        summary_table(found.protocol, found.safety),
+        summary_table(found.protocol, found.safety, found.unrecorded),
         toxicity,
         terms_table(found.protocol, found.safety),
         Paragraph("This page compares no responses, and is not a look.", "caveat"),
