@@ -48,6 +48,8 @@ def command_line():
             "choices": list(getattr(parameter.type, "choices", [])),
         }
 
+    commands = {"": main, **main.commands}
+    commands |= {f"user {name}": each for name, each in main.commands["user"].commands.items()}
     return {
         name: {
             "arguments": [described(p) for p in command.params if isinstance(p, click.Argument)],
@@ -58,7 +60,7 @@ def command_line():
                 for flag in p.opts
             },
         }
-        for name, command in {"": main, **main.commands}.items()
+        for name, command in commands.items()
     }
 
 
@@ -94,12 +96,18 @@ def python_results():
         "enroll": conduct.enroll(db, "T", "A", arm="low"),
         "randomize": conduct.randomize(db, "T", "B"),
         "outcome": conduct.outcome(db, "T", "A", response="PD"),
+        "event": conduct.event(db, "T", "A", "first-dose", date="today"),
+        "adverse": conduct.adverse(db, "T", "A", term="Rash", grade=1, date="today"),
         "withdraw": conduct.withdraw(db, "T", "A", reason="x"),
         "correct": conduct.correct(db, "T", "A", values={"site": "S"}, reason="x"),
         "trials": conduct.trials(db),
         "patients": conduct.patients(db, "T", closed=True),
         "analyze": conduct.analyze(db, "T", "interim"),
         "decide": conduct.decide(db, "T", "continue", reason="x"),
+        "retract": conduct.retract(db, "T", "decision", reason="x", dry_run=True),
+        "add_user": conduct.add_user(db, "someone"),
+        "grant": conduct.grant(db, "someone", "board", trial="T"),
+        "users": conduct.users(db),
         "status": conduct.status(db, "T", closed=True),
         "report": conduct.report(db, "T", "status", "a.html"),
         "export": conduct.export(db, "T", "a.json"),
@@ -140,6 +148,7 @@ def record(folder):
                 clock, "now", (lambda: APRIL) if line in stories.IN_APRIL else clock.now
             ):
                 rose(line)
+        stories.store_what_only_pages_do(Database("rose.db", "made-up"))
         recorded["head"] = rose("backup rose.backup")["head"]
         for name in ("rose.db", "rose.backup"):
             shutil.copyfile(name, folder / name)

@@ -1,12 +1,19 @@
 """Made-up trials that between them use every table, protocol key and kind of look.
 
-Recorded releases replay these files, so add to them and change none.
+Recorded releases replay these files, so add to them and change none. The lists of commands are for
+the next release to record.
 """
 
 from pathlib import Path
 
-from tests.support.protocols import TOXICITY, TWO_LOOKS, fixed, protocol_text
+from rose_monitor import ImportOptions, conduct
+from rose_monitor.access.credentials import Proof
+from rose_monitor.conduct import releases
+from rose_monitor.conduct.mappings import save_mapping
+from rose_monitor.conduct.queries import query
+from tests.support.protocols import MEASURES, TOXICITY, TWO_LOOKS, fixed, protocol_text
 from tests.support.trial import responses
+from tests.support.web import PASSWORD
 
 INPUTS, JUNE = TWO_LOOKS, "2025-06-01"
 FLAGS = "--p-high 0.3 --delta 0.1 --pcs-low 0.65 --pcs-high 0.65"
@@ -41,7 +48,13 @@ PROTOCOLS = {
         "randomization": {"block_sizes": [4, 6], "strata": {"ecog": ["0", "1"]}},
     },
     "UNEQUAL": {"design": fixed((7, 13, 0.1))},
-    "SWAPPED": {"arms": {"low": "960 mg", "high": "240 mg"}},
+    "EVIDENCE": {
+        "design": fixed((2, 2, 0.5), (3, 3, 0.1)),
+        "endpoint": {"confirm_days": 28},
+        "toxicity": TOXICITY | {"events": {"min_grade": 4, "related": True}},
+        "measures": MEASURES,
+    },
+    "ROBUST": {"design": TWO_LOOKS | {"method": "robust", "delta": 0.2, "losses": 1}},
 }
 AMENDED = {"FULL": {"arms": {"low": "200 mg", "high": "960 mg"}}}
 
@@ -87,7 +100,9 @@ SCRIPT = [
     f"simulate {FLAGS} --true-low 0.2 --true-high 0.3 --trials 100 --seed 3",
     f"compare {FLAGS} --toxicity-low 0.2 --toxicity-high 0.3",
     "init new.toml",
-    *(f"register {trial}.toml --dry-run" for trial in PROTOCOLS if trial != "SWAPPED"),
+    *(f"register {trial}.toml --dry-run" for trial in PROTOCOLS),
+    f"design {FLAGS} --method robust --interim 0.5",
+    "design --p-high 0.3 --delta 0.1 --method robust --total 40",
     "register OVERRUN.toml",
     "import OVERRUN overrun-1.csv --dry-run",
     "import OVERRUN overrun-1.csv",
@@ -98,6 +113,7 @@ SCRIPT = [
     "trials",
     "status OVERRUN --closed",
     "patients OVERRUN --closed",
+    "analyze OVERRUN interim --cutoff 2025-03-10 --dry-run",
     "analyze OVERRUN interim --cutoff 2025-03-10",
     "decide OVERRUN continue --reason Overridden",
     "import OVERRUN overrun-2.csv",
@@ -148,9 +164,40 @@ STORED = [
     "analyze STRATA interim --cutoff 2025-04-01 --reason Early",
     *(f"randomize UNEQUAL U{n}" for n in range(4)),
     "enroll UNEQUAL Elsewhere --arm low",
-    "enroll SWAPPED W1 --arm low",
+    *(f"randomize ROBUST R{n} --date 2025-02-01" for n in range(5)),
+    *(f"enroll EVIDENCE E{n} --arm {('low', 'high')[n % 2]} --date 2025-01" for n in range(6)),
+    *(f"outcome EVIDENCE E{n} --response PR --date 2025-03-01" for n in range(6)),
+    *(f"outcome EVIDENCE E{n} --response PR --date 2025-04-01" for n in (0, 1, 3)),
+    *(f"outcome EVIDENCE E{n} --response PD --date 2025-05-01" for n in (1, 2, 4)),
+    "event EVIDENCE E0 first-dose --date 2025-01-20",
+    "event EVIDENCE E5 death --date 2025-03-20 --cause Pneumonia",
+    "adverse EVIDENCE E1 --term Rash --grade 3 --date 2025-02 --related yes --action reduced",
+    "measure EVIDENCE E0 --set age=71 --set sex=F --date 2025-01-20",
+    "analyze EVIDENCE interim --cutoff 2025-04-01 --reason 'The wrong day'",
+    "retract EVIDENCE look --reason 'The wrong day'",
+    "analyze EVIDENCE final --cutoff 2025-06-01 --reason 'No interim'",
+    "analyze EVIDENCE update --cutoff 2025-09-01",
+    "import UNEQUAL overridden-1.csv",
+    "retract UNEQUAL import --reason 'The wrong trial'",
 ]
 """What a release's recorded database holds."""
+
+
+def store_what_only_pages_do(db):
+    """People, a query, a saved mapping, a released report and a signed decision."""
+    for role in ("statistician", "board"):
+        conduct.add_user(db, role, password=PASSWORD)
+        conduct.grant(db, role, role, trial="EVIDENCE")
+    board, statistician = (
+        db.as_person(each) for each in sorted(conduct.users(db), key=lambda e: e.name)
+    )
+    query(db, "EVIDENCE", "E0", "raised", text="Is the age right?")
+    save_mapping(db, "EVIDENCE", "weekly", ImportOptions(map=["response=BOR"]))
+    proof = Proof(PASSWORD, "")
+    draft = releases.draft_release(statistician, "EVIDENCE", "final")
+    releases.release(statistician, "EVIDENCE", draft, proof=proof)
+    conduct.decide(board, "EVIDENCE", "select-high", reason="As recommended", proof=proof)
+
 
 READ_BACK = [
     *(f"audit {trial} --closed" for trial in ("FULL", "STRATA")),
@@ -164,6 +211,10 @@ READ_BACK = [
         for kind in ("interim", "final")
     ),
     "analyze STRATA interim",
+    "analyze EVIDENCE final",
+    "analyze EVIDENCE update --cutoff 2025-09-01",
+    "user list",
+    *(f"randomize ROBUST Next{n}" for n in range(8)),
     *(f"randomize STRATA Next{n} --stratum ecog={n % 2}" for n in range(16)),
     *(f"randomize UNEQUAL Next{n}" for n in range(15)),
 ]
