@@ -1,4 +1,4 @@
-"""Setting aside a look, a decision or an import. All stays in the record, and no result is shown."""
+"""Setting aside a look, a decision or an import. Nothing leaves the record; no result is shown."""
 
 from dataclasses import dataclass, replace
 
