@@ -17,7 +17,7 @@ from rose_monitor.patients.outcome import (
     outcome_of,
 )
 from rose_monitor.protocol.model import Endpoint, Protocol
-from rose_monitor.protocol.vocabulary import UNTREATED
+from rose_monitor.protocol.vocabulary import UNTREATED, is_progression
 
 _IN_WORDS = {
     "first-dose": "a first dose",
@@ -112,24 +112,28 @@ def _keeps_allocation(old: Patient, new: Patient | None) -> bool:
 
 
 def _is_unmoved(patient: Patient, endpoint: Endpoint) -> bool:
-    undated = (each.value for each in patient.assessed("response") if not each.when.stated)
+    undated = (e.value for e in patient.assessments if e.kind == "response" and not e.when.stated)
     is_contradicted = not all(is_response(value, endpoint) for value in undated)
     return is_contradicted and outcome_of(patient, endpoint) == "responder"
 
 
 def _is_after_progression(patient: Patient, endpoint: Endpoint) -> bool:
-    return _responds(before_new_therapy(patient), endpoint) and not _responds(
-        counted(patient), endpoint
-    )
+    if not any(is_progression(each.value) for each in patient.assessments):
+        return False
+    responds = _responds(before_new_therapy(patient), endpoint)
+    return responds and not _responds(counted(patient), endpoint)
 
 
 def _is_after_new_therapy(patient: Patient, endpoint: Endpoint) -> bool:
+    if not patient.milestones:
+        return False
     return len(before_new_therapy(patient)) < len(patient.assessed("response"))
 
 
 def _cannot_be_confirmed(patient: Patient, endpoint: Endpoint) -> bool:
-    undated = [each for each in counted(patient) if not each.when.stated]
-    return awaits_confirmation(patient, endpoint) and _responds(undated, endpoint)
+    if not awaits_confirmation(patient, endpoint):
+        return False
+    return _responds([each for each in counted(patient) if not each.when.stated], endpoint)
 
 
 def _has_event_left_out(patient: Patient, endpoint: Endpoint) -> bool:

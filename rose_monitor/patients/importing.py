@@ -174,5 +174,6 @@ class ImportPlan:
                     Input("known_only"),
                 ),
             )
-        known_by = said.details.get("enrolled_known_by", self._undated).day
-        return Patient(number, patient_id, said.details["arm"], When(known_by, stated=False))
+        details = said.details
+        undated = When(details.get("enrolled_known_by", self._undated).day, stated=False)
+        return Patient(number, patient_id, details["arm"], undated, details.get("site"))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 from rose_monitor.errors import EntryError, NotFoundError
 from rose_monitor.notices import Action, Remedy
@@ -73,6 +74,7 @@ def check_room(patients: int) -> None:
         raise EntryError(f"A trial holds at most {MAX_PATIENTS:,} patients.", "Check the IDs.")
 
 
+@lru_cache(maxsize=16)  # Admitting a patient asks several times in a row.
 def likeness(patient_id: str) -> str:
     """The same for IDs that differ only in case, spaces, kind of dash or leading zeros."""
     bare = _TEXT_FORMULA.sub(r"\1", folded(patient_id))  # As a CSV guards the zeros of 007.

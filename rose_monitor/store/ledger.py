@@ -5,6 +5,7 @@ import secrets
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Table, select
@@ -14,7 +15,7 @@ from rose_monitor.serializing import canonical
 from rose_monitor.store.tables import audit_entries, metadata
 
 GENESIS = "0" * 64
-BATCH = 5000
+BATCH, MANY_ROWS = 5000, 100
 CLOSED_ACCESS = {"access": "closed"}
 
 
@@ -128,4 +129,19 @@ class Ledger:
     def flush(self) -> None:
         for table in metadata.sorted_tables:
             if rows := self._unwritten.pop(table, None):
-                self.connection.execute(table.insert(), rows)
+                _insert(self.connection, table, rows)
+
+
+def _insert(connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
+    dialect = connection.dialect
+    if len(rows) < MANY_ROWS or not dialect.positional:
+        connection.execute(table.insert(), rows)
+        return
+    # SQLAlchemy takes longer to bind a batch than SQLite does to store it, and the lock is held.
+    statement = table.insert().compile(dialect=dialect, column_keys=list(rows[0]))
+    columns = []
+    for name in statement.positiontup or ():
+        values = map(itemgetter(name), rows)
+        convert = table.c[name].type.dialect_impl(dialect).bind_processor(dialect)
+        columns.append(map(convert, values) if convert else values)
+    connection.exec_driver_sql(str(statement), list(zip(*columns, strict=True)))
