@@ -23,7 +23,7 @@ from rose_monitor.patients.when import When
 from rose_monitor.store.database import Database
 from rose_monitor.store.imports import RecordedImport, add_import, standing_imports
 from rose_monitor.store.ledger import Ledger
-from rose_monitor.store.reading import load_protocols
+from rose_monitor.store.reading import find_trial, load_protocols
 from rose_monitor.store.snapshot import Snapshot
 
 
@@ -92,6 +92,13 @@ def outline_file(db: Database, trial: str, file: Upload, options: ImportOptions)
     with db.connected() as connection:
         protocol = load_protocols(connection, trial).protocol
     return outline(file, options, protocol)
+
+
+@needs(Permission.IMPORT)
+def imports_stand(db: Database, trial: str) -> bool:
+    """Whether there is one to retract."""
+    with db.reading() as snapshot:
+        return bool(standing_imports(snapshot, find_trial(snapshot.connection, trial).trial))
 
 
 def _source(file: PathLike | Upload) -> Path | Upload:

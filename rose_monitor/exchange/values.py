@@ -183,14 +183,15 @@ def _read_detail(field: Field, meanings: Meanings, raw: Cell) -> Any:
 
 
 def _read_measure(field: Field, measure: Measure, raw: Cell) -> str:
-    for spelling in (str(raw), match_key(raw))[: 1 if measure.kind == "number" else 2]:
-        with suppress(EntryError):
-            return read_value(measure, spelling)
+    with suppress(EntryError):
+        return read_value(measure, str(raw))
     if measure.kind == "number":
         remedy = Remedy(
             "Write it as 71.5, with no unit and no comma. Or give {}.", _say(field, raw)
         )
         raise EntryError(f"is not a number for {measure.id}.", remedy)
+    with suppress(EntryError):  # The level 1, written 1.0.
+        return read_value(measure, match_key(raw))
     values = ", ".join(measure.levels) or "yes, no"
     remedy = Remedy("Give {}, with one of {}.", _say(field, raw), values)
     raise EntryError(f"is an unknown {measure.id}.", remedy)

@@ -105,6 +105,7 @@ def test_a_carried_file_is_bounded_and_whole(start, packed, message):
 
 
 def test_no_file_and_an_unreadable_one_are_refused_on_the_first_page(start):
+    assert "Retract" not in start.text
     assert "No file was chosen" in start.send("Upload").text
     broken = upload(start, b"PK\x03\x04", "broken.xlsx")
     assert (broken.title, "broken.xlsx cannot be read" in broken.text) == ("Import a file", True)

@@ -7,7 +7,7 @@ from flask import Response, request
 from rose_monitor import conduct
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.imported import Imported, Preview
-from rose_monitor.conduct.importing import outline_file, preview_import
+from rose_monitor.conduct.importing import imports_stand, outline_file, preview_import
 from rose_monitor.conduct.mappings import mapping_name, mappings, save_mapping
 from rose_monitor.design.model import Progress
 from rose_monitor.errors import EntryError, RoseError
@@ -62,7 +62,7 @@ def _upload_page(trial: str, error: RoseError | None = None) -> Response:
         refilled(form) if error else form,
         error,
         "Nothing is stored until you have seen what would change, and confirmed it.",
-        after=Links(links_to(RETRACT), "list"),
+        after=Links(links_to(RETRACT), "list") if imports_stand(database(), trial) else None,
     )
 
 

@@ -35,7 +35,7 @@ _ORIGINS = {"sas": "1960 (SAS)", "r": "1970 (R)", "1900": "1900", "1904": "1904"
 
 def label_of(field: str) -> str:
     family, _, name = field.partition(".")
-    return sentence_case(f"{family.replace('_', ' ')} {name}".strip())
+    return f"{family.capitalize()}: {name}" if name else sentence_case(field.replace("_", " "))
 
 
 def rows_of(options: ImportOptions) -> str:
