@@ -148,6 +148,8 @@ class Reconciliation(Revision):
             self._correct(obstacle, None)
 
     def _correct(self, old: Assessment, new: Assessment | None) -> None:
+        if new and new.confirmed and new.value != old.value:  # Only the old value was confirmed.
+            new = replace(new, confirmed=False)
         self.patient = edits.with_corrected(self.patient, old, new)
 
 

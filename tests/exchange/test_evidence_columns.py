@@ -106,6 +106,8 @@ def test_confirmed_results(new_trial, best_response):
     assert (warned, trial.outcomes()["A"]) == (not best_response, "pending")
     assert said(trial.load(file, best_response=best_response, confirmed=True)) == ""
     assert trial.outcomes() == {"A": "responder", "B": "non-responder"}
+    trial.load(file.replace("PR", "CR"), best_response=best_response, reason="Read again")
+    assert trial.outcomes()["A"] == "pending"
 
 
 def test_yes_confirms_a_stored_response(new_trial):
