@@ -67,13 +67,13 @@ def decide(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     'ROSE-01 decision --reason "Entered for the wrong trial"',
 )
 @options.trial
-@click.argument("kind", type=click.Choice(["look", "decision"]))
+@click.argument("kind", type=click.Choice(["look", "decision", "import"]))
 @options.reason("What was wrong. Only closed output shows it.", required=True)
 @options.dry_run("Show what would be retracted, and store nothing.")
 @options.as_json
 @options.database
 def retract(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
-    """Set aside the latest look or decision.
+    """Set aside the latest look, decision or import.
 
     It stays in the record. Every report says that it was retracted, and closed ones give a
     retracted look's result.

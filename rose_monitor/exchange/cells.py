@@ -16,9 +16,6 @@ LONGEST_CELL = 100_000
 LONGEST_QUOTED = 60
 
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0{1,2}")
-# Western text has accented letters among plain ones; another code page misread has runs of
-# them, or symbols.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÿŒœŠšŽžµ°ºª’–—]")
 # These outlive the spreadsheet, as text in whatever it is saved as.
 _ERROR = re.compile(r"#(N/A|NAME\?|(NULL|DIV/0|VALUE|REF|NUM|SPILL|CALC)!|#{2,})|Err:\d{3}")
 
@@ -109,11 +106,6 @@ def match_key(value: Cell) -> str:
 def spellings(value: Cell) -> tuple[Cell, ...]:
     """A user may name a formatted cell by what it shows, or by what it holds."""
     return (value.shown, value.plain) if isinstance(value, Formatted) else (value,)
-
-
-def seems_misread(text: str) -> bool:
-    """For text whose code page had to be guessed."""
-    return _NOT_WESTERN.search(text) is not None
 
 
 def shortened(value: object) -> str:

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
+from rose_monitor.code_pages import seems_misread
 from rose_monitor.exchange.cells import (
     Cell,
     column_letters,
     listed,
     quoted,
     rows_named,
-    seems_misread,
     shortened,
 )
 from rose_monitor.exchange.fields import EVENT_FIELDS, FIELDS, field_under, header_key

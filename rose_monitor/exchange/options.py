@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
+from rose_monitor.code_pages import seems_misread
 from rose_monitor.errors import FileError
-from rose_monitor.exchange.cells import seems_misread
 from rose_monitor.exchange.fields import check_field
 from rose_monitor.files import MEGABYTE, PathLike, read_bytes
 from rose_monitor.grammar import suggestion

@@ -81,9 +81,9 @@ def test_the_fingerprint_ignores_how_the_file_was_saved(preview, encoding):
 
 def test_a_western_code_page_is_read_with_a_warning_that_shows_the_text(preview):
     strata = {"strata": {"site": ["Zürich", "Leeds"]}}
-    text = protocol_text(arms={"low": "5 µg", "high": "10 µg"}, randomization=strata)
+    text = protocol_text(arms={"low": "5 µg", "high": "10 µg·h"}, randomization=strata)
     (warning,) = draft_of(text.encode("cp1252")).warnings
-    assert "read as cp1252. If '5 µg', '10 µg', 'Zürich' is wrong" in warning
+    assert "read as cp1252. If '5 µg', '10 µg·h', 'Zürich' is wrong" in warning
     assert preview(text.encode("cp1252")).fingerprint == preview(text).fingerprint
     assert draft_of(text.encode()).warnings == ()
 

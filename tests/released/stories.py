@@ -134,7 +134,7 @@ IN_APRIL = ["decide EXPANDED select-low --reason 'The doses are alike'"]
 STORED = [
     *(f"register {trial}.toml" for trial in PROTOCOLS),
     "import FULL full-1.csv",
-    "analyze FULL interim --look 1 --cutoff 2025-03-10",
+    "analyze FULL interim --look 1 --cutoff 2025-03-10 --reason Early",
     "correct FULL A-high-1 --set response=PR --reason Misread",
     "analyze FULL interim --look 1 --redo --reason Misread",
     "decide FULL continue --reason 'As recommended'",
@@ -172,7 +172,7 @@ STORED = [
     "event EVIDENCE E0 first-dose --date 2025-01-20",
     "event EVIDENCE E5 death --date 2025-03-20 --cause Pneumonia",
     "adverse EVIDENCE E1 --term Rash --grade 3 --date 2025-02 --related yes --action reduced",
-    "measure EVIDENCE E0 --set age=71 --set sex=F --date 2025-01-20",
+    "measure EVIDENCE E0 age=71 sex=F --date 2025-01-20",
     "analyze EVIDENCE interim --cutoff 2025-04-01 --reason 'The wrong day'",
     "retract EVIDENCE look --reason 'The wrong day'",
     "analyze EVIDENCE final --cutoff 2025-06-01 --reason 'No interim'",
