@@ -19,7 +19,7 @@ from rose_monitor.analysis.model import (
 from rose_monitor.analysis.rates import arm_result, expansions
 from rose_monitor.analysis.readiness import check_possible, waived_guards
 from rose_monitor.analysis.verdict import Verdict
-from rose_monitor.design.characteristics import exact_pcs
+from rose_monitor.design.characteristics import exact_pcs, worst_in_range
 from rose_monitor.design.model import Pcs
 from rose_monitor.design.rule import exact_difference
 from rose_monitor.grammar import count, named
@@ -78,6 +78,7 @@ def analyse(protocol: Protocol, data: LookData, *, in_full: bool = True) -> Anal
         members=people.members,
         waived=waived,
         adjusted_rate=supporting.selected_rate(verdict) if in_full else None,
+        attained_in_range=_attained_in_range(verdict),
         expansions=expansions(verdict),
         evidence=evidence_of(verdict) if in_full and data.edition > 1 else None,
     )
@@ -115,6 +116,13 @@ def _is_nested(verdict: Verdict) -> bool:
     looks = [*(look.members for look in verdict.data.earlier), verdict.population.members]
     sets = [{(m.number, m.arm) for m in members if m.role == "analysed"} for members in looks]
     return all(earlier <= later for earlier, later in pairwise(sets))
+
+
+def _attained_in_range(verdict: Verdict) -> Pcs | None:
+    plan, standing = verdict.protocol.design.plan, verdict.data.standing_selection
+    if standing:
+        return standing.attained_in_range
+    return worst_in_range(plan, verdict.whole_course) if plan.method == "robust" else None
 
 
 def _attained_if_locked(verdict: Verdict) -> Pcs | None:

@@ -140,6 +140,8 @@ class Analysis:
     """None in a look of edition 1."""
     adjusted_rate: float | None = None
     """The selected dose's rate less its selection bias, if the response rule selected it."""
+    attained_in_range: Pcs | None = None
+    """For a robust design, the worst of each attained PCS over its range of p_high."""
 
     @property
     def expansion(self) -> Expansion | None:

@@ -79,6 +79,8 @@ class HeldLook:
     """By patient number, the dose of each one's arm as it was labelled at their enrollment."""
     relabelled: tuple[Relabelling, ...]
     earlier: tuple[Analysis, ...]
+    inexactly_dated: tuple[str, ...]
+    """The patients whose outcome rests on a partial or missing date."""
     unrecorded: Unrecorded
     warnings: tuple[Notice, ...] = ()
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import product
 
 from rose_monitor.analysis.model import EndingHigh, UMet, Variant
-from rose_monitor.analysis.toxicity import Recommendation, possible_toxicity
+from rose_monitor.analysis.toxicity import Recommendation, may_yet_be_toxic, possible_toxicity
 from rose_monitor.analysis.verdict import Verdict
 from rose_monitor.design import umet
 from rose_monitor.design.characteristics import pass_through
@@ -20,10 +20,11 @@ def settled(verdict: Verdict) -> tuple[bool, bool]:
     """Whether the pending patients cannot change the recommendation, nor any unknown toxicity."""
     protocol, people = verdict.protocol, verdict.population
     rules = _possible_response_rules(verdict)
-    pending = {each.number for each in people.members if each.role == "awaited"}
-    everyone = {each.number for each in people.members}
+    awaited = (each for each in people.members if each.role == "awaited")
+    pending = {each.number for each in awaited if may_yet_be_toxic(protocol, each)}
+    unknown = {each.number for each in people.members if each.toxicity is None}
     by_pending = product(rules, possible_toxicity(protocol, people.members, pending))
-    by_anyone = product(rules, possible_toxicity(protocol, people.members, everyone))
+    by_anyone = product(rules, possible_toxicity(protocol, people.members, unknown))
     return (
         all(verdict.conclude(*case) == verdict.recommendation for case in by_pending),
         all(
@@ -86,6 +87,8 @@ def selected_rate(verdict: Verdict) -> float | None:
     if standing := verdict.data.standing_selection:
         return standing.adjusted_rate if verdict.recommendation == standing.recommendation else None
     if verdict.recommendation != verdict.response_rule or verdict.recommendation == "continue":
+        return None
+    if verdict.toxicity.high.too_toxic:  # It would have been selected whatever its rate.
         return None
     people, is_high = verdict.population, verdict.recommendation == "select-high"
     return adjusted_rate(

@@ -46,11 +46,16 @@ def judge_toxicity(protocol: Protocol, members: Sequence[Member]) -> ToxicityRes
     return ToxicityResult(*(_judge_arm(protocol, arm, members) for arm in ARMS))
 
 
+def may_yet_be_toxic(protocol: Protocol, member: Member) -> bool:
+    """With no window, a derived toxicity counts as absent from the first dose until it comes."""
+    is_open_ended = protocol.event_rule is not None and not protocol.event_rule.within_days
+    return member.toxicity is None or (is_open_ended and not member.toxicity)
+
+
 def possible_toxicity(
-    protocol: Protocol, members: Sequence[Member], numbers: set[int]
+    protocol: Protocol, members: Sequence[Member], unknown: set[int]
 ) -> list[ToxicityResult]:
-    """The extremes that the numbered patients' unknown toxicities could bring, arm by arm."""
-    unknown = {each.number for each in members if each.toxicity is None} & numbers
+    """The extremes that the numbered patients' toxicities could bring, arm by arm."""
 
     def supposing(toxic: bool) -> ToxicityResult:
         filled = [replace(m, toxicity=toxic) if m.number in unknown else m for m in members]

@@ -15,6 +15,7 @@ from rose_monitor.analysis.since import (
 )
 from rose_monitor.analysis.unrecorded import unrecorded
 from rose_monitor.patients.cutoff import at_cutoff
+from rose_monitor.patients.outcome import rests_on_an_inexact_date
 from rose_monitor.store.records import FrozenLook, ProtocolVersion, TrialRecord
 from rose_monitor.wording.cautions import things_to_mend
 
@@ -33,6 +34,11 @@ def seen_today(record: TrialRecord, look: FrozenLook) -> HeldLook:
         is_superseded=look != record.look(look.interim),
         newly_held=False,
         earlier=tuple(look.data.earlier),
+        inexactly_dated=tuple(
+            each.id
+            for each in look.data.patients
+            if rests_on_an_inexact_date(each, protocol.endpoint)
+        ),
         unrecorded=unrecorded(look.data.patients),
         changed_patients=changed_since(look.data, record.patients),
         changed_earlier=tuple(

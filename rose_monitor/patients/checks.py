@@ -130,6 +130,12 @@ def _is_after_new_therapy(patient: Patient, endpoint: Endpoint) -> bool:
     return len(before_new_therapy(patient)) < len(patient.assessed("response"))
 
 
+def _may_be_after_new_therapy(patient: Patient, endpoint: Endpoint) -> bool:
+    if not (therapy := patient.day_of("new-therapy")):
+        return False
+    return any(not e.when.stated and e.when.day > therapy.day for e in patient.assessed("response"))
+
+
 def _cannot_be_confirmed(patient: Patient, endpoint: Endpoint) -> bool:
     if not awaits_confirmation(patient, endpoint):
         return False
@@ -172,6 +178,11 @@ _SURPRISES: list[tuple[Callable[[Patient, Endpoint], bool], str, Remedy | str | 
         "If the PD was wrong, correct it.",
     ),
     (_is_after_new_therapy, "An assessment after the start of a new therapy does not count", None),
+    (
+        _may_be_after_new_therapy,
+        "An undated assessment counts, though it may have come after the start of a new therapy",
+        Remedy("Date it with {}.", Action("correct")),
+    ),
     (
         _cannot_be_confirmed,
         "A response with no date cannot be confirmed by another",

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 
-from rose_monitor.patients.model import Patient
+from rose_monitor.patients.model import Patient, When
 from rose_monitor.protocol.vocabulary import UNTREATED
 
 
@@ -23,16 +23,19 @@ def undated_at(patients: Iterable[Patient], cutoff: date) -> list[str]:
 
 
 def _until(patient: Patient, cutoff: date) -> Patient:
+    def is_in_time(when: When) -> bool:
+        return patient.while_alive(when).day <= cutoff
+
     withdrawal = patient.withdrawal
     first_dose = patient.day_of("first-dose")
     return replace(
         patient,
         received=UNTREATED if first_dose and first_dose.day > cutoff else patient.received,
-        milestones=tuple(each for each in patient.milestones if each.when.day <= cutoff),
+        milestones=tuple(each for each in patient.milestones if is_in_time(each.when)),
         adverse_events=tuple(each for each in patient.adverse_events if each.onset.day <= cutoff),
         measurements=tuple(
             e for e in patient.measurements if e.is_timeless or e.when.day <= cutoff
         ),
-        assessments=tuple(each for each in patient.assessments if each.when.day <= cutoff),
+        assessments=tuple(each for each in patient.assessments if is_in_time(each.when)),
         withdrawal=withdrawal if withdrawal and withdrawal.when.day <= cutoff else None,
     )

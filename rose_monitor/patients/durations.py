@@ -32,7 +32,7 @@ def _since(start: When, patient: Patient) -> Duration | None:
     evaluable = [each for each in counted(patient) if each.value != NOT_EVALUABLE]
     death, therapy = patient.day_of("death"), patient.day_of("new-therapy")
     events = [each.when for each in evaluable if is_progression(each.value)]
-    if death and not (therapy and death.day > therapy.day):
+    if death and not (therapy and death.day > therapy.earliest):
         events.append(death)
     if not all(when.stated for when in (start, *events, *(each.when for each in evaluable))):
         return None

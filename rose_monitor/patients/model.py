@@ -103,7 +103,16 @@ class Patient:
 
     @property
     def first_dose(self) -> When:
-        return self.day_of("first-dose") or self.enrolled
+        """A partial date stands for no day before the enrollment."""
+        given = self.day_of("first-dose") or self.enrolled
+        if given.partial and self.enrolled.stated:
+            return replace(given, day=max(given.day, self.enrolled.day))
+        return given
+
+    def while_alive(self, when: When) -> When:
+        """The same, where a partial date stands for no day after the death."""
+        death = self.day_of("death")
+        return replace(when, day=min(when.day, death.day)) if when.partial and death else when
 
     def measured(self, measure: str) -> Measurement | None:
         """The latest value. A dated one outranks an undated baseline."""

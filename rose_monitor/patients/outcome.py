@@ -1,9 +1,10 @@
 """From a patient's assessments to the one outcome that counts."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Literal
 
-from rose_monitor.patients.model import Assessment, Kind, Patient
+from rose_monitor.patients.model import Assessment, Kind, Patient, When
 from rose_monitor.protocol.model import Endpoint
 from rose_monitor.protocol.vocabulary import (
     NO,
@@ -27,15 +28,32 @@ def outcome_of(patient: Patient, endpoint: Endpoint) -> Outcome:
     return "not-evaluable" if best in (None, NOT_EVALUABLE) else "non-responder"
 
 
+def rests_on_an_inexact_date(patient: Patient, endpoint: Endpoint) -> bool:
+    """Whether another reading of a partial or missing date of assessment gives another outcome."""
+
+    def otherwise(when: When) -> When:
+        if when.partial:
+            return When(when.earliest, True)
+        return When(when.day, True) if patient.day_of("new-therapy") else when
+
+    reread = tuple(replace(each, when=otherwise(each.when)) for each in patient.assessments)
+    if reread == patient.assessments:
+        return False
+    found = (outcome_of(each, endpoint) for each in (patient, replace(patient, assessments=reread)))
+    return len(set(found)) > 1
+
+
 def is_on_study(patient: Patient) -> bool:
     """Whether a response could still come, and count."""
     return not (patient.withdrawal or patient.day_of("new-therapy") or patient.day_of("death"))
 
 
 def before_new_therapy(patient: Patient) -> list[Assessment]:
-    """The response assessments up to the day on which any new therapy started."""
-    therapy = patient.day_of("new-therapy")
-    return [e for e in patient.assessed("response") if not therapy or e.when.day <= therapy.day]
+    """The response assessments, less those dated after the day on which a new therapy started."""
+    assessments, therapy = patient.assessed("response"), patient.day_of("new-therapy")
+    if patient.day_of("death"):
+        assessments = [replace(e, when=patient.while_alive(e.when)) for e in assessments]
+    return [e for e in assessments if not (therapy and e.when.stated and e.when.day > therapy.day)]
 
 
 def counted(patient: Patient) -> list[Assessment]:
@@ -126,6 +144,7 @@ def _once_confirmed(first: Assessment, assessments: list[Assessment], endpoint: 
         if is_response(later.value, endpoint)
         and first.when.stated
         and later.when.stated
+        and later.when.earliest > first.when.day  # Or it could be the same scan.
         and (later.when.day - first.when.day).days >= days
     ]
     if not confirming:

@@ -13,8 +13,13 @@ from rose_monitor.user_text import folded
 from rose_monitor.wording.decisions import AS_A_VERB, SHORT
 from rose_monitor.wording.design import missed_targets, pcs_cells
 from rose_monitor.wording.figures import PERCENTAGES, percent
-from rose_monitor.wording.look import conduct_missed_a_target
-from rose_monitor.wording.toxicity import scarce_toxicity, too_toxic_sentences, toxicity_cautions
+from rose_monitor.wording.look import conduct_missed_a_target, lost_range_sentence
+from rose_monitor.wording.toxicity import (
+    diluted_toxicity,
+    scarce_toxicity,
+    too_toxic_sentences,
+    toxicity_cautions,
+)
 
 
 def cautions(look: HeldLook) -> list[str]:
@@ -34,6 +39,12 @@ def things_to_mend(look: HeldLook) -> Iterator[Notice]:
     """Where the result may be wrong for want of an entry, and what to do about it."""
     yield from _of_decisions(look)
     yield from scarce_toxicity(look.protocol, look.analysis.toxicity)
+    if look.inexactly_dated:
+        yield Notice(
+            f"The outcome of {named(look.inexactly_dated)} rests on a date of assessment that is "
+            "partial or missing, and could change once it is known.",
+            Remedy("Date it in full with {}.", Action("correct")),
+        )
 
 
 def update_cautions(update: HeldUpdate) -> list[str]:
@@ -76,6 +87,7 @@ def _of_the_doses(look: HeldLook) -> Iterator[str]:
             f"On responses alone the design would {AS_A_VERB[analysis.response_rule]}. Its "
             "probabilities of correct selection take no account of toxicity."
         )
+    yield from diluted_toxicity(protocol, analysis.members)
     if look.neither_dose_is_active:
         assumed = percent(protocol.design.plan.when_high_is_right[0])
         yield (
@@ -158,6 +170,8 @@ def _of_the_plan(look: HeldLook) -> Iterator[str]:
             f"attained: it is {missed_targets(plan, analysis.attained, PERCENTAGES)}. On plan, "
             f"the design gives {planned}."
         )
+    if lost := lost_range_sentence(look):
+        yield lost
     if if_locked := analysis.attained_if_locked:
         locked, applied = (
             " and ".join(pcs_cells(plan, pcs)) for pcs in (if_locked, analysis.attained)

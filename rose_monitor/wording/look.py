@@ -7,7 +7,7 @@ from fractions import Fraction
 from rose_monitor.analysis.model import Analysis, FollowUp, Variant
 from rose_monitor.analysis.since import HeldLook, HeldUpdate, RetractedLook
 from rose_monitor.analysis.toxicity import Recommendation
-from rose_monitor.design.model import reaches
+from rose_monitor.design.model import Plan, reaches
 from rose_monitor.grammar import count, sentence_case
 from rose_monitor.protocol.model import ARMS, Protocol
 from rose_monitor.wording.decisions import SHORT, decision_sentence
@@ -144,6 +144,9 @@ def pcs_table(look: HeldLook) -> Table:
     figures = {
         "Planned": analysis.planned_pcs,
         attained: analysis.attained,
+        f"Attained at worst, if the high dose's rate is {_rates_in_range(plan)}": (
+            analysis.attained_in_range
+        ),
         "Attained with the locked boundary": analysis.attained_if_locked,
         "Attained without the overridden interim": analysis.attained_without_overridden,
     }
@@ -159,6 +162,22 @@ def pcs_table(look: HeldLook) -> Table:
     caption = "Probability of correct selection, by the response rule alone"
     header = ("If the truth is", *scenario_headings(plan, PERCENTAGES))
     return Table(caption, header, [targets_row(plan), *rows], note)
+
+
+def lost_range_sentence(look: HeldLook) -> str | None:
+    """Where a robust design keeps its targets at the assumed rate, and no longer over its range."""
+    plan, worst = look.protocol.design.plan, look.analysis.attained_in_range
+    if worst is None or plan.is_met_by(worst) or conduct_missed_a_target(look):
+        return None
+    return (
+        "Because the trial left its plan, the targets no longer hold for every high-dose response "
+        f"rate of {_rates_in_range(plan)}. At worst, the probability of correct selection is "
+        f"{missed_targets(plan, worst, PERCENTAGES)}."
+    )
+
+
+def _rates_in_range(plan: Plan) -> str:
+    return f"{100 * min(plan.grid):g}% to {100 * max(plan.grid):g}%"
 
 
 def conduct_missed_a_target(look: HeldLook) -> bool:
@@ -187,7 +206,7 @@ def supporting_sentences(look: HeldLook) -> list[str]:
         sentences.append(
             f"A dose that is selected for its response rate tends to have been lucky. Adjusted for "
             f"that, the {arm} dose's rate{source} is {percent(adjusted)}. The adjustment removes "
-            "only about half of the bias, so size the next trial with caution."
+            "only part of the bias, typically about half, so size the next trial with caution."
         )
     if ending := analysis.ending_high:
         sentences.append(

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from rose_monitor.analysis.toxicity import ToxicityResult
+from rose_monitor.analysis.population import Member
+from rose_monitor.analysis.toxicity import ToxicityResult, judge_toxicity, may_yet_be_toxic
 from rose_monitor.grammar import count, sentence_case
 from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.protocol.model import ARMS, Arm, Protocol, Toxicity
@@ -131,3 +132,18 @@ def scarce_toxicity(protocol: Protocol, result: ToxicityResult) -> list[Notice]:
     )
     remedy = Remedy("Enter it for every treated patient, yes or no, with {}.", Action("outcome"))
     return [Notice(cause, remedy)]
+
+
+def diluted_toxicity(protocol: Protocol, members: Sequence[Member]) -> list[str]:
+    """Where a dose passes only because patients who have barely begun count as free of toxicity."""
+    followed = [
+        m for m in members if not (m.outcome == "pending" and may_yet_be_toxic(protocol, m))
+    ]
+    everyone, without = judge_toxicity(protocol, members), judge_toxicity(protocol, followed)
+    return [
+        f"The {arm} dose passes the toxicity rule only because patients whose response is still "
+        f"pending count as free of toxicity so far. Without them it has "
+        f"{without.of(arm).toxicities} in {without.of(arm).known}, which would be too toxic."
+        for arm in ARMS
+        if without.of(arm).too_toxic and not everyone.of(arm).too_toxic
+    ]
