@@ -11,6 +11,7 @@ from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.patients.model import Cohort, Patient
 from rose_monitor.protocol.model import Protocol
+from rose_monitor.user_text import folded
 
 
 def check_open(
@@ -23,7 +24,7 @@ def check_open(
     if stop := stopping_decision(decisions):
         raise EntryError(
             f"Randomization is stopped: {stop.decision} was decided on {stop.day}.",
-            Remedy("To resume, record {}.", Action("decide", "continue")),
+            Remedy("Only the board can resume it, with {}.", Action("decide", "continue")),
         )
     if len(compared(patients, decisions)) >= (planned := protocol.design.total) and not has_reason:
         raise EntryError(
@@ -47,14 +48,21 @@ def enrollment_warnings(
     earlier: Sequence[Patient],
     decisions: Sequence[Decision],
     added: Sequence[Patient],
+    *,
+    gives_total: bool = True,
 ) -> list[Notice]:
     """What is off plan, or may be unexpected, about enrollments that are recorded all the same."""
     notices, randomized = [], compared(added, decisions)
     total, planned = len(compared(earlier, decisions)) + len(randomized), protocol.design.total
     if randomized and total > planned:
-        notices.append(Notice(f"The trial now has {total} patients, past the {planned} planned."))
-    if late := [each.id for each in randomized if is_enrolled_after_selection(each, decisions)]:
-        notices.append(Notice(f"Enrolled after a selection was decided: {named(late)}."))
+        size = f"now has {total} patients," if gives_total else "is now"
+        notices.append(Notice(f"The trial {size} past the {planned} planned."))
+    if late := [each for each in randomized if is_enrolled_after_selection(each, decisions)]:
+        stop = stopping_decision(decisions)
+        is_dropped = stop and all(stop.decision != f"select-{each.arm}" for each in late)
+        dose = ", on a dose that the board did not select" if is_dropped else ""
+        ids = named([each.id for each in late])
+        notices.append(Notice(f"Enrolled after a selection was decided{dose}: {ids}."))
     return notices + list(_cohort_warnings(decisions, added))
 
 
@@ -79,6 +87,16 @@ def date_warnings(protocol: Protocol, earlier: Sequence[Patient], new: Patient) 
             f"{new.id} is dated {new.enrolled}, before an earlier randomization.",
             mend,
             field="date",
+        )
+
+
+def new_site_warnings(earlier: Sequence[Patient], new: Patient) -> Iterator[Notice]:
+    sites = {folded(each.site): each.site for each in earlier if each.site}
+    if sites and folded(new.site or "") not in sites:
+        yield Notice(
+            f"No patient is at {new.site!r} yet." if new.site else "No site is given.",
+            f"A coordinator sees only their own site's. So far: {named(sorted(sites.values()))}.",
+            field="site",
         )
 
 

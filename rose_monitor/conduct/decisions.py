@@ -21,7 +21,13 @@ from rose_monitor.patients.calendar import Day
 from rose_monitor.store.database import Database
 from rose_monitor.store.history import load_outline
 from rose_monitor.store.reading import load_protocols
-from rose_monitor.store.records import FrozenLook, Signature, TrialRecord
+from rose_monitor.store.records import (
+    FrozenLook,
+    RecordedDecision,
+    Retraction,
+    Signature,
+    TrialRecord,
+)
 from rose_monitor.store.reports import add_signature, entry_hash
 from rose_monitor.store.writing import add_decision
 
@@ -37,9 +43,12 @@ class Decided:
     decision: Recommendation
     look: str | None
     """The look that it was made on, if one has been held."""
+    cutoff: date | None
     date: date
     randomization: Randomization
     warnings: tuple[Notice, ...]
+    as_of_entry: int
+    """The audit entry of the last look, decision or retraction before it."""
 
 
 @dataclass(frozen=True)
@@ -66,11 +75,12 @@ def decide(
     date: Day | None = None,
     proof: "Proof | None" = None,
     dry_run: bool = False,
+    seen: int | None = None,
 ) -> Decided:
     """Record a decision, by default on the latest look and dated today.
 
     It never reads a look's result, so it reveals nothing of one. Someone who has signed in also
-    signs it, with `proof`.
+    signs it, with `proof`. Given `seen`, a dry run's `as_of_entry`, it refuses if that has moved.
     """
     if decision not in RECOMMENDATIONS:
         raise EntryError(
@@ -88,6 +98,11 @@ def decide(
         made = Decision(decision, day, interim, record.last_patient, bool(on) and not interim)
         if signer:
             _check_not_repeated(record, made, reason)
+        if seen not in (None, as_of := _last_turn(record)):
+            raise StaleError(
+                "A look or a decision has changed since you checked this, so nothing was signed.",
+                "Check it again.",
+            )
         if not dry_run:
             add_decision(ledger, record.id, made, name, reason)
         if signer:
@@ -101,7 +116,8 @@ def decide(
         warnings.append(
             Notice(early, Remedy("If that is a slip, {} it.", Action("retract")), field="date")
         )
-    return Decided(record.id, decision, name, day, state, tuple(warnings))
+    cutoff = on.cutoff if on else None
+    return Decided(record.id, decision, name, cutoff, day, state, tuple(warnings), as_of)
 
 
 @needs(Permission.DECIDE)
@@ -141,6 +157,15 @@ def decisions(db: Database, trial: str) -> list[SignedDecision]:
         )
         for each in reversed(history.decisions)
     ]
+
+
+def _last_turn(record: TrialRecord) -> int:
+    turns: tuple[FrozenLook | RecordedDecision | Retraction, ...] = (
+        *record.every_look_version,
+        *record.recorded_decisions,
+        *record.retractions,
+    )
+    return max((each.stamp.entry for each in turns), default=0)
 
 
 def _check_not_repeated(record: TrialRecord, made: Decision, reason: str) -> None:

@@ -9,13 +9,14 @@ from rose_monitor.analysis.enrollment import (
     check_open,
     date_warnings,
     enrollment_warnings,
+    new_site_warnings,
     places_left,
 )
 from rose_monitor.conduct.arguments import calendar, optional_reason
 from rose_monitor.conduct.changing import DiscreetRoster, check_site
 from rose_monitor.conduct.permission import needs, reach
 from rose_monitor.conduct.transactions import steering
-from rose_monitor.errors import EntryError, RecordAlteredError
+from rose_monitor.errors import EntryError, RecordAlteredError, StaleError
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.patients.calendar import Day
 from rose_monitor.patients.edits import with_strata
@@ -47,6 +48,19 @@ class Enrolled:
     warnings: tuple[Notice, ...]
 
 
+@dataclass(frozen=True)
+class Checked:
+    warnings: tuple[Notice, ...]
+    id_was_used: bool
+
+
+USED_ID = Notice(
+    "This ID was given to a patient before, and has since been corrected or voided.",
+    "Go on only if this is another person.",
+    field="patient",
+)
+
+
 @needs(Permission.ENTER_DATA)
 def enroll(
     db: Database,
@@ -58,13 +72,12 @@ def enroll(
     site: str | None = None,
     cohort: str | None = None,
     strata: Mapping[str, str] | None = None,
+    may_reuse_id: bool = True,
 ) -> Enrolled:
     """Record a patient who was randomized elsewhere, or who joins the chosen dose."""
     with steering(db, trial) as (ledger, record):
-        intake = _Intake(record, reach(db, Permission.ENTER_DATA, trial))
-        levels = dict(read_stratum(*each, record.protocol) for each in (strata or {}).items())
-        new = intake.patient(patient, read_arm(arm, record.protocol), date, site)
-        new = replace(with_strata(new, levels), cohort=read_cohort(cohort) if cohort else None)
+        intake = _Intake(record, reach(db, Permission.ENTER_DATA, trial), may_reuse_id)
+        new = intake.enrollee(patient, arm, date, site, cohort, strata or {})
         return intake.save(ledger, Event(record.id, "enroll"), new)
 
 
@@ -78,11 +91,12 @@ def randomize(
     site: str | None = None,
     strata: Mapping[str, str] | None = None,
     reason: str | None = None,
+    may_reuse_id: bool = True,
 ) -> Enrolled:
     """Allocate a patient to an arm, and enroll them."""
     reason = optional_reason(reason)
     with steering(db, trial) as (ledger, record):
-        intake = _Intake(record, reach(db, Permission.ENTER_DATA, trial))
+        intake = _Intake(record, reach(db, Permission.ENTER_DATA, trial), may_reuse_id)
         intake.check_not_repeated(ledger, read_id(patient))
         new = intake.candidate(patient, date, site, strata or {}, reason)
         current, room = (
@@ -99,21 +113,31 @@ def randomize(
 
 
 @needs(Permission.ENTER_DATA)
-def check_randomization(
+def check_intake(
     db: Database,
     trial: str,
     patient: str,
     *,
+    arm: str | None = None,
     date: Day | None = None,
     site: str | None = None,
+    cohort: str | None = None,
     strata: Mapping[str, str] | None = None,
     reason: str | None = None,
-) -> tuple[Notice, ...]:
-    """Refuse and warn as `randomize` would, without drawing an allocation."""
+) -> Checked:
+    """Refuse and warn as `enroll` would or, with no arm, `randomize`. It draws no allocation."""
     with db.reading() as snapshot:
         intake = _Intake(load_enrollment(snapshot, trial), reach(db, Permission.ENTER_DATA, trial))
-    new = intake.candidate(patient, date, site, strata or {}, optional_reason(reason))
-    return tuple(date_warnings(intake.record.protocol, intake.visible, new))
+    if arm is None:
+        new = intake.candidate(patient, date, site, strata or {}, optional_reason(reason))
+    else:
+        new = intake.enrollee(patient, arm, date, site, cohort, strata or {})
+    was_used = new.id in intake.record.past_ids
+    doubts = (
+        *[USED_ID] * was_used,
+        *(new_site_warnings(intake.visible, new) if intake.within.is_whole_trial else ()),
+    )
+    return Checked((*doubts, *intake.warnings(new)), was_used)
 
 
 def replay(record: TrialRecord) -> Allocator:
@@ -137,6 +161,7 @@ class _Intake:
 
     record: TrialRecord
     within: Reach
+    may_reuse_id: bool = True
 
     @property
     def visible(self) -> list[Patient]:
@@ -145,7 +170,24 @@ class _Intake:
     def patient(self, patient: str, arm: Arm, date: Day | None, site: str | None) -> Patient:
         when, site = calendar().when(date, is_start=True), read_site(site)
         check_site(self.within, site)
-        return Patient(*DiscreetRoster(self.record, self.within).admit(patient), arm, when, site)
+        new = Patient(*DiscreetRoster(self.record, self.within).admit(patient), arm, when, site)
+        if new.id in self.record.past_ids and not self.may_reuse_id:
+            raise StaleError("That ID has been used since you checked this, so nothing was saved.")
+        return new
+
+    def enrollee(
+        self,
+        patient: str,
+        arm: str,
+        date: Day | None,
+        site: str | None,
+        cohort: str | None,
+        strata: Mapping[str, str],
+    ) -> Patient:
+        protocol = self.record.protocol
+        levels = dict(read_stratum(*each, protocol) for each in strata.items())
+        new = self.patient(patient, read_arm(arm, protocol), date, site)
+        return replace(with_strata(new, levels), cohort=read_cohort(cohort) if cohort else None)
 
     def candidate(
         self,
@@ -178,9 +220,14 @@ class _Intake:
 
     def save(self, ledger: Ledger, why: Event, new: Patient) -> Enrolled:
         save_patient(ledger, why, None, new)
-        protocol, visible = self.record.protocol, self.visible
-        warnings = (
-            *enrollment_warnings(protocol, visible, self.record.decisions, [new]),
-            *date_warnings(protocol, visible, new),
+        dose = self.record.protocol.arms.label(new.arm)
+        return Enrolled(new.id, new.arm, dose, self.warnings(new))
+
+    def warnings(self, new: Patient) -> tuple[Notice, ...]:
+        record, gives_total = self.record, self.within.is_whole_trial
+        return (
+            *enrollment_warnings(
+                record.protocol, record.patients, record.decisions, [new], gives_total=gives_total
+            ),
+            *date_warnings(record.protocol, self.visible, new),
         )
-        return Enrolled(new.id, new.arm, protocol.arms.label(new.arm), warnings)

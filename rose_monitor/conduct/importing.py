@@ -9,7 +9,7 @@ from rose_monitor.conduct.arguments import optional_day, optional_reason
 from rose_monitor.conduct.import_work import Importer, ImportWork
 from rose_monitor.conduct.imported import Imported, Preview
 from rose_monitor.conduct.permission import needs
-from rose_monitor.conduct.transactions import current, prepared
+from rose_monitor.conduct.transactions import current, log_closed_access, prepared
 from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.errors import EntryError, StaleError
 from rose_monitor.exchange.advice import advising_nothing_given, without_given
@@ -19,6 +19,7 @@ from rose_monitor.files import PathLike
 from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.patients.calendar import Day
 from rose_monitor.patients.model import KINDS
+from rose_monitor.patients.revision import lists_responses
 from rose_monitor.patients.when import When
 from rose_monitor.store.database import Database
 from rose_monitor.store.imports import RecordedImport, add_import, standing_imports
@@ -77,6 +78,10 @@ def preview_import(
     with advising_nothing_given(options):
         importer = Importer(file, options, _undated(as_of), None, progress)
         work, departures = _rehearsed(db, trial, importer)
+    if lists_responses(work.plan.changes):
+        log_closed_access(
+            db, work.record.id, "patients", "stored responses, in an import's preview"
+        )
     return Preview(
         _result(work, departures, options, dry_run=True, is_explained=True),
         needs_reason=bool(work.plan.edits and (departures or work.plan.changes)),

@@ -6,7 +6,7 @@ from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.arguments import LONGEST_REASON
 from rose_monitor.conduct.changing import find_patient
 from rose_monitor.conduct.permission import needs, reach
-from rose_monitor.errors import EntryError, NotFoundError
+from rose_monitor.errors import EntryError, NotFoundError, StaleError
 from rose_monitor.store import tables
 from rose_monitor.store.database import Database
 from rose_monitor.store.queries import Step, add_remark, queries_from
@@ -20,9 +20,19 @@ from rose_monitor.user_text import checked
     )
 )
 def query(
-    db: Database, trial: str, patient: str, step: Step, *, text: str, number: int | None = None
+    db: Database,
+    trial: str,
+    patient: str,
+    step: Step,
+    *,
+    text: str,
+    number: int | None = None,
+    seen: int | None = None,
 ) -> int:
-    """Raise a query on a patient; or answer, close or raise again the one with this number."""
+    """Raise a query on a patient; or answer, close or raise again the one with this number.
+
+    `seen` is how many of its remarks the caller has read, if they say.
+    """
     if step not in get_args(Step):
         raise EntryError(f"A query is raised, answered or closed, not {step!r}.", field="step")
     text = checked("The text", text, LONGEST_REASON, field="text")
@@ -47,5 +57,10 @@ def query(
             raise NotFoundError(f"{own.id} has no such query.")
         elif queries[number].state == "closed":
             raise EntryError("That query has been closed.", "Raise a new one if need be.")
+        elif seen not in (None, len(queries[number].remarks)):
+            raise StaleError(
+                "The query has a new remark since you opened this form, so nothing was saved.",
+                "Read it, and send the form again if it is still right.",
+            )
         add_remark(ledger, found.id, own, number, step, text)
     return number

@@ -1,5 +1,6 @@
 """A stored patient on the way to what a file says, with each stored value that is given up."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from rose_monitor.patients.model import Patient
@@ -44,3 +45,8 @@ class Revision:
         if stored.stated:
             self._note(field, stored, said)
         return said
+
+
+def lists_responses(changes: Iterable[Change]) -> bool:
+    """Beside the list of arms, stored responses would be a tally of the result."""
+    return any(each.field.startswith(("response", "outcome")) for each in changes)

@@ -9,11 +9,12 @@ from flask import Response, request
 from werkzeug.wrappers import Response as AnyResponse
 
 from rose_monitor.access.credentials import Proof
-from rose_monitor.errors import NotFoundError, RoseError, StaleError
+from rose_monitor.errors import EntryError, NotFoundError, RoseError, StaleError
 from rose_monitor.reports.document import Paragraph
 from rose_monitor.web.blocks import Block, Field, Form
 from rose_monitor.web.page import page, status_of
 from rose_monitor.web.routing import person
+from rose_monitor.web.unsaved import is_secret
 from rose_monitor.web.work import Work
 
 Values = Mapping[str, str]
@@ -54,10 +55,6 @@ def refilled(form: Form, error: RoseError | None = None, keep: Sequence[str] = (
     return replace(form, fields=fields, error=error.notice if error else None)
 
 
-def is_secret(name: str) -> bool:
-    return "password" in name or name.endswith(("code", "secret"))
-
-
 def form_page(
     title: str,
     form: Form,
@@ -77,7 +74,7 @@ def form_page(
 
     if request.method != "POST":
         return page(title, *before, form, *after, closed=closed)
-    return attempt(lambda: submit(typed()), again)
+    return attempt(lambda: submit(_filled_in(form)), again)
 
 
 def checked_form_page(
@@ -95,7 +92,7 @@ def checked_form_page(
         return page(title, *before, refilled(form, error), status=status, closed=closed)
 
     def checking(error: RoseError | None) -> Answer:
-        return attempt(lambda: check(typed(), error), again)
+        return attempt(lambda: check(_filled_in(form), error), again)
 
     if request.method != "POST":
         return page(title, *before, form, closed=closed)
@@ -155,6 +152,15 @@ def signing_text(meaning: str) -> Paragraph:
 
 def proof_of(values: Values) -> Proof:
     return Proof(values["password"], values["code"])
+
+
+def _filled_in(form: Form) -> Values:
+    """Further down, an empty value can mean "take it away"."""
+    values = typed()
+    for box in () if values["void"] else form.fields:
+        if not (box.optional or box.kind in ("hidden", "checkbox") or values[box.name].strip()):
+            raise EntryError(f"“{box.label}” is needed.", field=box.name)
+    return values
 
 
 def _status(error: RoseError) -> int:

@@ -17,6 +17,7 @@ from rose_monitor.notices import Action, Input, Notice
 from rose_monitor.reports.document import Paragraph
 from rose_monitor.web.blocks import Block, Field, Form, Link
 from rose_monitor.web.routing import ROUTES, address, is_open_to_me
+from rose_monitor.web.unsaved import typed_blocks, unsaved
 from rose_monitor.web.worker import where
 
 LONGEST_MESSAGE, MOST_MESSAGES = 400, 5
@@ -104,7 +105,8 @@ def refusal_page(error: RoseError) -> Response:
     title = {403: "Not for your role", 404: "Not found", 503: "The record cannot be used now"}.get(
         status, "That could not be done"
     )
-    return page(title, *map(Paragraph, worded(error.notice).split("\n")), status=status)
+    lines = map(Paragraph, worded(error.notice).split("\n"))
+    return page(title, *lines, *typed_blocks(unsaved()), status=status)
 
 
 def fault_page(error: BaseException) -> Response:

@@ -60,7 +60,7 @@ def test_a_coordinators_day(as_, trial):
         me.page.go_back()
     me.page.get_by_text("ERR_CACHE_MISS").wait_for()
     me.page.reload()
-    me.sees("This was done already", dose)
+    me.sees("A2 is already enrolled")
     me.go("/trials/T/patients").follow("A2")
     me.follow("Add an assessment").send(
         "Save the assessment",

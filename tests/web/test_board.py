@@ -40,7 +40,7 @@ def as_person(site, name):
 def test_a_look_is_previewed_and_previewed_again_if_the_data_change(site):
     query(site.trial.db, "T", "H2", "raised", text="Which scan?")
     form = site.as_("stats").get("/trials/T/looks").follow("Hold a look")
-    assert "not a date" in form.send("Preview it").text
+    assert "not a date" in form.send("Preview it", cutoff="March").text
     check = form.send("Preview it", cutoff=CUTOFF)
     assert (check.is_closed, "Which scan?" in check.text, "recommend" in check.text) == (
         True,
@@ -234,3 +234,21 @@ def test_oversight(site):
     ) == (True, True, False)
     assert "not been verified" in trail.follow("State of the record").text
     assert "The record was intact" in trail.follow("State of the record").send("Verify now").text
+
+
+def test_a_signature_is_for_the_look_that_was_checked(site):
+    site.trial.look("interim", cutoff=CUTOFF)
+    form = site.as_("chair").get("/trials/T/decisions/record")
+    check = form.send("Continue", decision="select-high", reason="As recommended")
+    assert f"Interim look, cut-off {CUTOFF}" in check.text
+    site.trial.retract("look", reason="The wrong day")
+    site.trial.look("interim", cutoff="2025-04-01")
+    again = check.send("Sign and record the decision", password=PASSWORD)
+    assert (again.status, "cut-off 2025-04-01" in again.text) == (409, True)
+    assert site.trial.status().decisions == ()
+    assert (
+        "even one that was never released"
+        in site.as_("stats").get("/trials/T/closed-reports/prepare").text
+    )
+    again.send("Sign and record the decision", password=PASSWORD)
+    assert site.trial.status().is_stopped

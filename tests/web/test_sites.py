@@ -19,7 +19,7 @@ def checked(person, patient="N1", **typed):
 
 def test_randomizing_is_checked_confirmed_and_done_once(site):
     person = site.as_("leeds")
-    assert "ecog is needed" in checked(person, stratum__ecog="").text
+    assert "ecog” is needed" in checked(person, stratum__ecog="").text
     check = checked(person)
     assert (check.title, "mg" in check.text, len(site.trial.patients())) == (
         "Check before you randomize",

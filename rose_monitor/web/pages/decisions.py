@@ -25,10 +25,12 @@ from rose_monitor.web.forms import (
     check_page,
     checked_form_page,
     form_page,
+    hidden,
     proof_fields,
     proof_of,
     reason_field,
     signing_text,
+    whole_number,
 )
 from rose_monitor.web.page import done, links_to, page
 from rose_monitor.web.pages.retracting import retraction_form
@@ -75,6 +77,7 @@ def record(trial: str) -> Answer:
             date=values["date"],
             proof=proof_of(values),
             dry_run=dry_run,
+            seen=None if dry_run else whole_number(values["seen"]) or 0,
         )
 
     def check(values: Values, error: RoseError | None) -> Answer:
@@ -85,12 +88,18 @@ def record(trial: str) -> Answer:
         )
         details = {
             "Decision": choices[would.decision],
-            "Made on": would.look or "No look",
+            "Made on": f"{sentence_case(would.look)}, cut-off {would.cutoff}"
+            if would.look
+            else "No look",
             "Meeting": would.date,
             "Reason": values["reason"],
             "Effect": EFFECTS[would.randomization],
         }
-        last = Form("Sign and record the decision", proof_fields(), is_grave=True)
+        last = Form(
+            "Sign and record the decision",
+            [*proof_fields(), hidden("seen", would.as_of_entry)],
+            is_grave=True,
+        )
         return check_page(
             "Check and sign the decision",
             form,

@@ -1,6 +1,7 @@
 """Randomizing or enrolling: enter, check, confirm, and a confirmation to print."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from flask import Response
@@ -9,10 +10,11 @@ from rose_monitor import clock, conduct
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.arguments import calendar
 from rose_monitor.conduct.caseload import patient_file, protocol_of
-from rose_monitor.conduct.enrollment import Enrolled, check_randomization
+from rose_monitor.conduct.enrollment import Enrolled, check_intake
 from rose_monitor.errors import EntryError, NotFoundError, RoseError
+from rose_monitor.notices import Action, Notice
 from rose_monitor.protocol.model import ARMS
-from rose_monitor.reports.document import Facts, Paragraph, facts
+from rose_monitor.reports.document import Paragraph, facts
 from rose_monitor.user_text import tidy
 from rose_monitor.web.blocks import Field, Form, Link, Links, warning_box
 from rose_monitor.web.forms import (
@@ -21,6 +23,7 @@ from rose_monitor.web.forms import (
     Values,
     check_page,
     checked_form_page,
+    hidden,
     reason_field,
 )
 from rose_monitor.web.page import done, links_to, page
@@ -33,55 +36,17 @@ ENTER = Permission.ENTER_DATA
 
 @route(f"{IN_TRIAL}/randomize", ENTER, form=True)
 def randomize(trial: str) -> Answer:
-    def arguments(values: Values) -> dict[str, Any]:
-        return {**_shared(trial, values), "reason": values["reason"]}
-
-    def check(values: Values, error: RoseError | None) -> Answer:
-        if repeat := _done_already(trial, values, "randomize"):
-            return repeat
-        doubts = check_randomization(database(), **arguments(values))
-        advice = "An allocation can never be changed or taken back."
-        last = Form("Randomize this patient", is_grave=True)
-        return check_page(
-            "Check before you randomize",
-            form,
-            last,
-            error,
-            _summary(form, values),
-            warning_box(doubts),
-            advice,
-        )
-
-    def confirm(values: Values) -> Answer:
-        return _once(
-            trial, values, "randomize", lambda: conduct.randomize(database(), **arguments(values))
-        )
-
     protocol = protocol_of(database(), trial)
     past_plan = reason_field(
         "Needed only once the trial has its planned number of patients.", optional=True
     )
     form = Form("Continue", [*_fields(trial), *stratum_fields(protocol, {}), past_plan])
-    return checked_form_page("Randomize a patient", form, check, confirm)
+    intake = _Intake(trial, "randomize", form, ("reason",), conduct.randomize)
+    return checked_form_page("Randomize a patient", form, intake.check, intake.confirm)
 
 
 @route(f"{IN_TRIAL}/enroll", ENTER, form=True)
 def enroll(trial: str) -> Answer:
-    def check(values: Values, error: RoseError | None) -> Answer:
-        if error:
-            raise error
-        return check_page(
-            "Check before you enroll",
-            form,
-            Form("Enroll this patient"),
-            None,
-            _summary(form, values),
-        )
-
-    def confirm(values: Values) -> Answer:
-        arguments = {**_shared(trial, values), "arm": values["arm"], "cohort": values["cohort"]}
-        return _once(trial, values, "enroll", lambda: conduct.enroll(database(), **arguments))
-
     protocol = protocol_of(database(), trial)
     doses = {str(arm): f"{protocol.arms.label(arm)} ({arm} dose)" for arm in ARMS}
     by_dates = "Left empty, it is expansion for a patient on the chosen dose after it was chosen."
@@ -95,7 +60,9 @@ def enroll(trial: str) -> Answer:
     advice = (
         "For a patient who was randomized elsewhere, or who joins the chosen dose as expansion."
     )
-    return checked_form_page("Enroll without randomizing", form, check, confirm, advice)
+    intake = _Intake(trial, "enroll", form, ("arm", "cohort"), conduct.enroll)
+    title = "Enroll without randomizing"
+    return checked_form_page(title, form, intake.check, intake.confirm, advice)
 
 
 @route(f"{ON_PATIENT}/confirmation", Permission.SEE_PATIENTS)
@@ -137,31 +104,54 @@ def _fields(trial: str) -> list[Field]:
     ]
 
 
-def _shared(trial: str, values: Values) -> dict[str, Any]:
-    return {
-        "trial": trial,
-        "strata": under("stratum.", values),
-        **{name: values[name] for name in ("patient", "site", "date")},
-    }
+@dataclass(frozen=True)
+class _Intake:
+    """The check page sent again, by a double click or the back button, leads to the same page."""
+
+    trial: str
+    action: str
+    form: Form
+    own_boxes: tuple[str, ...]
+    take_in: Callable[..., Enrolled]
+
+    def check(self, values: Values, error: RoseError | None) -> Answer:
+        # A repeat is refused here: a newly typed form may be for a second person with a used ID.
+        found, is_final = (
+            check_intake(database(), **self._arguments(values)),
+            self.action == "randomize",
+        )
+        reused = hidden("reused", "yes" * found.id_was_used)
+        typed = {e.label: e.choices.get(values[e.name], values[e.name]) for e in self.form.fields}
+        return check_page(
+            f"Check before you {self.action}",
+            self.form,
+            Form(f"{self.action.capitalize()} this patient", [reused], is_grave=is_final),
+            error,
+            facts({label: value or None for label, value in typed.items()}),
+            warning_box([each.cause if _is_for_later(each) else each for each in found.warnings]),
+            "An allocation can never be changed or taken back." * is_final,
+        )
+
+    def confirm(self, values: Values) -> Answer:
+        try:
+            result = self.take_in(
+                database(), **self._arguments(values), may_reuse_id=bool(values["reused"])
+            )
+        except EntryError:
+            if not (repeat := _done_already(self.trial, values, self.action)):
+                raise
+            return repeat
+        onward = address("enrollment.confirmation", patient=result.patient)
+        return done("Saved.", onward, result.warnings)
+
+    def _arguments(self, values: Values) -> dict[str, Any]:
+        boxes = {name: values[name] for name in ("patient", "site", "date", *self.own_boxes)}
+        return {"trial": self.trial, "strata": under("stratum.", values), **boxes}
 
 
-def _summary(form: Form, values: Values) -> Facts:
-    return facts(
-        {e.label: e.choices.get(values[e.name], values[e.name]) or None for e in form.fields}
-    )
-
-
-def _once(trial: str, values: Values, action: str, take_in: Callable[[], Enrolled]) -> Answer:
-    """The same form sent again, by a double click or the back button, leads to the same page."""
-    try:
-        result = take_in()
-    except EntryError:
-        if not (repeat := _done_already(trial, values, action)):
-            raise
-        return repeat
-    return done(
-        "Saved.", address("enrollment.confirmation", patient=result.patient), result.warnings
-    )
+def _is_for_later(warning: Notice) -> bool:
+    """Whether its remedy is a correction, of what is not saved yet."""
+    return bool(warning.remedy and any(isinstance(each, Action) for each in warning.remedy.terms))
 
 
 def _done_already(trial: str, values: Values, action: str) -> Answer | None:

@@ -14,7 +14,7 @@ from rose_monitor.web.pages.trial import standing
 from rose_monitor.web.pages.worklist import work_blocks
 from rose_monitor.web.routing import address, database, person, route
 
-MOST_SHOWN = 25
+MOST_SHOWN, MOST_REPORTS = 25, 3
 
 
 @route("/", Permission.KEEP_ACCOUNT)
@@ -40,12 +40,16 @@ def _trial(trial: str) -> Iterator[Block]:
 
 def _to_read_or_sign(trial: str) -> Iterator[Block]:
     standing = [each for each in releases(database(), trial) if not each.superseded]
+    latest = [
+        next(e for e in standing if e.name == name)
+        for name in dict.fromkeys(e.name for e in standing)
+    ]
     links = [
         Link(
             f"{'Read' if each.signature else 'Read and sign'} the closed report: "
             f"{each.name.lower()}",
             address("releases.one", trial=trial, entry=each.entry),
         )
-        for each in standing[:1]
+        for each in latest[:MOST_REPORTS]
     ]
     yield Links(links, "list")

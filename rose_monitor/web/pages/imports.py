@@ -14,6 +14,7 @@ from rose_monitor.errors import EntryError, RoseError
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.upload import Outline, Upload
 from rose_monitor.files import MEGABYTE
+from rose_monitor.patients.revision import lists_responses
 from rose_monitor.store.database import Database
 from rose_monitor.web.blocks import Block, Field, Form, Link, Links
 from rose_monitor.web.forms import STEP, Answer, attempt, hidden, reason_field, refilled, typed
@@ -136,7 +137,8 @@ class _Steps:
             fields += hidden("seen", found.seen), hidden(STEP, "confirm")
             form = Form("Confirm the import", fields, second="Change something")
             blocks = result_blocks(self.file.name, would)
-            return _form_page("Check before you import", form, error, *blocks)
+            closed = lists_responses(would.changes)
+            return _form_page("Check before you import", form, error, *blocks, closed=closed)
 
         return Work(
             "Previewing the import",
@@ -156,7 +158,12 @@ class _Steps:
                 said = f"The trial holds all that is in {self.file.name}. Nothing more was stored."
                 return page("Already imported", said, Links(links_to(onward)))
             blocks = result_blocks(self.file.name, result)
-            return page("Imported", *blocks, Links(links_to(onward | RETRACT)))
+            return page(
+                "Imported",
+                *blocks,
+                Links(links_to(onward | RETRACT)),
+                closed=lists_responses(result.changes),
+            )
 
         given = {name: typed()[name].strip() for name in ("as_of", "seen", *_OF_THE_LAST_PAGE)}
         arguments = self.trial, self.file, self.options, given
@@ -164,10 +171,17 @@ class _Steps:
 
 
 def _form_page(
-    title: str, form: Form, error: RoseError | None, *before: Block, after: Block = None
+    title: str,
+    form: Form,
+    error: RoseError | None,
+    *before: Block,
+    after: Block = None,
+    closed: bool = False,
 ) -> Response:
     shown = replace(form, error=choices.in_boxes(error.notice) if error else None)
-    return page(title, *before, shown, after, status=status_of(error) if error else 200)
+    return page(
+        title, *before, shown, after, status=status_of(error) if error else 200, closed=closed
+    )
 
 
 def _outline(

@@ -100,7 +100,7 @@ def stratum_fields(protocol: Protocol, values: Values, *, optional: bool = False
             "select",
             value=values.get(name, ""),
             choices={each: each for each in levels},
-            optional=optional,
+            optional=optional and name not in values,
         )
         for name, levels in protocol.strata.items()
     ]

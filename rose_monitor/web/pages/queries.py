@@ -11,7 +11,7 @@ from rose_monitor.conduct.queries import query
 from rose_monitor.errors import NotFoundError
 from rose_monitor.store.queries import Query, Step
 from rose_monitor.web.blocks import Block, Field, Form, Heading, Link, Links
-from rose_monitor.web.forms import Answer, Values, form_page, hidden
+from rose_monitor.web.forms import Answer, Values, form_page, hidden, whole_number
 from rose_monitor.web.page import done, page
 from rose_monitor.web.routing import (
     IN_TRIAL,
@@ -61,7 +61,15 @@ def raise_one(trial: str, patient: str) -> Answer:
 def one(trial: str, patient: str, number: int) -> Answer:
     def submit(values: Values) -> Answer:
         step = cast(Step, values["step"])
-        query(database(), trial, patient, step, text=values["text"], number=number)
+        query(
+            database(),
+            trial,
+            patient,
+            step,
+            text=values["text"],
+            number=number,
+            seen=whole_number(values["seen"]),
+        )
         return done(f"The query is {step}.", address("patients.one"))
 
     file = patient_file(database(), trial, patient)
@@ -84,7 +92,7 @@ def one(trial: str, patient: str, number: int) -> Answer:
     back = Links([Link(f"Back to {file.patient.id}", address("patients.one"))], "list")
     return form_page(
         f"Query {number}: {file.patient.id}",
-        Form("Send", [choice, text]),
+        Form("Send", [choice, text, hidden("seen", len(found.remarks))]),
         submit,
         _thread(found),
         after=[back],

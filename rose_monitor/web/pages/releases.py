@@ -13,7 +13,7 @@ from rose_monitor.design.model import Progress
 from rose_monitor.errors import NotFoundError
 from rose_monitor.reports.document import Paragraph, facts
 from rose_monitor.store.database import Database
-from rose_monitor.web.blocks import Block, Field, Form, Heading, Link, Links
+from rose_monitor.web.blocks import Block, Field, Form, Heading, Link, Links, warning_box
 from rose_monitor.web.forms import Answer, Values, form_page, proof_fields, proof_of, signing_text
 from rose_monitor.web.page import done, links_to, page
 from rose_monitor.web.pages.looks import held_so_far, look_meant
@@ -38,7 +38,7 @@ def prepare(trial: str) -> Answer:
     def submit(values: Values) -> Answer:
         return Work("Making the report", _draft, (trial, *look_meant(values["which"])), made)
 
-    held = held_so_far(conduct.status(database(), trial))
+    held = held_so_far(status := conduct.status(database(), trial))
     choices = {
         which: f"{name}, cut-off {cutoff}" for which, (name, cutoff) in reversed(held.items())
     }
@@ -50,7 +50,13 @@ def prepare(trial: str) -> Answer:
         "Prepare it",
         [Field("which", "Which report", "choice", value=next(iter(choices)), choices=choices)],
     )
-    return form_page("Prepare a closed report", form, submit)
+    has_retracted_look = any(each.kind == "look" for each in status.retractions)
+    told = (
+        "Closed reports give the result of each retracted look, even one that was never released."
+    )
+    return form_page(
+        "Prepare a closed report", form, submit, warning_box([told] * has_retracted_look)
+    )
 
 
 @route(f"{CLOSED}/<int:entry>", Permission.SEE_RELEASED, form=True)

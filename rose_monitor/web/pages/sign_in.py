@@ -7,15 +7,14 @@ from werkzeug.wrappers import Response as AnyResponse
 
 from rose_monitor.conduct import sessions
 from rose_monitor.errors import EntryError
-from rose_monitor.grammar import sentence_case
-from rose_monitor.reports.document import Paragraph, facts
-from rose_monitor.web.blocks import Block, Field, Form, Heading, Link, Links
-from rose_monitor.web.forms import Answer, Values, form_page, hidden, is_secret, proof_of, typed
+from rose_monitor.reports.document import Paragraph
+from rose_monitor.web.blocks import Block, Field, Form, Link, Links
+from rose_monitor.web.forms import Answer, Values, form_page, hidden, proof_of, typed
 from rose_monitor.web.page import done, page
 from rose_monitor.web.routing import Public, address, anonymous_database, database, person, route
+from rose_monitor.web.unsaved import typed_blocks, unsaved
 
-KEPT, LONGEST_SHOWN = "kept.", 20_000
-_MACHINERY = re.compile(r"seen|step|next|username|(was|kept)\..*")
+KEPT = "kept."
 NEW_PASSWORD = [
     Field(
         "new_password",
@@ -95,7 +94,7 @@ def ask_first() -> AnyResponse:
     wanted = request.full_path.removesuffix("?")
     if request.method != "POST":
         return redirect(address("sign_in.login", next=wanted if wanted != "/" else None), 303)
-    kept = {KEPT + name: value for name, value in _unsaved().items()}
+    kept = {KEPT + name: value for name, value in unsaved().items()}
     advice = (
         "You were signed out, so that was not saved. What you typed is kept: sign in to send it."
     )
@@ -106,7 +105,7 @@ def unsent_page() -> Response:
     """The form did not come from this browser's present session, so it is only shown back."""
     advice = "That form was opened before you last signed in, or not from here. Open it again."
     is_own = "db" in g and request.headers.get("Sec-Fetch-Site", "same-origin") == "same-origin"
-    echo: list[Block] = _typed_blocks(_unsaved()) if is_own else []
+    echo: list[Block] = typed_blocks(unsaved()) if is_own else []
     return page(
         "Nothing was saved", advice, *echo, Links([Link("Go to the home page", "/")]), status=400
     )
@@ -132,24 +131,7 @@ def _send_again(target: str, kept: dict[str, str]) -> Response:
     sent = {name.removeprefix(KEPT): value for name, value in kept.items()}
     fields = [hidden(*each) for each in sent.items()]
     advice = "You are signed in again. What you typed has not been saved yet."
-    return page("Send your form", advice, *_typed_blocks(sent), Form("Send it now", fields, target))
-
-
-def _typed_blocks(sent: dict[str, str]) -> list[Block]:
-    shown = {
-        sentence_case(re.sub("[._]", " ", name)): value
-        for name, value in sent.items()
-        if 0 < len(value) <= LONGEST_SHOWN and not _MACHINERY.fullmatch(name)
-    }
-    return [Heading("What you had typed"), facts(shown)] if shown else []
-
-
-def _unsaved() -> dict[str, str]:
-    return {
-        name: value
-        for name, value in request.form.items()
-        if name != "csrf_token" and not is_secret(name)
-    }
+    return page("Send your form", advice, *typed_blocks(sent), Form("Send it now", fields, target))
 
 
 def _local(target: str) -> str:
