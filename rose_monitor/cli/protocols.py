@@ -9,7 +9,7 @@ from rose_monitor.cli import options
 from rose_monitor.cli.output import progress, show
 
 if TYPE_CHECKING:
-    from rose_monitor.conduct.registration import Registered
+    from rose_monitor.conduct.protocol_versions import Registered
 
 
 @options.command("init", "protocol.toml")

@@ -5,6 +5,7 @@ that entering an outcome stays quick. The names here are the documented ones; wh
 is imported from its own module. Each function declares what a signed-in person needs for it.
 """
 
+from rose_monitor.conduct.amending import amend
 from rose_monitor.conduct.decisions import decide
 from rose_monitor.conduct.demo import demo
 from rose_monitor.conduct.enrollment import enroll, randomize
@@ -14,7 +15,7 @@ from rose_monitor.conduct.importing import import_file
 from rose_monitor.conduct.looks import analyze
 from rose_monitor.conduct.monitoring import patients, status, trials
 from rose_monitor.conduct.people import add_user, disable_user, grant, reset_user, revoke, users
-from rose_monitor.conduct.registration import amend, init, preview, register
+from rose_monitor.conduct.registration import init, preview, register
 from rose_monitor.conduct.reporting import report
 from rose_monitor.conduct.retractions import retract
 from rose_monitor.conduct.upkeep import backup, restore, upgrade

@@ -1,65 +1,36 @@
-"""Starting, locking and amending a protocol."""
+"""Starting a protocol, and locking its first version."""
 
-from dataclasses import dataclass, fields, replace
-from functools import cache
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rose_monitor import clock
 from rose_monitor.access.people import Grant
 from rose_monitor.access.roles import Permission
-from rose_monitor.analysis.history import Amendment, relabelling_sentence, relabellings
-from rose_monitor.conduct.arguments import required_reason
 from rose_monitor.conduct.permission import needs
-from rose_monitor.conduct.transactions import current, prepared
+from rose_monitor.conduct.protocol_versions import (
+    Registered,
+    check_as_previewed,
+    check_dose_order,
+    dose_doubts,
+    locked,
+    read_file,
+    was_stored_by,
+)
 from rose_monitor.design.model import Progress, no_progress
-from rose_monitor.errors import ProtocolError, StaleError
+from rose_monitor.errors import ProtocolError
 from rose_monitor.files import PathLike, new_file
-from rose_monitor.grammar import named
-from rose_monitor.notices import Action, Notice, Remedy
-from rose_monitor.patients.measures import unreadable_measures
-from rose_monitor.patients.outcome import covers
+from rose_monitor.notices import Action, Remedy
 from rose_monitor.protocol.allocation import new_seed
-from rose_monitor.protocol.doses import are_swapped
-from rose_monitor.protocol.model import Arms, Protocol, fingerprint
 from rose_monitor.protocol.text import ProtocolFile
 from rose_monitor.resources import shipped_folder
-from rose_monitor.serializing import canonical, from_json
 from rose_monitor.store.accounts import save_grant
 from rose_monitor.store.database import Database
-from rose_monitor.store.reading import latest_source, load_protocols, trial_ids, trials_in
-from rose_monitor.store.records import ProtocolVersion, TrialRecord
+from rose_monitor.store.reading import load_protocols, trial_ids, trials_in
 from rose_monitor.store.writing import add_protocol, add_trial
 from rose_monitor.user_text import folded
 
 if TYPE_CHECKING:
     from rose_monitor.protocol.reader import Draft
-
-
-@dataclass(frozen=True)
-class Registered:
-    protocol: Protocol
-    version: int = 1
-    changed: tuple[str, ...] = ()
-    warnings: tuple[Notice, ...] = ()
-    is_repeat: bool = False
-    """The same request had been carried out already, so this one stored nothing."""
-
-    @property
-    def trial(self) -> str:
-        return self.protocol.trial.id
-
-    @property
-    def fingerprint(self) -> str:
-        return fingerprint(canonical(self.protocol))
-
-
-@dataclass(frozen=True)
-class Basis:
-    """The version that an amendment was written from."""
-
-    trial: str
-    version: int
 
 
 def init(file: PathLike = "protocol.toml", *, force: bool = False) -> Path:
@@ -71,7 +42,7 @@ def init(file: PathLike = "protocol.toml", *, force: bool = False) -> Path:
 
 def preview(file: ProtocolFile, *, progress: Progress = no_progress) -> Registered:
     """What `register` would lock. It needs no database."""
-    return _first_version(_read(file), progress)
+    return _first_version(read_file(file), progress)
 
 
 @needs(Permission.REGISTER)
@@ -79,7 +50,7 @@ def check_registration(
     db: Database, file: ProtocolFile, *, progress: Progress = no_progress
 ) -> Registered:
     """A `preview` that is refused, too, if the trial's ID is taken."""
-    draft = _read(file)
+    draft = read_file(file)
     with db.reading() as snapshot:
         if existing := _same_id(draft, trials_in(snapshot)):
             raise _taken(existing)
@@ -98,13 +69,13 @@ def register(
 
     With the fingerprint that was `previewed`, nothing else is locked, and asking twice is no error.
     """
-    draft = _read(file)
+    draft = read_file(file)
     new = _first_version(draft, progress)
-    _check_as_previewed(new, previewed)
+    check_as_previewed(new, previewed)
     with db.writing(create=True) as ledger:
         if existing := _same_id(draft, trial_ids(ledger.connection)):
             first = load_protocols(ledger.connection, existing).versions[0]
-            if previewed and _is_repeat(first, db, draft, previewed):
+            if previewed and was_stored_by(first, db, draft, previewed):
                 return replace(new, is_repeat=True)
             raise _taken(existing)
         add_trial(ledger, new.trial, new_seed())
@@ -114,68 +85,10 @@ def register(
     return new
 
 
-@needs(Permission.REGISTER)
-def amend(
-    db: Database,
-    file: ProtocolFile,
-    *,
-    reason: str,
-    dry_run: bool = False,
-    basis: Basis | None = None,
-    previewed: str | None = None,
-    progress: Progress = no_progress,
-) -> Registered:
-    """Add a protocol version, which governs the looks that are not yet held.
-
-    With a `basis`, it is refused unless that is the version in force. `previewed` is `register`'s.
-    """
-    draft, reason = _read(file), required_reason(reason)
-    if basis and draft.trial.id != basis.trial:
-        raise ProtocolError(
-            f"{file} is for trial {draft.trial.id}, and this is {basis.trial}.",
-            "An amendment cannot change the id in [trial].",
-            field="trial.id",
-        )
-    db = db.permitted(Permission.AMEND, draft.trial.id)
-    lock = cache(lambda previous: _lock(draft, from_json(Protocol, previous), progress))
-
-    def prepare(record: TrialRecord) -> tuple[TrialRecord, Registered]:
-        if basis and basis.version != len(record.versions):
-            for later in record.versions[basis.version :]:
-                if later.amendment and _is_repeat(later, db, draft, previewed, reason):
-                    done = Registered(later.protocol, later.version, later.amendment.changed)
-                    return record, replace(done, is_repeat=True)
-            raise _overtaken(record.versions[-1])
-        # The search depends on the last version alone, so new entries do not repeat it.
-        new = _amended(record, lock(canonical(record.protocol)), draft, file)
-        _check_as_previewed(new, previewed)
-        return record, new
-
-    if dry_run:
-        return prepare(current(db, draft.trial.id))[1]
-    with prepared(db, draft.trial.id, prepare) as (ledger, (record, new)):
-        if not new.is_repeat:
-            amendment = Amendment(
-                new.version, clock.today(), new.changed, bool(record.every_look_version)
-            )
-            amends = record.versions[-1], amendment, reason
-            add_protocol(ledger, new.protocol, draft.block_sizes, draft.source, amends)
-    return new
-
-
-@needs(Permission.AMEND)
-def protocol_source(db: Database, trial: str) -> tuple[Basis, str]:
-    """The version in force and its file, to start an amendment from. Closed: it has block sizes."""
-    with db.writing() as ledger:
-        found = load_protocols(ledger.connection, trial)
-        ledger.log_closed_access(found.id, "amend", "the protocol file")
-        return Basis(found.id, len(found.versions)), latest_source(ledger.connection, found.id)
-
-
 def _first_version(draft: "Draft", progress: Progress) -> Registered:
-    _check_order(draft.arms)
-    protocol = _lock(draft, None, progress)
-    return Registered(protocol, warnings=draft.warnings + _doubts(protocol.arms))
+    check_dose_order(draft.arms)
+    protocol = locked(draft, None, progress)
+    return Registered(protocol, warnings=draft.warnings + dose_doubts(protocol.arms))
 
 
 def _same_id(draft: "Draft", trials: list[str]) -> str | None:
@@ -187,149 +100,3 @@ def _taken(trial: str) -> ProtocolError:
         f"Trial {trial} is already registered.",
         Remedy("Change it with {}, or give this one another ID.", Action("amend")),
     )
-
-
-def _overtaken(latest: ProtocolVersion) -> StaleError:
-    return StaleError(
-        f"The protocol was amended meanwhile, to version {latest.version} by {latest.stamp.user}, "
-        "so this amendment was not made.",
-        "Bring into your file whatever of that version should stay.",
-    )
-
-
-def _check_as_previewed(new: Registered, previewed: str | None) -> None:
-    if previewed not in (None, new.fingerprint):
-        raise StaleError(
-            "That is not what was previewed, so nothing was locked.", "Check it again."
-        )
-
-
-def _is_repeat(
-    stored: ProtocolVersion,
-    db: Database,
-    draft: "Draft",
-    previewed: str | None,
-    reason: str | None = None,
-) -> bool:
-    """Whether this very request, by this user, is what stored that version."""
-    done = stored.stamp.user, stored.fingerprint, stored.block_sizes, stored.stamp.reason
-    return done == (db.user, previewed, draft.block_sizes, reason)
-
-
-def _amended(
-    record: TrialRecord, protocol: Protocol, draft: "Draft", file: ProtocolFile
-) -> Registered:
-    last = len(record.versions)
-    if not (changed := _changed_tables(record, protocol, draft.block_sizes)):
-        raise ProtocolError(f"{file} says the same as version {last}.", "Edit it first.")
-    _check_data_keep_their_meaning(record, protocol)
-    if "arms" in changed:  # A trial that is under way with swapped labels can amend the rest.
-        _check_order(protocol.arms)
-    warnings = (
-        *_doubts(protocol.arms),
-        *_renamed(record, protocol),
-        *_toxicity_source(record, protocol),
-        *_looks_past(record, protocol),
-    )
-    return Registered(protocol, last + 1, changed, draft.warnings + warnings)
-
-
-def _check_order(arms: Arms) -> None:
-    if are_swapped(arms.low, arms.high):
-        raise ProtocolError(
-            f"The doses seem swapped: low is {arms.low}, which is more than high, {arms.high}.",
-            "Exchange them in [arms].",
-            field="arms.low",
-        )
-
-
-def _doubts(arms: Arms) -> tuple[Notice, ...]:
-    cause = f"The low dose, {arms.low}, seems higher than the high dose."
-    return (Notice(cause, "Check [arms].", field="arms.low"),) if arms.seem_swapped else ()
-
-
-def _toxicity_source(record: TrialRecord, new: Protocol) -> list[Notice]:
-    if not record.patients or new.event_rule == record.protocol.event_rule:
-        return []
-    source = (
-        "derived from adverse events by the new rule" if new.event_rule else "only what is entered"
-    )
-    return [
-        Notice(
-            f"From now on every patient's toxicity is {source}, those already enrolled included."
-        )
-    ]
-
-
-def _renamed(record: TrialRecord, new: Protocol) -> list[Notice]:
-    changes = (
-        relabellings([each.protocol for each in record.versions], new) if record.patients else ()
-    )
-    pooling = "Looks count them together with later patients, and the reports say so."
-    return [Notice(f"{relabelling_sentence(change)} {pooling}") for change in changes]
-
-
-def _read(file: ProtocolFile) -> "Draft":
-    from rose_monitor.protocol.reader import read_draft
-
-    return read_draft(file)
-
-
-def _lock(draft: "Draft", previous: Protocol | None, progress: Progress) -> Protocol:
-    from rose_monitor.protocol.locking import lock_protocol
-
-    return lock_protocol(draft, previous, progress)
-
-
-def _changed_tables(
-    record: TrialRecord, new: Protocol, block_sizes: tuple[int, ...]
-) -> tuple[str, ...]:
-    changed = [
-        "randomization" if field.name == "strata" else field.name
-        for field in fields(Protocol)
-        if _as_typed(getattr(new, field.name)) != _as_typed(getattr(record.protocol, field.name))
-    ]
-    if block_sizes != record.versions[-1].block_sizes and "randomization" not in changed:
-        changed.append("randomization")
-    return tuple(changed)
-
-
-def _as_typed(table: object) -> object:
-    """Without the numbers that were computed from it."""
-    return getattr(table, "plan", table)
-
-
-def _looks_past(record: TrialRecord, new: Protocol) -> tuple[Notice, ...]:
-    if record.look(None):
-        return (Notice("The final look has been held, so this version governs no look."),)
-    last = record.last_interim
-    if new.design.interims[:last] == record.protocol.design.interims[:last]:
-        return ()
-    coming = f"interim {last + 1}" if last < len(new.design.interims) else "final look"
-    return (
-        Notice(
-            f"Interim {last} has been held and keeps its number, so this version's interims up "
-            f"to that one will not be held. The next look is its {coming}."
-        ),
-    )
-
-
-def _check_data_keep_their_meaning(record: TrialRecord, new: Protocol) -> None:
-    old = record.protocol.arms
-    swapped = folded(new.arms.low) == folded(old.high) or folded(new.arms.high) == folded(old.low)
-    if swapped and record.patients:
-        raise ProtocolError(
-            "The amendment moves a dose's label to the other arm, which would mislabel the "
-            "patients already enrolled.",
-            "Register a new trial for a new pair of doses.",
-        )
-    if lost := unreadable_measures(new, record.patients):
-        raise ProtocolError(
-            f"The amendment drops or changes a measure that has values: {named(lost)}.",
-            "Keep its ID, its kind and the levels in use.",
-        )
-    if not covers(new.endpoint, record.patients):
-        raise ProtocolError(
-            "The amendment drops or respells a response category that is in use.",
-            "Keep every category in responses or non_responses.",
-        )

@@ -16,7 +16,7 @@ from click.testing import CliRunner
 
 from rose_monitor import conduct
 from rose_monitor.cli import main
-from rose_monitor.conduct.registration import protocol_source
+from rose_monitor.conduct.amending import protocol_source
 from rose_monitor.design.inputs import make_plan, make_request
 from rose_monitor.design.model import no_progress
 from rose_monitor.errors import ProtocolError, StaleError

@@ -5,8 +5,8 @@ from dataclasses import replace
 from flask import Response, request
 
 from rose_monitor.access.roles import Permission
+from rose_monitor.conduct.amending import Basis, protocol_source
 from rose_monitor.conduct.arguments import required_reason
-from rose_monitor.conduct.registration import Basis, protocol_source
 from rose_monitor.errors import RoseError, StaleError
 from rose_monitor.protocol.arguments import arguments_of
 from rose_monitor.protocol.text import ProtocolText

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, field, replace
 
-from rose_monitor.conduct import registration
-from rose_monitor.conduct.registration import Basis, Registered
+from rose_monitor.conduct import amending, registration
+from rose_monitor.conduct.amending import Basis
+from rose_monitor.conduct.protocol_versions import Registered
 from rose_monitor.design.model import Progress
 from rose_monitor.protocol.stopping import stopping_chances
 from rose_monitor.protocol.text import ProtocolText
@@ -38,8 +39,8 @@ def check_amendment(
     db: Database, progress: Progress, file: ProtocolText, basis: Basis, reason: str
 ) -> Version:
     # Read first: the dry run then shows that this is still the version in force.
-    _, in_force = registration.protocol_source(db, basis.trial)
-    new = registration.amend(db, file, reason=reason, dry_run=True, basis=basis, progress=progress)
+    _, in_force = amending.protocol_source(db, basis.trial)
+    new = amending.amend(db, file, reason=reason, dry_run=True, basis=basis, progress=progress)
     return replace(_reviewed(new, progress), changed_lines=changed_lines(in_force, file.source))
 
 
@@ -47,9 +48,7 @@ def amend(
     db: Database, progress: Progress, file: ProtocolText, basis: Basis, reason: str, previewed: str
 ) -> Version:
     return _version(
-        registration.amend(
-            db, file, reason=reason, basis=basis, previewed=previewed, progress=progress
-        )
+        amending.amend(db, file, reason=reason, basis=basis, previewed=previewed, progress=progress)
     )
 
 
