@@ -31,7 +31,7 @@ def look_deviations(protocol: Protocol, data: LookData, people: Population) -> I
     if not data.interim or any(people.shortfall(planned)):
         yield from _pending_deviations(protocol, data, people)
     for name in data.retracted:
-        yield _open("retracted", f"Before this look, the {name} was held and then retracted.")
+        yield _open("retracted", f"An earlier {name} was held and then retracted.")
     if data.redo_reasons:
         yield _open("redone", f"The look was done again; this is version {data.version} of it.")
     if data.reason:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from rose_monitor import clock
 from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.cohorts import cohort_of
+from rose_monitor.analysis.history import Decision, stopping_decision
 from rose_monitor.conduct.changing import find_patient
 from rose_monitor.conduct.exporting import AuditEntry, audit_entry
 from rose_monitor.conduct.permission import needs, reach
@@ -139,3 +140,11 @@ def worklist(db: Database, trial: str) -> Worklist:
             if each.state != "closed" and each.patient_number in own
         ),
     )
+
+
+@needs(Permission.SEE_PATIENTS)
+def stopped_by(db: Database, trial: str) -> Decision | None:
+    """The decision that has stopped randomization, if one has. It is open."""
+    with db.connected() as connection:
+        found = load_protocols(connection, trial)
+        return stopping_decision(in_effect(load_outline(connection, found.id).decisions))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from rose_monitor.exchange.cells import shortened
 from rose_monitor.grammar import count
@@ -55,3 +56,6 @@ class Preview:
     needs_reason: bool
     seen: str
     """Stands for just these changes, when they are confirmed."""
+    new_entries: int
+    first_new_entries: tuple[dict[str, Any], ...]
+    """As the audit trail would give them. They hold only what the file says."""

@@ -1,5 +1,6 @@
 """Importing a file: all of it, or none."""
 
+import json
 from pathlib import Path
 
 from rose_monitor import clock
@@ -26,6 +27,8 @@ from rose_monitor.store.imports import RecordedImport, add_import, standing_impo
 from rose_monitor.store.ledger import Ledger
 from rose_monitor.store.reading import find_trial, load_protocols
 from rose_monitor.store.snapshot import Snapshot
+
+MOST_PREVIEWED = 100
 
 
 @needs(Permission.IMPORT)
@@ -82,10 +85,13 @@ def preview_import(
         log_closed_access(
             db, work.record.id, "patients", "stored responses, in an import's preview"
         )
+    new = [e.entry["new_value"] for e in work.drafts if e.entry["old_value"] is None]
     return Preview(
         _result(work, departures, options, dry_run=True, is_explained=True),
         needs_reason=bool(work.plan.edits and (departures or work.plan.changes)),
         seen=work.digest(departures),
+        new_entries=len(new),
+        first_new_entries=tuple(map(json.loads, new[:MOST_PREVIEWED])),
     )
 
 

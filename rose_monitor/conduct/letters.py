@@ -13,6 +13,7 @@ from rose_monitor.store.ledger import open_event
 @needs(Permission.SEE_OPEN)
 def letter(db: Database, trial: str, entry: int) -> bytes:
     """The PDF for the standing decision that this audit entry recorded. Open."""
+    from rose_monitor.conduct.report_views import provenance
     from rose_monitor.reports.letter import decision_letter
     from rose_monitor.reports.rendering.pages import to_pdf
 
@@ -20,13 +21,14 @@ def letter(db: Database, trial: str, entry: int) -> bytes:
     made = next((each for each in record.standing_decisions if each.stamp.entry == entry), None)
     if made is None:
         raise NotFoundError("No such decision stands.")
-    in_force = [each.protocol for each in record.versions if each.stamp.entry < entry][-1]
+    in_force = [each for each in record.versions if each.stamp.entry < entry][-1]
     look = None
     if made.look:
         look = f"{record.name_of_look(made.look.interim)}, at cut-off {made.look.cutoff}"
     signatures = [each.shown("this decision") for each in record.signatures if each.target == entry]
+    source = provenance(db.user, record, in_force)
     content, _ = to_pdf(
-        decision_letter(in_force, made.decision, look, signatures, record.head), "a4"
+        decision_letter(in_force.protocol, made.decision, look, signatures, source), "a4"
     )
     with db.writing() as ledger:
         written = {"sha256": hashlib.sha256(content).hexdigest()}

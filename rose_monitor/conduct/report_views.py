@@ -21,7 +21,7 @@ from rose_monitor.reports.views import (
     Provenance,
     VersionNote,
 )
-from rose_monitor.store.records import Frozen, RecordedDecision, TrialRecord
+from rose_monitor.store.records import Frozen, ProtocolVersion, RecordedDecision, TrialRecord
 from rose_monitor.version import __version__
 
 
@@ -48,15 +48,19 @@ def view_today(
         looks=status.looks,
         updates=status.updates,
         decisions=tuple(_decision_note(record, each) for each in record.recorded_decisions),
-        provenance=Provenance(
-            protocol_version=len(record.versions),
-            fingerprint=record.versions[-1].fingerprint,
-            audit_head=record.head,
-            software=__version__,
-            made=f"by {user} at {clock.timestamp()}",
-        ),
+        provenance=provenance(user, record, record.versions[-1]),
         signatures=_signatures(record),
         withholds_pending=any(sees.withholds_pending(each.protocol) for each in record.versions),
+    )
+
+
+def provenance(user: str, record: TrialRecord, governing: ProtocolVersion) -> Provenance:
+    return Provenance(
+        protocol_version=governing.version,
+        fingerprint=governing.fingerprint,
+        audit_head=record.head,
+        software=__version__,
+        made=f"by {user} at {clock.timestamp()}",
     )
 
 

@@ -6,12 +6,14 @@ from rose_monitor.access.people import Signed
 from rose_monitor.analysis.history import Decision
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.reports.document import Document, Paragraph, Section, facts
+from rose_monitor.reports.sections import checking_section
+from rose_monitor.reports.views import Provenance
 from rose_monitor.wording.decisions import decision_sentence
 from rose_monitor.wording.people import signatures_table
 
 SCOPE = (
-    "This letter is for the sponsor's and the investigators' files. It has no results, and the "
-    "board's reasons stay closed until the trial is unblinded."
+    "This letter is for the sponsor's and the investigators' files. It has no results, and none "
+    "of the board's reasons."
 )
 
 
@@ -20,7 +22,7 @@ def decision_letter(
     made: Decision,
     look: str | None,
     signatures: Sequence[Signed],
-    audit_head: str,
+    source: Provenance,
 ) -> Document:
     occasion = f"The decision was made on the {look}." if look else "No look had been held."
     effect = (
@@ -39,6 +41,8 @@ def decision_letter(
         closed=False,
         front=[
             Paragraph(decision_sentence(protocol, made), "headline"),
+            Paragraph(f"{occasion} {effect}"),
+            Paragraph(SCOPE, "caveat"),
             facts(
                 {
                     "Sponsor": protocol.trial.sponsor,
@@ -46,11 +50,9 @@ def decision_letter(
                     "Registry ID": protocol.trial.registry_id,
                 }
             ),
-            Paragraph(f"{occasion} {effect}"),
-            Paragraph(SCOPE, "caveat"),
         ],
         sections=[
             Section("Signatures", [signatures_table(signatures) or unsigned]),
-            Section("For checking", [facts({"Audit head": audit_head}, "hashes")]),
+            checking_section(source, "Letter made"),
         ],
     )

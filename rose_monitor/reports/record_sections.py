@@ -8,7 +8,7 @@ from rose_monitor.grammar import sentence_case
 from rose_monitor.reports import sections
 from rose_monitor.reports.document import Paragraph, Section, prose
 from rose_monitor.reports.synopsis import open_topics, synopsis
-from rose_monitor.reports.views import ClosedView
+from rose_monitor.reports.views import ClosedNotes, ClosedView
 from rose_monitor.wording import look as look_text
 from rose_monitor.wording.decisions import SHORT
 from rose_monitor.wording.durability import followed_curves
@@ -31,7 +31,7 @@ def record_sections(
     return [
         sections.accrual(shared),
         sections.completeness(shared),
-        sections.deviations(shared, view.notes, waived),
+        sections.deviations(shared, _with_earlier_looks(view), waived),
         Section(
             "Looks and decisions",
             [
@@ -47,6 +47,17 @@ def record_sections(
         Section("Methods", [*map(Paragraph, (*methods, INTERVALS))]),
         Section("Patient listing", [prose(listing)]),
     ]
+
+
+def _with_earlier_looks(view: ClosedView) -> ClosedNotes:
+    earlier = (
+        f"The {name} was held off plan, with {look.low.analysed} analysed on the low dose "
+        f"({look.low.planned} planned) and {look.high.analysed} on the high ({look.high.planned} "
+        "planned)."
+        for name, look in view.earlier
+        if not look.on_plan
+    )
+    return replace(view.notes, deviations=(*view.notes.deviations, *earlier))
 
 
 def _looks(looks: Sequence[tuple[str, Analysis]]) -> Table | None:

@@ -7,7 +7,7 @@ from rose_monitor.notices import Action, Input, command_line
 from rose_monitor.reports.charts.accrual import accrual_chart
 from rose_monitor.reports.document import Block, Figure, Items, Paragraph, Section, facts
 from rose_monitor.reports.synopsis import synopsis
-from rose_monitor.reports.views import ClosedNotes, DecisionNote, OpenView
+from rose_monitor.reports.views import ClosedNotes, DecisionNote, OpenView, Provenance
 from rose_monitor.wording.decisions import SHORT
 from rose_monitor.wording.figures import share
 from rose_monitor.wording.look import retracted_table
@@ -121,7 +121,12 @@ def pooled_sections(view: OpenView, closed: ClosedNotes | None = None) -> list[S
 
 
 def for_checking(view: OpenView, figures: Mapping[str, str] | None = None) -> Section:
-    source = view.provenance
+    return checking_section(view.provenance, "Report made", figures)
+
+
+def checking_section(
+    source: Provenance, made: str, figures: Mapping[str, str] | None = None
+) -> Section:
     details = {
         **(figures or {}),
         "Protocol version": source.protocol_version,
@@ -129,12 +134,12 @@ def for_checking(view: OpenView, figures: Mapping[str, str] | None = None) -> Se
         "Data hash": source.data_hash,
         "Audit head": source.audit_head,
         "Look held": source.held,
-        "Report made": f"{source.made}, with rose-monitor {source.software}",
+        made: f"{source.made}, with rose-monitor {source.software}",
     }
     command = command_line(Action("verify", Input("head")))
     advice = (
-        f"These codes tie the report to the trial's record. Run {command} with the audit head to "
-        "check that nothing in the record has since been altered."
+        f"These codes tie this document to the trial's record. Run {command} with the audit head "
+        "to check that nothing in the record has since been altered."
     )
     if source.audit_head is None:
         advice = "This report is of simulated patients. Only its protocol is the trial's own."

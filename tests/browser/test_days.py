@@ -4,11 +4,12 @@ import re
 
 import pyotp
 import pytest
-from playwright.sync_api import Error as BrowserError
+from playwright.sync_api import expect
 
 from rose_monitor import conduct
 from rose_monitor.conduct.queries import query
 from rose_monitor.conduct.transactions import current
+from tests.support.browsing import PATIENCE_MS
 from tests.support.protocols import MEASURES, TOXICITY
 from tests.support.serving import serving
 from tests.support.web import PASSWORD, STAFF, hire
@@ -56,11 +57,7 @@ def test_a_coordinators_day(as_, trial):
     dose = re.search(r"The dose for A2 is \d+ mg", me.press("Randomize this patient").text)[0]
     me.page.reload()
     me.sees(dose)
-    with pytest.raises(BrowserError, match="ERR_CACHE_MISS"):  # It asks before it sends again.
-        me.page.go_back()
-    me.page.get_by_text("ERR_CACHE_MISS").wait_for()
-    me.page.reload()
-    me.sees("A2 is already enrolled")
+    me.go_back_and_send_again().sees("A2 is already enrolled")
     me.go("/trials/T/patients").follow("A2")
     me.follow("Add an assessment").send(
         "Save the assessment",
@@ -128,7 +125,7 @@ def test_a_double_click_allocates_once(as_, trial):
         as_("leeds").follow("Randomize").send("Continue", {"Patient ID": "A2", "Stratum ecog": "0"})
     )
     me.page.get_by_role("button", name="Randomize this patient").dblclick(delay=5)
-    me.page.wait_for_url("**/confirmation")
+    expect(me.page.get_by_text("Print this page")).to_be_visible(timeout=PATIENCE_MS)
     me.sees(f"The dose for A2 is {trial.patients(closed=True)[-1].dose}")
     assert sum(each.action == "randomize" for each in trial.audit()) == 2  # Allocated and enrolled.
 

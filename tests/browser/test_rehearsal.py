@@ -174,10 +174,10 @@ class Rehearsal:
 
     def expand(self):
         me = self.as_("york").follow("Randomize")
-        me.send("Continue", {"Patient ID": "E01", "Date of enrollment": "2025-10-20"})
-        me.sees("There is a problem").follow("Patients", "Enroll without randomizing")
+        me.sees("Randomization is stopped").follow("Enroll without randomizing")
         joins = {"Patient ID": "E01", "Date of enrollment": "2025-10-20", "Dose": "960 mg"}
-        me.send("Continue", joins).press("Enroll this patient").sees("E01 is 960 mg")
+        me.send("Continue", joins).sees("Counted as expansion")
+        me.press("Enroll this patient").sees("E01 is 960 mg")
 
     def release_an_update(self):
         me = self.as_("stats").follow("Looks", "Hold an update")

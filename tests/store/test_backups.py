@@ -12,6 +12,7 @@ from rose_monitor import Database, RoseError, conduct
 from rose_monitor.conduct import upkeep
 from rose_monitor.store import archive
 from rose_monitor.store.ledger import Ledger
+from rose_monitor.store.tables import audit_entries
 from tests.support.outside import drop_triggers, finish, sql, start_rose
 
 RELEASED = Path(__file__).parents[1] / "released" / "0.1.0"
@@ -145,6 +146,8 @@ def test_an_upgrades_backup_has_what_came_in_while_it_was_proved(old, monkeypatc
         with Database("old.db", longest_wait=0).transaction(write=True) as (connection, _):
             ledger = Ledger(connection, "an older release")
             ledger.log_closed_access(None, "backup")
+            for entry in ledger._unwritten[audit_entries]:
+                del entry["authenticated"]  # That release has no such column.
             ledger.flush()
         return plain(*arguments)
 

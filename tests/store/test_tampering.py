@@ -2,17 +2,19 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from sqlalchemy.exc import DBAPIError
 
-from rose_monitor import conduct
+from rose_monitor import Database, conduct
 from rose_monitor.analysis import look
 from rose_monitor.errors import RecordAlteredError
 from rose_monitor.store.snapshot import AUDITED_TABLES
 from tests.support.outside import drop_triggers, sql
 from tests.support.protocols import protocol_text
 
+WITH_ROWS_IN_EVERY_TABLE = Path(__file__).parents[1] / "released" / "0.2.0" / "rose.backup"
 LAST = "(SELECT max(entry) FROM assessments)"
 TAMPERING = {
     "outcome": (
@@ -48,8 +50,9 @@ TAMPERING = {
 }
 
 
-def test_triggers_refuse_every_change(full_trial, backend):
-    head = full_trial.head()
+def test_triggers_refuse_every_change(new_location, backend):
+    db = Database(location := new_location(backend))
+    head = conduct.restore(db, WITH_ROWS_IN_EVERY_TABLE).head
     for table in AUDITED_TABLES:
         name = table.name
         wholesale = (
@@ -63,8 +66,8 @@ def test_triggers_refuse_every_change(full_trial, backend):
             wholesale,
         ):
             with pytest.raises(DBAPIError, match="append-only"):
-                sql(full_trial.location, statement)
-    assert full_trial.head() == head
+                sql(location, statement)
+    assert conduct.verify(db).head == head
 
 
 @pytest.mark.parametrize("change", TAMPERING)

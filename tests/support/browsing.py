@@ -5,22 +5,26 @@ Set SCREENSHOTS to a folder to get a picture of each, at desktop and phone width
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import Error as BrowserError
 from pypdf import PdfReader
 
 from tests.support.trial import text_of
 from tests.support.web import PASSWORD
 
 DESKTOP, PHONE = {"width": 1200, "height": 800}, {"width": 375, "height": 740}
+PATIENCE_MS = 180_000
 _audited = set()
 
 
 class Browsing:
     def __init__(self, browser, address, javascript):
         context = browser.new_context(java_script_enabled=javascript, viewport=DESKTOP)
-        context.set_default_timeout(180_000)
+        context.set_default_timeout(PATIENCE_MS)
         self.page, self.address, self.javascript = context.new_page(), address, javascript
         self.blocked, self.name = [], "nobody"
         self.page.on("console", lambda message: self.blocked.append(message.text))
@@ -65,6 +69,17 @@ class Browsing:
 
     def send(self, button, answers):
         return self.fill(answers).press(button)
+
+    def go_back_and_send_again(self):
+        """Chromium first shows a page of its own, and says nothing when that is ready."""
+        with pytest.raises(BrowserError, match="ERR_CACHE_MISS"):
+            self.page.go_back()
+        for _ in range(100):
+            self.page.wait_for_timeout(300)
+            with suppress(BrowserError):
+                self.page.reload()
+                break
+        return self._arrived()
 
     def download(self, link):
         """The text of a PDF, and its bytes."""

@@ -40,6 +40,7 @@ def test_a_file_with_no_known_header_is_mapped_previewed_and_imported_once(site,
     assert "arm:2=VALUE under “What values mean”" in refused.text
     preview = refused.send("Preview", value="arm:1=low\r\narm:2=high")
     assert "2 patients added" in preview.text
+    assert "measure age, value 61" in preview.text.partition("New entries")[2]
     assert imports(site) == []
     titles = [preview.send(CONFIRM, save_as="Weekly").title for _ in range(2)]
     assert (titles, imports(site)) == (["Imported", "Already imported"], ["week 1.csv"])

@@ -80,3 +80,13 @@ def test_a_preview_that_gives_stored_responses_is_closed_and_logged(site, respon
     preview = manager.get("/trials/T/import").send("Upload", file=file).send("Preview")
     is_logged = "an import's preview" in manager.get("/trials/T/closed-access").text
     assert (preview.is_closed, is_logged) == (is_closed, is_closed)
+
+
+def test_sites_are_told_that_randomization_has_stopped(site):
+    leeds = site.as_("leeds")
+    old_form = leeds.get(RANDOMIZE)
+    site.trial.decide("select-low", reason="Closed grounds", date="2025-02-01")
+    for page in map(leeds.get, ("/", RANDOMIZE, ENROLL)):
+        assert "decided on 2025-02-01 to select the low dose" in page.text
+        assert "Closed grounds" not in page.html
+    assert "Only the board" in old_form.send("Continue", patient="N", stratum__ecog="0").text

@@ -89,7 +89,9 @@ def _check_patients(header: Header, chosen: Mapping[str, int]) -> None:
     if "patient" in chosen and len(chosen) > 1:
         return
     remedy = Remedy(
-        "Name them with {}, such as {}.", Input("map", "FIELD=COLUMN"), Input("map", "arm=COLUMN")
+        "Name them with {}, such as {}.",
+        Input("map", "FIELD=COLUMN"),
+        Input("map", "response=COLUMN"),
     )
     if lists_events(header):
         remedy = Remedy("If each row is an adverse event, give {}.", Input("adverse_events"))

@@ -172,7 +172,7 @@ def letter(trial: str, entry: int) -> Answer:
         "Making the letter",
         _letter,
         (trial, entry),
-        lambda pdf: pdf_download(pdf, f"{trial} decision"),
+        lambda pdf: pdf_download(pdf, f"{trial} decision {entry}"),
     )
 
 

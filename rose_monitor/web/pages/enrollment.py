@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from flask import Response
+from flask import Response, request
 
 from rose_monitor import clock, conduct
 from rose_monitor.access.roles import Permission
@@ -28,6 +28,7 @@ from rose_monitor.web.forms import (
 )
 from rose_monitor.web.page import done, links_to, page
 from rose_monitor.web.pages.patient_forms import COHORT_NAMES, site_field, stratum_fields, under
+from rose_monitor.web.pages.worklist import stopped_notice
 from rose_monitor.web.routing import IN_TRIAL, ON_PATIENT, address, database, person, route
 from rose_monitor.wording.people import time_text
 
@@ -36,6 +37,9 @@ ENTER = Permission.ENTER_DATA
 
 @route(f"{IN_TRIAL}/randomize", ENTER, form=True)
 def randomize(trial: str) -> Answer:
+    if request.method == "GET" and (stopped := stopped_notice(trial)):
+        expand = links_to({"enrollment.enroll": "Enroll without randomizing"})
+        return page("Randomize a patient", stopped, Links(expand))
     protocol = protocol_of(database(), trial)
     past_plan = reason_field(
         "Needed only once the trial has its planned number of patients.", optional=True
@@ -62,7 +66,9 @@ def enroll(trial: str) -> Answer:
     )
     intake = _Intake(trial, "enroll", form, ("arm", "cohort"), conduct.enroll)
     title = "Enroll without randomizing"
-    return checked_form_page(title, form, intake.check, intake.confirm, advice)
+    return checked_form_page(
+        title, form, intake.check, intake.confirm, stopped_notice(trial), advice
+    )
 
 
 @route(f"{ON_PATIENT}/confirmation", Permission.SEE_PATIENTS)

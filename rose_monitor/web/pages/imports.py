@@ -22,7 +22,7 @@ from rose_monitor.web.limits import LARGEST_UPLOAD
 from rose_monitor.web.page import links_to, page, status_of
 from rose_monitor.web.pages import imports_options as choices
 from rose_monitor.web.pages.imports_carrying import carried, carrying, uploaded
-from rose_monitor.web.pages.imports_results import result_blocks
+from rose_monitor.web.pages.imports_results import new_entries_table, result_blocks
 from rose_monitor.web.pages.retracting import retraction_form
 from rose_monitor.web.routing import IN_TRIAL, address, database, route
 from rose_monitor.web.work import Work
@@ -136,7 +136,7 @@ class _Steps:
             fields += (replace(each, value=values[each.name]) for each in (why, name))
             fields += hidden("seen", found.seen), hidden(STEP, "confirm")
             form = Form("Confirm the import", fields, second="Change something")
-            blocks = result_blocks(self.file.name, would)
+            blocks = [*result_blocks(self.file.name, would), new_entries_table(found)]
             closed = lists_responses(would.changes)
             return _form_page("Check before you import", form, error, *blocks, closed=closed)
 

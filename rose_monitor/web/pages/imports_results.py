@@ -1,10 +1,11 @@
 """What an import would do, or did, as a page's blocks. Nothing in them is by arm."""
 
-from rose_monitor.conduct.imported import Imported
+from rose_monitor.conduct.imported import Imported, Preview
 from rose_monitor.grammar import count
 from rose_monitor.reports.document import Paragraph
 from rose_monitor.web.blocks import Block, warning_box
 from rose_monitor.web.pages.imports_options import in_boxes, label_of
+from rose_monitor.wording.audit import change_text
 from rose_monitor.wording.table import Table
 
 MOST_CHANGES = 500
@@ -40,3 +41,13 @@ def _changes(result: Imported) -> Table | None:
     more = len(result.changes) - len(rows)
     header, note = ("Patient", "Field", "Stored", "In the file", "As a"), f"And {more} more."
     return Table("Changes to stored values", header, rows, note * bool(more), 5) if rows else None
+
+
+def new_entries_table(found: Preview) -> Table | None:
+    rows: list[tuple[str, ...]] = [
+        (str(each.get("patient", "")), change_text(None, each, omit="patient"))
+        for each in found.first_new_entries
+    ]
+    more = found.new_entries - len(rows)
+    note = f"And {more} more." * bool(more)
+    return Table("New entries", ("Patient", "Entry"), rows, note, 2) if rows else None

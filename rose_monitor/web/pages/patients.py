@@ -99,13 +99,17 @@ def one(trial: str, patient: str) -> Response:
     )
 
 
+def _correcting(what: str) -> str:
+    return "Correct its details" if what == "Randomization" else f"Correct this {what.lower()}"
+
+
 def timeline(file: PatientFile, *, with_links: bool = False) -> Table:
     rows: list[tuple[str, ...]] = [
         (
             str(when),
             what,
             details,
-            *([Link(f"Correct this {what.lower()}", link)] if with_links else []),
+            *([Link(_correcting(what), link)] if with_links else []),
         )
         for when, what, details, link in sorted(_happenings(file), key=lambda each: each[0].day)
     ]

@@ -6,15 +6,18 @@ from rose_monitor import clock
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct import caseload
 from rose_monitor.patients.tasks import Task
+from rose_monitor.reports.document import Paragraph
 from rose_monitor.web.blocks import Block, Link
 from rose_monitor.web.pages.queries import queries_table
 from rose_monitor.web.routing import address, database, person
+from rose_monitor.wording.decisions import decision_sentence
 from rose_monitor.wording.table import Table
 
 
 def work_blocks(trial: str, most: int | None = None) -> Iterator[Block]:
     work, today = caseload.worklist(database(), trial), clock.today()
     assessments = [each for each in work.tasks if not each.is_confirmation]
+    yield stopped_notice(trial)
     if person().reach(Permission.ENTER_DATA, trial).sites == ():
         yield "You have no site in this trial, and so no patients. Ask an admin for one."
     elif not (work.tasks or work.queries):
@@ -33,6 +36,13 @@ def work_blocks(trial: str, most: int | None = None) -> Iterator[Block]:
     yield _tasks(
         trial, "Pending assessments", "Due by", [e for e in assessments if e.due >= today], most
     )
+
+
+def stopped_notice(trial: str) -> Paragraph | None:
+    if (stop := caseload.stopped_by(database(), trial)) is None:
+        return None
+    decided = decision_sentence(caseload.protocol_of(database(), trial), stop)
+    return Paragraph(f"Randomization is stopped. {decided}", "warnings")
 
 
 def _tasks(
