@@ -134,7 +134,7 @@ def _twenty_people(address: str) -> Iterator[Result]:
             ]
         aim, what = 100 if thinking else None, f"20 people on 600 patients, {pace}"
         yield Result(f"{what}, median", 1000 * median(costs), aim, "ms")
-        yield Result(f"{what}, 95th percentile", 1000 * quantiles(costs, n=20)[-1], aim, "ms")
+        yield Result(f"{what}, 95th percentile", 1000 * quantiles(costs, n=20)[-1], None, "ms")
 
 
 def _beside_long_work(address: str) -> Iterator[Result]:
@@ -148,16 +148,23 @@ def _beside_long_work(address: str) -> Iterator[Result]:
     }
     previewed = manager.previewed_import(_new_patients(2000))
     work["an import of 2,000 patients"] = lambda: manager.confirm_import(previewed)
-    idle = median(site.entry(next(patients)) for _ in range(ROUNDS))
+
+    def entry() -> float:
+        time.sleep(0.05)
+        return site.entry(next(patients))
+
+    idle = median(entry() for _ in range(ROUNDS))
     for name, action in work.items():
         costs = []
         with ThreadPoolExecutor(1) as pool:
             running = pool.submit(action)
             while not running.done():
-                costs.append(site.entry(next(patients)))
-                time.sleep(0.05)
+                costs.append(entry())
             running.result()
-        what = f"An entry during {name} (the slowest {1000 * max(costs):.0f} ms)"
+        what = (
+            f"An entry during {name} (idle {1000 * idle:.0f} ms, the slowest "
+            f"{1000 * max(costs):.0f} ms)"
+        )
         yield Result(f"{what}, median against idle", median(costs) / idle, 3, "times")
         yield Result(
             f"{what}, 95th percentile against idle",

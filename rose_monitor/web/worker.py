@@ -66,6 +66,7 @@ class Job:
         process = context.Process(target=_work, args=(theirs, *order), daemon=True)
         process.start()
         theirs.close()
+        _put_last(process.pid)
         with ours, suppress(EOFError):
             self._listen(ours)
         process.kill()
@@ -96,7 +97,7 @@ def where(error: BaseException) -> str:
 def _work(
     pipe: Connection, location: str, person: Person, task: Task, arguments: tuple[Any, ...]
 ) -> None:
-    _yield_to_others()
+    _keep_within_bounds()
     told = time.monotonic()
 
     def progress(done: int, expected: int) -> None:
@@ -115,13 +116,19 @@ def _work(
         pipe.send(("failed", where(error)))
 
 
-def _yield_to_others() -> None:
+def _put_last(worker: int | None) -> None:
+    """From outside, since a worker's own code runs only after a second of imports."""
+    if sys.platform != "win32" and worker:
+        with suppress(OSError):  # It has ended already.
+            os.setpriority(os.PRIO_PROCESS, worker, os.getpriority(os.PRIO_PROCESS, 0) + 10)
+
+
+def _keep_within_bounds() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000)
     if sys.platform != "win32":
         import resource
 
-        os.nice(10)
         with suppress(ValueError, OSError):  # The limit is lower already, or not supported.
             resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
 
