@@ -89,3 +89,10 @@ def test_a_fault_in_a_worker_is_logged_without_its_data(serve, caplog, headers):
         True,
         False,
     )
+
+
+def test_a_pdf_leaves_no_temporary_folder(site, tmp_path, monkeypatch):
+    (folder := tmp_path / "temporary").mkdir()
+    monkeypatch.setenv("TMPDIR", str(folder))
+    assert site.as_("sponsor").get("/trials/T/reports/status.pdf").response.data[:4] == b"%PDF"
+    assert list(folder.iterdir()) == []

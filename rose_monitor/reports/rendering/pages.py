@@ -14,7 +14,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from rose_monitor.notices import Notice
 from rose_monitor.reports.document import Document
 from rose_monitor.reports.rendering.columns import column_widths
-from rose_monitor.reports.rendering.pango import ONE_AT_A_TIME, load_weasyprint
+from rose_monitor.reports.rendering.pango import ONE_AT_A_TIME, font_configuration, load_weasyprint
 from rose_monitor.resources import shipped_folder
 from rose_monitor.wording.table import is_heading, is_indented
 
@@ -41,8 +41,8 @@ def to_pdf(document: Document, paper: str) -> tuple[bytes, list[Notice]]:
 
     html, fetcher = _page(document, paper, fonts), weasyprint.URLFetcher(allowed_protocols=())
     fetcher.fetch = only_fonts
-    with ONE_AT_A_TIME, _missing_characters() as missing:
-        pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf()
+    with ONE_AT_A_TIME, _missing_characters() as missing, font_configuration() as loaded:
+        pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(font_config=loaded)
     if not missing:
         return pdf, []
     characters = ", ".join(f"{each} (U+{ord(each):04X})" for each in sorted(missing))

@@ -29,6 +29,16 @@ def load_weasyprint() -> Any:
         return sys.modules.get("weasyprint") or _imported()
 
 
+@contextmanager
+def font_configuration() -> Iterator[Any]:
+    """Its temporary folder goes only in its finalizer, which a short process never reaches."""
+    fonts = load_weasyprint().text.fonts.FontConfiguration()
+    try:
+        yield fonts
+    finally:
+        fonts.__del__()
+
+
 def _imported() -> Any:
     try:
         # On failure it prints advice of its own, and the user should get one message.
