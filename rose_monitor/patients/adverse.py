@@ -42,6 +42,7 @@ class EventReport:
         return {name: value for name, value in said.items() if value is not None}
 
 
+FATAL = 5
 DETAILS = ("grade", "serious", "related", "action", "body_system")
 
 
@@ -171,3 +172,11 @@ def _meets(rule: EventRule, event: AdverseEvent, first_dose: When) -> bool:
         and (not rule.terms or folded(event.term) in map(folded, rule.terms))
         and (not rule.within_days or days <= rule.within_days)
     )
+
+
+def fatal_terms(patient: Patient) -> list[str]:
+    return [each.term for each in patient.adverse_events if each.grade == FATAL]
+
+
+def has_unrecorded_death(patient: Patient) -> bool:
+    return bool(fatal_terms(patient)) and not patient.day_of("death")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from rose_monitor.errors import EntryError
 from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Input, Notice, Remedy
-from rose_monitor.patients.adverse import emergent
+from rose_monitor.patients.adverse import emergent, has_unrecorded_death
 from rose_monitor.patients.model import Assessment, Patient
 from rose_monitor.patients.outcome import (
     awaits_confirmation,
@@ -146,10 +146,6 @@ def _has_event_left_out(patient: Patient, endpoint: Endpoint) -> bool:
     return len(emergent(patient)) < len(patient.adverse_events)
 
 
-def _has_unrecorded_death(patient: Patient, endpoint: Endpoint) -> bool:
-    return any(each.grade == 5 for each in patient.adverse_events) and not patient.day_of("death")
-
-
 def _responds(assessments: list[Assessment], endpoint: Endpoint) -> bool:
     return any(is_response(each.value, endpoint) for each in assessments)
 
@@ -194,7 +190,7 @@ _SURPRISES: list[tuple[Callable[[Patient, Endpoint], bool], str, Remedy | str | 
         None,
     ),
     (
-        _has_unrecorded_death,
+        lambda patient, _: has_unrecorded_death(patient),
         "A grade 5 event is fatal, and no death is recorded",
         Remedy("Record it with {}.", Action("event")),
     ),

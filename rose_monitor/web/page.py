@@ -16,7 +16,7 @@ from rose_monitor.errors import (
 from rose_monitor.notices import Action, Input, Notice
 from rose_monitor.reports.document import Paragraph
 from rose_monitor.web.blocks import Block, Field, Form, Link
-from rose_monitor.web.routing import ROUTES, address, is_open_to_me
+from rose_monitor.web.routing import address, is_open_to_me
 from rose_monitor.web.unsaved import typed_blocks, unsaved
 from rose_monitor.web.worker import where
 
@@ -88,7 +88,7 @@ def links_to(pages: dict[str, str], trial: str | None = None) -> list[Link]:
     return [
         Link(text, address(endpoint, **values))
         for endpoint, text in pages.items()
-        if endpoint in ROUTES and is_open_to_me(endpoint, trial)
+        if is_open_to_me(endpoint, trial)
     ]
 
 

@@ -6,14 +6,13 @@ from rose_monitor.analysis.population import Member
 from rose_monitor.analysis.timelines import day_number
 from rose_monitor.grammar import count, named
 from rose_monitor.notices import Action, command_line
-from rose_monitor.patients.adverse import emergent
+from rose_monitor.patients.adverse import emergent, fatal_terms, has_unrecorded_death
 from rose_monitor.patients.model import AdverseEvent, Milestone, Patient, When
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import UNTREATED
 from rose_monitor.wording.table import Row, Table, sentences
 
 MOST_LISTED = 500
-FATAL = 5
 YES_OR_NO = {True: "yes", False: "no", None: ""}
 DAYS = "Day 1 is the day of the first dose, and a day needs both dates in full."
 BLANKS = "A blank is not known."
@@ -35,7 +34,7 @@ def deaths_listing(patients: Sequence[Patient]) -> Table | str | None:
 
 def unrecorded_deaths(patients: Sequence[Patient]) -> list[str]:
     """A warning, if there are any."""
-    ids = [each.id for each in patients if _fatal_terms(each) and not each.day_of("death")]
+    ids = [each.id for each in patients if has_unrecorded_death(each)]
     warning = (
         f"A grade 5 event is fatal, but no death is recorded for {named(ids)}. The counts of "
         "deaths leave them out."
@@ -92,10 +91,6 @@ def _by_dose(patients: Sequence[Patient]) -> list[Patient]:
     return sorted(patients, key=lambda each: ("low", "high", UNTREATED).index(each.dose_received))
 
 
-def _fatal_terms(patient: Patient) -> list[str]:
-    return [each.term for each in patient.adverse_events if each.grade == FATAL]
-
-
 def _dated(patient: Patient, when: When) -> tuple[str, str]:
     day = None if patient.dose_received == UNTREATED else day_number(patient.first_dose, when)
     return when.as_given or "", "" if day is None else str(day)
@@ -109,7 +104,7 @@ def _death(patient: Patient, death: Milestone) -> Row:
         *_dated(patient, death.when),
         (ended and ended.as_given) or "",
         death.cause or "",
-        "; ".join(_fatal_terms(patient)) or "none recorded",
+        "; ".join(fatal_terms(patient)) or "none recorded",
     )
 
 

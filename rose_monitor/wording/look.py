@@ -7,11 +7,17 @@ from fractions import Fraction
 from rose_monitor.analysis.model import Analysis, FollowUp, Variant
 from rose_monitor.analysis.since import HeldLook, HeldUpdate, RetractedLook
 from rose_monitor.analysis.toxicity import Recommendation
-from rose_monitor.design.model import Plan, reaches
+from rose_monitor.design.model import reaches
 from rose_monitor.grammar import count, sentence_case
 from rose_monitor.protocol.model import ARMS, Protocol
 from rose_monitor.wording.decisions import SHORT, decision_sentence
-from rose_monitor.wording.design import missed_targets, pcs_cells, scenario_headings, targets_row
+from rose_monitor.wording.design import (
+    missed_targets,
+    pcs_cells,
+    range_text,
+    scenario_headings,
+    targets_row,
+)
 from rose_monitor.wording.doses import arm_headings, dose
 from rose_monitor.wording.figures import (
     PERCENTAGES,
@@ -144,7 +150,7 @@ def pcs_table(look: HeldLook) -> Table:
     figures = {
         "Planned": analysis.planned_pcs,
         attained: analysis.attained,
-        f"Attained at worst, if the high dose's rate is {_rates_in_range(plan)}": (
+        f"Attained at worst, if the high dose's rate is {range_text(plan, PERCENTAGES)}": (
             analysis.attained_in_range
         ),
         "Attained with the locked boundary": analysis.attained_if_locked,
@@ -170,14 +176,10 @@ def lost_range_sentence(look: HeldLook) -> str | None:
     if worst is None or plan.is_met_by(worst) or conduct_missed_a_target(look):
         return None
     return (
-        "Because the trial left its plan, the targets no longer hold for every high-dose response "
-        f"rate of {_rates_in_range(plan)}. At worst, the probability of correct selection is "
-        f"{missed_targets(plan, worst, PERCENTAGES)}."
+        "Because the trial left its plan, the targets no longer hold for every high-dose "
+        f"response rate of {range_text(plan, PERCENTAGES)}. At worst, the probability of correct "
+        f"selection is {missed_targets(plan, worst, PERCENTAGES)}."
     )
-
-
-def _rates_in_range(plan: Plan) -> str:
-    return f"{100 * min(plan.grid):g}% to {100 * max(plan.grid):g}%"
 
 
 def conduct_missed_a_target(look: HeldLook) -> bool:

@@ -122,10 +122,8 @@ class _Intake:
 
     def check(self, values: Values, error: RoseError | None) -> Answer:
         # A repeat is refused here: a newly typed form may be for a second person with a used ID.
-        found, is_final = (
-            check_intake(database(), **self._arguments(values)),
-            self.action == "randomize",
-        )
+        found = check_intake(database(), **self._arguments(values))
+        is_final = self.action == "randomize"
         reused = hidden("reused", "yes" * found.id_was_used)
         typed = {e.label: e.choices.get(values[e.name], values[e.name]) for e in self.form.fields}
         return check_page(
