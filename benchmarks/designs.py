@@ -5,6 +5,7 @@ import subprocess
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 
 from benchmarks.measuring import ROSE, Result, in_turn, python
 from rose_monitor import find_design
@@ -33,6 +34,7 @@ def for_setting(row: dict[str, str], method: str) -> Design:
 def measure(folder: Path) -> Iterator[Result]:
     yield from _published_methods()
     yield from _robust()
+    yield from _refusals()
 
 
 def _published_methods() -> Iterator[Result]:
@@ -81,9 +83,27 @@ def _robust() -> Iterator[Result]:
     yield Result("A robust design of 1,000 an arm", found.seconds, 30, "s")
     yield Result("A robust design of 1,000 an arm", found.megabytes, 500, "MB")
 
-    # Only just past the limit, where every candidate near it must be ruled out.
+
+def _refusals() -> Iterator[Result]:
+    """Each is only just past the size limit, where ruling a size out takes most work."""
+    four = "--interim 0.2 --interim 0.4 --interim 0.6 --interim 0.8"
+    for what, p_high, delta, target, options in (
+        ("robust, one interim", 0.5, 0.027, 0.8, "--interim 0.5"),
+        ("robust, two interims", 0.3, 0.016, 0.7, "--interim 1/3 --interim 2/3"),
+        ("robust, four interims", 0.5, 0.0174, 0.7, four),
+        ("robust, four interims and low targets", 0.3, 0.0082, 0.6, four),
+        ("exact, four interims and unequal arms", 0.5, 0.0085, 0.6, f"{four} --ratio 1.1"),
+        ("exact-min, unequal arms", 0.5, 0.0168, 0.7, "--interim 0.5 --ratio 1.1"),
+    ):
+        inputs = f"--p-high {p_high} --delta {delta} --pcs-low {target} --pcs-high {target}"
+        command = [ROSE, "design", "--method", what.split(",")[0], *f"{inputs} {options}".split()]
+        seconds = median(_seconds_to_refuse(command) for _ in range(3))
+        yield Result(f"Refusing a design past the limit: {what}", seconds, 5, "s")
+
+
+def _seconds_to_refuse(command: list[str]) -> float:
     started = time.perf_counter()
-    refusal = subprocess.run([*large, "0.034"], capture_output=True, text=True)
-    if "No robust design of up to" not in refusal.stderr:
+    refusal = subprocess.run(command, capture_output=True, text=True)
+    if "2,000 patients an arm" not in refusal.stderr:
         raise RuntimeError(f"The design was not refused as too large: {refusal.stderr}")
-    yield Result("Refusing a robust design past the limit", time.perf_counter() - started, 5, "s")
+    return time.perf_counter() - started

@@ -1,6 +1,5 @@
 """Designs by the binomial distribution (the paper's eROSE), at one candidate size."""
 
-from bisect import bisect_left
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import cache
@@ -8,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from rose_monitor.design.binomial import Floats
+from rose_monitor.design.binomial import NEGLIGIBLE, Floats
 from rose_monitor.design.model import TOLERANCE, Look, Plan, Rates, Sizes, reaches
 from rose_monitor.design.paths import are_equal, start
 from rose_monitor.design.rule import threshold
-from rose_monitor.design.scenarios import ROUGHLY_NEGLIGIBLE, Scenarios
+from rose_monitor.design.scenarios import ROUGH_TO_EXACT, Scenarios
 from rose_monitor.design.spending import spendable
-from rose_monitor.design.thresholds import can_meet_targets
+from rose_monitor.design.thresholds import least_spending
 
 GRID_POINTS = 500
 """Boundaries lie on 0, 0.002 ... 1, and are searched by their step along it."""
@@ -22,36 +21,47 @@ GRID_POINTS = 500
 
 def spending_looks(plan: Plan, sizes: Sequence[Sizes]) -> tuple[Look, ...] | None:
     """Method `exact`: the looks at these sizes, or None where no boundary meets both targets."""
-    scenarios, final = Scenarios(plan), sizes[-1]
+    passes, final = [Scenarios(plan, each) for each in _negligibles(sizes)], sizes[-1]
     interims: tuple[Look, ...] = ()
     for size, fraction in zip(sizes[:-1], plan.interims, strict=True):
         allowed = spendable(plan.pcs_low, float(fraction))
-        interims += (_least_look(scenarios, interims, size, allowed),)
-    # With unequal arms the full sums are dear, and rough ones rule out most sizes.
-    if interims and not are_equal(sizes):
-        rough = Scenarios(plan, ROUGHLY_NEGLIGIBLE)
-        if not can_meet_targets(rough, interims, final):
-            return None
+        interims += (_least_look(passes, interims, size, allowed),)
     # A higher final boundary only lowers the other PCS, so the least is the only one to try.
-    look = _least_look(scenarios, interims, final, 1 - plan.pcs_low)
+    look = _least_look(passes, interims, final, 1 - plan.pcs_low)
     ceilings = [Decimal(repr(plan.delta)), *(each.decimal_boundary for each in interims)]
     if look.decimal_boundary > min(ceilings):
         return None
-    (error,) = scenarios.wrongly_low(interims, final)
-    return (*interims, look) if reaches(1 - error(threshold(look)), plan.pcs_high) else None
+    errors = (error for each in passes for error in each.wrongly_low(interims, final))
+    meets_pcs_high = all(reaches(1 - error(threshold(look)), plan.pcs_high) for error in errors)
+    return (*interims, look) if meets_pcs_high else None
 
 
 def free_looks(plan: Plan, sizes: Sequence[Sizes]) -> tuple[Look, ...] | None:
     """Method `exact-min`: as `spending_looks`, with the one interim boundary free."""
-    ends_low = _EndsLow(plan.when_low_is_right, sizes)
-    wrongly_ends_low = _EndsLow(plan.when_high_is_right, sizes)
+    for negligible in _negligibles(sizes):
+        if not (looks := _first_free_looks(plan, sizes, negligible)):
+            break
+    return looks
+
+
+def _negligibles(sizes: Sequence[Sizes]) -> Sequence[float]:
+    """With unequal arms and interims the full sums are dear, and rough ones rule out most sizes."""
+    return ROUGH_TO_EXACT if len(sizes) > 1 and not are_equal(sizes) else ROUGH_TO_EXACT[-1:]
+
+
+def _first_free_looks(
+    plan: Plan, sizes: Sequence[Sizes], negligible: float
+) -> tuple[Look, ...] | None:
+    """What the sums leave out counts in the rule's favour, so None is certain."""
+    ends_low = _EndsLow(plan.when_low_is_right, sizes, negligible)
+    wrongly_ends_low = _EndsLow(plan.when_high_is_right, sizes, negligible)
     step_by_threshold = {
         _threshold(step, sizes[1]): step for step in range(_delta_step(plan), -1, -1)
     }
 
     @cache
     def least_interim(final: int) -> int:
-        return int(ends_low(final).searchsorted(plan.pcs_low - TOLERANCE))
+        return int(ends_low(final).searchsorted(plan.pcs_low - TOLERANCE - ends_low.left_out))
 
     def meets_pcs_high(interim: int, final: int) -> bool:
         return interim <= GRID_POINTS and reaches(
@@ -74,9 +84,12 @@ def free_looks(plan: Plan, sizes: Sequence[Sizes]) -> tuple[Look, ...] | None:
 class _EndsLow:
     """Given a final step, the chance of ending on the low dose for every interim step."""
 
-    def __init__(self, rates: Rates, sizes: Sequence[Sizes]) -> None:
+    def __init__(self, rates: Rates, sizes: Sequence[Sizes], negligible: float) -> None:
         interim, self._final_sizes = sizes
-        self._paths = start(rates, sizes).grown_to(interim)
+        self._paths = start(rates, sizes, negligible).grown_to(interim)
+        self.left_out = 0.0
+        if negligible > NEGLIGIBLE:
+            self.left_out = 2 - self._paths.total - self._paths.grown_to(self._final_sizes).total
         thresholds = _threshold(np.arange(GRID_POINTS + 1), interim)
         self._first_step_to_continue = thresholds.searchsorted(self._paths.scores.ravel())
         self._known: dict[int, Floats] = {}
@@ -91,14 +104,10 @@ class _EndsLow:
 
 
 def _least_look(
-    scenarios: Scenarios, earlier: Sequence[Look], sizes: Sizes, allowed: float
+    passes: Sequence[Scenarios], earlier: Sequence[Look], sizes: Sizes, allowed: float
 ) -> Look:
-    (error,) = scenarios.wrongly_high(earlier, sizes)
-
-    def is_within(step: int) -> bool:
-        return reaches(allowed, error(_threshold(step, sizes)))
-
-    return _look(bisect_left(range(GRID_POINTS), True, key=is_within), sizes)
+    limits = _threshold(np.arange(GRID_POINTS + 1), sizes).tolist()
+    return _look(least_spending(passes, earlier, sizes, allowed, limits), sizes)
 
 
 def _threshold(step: Any, sizes: Sizes) -> Any:

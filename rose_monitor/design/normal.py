@@ -44,7 +44,8 @@ def _one_look(plan: Plan) -> tuple[Look, ...]:
     return (lock(ceil(size), ceil(plan.ratio * size), boundary),)
 
 
-def _with_interims(plan: Plan) -> tuple[Look, ...] | None:
+def low_arm_size(plan: Plan) -> int:
+    """The low arm's size with the plan's interims, or one over the limit where it would pass it."""
     s_low, s_high = _spreads(plan)
     fractions = tuple(map(float, plan.fractions))
     critical = critical_values(plan.pcs_low, fractions)
@@ -56,7 +57,11 @@ def _with_interims(plan: Plan) -> tuple[Look, ...] | None:
         ]
         return chance_of_crossing(shifted, fractions) >= plan.pcs_high
 
-    n_low = bisect_left(range(MAX_ARM_SIZE + 1), True, lo=1, key=is_enough)
+    return bisect_left(range(MAX_ARM_SIZE + 1), True, lo=1, key=is_enough)
+
+
+def _with_interims(plan: Plan) -> tuple[Look, ...] | None:
+    n_low = low_arm_size(plan)
     if n_low > MAX_ARM_SIZE:
         return None
     sizes = plan.sizes_for(n_low)
@@ -67,6 +72,8 @@ def _with_interims(plan: Plan) -> tuple[Look, ...] | None:
             "Use fewer interims, or space them further apart.",
             field="interims",
         )
+    s_low, _ = _spreads(plan)
+    critical = critical_values(plan.pcs_low, tuple(map(float, plan.fractions)))
     return tuple(
         lock(*size, c * s_low / sqrt(size[0])) for size, c in zip(sizes, critical, strict=True)
     )

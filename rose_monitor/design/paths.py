@@ -136,7 +136,7 @@ class JointPaths(Paths):
 
     @cached_property
     def total(self) -> float:
-        return self.within(self.sizes[0] * self.sizes[1])
+        return self._low.total * self._high.total if self._mass is None else float(self._mass.sum())
 
     def within(self, limit: int) -> float:
         needed = fewest_to_win(self._low.values, *self.sizes, limit)

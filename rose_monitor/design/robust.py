@@ -2,15 +2,20 @@
 
 Feasibility is not monotone in the total, so each is tried in turn. Two shortcuts make that quick,
 and neither can pass over a feasible candidate: totals under a proven floor are skipped, and rough
-sums that can only flatter a candidate rule out nearly all the rest.
+sums that can only flatter a candidate rule out nearly all the rest. A refusal is the one answer
+that is not proved: it rests on the candidates nearest the size limit.
 """
 
-from bisect import bisect_left
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from itertools import islice
 from math import ceil, floor
 
 from rose_monitor.design.model import (
     MAX_ARM_SIZE,
+    MAX_TOTAL,
     Look,
     Plan,
     Progress,
@@ -18,24 +23,33 @@ from rose_monitor.design.model import (
     each_adds_patients,
     reaches,
 )
-from rose_monitor.design.normal import one_look_size
+from rose_monitor.design.normal import low_arm_size
 from rose_monitor.design.off_plan import nested_in
 from rose_monitor.design.rule import lock_threshold
-from rose_monitor.design.scenarios import ROUGHLY_NEGLIGIBLE, Scenarios
-from rose_monitor.design.size_floor import is_too_few
+from rose_monitor.design.scenarios import ROUGH_TO_EXACT, Scenarios
+from rose_monitor.design.size_floor import least_worth_trying
 from rose_monitor.design.spending import spendable
-from rose_monitor.design.thresholds import FinalLook, can_meet_targets, least_within
+from rose_monitor.design.thresholds import FinalLook, can_meet_targets, every_limit, least_spending
+
+MOST_TRIED_AT_LIMIT = 300
+SUMS_AT_LIMIT = 4400
+"""Candidates times interims times grid points: about two seconds' work on the largest sizes."""
 
 
 def robust_looks(plan: Plan, most: int, progress: Progress) -> tuple[Look, ...] | None:
     """The design's looks, or None where it needs over `most` patients in all."""
-    first = total = _least_total_worth_trying(plan, most)
-    expected = min(most, ceil(1.15 * max(first, one_look_size(plan) * float(1 + plan.ratio))))
+    first = total = least_worth_trying(plan, most, partial(_largest_arms, plan))
+    guess = max(first, _approximate_total(plan))
+    expected = min(most, ceil(1.1 * guess))
 
     def report() -> None:
         progress(total - first, (expected if total < expected else most + 1) - first)
 
     search = _Search(plan, report)
+    # A small design is found sooner than one candidate at the limit is judged.
+    may_pass_limit = most >= _largest_total(plan) and 3 * guess > _largest_total(plan)
+    if may_pass_limit and not any(map(search.judge, _largest_candidates(plan, first))):
+        return None
     while total <= most:
         report()
         found = [each for sizes in _candidates(plan, total) if (each := search.judge(sizes))]
@@ -44,6 +58,22 @@ def robust_looks(plan: Plan, most: int, progress: Progress) -> tuple[Look, ...] 
             return next(looks for margin, looks in found if reaches(margin, best))
         total += 1
     return None
+
+
+def _approximate_total(plan: Plan) -> int:
+    noisiest = min(plan.grid, key=lambda rate: abs(rate - 0.5))
+    return ceil(low_arm_size(replace(plan, p_high=noisiest)) * (1 + plan.ratio))
+
+
+def _largest_total(plan: Plan) -> int:
+    return floor(MAX_ARM_SIZE * (1 + plan.ratio) / max(Fraction(1), plan.ratio))
+
+
+def _largest_candidates(plan: Plan, least_total: int) -> Iterator[Sizes]:
+    """Where all of these fail the design counts as too large, as trying the rest takes minutes."""
+    totals = range(MAX_TOTAL, least_total - 1, -1)
+    count = min(MOST_TRIED_AT_LIMIT, SUMS_AT_LIMIT // (len(plan.grid) * max(1, len(plan.interims))))
+    return islice((sizes for total in totals for sizes in _candidates(plan, total)), count)
 
 
 def _candidates(plan: Plan, total: int) -> list[Sizes]:
@@ -58,23 +88,16 @@ def _low_arm_bounds(plan: Plan, total: int) -> tuple[int, int]:
     return ceil((total - plan.imbalance) / shares), floor((total + plan.imbalance) / shares)
 
 
-def _least_total_worth_trying(plan: Plan, most: int) -> int:
-    def might_do(total: int) -> bool:
-        # No candidate with this total or less has a larger arm than these.
-        fewest_low, most_low = _low_arm_bounds(plan, total)
-        return not is_too_few(plan, (most_low, total - fewest_low))
-
-    # Doubling first spares a small design the cost of judging large sizes.
-    enough = 2
-    while enough <= most and not might_do(enough):
-        enough *= 2
-    return bisect_left(range(min(enough, most + 1)), True, lo=enough // 2, key=might_do)
+def _largest_arms(plan: Plan, total: int) -> Sizes:
+    """No candidate with this total or less has a larger arm than these."""
+    fewest_low, most_low = _low_arm_bounds(plan, total)
+    return most_low, total - fewest_low
 
 
 class _Search:
     def __init__(self, plan: Plan, pause: Callable[[], None]) -> None:
-        self._plan, self._exact = plan, Scenarios(plan, pause=pause)
-        self._rough = Scenarios(plan, ROUGHLY_NEGLIGIBLE, pause)
+        self._plan = plan
+        self._passes = [Scenarios(plan, negligible, pause) for negligible in ROUGH_TO_EXACT]
         self._interims: dict[tuple[Sizes, ...], tuple[Look, ...]] = {(): ()}
 
     def judge(self, final: Sizes) -> tuple[float, tuple[Look, ...]] | None:
@@ -83,18 +106,18 @@ class _Search:
         if not each_adds_patients([*sizes, final]):
             return None
         interims = self._interims_at(sizes)
-        for scenarios in (self._rough, self._exact):
+        for scenarios in self._passes:
             for ending in self._endings(final):
                 if not can_meet_targets(scenarios, nested_in(interims, ending), ending):
                     return None
-        look = FinalLook(self._exact, interims, final)
+        look = FinalLook(self._passes[-1], interims, final)
         return look.best_margin, (*interims, lock_threshold(*final, look.best_threshold()))
 
     def _interims_at(self, sizes: tuple[Sizes, ...]) -> tuple[Look, ...]:
         if sizes not in self._interims:
             earlier, here = self._interims_at(sizes[:-1]), sizes[-1]
             allowed = spendable(self._plan.pcs_low, float(self._plan.interims[len(earlier)]))
-            limit = least_within(self._exact.wrongly_high(earlier, here), allowed, here)
+            limit = least_spending(self._passes, earlier, here, allowed, every_limit(here))
             self._interims[sizes] = (*earlier, lock_threshold(*here, limit))
         return self._interims[sizes]
 

@@ -8,8 +8,8 @@ from rose_monitor.design.model import Look, Plan, Rates, Sizes
 from rose_monitor.design.paths import Paths, are_equal, start
 from rose_monitor.design.rule import threshold
 
-ROUGHLY_NEGLIGIBLE = 2e-5
-"""For a first, rough pass. In a large trial it keeps under half of each arm's counts."""
+ROUGH_TO_EXACT = (2e-5, 1e-7, NEGLIGIBLE)
+"""The chances that each pass leaves out. The first keeps under half of a large arm's counts."""
 
 Error = Callable[[int], float]
 """The chance of a wrong selection, as a function of one look's threshold."""
@@ -24,6 +24,21 @@ class _Passed:
     stopped: float
 
 
+@dataclass(frozen=True)
+class Spending:
+    """The `Error` of having selected the high dose by a look."""
+
+    stopped: float
+    here: Paths
+
+    def __call__(self, limit: int) -> float:
+        return self.stopped + self.here.above(limit)
+
+    def at_most(self, limit: int) -> float:
+        """As if every trial that the sums left out had selected it too."""
+        return 1 - self.here.within(limit)
+
+
 class Scenario:
     """One pair of true rates. It keeps its last course, since the next often starts alike."""
 
@@ -31,10 +46,9 @@ class Scenario:
         self._rates, self._negligible = rates, negligible
         self._courses: dict[bool, list[_Passed]] = {}
 
-    def selects_high(self, earlier: Sequence[Look], sizes: Sizes) -> Error:
+    def selects_high(self, earlier: Sequence[Look], sizes: Sizes) -> Spending:
         passed = self._through(earlier, sizes)
-        stopped, here = passed.stopped, passed.running.grown_to(sizes)
-        return lambda limit: stopped + here.above(limit)
+        return Spending(passed.stopped, passed.running.grown_to(sizes))
 
     def selects_low(self, earlier: Sequence[Look], sizes: Sizes) -> Error:
         return self._through(earlier, sizes).running.grown_to(sizes).within
@@ -66,16 +80,23 @@ class Scenarios:
         """`pause` is called before each scenario's sums, for a long search to report progress."""
         self.plan, self._pause = plan, pause
         rates, delta = plan.promised_rates, plan.delta
-        self._equal = [Scenario((p, p), negligible) for p in _hardest_first(rates, 0.5)]
+        self._equal = {p: Scenario((p, p), negligible) for p in _hardest_first(rates, 0.5)}
         self._unequal = [
             Scenario((p - delta, p), negligible) for p in _hardest_first(rates, 0.5 + delta / 2)
         ]
 
     def wrongly_high(self, earlier: Sequence[Look], sizes: Sizes) -> Iterator[Error]:
         """With equal rates, having selected the high dose by a look at these sizes."""
-        for scenario in self._equal:
-            self._pause()
-            yield scenario.selects_high(earlier, sizes)
+        return (self.spending(rate, earlier, sizes) for rate in self._equal)
+
+    @property
+    def equal_rates(self) -> list[float]:
+        return list(self._equal)
+
+    def spending(self, rate: float, earlier: Sequence[Look], sizes: Sizes) -> Spending:
+        """One of those errors."""
+        self._pause()
+        return self._equal[rate].selects_high(earlier, sizes)
 
     def wrongly_low(self, earlier: Sequence[Look], sizes: Sizes) -> Iterator[Error]:
         """With the high dose better by delta, ending on the low one at these sizes."""

@@ -23,7 +23,7 @@ from rose_monitor.design.model import (
 from rose_monitor.design.normal import TooSmallForInterimsError, normal_looks, one_look_size
 from rose_monitor.design.numbers import Number
 from rose_monitor.design.robust import robust_looks
-from rose_monitor.design.size_floor import is_too_few
+from rose_monitor.design.size_floor import least_worth_trying
 from rose_monitor.errors import DesignError, DesignTooLargeError
 
 # Near the limit, the normal size is within a few per cent of any method's. Past this much
@@ -78,11 +78,14 @@ def answer(request: Request, progress: Progress = no_progress) -> Design:
 def solve(plan: Plan, progress: Progress = no_progress) -> Design:
     if design := least_design(plan, progress):
         return design
+    limit = f"{MAX_ARM_SIZE:,} patients an arm"
+    cause = f"No {plan.method} design of up to {limit} meets the targets."
     loosen = ", or bring ratio nearer to 1" if plan.ratio != 1 else ""
     if plan.method == "robust":
+        cause = f"No robust design meets the targets at the limit of {limit}."
         loosen += ", or narrow p_high_range, or allow more imbalance or fewer losses"
     raise DesignTooLargeError(
-        f"No {plan.method} design of up to {MAX_ARM_SIZE:,} patients an arm meets the targets.",
+        cause,
         f"Raise delta (now {plan.delta:g}), or lower pcs_low ({plan.pcs_low:g}) or pcs_high "
         f"({plan.pcs_high:g}){loosen}.",
         field="delta",
@@ -116,11 +119,10 @@ def _least_exact_looks(plan: Plan, most: int, progress: Progress) -> tuple[Look,
     looks_at = free_looks if plan.method == "exact-min" else spending_looks
     largest = int(min(MAX_ARM_SIZE / max(Fraction(1), plan.ratio), most / (1 + plan.ratio)))
     expected = min(largest, ceil(1.1 * one_look_size(plan)))
-    if most < MAX_TOTAL and is_too_few(plan, plan.sizes_for(largest)[-1]):
-        return None
-    # Feasibility is not monotone in n, so every size is tried in turn.
-    for n_low in range(1, largest + 1):
-        progress(n_low, expected if n_low < expected else largest)
+    first = least_worth_trying(plan, largest, lambda n_low: plan.sizes_for(n_low)[-1])
+    # Feasibility is not monotone in n, so every size from there is tried in turn.
+    for n_low in range(first, largest + 1):
+        progress(n_low - first, (expected if n_low < expected else largest) - first + 1)
         sizes = plan.sizes_for(n_low)
         if each_adds_patients(sizes) and (looks := looks_at(plan, sizes)):
             return looks

@@ -5,6 +5,8 @@ better than their likelihood ratio at the final sizes, with a coin for its ties.
 rules with interims too, and more patients never make it worse.
 """
 
+from bisect import bisect_left
+from collections.abc import Callable
 from itertools import product
 from math import asin, sqrt
 
@@ -15,6 +17,19 @@ from rose_monitor.design.model import Plan, Sizes
 
 # Far above rounding error, and always in favour of trying a size.
 BENEFIT_OF_DOUBT = 1e-9
+
+
+def least_worth_trying(plan: Plan, most: int, sizes_at: Callable[[int], Sizes]) -> int:
+    """The least of 1 to `most` whose sizes are not too few, or else `most` + 1."""
+
+    def might_do(step: int) -> bool:
+        return not is_too_few(plan, sizes_at(step))
+
+    # Doubling first spares a small design the cost of judging large sizes.
+    enough = 2
+    while enough <= most and not might_do(enough):
+        enough *= 2
+    return bisect_left(range(min(enough, most + 1)), True, lo=enough // 2, key=might_do)
 
 
 def is_too_few(plan: Plan, sizes: Sizes) -> bool:

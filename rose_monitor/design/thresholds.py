@@ -15,23 +15,48 @@ def least_within(errors: Iterable[Error], allowed: float, sizes: Sizes) -> int:
     """The least threshold that keeps every error within what is allowed."""
     limit = 0
     for error in errors:
-        limit = _raised_until_within(error, allowed, sizes, limit)
+        limit = _raised_until_within(error, allowed, every_limit(sizes), limit)
     return limit
 
 
-def _raised_until_within(error: Error, allowed: float, sizes: Sizes, limit: int) -> int:
-    if reaches(allowed, error(limit)):
-        return limit
-    return _least(sizes, lambda at: reaches(allowed, error(at)), limit)
+def least_spending(
+    passes: Sequence[Scenarios],
+    earlier: Sequence[Look],
+    sizes: Sizes,
+    allowed: float,
+    limits: Sequence[int],
+) -> int:
+    """The place in `limits` of the least that spends no more than is allowed at any rate.
+
+    A rough sum bounds its error on both sides, so the next pass takes only the rates in doubt.
+    """
+    place, in_doubt = 0, passes[0].equal_rates
+    for scenarios in passes:
+        spent = {rate: scenarios.spending(rate, earlier, sizes) for rate in in_doubt}
+        for error in spent.values():
+            place = _raised_until_within(error, allowed, limits, place)
+        in_doubt = [r for r in spent if not reaches(allowed, spent[r].at_most(limits[place]))]
+    return place
+
+
+def every_limit(sizes: Sizes) -> range:
+    """No result exceeds the last."""
+    return range(sizes[0] * sizes[1] + 1)
+
+
+def _raised_until_within(error: Error, allowed: float, limits: Sequence[int], place: int) -> int:
+    if reaches(allowed, error(limits[place])):
+        return place
+    return _least(limits, lambda at: reaches(allowed, error(at)), place)
 
 
 def can_meet_targets(scenarios: Scenarios, earlier: Sequence[Look], sizes: Sizes) -> bool:
     """Whether any final threshold meets both everywhere. It stops at the first proof of no."""
-    plan, limit = scenarios.plan, 0
+    plan, limits, limit = scenarios.plan, every_limit(sizes), 0
     wrongly_low: list[Error] = []
     pairs = scenarios.wrongly_high(earlier, sizes), scenarios.wrongly_low(earlier, sizes)
     for too_eager, too_slow in zip(*pairs, strict=True):
-        before, limit = limit, _raised_until_within(too_eager, 1 - plan.pcs_low, sizes, limit)
+        before, limit = limit, _raised_until_within(too_eager, 1 - plan.pcs_low, limits, limit)
         if not reaches(1 - plan.pcs_low, too_eager(limit)):
             return False  # The interims alone have spent too much.
         wrongly_low.append(too_slow)
@@ -45,11 +70,11 @@ class FinalLook:
     """The margins of a final look's thresholds: the least PCS less its target, in any scenario."""
 
     def __init__(self, scenarios: Scenarios, earlier: Sequence[Look], sizes: Sizes) -> None:
-        plan, self._sizes = scenarios.plan, sizes
+        plan, self._limits = scenarios.plan, every_limit(sizes)
         self._low_margin = _margin(scenarios.wrongly_high(earlier, sizes), plan.pcs_low)
         self._high_margin = _margin(scenarios.wrongly_low(earlier, sizes), plan.pcs_high)
         # One margin rises with the threshold and the other falls: the best is where they cross.
-        crossing = _least(sizes, lambda at: self._low_margin(at) >= self._high_margin(at))
+        crossing = _least(self._limits, lambda at: self._low_margin(at) >= self._high_margin(at))
         self.best_margin = max(self.margin(crossing), self.margin(max(0, crossing - 1)))
 
     def margin(self, limit: int) -> float:
@@ -57,7 +82,7 @@ class FinalLook:
 
     def best_threshold(self) -> int:
         """The least of those with the best margin."""
-        return _least(self._sizes, lambda at: reaches(self._low_margin(at), self.best_margin))
+        return _least(self._limits, lambda at: reaches(self._low_margin(at), self.best_margin))
 
 
 def _margin(errors: Iterable[Error], target: float) -> Callable[[int], float]:
@@ -65,6 +90,6 @@ def _margin(errors: Iterable[Error], target: float) -> Callable[[int], float]:
     return cache(lambda limit: 1 - max(error(limit) for error in kept) - target)
 
 
-def _least(sizes: Sizes, suffices: Callable[[int], bool], lowest: int = 0) -> int:
-    """Where none suffices, the threshold that no result exceeds."""
-    return bisect_left(range(sizes[0] * sizes[1]), True, lo=lowest, key=suffices)
+def _least(limits: Sequence[int], suffices: Callable[[int], bool], lowest: int = 0) -> int:
+    """The place of the first that suffices, or else of the last."""
+    return bisect_left(limits, True, lo=lowest, hi=len(limits) - 1, key=suffices)

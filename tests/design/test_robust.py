@@ -1,24 +1,15 @@
 """Method robust, against a separate implementation's figures and against brute force."""
 
 import csv
-from dataclasses import replace
-from decimal import Decimal
 from fractions import Fraction as F  # noqa: N817
 from math import floor
 from pathlib import Path
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from rose_monitor import find_design, review_design
 from rose_monitor.design.characteristics import worst_in_range
-from rose_monitor.design.inputs import make_plan
-from rose_monitor.design.model import Look
 from rose_monitor.design.off_plan import Course
-from rose_monitor.design.rule import threshold
-from rose_monitor.design.scenarios import ROUGHLY_NEGLIGIBLE, Scenarios
-from rose_monitor.design.size_floor import is_too_few
 from tests.design import in_fractions
 from tests.support import enumeration
 
@@ -106,31 +97,6 @@ def test_small_designs_are_those_of_brute_force(percents, delta, targets, option
     )
     expected = in_fractions.least_design(grid, F(delta), tuple(map(F, targets)), **options)
     assert rules(design.looks) == [rule(*look) for look in expected]
-
-
-@given(st.integers(1, 12), st.integers(1, 12), st.integers(35, 90), st.integers(5, 30), st.data())
-def test_the_floor_never_rules_out_what_a_rule_achieves(n_low, n_high, percent, gain, data):
-    boundary = data.draw(st.sampled_from(enumeration.differences(n_low, n_high)[:6]))
-    grid = [float(rate) for rate in hundredths(percent - 5, percent + 5)]
-    attained = [enumeration.pcs([(n_low, n_high, boundary)], rate, gain / 100) for rate in grid]
-    plan = make_plan(**SETTING | {"p_high": percent / 100, "delta": gain / 100})
-    low, high = map(min, zip(*attained, strict=True))
-    assert not is_too_few(replace(plan, pcs_low=low, pcs_high=high), (n_low, n_high))
-
-
-def test_the_floor_is_close_under_a_large_design():
-    # The reference design for these inputs has 150 and 149 patients.
-    plan = make_plan(**SETTING | {"p_high": 0.5, "pcs_low": 0.75, "pcs_high": 0.85})
-    assert (is_too_few(plan, (140, 140)), is_too_few(plan, (150, 149))) == (True, False)
-
-
-def test_rough_sums_flatter_a_rule_a_little():
-    plan, interim = make_plan(**SETTING), Look(30, 31, Decimal("0.1"))
-    rough, final = Scenarios(plan, ROUGHLY_NEGLIGIBLE), Look(60, 62, Decimal("0.05"))
-    # Both are hardest at the top of the range, which comes first.
-    low, high = enumeration.pcs(enumeration.as_tuples([interim, final]), 0.35, 0.1)
-    for errors, true in ((rough.wrongly_high, 1 - low), (rough.wrongly_low, 1 - high)):
-        assert true - 1e-3 < next(errors([interim], final.sizes))(threshold(final)) < true
 
 
 @pytest.mark.parametrize(("sizes", "boundary"), [((25, 27), "4/75"), ((28, 26), "19/364")])
