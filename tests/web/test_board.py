@@ -218,6 +218,20 @@ def test_verify_checks_signatures(site, forgery, finding):
     assert re.search(f"NOT intact.*{finding}", state)
 
 
+@pytest.mark.parametrize(
+    ("who", "path"),
+    [("stats", "/trials/T/audit"), ("stats", "/trials/T/closed-audit"), ("admin", "/people-audit")],
+)
+@pytest.mark.parametrize(
+    ("until", "complaint"), [("2026-02-30", "2026-02-30"), ("2025-12-31", "“To” is before “From”")]
+)
+def test_a_bad_date_in_an_audit_filter_keeps_what_was_typed(site, who, path, until, complaint):
+    typed = {"user": "tester", "since": "2026-01-01", "until": until}
+    refused = site.as_(who).get(path).send("Filter", **typed)
+    assert (refused.status, complaint in refused.text) == (400, True)
+    assert typed.items() <= refused.form("Filter").values.items()
+
+
 def test_oversight(site):
     site.trial.status(closed=True)
     stats, chair = site.as_("stats"), site.as_("chair")

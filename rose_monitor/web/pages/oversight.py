@@ -1,7 +1,8 @@
 """The audit trail, who has seen closed data, and the state of the record."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from urllib.parse import urlencode
 
 from flask import Response, request
@@ -11,6 +12,7 @@ from rose_monitor.conduct import oversight
 from rose_monitor.conduct.arguments import optional_day
 from rose_monitor.conduct.exporting import AuditEntry
 from rose_monitor.design.model import Progress
+from rose_monitor.errors import EntryError
 from rose_monitor.reports.document import Paragraph, facts
 from rose_monitor.store.audit_search import PAGE_OF_ENTRIES, AuditFilter
 from rose_monitor.store.database import Database
@@ -39,30 +41,24 @@ PAGES = {
 
 @route(f"{IN_TRIAL}/audit", OVERSEE)
 def audit(trial: str) -> Response:
-    entries = oversight.search_audit(database(), trial, audit_filter())
-    return page("Audit trail", _others(), *audit_blocks(entries, ACTIONS_IN_A_TRIAL))
+    return audit_page("Audit trail", partial(oversight.search_audit, database(), trial), _others())
 
 
 @route(f"{IN_TRIAL}/closed-audit", Permission.SEE_CLOSED)
 def closed_audit(trial: str) -> Response:
-    entries = oversight.search_audit(database(), trial, audit_filter(), closed=True)
-    return page(
-        "Audit trail with closed values",
-        _others(),
-        *audit_blocks(entries, ACTIONS_IN_A_TRIAL),
-        closed=True,
-    )
+    search = partial(oversight.search_audit, database(), trial, closed=True)
+    return audit_page("Audit trail with closed values", search, _others(), closed=True)
 
 
 @route(f"{IN_TRIAL}/closed-access", OVERSEE)
 def closed_access(trial: str) -> Response:
-    entries = oversight.search_audit(database(), trial, replace(audit_filter(), closed_access=True))
+    def search(wanted: AuditFilter) -> Sequence[AuditEntry]:
+        return oversight.search_audit(database(), trial, replace(wanted, closed_access=True))
+
     limit = (
         "Sites and data managers see the patients whose data they enter, and that is not listed."
     )
-    return page(
-        "Who has seen closed data", _others(), limit, *audit_blocks(entries, ACTIONS_IN_A_TRIAL)
-    )
+    return audit_page("Who has seen closed data", search, _others(), limit)
 
 
 @route(f"{IN_TRIAL}/verify", OVERSEE, form=True)
@@ -80,9 +76,35 @@ def verify(trial: str) -> Answer:
     return Work(title, _verify, (trial,), shown) if request.method == "POST" else shown()
 
 
-def audit_filter() -> AuditFilter:
+def audit_page(
+    title: str,
+    search: Callable[[AuditFilter], Sequence[AuditEntry]],
+    *before: Block,
+    actions: Sequence[str] = ACTIONS_IN_A_TRIAL,
+    numbered: bool = True,
+    closed: bool = False,
+) -> Response:
+    fields = [
+        Field("user", "User", optional=True),
+        Field(
+            "action", "Action", "select", choices={each: each for each in actions}, optional=True
+        ),
+        Field("since", "From", hint=DATE_HINT, optional=True),
+        Field("until", "To", hint=DATE_HINT, optional=True),
+    ]
+    form = Form("Filter", fields, method="get")
+    try:
+        wanted = _typed_filter()
+    except EntryError as error:
+        return page(title, *before, refilled(form, error), status=400)
+    return page(title, *before, refilled(form), *_listed(search(wanted), numbered), closed=closed)
+
+
+def _typed_filter() -> AuditFilter:
     values = typed()
     since, until = (optional_day(values[name].strip() or None, name) for name in ("since", "until"))
+    if since and until and until < since:
+        raise EntryError(f"“To” is before “From”, which is {since}.", field="until")
     return AuditFilter(
         values["user"].strip(),
         values["action"],
@@ -92,18 +114,7 @@ def audit_filter() -> AuditFilter:
     )
 
 
-def audit_blocks(
-    entries: Sequence[AuditEntry], actions: Sequence[str], *, numbered: bool = True
-) -> Iterator[Block]:
-    fields = [
-        Field("user", "User", optional=True),
-        Field(
-            "action", "Action", "select", choices={each: each for each in actions}, optional=True
-        ),
-        Field("since", "From", hint=DATE_HINT, optional=True),
-        Field("until", "To", hint=DATE_HINT, optional=True),
-    ]
-    yield refilled(Form("Filter", fields, method="get"))
+def _listed(entries: Sequence[AuditEntry], numbered: bool) -> Iterator[Block]:
     header = ("Entry", "When", "Who", "Action", "Subject", "Change", "Reason")[not numbered :]
     rows: list[tuple[str, ...]] = [
         (

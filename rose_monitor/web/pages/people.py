@@ -1,5 +1,7 @@
 """The admin's pages: people, their roles, and who signed in."""
 
+from functools import partial
+
 from flask import Response, request
 
 from rose_monitor.access.people import Person
@@ -12,7 +14,7 @@ from rose_monitor.store.audit_search import ABOUT_PEOPLE
 from rose_monitor.web.blocks import Code, Field, Form, Link, Links
 from rose_monitor.web.forms import Answer, Values, form_page, hidden
 from rose_monitor.web.page import done, links_to, page
-from rose_monitor.web.pages.oversight import audit_blocks, audit_filter
+from rose_monitor.web.pages.oversight import audit_page
 from rose_monitor.web.routing import address, database, person, route, settings
 from rose_monitor.wording.people import role_text, state_text, time_text
 from rose_monitor.wording.table import Table
@@ -56,8 +58,8 @@ def add() -> Answer:
 
 @route("/people-audit", ADMIN)
 def audit() -> Response:
-    entries = search_people_audit(database(), audit_filter())
-    return page("Sign-ins and changes", *audit_blocks(entries, ABOUT_PEOPLE, numbered=False))
+    search = partial(search_people_audit, database())
+    return audit_page("Sign-ins and changes", search, actions=ABOUT_PEOPLE, numbered=False)
 
 
 @route(ON_PERSON, ADMIN)
