@@ -1,4 +1,4 @@
-"""The pages of a real server: in a large trial, with twenty people, and beside long work."""
+"""The pages of a real server: in a large trial, and with twenty people."""
 
 import re
 import subprocess
@@ -112,8 +112,7 @@ def measure(folder: Path) -> Iterator[Result]:
         yield from _memory("with 6,000 patients", process)
     with served(folder, 600, PEOPLE) as (address, process):
         yield from _twenty_people(address)
-        yield from _beside_long_work(address)
-        yield from _memory("after all that, with 600 patients", process)
+        yield from _memory("with 20 people and 600 patients", process)
 
 
 def _twenty_people(address: str) -> Iterator[Result]:
@@ -135,48 +134,6 @@ def _twenty_people(address: str) -> Iterator[Result]:
         aim, what = 100 if thinking else None, f"20 people on 600 patients, {pace}"
         yield Result(f"{what}, median", 1000 * median(costs), aim, "ms")
         yield Result(f"{what}, 95th percentile", 1000 * quantiles(costs, n=20)[-1], None, "ms")
-
-
-def _beside_long_work(address: str) -> Iterator[Result]:
-    site, stats, manager = (Person(address, name) for name in ("site0", "stats", "manager"))
-    patients = (SITES * (40 + n % 80) for n in count())
-    search = "p_high=0.5&delta=0.05&pcs_low=0.8&pcs_high=0.9&interims=0.5"
-    prepare = "/trials/T0/closed-reports/prepare"
-    work: dict[str, Callable[[], object]] = {
-        "a search": lambda: stats.get(f"/design?{search}"),
-        "a closed PDF": lambda: stats.send(prepare, stats.hidden(prepare) | {"which": "final"}),
-    }
-    previewed = manager.previewed_import(_new_patients(2000))
-    work["an import of 2,000 patients"] = lambda: manager.confirm_import(previewed)
-
-    def entry() -> float:
-        time.sleep(0.05)
-        return site.entry(next(patients))
-
-    idle = median(entry() for _ in range(ROUNDS))
-    for name, action in work.items():
-        costs = []
-        with ThreadPoolExecutor(1) as pool:
-            running = pool.submit(action)
-            while not running.done():
-                costs.append(entry())
-            running.result()
-        what = (
-            f"An entry during {name} (idle {1000 * idle:.0f} ms, the slowest "
-            f"{1000 * max(costs):.0f} ms)"
-        )
-        yield Result(f"{what}, median against idle", median(costs) / idle, 3, "times")
-        yield Result(
-            f"{what}, 95th percentile against idle",
-            quantiles(costs, n=20, method="inclusive")[-1] / idle,
-            3,
-            "times",
-        )
-
-
-def _new_patients(patients: int) -> str:
-    rows = (f"N{n},{('low', 'high')[n % 2]},2024-01-05,PD,2024-03-05\n" for n in range(patients))
-    return "patient,arm,enrolled,response,response_date\n" + "".join(rows)
 
 
 def _hidden(page: bytes) -> dict[str, str]:

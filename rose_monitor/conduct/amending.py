@@ -18,7 +18,8 @@ from rose_monitor.conduct.protocol_versions import (
     read_file,
     was_stored_by,
 )
-from rose_monitor.conduct.transactions import current, prepared
+from rose_monitor.conduct.slow_writes import SlowWrite
+from rose_monitor.conduct.transactions import current
 from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.errors import ProtocolError, StaleError
 from rose_monitor.grammar import named
@@ -29,6 +30,7 @@ from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.text import ProtocolFile
 from rose_monitor.serializing import canonical, from_json
 from rose_monitor.store.database import Database
+from rose_monitor.store.ledger import Ledger
 from rose_monitor.store.reading import latest_source, load_protocols
 from rose_monitor.store.records import ProtocolVersion, TrialRecord
 from rose_monitor.store.writing import add_protocol
@@ -83,16 +85,19 @@ def amend(
         check_as_previewed(new, previewed)
         return record, new
 
-    if dry_run:
-        return prepare(current(db, draft.trial.id))[1]
-    with prepared(db, draft.trial.id, prepare) as (ledger, (record, new)):
+    def write(ledger: Ledger, work: tuple[TrialRecord, Registered]) -> Registered:
+        record, new = work
         if not new.is_repeat:
             amendment = Amendment(
                 new.version, clock.today(), new.changed, bool(record.every_look_version)
             )
             amends = record.versions[-1], amendment, reason
             add_protocol(ledger, new.protocol, draft.block_sizes, draft.source, amends)
-    return new
+        return new
+
+    if dry_run:
+        return prepare(current(db, draft.trial.id))[1]
+    return SlowWrite(prepare, write).run(db, draft.trial.id)
 
 
 @needs(Permission.AMEND)

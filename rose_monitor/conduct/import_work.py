@@ -1,8 +1,9 @@
 """An import, worked out as far as it can be with no lock held."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ from rose_monitor.errors import EntryError, FileError
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.upload import Upload
 from rose_monitor.patients.importing import ImportPlan, Rows
+from rose_monitor.patients.model import Patient
 from rose_monitor.patients.when import When
 from rose_monitor.serializing import canonical
 from rose_monitor.store.imports import ACTION
@@ -29,13 +31,17 @@ class ImportWork:
     record: TrialRecord
     reading: "Reading"
     plan: ImportPlan
-    drafts: list[Draft]
+    drafts_by_patient: dict[int, list[Draft]]
+
+    @cached_property
+    def drafts(self) -> list[Draft]:
+        return [each for drafts in self.drafts_by_patient.values() for each in drafts]
 
     def digest(self, departures: list[str]) -> str:
         """Differs if what would change does. Closed: stored values could be guessed from it."""
-        values = [(each.entry["old_value"], each.entry["new_value"]) for each in self.drafts]
-        text = canonical([self.reading.sha256, departures, self.plan.changes, values])
-        return hashlib.sha256(text.encode()).hexdigest()
+        lines = [canonical([self.reading.sha256, departures, self.plan.changes])]
+        lines += (f"{each.entry['old_value']} {each.entry['new_value']}" for each in self.drafts)
+        return hashlib.sha256("\n".join(lines).encode()).hexdigest()
 
 
 class Importer:
@@ -64,10 +70,29 @@ class Importer:
             partial(cohort_of, decisions=record.decisions),
         )
         plan.take(reading.patients, self._rows(reading))
+        return self._drafted(record, reading, plan, {})
+
+    def catch_up(self, work: ImportWork, followed_up: Sequence[Patient]) -> ImportWork:
+        work.plan.retake(followed_up)
+        standing = work.drafts_by_patient.copy()
+        for each in followed_up:
+            standing.pop(each.number, None)
+        return self._drafted(work.record, work.reading, work.plan, standing)
+
+    def _drafted(
+        self,
+        record: TrialRecord,
+        reading: "Reading",
+        plan: ImportPlan,
+        standing: dict[int, list[Draft]],
+    ) -> ImportWork:
         if problems := reading.selection.problems + plan.problems:
             raise EntryError(f"Nothing was imported from {reading.name}:", details=problems)
         why = Event(record.id, ACTION, reason=self._reason)
-        drafts = [each for old, new in plan.edits for each in patient_drafts(why, old, new)]
+        drafts = {
+            new.number: standing.get(new.number) or list(patient_drafts(why, old, new))
+            for old, new in plan.edits
+        }
         return ImportWork(record, reading, plan, drafts)
 
     def _rows(self, reading: "Reading") -> Rows:
@@ -78,7 +103,7 @@ class Importer:
         return "export" if reading.is_export else "patients"
 
     def _reading(self, record: TrialRecord) -> "Reading":
-        """A second time is under the lock, so the file is read again only if it could differ."""
+        """The file is read again only if it could read differently."""
         from rose_monitor.exchange.reading import read_patients
 
         rests_on = record.protocol, [each.id for each in record.patients]

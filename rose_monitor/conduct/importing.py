@@ -10,7 +10,8 @@ from rose_monitor.conduct.arguments import optional_day, optional_reason
 from rose_monitor.conduct.import_work import Importer, ImportWork
 from rose_monitor.conduct.imported import Imported, Preview
 from rose_monitor.conduct.permission import needs
-from rose_monitor.conduct.transactions import current, log_closed_access, prepared
+from rose_monitor.conduct.slow_writes import SlowWrite
+from rose_monitor.conduct.transactions import current, log_closed_access
 from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.errors import EntryError, StaleError
 from rose_monitor.exchange.advice import advising_nothing_given, without_given
@@ -52,19 +53,23 @@ def import_file(
     """
     chosen, reason = options or ImportOptions(), optional_reason(reason)
     importer = Importer(_source(file), chosen, _undated(as_of), reason, progress)
+
+    def write(ledger: Ledger, work: ImportWork) -> tuple[ImportWork, list[str]]:
+        earlier = standing_imports(Snapshot(ledger.connection), work.record.id)
+        departures = _departures(earlier, work)
+        if seen is not None:
+            _check_as_seen(seen, work, earlier, departures)
+        if work.plan.edits:
+            if not reason and (departures or work.plan.changes):
+                raise _unexplained(departures, work)
+            _save(ledger, work, chosen, reason, progress)
+        return work, departures
+
     with advising_nothing_given(chosen):
         if dry_run:
             work, departures = _rehearsed(db, trial, importer)
         else:
-            with prepared(db, trial, importer.prepare) as (ledger, work):
-                earlier = standing_imports(Snapshot(ledger.connection), work.record.id)
-                departures = _departures(earlier, work)
-                if seen is not None:
-                    _check_as_seen(seen, work, earlier, departures)
-                if work.plan.edits:
-                    if not reason and (departures or work.plan.changes):
-                        raise _unexplained(departures, work)
-                    _save(ledger, work, chosen, reason, progress)
+            work, departures = SlowWrite(importer.prepare, write, importer.catch_up).run(db, trial)
     return _result(work, departures, chosen, dry_run=dry_run, is_explained=reason is not None)
 
 

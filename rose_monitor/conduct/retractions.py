@@ -5,14 +5,16 @@ from dataclasses import dataclass, replace
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.arguments import required_reason
 from rose_monitor.conduct.decisions import Randomization, consequences
-from rose_monitor.conduct.import_undoing import LatestImport
+from rose_monitor.conduct.import_undoing import LatestImport, Undoing
 from rose_monitor.conduct.permission import needs
-from rose_monitor.conduct.transactions import current, prepared, steering
+from rose_monitor.conduct.slow_writes import SlowWrite
+from rose_monitor.conduct.transactions import current, steering
 from rose_monitor.conduct.updates import UPDATE
 from rose_monitor.errors import EntryError, LookError, NotFoundError, StaleError
 from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.store.database import Database
 from rose_monitor.store.imports import standing_imports
+from rose_monitor.store.ledger import Ledger
 from rose_monitor.store.records import TrialRecord
 from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.store.writing import add_retraction
@@ -96,15 +98,19 @@ def _import(
         latest = LatestImport(snapshot, trial, reason)
     target, name = latest.made.entry, latest.made.name
     _check_seen("import", seen, target)
+
+    def write(ledger: Ledger, work: Undoing) -> Undoing:
+        standing = standing_imports(Snapshot(ledger.connection), work.record.id)
+        _check_seen("import", target, standing[-1].entry if standing else None)
+        add_retraction(ledger, work.record.id, "import", target, name, reason)
+        for each in work.drafts:
+            ledger.append(each)
+        return work
+
     if dry_run:
         work = latest.undoing(current(db, trial))
     else:
-        with prepared(db, trial, latest.undoing) as (ledger, work):
-            standing = standing_imports(Snapshot(ledger.connection), work.record.id)
-            _check_seen("import", target, standing[-1].entry if standing else None)
-            add_retraction(ledger, work.record.id, "import", target, name, reason)
-            for each in work.drafts:
-                ledger.append(each)
+        work = SlowWrite(latest.undoing, write).run(db, trial)
     warnings = latest.consequences(work.record)
     return RetractionMade(work.record.id, "import", name, dry_run, None, warnings, target)
 

@@ -1,8 +1,7 @@
 """The ways into a trial's record. Reading takes no lock, and the lock is held only to append."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TypeVar
 
 from rose_monitor.errors import RecordAlteredError
 from rose_monitor.notices import Action, Remedy
@@ -14,8 +13,6 @@ from rose_monitor.store.records import TrialRecord
 from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.store.tables import PATIENT_TABLES
 from rose_monitor.store.writing import NewLook, add_look
-
-T = TypeVar("T")
 
 
 def current(db: Database, trial: str) -> TrialRecord:
@@ -59,23 +56,6 @@ def steering(db: Database, trial: str) -> Iterator[tuple[Ledger, TrialRecord]]:
     """For a quick write that rests on who is enrolled and what was decided, and on no outcome."""
     with db.writing() as ledger:
         yield ledger, load_enrollment(Snapshot(ledger.connection), trial)
-
-
-@contextmanager
-def prepared(
-    db: Database, trial: str, prepare: Callable[[TrialRecord], T]
-) -> Iterator[tuple[Ledger, T]]:
-    """For a write that is slow to work out: that is done before the lock is taken.
-
-    If the trial changed meanwhile it is done again, under the lock, so that a busy trial cannot
-    put it off for ever.
-    """
-    record = current(db, trial)
-    work = prepare(record)
-    with db.writing() as ledger:
-        if ledger.tables_changed(record.id, record.sequence):
-            work = prepare(load_trial(Snapshot(ledger.connection), record.id))
-        yield ledger, work
 
 
 def appended(db: Database, record: TrialRecord, look: NewLook) -> bool:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from rose_monitor.errors import EntryError
@@ -39,6 +39,19 @@ class EventCounts:
     before_first_dose: int = 0
 
 
+@dataclass
+class _Effect:
+    """What one patient's rows would do."""
+
+    said: FilePatient
+    old: Patient | None = None
+    edit: Edit | None = None
+    changes: list[Change] = field(default_factory=list)
+    events: dict[str, int] = field(default_factory=dict)
+    keeps_other_assessments: bool = False
+    problem: Notice | None = None
+
+
 class ImportPlan:
     """`undated` is when the file's undated values were known."""
 
@@ -57,9 +70,8 @@ class ImportPlan:
         self._protocol, self._roster, self._past_ids = protocol, roster, past_ids
         self._stored, self._undated = {each.number: each for each in stored}, undated
         self._stored_ids, self._cohort_of = {each.id for each in stored}, cohort_of
-        self._statements: Sequence[FilePatient] = ()
-        self._with_others_stored: list[str] = []
-        self._events = Counter[str]()
+        self._effects: list[_Effect] = []
+        self._rows: Rows = "patients"
 
     @property
     def added(self) -> list[Patient]:
@@ -67,27 +79,32 @@ class ImportPlan:
 
     @property
     def events(self) -> EventCounts:
-        return EventCounts(**self._events)
+        counts = Counter[str]()
+        for effect in self._effects:
+            counts.update(effect.events)
+        return EventCounts(**counts)
+
+    @property
+    def _statements(self) -> list[FilePatient]:
+        return [effect.said for effect in self._effects]
 
     def take(self, statements: Sequence[FilePatient], rows: Rows) -> None:
-        self._statements = statements
-        for said in statements:
-            try:
-                patient = self._reconciled(said, rows)
-            except EntryError as error:
-                self.problems.append(error.notice.prefixed(f"Row {said.row}: "))
-                continue
-            in_file = len(said.dated.get("response", ()))
-            if rows == "assessments" and 0 < in_file < len(patient.assessed("response")):
-                self._with_others_stored.append(said.id)
-        if rows != "export":  # That may hold some from before the protocol derived them.
-            self._check_toxicity()
+        self._rows = rows
+        self._gather([self._effect(said) for said in statements])
+
+    def retake(self, followed_up: Sequence[Patient]) -> None:
+        """Plan afresh for these stored patients alone, whose enrollments are as they were."""
+        now = {each.number: each for each in followed_up}
+        self._stored |= now
+        self._gather(
+            [self._effect(e.said) if e.old and e.old.number in now else e for e in self._effects]
+        )
 
     def warnings(self) -> list[Notice]:
         notices = surprises(self._protocol.endpoint, self.edits)
         after = self._stored | {new.number: new for _, new in self.edits}
         notices += cautions(self._protocol, self._statements, after.values())
-        if kept := self._with_others_stored:
+        if kept := [each.said.id for each in self._effects if each.keeps_other_assessments]:
             void = Action("correct", Input("values", "response="), Input("date", "DATE"))
             notices.append(
                 Notice(
@@ -97,10 +114,24 @@ class ImportPlan:
             )
         return notices
 
-    def _reconciled(self, said: FilePatient, rows: Rows) -> Patient:
+    def _gather(self, effects: list[_Effect]) -> None:
+        self._effects = effects
+        self.edits = [each.edit for each in effects if each.edit]
+        self.changes = [change for each in effects for change in each.changes]
+        self.problems = [each.problem for each in effects if each.problem]
+        if self._rows != "export":  # That may hold some from before the protocol derived them.
+            self._check_toxicity()
+
+    def _effect(self, said: FilePatient) -> _Effect:
+        try:
+            return self._reconciled(said)
+        except EntryError as error:
+            return _Effect(said, problem=error.notice.prefixed(f"Row {said.row}: "))
+
+    def _reconciled(self, said: FilePatient) -> _Effect:
         self._check_format(said)
         old, endpoint = self._stored.get(self._roster.get(said.id) or 0), self._protocol.endpoint
-        if old is None and rows == "events":
+        if old is None and self._rows == "events":
             raise EntryError(
                 f"{said.id} is not enrolled.",
                 Remedy("Enroll them first. To pass over such rows, give {}.", Input("known_only")),
@@ -111,29 +142,19 @@ class ImportPlan:
         evidence.place_in_cohort(self._cohort_of, is_new=old is None)
         new = evidence.patient
         check_consistent(old, new)
-        if said.events:
-            self._count_events(said, start, new)
+        effect = _Effect(said, old, events=_event_counts(said, start, new) if said.events else {})
         if new != old:
-            self.edits.append((old, new))
-            self.changes += results.changes + evidence.changes
+            effect.edit, effect.changes = (old, new), results.changes + evidence.changes
             if old and loses_response(old, new, endpoint):
-                self.changes.append(
+                effect.changes.append(
                     Change(new.id, "outcome", "responder", outcome_of(new, endpoint))
                 )
         if old is None and said.id in self._past_ids:
-            self.changes.append(Change(said.id, "patient", "voided or renamed", "enrolled again"))
-        return new
-
-    def _count_events(self, said: FilePatient, old: Patient, new: Patient) -> None:
-        added = len(new.adverse_events) - len(old.adverse_events)
-        changed = sum(a != b for a, b in zip(old.adverse_events, new.adverse_events, strict=False))
-        first_dose = new.first_dose
-        self._events.update(
-            added=added,
-            changed=changed,
-            unchanged=len(said.events) - added - changed,
-            before_first_dose=sum(is_before(each.onset, first_dose) for each in said.events),
-        )
+            effect.changes.append(Change(said.id, "patient", "voided or renamed", "enrolled again"))
+        if self._rows == "assessments":
+            in_file = len(said.dated.get("response", ()))
+            effect.keeps_other_assessments = 0 < in_file < len(new.assessed("response"))
+        return effect
 
     def _check_toxicity(self) -> None:
         try:
@@ -177,3 +198,15 @@ class ImportPlan:
         details = said.details
         undated = When(details.get("enrolled_known_by", self._undated).day, stated=False)
         return Patient(number, patient_id, details["arm"], undated, details.get("site"))
+
+
+def _event_counts(said: FilePatient, old: Patient, new: Patient) -> dict[str, int]:
+    added = len(new.adverse_events) - len(old.adverse_events)
+    changed = sum(a != b for a, b in zip(old.adverse_events, new.adverse_events, strict=False))
+    first_dose = new.first_dose
+    return {
+        "added": added,
+        "changed": changed,
+        "unchanged": len(said.events) - added - changed,
+        "before_first_dose": sum(is_before(each.onset, first_dose) for each in said.events),
+    }

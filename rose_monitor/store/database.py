@@ -18,7 +18,7 @@ from rose_monitor.files import PathLike
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.store import receipt, schema
 from rose_monitor.store.backends import backend_for
-from rose_monitor.store.ledger import Ledger
+from rose_monitor.store.ledger import Ledger, LedgerAhead
 from rose_monitor.store.patience import LONGEST_WAIT, OnWait, Patience
 from rose_monitor.store.receipt import Receipt
 from rose_monitor.store.snapshot import Snapshot
@@ -126,6 +126,14 @@ class Database:
             ledger = Ledger(connection, user, self.person is not None)
             yield ledger
             ledger.flush()
+
+    @contextmanager
+    def writing_ahead(self) -> Iterator[LedgerAhead]:
+        """As `writing`, with no lock. Nothing is stored unless a writer then adopts it."""
+        with self.reading() as snapshot:
+            ahead = LedgerAhead(snapshot.connection, self.user, self.person is not None)
+            yield ahead
+            ahead.flush()
 
     def transaction(
         self, *, write: bool, create: bool = False, orphans: bool = False

@@ -7,7 +7,8 @@ from sqlalchemy import Table
 
 from rose_monitor.errors import RecordAlteredError
 from rose_monitor.protocol.model import fingerprint
-from rose_monitor.store.ledger import GENESIS, row_hash, salted_hash
+from rose_monitor.store.hashing import row_hash, salted_hash
+from rose_monitor.store.ledger import GENESIS
 from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.store.tables import RECORD_TABLES, audit_entries, looks, protocol_versions
 

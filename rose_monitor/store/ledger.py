@@ -1,21 +1,20 @@
 """The only way to write: each record goes in with its entry in a salted hash chain."""
 
-import hashlib
-import secrets
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from operator import itemgetter
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Table, select
 
 from rose_monitor import clock
 from rose_monitor.serializing import canonical
+from rose_monitor.store.hashing import GAP, new_salt, salted_hash, with_gaps
+from rose_monitor.store.inserting import Insert, insert_of
 from rose_monitor.store.tables import audit_entries, metadata
 
 GENESIS = "0" * 64
-BATCH, MANY_ROWS = 5000, 100
+BATCH = 5000
 CLOSED_ACCESS = {"access": "closed"}
 
 
@@ -34,11 +33,17 @@ class Event:
 
 
 class Draft(NamedTuple):
-    """An entry as far as it can be worked out with no lock: all but its place in the chain."""
+    """An entry as far as it can be worked out with no lock: all but its place in the chain.
+
+    Appending fills its gaps in place.
+    """
 
     entry: dict[str, Any]
     table: Table | None
     row: dict[str, Any]
+    entry_text: str
+    row_text: str
+    """What their hashes cover, with gaps. Encoding it is most of the work of appending."""
 
 
 def draft(event: Event, table: Table | None = None, /, **row: Any) -> Draft:
@@ -51,34 +56,30 @@ def draft(event: Event, table: Table | None = None, /, **row: Any) -> Draft:
         "reason": event.reason,
         "values_closed": event.values_closed,
         "reason_closed": event.reason_closed,
-        "record_table": None if table is None else table.name,
+        # Plain text, since the driver is slow to bind SQLAlchemy's kind.
+        "record_table": None if table is None else str(table.name),
         "salt": new_salt(),
+        "authenticated": GAP,
+        "previous_hash": GAP,
+        "record_hash": GAP,
+        "recorded_at": GAP,
+        "sequence": GAP,
+        "user_name": GAP,
+        "hash": None,
     }
-    return Draft(entry, table, row)
+    row |= {"trial": event.trial, "entry": GAP}
+    return Draft(entry, table, row, with_gaps(entry), with_gaps(row))
 
 
 def open_event(trial: str | None, action: str, subject: str | None, new: Any = None) -> Event:
     return Event(trial, action, subject, new=new, values_closed=False, reason_closed=False)
 
 
-def new_salt() -> str:
-    return secrets.token_hex(16)
-
-
-def salted_hash(salt: str, text: str) -> str:
-    return hashlib.sha256((salt + text).encode()).hexdigest()
-
-
-def row_hash(salt: str, row: Mapping[Any, Any]) -> str:
-    # Nulls are left out, so that a migration can add a column without breaking old hashes.
-    filled = {key: value for key, value in row.items() if value is not None and key != "hash"}
-    return salted_hash(salt, canonical(filled))
-
-
 class Ledger:
     def __init__(self, connection: Connection, user: str, authenticated: bool = False) -> None:
         self.connection, self.user, self.authenticated = connection, user, authenticated
         self.time = clock.timestamp()
+        self._time_text, self._user_text = canonical(self.time), canonical(user)
         entries = audit_entries.c
         newest = select(entries.sequence, entries.hash).order_by(entries.sequence.desc()).limit(1)
         last = connection.execute(newest).first()
@@ -96,24 +97,41 @@ class Ledger:
         self.append(draft(event, table, **row))
 
     def append(self, drafted: Draft) -> None:
+        entry, table, row, entry_text, row_text = drafted
         self._sequence += 1
-        salt, record_hash = drafted.entry["salt"], None
-        if drafted.table is not None:
-            row = drafted.row | {"entry": self._sequence, "trial": drafted.entry["trial"]}
-            self._unwritten[drafted.table].append(row)
-            record_hash = row_hash(salt, row)
-        entry = drafted.entry | {
-            "sequence": self._sequence,
-            "recorded_at": self.time,
-            "user_name": self.user,
-            "authenticated": self.authenticated or None,
-            "record_hash": record_hash,
-            "previous_hash": self.head,
-        }
-        self.head = entry["hash"] = row_hash(salt, entry)
+        record_hash = None
+        if table is not None:
+            row["entry"] = self._sequence
+            record_hash = salted_hash(entry["salt"], row_text % self._sequence)
+            self._unwritten[table].append(row)
+        entry.update(
+            authenticated=self.authenticated or None,
+            previous_hash=self.head,
+            record_hash=record_hash,
+            recorded_at=self.time,
+            sequence=self._sequence,
+            user_name=self.user,
+        )
+        self.head = entry["hash"] = salted_hash(
+            entry["salt"], self._filled(entry_text, record_hash)
+        )
         self._unwritten[audit_entries].append(entry)
         if len(self._unwritten[audit_entries]) >= BATCH:
             self.flush()
+
+    def _filled(self, entry_text: str, record_hash: str | None) -> str:
+        """The gaps in the order of their columns, and then without those that are null."""
+        text = entry_text % (
+            "true",
+            f'"{self.head}"',
+            f'"{record_hash}"',
+            self._time_text,
+            self._sequence,
+            self._user_text,
+        )
+        if not self.authenticated:
+            text = text.replace('"authenticated":true,', "")
+        return text if record_hash else text.replace('"record_hash":"None",', "")
 
     def log_closed_access(self, trial: str | None, action: str, subject: str | None = None) -> None:
         self.add(open_event(trial, action, subject, CLOSED_ACCESS))
@@ -122,26 +140,36 @@ class Ledger:
         """The tables in which the trial has gained rows after that audit entry."""
         entries = audit_entries.c
         changed = select(entries.record_table).where(
-            entries.sequence > since, entries.trial == trial
+            entries.sequence.between(since + 1, self._sequence), entries.trial == trial
         )
         return set(self.connection.scalars(changed.distinct())) - {None}
 
     def flush(self) -> None:
+        for insert in self._inserts():
+            insert(self.connection)
+
+    def adopt(self, ahead: "LedgerAhead") -> bool:
+        """Store what was written ahead, unless an entry has come in between."""
+        if self.head != ahead.follows:
+            return False
+        for insert in ahead.inserts:
+            insert(self.connection)
+        self._sequence, self.head = ahead.sequence, ahead.head
+        return True
+
+    def _inserts(self) -> Iterator[Insert]:
         for table in metadata.sorted_tables:
             if rows := self._unwritten.pop(table, None):
-                _insert(self.connection, table, rows)
+                yield insert_of(rows, table, self.connection.dialect)
 
 
-def _insert(connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
-    dialect = connection.dialect
-    if len(rows) < MANY_ROWS or not dialect.positional:
-        connection.execute(table.insert(), rows)
-        return
-    # SQLAlchemy takes longer to bind a batch than SQLite does to store it, and the lock is held.
-    statement = table.insert().compile(dialect=dialect, column_keys=list(rows[0]))
-    columns = []
-    for name in statement.positiontup or ():
-        values = map(itemgetter(name), rows)
-        convert = table.c[name].type.dialect_impl(dialect).bind_processor(dialect)
-        columns.append(map(convert, values) if convert else values)
-    connection.exec_driver_sql(str(statement), list(zip(*columns, strict=True)))
+class LedgerAhead(Ledger):
+    """Chains its entries with no lock, and stores none: a `Ledger` may `adopt` them."""
+
+    def __init__(self, connection: Connection, user: str, authenticated: bool) -> None:
+        super().__init__(connection, user, authenticated)
+        self.follows = self.head
+        self.inserts: list[Insert] = []
+
+    def flush(self) -> None:
+        self.inserts += self._inserts()

@@ -35,7 +35,7 @@ class Patience:
                     told = True
                     self._tell(name)
                 # A share of the wait so far, so that a short wait ends soon after its cause.
-                time.sleep(min(max(waited / 4, SHORTEST_PAUSE), LONGEST_PAUSE))
+                time.sleep(min(max(waited / 16, SHORTEST_PAUSE), LONGEST_PAUSE))
             except KeyboardInterrupt:
                 raise InterruptedWait from None
             yield

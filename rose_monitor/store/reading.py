@@ -7,7 +7,7 @@ from functools import cache
 from itertools import starmap
 from typing import Any
 
-from sqlalchemy import Connection, Select, Table, bindparam, select
+from sqlalchemy import Connection, Select, Table, bindparam, select, union
 
 from rose_monitor.analysis.history import Amendment
 from rose_monitor.errors import NotFoundError, RecordAlteredError
@@ -66,6 +66,22 @@ def load_patient(connection: Connection, trial: str, patient_id: str) -> Patient
             if found and found[0].id == patient_id:
                 return found[0]
     return None
+
+
+def followed_up(connection: Connection, since: TrialRecord, until: int) -> list[Patient]:
+    """The patients who gained follow-up between that record and that audit entry, as of it."""
+    later = (
+        select(table.c.patient_number).where(
+            table.c.entry.between(since.sequence + 1, until), table.c.trial == since.id
+        )
+        for table in tables.FOLLOW_UP_TABLES
+    )
+    found: list[Patient] = []
+    with _readable(since.id):
+        for number in connection.scalars(union(*later)).all():
+            stored = patient_rows(connection, since.id, number).items()
+            found += patients_from({t: [r for r in rows if r.entry <= until] for t, rows in stored})
+    return found
 
 
 def patient_rows(connection: Connection, trial: str, number: int) -> dict[Table, Rows]:

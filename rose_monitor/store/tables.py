@@ -229,3 +229,5 @@ sign_in_marks = Table(
 
 RECORD_TABLES = [table for table in metadata.sorted_tables if "entry" in table.c]
 PATIENT_TABLES = [table for table in RECORD_TABLES if "patient_number" in table.c]
+FOLLOW_UP_TABLES = [table for table in PATIENT_TABLES if table not in (enrollments, allocations)]
+"""A row in one of these says nothing of who is in the trial, or of any other patient."""

@@ -9,7 +9,8 @@ from rose_monitor.analysis.model import Analysis, FollowUp, LookData
 from rose_monitor.protocol.model import ARMS, Protocol, fingerprint
 from rose_monitor.serializing import canonical
 from rose_monitor.store import tables
-from rose_monitor.store.ledger import Event, Ledger, new_salt, open_event, salted_hash
+from rose_monitor.store.hashing import new_salt, salted_hash
+from rose_monitor.store.ledger import Event, Ledger, open_event
 from rose_monitor.store.records import Allocation, ProtocolVersion
 from rose_monitor.version import __version__
 
