@@ -7,6 +7,7 @@ from sqlalchemy import make_url
 from rose_monitor import Database, conduct
 from rose_monitor.errors import StoreError
 from rose_monitor.store import schema
+from rose_monitor.store.inserting import MANY_ROWS
 from tests.support.outside import sql
 from tests.support.protocols import protocol_text
 
@@ -119,4 +120,7 @@ def test_an_encoding_that_cannot_hold_the_text(trial, postgres_server):
     with pytest.raises(StoreError, match=message) as refusal:
         conduct.enroll(latin, "T", "Q", arm="low", site="Łódź")
     assert "0x" not in str(refusal.value)
+    many = "".join(f"M{n},low,2025-01-06,Łódź\n" for n in range(MANY_ROWS))
+    with pytest.raises(StoreError, match=message):
+        conduct.import_file(latin, "T", trial.write(f"patient,arm,enrolled,site\n{many}"))
     assert [each.site for each in conduct.patients(latin, "T")] == ["Orléans"]
