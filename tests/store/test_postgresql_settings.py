@@ -110,7 +110,7 @@ def test_a_timeout_of_an_idle_transaction(trial):
 def test_an_encoding_that_cannot_hold_the_text(trial, postgres_server):
     with psycopg.connect(trial.location, autocommit=True) as connection:
         connection.execute("CREATE DATABASE latin ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0")
-    latin = Database(with_parameters(postgres_server.get_uri("latin"), client_encoding="latin1"))
+    latin = Database(with_parameters(postgres_server.url("latin"), client_encoding="latin1"))
     message = "encoding LATIN1, which cannot hold .* Nothing was stored"
     trial.enroll("P", arm="low", site="Łódź")
     with pytest.raises(StoreError, match=message):
