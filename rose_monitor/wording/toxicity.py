@@ -139,6 +139,8 @@ def diluted_toxicity(protocol: Protocol, members: Sequence[Member]) -> list[str]
     followed = [
         m for m in members if not (m.outcome == "pending" and may_yet_be_toxic(protocol, m))
     ]
+    if len(followed) == len(members):  # Judging an arm that outgrew its plan would load SciPy.
+        return []
     everyone, without = judge_toxicity(protocol, members), judge_toxicity(protocol, followed)
     return [
         f"The {arm} dose passes the toxicity rule only because patients whose response is still "
