@@ -22,8 +22,7 @@ def one_look_size(plan: Plan) -> float:
 
 def normal_looks(plan: Plan) -> tuple[Look, ...] | None:
     """The design's looks, or None where an arm would pass the size limit."""
-    looks = _with_interims(plan) if plan.interims else _one_look(plan)
-    return looks if looks and max(looks[-1].sizes) <= MAX_ARM_SIZE else None
+    return _with_interims(plan) if plan.interims else _one_look(plan)
 
 
 def _spreads(plan: Plan) -> tuple[float, float]:
@@ -38,8 +37,10 @@ def _standard_distances(plan: Plan) -> tuple[float, float]:
     return s_low * float(ndtri(plan.pcs_low)), s_high * float(ndtri(plan.pcs_high))
 
 
-def _one_look(plan: Plan) -> tuple[Look, ...]:
+def _one_look(plan: Plan) -> tuple[Look, ...] | None:
     size, distances = one_look_size(plan), _standard_distances(plan)
+    if max(size, plan.ratio * size) > MAX_ARM_SIZE:
+        return None
     boundary = plan.delta * distances[0] / sum(distances)
     return (lock(ceil(size), ceil(plan.ratio * size), boundary),)
 
@@ -62,9 +63,9 @@ def low_arm_size(plan: Plan) -> int:
 
 def _with_interims(plan: Plan) -> tuple[Look, ...] | None:
     n_low = low_arm_size(plan)
-    if n_low > MAX_ARM_SIZE:
-        return None
     sizes = plan.sizes_for(n_low)
+    if max(sizes[-1]) > MAX_ARM_SIZE:
+        return None
     if not each_adds_patients(sizes):
         raise TooSmallForInterimsError(
             f"With {sizes[-1][0]} low and {sizes[-1][1]} high patients in all, some look would "

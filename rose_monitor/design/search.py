@@ -26,10 +26,6 @@ from rose_monitor.design.robust import robust_looks
 from rose_monitor.design.size_floor import least_worth_trying
 from rose_monitor.errors import DesignError, DesignTooLargeError
 
-# Near the limit, the normal size is within a few per cent of any method's. Past this much
-# more, a search could only fail, slowly.
-HOPELESS_SIZE = 1.05 * MAX_ARM_SIZE
-
 
 def find_design(
     *,
@@ -97,8 +93,6 @@ def least_design(plan: Plan, progress: Progress, most: int = MAX_TOTAL) -> Desig
     looks: tuple[Look, ...] | None
     if plan.method == "fixed":
         looks = plan.typed_looks
-    elif _is_hopeless(plan):
-        looks = None
     elif plan.method == "normal":
         looks = normal_looks(plan)
     elif plan.method == "robust":
@@ -106,13 +100,6 @@ def least_design(plan: Plan, progress: Progress, most: int = MAX_TOTAL) -> Desig
     else:
         looks = _least_exact_looks(plan, most, progress)
     return Design(plan, looks) if looks and sum(looks[-1].sizes) <= most else None
-
-
-def _is_hopeless(plan: Plan) -> bool:
-    if plan.method == "robust" and plan.ratio < 1:
-        # A few more patients are worth much to a small high arm.
-        plan = replace(plan, ratio=plan.ratio + Fraction(plan.imbalance, MAX_ARM_SIZE))
-    return one_look_size(plan) * max(Fraction(1), plan.ratio) > HOPELESS_SIZE
 
 
 def _least_exact_looks(plan: Plan, most: int, progress: Progress) -> tuple[Look, ...] | None:

@@ -105,3 +105,33 @@ def test_a_refusal_judges_only_sizes_near_the_limit(monkeypatch):
     with pytest.raises(DesignTooLargeError):
         find_design(**SETTING | low_targets)
     assert 1900 < min(map(min, judged)) < 1950
+
+
+@pytest.mark.parametrize(
+    ("inputs", "sizes"),
+    [
+        ({"method": "exact", "ratio": "1/200"}, (401, 3)),
+        (
+            {"method": "exact", "ratio": "1/50", "p_high": 0.1, "delta": 0.01}
+            | {"pcs_low": 0.55, "pcs_high": 0.55},
+            (451, 10),
+        ),
+        (
+            {"ratio": 50, "p_high": 0.99, "p_high_range": (0.99, 0.99), "delta": 0.05}
+            | {"pcs_high": 0.9},
+            (38, 1898),
+        ),
+    ],
+)
+def test_a_design_is_found_where_the_normal_size_is_far_past_the_limit(inputs, sizes):
+    """A tiny arm, or a rate near 1, defeats the approximation. Sizes from a separate search."""
+    with pytest.raises(DesignTooLargeError):
+        find_design(**SETTING | inputs | {"method": "normal"})
+    assert find_design(**SETTING | inputs).final.sizes == sizes
+
+
+@pytest.mark.parametrize("method", ["normal", "exact", "robust"])
+@pytest.mark.parametrize("interims", [[], [0.5]])
+def test_a_vast_design_is_refused_without_being_built(method, interims):
+    with pytest.raises(DesignTooLargeError):
+        find_design(**SETTING | {"method": method, "interims": interims, "delta": 1e-6})
