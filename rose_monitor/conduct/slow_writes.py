@@ -3,8 +3,10 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Generic, TypeVar
 
+from rose_monitor import clock
 from rose_monitor.conduct.transactions import current
 from rose_monitor.patients.model import Patient
 from rose_monitor.store.database import Database
@@ -18,6 +20,8 @@ Work = TypeVar("Work")
 Result = TypeVar("Result")
 TRIES_WITH_NO_LOCK = 3
 MOST_ENTRIES_CAUGHT_UP = 200
+STALE_AFTER = timedelta(seconds=2)
+"""Entries chained ahead bear that time, which a long wait for the lock would make untrue."""
 
 
 @dataclass(frozen=True)
@@ -41,8 +45,9 @@ class SlowWrite(Generic[Work, Result]):
         work = self.prepare(record)
         with db.writing_ahead() as ahead:
             result = self.write(ahead, self._caught_up(work, record, ahead))
+        ready = clock.now()
         with db.writing() as ledger:
-            if ledger.adopt(ahead):
+            if clock.now() - ready < STALE_AFTER and ledger.adopt(ahead):
                 return result
             return self.write(ledger, self._caught_up(work, record, ledger))
 

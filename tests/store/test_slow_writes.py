@@ -1,12 +1,13 @@
 """An import that others overtake ends as it would have if they had come first."""
 
+from datetime import timedelta
 from itertools import count
 
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from rose_monitor import Database, ImportOptions, RoseError, conduct
+from rose_monitor import Database, ImportOptions, RoseError, clock, conduct
 from rose_monitor.conduct.import_work import Importer
 from rose_monitor.conduct.importing import preview_import
 from rose_monitor.conduct.transactions import current
@@ -133,4 +134,17 @@ def test_no_text_is_taken_for_a_gap_in_a_hash(trial, text, is_signed_in):
         mapping = {"name": text, "options": text}
         ledger.add(Event(trial.id, "note", text), tables.mappings, **mapping)
     assert conduct.verify(trial.db).head == ledger.head
+    assert trial.head()
+
+
+def test_an_import_that_waited_for_the_lock_bears_the_time_that_it_was_stored(trial, monkeypatch):
+    later, writing = clock.now() + timedelta(minutes=20), Database.writing
+
+    def after_a_wait(db):
+        monkeypatch.setattr(clock, "now", lambda: later)
+        return writing(db)
+
+    monkeypatch.setattr(Database, "writing", after_a_wait)
+    trial.load(STORED)
+    assert {e.time for e in trial.audit() if e.action == "import"} == {clock.timestamp(later)}
     assert trial.head()
