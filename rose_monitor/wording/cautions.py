@@ -176,9 +176,16 @@ def _of_the_plan(look: HeldLook) -> Iterator[str]:
         locked, applied = (
             " and ".join(pcs_cells(plan, pcs)) for pcs in (if_locked, analysis.attained)
         )
+        is_as_planned = all(analysis.of(a).analysed == analysis.of(a).planned for a in ARMS)
+        cause = (
+            "An earlier look was off its planned sizes"
+            if is_as_planned
+            else "The arms are off their planned sizes"
+        )
+        aim = " It is set by the error that this interim may spend." * bool(analysis.interim)
         yield (
-            "The arms are off their planned sizes, so the protocol has the boundary "
-            "recalibrated, from the sizes alone. The locked boundary, "
+            f"{cause}, so the protocol has the boundary "
+            f"recalibrated, from the sizes alone.{aim} The locked boundary, "
             f"{PERCENTAGES.boundary(analysis.locked_boundary)}, would give probabilities of "
             f"correct selection of {locked}; the applied one, "
             f"{PERCENTAGES.boundary(analysis.boundary)}, gives {applied}. Each pair is for equal "

@@ -160,6 +160,8 @@ def characteristics_table(review: "Review") -> Table:
         )
         rows.append((label, *(f"{total:.2f}" for total in enrolled)))
     note = "PCS is the probability of correct selection: low if the rates are equal, else high."
+    if plan.method == "robust":
+        note += " Recalibration guards the worst of the range, and can lower PCS at p_high itself."
     return Table("Exact operating characteristics", ("", *scenario_headings(plan)), rows, note)
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from rose_monitor import conduct
 from rose_monitor.errors import ProtocolError
+from rose_monitor.wording.cautions import cautions
 from tests.support.enumeration import decisions
 from tests.support.protocols import TWO_LOOKS
 from tests.support.trial import responses
@@ -72,3 +73,13 @@ def test_the_protocol_report_states_the_rule_the_promise_and_whose_method_it_is(
     assert "at worst 0.6560 and 0.6520 for high-dose response rates from 0.25 to 0.35" in page
     assert "has not been peer reviewed" in page
     assert "fall at random among the blocks" in page
+
+
+def test_a_recalibration_names_the_look_that_left_the_plan(new_trial):
+    plan = {"p_high": 0.4, "delta": 0.15, "pcs_low": 0.7, "pcs_high": 0.7, "interims": [0.5]}
+    trial = new_trial(design=ROBUST | plan).add(responses(4, 13), responses(4, 14))
+    interim = " ".join(cautions(trial.analyze("interim")))
+    assert ("The arms are off" in interim, "this interim may spend" in interim) == (True, True)
+    final = trial.add(responses(4, 11), responses(4, 9)).analyze("final")
+    assert final.analysis.sizes == final.protocol.design.final.sizes
+    assert "An earlier look was off its planned sizes" in " ".join(cautions(final))
