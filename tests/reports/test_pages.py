@@ -119,6 +119,8 @@ def test_rendering_fetches_nothing(trial, monkeypatch):
 def test_a_character_with_no_glyph_gives_a_warning(new_trial):
     trial = new_trial(trial={"id": "T", "title": "Unassigned \U000e0fff\U0010fffd"})
     assert "U+10FFFD" in trial.report("status", "status.pdf").warnings[0]
+    # pypdf cannot read the text of a font that has drawn a box, but it can the bookmarks.
+    assert "Missing characters" in str(trial.pdf("status").outline)
 
 
 @pytest.mark.parametrize("low", ["", "PR!"])

@@ -5,6 +5,7 @@ import logging
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib.resources import files
 from itertools import count
 from typing import Any
@@ -12,7 +13,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from rose_monitor.notices import Notice
-from rose_monitor.reports.document import Document
+from rose_monitor.reports.document import Document, Paragraph, Section
 from rose_monitor.reports.rendering.columns import column_widths
 from rose_monitor.reports.rendering.pango import ONE_AT_A_TIME, font_configuration, load_weasyprint
 from rose_monitor.resources import shipped_folder
@@ -31,6 +32,20 @@ def to_html(document: Document, paper: str) -> bytes:
 
 def to_pdf(document: Document, paper: str) -> tuple[bytes, list[Notice]]:
     """The PDF, and a warning if some character had no glyph."""
+    pdf, missing = _rendered(document, paper)
+    if not missing:
+        return pdf, []
+    codes = {each: f"U+{ord(each):04X}" for each in sorted(missing)}
+    # Whoever downloads the file, or is handed it, sees no warning but its own.
+    told = f"These are printed as boxes, for want of a font: {', '.join(codes.values())}."
+    note = Section("Missing characters", [Paragraph(told)])
+    pdf, _ = _rendered(replace(document, sections=[*document.sections, note]), paper)
+    characters = ", ".join(f"{each} ({code})" for each, code in codes.items())
+    cause = f"No installed font has a glyph for {characters}."
+    return pdf, [Notice(cause, "Install one, such as Noto Sans.")]
+
+
+def _rendered(document: Document, paper: str) -> tuple[bytes, set[str]]:
     weasyprint = load_weasyprint()
     fonts = {weight: f"font:{name}" for weight, name in FONT_FILES.items()}
 
@@ -43,14 +58,7 @@ def to_pdf(document: Document, paper: str) -> tuple[bytes, list[Notice]]:
     fetcher.fetch = only_fonts
     with ONE_AT_A_TIME, _missing_characters() as missing, font_configuration() as loaded:
         pdf: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf(font_config=loaded)
-    if not missing:
-        return pdf, []
-    characters = ", ".join(f"{each} (U+{ord(each):04X})" for each in sorted(missing))
-    return pdf, [
-        Notice(
-            f"No installed font has a glyph for {characters}.", "Install one, such as Noto Sans."
-        )
-    ]
+    return pdf, missing
 
 
 def _page(document: Document, paper: str, font_urls: dict[int, str]) -> str:
