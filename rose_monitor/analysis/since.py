@@ -82,6 +82,7 @@ class HeldLook:
     inexactly_dated: tuple[str, ...]
     """The patients whose outcome rests on a partial or missing date."""
     unrecorded: Unrecorded
+    is_followed_up: bool
     warnings: tuple[Notice, ...] = ()
 
     @property
@@ -110,6 +111,7 @@ class HeldUpdate:
     decision: Decision | None
     changed_patients: tuple[str, ...]
     unrecorded: Unrecorded
+    is_followed_up: bool
     retracted: tuple[RetractedLook, ...]
     doses: dict[int, str]
     warnings: tuple[Notice, ...] = ()

@@ -23,3 +23,8 @@ def unrecorded(patients: Sequence[Patient]) -> Unrecorded:
         sum(each.serious is None for each in events),
         sum(each.action is None for each in events),
     )
+
+
+def is_followed_up(patients: Sequence[Patient]) -> bool:
+    """Whether anyone has a second assessment. Closed, since responders are assessed again."""
+    return any(len(each.assessed("response")) > 1 for each in patients)

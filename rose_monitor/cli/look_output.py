@@ -1,10 +1,11 @@
 """A look as text and as JSON. All of it is closed."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 from rose_monitor.analysis.model import Analysis, FollowUp, Variant
-from rose_monitor.analysis.preview import LookPreview
+from rose_monitor.analysis.preview import Preview
 from rose_monitor.analysis.since import HeldLook, HeldUpdate
 from rose_monitor.cli.evidence_json import evidence_json
 from rose_monitor.cli.output import Part, show
@@ -14,11 +15,11 @@ from rose_monitor.wording import update as update_text
 from rose_monitor.wording.cautions import cautions, update_cautions
 from rose_monitor.wording.responders import rule_in_responders
 from rose_monitor.wording.safety import safety_line, summary_table
-from rose_monitor.wording.side_by_side import comparison
+from rose_monitor.wording.side_by_side import comparison_table
 from rose_monitor.wording.toxicity import toxicity_cautions
 
 
-def show_analysis(result: HeldLook | HeldUpdate | LookPreview, as_json: bool) -> None:
+def show_analysis(result: HeldLook | HeldUpdate | Preview, as_json: bool) -> None:
     if isinstance(result, HeldLook):
         _show_look(result, as_json)
     elif isinstance(result, HeldUpdate):
@@ -59,7 +60,7 @@ def _evidence_tables(look: HeldLook | HeldUpdate) -> list[Part]:
     if (evidence := text.result_of(look).evidence) is None:
         return []
     return [
-        comparison(look.protocol, evidence, look.unrecorded)[0],
+        comparison_table(look),
         summary_table(look.protocol, evidence.safety, look.unrecorded),
     ]
 
@@ -109,7 +110,7 @@ def _show_look(look: HeldLook, as_json: bool) -> None:
     show(as_json, _look_json(look, warnings), parts, on_stderr)
 
 
-def _show_preview(preview: LookPreview, as_json: bool) -> None:
+def _show_preview(preview: Preview, as_json: bool) -> None:
     parts: list[Part] = [
         f"CLOSED. Dry run, nothing held: {preview.trial}, {preview.name}, cut-off "
         f"{preview.cutoff}.",
@@ -118,7 +119,7 @@ def _show_preview(preview: LookPreview, as_json: bool) -> None:
         preview_text.rule_sentence(preview),
         *(_bullets("It would need --reason", preview.needs_reason) or ["It would need no reason."]),
     ]
-    boundaries = {name: float(getattr(preview, name)) for name in ("boundary", "locked_boundary")}
+    boundaries = {k: float(v) for k, v in vars(preview).items() if isinstance(v, Decimal)}
     show(as_json, vars(preview) | boundaries, parts, preview.warnings)
 
 

@@ -13,7 +13,7 @@ from rose_monitor.analysis.since import (
     if_redone,
     result_under,
 )
-from rose_monitor.analysis.unrecorded import unrecorded
+from rose_monitor.analysis.unrecorded import is_followed_up, unrecorded
 from rose_monitor.patients.cutoff import at_cutoff
 from rose_monitor.patients.outcome import rests_on_an_inexact_date
 from rose_monitor.store.records import FrozenLook, ProtocolVersion, TrialRecord
@@ -40,6 +40,7 @@ def seen_today(record: TrialRecord, look: FrozenLook) -> HeldLook:
             if rests_on_an_inexact_date(each, protocol.endpoint)
         ),
         unrecorded=unrecorded(look.data.patients),
+        is_followed_up=is_followed_up(look.data.patients),
         changed_patients=changed_since(look.data, record.patients),
         changed_earlier=tuple(
             _changed_look(record, each)

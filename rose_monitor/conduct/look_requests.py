@@ -1,5 +1,7 @@
 """From a request for a look to the data that it would be held on."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -7,11 +9,13 @@ from rose_monitor import clock
 from rose_monitor.analysis.model import EDITION, LookData
 from rose_monitor.analysis.since import brought_up_to_date
 from rose_monitor.conduct.held_looks import retracted_looks
-from rose_monitor.errors import LookError
+from rose_monitor.errors import LookError, NotFoundError, StaleError
 from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.patients.cutoff import at_cutoff, undated_at
 from rose_monitor.patients.outcome import covers
+from rose_monitor.store.database import Database
+from rose_monitor.store.reading import load_trial
 from rose_monitor.store.records import FrozenLook, TrialRecord
 
 REDO_NEEDS_REASON = "Doing a look again needs a reason."
@@ -80,6 +84,20 @@ def latest_cutoff(record: TrialRecord) -> date:
 def redo_needs_reason() -> LookError:
     remedy = Remedy("{} needs {}.", Input("redo"), Input("reason"))
     return LookError(REDO_NEEDS_REASON, remedy, field="reason")
+
+
+def check_as_previewed(
+    db: Database, trial: str, seen: int | None, basis: Callable[[TrialRecord], object], now: object
+) -> None:
+    """Refuse unless what the look rests on is as it was at the audit entry `seen`, if given."""
+    if seen is None:
+        return
+    with db.reading() as snapshot, suppress(LookError, NotFoundError):
+        if basis(load_trial(snapshot.as_of(seen), trial)) == now:
+            return
+    raise StaleError(
+        "The data have changed since the preview, so no look was held.", "Check it again."
+    )
 
 
 def _new_data(

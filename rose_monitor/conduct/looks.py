@@ -1,7 +1,6 @@
 """Holding a look, and finding one that was held."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING, Any
@@ -12,22 +11,22 @@ from rose_monitor.analysis.since import (
     HeldLook,
     HeldUpdate,
 )
+from rose_monitor.conduct import updates
 from rose_monitor.conduct.arguments import optional_day, optional_reason
 from rose_monitor.conduct.held_looks import seen_today
 from rose_monitor.conduct.look_requests import (
     REDO_NEEDS_REASON,
     LookRequest,
+    check_as_previewed,
     interim_number,
     redo_needs_reason,
 )
 from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import appended, current, log_closed_access, verified
-from rose_monitor.conduct.updates import hold_update, update_shown_again
-from rose_monitor.errors import LookError, NotFoundError, StaleError
+from rose_monitor.errors import LookError, NotFoundError
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.patients.calendar import Day
 from rose_monitor.store.database import Database
-from rose_monitor.store.reading import load_trial
 from rose_monitor.store.records import FrozenLook, TrialRecord
 from rose_monitor.store.tables import FINAL_LOOK
 from rose_monitor.store.writing import NewLook
@@ -51,19 +50,14 @@ def analyze(
 ) -> Any:
     """Hold the "interim" or "final" look and freeze it, or show it if it is held. Closed.
 
-    That gives a `HeldLook`. A dry run holds nothing, and gives a `LookPreview`. An "update" gives
-    a `HeldUpdate`. Given `seen`, a preview's `as_of_entry`, it holds a look on no other data.
+    That gives a `HeldLook`, and an "update" a `HeldUpdate`. A dry run holds nothing, and gives a
+    `Preview`. Given `seen`, a preview's `as_of_entry`, it holds a look on no other data.
     """
     request = LookRequest(
         kind, look, optional_day(cutoff, "cutoff"), optional_reason(reason), redo, seen
     )
     if kind == "update":
-        if dry_run:
-            raise LookError(
-                "An update decides nothing, so it has no dry run.",
-                Remedy("Leave out {}.", Input("dry_run")),
-            )
-        return hold_update(db, trial, request)
+        return (updates.preview if dry_run else updates.hold)(db, trial, request)
     return preview(db, trial, request) if dry_run else hold(db, trial, request)
 
 
@@ -74,7 +68,7 @@ def held_look(
     """A look, or the numbered update, as it was frozen. This never holds one."""
     record = verified(db, trial)
     if kind == "update" and look and 0 < look <= len(record.updates):
-        return update_shown_again(db, record, record.updates[look - 1])
+        return updates.shown_again(db, record, record.updates[look - 1])
     if kind != "update" and (held := record.look(interim_number(record, kind, look))):
         return _shown_again(db, record, held, None)
     raise NotFoundError("No such look stands.")
@@ -91,7 +85,7 @@ def hold(db: Database, trial: str, request: LookRequest) -> HeldLook:
         if held and not request.reason:
             raise redo_needs_reason()
         version, data = request.data(record)
-        _check_as_previewed(db, trial, request, (version, data))
+        check_as_previewed(db, trial, request.seen, request.data, (version, data))
         analysis = analyse(record.version(version).protocol, data)
         name = record.name_of_look(data.interim)
         if appended(
@@ -140,24 +134,16 @@ def preview(db: Database, trial: str, request: LookRequest) -> "LookPreview":
     )
 
 
-def _check_as_previewed(
-    db: Database, trial: str, request: LookRequest, now: tuple[int, LookData]
-) -> None:
-    if request.seen is None:
-        return
-    with db.reading() as snapshot, suppress(LookError, NotFoundError):
-        if request.data(load_trial(snapshot.as_of(request.seen), trial)) == now:
-            return
-    raise StaleError(
-        "The data have changed since the preview, so no look was held.", "Check it again."
-    )
-
-
 def _before_holding(record: TrialRecord, data: LookData, request: LookRequest) -> Iterator[Notice]:
     if not (request.cutoff or request.redo):
         yield Notice(
             f"With no cut-off given, everything up to {data.cutoff} would count.",
             Remedy("If one was agreed, give {}.", Input("cutoff")),
+        )
+    if request.redo and record.decisions_on(data.interim):
+        yield Notice(
+            "A decision stands on this look, and was made before this version of it.",
+            "Release the new report, so that the board can confirm or change its decision.",
         )
     for look in data.earlier:
         if not record.decisions_on(look.interim):

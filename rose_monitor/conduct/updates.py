@@ -1,14 +1,17 @@
 """Follow-up after the final look: frozen like a look, and never a new recommendation."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from rose_monitor.analysis.history import stopping_decision
 from rose_monitor.analysis.model import EDITION, LookData
 from rose_monitor.analysis.since import HeldUpdate, changed_since
-from rose_monitor.analysis.unrecorded import unrecorded
+from rose_monitor.analysis.unrecorded import is_followed_up, unrecorded
 from rose_monitor.conduct.held_looks import retracted_looks
 from rose_monitor.conduct.look_requests import (
+    REDO_NEEDS_REASON,
     LookRequest,
+    check_as_previewed,
     check_dated,
     latest_cutoff,
     redo_needs_reason,
@@ -21,23 +24,26 @@ from rose_monitor.store.database import Database
 from rose_monitor.store.records import FrozenUpdate, TrialRecord
 from rose_monitor.store.writing import NewLook
 
+if TYPE_CHECKING:
+    from rose_monitor.analysis.preview import Preview
+
 UPDATE = "follow-up update"
 
 
-def hold_update(db: Database, trial: str, request: LookRequest) -> HeldUpdate:
+def hold(db: Database, trial: str, request: LookRequest) -> HeldUpdate:
     from rose_monitor.analysis.look import follow_up
 
-    if request.look is not None:
-        raise LookError(
-            "An update is known by its cut-off.", Remedy("Leave out {}.", Input("look"))
-        )
+    def basis(record: TrialRecord) -> object:
+        return len(record.versions), update_data(record, request)[1]
+
     while True:
         record = verified(db, trial)
         held, data = update_data(record, request)
         if held and not request.redo:
-            return update_shown_again(db, record, held)
+            return shown_again(db, record, held)
         if held and not request.reason:
             raise redo_needs_reason()
+        check_as_previewed(db, trial, request.seen, basis, (len(record.versions), data))
         slot = (
             held.slot if held else min((e.slot for e in record.every_update_version), default=0) - 1
         )
@@ -52,13 +58,33 @@ def hold_update(db: Database, trial: str, request: LookRequest) -> HeldUpdate:
             return replace(update_seen_today(after, stored), newly_held=True)
 
 
-def update_shown_again(db: Database, record: TrialRecord, held: FrozenUpdate) -> HeldUpdate:
+def preview(db: Database, trial: str, request: LookRequest) -> "Preview":
+    from rose_monitor.analysis.preview import preview_update
+
+    record = verified(db, trial)
+    held, data = update_data(record, request)
+    if held and not request.redo:
+        raise LookError(
+            f"An update has been held at cut-off {held.cutoff}.",
+            Remedy("To preview it on corrected data, give {}.", Input("redo")),
+        )
+    shown = preview_update(record.protocol, len(record.versions), data, UPDATE)
+    log_closed_access(db, record.id, "analyze", f"dry run of the {UPDATE} at cut-off {data.cutoff}")
+    needs = (REDO_NEEDS_REASON,) * request.redo
+    return replace(shown, needs_reason=needs, as_of_entry=record.sequence)
+
+
+def shown_again(db: Database, record: TrialRecord, held: FrozenUpdate) -> HeldUpdate:
     log_closed_access(db, record.id, "analyze", f"{UPDATE} at cut-off {held.cutoff}")
     return update_seen_today(record, held)
 
 
 def update_data(record: TrialRecord, request: LookRequest) -> tuple[FrozenUpdate | None, LookData]:
     """The update that is meant, if it has been held, and the data that it would be held on now."""
+    if request.look is not None:
+        raise LookError(
+            "An update is known by its cut-off.", Remedy("Leave out {}.", Input("look"))
+        )
     if (final := record.look(None)) is None:
         raise LookError(
             "An update follows the final look.",
@@ -100,6 +126,7 @@ def update_seen_today(record: TrialRecord, update: FrozenUpdate) -> HeldUpdate:
         version=update.version,
         newly_held=False,
         unrecorded=unrecorded(update.data.patients),
+        is_followed_up=is_followed_up(update.data.patients),
         recommendation=final.analysis.recommendation,
         final_cutoff=final.cutoff,
         decision=stopping_decision(record.decisions),

@@ -6,6 +6,7 @@ from rose_monitor.analysis.cohorts import randomized_to
 from rose_monitor.analysis.evidence.model import Evidence
 from rose_monitor.analysis.flow import arm_flow
 from rose_monitor.analysis.timelines import timelines
+from rose_monitor.analysis.unrecorded import is_followed_up
 from rose_monitor.grammar import count
 from rose_monitor.protocol.model import ARMS
 from rose_monitor.reports.charts.forest import forest_plot
@@ -27,7 +28,7 @@ def evidence_sections(view: ClosedView) -> list[Section]:
     if evidence is None:  # The look was held before there was any, and stays as it was.
         return [Section("Patient flow", [_consort(view)], "new-page")]
     return [
-        Section("The doses side by side", [_side_by_side(view, evidence)], "new-page"),
+        Section("The doses side by side", [_side_by_side(view)], "new-page"),
         Section("Patient flow", [_consort(view)]),
         Section("Baseline", [baseline_table(protocol, evidence)]),
         Section("Best response", [best_response_table(protocol, view.result, evidence)]),
@@ -37,18 +38,12 @@ def evidence_sections(view: ClosedView) -> list[Section]:
     ]
 
 
-def _side_by_side(view: ClosedView, evidence: Evidence) -> Forest:
-    table, contrasts = comparison(view.protocol, evidence, view.shared.unrecorded)
-    thin = durability.thin_follow_up(view.patients) if durability.followed_curves(evidence) else ""
-    wider = (
-        "Expansion patients count in safety, tolerability and exposure, so those differences are "
-        "not between randomized groups."
+def _side_by_side(view: ClosedView) -> Forest:
+    table, contrasts = comparison(
+        view.protocol, view.result, view.shared.unrecorded, is_followed_up(view.patients)
     )
-    later = "Only activity is limited to this look's patients: the rest count everyone so far."
-    has_later = any(each.role == "later" for each in view.result.members)
-    note = sentences(table.note, later * has_later, wider * bool(view.result.expansions), thin)
     caption = "The evidence on each dose, with a forest plot of the differences"
-    return Forest(replace(table, caption=caption, note=note), *forest_plot(contrasts))
+    return Forest(replace(table, caption=caption), *forest_plot(contrasts))
 
 
 def _consort(view: ClosedView) -> Flow:
@@ -99,5 +94,5 @@ def _durability(view: ClosedView, evidence: Evidence) -> list[Block | None]:
     ]
     if not figures:
         return []
-    caution = prose(durability.thin_follow_up(view.patients), "lead-in")
+    caution = prose(None if is_followed_up(view.patients) else durability.THIN_FOLLOW_UP, "lead-in")
     return [caution, *figures, durability.durability_table(view.protocol, evidence)]

@@ -6,13 +6,16 @@ from rose_monitor.analysis.evidence.model import Evidence
 from rose_monitor.analysis.evidence.time_to_event import Curve, Curves
 from rose_monitor.design.pace import DAYS_A_MONTH
 from rose_monitor.grammar import count
-from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.wording.doses import arm_headings
 from rose_monitor.wording.figures import percent, percent_range
 from rose_monitor.wording.table import INDENT, Row, Table, heading_row
 
 LANDMARK_MONTHS = (6, 12)
+THIN_FOLLOW_UP = (
+    "No patient has more than one assessment. If only best responses were entered, later "
+    "progressions are missing, and times to progression should not be relied on."
+)
 NOTE = (
     "Kaplan-Meier estimates, with 95% intervals. A censored patient had neither progressed nor "
     "died when last assessed. Only responders have a duration of response, so its two groups are "
@@ -56,15 +59,6 @@ def left_out_sentence(curves: Curves) -> str | None:
     if not (low or high):
         return None
     return f"Left out for want of a date: {low} on the low dose, and {high} on the high."
-
-
-def thin_follow_up(patients: Sequence[Patient]) -> str | None:
-    if any(len(each.assessed("response")) > 1 for each in patients):
-        return None
-    return (
-        "No patient has more than one assessment. If only best responses were entered, later "
-        "progressions are missing, and times to progression should not be relied on."
-    )
 
 
 def _rows(curves: Sequence[Curve]) -> list[Row]:

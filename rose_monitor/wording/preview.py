@@ -1,18 +1,14 @@
 """A look that is not yet held, in words and a table."""
 
-from typing import TYPE_CHECKING
-
+from rose_monitor.analysis.preview import LookPreview, Preview
 from rose_monitor.grammar import named
 from rose_monitor.wording.figures import boundary_text
 from rose_monitor.wording.table import Table
 
-if TYPE_CHECKING:
-    from rose_monitor.analysis.preview import LookPreview
 
-
-def counts_table(preview: "LookPreview") -> Table:
+def counts_table(preview: Preview) -> Table:
     names = {
-        "planned": "Planned for this look",
+        "planned": "Planned in all" if preview.look == "update" else "Planned for this look",
         "enrolled": "Enrolled by the cut-off",
         "analysed": "Would be analysed",
         "pending": "Pending",
@@ -25,7 +21,7 @@ def counts_table(preview: "LookPreview") -> Table:
     return Table("Patients, by arm as randomized", ("", "Low dose", "High dose"), rows)
 
 
-def left_out_sentences(preview: "LookPreview") -> list[str]:
+def left_out_sentences(preview: Preview) -> list[str]:
     why = {
         "pending": "Pending",
         "excluded": "Excluded as not evaluable",
@@ -37,7 +33,9 @@ def left_out_sentences(preview: "LookPreview") -> list[str]:
     ]
 
 
-def rule_sentence(preview: "LookPreview") -> str:
+def rule_sentence(preview: Preview) -> str:
+    if not isinstance(preview, LookPreview):
+        return "An update applies no rule, and recommends nothing new."
     if number := preview.settled_by_interim:
         return (
             f"The result of interim {number} would stand, since no decision to continue overrides "

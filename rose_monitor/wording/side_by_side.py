@@ -3,15 +3,18 @@
 from dataclasses import dataclass
 
 from rose_monitor.analysis.evidence.model import Contrast, Evidence
+from rose_monitor.analysis.model import Analysis, FollowUp
+from rose_monitor.analysis.since import HeldLook, HeldUpdate
 from rose_monitor.analysis.unrecorded import Unrecorded
 from rose_monitor.protocol.model import MeasureRole, Protocol
 from rose_monitor.wording import safety as safety_text
 from rose_monitor.wording.doses import arm_headings
-from rose_monitor.wording.durability import followed_curves, median_text
+from rose_monitor.wording.durability import THIN_FOLLOW_UP, followed_curves, median_text
 from rose_monitor.wording.evidence_methods import ROLES, measures_for
 from rose_monitor.wording.figures import out_of, points_range, signed_points
+from rose_monitor.wording.look import result_of
 from rose_monitor.wording.measures import measure_rows
-from rose_monitor.wording.table import INDENT, Row, Table, heading_row
+from rose_monitor.wording.table import INDENT, Row, Table, heading_row, sentences
 from rose_monitor.wording.toxicity import toxicity_name
 
 HARMS = ("grade_3_plus", "serious", "deaths")
@@ -20,6 +23,11 @@ NOTE = (
     "None is a test, and no interval is adjusted for the number of comparisons. Activity and "
     "durability are by arm as randomized; safety, tolerability and exposure are by the dose "
     "received."
+)
+LATER = "Only activity is limited to this look's patients: the rest count everyone so far."
+WIDER = (
+    "Expansion patients count in safety, tolerability and exposure, so those differences are "
+    "not between randomized groups."
 )
 
 
@@ -30,10 +38,19 @@ class Line:
     contrast: Contrast | None = None
 
 
+def comparison_table(held: HeldLook | HeldUpdate) -> Table | None:
+    found = result_of(held)
+    if found.evidence is None:
+        return None
+    return comparison(held.protocol, found, held.unrecorded, held.is_followed_up)[0]
+
+
 def comparison(
-    protocol: Protocol, evidence: Evidence, gaps: Unrecorded | None = None
+    protocol: Protocol, result: Analysis | FollowUp, gaps: Unrecorded, is_followed_up: bool
 ) -> tuple[Table, list[Contrast | None]]:
     """The table, and for each of its rows the difference that a forest plot would show."""
+    evidence = result.evidence
+    assert evidence is not None
     lines = [
         line
         for heading, group in _groups(protocol, evidence, gaps).items()
@@ -42,13 +59,17 @@ def comparison(
     ]
     rows = [(*line.cells, _difference(line.contrast)) for line in lines]
     header = ("", *arm_headings(protocol), "Difference (95% CI)")
-    table = Table("The doses side by side", header, rows, NOTE)
+    note = sentences(
+        NOTE,
+        LATER * any(each.role == "later" for each in result.members),
+        WIDER * bool(result.expansions),
+        THIN_FOLLOW_UP * bool(followed_curves(evidence) and not is_followed_up),
+    )
+    table = Table("The doses side by side", header, rows, note)
     return table, [line.contrast for line in lines]
 
 
-def _groups(
-    protocol: Protocol, evidence: Evidence, gaps: Unrecorded | None
-) -> dict[str, list[Line]]:
+def _groups(protocol: Protocol, evidence: Evidence, gaps: Unrecorded) -> dict[str, list[Line]]:
     contrasts = {each.key: each for each in evidence.contrasts}
     reportable = safety_text.reportable(evidence.safety, gaps)
 

@@ -74,7 +74,10 @@ def disposition_table(status: ClosedStatus) -> Table:
         (label, *(str(getattr(status.of(arm), name)) for arm in ARMS))
         for name, label in names.items()
     ]
-    return Table("Disposition by arm", ("", *arm_headings(status.protocol)), rows)
+    left_out = status.pooled.expansion
+    note = f"It leaves out {count(left_out, 'expansion patient')}, counted in safety alone."
+    header = "", *arm_headings(status.protocol)
+    return Table("Disposition by arm", header, rows, note if left_out else "")
 
 
 def unscheduled_toxicity(status: ClosedStatus) -> tuple[Table, list[str]]:

@@ -13,7 +13,6 @@ from rose_monitor.analysis.since import HeldLook, HeldUpdate
 from rose_monitor.analysis.status import Status
 from rose_monitor.conduct.arguments import calendar
 from rose_monitor.conduct.caseload import worklist
-from rose_monitor.conduct.look_requests import REDO_NEEDS_REASON
 from rose_monitor.conduct.looks import held_look
 from rose_monitor.design.model import Progress
 from rose_monitor.errors import NotFoundError, RoseError
@@ -65,7 +64,7 @@ def listing(trial: str) -> Response:
         Table("Looks held", ("Look", "Cut-off"), rows, "Opening one is logged.", 2)
         if rows
         else None,
-        *retraction_sentences(status.retractions),
+        *retraction_sentences([e for e in status.retractions if e.kind == "look"]),
     )
 
 
@@ -158,12 +157,6 @@ def _previewed(trial: str, title: str, form: Form, *before: Block, redo: bool) -
                 closed=True,
             )
 
-        if values["which"] == "update":
-            about: list[Block] = [
-                f"This freezes all the evidence at {asked(values)['cutoff']}. It applies no rule, "
-                "and recommends nothing new."
-            ]
-            return shown((about, [REDO_NEEDS_REASON] * redo, 0))
         return Work("Previewing the look", _preview, (trial, asked(values)), shown, closed=True)
 
     def confirm(values: Values) -> Answer:

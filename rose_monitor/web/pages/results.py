@@ -8,7 +8,7 @@ from rose_monitor.wording import update as update_text
 from rose_monitor.wording.cautions import cautions, update_cautions
 from rose_monitor.wording.responders import rule_in_responders
 from rose_monitor.wording.safety import safety_line, summary_table
-from rose_monitor.wording.side_by_side import comparison
+from rose_monitor.wording.side_by_side import comparison_table
 
 
 def result_blocks(held: HeldLook | HeldUpdate) -> list[Block]:
@@ -57,6 +57,6 @@ def _evidence(held: HeldLook | HeldUpdate, warnings: list[str]) -> list[Block]:
         *text.expansion_sentences(held),
         warning_box(list(dict.fromkeys(warnings))),
         text.arms_table(held),
-        comparison(held.protocol, evidence, held.unrecorded)[0] if evidence else None,
+        comparison_table(held),
         summary_table(held.protocol, evidence.safety, held.unrecorded) if evidence else None,
     ]
