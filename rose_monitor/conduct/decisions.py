@@ -27,6 +27,7 @@ from rose_monitor.store.records import (
     Retraction,
     Signature,
     TrialRecord,
+    in_effect,
 )
 from rose_monitor.store.reports import add_signature, entry_hash
 from rose_monitor.store.writing import add_decision
@@ -62,6 +63,8 @@ class SignedDecision:
     signatures: tuple[Signature, ...]
     reason: str | None
     """None for a reader who may not see it."""
+    since: tuple[str, ...] = ()
+    """What has happened since that bears on it. It is open."""
 
 
 @needs(Permission.DECIDE)
@@ -113,9 +116,8 @@ def decide(
     state, warnings = consequences(record, after, on)
     if on and day < on.cutoff:
         early = f"The decision is dated {day}, before the {name}'s cut-off of {on.cutoff}."
-        warnings.append(
-            Notice(early, Remedy("If that is a slip, {} it.", Action("retract")), field="date")
-        )
+        mend = Remedy("If that is a slip, {} it.", Action("retract"))
+        warnings.append(Notice(early, "Check the date." if dry_run else mend, field="date"))
     cutoff = on.cutoff if on else None
     return Decided(record.id, decision, name, cutoff, day, state, tuple(warnings), as_of)
 
@@ -154,9 +156,27 @@ def decisions(db: Database, trial: str) -> list[SignedDecision]:
             is_retracted=each.retraction is not None,
             signatures=tuple(e for e in history.signatures if e.target == each.stamp.entry),
             reason=each.stamp.reason if is_closed else None,
+            since=events_since(each, history.looks, in_effect(history.decisions)),
         )
         for each in reversed(history.decisions)
     ]
+
+
+def events_since(
+    made: RecordedDecision, looks: Sequence[FrozenLook], standing: Sequence[Decision]
+) -> tuple[str, ...]:
+    """Open words for why a decision that stands may not be the board's last word."""
+    if made.retraction:
+        return ()
+    events = []
+    if made.look and made.look.is_redone_among(looks):
+        events.append(
+            f"This decision was made on version {made.look.version} of its look, which has since "
+            "been done again."
+        )
+    if standing[-1] is not made.decision:
+        events.append(f"A later decision, of {standing[-1].day}, is now the one in force.")
+    return tuple(events)
 
 
 def _last_turn(record: TrialRecord) -> int:
@@ -170,6 +190,8 @@ def _last_turn(record: TrialRecord) -> int:
 
 def _check_not_repeated(record: TrialRecord, made: Decision, reason: str) -> None:
     for last in record.standing_decisions[-1:]:
+        if last.look and last.look.is_redone_among(record.every_look_version):
+            return  # It is being confirmed, on the new version.
         if (last.decision.decision, last.decision.place, last.stamp.reason) == (
             made.decision,
             made.place,

@@ -3,6 +3,7 @@
 import hashlib
 
 from rose_monitor.access.roles import Permission
+from rose_monitor.conduct.decisions import events_since
 from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import verified
 from rose_monitor.errors import NotFoundError
@@ -27,9 +28,9 @@ def letter(db: Database, trial: str, entry: int) -> bytes:
         look = f"{record.name_of_look(made.look.interim)}, at cut-off {made.look.cutoff}"
     signatures = [each.shown("this decision") for each in record.signatures if each.target == entry]
     source = provenance(db.user, record, in_force)
-    content, _ = to_pdf(
-        decision_letter(in_force.protocol, made.decision, look, signatures, source), "a4"
-    )
+    since = events_since(made, record.every_look_version, record.decisions)
+    document = decision_letter(in_force.protocol, made.decision, look, since, signatures, source)
+    content, _ = to_pdf(document, "a4")
     with db.writing() as ledger:
         written = {"sha256": hashlib.sha256(content).hexdigest()}
         ledger.add(

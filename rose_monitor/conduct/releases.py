@@ -39,6 +39,7 @@ class Release:
     """None for a draft, which only those who may release it see."""
     superseded: str | None
     """Why it no longer stands, if it does not."""
+    has_later_release: bool = False
 
 
 @needs(Permission.RELEASE)
@@ -84,8 +85,8 @@ def read_release(db: Database, trial: str, entry: int) -> tuple[Release, bytes]:
     with db.connected() as connection:
         found = _one(db, connection, trial, entry)
         content = report_content(connection, entry, found.sha256)
-    state = "released" if found.signature else "draft"
-    log_closed_access(db, trial, "report", f"{state} {found.name.lower()} report (entry {entry})")
+    which = f"{'released' if found.signature else 'draft'} {found.name.lower()} report"
+    log_closed_access(db, trial, "report", f"download of the {which} (entry {entry})")
     return found, content
 
 
@@ -103,20 +104,32 @@ def _visible(db: Database, connection: Connection, trial: str) -> list[Release]:
     signatures = {each.target: each for each in history.signatures}
     sees_drafts = db.person is None or db.person.may(Permission.RELEASE, trial)
 
+    kept = kept_reports(connection, found.id)
+    last_released = {
+        (each.name, each.look_entry): each.stamp.entry
+        for each in kept
+        if each.stamp.entry in signatures
+    }
+
     def described(report: KeptReport) -> Release:
         look, entry = frozen.get(report.look_entry or 0), report.stamp.entry
         name = found.name_of_look(look.interim) if isinstance(look, FrozenLook) else None
         superseded = _superseded(look, list(frozen.values())) if look else None
         return Release(
-            entry, report.name, report.sha256, name, report.stamp, signatures.get(entry), superseded
+            entry=entry,
+            name=report.name,
+            sha256=report.sha256,
+            look=name,
+            made=report.stamp,
+            signature=signatures.get(entry),
+            superseded=superseded,
+            has_later_release=entry < last_released.get((report.name, report.look_entry), 0),
         )
 
-    kept = map(described, kept_reports(connection, found.id))
-    return [each for each in kept if each.signature or sees_drafts]
+    return [each for each in map(described, kept) if each.signature or sees_drafts]
 
 
 def _superseded(look: Frozen, everything: list[Frozen]) -> str | None:
     if look.retraction:
         return "its look was retracted"
-    is_redone = any(each.slot == look.slot and each.version > look.version for each in everything)
-    return "its look was done again" if is_redone else None
+    return "its look was done again" if look.is_redone_among(everything) else None

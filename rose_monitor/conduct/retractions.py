@@ -125,7 +125,10 @@ def _look(record: TrialRecord, dry_run: bool) -> tuple[int, RetractionMade]:
     if record.decisions_on(look.interim):
         raise LookError(
             f"A decision on the {record.name_of_look(look.interim)} stands.",
-            Remedy("Retract that first, with {}.", Action("retract", record.id, "decision")),
+            Remedy(
+                "Have the board retract that first, with {}.",
+                Action("retract", record.id, "decision"),
+            ),
         )
     name = retracted_name(record, "look", look.stamp.entry)
     return look.stamp.entry, RetractionMade(record.id, "look", name, dry_run)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rose_monitor.access.people import Signed
 from rose_monitor.analysis.history import Decision
 from rose_monitor.protocol.model import Protocol
-from rose_monitor.reports.document import Document, Paragraph, Section, facts
+from rose_monitor.reports.document import Document, Items, Paragraph, Section, facts
 from rose_monitor.reports.sections import checking_section
 from rose_monitor.reports.views import Provenance
 from rose_monitor.wording.decisions import decision_sentence
@@ -21,14 +21,15 @@ def decision_letter(
     protocol: Protocol,
     made: Decision,
     look: str | None,
+    since: Sequence[str],
     signatures: Sequence[Signed],
     source: Provenance,
 ) -> Document:
     occasion = f"The decision was made on the {look}." if look else "No look had been held."
     effect = (
-        "Randomization may go on."
+        "It allows randomization to go on."
         if made.decision == "continue"
-        else "No more patients are to be randomized."
+        else "Under it, no more patients are to be randomized."
     )
     unsigned = Paragraph(
         "This decision was recorded at the terminal, and has no electronic signature."
@@ -42,6 +43,7 @@ def decision_letter(
         front=[
             Paragraph(decision_sentence(protocol, made), "headline"),
             Paragraph(f"{occasion} {effect}"),
+            Items(list(since), "Since then", "warnings") if since else None,
             Paragraph(SCOPE, "caveat"),
             facts(
                 {

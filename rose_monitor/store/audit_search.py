@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from sqlalchemy import ColumnElement, Connection, or_, select
+from sqlalchemy import ColumnElement, Connection, func, or_, select
 
 from rose_monitor.serializing import canonical
 from rose_monitor.store.ledger import CLOSED_ACCESS
@@ -34,7 +34,7 @@ def filtered_entries(connection: Connection, trial: str | None, wanted: AuditFil
         scope = or_(entries.trial == trial, entries.action == "backup")
     conditions: list[ColumnElement[bool]] = [scope]
     if wanted.user:
-        conditions.append(entries.user_name == printable(wanted.user))
+        conditions.append(func.lower(entries.user_name) == func.lower(printable(wanted.user)))
     if wanted.action:
         conditions.append(entries.action == printable(wanted.action))
     if wanted.since:

@@ -90,6 +90,9 @@ class Frozen:
     def stood_at(self, entry: int) -> bool:
         return self.stamp.entry < entry < (self.retraction.stamp.entry if self.retraction else inf)
 
+    def is_redone_among(self, held: "Iterable[Frozen]") -> bool:
+        return any(each.slot == self.slot and each.version > self.version for each in held)
+
     @cached_property
     def data(self) -> LookData:
         return from_json(LookData, self.data_json)

@@ -1,5 +1,6 @@
 """The pages as a person uses them: by links and forms, checking each page on the way."""
 
+import io
 import re
 from dataclasses import dataclass
 from urllib.parse import urljoin
@@ -7,11 +8,13 @@ from urllib.parse import urljoin
 import pytest
 import tinyhtml5
 from argon2 import PasswordHasher
+from pypdf import PdfReader
 
 from rose_monitor import conduct
 from rose_monitor.access import credentials
 from rose_monitor.web.app import create_app
 from rose_monitor.web.settings import Settings
+from tests.support.trial import text_of
 
 PASSWORD = "a made-up pass phrase"
 STAFF = {
@@ -136,6 +139,10 @@ class Page:
 
     def without_tokens(self):
         return re.sub(r'name="csrf_token" value="[^"]*"', "", self.html)
+
+
+def pdf_text(page):
+    return " ".join(map(text_of, PdfReader(io.BytesIO(page.response.data)).pages))
 
 
 def _words(element):

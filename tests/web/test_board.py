@@ -1,12 +1,10 @@
 """Holding a look, releasing its report, and signing the decision."""
 
 import hashlib
-import io
 import re
 
 import pyotp
 import pytest
-from pypdf import PdfReader
 
 from rose_monitor import Database, RoseError, conduct
 from rose_monitor.access.credentials import Proof
@@ -14,14 +12,9 @@ from rose_monitor.conduct import releases, sessions
 from rose_monitor.conduct.queries import query
 from rose_monitor.store.reports import add_signature
 from tests.support.outside import drop_triggers, sql
-from tests.support.trial import text_of
-from tests.support.web import PASSWORD, hire
+from tests.support.web import PASSWORD, hire, pdf_text
 
 CUTOFF = "2025-03-10"
-
-
-def words(page):
-    return " ".join(map(text_of, PdfReader(io.BytesIO(page.response.data)).pages))
 
 
 @pytest.fixture
@@ -88,7 +81,7 @@ def test_the_board_gets_exactly_what_was_signed_and_nothing_before(site, new_loc
     ready = stats.get("/trials/T/reports").follow("Prepare a closed report").send("Prepare it")
     draft = ready.follow("Read it and sign")
     signed = draft.follow("Download the report (PDF)")
-    assert "recommends the high dose" in words(signed)
+    assert "recommends the high dose" in pdf_text(signed)
     assert [chair.get(page.path).status for page in (draft, signed)] == [404, 404]
     assert not any("recommend" in page.text for page in chair.crawl(skip=r"\.pdf").values())
     assert draft.send("Sign and release it", password="wrong").status == 400
@@ -103,7 +96,7 @@ def test_the_board_gets_exactly_what_was_signed_and_nothing_before(site, new_loc
     assert got.response.data == signed.response.data
     assert hashlib.sha256(got.response.data).hexdigest() in chair.get(draft.path).text
     assert (
-        "chair (signed in) report released interim look report"
+        "chair (signed in) report download of the released interim look report"
         in stats.get("/trials/T/closed-access").text
     )
     assert chair.post(draft.path, {"csrf_token": chair.token(), "password": PASSWORD}).status == 403
@@ -153,7 +146,7 @@ def test_a_decision_is_signed_and_the_sponsor_gets_a_letter(site):
         assert signing.send("Sign the decision", password=PASSWORD).text.count("Made-up") == 2
 
     listed = site.as_("sponsor").get("/trials/T/decisions")
-    letter = words(listed.follow("Letter to file (PDF)"))
+    letter = pdf_text(listed.follow("Letter to file (PDF)"))
     for shown in (listed.text, letter, site.trial.html("status"), site.trial.html("interim")):
         assert all(
             each in shown for each in ("Made-up chair", "Made-up member", "I confirm that", "UTC")
@@ -238,11 +231,12 @@ def test_oversight(site):
     trail = chair.get("/trials/T/audit")
     assert ("PR" in trail.text, "PR" in stats.get("/trials/T/closed-audit").text) == (False, True)
     assert trail.send("Filter", action="grant").text.count("tester grant") == 2
+    assert "tester grant" in trail.send("Filter", user="Tester").text
     for nothing in ({"user": "nobody"}, {"until": "2025-01-01"}):
         assert "no such entries" in trail.send("Filter", **nothing).text
     seen = trail.follow("Who has seen closed data").text
     assert (
-        "tester status" in seen,
+        "tester status Saw closed data" in seen,
         "stats (signed in) audit" in seen,
         "tester import" in seen,
     ) == (True, True, False)

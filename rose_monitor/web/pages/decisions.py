@@ -180,6 +180,7 @@ def _described(protocol: Protocol, made: decisions.SignedDecision) -> Iterator[B
     yield Heading(
         f"{made.date}: {decided_text(protocol, made.decision)}{' (retracted)' * made.is_retracted}"
     )
+    yield warning_box(made.since, "Since then")
     yield facts(
         {
             "Made on": sentence_case(made.look or "no look"),

@@ -39,7 +39,12 @@ def _trial(trial: str) -> Iterator[Block]:
 
 
 def _to_read_or_sign(trial: str) -> Iterator[Block]:
-    standing = [each for each in releases(database(), trial) if not each.superseded]
+    reports = releases(database(), trial)
+    standing = [each for each in reports if not each.superseded]
+    for last in [each for each in reports if each.signature and each.look][:1]:
+        if last.superseded:
+            told = f"The released report of the {last.look} is superseded: {last.superseded}."
+            yield Paragraph(told, "warnings")
     latest = [
         next(e for e in standing if e.name == name)
         for name in dict.fromkeys(e.name for e in standing)

@@ -16,6 +16,7 @@ from rose_monitor.errors import EntryError
 from rose_monitor.reports.document import Paragraph, facts
 from rose_monitor.store.audit_search import PAGE_OF_ENTRIES, AuditFilter
 from rose_monitor.store.database import Database
+from rose_monitor.store.ledger import CLOSED_ACCESS
 from rose_monitor.web.blocks import Block, Field, Form, Link, Links, warning_box
 from rose_monitor.web.forms import DATE_HINT, Answer, refilled, typed, whole_number
 from rose_monitor.web.page import links_to, page
@@ -123,7 +124,7 @@ def _listed(entries: Sequence[AuditEntry], numbered: bool) -> Iterator[Block]:
             author_text(e.user, e.authenticated),
             e.action,
             e.subject or "",
-            change_text(e.old, e.new),
+            "Saw closed data" if e.new == CLOSED_ACCESS else change_text(e.old, e.new),
             e.reason or "",
         )[not numbered :]
         for e in entries

@@ -124,6 +124,8 @@ def release_blocks(trial: str) -> Iterator[Block]:
 def _state(found: Release) -> str:
     if found.superseded:
         return f"Superseded: {found.superseded}"
+    if found.signature and found.has_later_release:
+        return "Released; a later copy has been released since"
     return "Released" if found.signature else "Draft, not released"
 
 
