@@ -27,6 +27,7 @@ from rose_monitor.store.reading import (
     patient_rows,
 )
 from rose_monitor.store.records import in_effect
+from rose_monitor.user_text import folded
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,8 @@ class Worklist:
     tasks: tuple[Task, ...]
     queries: tuple[PatientQuery, ...]
     """Those that are not closed."""
+    empty_sites: tuple[str, ...] = ()
+    """The person's sites that have no patient, which is how a mistyped one shows."""
 
 
 @needs(Permission.SEE_PROTOCOL)
@@ -132,6 +135,7 @@ def worklist(db: Database, trial: str) -> Worklist:
         queries = queries_from(snapshot.connection, snapshot.trial_rows(tables.queries, record.id))
     own = {each.number: each for each in record.patients if within.covers(each.site)}
     tasks = (task for each in own.values() if (task := awaited(each, record.protocol.endpoint)))
+    in_use = {folded(each.site or "") for each in own.values()}
     return Worklist(
         tuple(sorted(tasks, key=lambda task: task.due)),
         tuple(
@@ -139,6 +143,7 @@ def worklist(db: Database, trial: str) -> Worklist:
             for each in queries
             if each.state != "closed" and each.patient_number in own
         ),
+        tuple(site for site in within.sites or () if folded(site) not in in_use),
     )
 
 

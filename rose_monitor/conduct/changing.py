@@ -89,7 +89,7 @@ def find_patient(connection: Connection, trial: Trial, patient: str, within: Rea
     record = load_enrollment(Snapshot(connection), trial.id)
     own = {each.id: each.number for each in record.patients if within.covers(each.site)}
     Roster(own, record.last_patient).get(patient_id)  # Refuses a near miss in better words.
-    raise no_such_patient(patient_id, trial.id)
+    raise no_such_patient(patient_id, trial.id, at_own_sites=not within.is_whole_trial)
 
 
 def check_site(within: Reach, site: str | None) -> None:

@@ -136,6 +136,7 @@ def revoke(
     """Take away a role, or only some of a coordinator's sites."""
     with db.writing() as ledger:
         account, asked, old = _role_meant(ledger, name, role, trial, sites)
+        _refuse_oneself(db, account, "take a role from")
         if old is None or not all(map(Reach(old.sites).covers, asked.sites)):
             raise NotFoundError(
                 f"{account.name} has no such role{' or site' * bool(sites)}.", field="role"

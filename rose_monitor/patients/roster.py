@@ -61,9 +61,9 @@ class Roster:
         return self._last_number, patient_id
 
 
-def no_such_patient(patient_id: str, trial: str) -> NotFoundError:
+def no_such_patient(patient_id: str, trial: str, *, at_own_sites: bool) -> NotFoundError:
     return NotFoundError(
-        f"There is no patient {patient_id} in {trial}.",
+        f"There is no patient {patient_id} in {trial}{' at your sites' * at_own_sites}.",
         Remedy("Check the ID with {}, or enroll them first.", Action("patients")),
         field="patient",
     )

@@ -1,5 +1,7 @@
 """An audit entry's values in words."""
 
+import json
+
 
 def change_text(old: object, new: object, *, omit: str = "") -> str:
     """Only what differs, where both are records."""
@@ -10,6 +12,9 @@ def change_text(old: object, new: object, *, omit: str = "") -> str:
         return "; ".join(changes) + dated
     if new is None and old is not None:
         return f"voided {_value(old, omit)}"
+    if isinstance(new, dict) and new.keys() == {"arm", "stratum"}:
+        # An allocation keeps its stratum as JSON text.
+        new = new | {"stratum": json.loads(new["stratum"]) or None}
     return "" if new is None else _value(new, omit)
 
 

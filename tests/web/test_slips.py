@@ -6,6 +6,7 @@ import pytest
 
 from rose_monitor.conduct.queries import query
 from rose_monitor.conduct.transactions import current
+from tests.support.web import hire
 
 RANDOMIZE, ENROLL, L1 = "/trials/T/randomize", "/trials/T/enroll", "/trials/T/patients/L1"
 
@@ -17,7 +18,9 @@ def test_an_old_check_page_does_not_randomize_a_renamed_patient_again(site):
     again = check.send("Randomize this patient")
     assert (again.status, "Go on only if this is another person" in again.text) == (409, True)
     assert [each.patient for each in site.trial.patients()] == ["L1", "Y1", "R7"]
-    assert again.send("Randomize this patient").title == "Randomized: R1"
+    confirmation = again.send("Randomize this patient")
+    assert confirmation.title == "Randomized: R1"
+    assert "stratum ecog 0" in confirmation.follow("Go to R1").text
 
 
 @pytest.mark.parametrize(
@@ -90,3 +93,25 @@ def test_sites_are_told_that_randomization_has_stopped(site):
         assert "decided on 2025-02-01 to select the low dose" in page.text
         assert "Closed grounds" not in page.html
     assert "Only the board" in old_form.send("Continue", patient="N", stratum__ecog="0").text
+
+
+def test_a_coordinator_is_told_of_a_site_with_no_patients(site):
+    hire(site.trial, "typo", "coordinator", ["Leds", "york"])
+    home = site.as_("typo").get("/").text
+    assert ("No patient is recorded at “Leds”" in home, home.count("No patient is")) == (True, 1)
+    assert "in T at your sites" in site.as_("typo").get(L1).text
+
+
+def test_an_admin_cannot_give_up_their_own_role(site):
+    admin = site.as_("admin")
+    assert "Revoke" not in admin.get("/people/admin").text
+    refused = admin.get("/people/admin/revoke?role=admin").send("Revoke")
+    assert (refused.status, "Ask another admin" in refused.text) == (403, True)
+    assert admin.get("/people").status == 200
+
+
+def test_another_design_for_an_amendment_starts_from_the_locked_one(site):
+    amending = site.as_("stats").get("/trials/T/amend")
+    inputs = amending.follow("Choose another design").form("Find designs").values
+    plan = site.trial.status().protocol.design.plan
+    assert (inputs["method"], float(inputs["delta"])) == (plan.method, plan.delta)

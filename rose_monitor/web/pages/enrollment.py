@@ -9,7 +9,7 @@ from flask import Response, request
 from rose_monitor import clock, conduct
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.arguments import calendar
-from rose_monitor.conduct.caseload import patient_file, protocol_of
+from rose_monitor.conduct.caseload import patient_file, protocol_of, stopped_by
 from rose_monitor.conduct.enrollment import Enrolled, check_intake
 from rose_monitor.errors import EntryError, NotFoundError, RoseError
 from rose_monitor.notices import Action, Notice
@@ -75,6 +75,7 @@ def enroll(trial: str) -> Answer:
 def confirmation(trial: str, patient: str) -> Response:
     file = patient_file(database(), trial, patient)
     own, first = file.patient, file.history[0]
+    is_stopped = stopped_by(database(), trial) is not None
     deed = "Enrolled" if own.randomized_in is None else "Randomized"
     details = {
         "Trial": f"{trial}: {file.protocol.trial.title}",
@@ -96,7 +97,7 @@ def confirmation(trial: str, patient: str) -> Response:
         Links(
             [
                 Link(f"Go to {own.id}", address("patients.one")),
-                *links_to({"enrollment.randomize": "Randomize another"}),
+                *links_to({} if is_stopped else {"enrollment.randomize": "Randomize another"}),
             ]
         ),
     )

@@ -65,10 +65,13 @@ def audit() -> Response:
 @route(ON_PERSON, ADMIN)
 def one(name: str) -> Response:
     found = _person(name)
+    is_me = found.name == person().name
     rows: list[tuple[str, ...]] = [
         (
             role_text(each),
-            Link("Revoke", address("people.revoke", name=name, role=each.role, of=each.trial)),
+            ""
+            if is_me
+            else Link("Revoke", address("people.revoke", name=name, role=each.role, of=each.trial)),
         )
         for each in found.grants
     ]
@@ -77,7 +80,6 @@ def one(name: str) -> Response:
         "reset": "Reset",
         "disable": "Enable" if found.is_disabled else "Disable",
     }
-    is_me = found.name == person().name
     return page(
         found.full_name,
         facts({"User name": found.name, "Signs in with": state_text(found)}),

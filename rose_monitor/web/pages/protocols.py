@@ -7,6 +7,7 @@ from flask import Response, request
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.amending import Basis, protocol_source
 from rose_monitor.conduct.arguments import required_reason
+from rose_monitor.conduct.caseload import protocol_of
 from rose_monitor.errors import RoseError, StaleError
 from rose_monitor.protocol.arguments import arguments_of
 from rose_monitor.protocol.text import ProtocolText
@@ -144,7 +145,8 @@ def _begin_amendment(trial: str) -> Response:
     plan = chosen_plan() if given() else None
     basis, source = protocol_source(database(), trial)
     if plan is None:
-        choose = Links([Link("Choose another design", address("design.design"))])
+        present = arguments_of(protocol_of(database(), trial).design.plan)
+        choose = Links([Link("Choose another design", address("design.design", **present))])
         return _edit_amendment(basis, source, "", None, choose)
     chosen = Paragraph(f"The design that you chose is filled in. {inputs_text(plan)}", "headline")
     return _edit_amendment(basis, with_design(source, plan), "", None, chosen)

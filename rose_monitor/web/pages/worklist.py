@@ -22,6 +22,11 @@ def work_blocks(trial: str, most: int | None = None) -> Iterator[Block]:
         yield "You have no site in this trial, and so no patients. Ask an admin for one."
     elif not (work.tasks or work.queries):
         yield "Nothing is waiting for you."
+    for site in work.empty_sites:
+        yield (
+            f"No patient is recorded at “{site}”. If there should be, ask an admin to check the "
+            "site's name before you enroll anyone."
+        )
     yield queries_table(trial, "Open queries", work.queries)
     yield _tasks(
         trial, "Overdue assessments", "Due by", [e for e in assessments if e.due < today], most
