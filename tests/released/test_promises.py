@@ -101,8 +101,10 @@ def test_what_a_release_stored_opens_whole(release, way, backend, new_location, 
         assert not list(differences(then["json"][:-1], record.rose(then["command"])[:-1]))
     found = changed_answers([e for e in stored if not e["command"].startswith("audit")], WORDING)
     for trial, then in recorded(release, "exports").items():
-        free = {"enrolled_known_by"} if trial in ("STRATA", "UNEQUAL") else set()
-        found += differences(then, record.exported(trial), free, trial)
+        for patient in then:
+            if patient["patient"].startswith("Next"):  # Randomized by this test, and so today.
+                del patient["enrolled_known_by"]
+        found += differences(then, record.exported(trial), place=trial)
     assert found == CORRECTED.get(release.name, [])
     assert conduct.verify(db).ok
 
