@@ -140,9 +140,10 @@ def _previewed(trial: str, title: str, form: Form, *before: Block, redo: bool) -
     def check(values: Values, error: RoseError | None) -> Answer:
         def shown(found: tuple[list[Block], Sequence[str], int]) -> Response:
             blocks, needs_reason, seen = found
-            why = reason_field(
-                "It is recorded as a deviation, with what it waives.", optional=not needs_reason
-            )
+            kept = "It is recorded as a deviation, with what it waives."
+            if values["which"] == "update":
+                kept = "It is kept with the update."
+            why = reason_field(kept, optional=not needs_reason)
             last = Form("Hold and freeze it", [why, hidden("seen", seen)], is_grave=True)
             queries = queries_table(trial, "Open queries", worklist(database(), trial).queries)
             needed = warning_box(needs_reason, "It needs a reason")
