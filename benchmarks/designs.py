@@ -93,6 +93,7 @@ def _refusals() -> Iterator[Result]:
         ("robust, four interims", 0.5, 0.0174, 0.7, four),
         ("robust, four interims and low targets", 0.3, 0.0082, 0.6, four),
         ("exact, four interims and unequal arms", 0.5, 0.0085, 0.6, f"{four} --ratio 1.1"),
+        ("exact, the same and high targets", 0.5, 0.04, 0.9, f"{four} --ratio 1.05"),
         ("exact-min, unequal arms", 0.5, 0.0168, 0.7, "--interim 0.5 --ratio 1.1"),
     ):
         inputs = f"--p-high {p_high} --delta {delta} --pcs-low {target} --pcs-high {target}"

@@ -63,6 +63,9 @@ def trimmed(first: int, mass: Floats, negligible: float = NEGLIGIBLE) -> Distrib
 
 @lru_cache(maxsize=2048)
 def binomial(n: int, rate: float, negligible: float = NEGLIGIBLE) -> Distribution:
+    if negligible > NEGLIGIBLE:
+        whole = binomial(n, rate)
+        return trimmed(whole.first, whole.mass, negligible)
     # By Hoeffding's inequality, nothing further from the mean than this is felt.
     reach = sqrt(-n * log(NEGLIGIBLE) / 2)
     x = np.arange(max(0, floor(n * rate - reach)), min(n, ceil(n * rate + reach)) + 1)

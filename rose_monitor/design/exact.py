@@ -1,8 +1,9 @@
 """Designs by the binomial distribution (the paper's eROSE), at one candidate size."""
 
+from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -17,27 +18,54 @@ from rose_monitor.design.thresholds import least_spending
 
 GRID_POINTS = 500
 """Boundaries lie on 0, 0.002 ... 1, and are searched by their step along it."""
+CRUDE = 2e-4
+"""Leaving this much out cannot settle a boundary, but shows most sizes to be well short."""
 
 
-def spending_looks(plan: Plan, sizes: Sequence[Sizes]) -> tuple[Look, ...] | None:
-    """Method `exact`: the looks at these sizes, or None where no boundary meets both targets."""
-    passes, final = [Scenarios(plan, each) for each in _negligibles(sizes)], sizes[-1]
-    interims: tuple[Look, ...] = ()
-    for size, fraction in zip(sizes[:-1], plan.interims, strict=True):
-        allowed = spendable(plan.pcs_low, float(fraction))
-        interims += (_least_look(passes, interims, size, allowed),)
-    # A higher final boundary only lowers the other PCS, so the least is the only one to try.
-    look = _least_look(passes, interims, final, 1 - plan.pcs_low)
-    ceilings = [Decimal(repr(plan.delta)), *(each.decimal_boundary for each in interims)]
-    if look.decimal_boundary > min(ceilings):
-        return None
-    errors = (error for each in passes for error in each.wrongly_low(interims, final))
-    meets_pcs_high = all(reaches(1 - error(threshold(look)), plan.pcs_high) for error in errors)
-    return (*interims, look) if meets_pcs_high else None
+class SpendingSearch:
+    """Method `exact`. Neighbouring sizes share their first looks, and mostly their boundaries."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._scenarios = cache(partial(Scenarios, plan))
+        self._interims: dict[tuple[Sizes, ...], tuple[Look, ...]] = {(): ()}
+        self._last_steps: Counter[int] = Counter()
+
+    def looks(self, sizes: Sequence[Sizes]) -> tuple[Look, ...] | None:
+        """The looks at these sizes, or None where no boundary meets both targets."""
+        plan, final = self._plan, sizes[-1]
+        passes = [self._scenarios(each) for each in _negligibles(sizes)]
+        interims = self._interims_at(passes, tuple(sizes[:-1]))
+        # A higher final boundary only lowers the other PCS, so the least is the only one to try.
+        look = self._least_look(passes, interims, final, 1 - plan.pcs_low)
+        ceilings = [Decimal(repr(plan.delta)), *(each.decimal_boundary for each in interims)]
+        if look.decimal_boundary > min(ceilings):
+            return None
+        if len(passes) > 1:
+            passes.insert(0, self._scenarios(CRUDE))
+        errors = (error for each in passes for error in each.wrongly_low(interims, final))
+        meets_pcs_high = all(reaches(1 - error(threshold(look)), plan.pcs_high) for error in errors)
+        return (*interims, look) if meets_pcs_high else None
+
+    def _interims_at(self, passes: list[Scenarios], sizes: tuple[Sizes, ...]) -> tuple[Look, ...]:
+        if sizes not in self._interims:
+            earlier = self._interims_at(passes, sizes[:-1])
+            allowed = spendable(self._plan.pcs_low, float(self._plan.interims[len(earlier)]))
+            look = self._least_look(passes, earlier, sizes[-1], allowed)
+            self._interims[sizes] = (*earlier, look)
+        return self._interims[sizes]
+
+    def _least_look(
+        self, passes: Sequence[Scenarios], earlier: Sequence[Look], sizes: Sizes, allowed: float
+    ) -> Look:
+        limits, place = _threshold(np.arange(GRID_POINTS + 1), sizes).tolist(), len(earlier)
+        step = least_spending(passes, earlier, sizes, allowed, limits, self._last_steps[place])
+        self._last_steps[place] = step
+        return _look(step, sizes)
 
 
 def free_looks(plan: Plan, sizes: Sequence[Sizes]) -> tuple[Look, ...] | None:
-    """Method `exact-min`: as `spending_looks`, with the one interim boundary free."""
+    """Method `exact-min`: as `exact`, with the one interim boundary free."""
     for negligible in _negligibles(sizes):
         if not (looks := _first_free_looks(plan, sizes, negligible)):
             break
@@ -101,13 +129,6 @@ class _EndsLow:
             by_step = np.bincount(self._first_step_to_continue, mass.ravel(), GRID_POINTS + 1)
             self._known[final] = by_step.cumsum(dtype=np.float64)
         return self._known[final]
-
-
-def _least_look(
-    passes: Sequence[Scenarios], earlier: Sequence[Look], sizes: Sizes, allowed: float
-) -> Look:
-    limits = _threshold(np.arange(GRID_POINTS + 1), sizes).tolist()
-    return _look(least_spending(passes, earlier, sizes, allowed, limits), sizes)
 
 
 def _threshold(step: Any, sizes: Sizes) -> Any:

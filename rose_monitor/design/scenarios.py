@@ -62,8 +62,9 @@ class Scenario:
             if place == len(course) or course[place].look != look:
                 last, limit = course[place - 1], threshold(look)
                 here = last.running.grown_to(look.sizes)
-                stopped = last.stopped + here.above(limit)
-                course[place:] = [_Passed(look, here.continuing(limit), stopped)]
+                running = here.continuing(limit)
+                stopped = last.stopped + max(0.0, here.total - running.total)
+                course[place:] = [_Passed(look, running, stopped)]
         return course[len(earlier)]
 
 

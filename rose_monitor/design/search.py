@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from math import ceil
 
-from rose_monitor.design.exact import free_looks, spending_looks
+from rose_monitor.design.exact import SpendingSearch, free_looks
 from rose_monitor.design.inputs import COMMON_TARGETS, TypedLook, TypedRange, make_request
 from rose_monitor.design.model import (
     DEFAULT_IMBALANCE,
@@ -103,7 +104,9 @@ def least_design(plan: Plan, progress: Progress, most: int = MAX_TOTAL) -> Desig
 
 
 def _least_exact_looks(plan: Plan, most: int, progress: Progress) -> tuple[Look, ...] | None:
-    looks_at = free_looks if plan.method == "exact-min" else spending_looks
+    looks_at = (
+        partial(free_looks, plan) if plan.method == "exact-min" else SpendingSearch(plan).looks
+    )
     largest = int(min(MAX_ARM_SIZE / max(Fraction(1), plan.ratio), most / (1 + plan.ratio)))
     expected = min(largest, ceil(1.1 * one_look_size(plan)))
     first = least_worth_trying(plan, largest, lambda n_low: plan.sizes_for(n_low)[-1])
@@ -111,7 +114,7 @@ def _least_exact_looks(plan: Plan, most: int, progress: Progress) -> tuple[Look,
     for n_low in range(first, largest + 1):
         progress(n_low - first, (expected if n_low < expected else largest) - first + 1)
         sizes = plan.sizes_for(n_low)
-        if each_adds_patients(sizes) and (looks := looks_at(plan, sizes)):
+        if each_adds_patients(sizes) and (looks := looks_at(sizes)):
             return looks
     return None
 

@@ -25,15 +25,19 @@ def least_spending(
     sizes: Sizes,
     allowed: float,
     limits: Sequence[int],
+    guess: int = 0,
 ) -> int:
     """The place in `limits` of the least that spends no more than is allowed at any rate.
 
     A rough sum bounds its error on both sides, so the next pass takes only the rates in doubt.
+    A right `guess` at the place saves a bisection, and a wrong one changes nothing.
     """
     place, in_doubt = 0, passes[0].equal_rates
     for scenarios in passes:
         spent = {rate: scenarios.spending(rate, earlier, sizes) for rate in in_doubt}
         for error in spent.values():
+            if guess > place and not reaches(allowed, error(limits[guess - 1])):
+                place = guess
             place = _raised_until_within(error, allowed, limits, place)
         in_doubt = [r for r in spent if not reaches(allowed, spent[r].at_most(limits[place]))]
     return place

@@ -61,10 +61,24 @@ def test_a_boundary_too_close_for_rough_sums_is_settled_by_exact_ones(gap):
     assert just_enough <= threshold(FINAL) < just_short
 
 
-@pytest.mark.parametrize("looks_at", [exact.spending_looks, exact.free_looks])
+@pytest.mark.parametrize("guess", [0, 1, 100, 185, 186, 187, 3720])
+def test_a_guess_at_a_boundary_never_changes_it(guess):
+    looks = enumeration.as_tuples([INTERIM, FINAL])
+    allowed = 1 - enumeration.pcs(looks, 0.3, 0.1)[0] + 1e-10
+    plan = make_plan(**SETTING | {"method": "exact"})
+    asked = [Scenarios(plan, e) for e in ROUGH_TO_EXACT], [INTERIM], FINAL.sizes, allowed
+    limits = every_limit(FINAL.sizes)
+    assert least_spending(*asked, limits, guess) == least_spending(*asked, limits) == 186
+
+
+def spending_looks(plan, sizes):
+    return exact.SpendingSearch(plan).looks(sizes)
+
+
+@pytest.mark.parametrize("looks_at", [spending_looks, exact.free_looks])
 def test_rough_sums_never_rule_out_a_design_that_only_just_meets_its_targets(looks_at):
     inputs = SETTING | {"method": "exact-min", "ratio": 2, "interims": [0.5]}
-    if looks_at is exact.spending_looks:
+    if looks_at is spending_looks:
         inputs["method"] = "exact"
     design = find_design(**inputs | {"pcs_low": 0.7, "pcs_high": 0.7})
     low, high = enumeration.pcs(enumeration.as_tuples(design.looks), 0.3, 0.1)
