@@ -71,7 +71,7 @@ def binomial(n: int, rate: float, negligible: float = NEGLIGIBLE) -> Distributio
     x = np.arange(max(0, floor(n * rate - reach)), min(n, ceil(n * rate + reach)) + 1)
     ways = gammaln(n + 1) - gammaln(x + 1) - gammaln(n - x + 1)
     mass = np.exp(ways + xlogy(x, rate) + xlog1py(n - x, -rate))
-    return trimmed(int(x[0]), mass / mass.sum(), negligible)
+    return trimmed(int(x[0]), mass / mass.sum())
 
 
 @lru_cache(maxsize=2048)

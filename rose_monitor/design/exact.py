@@ -1,6 +1,5 @@
 """Designs by the binomial distribution (the paper's eROSE), at one candidate size."""
 
-from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import cache, partial
@@ -13,8 +12,7 @@ from rose_monitor.design.model import TOLERANCE, Look, Plan, Rates, Sizes, reach
 from rose_monitor.design.paths import are_equal, start
 from rose_monitor.design.rule import threshold
 from rose_monitor.design.scenarios import ROUGH_TO_EXACT, Scenarios
-from rose_monitor.design.spending import spendable
-from rose_monitor.design.thresholds import least_spending
+from rose_monitor.design.thresholds import SpendingInterims, least_spending
 
 GRID_POINTS = 500
 """Boundaries lie on 0, 0.002 ... 1, and are searched by their step along it."""
@@ -28,14 +26,14 @@ class SpendingSearch:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._scenarios = cache(partial(Scenarios, plan))
-        self._interims: dict[tuple[Sizes, ...], tuple[Look, ...]] = {(): ()}
-        self._last_steps: Counter[int] = Counter()
+        self._interims = SpendingInterims(plan)
+        self._last_steps = [0] * len(plan.fractions)
 
     def looks(self, sizes: Sequence[Sizes]) -> tuple[Look, ...] | None:
         """The looks at these sizes, or None where no boundary meets both targets."""
         plan, final = self._plan, sizes[-1]
         passes = [self._scenarios(each) for each in _negligibles(sizes)]
-        interims = self._interims_at(passes, tuple(sizes[:-1]))
+        interims = self._interims.at(tuple(sizes[:-1]), partial(self._least_look, passes))
         # A higher final boundary only lowers the other PCS, so the least is the only one to try.
         look = self._least_look(passes, interims, final, 1 - plan.pcs_low)
         ceilings = [Decimal(repr(plan.delta)), *(each.decimal_boundary for each in interims)]
@@ -46,14 +44,6 @@ class SpendingSearch:
         errors = (error for each in passes for error in each.wrongly_low(interims, final))
         meets_pcs_high = all(reaches(1 - error(threshold(look)), plan.pcs_high) for error in errors)
         return (*interims, look) if meets_pcs_high else None
-
-    def _interims_at(self, passes: list[Scenarios], sizes: tuple[Sizes, ...]) -> tuple[Look, ...]:
-        if sizes not in self._interims:
-            earlier = self._interims_at(passes, sizes[:-1])
-            allowed = spendable(self._plan.pcs_low, float(self._plan.interims[len(earlier)]))
-            look = self._least_look(passes, earlier, sizes[-1], allowed)
-            self._interims[sizes] = (*earlier, look)
-        return self._interims[sizes]
 
     def _least_look(
         self, passes: Sequence[Scenarios], earlier: Sequence[Look], sizes: Sizes, allowed: float

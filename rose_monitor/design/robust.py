@@ -6,7 +6,7 @@ sums that can only flatter a candidate rule out nearly all the rest. A refusal i
 that is not proved: it rests on the candidates nearest the size limit.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -28,8 +28,13 @@ from rose_monitor.design.off_plan import nested_in
 from rose_monitor.design.rule import lock_threshold
 from rose_monitor.design.scenarios import ROUGH_TO_EXACT, Scenarios
 from rose_monitor.design.size_floor import least_worth_trying
-from rose_monitor.design.spending import spendable
-from rose_monitor.design.thresholds import FinalLook, can_meet_targets, every_limit, least_spending
+from rose_monitor.design.thresholds import (
+    FinalLook,
+    SpendingInterims,
+    can_meet_targets,
+    every_limit,
+    least_spending,
+)
 
 MOST_TRIED_AT_LIMIT = 300
 SUMS_AT_LIMIT = 4400
@@ -98,14 +103,14 @@ class _Search:
     def __init__(self, plan: Plan, pause: Callable[[], None]) -> None:
         self._plan = plan
         self._passes = [Scenarios(plan, negligible, pause) for negligible in ROUGH_TO_EXACT]
-        self._interims: dict[tuple[Sizes, ...], tuple[Look, ...]] = {(): ()}
+        self._interims = SpendingInterims(plan)
 
     def judge(self, final: Sizes) -> tuple[float, tuple[Look, ...]] | None:
         """A candidate's margin and looks, or None where it misses a target."""
         sizes = tuple((ceil(t * final[0]), ceil(t * final[1])) for t in self._plan.interims)
         if not each_adds_patients([*sizes, final]):
             return None
-        interims = self._interims_at(sizes)
+        interims = self._interims.at(sizes, self._least_look)
         for scenarios in self._passes:
             for ending in self._endings(final):
                 if not can_meet_targets(scenarios, nested_in(interims, ending), ending):
@@ -113,13 +118,9 @@ class _Search:
         look = FinalLook(self._passes[-1], interims, final)
         return look.best_margin, (*interims, lock_threshold(*final, look.best_threshold()))
 
-    def _interims_at(self, sizes: tuple[Sizes, ...]) -> tuple[Look, ...]:
-        if sizes not in self._interims:
-            earlier, here = self._interims_at(sizes[:-1]), sizes[-1]
-            allowed = spendable(self._plan.pcs_low, float(self._plan.interims[len(earlier)]))
-            limit = least_spending(self._passes, earlier, here, allowed, every_limit(here))
-            self._interims[sizes] = (*earlier, lock_threshold(*here, limit))
-        return self._interims[sizes]
+    def _least_look(self, earlier: Sequence[Look], sizes: Sizes, allowed: float) -> Look:
+        limit = least_spending(self._passes, earlier, sizes, allowed, every_limit(sizes))
+        return lock_threshold(*sizes, limit)
 
     def _endings(self, final: Sizes) -> Iterator[Sizes]:
         """The final sizes that must meet the targets. The shortest fail most, so come first."""

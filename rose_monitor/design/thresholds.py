@@ -7,8 +7,27 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 
-from rose_monitor.design.model import Look, Sizes, reaches
+from rose_monitor.design.model import Look, Plan, Sizes, reaches
 from rose_monitor.design.scenarios import Error, Scenarios
+from rose_monitor.design.spending import spendable
+
+LeastLook = Callable[[Sequence[Look], Sizes, float], Look]
+"""Given the earlier looks, a look's sizes, and the error that it may have spent."""
+
+
+class SpendingInterims:
+    """Interims that each spend all that they may. They are kept, as a search's sizes share them."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._known: dict[tuple[Sizes, ...], tuple[Look, ...]] = {(): ()}
+
+    def at(self, sizes: tuple[Sizes, ...], least_look: LeastLook) -> tuple[Look, ...]:
+        if sizes not in self._known:
+            earlier = self.at(sizes[:-1], least_look)
+            allowed = spendable(self._plan.pcs_low, float(self._plan.interims[len(earlier)]))
+            self._known[sizes] = (*earlier, least_look(earlier, sizes[-1], allowed))
+        return self._known[sizes]
 
 
 def least_within(errors: Iterable[Error], allowed: float, sizes: Sizes) -> int:
