@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from rose_monitor import clock
+from rose_monitor.access.people import Reach
 from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.cohorts import cohort_of
 from rose_monitor.analysis.history import Decision, stopping_decision
@@ -27,7 +28,6 @@ from rose_monitor.store.reading import (
     patient_rows,
 )
 from rose_monitor.store.records import in_effect
-from rose_monitor.user_text import folded
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ def worklist(db: Database, trial: str) -> Worklist:
         queries = queries_from(snapshot.connection, snapshot.trial_rows(tables.queries, record.id))
     own = {each.number: each for each in record.patients if within.covers(each.site)}
     tasks = (task for each in own.values() if (task := awaited(each, record.protocol.endpoint)))
-    in_use = {folded(each.site or "") for each in own.values()}
+    in_use = Reach(tuple({each.site for each in own.values() if each.site}))
     return Worklist(
         tuple(sorted(tasks, key=lambda task: task.due)),
         tuple(
@@ -143,7 +143,7 @@ def worklist(db: Database, trial: str) -> Worklist:
             for each in queries
             if each.state != "closed" and each.patient_number in own
         ),
-        tuple(site for site in within.sites or () if folded(site) not in in_use),
+        tuple(site for site in within.sites or () if not in_use.covers(site)),
     )
 
 

@@ -146,6 +146,7 @@ def decisions(db: Database, trial: str) -> list[SignedDecision]:
     )
     if is_closed:
         log_closed_access(db, found.id, "decide", "the reasons for decisions")
+    standing = in_effect(history.decisions)
     return [
         SignedDecision(
             entry=each.stamp.entry,
@@ -156,7 +157,7 @@ def decisions(db: Database, trial: str) -> list[SignedDecision]:
             is_retracted=each.retraction is not None,
             signatures=tuple(e for e in history.signatures if e.target == each.stamp.entry),
             reason=each.stamp.reason if is_closed else None,
-            since=events_since(each, history.looks, in_effect(history.decisions)),
+            since=events_since(each, history.looks, standing),
         )
         for each in reversed(history.decisions)
     ]

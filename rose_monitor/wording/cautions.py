@@ -176,10 +176,9 @@ def _of_the_plan(look: HeldLook) -> Iterator[str]:
         locked, applied = (
             " and ".join(pcs_cells(plan, pcs)) for pcs in (if_locked, analysis.attained)
         )
-        is_as_planned = all(analysis.of(a).analysed == analysis.of(a).planned for a in ARMS)
         cause = (
             "An earlier look was off its planned sizes"
-            if is_as_planned
+            if analysis.on_plan
             else "The arms are off their planned sizes"
         )
         aim = " It is set by the error that this interim may spend." * bool(analysis.interim)
