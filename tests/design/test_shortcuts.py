@@ -144,6 +144,12 @@ def test_a_design_is_found_where_the_normal_size_is_far_past_the_limit(inputs, s
     assert find_design(**SETTING | inputs).final.sizes == sizes
 
 
+def test_a_total_buys_the_targets_of_a_design_that_the_normal_size_would_rule_out():
+    bought = find_design(p_high=0.3, delta=0.1, method="exact", ratio="1/200", total=404)
+    assert bought.plan.pcs_low >= 0.65  # 401 and 3 patients meet that, as above.
+    assert min(enumeration.pcs(enumeration.as_tuples(bought.looks), 0.3, 0.1)) >= 0.65
+
+
 @pytest.mark.parametrize("method", ["normal", "exact", "robust"])
 @pytest.mark.parametrize("interims", [[], [0.5]])
 def test_a_vast_design_is_refused_without_being_built(method, interims):
