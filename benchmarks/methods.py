@@ -1,4 +1,4 @@
-"""Prints the table in docs/design.md that compares the methods on the paper's settings."""
+"""Prints the table in docs/reference/design.md: the methods on the paper's settings."""
 
 from statistics import mean
 

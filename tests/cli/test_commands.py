@@ -162,11 +162,11 @@ def test_usage_errors_exit_with_2(rose, line):
 @pytest.mark.parametrize("name", main.commands)
 def test_each_command_has_an_example_and_is_in_the_manual(rose, name):
     assert f"rose {name}" in rose(f"{name} --help").stdout.partition("Example:")[2]
-    assert f"`{name}" in (Path(__file__).parents[2] / "docs" / "commands.md").read_text()
+    assert f"`{name}" in (Path(__file__).parents[2] / "docs/reference/commands.md").read_text()
 
 
 def test_the_public_names_exist_and_are_in_the_manual():
-    page = (Path(__file__).parents[2] / "docs" / "python.md").read_text()
+    page = (Path(__file__).parents[2] / "docs/reference/python.md").read_text()
     for home in (rose_monitor, rose_monitor.conduct):
         for name in home.__all__:
             assert getattr(home, name)

@@ -42,7 +42,11 @@ def test_the_example_with_all_the_evidence(rose):
 
 def test_the_manuals_python_example(capsys):
     shutil.copytree(ROOT / "examples", "examples")
-    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.DOTALL)[1])
+    exec(
+        re.search(
+            r"```python\n(.*?)```", (ROOT / "docs/reference/python.md").read_text(), re.DOTALL
+        )[1]
+    )
     assert capsys.readouterr().out.splitlines() == ["14 14 0.1545", "27 27 0.0651", "continue"]
 
 
@@ -68,11 +72,11 @@ def test_the_demo_ends_with_its_pdfs_and_never_overwrites_a_trial(rose):
 
 
 def test_the_docs_link_to_pages_that_exist():
-    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    pages = [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]
     links = [
         page.parent / link
         for page in pages
         for link in re.findall(r"\]\(([^):#]+)[#)]", page.read_text())
     ]
-    assert set(ROOT.glob("docs/*.md")) <= set(links)
+    assert set(ROOT.glob("docs/**/*.md")) <= set(links)
     assert [link for link in links if not link.exists()] == []

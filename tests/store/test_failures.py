@@ -148,7 +148,7 @@ def test_a_missing_driver_names_the_extra(trial, monkeypatch):
 
 @postgres_only
 def test_the_documented_grants_are_enough_and_no_more(trial):
-    page = (Path(__file__).parents[2] / "docs" / "protection.md").read_text()
+    page = (Path(__file__).parents[2] / "docs/reference/protection.md").read_text()
     grants = re.search(r"```sql\n(.*?)```", page, re.DOTALL)[1]
     sql(trial.location, *filter(str.strip, grants.split(";")), "ALTER ROLE rose_user LOGIN")
     url = make_url(trial.location).set(username="rose_user").render_as_string(hide_password=False)

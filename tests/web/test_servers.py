@@ -21,7 +21,7 @@ ROOT = Path(__file__).parents[2]
 
 
 def as_the_daily_role(location):
-    page = (ROOT / "docs" / "protection.md").read_text()
+    page = (ROOT / "docs/reference/protection.md").read_text()
     grants = re.search(r"```sql\n(.*?)```", page, re.DOTALL)[1].replace("rose_user", "rose_server")
     sql(location, *filter(str.strip, grants.split(";")), "ALTER ROLE rose_server LOGIN")
     return make_url(location).set(username="rose_server").render_as_string(hide_password=False)
