@@ -6,7 +6,7 @@ from pathlib import Path
 from benchmarks import made_up
 from benchmarks.measuring import ROSE, Command, Result, in_turn, python
 from rose_monitor import Database, conduct
-from rose_monitor.conduct.demo_trial import TRIAL, conduct_the_trial
+from rose_monitor.conduct.demo_story import TRIAL, conduct_the_trial
 
 
 def measure(folder: Path) -> Iterator[Result]:

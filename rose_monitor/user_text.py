@@ -1,4 +1,4 @@
-"""Users' text: decoding it, and keeping it fit to store."""
+"""Users' text: decoding it, noticing a wrongly guessed code page, and keeping it fit to store."""
 
 import codecs
 import re
@@ -73,3 +73,12 @@ def checked(what: str, text: str, longest: int = 200, *, field: str | None = Non
 def printable(text: str) -> str:
     """For text that cannot be refused, such as a file's name."""
     return _UNPRINTABLE.sub("\ufffd", text)
+
+
+# Western text has accented letters among plain ones; another code page misread has runs of
+# them, or symbols.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÿŒœŠšŽžµ°ºª·’–—]")
+
+
+def seems_misread(text: str) -> bool:
+    return bool(_NOT_WESTERN.search(text))

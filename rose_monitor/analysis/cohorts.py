@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from rose_monitor.analysis.history import Decision, stopping_decision
+from rose_monitor.analysis.looks.history import Decision, stopping_decision
 from rose_monitor.patients.model import Cohort, Patient
 from rose_monitor.protocol.model import Arm
 

@@ -9,7 +9,7 @@ from rose_monitor.cli import options
 from rose_monitor.cli.output import show
 
 if TYPE_CHECKING:
-    from rose_monitor.conduct.changing import Entered
+    from rose_monitor.conduct.patients.changing import Entered
 
 
 @options.command("enroll", 'ROSE-01 P001 --arm "240 mg" --date 2026-01-12 --site Leeds')

@@ -4,19 +4,18 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from rose_monitor.analysis.model import Analysis, FollowUp, Variant
-from rose_monitor.analysis.preview import Preview
-from rose_monitor.analysis.since import HeldLook, HeldUpdate
+from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
+from rose_monitor.analysis.looks.model import Analysis, FollowUp, Variant
+from rose_monitor.analysis.looks.preview import Preview
 from rose_monitor.cli.evidence_json import evidence_json
 from rose_monitor.cli.output import Part, show
-from rose_monitor.wording import look as text
-from rose_monitor.wording import preview as preview_text
-from rose_monitor.wording import update as update_text
-from rose_monitor.wording.cautions import cautions, update_cautions
-from rose_monitor.wording.responders import rule_in_responders
-from rose_monitor.wording.safety import safety_line, summary_table
-from rose_monitor.wording.side_by_side import comparison_table
-from rose_monitor.wording.toxicity import toxicity_cautions
+from rose_monitor.wording.evidence.safety import safety_line, summary_table
+from rose_monitor.wording.evidence.side_by_side import comparison_table
+from rose_monitor.wording.looks import preview as preview_text
+from rose_monitor.wording.looks import result as text
+from rose_monitor.wording.looks.cautions import cautions, update_cautions
+from rose_monitor.wording.looks.responders import rule_in_responders
+from rose_monitor.wording.looks.toxicity import toxicity_cautions
 
 
 def show_analysis(result: HeldLook | HeldUpdate | Preview, as_json: bool) -> None:
@@ -43,9 +42,9 @@ def _show_update(update: HeldUpdate, as_json: bool) -> None:
     parts: list[Part] = [
         f"CLOSED. {found.trial}, {update.name}, cut-off {found.cutoff}: {state}.",
         "",
-        update_text.HEADLINE,
-        update_text.standing_sentence(update),
-        update_text.responses_sentence(update),
+        text.HEADLINE,
+        text.standing_sentence(update),
+        text.responses_sentence(update),
         safety_line(found.evidence.safety, found.toxicity, update.unrecorded),
         *text.expansion_sentences(update),
         *_bullets("Warnings", warnings),

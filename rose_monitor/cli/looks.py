@@ -53,7 +53,7 @@ def decide(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     A selection stops `rose randomize`, until a later continue. Deciding to continue overrides an
     interim that recommended a selection.
     """
-    from rose_monitor.wording.decisions import RANDOMIZATION
+    from rose_monitor.wording.looks.decisions import RANDOMIZATION
 
     result = rose.conduct.decide(db, **arguments)
     timing = f"after the {result.look}" if result.look else "before any look"
@@ -78,7 +78,7 @@ def retract(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     It stays in the record. Every report says that it was retracted, and closed ones give a
     retracted look's result.
     """
-    from rose_monitor.wording.decisions import RANDOMIZATION
+    from rose_monitor.wording.looks.decisions import RANDOMIZATION
 
     result = rose.conduct.retract(db, **arguments)
     text = f"{'Dry run: would retract' if result.dry_run else 'Retracted'} the {result.retracted}."

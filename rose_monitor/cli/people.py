@@ -14,7 +14,7 @@ from rose_monitor.wording.table import Table
 
 if TYPE_CHECKING:
     from rose_monitor.access.people import Person
-    from rose_monitor.conduct.people import Invited, RolesChanged
+    from rose_monitor.conduct.people.accounts import Invited, RolesChanged
 
 name = click.argument("name")
 role = click.argument("role", type=click.Choice(list(ROLES), case_sensitive=False))

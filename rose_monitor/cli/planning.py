@@ -33,10 +33,9 @@ def design(
     Comma lists give a table of designs to choose from.
     """
     from rose_monitor.cli.design_output import choices_table, review_json
-    from rose_monitor.design.review import review_design
-    from rose_monitor.design.search import answer
-    from rose_monitor.wording.design import budget_text
-    from rose_monitor.wording.protocol import review_parts
+    from rose_monitor.design.two_doses.review import review_design
+    from rose_monitor.design.two_doses.search import answer
+    from rose_monitor.wording.design.summary import budget_text, review_parts
 
     pace = {"accrual_per_month": accrual_per_month, "wait_days": wait_days}
     with progress("Searching") as advance:
@@ -67,9 +66,9 @@ def sensitivity(
 ) -> None:
     """Show exact PCS when p_high or enrollment departs from the plan."""
     from rose_monitor.cli.design_output import design_json
-    from rose_monitor.design import robustness
+    from rose_monitor.design.two_doses import robustness
     from rose_monitor.files import ending, new_file
-    from rose_monitor.wording.design import inputs_text, sensitivity_tables
+    from rose_monitor.wording.design.summary import inputs_text, sensitivity_tables
 
     found = one_design(requests)
     with progress("Checking") as advance:
@@ -112,7 +111,7 @@ def simulate(
     With no true rates, it runs the design's two scenarios.
     """
     from rose_monitor.cli.design_output import design_json
-    from rose_monitor.design import simulation
+    from rose_monitor.design.two_doses import simulation
 
     if (true_low is None) != (true_high is None):
         raise click.UsageError("Give both --true-low and --true-high, or neither.")
@@ -157,8 +156,8 @@ def compare(
 ) -> None:
     """Set ROSE beside U-MET and pick-the-winner at the same sizes."""
     from rose_monitor.cli.design_output import design_json
-    from rose_monitor.design import comparators
-    from rose_monitor.wording.design import scenario_headings, sizes_text, targets_row
+    from rose_monitor.design.two_doses import comparators
+    from rose_monitor.wording.design.summary import scenario_headings, sizes_text, targets_row
 
     found = one_design(requests)
     result = comparators.compare(found, toxicity_low=toxicity_low, toxicity_high=toxicity_high)

@@ -9,7 +9,7 @@ from rose_monitor.cli import options
 from rose_monitor.cli.output import progress, show
 
 if TYPE_CHECKING:
-    from rose_monitor.conduct.protocol_versions import Registered
+    from rose_monitor.conduct.protocols.versions import Registered
 
 
 @options.command("init", "protocol.toml")
@@ -47,7 +47,7 @@ def register(db: "rose.Database", file: str, dry_run: bool, as_json: bool) -> No
 @options.database
 def amend(db: "rose.Database", file: str, reason: str, dry_run: bool, as_json: bool) -> None:
     """Add a protocol version, for the looks not yet held."""
-    from rose_monitor.wording.protocol import amendment_text
+    from rose_monitor.wording.design.summary import amendment_text
 
     with progress("Searching") as advance:
         result = rose.conduct.amend(db, file, reason=reason, dry_run=dry_run, progress=advance)
@@ -83,7 +83,7 @@ def demo(folder: str | None, db: str | None, user: str | None, as_json: bool) ->
 def _show_protocol(result: "Registered", heading: str, as_json: bool) -> None:
     from rose_monitor.cli.design_output import review_json
     from rose_monitor.protocol.stopping import stopping_chances
-    from rose_monitor.wording.protocol import locked_parts
+    from rose_monitor.wording.design.summary import locked_parts
 
     protocol, toxicity = result.protocol, result.protocol.toxicity
     with progress("Checking") as advance:

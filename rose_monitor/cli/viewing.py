@@ -33,11 +33,11 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
 
     It never compares responses: that takes a look.
     """
-    from rose_monitor.analysis.status import ClosedStatus
+    from rose_monitor.analysis.status.standing import ClosedStatus
     from rose_monitor.cli.evidence_json import safety_json
     from rose_monitor.protocol.model import ARMS
-    from rose_monitor.wording import status as text
-    from rose_monitor.wording.safety import safety_line, summary_table
+    from rose_monitor.wording.evidence.safety import safety_line, summary_table
+    from rose_monitor.wording.looks import status as text
 
     result = rose.conduct.status(db, trial, closed=closed)
     details = result.protocol.trial

@@ -3,23 +3,33 @@
 NumPy, SciPy, pydantic and the PDF libraries are imported inside the functions that need them, so
 that entering an outcome stays quick. The names here are the documented ones; what only a page needs
 is imported from its own module. Each function declares what a signed-in person needs for it.
+
+As attributes of this package, `patients` and `demo` are the functions, and hide the modules of the
+same names. Reach into those with `from rose_monitor.conduct.patients import entry`.
 """
 
-from rose_monitor.conduct.amending import amend
-from rose_monitor.conduct.decisions import decide
 from rose_monitor.conduct.demo import demo
-from rose_monitor.conduct.enrollment import enroll, randomize
-from rose_monitor.conduct.entry import adverse, correct, event, measure, outcome, withdraw
-from rose_monitor.conduct.exporting import audit, export
-from rose_monitor.conduct.importing import import_file
-from rose_monitor.conduct.looks import analyze
-from rose_monitor.conduct.monitoring import patients, status, trials
-from rose_monitor.conduct.people import add_user, disable_user, grant, reset_user, revoke, users
-from rose_monitor.conduct.registration import init, preview, register
-from rose_monitor.conduct.reporting import report
-from rose_monitor.conduct.retractions import retract
-from rose_monitor.conduct.upkeep import backup, restore, upgrade
-from rose_monitor.conduct.verification import verify
+from rose_monitor.conduct.imports.importing import import_file
+from rose_monitor.conduct.looks.decisions import decide
+from rose_monitor.conduct.looks.holding import analyze
+from rose_monitor.conduct.looks.retractions import retract
+from rose_monitor.conduct.looks.status import patients, status, trials
+from rose_monitor.conduct.patients.enrollment import enroll, randomize
+from rose_monitor.conduct.patients.entry import adverse, correct, event, measure, outcome, withdraw
+from rose_monitor.conduct.patients.exporting import audit, export
+from rose_monitor.conduct.people.accounts import (
+    add_user,
+    disable_user,
+    grant,
+    reset_user,
+    revoke,
+    users,
+)
+from rose_monitor.conduct.protocols.amending import amend
+from rose_monitor.conduct.protocols.registration import init, preview, register
+from rose_monitor.conduct.reports.writing import report
+from rose_monitor.conduct.upkeep.backups import backup, restore, upgrade
+from rose_monitor.conduct.upkeep.verification import verify
 
 __all__ = [
     "add_user",

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
-from rose_monitor.conduct.reporting import report
-from rose_monitor.conduct.verification import verify
+from rose_monitor.conduct.reports.writing import report
+from rose_monitor.conduct.upkeep.verification import verify
 from rose_monitor.errors import FileError
 from rose_monitor.files import PathLike
 from rose_monitor.notices import Notice
@@ -33,7 +33,7 @@ class Demo:
 
 def demo(folder: PathLike | None = None, *, db: Database | None = None) -> Demo:
     """Run the made-up trial. By default its database and reports go in a new folder."""
-    from rose_monitor.conduct.demo_trial import TRIAL, conduct_the_trial
+    from rose_monitor.conduct.demo_story import TRIAL, conduct_the_trial
     from rose_monitor.reports.rendering.pango import load_weasyprint
 
     try:

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 from rose_monitor.access.people import Person, Reach
 from rose_monitor.access.roles import Permission
-from rose_monitor.analysis.status import Status
+from rose_monitor.analysis.status.standing import Status
 from rose_monitor.errors import NotPermittedError
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.store.database import Database

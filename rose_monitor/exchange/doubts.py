@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from rose_monitor.code_pages import seems_misread
 from rose_monitor.exchange.cells import (
     Cell,
     column_letters,
@@ -15,13 +14,13 @@ from rose_monitor.exchange.cells import (
 from rose_monitor.exchange.fields import EVENT_FIELDS, FIELDS, field_under, header_key
 from rose_monitor.exchange.layout.columns import lists_events
 from rose_monitor.exchange.layout.selection import Row, Selection
-from rose_monitor.exchange.meanings import Meanings
 from rose_monitor.exchange.options import ImportOptions
+from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.patients.model import KINDS
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import is_not_known
-from rose_monitor.user_text import GUESSED_CODE_PAGE
+from rose_monitor.user_text import GUESSED_CODE_PAGE, seems_misread
 
 # What pandas, R, SAS, a database or a person adds to the second column of one name.
 _REPEAT_MARK = re.compile(r"(?:[\W_]*(?:duplicated)?\d{1,5}\)?|[._][xy]|[\W_]+copy\)?)$", re.I)

@@ -7,13 +7,12 @@ from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
-from rose_monitor.code_pages import seems_misread
 from rose_monitor.errors import FileError
 from rose_monitor.exchange.fields import check_field
 from rose_monitor.files import MEGABYTE, PathLike, read_bytes
 from rose_monitor.grammar import suggestion
 from rose_monitor.notices import Input, Remedy
-from rose_monitor.user_text import decode, folded
+from rose_monitor.user_text import decode, folded, seems_misread
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DATE_ORIGINS = {

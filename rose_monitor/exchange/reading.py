@@ -17,19 +17,18 @@ from rose_monitor.exchange.dates.conventions import Conventions
 from rose_monitor.exchange.dates.span import Span
 from rose_monitor.exchange.dates.window import Window
 from rose_monitor.exchange.doubts import check_code_page, doubts
-from rose_monitor.exchange.events import merge_events
-from rose_monitor.exchange.faults import Faults
 from rose_monitor.exchange.fields import SEVERITY, field_named
 from rose_monitor.exchange.formats.source import open_source
 from rose_monitor.exchange.layout.columns import is_export
 from rose_monitor.exchange.layout.context import aspect_under
 from rose_monitor.exchange.layout.selection import Row, Selection, select_rows
-from rose_monitor.exchange.meanings import Meanings
-from rose_monitor.exchange.merging import merge_rows
+from rose_monitor.exchange.merging import merge_events, merge_rows
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.scope import Scope
 from rose_monitor.exchange.upload import Upload
-from rose_monitor.exchange.values import (
+from rose_monitor.exchange.values.faults import Faults
+from rose_monitor.exchange.values.meanings import Meanings
+from rose_monitor.exchange.values.parsing import (
     Reader,
     column_reader,
     id_reader,
@@ -37,9 +36,9 @@ from rose_monitor.exchange.values import (
     verbatim_reader,
 )
 from rose_monitor.patients.calendar import Calendar
-from rose_monitor.patients.provenance import Provenance
+from rose_monitor.patients.reconciling.provenance import Provenance
+from rose_monitor.patients.reconciling.statement import FilePatient
 from rose_monitor.patients.roster import Roster, check_room
-from rose_monitor.patients.statement import FilePatient
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
 

@@ -12,10 +12,10 @@ from rose_monitor.exchange.cells import LONGEST_QUOTED, listed, match_key, short
 from rose_monitor.exchange.fields import header_key
 from rose_monitor.exchange.layout.context import FLAGGED, Aspect, aspect_under
 from rose_monitor.exchange.layout.selection import Row, Selection
-from rose_monitor.exchange.meanings import Meanings
+from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.patients.model import KINDS
-from rose_monitor.patients.provenance import ACCEPTED, Provenance
+from rose_monitor.patients.reconciling.provenance import ACCEPTED, Provenance
 from rose_monitor.protocol.vocabulary import is_not_known
 
 _PLURALS = {

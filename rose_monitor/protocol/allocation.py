@@ -6,10 +6,42 @@ why it uses HMAC-SHA256, and no library's generator.
 
 import hmac
 import secrets
+from fractions import Fraction
+from itertools import count
 
-from rose_monitor.design.model import Sizes
-from rose_monitor.protocol.blocks import smallest_block
+from rose_monitor.design.model import Plan, Sizes
+from rose_monitor.errors import ProtocolError
 from rose_monitor.protocol.model import Arm, Protocol
+
+PLAIN_BLOCK = 10
+
+
+def smallest_block(plan: Plan) -> Sizes:
+    """The fewest low and high patients that honour the ratio."""
+    exact = plan.ratio.denominator, plan.ratio.numerator
+    if plan.method != "fixed" or sum(exact) <= PLAIN_BLOCK:
+        return exact
+    # Typed sizes only imply their ratio: 102 and 50 mean 2 to 1, not 51 to 25.
+    total, n_high = sum(plan.typed_looks[-1].sizes), plan.typed_looks[-1].n_high
+    return next(
+        (size - high, high)
+        for size in count(2)
+        for high in range(1, size)
+        if abs(Fraction(high, size) * total - n_high) < 1
+    )
+
+
+def block_sizes(plan: Plan, typed: list[int] | None) -> tuple[int, ...]:
+    smallest = sum(smallest_block(plan))
+    if typed is None:
+        return smallest, 2 * smallest
+    if any(size < 1 or size % smallest for size in typed):
+        raise ProtocolError(
+            f"randomization.block_sizes must be multiples of {smallest}, the smallest block that "
+            "honours the ratio."
+        )
+    return tuple(typed)
+
 
 Series = tuple[str, Sizes, tuple[int, ...]]
 """A run of blocks: its stratum, its smallest block and its block sizes."""

@@ -1,8 +1,8 @@
 """Computes a draft's numbers, once."""
 
-from rose_monitor.design.bop2 import Bop2, calibrate
 from rose_monitor.design.model import Design, Progress, no_progress
-from rose_monitor.design.search import solve
+from rose_monitor.design.stopping.bop2 import Bop2, calibrate
+from rose_monitor.design.two_doses.search import solve
 from rose_monitor.protocol.model import Protocol, StoppingRule, Toxicity, ToxicityPlan
 from rose_monitor.protocol.reader import Draft
 

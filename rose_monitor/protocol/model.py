@@ -113,7 +113,7 @@ class Toxicity:
         if n <= len(rule.counts):
             count = rule.counts[n - 1]
         else:
-            from rose_monitor.design.bop2 import Bop2
+            from rose_monitor.design.stopping.bop2 import Bop2
 
             bop2 = Bop2(self.plan.limit, rule.scale, rule.power, len(rule.counts))
             count = bop2.stopping_count(n)

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from rose_monitor.code_pages import seems_misread
 from rose_monitor.design.inputs import make_plan
 from rose_monitor.design.model import Plan
 from rose_monitor.design.numbers import exact_number, proportion
@@ -14,7 +13,7 @@ from rose_monitor.errors import DesignError, ProtocolError
 from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.protocol import schema
-from rose_monitor.protocol.blocks import block_sizes
+from rose_monitor.protocol.allocation import block_sizes
 from rose_monitor.protocol.model import (
     Arms,
     Endpoint,
@@ -34,7 +33,7 @@ from rose_monitor.protocol.vocabulary import (
     is_not_known,
     is_progression,
 )
-from rose_monitor.user_text import GUESSED_CODE_PAGE, folded
+from rose_monitor.user_text import GUESSED_CODE_PAGE, folded, seems_misread
 
 
 @dataclass(frozen=True)

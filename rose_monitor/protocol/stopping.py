@@ -16,7 +16,7 @@ class StoppingChance:
 
 def stopping_chances(protocol: Protocol) -> tuple[StoppingChance, ...]:
     """Over true rates from well under the limit to well over it. Empty with no toxicity rule."""
-    from rose_monitor.design.bop2 import chance_of_passing
+    from rose_monitor.design.stopping.bop2 import chance_of_passing
 
     if (toxicity := protocol.toxicity) is None:
         return ()

@@ -1,26 +1,35 @@
-"""The evidence at one cut-off, in the order of a board's meeting. Closed."""
+"""The evidence at one cut-off, in the order of a board's meeting. Closed.
 
+The safety sections read no response, so a status report can have them too.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
 
 from rose_monitor.analysis.cohorts import randomized_to
+from rose_monitor.analysis.evidence.flow import arm_flow
 from rose_monitor.analysis.evidence.model import Evidence
-from rose_monitor.analysis.flow import arm_flow
-from rose_monitor.analysis.timelines import timelines
-from rose_monitor.analysis.unrecorded import is_followed_up
+from rose_monitor.analysis.evidence.safety import Safety
+from rose_monitor.analysis.evidence.timelines import timelines
+from rose_monitor.analysis.evidence.unrecorded import is_followed_up
+from rose_monitor.analysis.rules.toxicity import ToxicityResult
 from rose_monitor.grammar import count
-from rose_monitor.protocol.model import ARMS
+from rose_monitor.patients.model import Patient
+from rose_monitor.protocol.model import ARMS, Protocol
+from rose_monitor.reports.charts.events import MOST_CHARTED, events_chart
 from rose_monitor.reports.charts.forest import forest_plot
 from rose_monitor.reports.charts.survival import survival_chart
 from rose_monitor.reports.charts.swimmer import MOST_LANES, swimmer_plot
+from rose_monitor.reports.charts.toxicity import toxicity_chart
 from rose_monitor.reports.document import Block, Figure, Flow, Forest, Paragraph, Section, prose
-from rose_monitor.reports.safety_sections import safety_sections
-from rose_monitor.reports.views import ClosedView
-from rose_monitor.wording import durability
-from rose_monitor.wording import flow as flow_text
-from rose_monitor.wording.best_response import best_response_table
-from rose_monitor.wording.measures import baseline_table
-from rose_monitor.wording.side_by_side import comparison
-from rose_monitor.wording.table import sentences
+from rose_monitor.reports.views import ClosedView, OpenView
+from rose_monitor.wording.evidence import efficacy, listings
+from rose_monitor.wording.evidence import flow as flow_text
+from rose_monitor.wording.evidence import safety as safety_text
+from rose_monitor.wording.evidence.efficacy import best_response_table
+from rose_monitor.wording.evidence.measures import baseline_table
+from rose_monitor.wording.evidence.side_by_side import comparison
+from rose_monitor.wording.table import Table, sentences
 
 
 def evidence_sections(view: ClosedView) -> list[Section]:
@@ -88,11 +97,54 @@ def _durability(view: ClosedView, evidence: Evidence) -> list[Block | None]:
                 curves,
                 "enrollment" if curves is evidence.progression_free else "the first response",
             ),
-            durability.left_out_sentence(curves) or "",
+            efficacy.left_out_sentence(curves) or "",
         )
-        for name, curves in durability.followed_curves(evidence).items()
+        for name, curves in efficacy.followed_curves(evidence).items()
     ]
     if not figures:
         return []
-    caution = prose(None if is_followed_up(view.patients) else durability.THIN_FOLLOW_UP, "lead-in")
-    return [caution, *figures, durability.durability_table(view.protocol, evidence)]
+    caution = prose(None if is_followed_up(view.patients) else efficacy.THIN_FOLLOW_UP, "lead-in")
+    return [caution, *figures, efficacy.durability_table(view.protocol, evidence)]
+
+
+def safety_sections(view: OpenView, safety: Safety, patients: Sequence[Patient]) -> list[Section]:
+    protocol = view.protocol
+    return [
+        Section("Safety summary", [safety_text.summary_table(protocol, safety, view.unrecorded)]),
+        Section(
+            "Adverse events",
+            [_commonest(protocol, safety), safety_text.terms_table(protocol, safety)],
+        ),
+        Section(
+            "Deaths and serious events",
+            [
+                prose(listings.deaths_listing(patients)),
+                prose(listings.serious_listing(patients)),
+            ],
+        ),
+    ]
+
+
+def toxicity_section(
+    protocol: Protocol, findings: Table, so_far: Sequence[ToxicityResult]
+) -> Section:
+    """`so_far` ends with the result that `findings` shows."""
+    rule, blocks = protocol.toxicity, list[Block | None]()
+    is_known = so_far[-1].low.known or so_far[-1].high.known
+    if is_known and rule:
+        caption = "Toxicity against its stopping line" + ", at each look" * (len(so_far) > 1)
+        blocks = [findings, Figure(caption, toxicity_chart(protocol, rule, so_far))]
+    elif is_known:
+        blocks = [
+            findings,
+            Paragraph("The protocol has no toxicity rule, so this decides nothing."),
+        ]
+    return Section("The toxicity rule" if rule else "Toxicity", blocks)
+
+
+def _commonest(protocol: Protocol, safety: Safety) -> Figure | None:
+    if not safety.terms:
+        return None
+    which = f"The {MOST_CHARTED} commonest adverse" if safety.terms[MOST_CHARTED:] else "Adverse"
+    caption = f"{which} events, as shares of the patients treated with each dose"
+    return Figure(caption, events_chart(protocol, safety))

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from rose_monitor.access.people import Signed
-from rose_monitor.analysis.history import Decision
+from rose_monitor.analysis.looks.history import Decision
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.reports.document import Document, Items, Paragraph, Section, facts
 from rose_monitor.reports.sections import checking_section
 from rose_monitor.reports.views import Provenance
-from rose_monitor.wording.decisions import decision_sentence
+from rose_monitor.wording.looks.decisions import decision_sentence
 from rose_monitor.wording.people import signatures_table
 
 SCOPE = (

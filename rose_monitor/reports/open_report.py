@@ -1,11 +1,11 @@
 """The reports for investigators and the sponsor. Only open views reach this module."""
 
-from rose_monitor.analysis.status import Status
+from rose_monitor.analysis.status.standing import Status
 from rose_monitor.grammar import count, sentence_case
 from rose_monitor.reports import sections
 from rose_monitor.reports.document import Block, Document, Paragraph
 from rose_monitor.reports.views import OpenView
-from rose_monitor.wording import status as status_text
+from rose_monitor.wording.looks import status as status_text
 
 SCOPE = "This open report pools both arms. It has no responses and no result."
 

@@ -20,15 +20,15 @@ from rose_monitor.reports.rendering.design_charts import sensitivity_chart
 from rose_monitor.reports.rendering.drawing import inline_svg
 from rose_monitor.reports.synopsis import open_topics, synopsis
 from rose_monitor.reports.views import ClosedNotes, OpenView
-from rose_monitor.wording import design as design_text
-from rose_monitor.wording import methods
-from rose_monitor.wording import toxicity as toxicity_text
-from rose_monitor.wording.evidence_methods import evidence_paragraphs
+from rose_monitor.wording.design import methods
+from rose_monitor.wording.design import summary as design_text
+from rose_monitor.wording.evidence.methods import evidence_paragraphs
 from rose_monitor.wording.figures import PROPORTIONS, number
+from rose_monitor.wording.looks import toxicity as toxicity_text
 
 if TYPE_CHECKING:
-    from rose_monitor.design.review import Review
-    from rose_monitor.design.robustness import Sensitivity
+    from rose_monitor.design.two_doses.review import Review
+    from rose_monitor.design.two_doses.robustness import Sensitivity
 
 
 def protocol_report(

@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rose_monitor.analysis.model import Analysis
+from rose_monitor.analysis.looks.model import Analysis
 from rose_monitor.grammar import sentence_case
 from rose_monitor.reports import sections
 from rose_monitor.reports.document import Paragraph, Section, prose
 from rose_monitor.reports.synopsis import open_topics, synopsis
 from rose_monitor.reports.views import ClosedNotes, ClosedView
-from rose_monitor.wording import look as look_text
-from rose_monitor.wording.decisions import SHORT
-from rose_monitor.wording.durability import followed_curves
-from rose_monitor.wording.evidence_methods import INTERVALS, evidence_paragraphs
+from rose_monitor.wording.design.methods import analysis_paragraphs
+from rose_monitor.wording.evidence.efficacy import followed_curves
+from rose_monitor.wording.evidence.listings import patient_listing
+from rose_monitor.wording.evidence.methods import INTERVALS, evidence_paragraphs
 from rose_monitor.wording.figures import PERCENTAGES
-from rose_monitor.wording.listings import patient_listing
-from rose_monitor.wording.methods import analysis_paragraphs
+from rose_monitor.wording.looks import result as look_text
+from rose_monitor.wording.looks.decisions import SHORT
 from rose_monitor.wording.people import signatures_table
 from rose_monitor.wording.table import Table
 

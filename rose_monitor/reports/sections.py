@@ -8,15 +8,15 @@ from rose_monitor.reports.charts.accrual import accrual_chart
 from rose_monitor.reports.document import Block, Figure, Items, Paragraph, Section, facts
 from rose_monitor.reports.synopsis import synopsis
 from rose_monitor.reports.views import ClosedNotes, DecisionNote, OpenView, Provenance
-from rose_monitor.wording.decisions import SHORT
+from rose_monitor.wording.evidence.measures import pooled_baseline_table
+from rose_monitor.wording.evidence.safety import pooled_summary_table, pooled_terms_table
 from rose_monitor.wording.figures import share
-from rose_monitor.wording.look import retracted_table
-from rose_monitor.wording.measures import pooled_baseline_table
+from rose_monitor.wording.looks.decisions import SHORT
+from rose_monitor.wording.looks.result import retracted_table
+from rose_monitor.wording.looks.status import numbered_updates, retraction_sentences
+from rose_monitor.wording.looks.toxicity import toxicity_name
 from rose_monitor.wording.people import signatures_table
-from rose_monitor.wording.safety import pooled_summary_table, pooled_terms_table
-from rose_monitor.wording.status import numbered_updates, retraction_sentences
 from rose_monitor.wording.table import Table
-from rose_monitor.wording.toxicity import toxicity_name
 
 MOST_SITES = 200
 

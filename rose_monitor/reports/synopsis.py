@@ -5,11 +5,11 @@ from dataclasses import replace
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.reports.document import Section, facts
 from rose_monitor.reports.views import ClosedNotes, OpenView, VersionNote
-from rose_monitor.wording import evidence_methods
-from rose_monitor.wording.design import looks_table
-from rose_monitor.wording.evidence_methods import Topics
+from rose_monitor.wording.design.summary import looks_table
+from rose_monitor.wording.evidence import methods as evidence_methods
+from rose_monitor.wording.evidence.methods import Topics
+from rose_monitor.wording.evidence.safety import has_safety_data
 from rose_monitor.wording.figures import PERCENTAGES, Units, number
-from rose_monitor.wording.safety import has_safety_data
 from rose_monitor.wording.table import Table, sentences
 
 POLICY_WORDS = {

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from datetime import date
 
 from rose_monitor.access.people import Signed
-from rose_monitor.analysis.history import Decision, Relabelling
-from rose_monitor.analysis.model import Analysis, FollowUp
-from rose_monitor.analysis.pooled import Pooled
-from rose_monitor.analysis.since import RetractedLook
-from rose_monitor.analysis.status import LookHeld, Retracted
-from rose_monitor.analysis.toxicity import Recommendation
-from rose_monitor.analysis.unrecorded import Unrecorded
+from rose_monitor.analysis.evidence.unrecorded import Unrecorded
+from rose_monitor.analysis.looks.history import Decision, Relabelling
+from rose_monitor.analysis.looks.later_changes import RetractedLook
+from rose_monitor.analysis.looks.model import Analysis, FollowUp
+from rose_monitor.analysis.rules.toxicity import Recommendation
+from rose_monitor.analysis.status.pooled import Pooled
+from rose_monitor.analysis.status.standing import LookHeld, Retracted
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
 

@@ -16,11 +16,11 @@ from rose_monitor.access.roles import Permission
 from rose_monitor.errors import EntryError, MaybeStoredError, NotPermittedError, StoreError
 from rose_monitor.files import PathLike
 from rose_monitor.notices import Action, Input, Remedy
-from rose_monitor.store import receipt, schema
+from rose_monitor.store import commit_recovery, schema
+from rose_monitor.store.audit.ledger import Ledger, LedgerAhead
 from rose_monitor.store.backends import backend_for
-from rose_monitor.store.ledger import Ledger, LedgerAhead
-from rose_monitor.store.patience import LONGEST_WAIT, OnWait, Patience
-from rose_monitor.store.receipt import Receipt
+from rose_monitor.store.backends.lock_wait import LONGEST_WAIT, OnWait, Patience
+from rose_monitor.store.commit_recovery import Receipt
 from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.user_text import checked
 
@@ -192,7 +192,9 @@ class Database:
     def _confirm(self, before: Receipt | None, sent: Receipt) -> bool:
         """Whether a commit that gave no answer was stored. Raises if that cannot be known."""
         patience = self.backend.patience
-        brief = replace(patience, longest_wait=min(patience.longest_wait, receipt.LONGEST_WAIT))
+        brief = replace(
+            patience, longest_wait=min(patience.longest_wait, commit_recovery.LONGEST_WAIT)
+        )
         # A transaction that logged nothing leaves nothing to look for.
         stored = None if sent == before else sent.was_stored(backend_for(self._location, brief))
         if stored is None:

@@ -8,7 +8,7 @@ from rose_monitor.errors import StoreError
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.resources import shipped_folder
 from rose_monitor.store.backends import Backend
-from rose_monitor.store.backends.failures import NOT_ROSE
+from rose_monitor.store.backends.base import NOT_ROSE
 from rose_monitor.store.snapshot import AUDITED_TABLES
 from rose_monitor.store.tables import REVISIONS, audit_entries
 

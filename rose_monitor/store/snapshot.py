@@ -10,7 +10,7 @@ from typing import Any
 
 from sqlalchemy import Column, Connection, Row, Select, Table, func, select
 
-from rose_monitor.store.ledger import GENESIS
+from rose_monitor.store.audit.ledger import GENESIS
 from rose_monitor.store.tables import RECORD_TABLES, audit_entries
 
 AUDITED_TABLES = [audit_entries, *RECORD_TABLES]

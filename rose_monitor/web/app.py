@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import wraps
 from importlib import import_module
-from pkgutil import iter_modules
+from pkgutil import walk_packages
 from typing import Any
 
 from flask import Flask, Response, g, redirect, request, session
@@ -13,15 +13,14 @@ from werkzeug.exceptions import HTTPException, SecurityError
 from werkzeug.wrappers import Response as AnyResponse
 
 from rose_monitor.access.roles import Permission
-from rose_monitor.conduct.sessions import resume, server_key
+from rose_monitor.conduct.people.sessions import resume, server_key
 from rose_monitor.errors import NotPermittedError, RoseError
 from rose_monitor.files import MEGABYTE
 from rose_monitor.resources import shipped_folder
 from rose_monitor.store.database import Database
 from rose_monitor.web import pages
-from rose_monitor.web.limits import LARGEST_FORM, LARGEST_REQUEST, LARGEST_UPLOAD
 from rose_monitor.web.page import fault_page, page, refusal_page, worded
-from rose_monitor.web.pages import account, sign_in
+from rose_monitor.web.pages.people import account, sign_in
 from rose_monitor.web.routing import (
     ROUTES,
     Public,
@@ -31,7 +30,7 @@ from rose_monitor.web.routing import (
     person,
     settings,
 )
-from rose_monitor.web.settings import Settings
+from rose_monitor.web.settings import LARGEST_FORM, LARGEST_REQUEST, LARGEST_UPLOAD, Settings
 from rose_monitor.web.work import Work, respond
 from rose_monitor.wording.table import is_heading, is_indented
 
@@ -67,8 +66,8 @@ def create_app(db: Database, chosen: Settings) -> Flask:
     app.jinja_env.filters |= {"kind": lambda block: type(block).__name__.lower(), "worded": worded}
     app.jinja_env.tests |= {"heading": is_heading, "indented": is_indented}
     app.url_map.converters["text"] = TextConverter
-    for module in iter_modules(pages.__path__):
-        import_module(f"{pages.__name__}.{module.name}")
+    for module in walk_packages(pages.__path__, f"{pages.__name__}."):
+        import_module(module.name)
     for endpoint, declared in ROUTES.items():
         view = _answering(declared.view)
         app.add_url_rule(

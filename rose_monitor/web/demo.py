@@ -8,9 +8,9 @@ from tempfile import TemporaryDirectory
 
 from rose_monitor import conduct
 from rose_monitor.access.roles import ROLES
-from rose_monitor.analysis.made_up import cohort
-from rose_monitor.conduct.demo_trial import TRIAL, conduct_until_the_interim_is_due
-from rose_monitor.conduct.queries import query
+from rose_monitor.conduct.demo_story import TRIAL, conduct_until_the_interim_is_due
+from rose_monitor.conduct.patients.queries import query
+from rose_monitor.demo import cohort
 from rose_monitor.store.database import Database
 
 SITES = {"coordinator": [cohort.SITES[0]]}

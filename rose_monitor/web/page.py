@@ -24,22 +24,22 @@ LONGEST_MESSAGE, MOST_MESSAGES = 400, 5
 """Messages for the next page travel in a cookie, which is small."""
 TRIAL_PAGES = {
     "trial.overview": "Overview",
-    "patients.listing": "Patients",
+    "caseload.listing": "Patients",
     "enrollment.randomize": "Randomize",
     "queries.listing": "Queries",
-    "imports.upload": "Import",
+    "importing.upload": "Import",
     "trial.status": "Status",
     "trial.closed_status": "Closed status",
-    "looks.listing": "Looks",
-    "reports.listing": "Reports",
+    "holding.listing": "Looks",
+    "downloads.listing": "Reports",
     "decisions.listing": "Decisions",
-    "protocols.amend": "Amend",
+    "registration.amend": "Amend",
     "oversight.audit": "Oversight",
 }
 OTHER_PAGES = {
     "home.today": "Home",
     "design.design": "Design",
-    "people.listing": "People",
+    "admin.listing": "People",
     "account.overview": "Account",
 }
 ACTIONS = {

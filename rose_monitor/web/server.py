@@ -6,13 +6,12 @@ from typing import Any
 
 from waitress.server import create_server
 
-from rose_monitor.conduct.identity import NOBODY
+from rose_monitor.conduct.people.identity import NOBODY
 from rose_monitor.errors import RoseError
 from rose_monitor.notices import Input, Remedy
 from rose_monitor.store.database import Database
 from rose_monitor.web.app import create_app
-from rose_monitor.web.limits import LARGEST_REQUEST
-from rose_monitor.web.settings import Settings, bracketed
+from rose_monitor.web.settings import LARGEST_REQUEST, Settings, bracketed
 
 THREADS = 24
 """Long work waits in up to eight of them."""

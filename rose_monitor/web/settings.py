@@ -1,4 +1,4 @@
-"""Where the server listens, and under what names it may be reached."""
+"""Where the server listens, the names that it answers to, and how much a request may carry."""
 
 import ipaddress
 import socket
@@ -6,7 +6,14 @@ from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 from rose_monitor.errors import RoseError
+from rose_monitor.files import MEGABYTE
 from rose_monitor.notices import Input, Remedy
+
+LARGEST_UPLOAD = 10 * MEGABYTE
+LARGEST_REQUEST = 15 * MEGABYTE
+"""An upload travels on from page to page, as text."""
+LARGEST_FORM = MEGABYTE
+
 
 LOOPBACK_NAMES = ("localhost", "127.0.0.1", "[::1]")
 

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from rose_monitor import conduct
-from rose_monitor.conduct.queries import query
+from rose_monitor.conduct.patients.queries import query
 from rose_monitor.conduct.transactions import current
 from tests.support.browsing import PATIENCE_MS
 from tests.support.protocols import MEASURES, TOXICITY

@@ -9,7 +9,7 @@ from collections import Counter
 import pytest
 
 from rose_monitor import RoseError
-from rose_monitor.store.reading import load_trial
+from rose_monitor.store.records.reading import load_trial
 from tests.support.protocols import SMALL, TOXICITY, fixed
 
 PATIENTS = ["L1", "L2", "H1", "H2", "N1", "N2", "N3"]

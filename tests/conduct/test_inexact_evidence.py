@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 from scipy.stats import binom
 
-from rose_monitor.wording.cautions import cautions
+from rose_monitor.wording.looks.cautions import cautions
 from tests.support.protocols import TWO_LOOKS, fixed
 from tests.support.trial import responses
 

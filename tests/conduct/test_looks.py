@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import binomtest
 
 from rose_monitor.analysis.intervals import clopper_pearson, newcombe
-from rose_monitor.wording.cautions import cautions
+from rose_monitor.wording.looks.cautions import cautions
 from tests.support import enumeration
 from tests.support.protocols import EXACT_19, TWO_LOOKS, fixed
 from tests.support.trial import kinds, responses
@@ -134,6 +134,6 @@ def test_a_live_trial_with_four_interims(new_trial, method):
 
 def test_locked_numbers_are_read_back_and_never_recomputed(new_trial, monkeypatch):
     trial = new_trial(design=TWO_LOOKS).add(responses(3, 14), responses(5, 14))
-    monkeypatch.setattr("rose_monitor.design.search.normal_looks", None)
+    monkeypatch.setattr("rose_monitor.design.two_doses.search.normal_looks", None)
     assert trial.amend(arms={"low": "240 mg daily", "high": "960 mg daily"}).changed == ("arms",)
     assert str(trial.look("interim").boundary) == "0.1545"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from rose_monitor.wording.cautions import cautions
+from rose_monitor.wording.looks.cautions import cautions
 from tests.support import enumeration
 from tests.support.protocols import EXACT_19, TOXICITY, TWO_LOOKS, fixed
 from tests.support.trial import kinds, responses

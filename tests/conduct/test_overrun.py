@@ -2,8 +2,8 @@
 
 import pytest
 
-from rose_monitor.wording import look as look_text
-from rose_monitor.wording.cautions import cautions
+from rose_monitor.wording.looks import result as look_text
+from rose_monitor.wording.looks.cautions import cautions
 from tests.support.protocols import TOXICITY, TWO_LOOKS, fixed
 from tests.support.trial import kinds, responses
 

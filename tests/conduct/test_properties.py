@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rose_monitor import conduct
-from rose_monitor.analysis.look import analyse
-from rose_monitor.analysis.model import LookData
+from rose_monitor.analysis.looks.analyzing import analyse
+from rose_monitor.analysis.looks.model import LookData
 from rose_monitor.patients.model import Assessment, Patient
 from rose_monitor.patients.when import When
 from tests.support import enumeration

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from rose_monitor import RoseError, clock, conduct
-from rose_monitor.store.reading import load_trial
+from rose_monitor.store.records.reading import load_trial
 from tests.support.protocols import TWO_LOOKS, fixed, protocol_text
 
 

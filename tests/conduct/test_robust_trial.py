@@ -7,7 +7,7 @@ import pytest
 
 from rose_monitor import conduct
 from rose_monitor.errors import ProtocolError
-from rose_monitor.wording.cautions import cautions
+from rose_monitor.wording.looks.cautions import cautions
 from tests.support.enumeration import decisions
 from tests.support.protocols import TWO_LOOKS
 from tests.support.trial import responses

@@ -2,7 +2,7 @@
 
 import pytest
 
-from rose_monitor.wording.look import arms_table
+from rose_monitor.wording.looks.result import arms_table
 from tests.support.protocols import EXACT_19, TOXICITY, fixed
 from tests.support.trial import responses
 

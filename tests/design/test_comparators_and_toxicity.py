@@ -6,9 +6,9 @@ import pytest
 from scipy.stats import beta
 
 from rose_monitor import compare, conduct, find_design
-from rose_monitor.design import umet
-from rose_monitor.design.bop2 import Bop2, calibrate, chance_of_passing
-from rose_monitor.design.comparators import winner_is_high
+from rose_monitor.design.stopping.bop2 import Bop2, calibrate, chance_of_passing
+from rose_monitor.design.two_doses import umet
+from rose_monitor.design.two_doses.comparators import winner_is_high
 from rose_monitor.errors import DesignError
 from rose_monitor.protocol.stopping import stopping_chances
 from tests.support.enumeration import binomial

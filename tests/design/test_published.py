@@ -9,8 +9,8 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from rose_monitor import find_design
-from rose_monitor.design.characteristics import characteristics
 from rose_monitor.design.spending import critical_values
+from rose_monitor.design.two_doses.characteristics import characteristics
 from tests.support import enumeration
 
 

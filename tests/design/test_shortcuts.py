@@ -9,13 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rose_monitor import find_design
-from rose_monitor.design import exact, robust
 from rose_monitor.design.inputs import make_plan
 from rose_monitor.design.model import Look
-from rose_monitor.design.rule import threshold
-from rose_monitor.design.scenarios import ROUGH_TO_EXACT, Scenarios
-from rose_monitor.design.size_floor import is_too_few
-from rose_monitor.design.thresholds import every_limit, least_spending
+from rose_monitor.design.two_doses import exact, robust
+from rose_monitor.design.two_doses.rule import threshold
+from rose_monitor.design.two_doses.scenarios import ROUGH_TO_EXACT, Scenarios
+from rose_monitor.design.two_doses.size_floor import is_too_few
+from rose_monitor.design.two_doses.thresholds import every_limit, least_spending
 from rose_monitor.errors import DesignTooLargeError
 from tests.support import enumeration
 

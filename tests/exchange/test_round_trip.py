@@ -13,7 +13,7 @@ from openpyxl import load_workbook
 from rose_monitor import RoseError, clock
 from rose_monitor.conduct.transactions import current
 from rose_monitor.errors import EntryError
-from rose_monitor.exchange.writing import table_bytes
+from rose_monitor.exchange.export.writing import table_bytes
 from rose_monitor.patients.model import MILESTONES
 from tests.exchange.stored import stored
 from tests.support.protocols import MEASURES, TOXICITY

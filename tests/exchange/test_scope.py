@@ -7,8 +7,8 @@ import pytest
 
 from rose_monitor import Database, conduct
 from rose_monitor.exchange.layout.context import implied_provenance
-from rose_monitor.patients.provenance import Provenance
-from rose_monitor.store.imports import load_imports
+from rose_monitor.patients.reconciling.provenance import Provenance
+from rose_monitor.store.records.imports import load_imports
 from tests.exchange.stored import said, stored
 from tests.exchange.writers import FORMATS
 

@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 
 from rose_monitor import conduct
 from rose_monitor.design.model import Look
-from rose_monitor.protocol.allocation import Allocator
-from rose_monitor.protocol.blocks import block_sizes, smallest_block
+from rose_monitor.protocol.allocation import Allocator, block_sizes, smallest_block
 from tests.support.protocols import TWO_LOOKS, fixed, protocol_text
 
 QUICK_ROBUST = TWO_LOOKS | {"method": "robust", "delta": 0.25, "interims": []}

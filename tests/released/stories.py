@@ -8,9 +8,9 @@ from pathlib import Path
 
 from rose_monitor import ImportOptions, conduct
 from rose_monitor.access.credentials import Proof
-from rose_monitor.conduct import releases
-from rose_monitor.conduct.mappings import save_mapping
-from rose_monitor.conduct.queries import query
+from rose_monitor.conduct.imports.importing import save_mapping
+from rose_monitor.conduct.patients.queries import query
+from rose_monitor.conduct.reports import releases
 from tests.support.protocols import MEASURES, TOXICITY, TWO_LOOKS, fixed, protocol_text
 from tests.support.trial import responses
 from tests.support.web import PASSWORD

@@ -9,7 +9,7 @@ import pytest
 
 from rose_monitor import Database, conduct
 from rose_monitor.store import schema
-from rose_monitor.store.archive import open_archive
+from rose_monitor.store.backup.archive import open_archive
 from tests.released import record, stories
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/rose.db"))

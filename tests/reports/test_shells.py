@@ -6,8 +6,8 @@ from datetime import date, timedelta
 import pytest
 from pypdf import PdfReader
 
-from rose_monitor.analysis.made_up.cohort import simulated_patients
-from rose_monitor.analysis.made_up.course import days_to_outcome
+from rose_monitor.demo.cohort import simulated_patients
+from rose_monitor.demo.course import days_to_outcome
 from rose_monitor.patients.checks import check_consistent, surprises
 from rose_monitor.patients.measures import unreadable_measures
 from rose_monitor.patients.outcome import covers, outcome_of

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from rose_monitor import Database, RoseError, conduct
-from rose_monitor.conduct import upkeep
-from rose_monitor.store import archive
-from rose_monitor.store.ledger import Ledger
+from rose_monitor.conduct.upkeep import backups as upkeep
+from rose_monitor.store.audit.ledger import Ledger
+from rose_monitor.store.backup import archive
 from rose_monitor.store.tables import audit_entries
 from tests.support.outside import drop_triggers, finish, sql, start_rose
 
@@ -131,18 +131,18 @@ def test_no_upgrade_without_a_backup_that_restores(old):
 
 @sqlite_only
 def test_a_backup_is_proved_without_the_lock(trial, monkeypatch):
-    def rehearse(*arguments, plain=upkeep.rehearse_restore):
+    def rehearse(*arguments, plain=upkeep.check_by_restoring):
         conduct.randomize(Database(trial.location, longest_wait=0), "T", "Meanwhile")
         return plain(*arguments)
 
-    monkeypatch.setattr(upkeep, "rehearse_restore", rehearse)
+    monkeypatch.setattr(upkeep, "check_by_restoring", rehearse)
     assert conduct.verify(trial.db, head=conduct.backup(trial.db, "b").head).ok
     assert len(trial.patients()) == 1
 
 
 def test_an_upgrades_backup_has_what_came_in_while_it_was_proved(old, monkeypatch):
-    def rehearse(*arguments, plain=upkeep.rehearse_restore):
-        monkeypatch.setattr(upkeep, "rehearse_restore", plain)
+    def rehearse(*arguments, plain=upkeep.check_by_restoring):
+        monkeypatch.setattr(upkeep, "check_by_restoring", plain)
         with Database("old.db", longest_wait=0).transaction(write=True) as (connection, _):
             ledger = Ledger(connection, "an older release")
             ledger.log_closed_access(None, "backup")
@@ -151,7 +151,7 @@ def test_an_upgrades_backup_has_what_came_in_while_it_was_proved(old, monkeypatc
             ledger.flush()
         return plain(*arguments)
 
-    monkeypatch.setattr(upkeep, "rehearse_restore", rehearse)
+    monkeypatch.setattr(upkeep, "check_by_restoring", rehearse)
     copy = conduct.upgrade(old).backup
     assert list(Path().glob("*.backup")) == [Path(copy.name)]
     assert conduct.restore(Database("new.db"), copy).head == conduct.verify(old).head != HEAD

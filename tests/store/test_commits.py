@@ -11,7 +11,7 @@ from sqlalchemy.engine.default import DefaultDialect
 from rose_monitor import Database, conduct
 from rose_monitor.cli import entry
 from rose_monitor.errors import MaybeStoredError, StoreError
-from rose_monitor.store import receipt
+from rose_monitor.store import commit_recovery
 from tests.store.proxy import Proxy
 from tests.support.outside import sql
 
@@ -21,7 +21,7 @@ WAITERS = "SELECT 1 FROM pg_locks WHERE NOT granted"
 
 @pytest.fixture(autouse=True)
 def _no_pauses(monkeypatch):
-    monkeypatch.setattr(receipt, "PAUSES", (0, 0))
+    monkeypatch.setattr(commit_recovery, "PAUSES", (0, 0))
 
 
 @pytest.fixture
@@ -80,13 +80,13 @@ def test_a_lost_commit_stored_nothing(trial, proxied):
 
 @postgres_only
 def test_anothers_entry_in_its_place_is_not_taken_for_the_lost_one(trial, proxied, monkeypatch):
-    plain = receipt.Receipt.was_stored
+    plain = commit_recovery.Receipt.was_stored
 
     def after_another(*arguments):
         trial.randomize("Other")
         return plain(*arguments)
 
-    monkeypatch.setattr(receipt.Receipt, "was_stored", after_another)
+    monkeypatch.setattr(commit_recovery.Receipt, "was_stored", after_another)
     proxy = proxied(trial.location, lambda client, deliver: None)
     with pytest.raises(StoreError, match="Nothing was stored"):
         conduct.randomize(Database(proxy.location), "T", "P")

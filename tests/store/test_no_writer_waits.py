@@ -6,11 +6,13 @@ import pytest
 from sqlalchemy import Engine, event
 
 from rose_monitor import Database, RoseError, conduct
-from rose_monitor.analysis import look
+from rose_monitor.analysis.looks import analyzing as look
 from rose_monitor.exchange import reading
 from rose_monitor.protocol import locking
 from rose_monitor.reports.rendering import pages
-from rose_monitor.store import archive, integrity, snapshot
+from rose_monitor.store import snapshot
+from rose_monitor.store.audit import integrity
+from rose_monitor.store.backup import archive
 from tests.support.outside import drop_triggers, sql
 from tests.support.protocols import TWO_LOOKS
 

@@ -8,13 +8,13 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from rose_monitor import Database, ImportOptions, RoseError, clock, conduct
-from rose_monitor.conduct.import_work import Importer
-from rose_monitor.conduct.importing import preview_import
+from rose_monitor.conduct.imports.importing import preview_import
+from rose_monitor.conduct.imports.preparing import Importer
 from rose_monitor.conduct.transactions import current
 from rose_monitor.errors import StaleError
 from rose_monitor.exchange.upload import Upload
 from rose_monitor.store import tables
-from rose_monitor.store.ledger import Event, LedgerAhead
+from rose_monitor.store.audit.ledger import Event, LedgerAhead
 
 STORED = "patient,arm,enrolled\nA,low,2025-01-06\nB,high,2025-01-06\nC,low,2025-01-06"
 SCANS = """patient,arm,enrolled,response,response_date

@@ -8,7 +8,7 @@ import pytest
 from sqlalchemy.exc import DBAPIError
 
 from rose_monitor import Database, conduct
-from rose_monitor.analysis import look
+from rose_monitor.analysis.looks import analyzing as look
 from rose_monitor.errors import RecordAlteredError
 from rose_monitor.store.snapshot import AUDITED_TABLES
 from tests.support.outside import drop_triggers, sql
@@ -147,7 +147,7 @@ def test_recomputing_a_look(full_trial, monkeypatch, shift, version, ok, warned)
 
     monkeypatch.setattr(look, "analyse", shifted)
     if version:
-        monkeypatch.setattr("rose_monitor.conduct.verification.__version__", version)
+        monkeypatch.setattr("rose_monitor.conduct.upkeep.verification.__version__", version)
     result = conduct.verify(full_trial.db)
     assert (result.ok, bool(result.warnings)) == (ok, warned)
 

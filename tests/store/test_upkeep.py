@@ -12,7 +12,7 @@ from alembic.script import ScriptDirectory
 from rose_monitor import Database, RoseError, conduct
 from rose_monitor.resources import shipped_folder
 from rose_monitor.store import schema
-from rose_monitor.store.archive import open_archive
+from rose_monitor.store.backup.archive import open_archive
 from rose_monitor.store.tables import metadata
 from tests.support.outside import drop_triggers, sql
 

@@ -12,15 +12,15 @@ import pytest
 
 from rose_monitor import Database, conduct
 from rose_monitor.errors import StoreBusyError, StoreError
-from rose_monitor.store import patience
+from rose_monitor.store.backends import lock_wait
 from rose_monitor.store.backends.postgresql import WRITER_LOCK
 from tests.support.outside import finish, sql, start_python
 from tests.support.protocols import protocol_text
 
 QUICK_TO_TELL = """
 from rose_monitor.cli import run
-from rose_monitor.store import patience
-patience.QUIET_SECONDS = 0.3
+from rose_monitor.store.backends import lock_wait
+lock_wait.QUIET_SECONDS = 0.3
 run()
 """
 # What another program does, and what then has to wait.
@@ -53,7 +53,7 @@ def arguments(action):
 
 @each_lock
 def test_a_wait_is_announced_and_ends_with_the_lock(trial, statements, action, monkeypatch):
-    monkeypatch.setattr(patience, "QUIET_SECONDS", 0.2)
+    monkeypatch.setattr(lock_wait, "QUIET_SECONDS", 0.2)
     told = []
     with held(trial.location, statements) as other:
 
@@ -93,7 +93,7 @@ def test_ctrl_c_stops_a_waiting_command(trial, statements, action):
 
 
 def test_a_short_wait_says_nothing(trial, monkeypatch):
-    monkeypatch.setattr(patience, "QUIET_SECONDS", 600)
+    monkeypatch.setattr(lock_wait, "QUIET_SECONDS", 600)
     told = []
     db = Database(trial.location, on_wait=told.append)
     with ThreadPoolExecutor(4) as threads:
@@ -103,7 +103,7 @@ def test_a_short_wait_says_nothing(trial, monkeypatch):
 
 @pytest.mark.skipif(os.name != "posix", reason="Windows removes no open file")
 def test_nothing_is_written_to_a_new_file_that_was_removed_meanwhile(tmp_path, monkeypatch):
-    monkeypatch.setattr(patience, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(lock_wait, "QUIET_SECONDS", 0)
     (tmp_path / "p.toml").write_text(protocol_text())
     with held("new.db", "PRAGMA journal_mode = MEMORY; BEGIN IMMEDIATE") as other:
 

@@ -8,9 +8,10 @@ import pytest
 
 from rose_monitor import Database, RoseError, conduct
 from rose_monitor.access.credentials import Proof
-from rose_monitor.conduct import releases, sessions
-from rose_monitor.conduct.queries import query
-from rose_monitor.store.reports import add_signature
+from rose_monitor.conduct.patients.queries import query
+from rose_monitor.conduct.people import sessions
+from rose_monitor.conduct.reports import releases
+from rose_monitor.store.records.reports import add_signature
 from tests.support.outside import drop_triggers, sql
 from tests.support.web import PASSWORD, hire, pdf_text
 

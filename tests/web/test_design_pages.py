@@ -16,14 +16,14 @@ from click.testing import CliRunner
 
 from rose_monitor import conduct
 from rose_monitor.cli import main
-from rose_monitor.conduct.amending import protocol_source
+from rose_monitor.conduct.protocols.amending import protocol_source
 from rose_monitor.design.inputs import make_plan, make_request
 from rose_monitor.design.model import no_progress
 from rose_monitor.errors import ProtocolError, StaleError
 from rose_monitor.protocol.reader import read_draft
 from rose_monitor.protocol.text import ProtocolText
 from rose_monitor.protocol.writer import new_source, with_design
-from rose_monitor.web.pages.design_search import Found, compare
+from rose_monitor.web.pages.protocols.design_search import Found, compare
 from tests.support.protocols import SMALL, TOXICITY, protocol_text
 
 TARGETS = {"p_high": "0.3", "delta": "0.1", "pcs_low": "0.65", "pcs_high": "0.65"}

@@ -9,8 +9,8 @@ import zlib
 import pytest
 from openpyxl import Workbook
 
-from rose_monitor.conduct.mappings import mappings
-from rose_monitor.web.limits import LARGEST_UPLOAD
+from rose_monitor.conduct.imports.importing import mappings
+from rose_monitor.web.settings import LARGEST_UPLOAD
 
 CONFIRM = "Confirm the import"
 RESULTS = "patient,response,response_date\nL1,PR,2025-03-10\n"
@@ -113,7 +113,7 @@ def test_no_file_and_an_unreadable_one_are_refused_on_the_first_page(start):
 
 
 def test_the_pages_load_no_reader_of_files():
-    code = "import sys, rose_monitor.web.pages.imports; print(*sys.modules)"
+    code = "import sys, rose_monitor.web.pages.imports.importing; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     readers = {"openpyxl", "xlrd", "pyreadstat", "rose_monitor.exchange.formats"}
     assert ("rose_monitor.exchange.upload" in loaded, readers & set(loaded)) == (True, set())

@@ -5,7 +5,7 @@ import io
 import re
 from dataclasses import replace
 from importlib import import_module
-from pkgutil import iter_modules
+from pkgutil import walk_packages
 
 import pytest
 from pypdf import PdfReader
@@ -26,16 +26,16 @@ WHO_MAY = {
     "assets.* sign_in.*": f"{EVERYONE} nobody",
     "home.* account.*": EVERYONE,
     "trial.overview": EVERY_ROLE,
-    "patients.* queries.listing enrollment.confirmation": f"{SITE} stats",
+    "caseload.* queries.listing enrollment.confirmation": f"{SITE} stats",
     "entries.* corrections.* enrollment.* queries.one": SITE,
-    "queries.raise_one imports.*": "manager",
-    "trial.status reports.* decisions.listing decisions.letter": OPEN,
+    "queries.raise_one importing.*": "manager",
+    "trial.status downloads.* decisions.listing decisions.letter": OPEN,
     "trial.closed_status releases.one releases.content": "stats chair",
-    "oversight.closed_audit looks.* releases.prepare protocols.amend*": "stats",
+    "oversight.closed_audit holding.* releases.prepare registration.amend*": "stats",
     "oversight.*": "manager stats chair",
-    "design.* protocols.*": "stats outsider",
+    "design.* registration.*": "stats outsider",
     "decisions.*": "chair",
-    "people.*": "admin",
+    "admin.*": "admin",
 }
 """The first match counts. The outsider has every role that they can, in another trial."""
 EXAMPLES = {
@@ -107,9 +107,8 @@ def test_a_trial_where_one_has_no_role_is_as_one_that_is_not_there(site):
 
 
 def declared_functions():
-    modules = (
-        import_module(f"{conduct.__name__}.{m.name}") for m in iter_modules(conduct.__path__)
-    )
+    inside = walk_packages(conduct.__path__, f"{conduct.__name__}.")
+    modules = (import_module(each.name) for each in inside)
     found = {
         name: f for module in modules for name, f in vars(module).items() if inspect.isfunction(f)
     }

@@ -89,7 +89,7 @@ def test_failures_are_throttled_alike_whether_or_not_the_name_exists(site, wait)
 
 
 def test_one_address_cannot_try_name_after_name(site, monkeypatch):
-    monkeypatch.setattr("rose_monitor.conduct.identity.FAILURES_AN_ADDRESS", 3)
+    monkeypatch.setattr("rose_monitor.conduct.people.identity.FAILURES_AN_ADDRESS", 3)
     assert [attempt(site, f"name{n}").status for n in range(4)] == [400, 400, 400, 429]
 
 
@@ -201,7 +201,7 @@ def test_no_secret_is_in_the_audit_trail_an_export_or_a_log(site, caplog, monkey
     person = site.as_("leeds")
     totp, recovery = set_up_codes(person.get("/account/codes"))
     attempt(site, PASSWORD, "typed in the wrong box")
-    monkeypatch.setattr("rose_monitor.conduct.sessions.invited", lambda *_: int(link))
+    monkeypatch.setattr("rose_monitor.conduct.people.sessions.invited", lambda *_: int(link))
     assert site.visitor().get(f"/welcome/{link}").status == 500
     assert "sign_in.welcome failed: ValueError" in caplog.text
     site.trial.export("export.json")

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from rose_monitor import RoseError, conduct
-from rose_monitor.conduct.queries import query
+from rose_monitor.conduct.patients.queries import query
 from tests.support.protocols import fixed
 from tests.support.web import hire
 

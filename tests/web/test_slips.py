@@ -4,7 +4,7 @@ import io
 
 import pytest
 
-from rose_monitor.conduct.queries import query
+from rose_monitor.conduct.patients.queries import query
 from rose_monitor.conduct.transactions import current
 from tests.support.web import hire
 

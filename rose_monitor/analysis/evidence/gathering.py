@@ -9,8 +9,8 @@ from rose_monitor.analysis.evidence.model import Contrast, Evidence
 from rose_monitor.analysis.evidence.safety import Safety, safety_by_dose
 from rose_monitor.analysis.evidence.time_to_event import Curves, kaplan_meier
 from rose_monitor.analysis.intervals import newcombe
-from rose_monitor.analysis.population import Member, Population
-from rose_monitor.analysis.toxicity import ToxicityResult
+from rose_monitor.analysis.looks.population import Member, Population
+from rose_monitor.analysis.rules.toxicity import ToxicityResult
 from rose_monitor.patients.durations import duration_of_response, progression_free
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import rank

@@ -7,7 +7,7 @@ from typing import Literal
 
 from rose_monitor.exchange.cells import match_key
 from rose_monitor.exchange.fields import header_key
-from rose_monitor.patients.provenance import ACCEPTED, Provenance
+from rose_monitor.patients.reconciling.provenance import ACCEPTED, Provenance
 
 Aspect = Literal["study", "parameter", "criteria", "evaluator", "reader", "accepted", "repeat"]
 

@@ -1,22 +1,39 @@
-"""Finds the header: on which sheet or with which delimiter, and in which row or two."""
+"""Finds the header (its sheet or delimiter, and its row or two) and names each column from it."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import takewhile, zip_longest
 
 from rose_monitor.errors import FileError
 from rose_monitor.exchange.cells import UNCOMPUTED, cell, column_letters, listed, quoted, shortened
 from rose_monitor.exchange.fields import field_named, field_under, header_key
 from rose_monitor.exchange.formats.grid import Grid
 from rose_monitor.exchange.formats.source import Source
-from rose_monitor.exchange.layout.naming import Column, joined
 from rose_monitor.exchange.limits import HEADER_SEARCH_ROWS
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.grammar import suggestion
 from rose_monitor.notices import Input, Remedy
+from rose_monitor.patients.model import KINDS
 from rose_monitor.user_text import folded
 
 LONGEST_NAME = 1000
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    aliases: tuple[str, ...] = ()
+    """What else a header of two rows could call it."""
+
+    @property
+    def field(self) -> str | None:
+        return self.feeds(of_events=False)
+
+    def feeds(self, *, of_events: bool) -> str | None:
+        fields = (field_under(each, of_events=of_events) for each in (self.name, *self.aliases))
+        return next(filter(None, fields), None)
 
 
 @dataclass(frozen=True)
@@ -167,3 +184,39 @@ class Search:
 
 def _at(names: Sequence[str], place: int) -> str:
     return names[place] if place < len(names) else ""
+
+
+# Under a heading such as Response, these name the response itself.
+_THE_THING_ITSELF = re.compile(
+    r"results?|value|status|category|assessment|(any|occurred)\??|y(es)? ?/ ?no?|\(.*\)", re.I
+)
+
+
+def joined(
+    upper: Sequence[str], lower: Sequence[str], spans: Sequence[range], patient: int
+) -> list[Column]:
+    """A heading in the upper row may stand over several columns. `spans` are its merged cells."""
+    pairs = list(zip_longest(upper, lower, fillvalue=""))
+    # The lower row may be a whole header of its own. Its names then change only where they must.
+    is_whole = pairs[patient][1] not in ("", pairs[patient][0])
+    covered = {place for span in spans for place in span[1 : len(pairs)]}
+    counts, columns, over = Counter(lower), [], ""
+    for place, (top, bottom) in enumerate(pairs):
+        # Saved as text, a merged heading is left in its first column, with blanks after it.
+        goes_on = place in covered if spans else not top
+        heading = over if goes_on else top
+        over = heading if spans or (bottom and bottom != heading) else ""
+        if not bottom or heading in ("", bottom):
+            columns.append(Column(bottom or top))
+            continue
+        both = f"{heading} {bottom}"
+        itself = (heading,) if _THE_THING_ITSELF.fullmatch(bottom) else ()
+        # Under a result, Site is a part of the body or whose read it is. Nothing would refuse that.
+        is_mistakable = field_under(bottom) == "site" and field_under(heading) in KINDS
+        column = Column(
+            both, (f"{bottom} {heading}", *([] if is_mistakable else [bottom]), *itself)
+        )
+        if is_whole and counts[bottom] == 1 and column.field == field_under(bottom):
+            column = Column(bottom, (both,))
+        columns.append(column)
+    return columns

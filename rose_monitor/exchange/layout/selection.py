@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -14,22 +14,23 @@ from rose_monitor.exchange.cells import (
     cell,
     column_letters,
     listed,
+    match_key,
     quoted,
     rows_named,
     shortened,
+    spellings,
 )
 from rose_monitor.exchange.fields import field_named
 from rose_monitor.exchange.formats.grid import Grid, Values, cell_at
 from rose_monitor.exchange.formats.source import Source
 from rose_monitor.exchange.layout.columns import choose_columns
 from rose_monitor.exchange.layout.context import context_places
-from rose_monitor.exchange.layout.filtering import Filter
-from rose_monitor.exchange.layout.furniture import Furniture
 from rose_monitor.exchange.layout.header import Header, find_header
+from rose_monitor.exchange.layout.non_data_rows import NonDataRows
 from rose_monitor.exchange.layout.text_shape import TextShape
 from rose_monitor.exchange.limits import check_rows
-from rose_monitor.exchange.meanings import Meanings
 from rose_monitor.exchange.options import ImportOptions
+from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.grammar import MOST_NAMED
 from rose_monitor.notices import Input, Notice, Remedy
 
@@ -43,6 +44,40 @@ class Row(NamedTuple):
     """By field."""
     context: tuple[Cell, ...]
     """Its cells in the selection's context columns."""
+
+
+class Filter:
+    """A row must match in every column that is named, by any of the values given for it."""
+
+    def __init__(self, header: Header, conditions: Sequence[tuple[str, str]]) -> None:
+        self.wanted: dict[int, dict[str, str]] = {}
+        self.undecided: defaultdict[tuple[int, Unreadable], list[int]] = defaultdict(list)
+        """The rows whose fate hangs on a cell that cannot be read, by its place and itself."""
+        self._seen: set[tuple[int, str]] = set()
+        for column, value in conditions:
+            texts = self.wanted.setdefault(header.find(column, "where"), {})
+            texts[match_key(value)] = f"{column}={value}"
+
+    def keeps(self, number: int, row: Values) -> bool:
+        unmet = []
+        for place, texts in self.wanted.items():
+            value = cell_at(row, place)
+            if matching := texts.keys() & map(match_key, spellings(value)):
+                self._seen.update((place, key) for key in matching)
+            else:
+                unmet.append((place, value))
+        unreadable = [(place, value) for place, value in unmet if isinstance(value, Unreadable)]
+        if unreadable and len(unreadable) == len(unmet):
+            self.undecided[unreadable[0]].append(number)
+        return not unmet
+
+    def unmatched(self) -> list[Notice]:
+        return [
+            Notice(f"No row has {text}.", "Check its spelling.", field="where")
+            for place, texts in self.wanted.items()
+            for key, text in texts.items()
+            if (place, key) not in self._seen
+        ]
 
 
 @dataclass
@@ -103,7 +138,7 @@ def select_rows(
 def _walk(selection: Selection, name: str, meanings: Meanings, progress: Progress) -> None:
     header, places, grid = selection.header, selection.places, selection.header.grid
     shape = TextShape(header, places, meanings) if grid.delimiter else None
-    furniture, passed_over = Furniture(meanings), defaultdict(list)
+    non_data, passed_over = NonDataRows(meanings), defaultdict(list)
     again, under_header = selection.columns, True
     unnamed = {place for place, each in enumerate(header.names) if _NO_NAME.fullmatch(each)}
     unnamed -= {*places.values(), *selection.filter.wanted}
@@ -117,7 +152,7 @@ def _walk(selection: Selection, name: str, meanings: Meanings, progress: Progres
         cells = _cells(grid, number, row, places)
         if not any(cells.values()) or cells == again:
             continue
-        kind = furniture.kind(cells, row, under_header=under_header)
+        kind = non_data.kind(cells, row, under_header=under_header)
         if kind := kind or ("a heading" if _is_heading(grid, number, places) else None):
             passed_over[kind].append(number)
             if shape:

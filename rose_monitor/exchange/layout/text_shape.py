@@ -6,7 +6,7 @@ from rose_monitor.exchange.cells import cell, listed, quoted, rows_named
 from rose_monitor.exchange.fields import field_named
 from rose_monitor.exchange.formats.grid import Values, cell_at
 from rose_monitor.exchange.layout.header import Header
-from rose_monitor.exchange.meanings import Meanings
+from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.notices import Notice
 from rose_monitor.protocol.vocabulary import is_not_known
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from rose_monitor.analysis.model import Analysis
+from rose_monitor.analysis.looks.model import Analysis
 from rose_monitor.grammar import sentence_case
 from rose_monitor.reports.charts import axes
 from rose_monitor.reports.charts.canvas import BLACK, GREY, WIDTH, Canvas, Marker, Pen
 from rose_monitor.wording.figures import boundary_points
-from rose_monitor.wording.look import difference_text
+from rose_monitor.wording.looks.result import difference_text
 
 ROW, LEFT = 24.0, 84.0
 DIFFERENCE, INTERVAL = Marker("circle"), Pen(GREY)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from rose_monitor.analysis.timelines import Mark, Timeline
+from rose_monitor.analysis.evidence.timelines import Mark, Timeline
 from rose_monitor.protocol.model import ARMS, Arm, Protocol
 from rose_monitor.reports.charts import axes
 from rose_monitor.reports.charts.canvas import (

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from rose_monitor.analysis.toxicity import ToxicityResult
+from rose_monitor.analysis.rules.toxicity import ToxicityResult
 from rose_monitor.protocol.model import ARMS, Arm, Protocol, Toxicity
 from rose_monitor.reports.charts import axes
 from rose_monitor.reports.charts.canvas import ARM_MARKERS, GREY, WIDTH, Canvas, Pen
 from rose_monitor.wording.doses import arm_heading
-from rose_monitor.wording.toxicity import distinct_rules
+from rose_monitor.wording.looks.toxicity import distinct_rules
 
 LEFT, BOTTOM = 46.0, 112.0
 STOPPING, TRAIL = (Pen(GREY), Pen(GREY, dashes="4 2.5")), Pen(width=0.8, dashes="1 2")

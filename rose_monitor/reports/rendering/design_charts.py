@@ -11,10 +11,10 @@ from rose_monitor.design.model import Plan
 from rose_monitor.protocol.model import ARMS
 from rose_monitor.reports.charts.canvas import GREY, INK
 from rose_monitor.reports.rendering.drawing import MARKS, WIDTH, styled
-from rose_monitor.wording.design import range_text, scenario_headings
+from rose_monitor.wording.design.summary import range_text, scenario_headings
 
 if TYPE_CHECKING:
-    from rose_monitor.design.robustness import AtRate, AtSizes, Sensitivity
+    from rose_monitor.design.two_doses.robustness import AtRate, AtSizes, Sensitivity
 
 HEIGHT = 2.45
 SHADE = "#e6e8eb"

@@ -7,9 +7,9 @@ from sqlalchemy.exc import ArgumentError
 
 from rose_monitor.errors import StoreError
 from rose_monitor.store.backends.base import Backend
+from rose_monitor.store.backends.lock_wait import Patience
 from rose_monitor.store.backends.postgresql import PostgreSQL
 from rose_monitor.store.backends.sqlite import SQLite
-from rose_monitor.store.patience import Patience
 
 __all__ = ["Backend", "SQLite", "backend_for"]
 

@@ -1,13 +1,19 @@
-"""What each kind of database must do. The defaults suit one that has nothing to do."""
+"""What each kind of database must do, and the words for the failures that they share.
+
+The defaults suit a database that has nothing to do.
+"""
+
 # ruff: noqa: B027
 
 from abc import ABC, abstractmethod
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
 
 from sqlalchemy import Connection
 
 from rose_monitor.errors import StoreError
-from rose_monitor.store.patience import Patience
+from rose_monitor.notices import Action, Remedy
+from rose_monitor.store.backends.lock_wait import Patience
 
 
 class Backend(ABC):
@@ -52,3 +58,27 @@ class Backend(ABC):
 
     def close(self) -> None:
         """Close any connections that were kept."""
+
+
+NOT_ROSE = "{name} is not a ROSE database."
+
+
+@dataclass(frozen=True)
+class Failure:
+    template: str
+    remedy: Remedy | str
+    kind: type[StoreError] = StoreError
+
+    def error(self, **facts: object) -> StoreError:
+        return self.kind(self.template.format(**facts), self.remedy)
+
+
+FULL = Failure("The disk that holds {name} is full.", "Free some space and try again.")
+READ_ONLY = Failure(
+    "{name} cannot be written to.", "Check that you have permission to write there."
+)
+DAMAGED = Failure(
+    "{name} is damaged.",
+    Remedy("Keep it as it is, and {} a backup into a new database.", Action("restore")),
+)
+REFUSED = Failure("{name} refused the request ({cause}).", Remedy("Run {}.", Action("verify")))

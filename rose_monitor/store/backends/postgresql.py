@@ -1,17 +1,21 @@
-"""A store on a server."""
+"""A store on a PostgreSQL server: its schema, its locks, and its errors named for what they are.
+
+A schema that is off the search_path, or barred, looks like no store at all, so it is looked for.
+"""
 
 import math
+import re
 from functools import cached_property
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event, text
 from sqlalchemy.exc import DBAPIError
 
-from rose_monitor.errors import StoreError
-from rose_monitor.store.backends import postgresql_schemas
-from rose_monitor.store.backends.base import Backend
-from rose_monitor.store.backends.postgresql_failures import UNREACHABLE, failure_for
-from rose_monitor.store.patience import Patience
+from rose_monitor.errors import StoreBusyError, StoreError
+from rose_monitor.grammar import named
+from rose_monitor.notices import Action, Remedy
+from rose_monitor.store.backends.base import DAMAGED, FULL, READ_ONLY, REFUSED, Backend, Failure
+from rose_monitor.store.backends.lock_wait import Patience
 
 CONNECT_SECONDS = 10
 WRITER_LOCK = int.from_bytes(b"ROSE")
@@ -73,11 +77,11 @@ class PostgreSQL(Backend):
         )
 
     def check_no_hidden_store(self, connection: Connection, *, creating: bool) -> None:
-        if not (creating and postgresql_schemas.is_chosen_by(self.url, connection)):
-            postgresql_schemas.check_no_store_in_any(connection, self.name)
+        if not (creating and is_chosen_by(self.url, connection)):
+            check_no_store_in_any(connection, self.name)
 
     def keep_tables_together(self, connection: Connection) -> None:
-        postgresql_schemas.search_only_the_stores(connection)
+        search_only_the_stores(connection)
 
     def close(self) -> None:
         self._engine.dispose()
@@ -121,3 +125,110 @@ class PostgreSQL(Backend):
             if password:
                 cause = cause.replace(password, "***")
         return cause
+
+
+# The catalogue lists every table, whatever the role may use.
+_STORES = text(
+    "SELECT quote_ident(nspname) AS name, has_schema_privilege(n.oid, 'USAGE') AS usable "
+    "FROM pg_namespace n JOIN pg_class c ON c.relnamespace = n.oid "
+    "WHERE relkind = 'r' AND relname IN ('alembic_version', 'audit_entries', 'protocol_versions') "
+    "GROUP BY n.oid, nspname HAVING count(*) = 3 ORDER BY nspname"
+)
+
+
+def check_no_store_in_any(connection: Connection, database: str) -> None:
+    stores = connection.execute(_STORES).all()
+    if not stores:
+        return
+    path = connection.scalar(text("SHOW search_path"))
+    if usable := [store.name for store in stores if store.usable]:
+        raise StoreError(
+            f"{database} has a ROSE store in schema {named(usable)}, which is not on your "
+            f"search_path ({path}).",
+            f"Put it there, or give the URL the parameter options=-csearch_path%3D{usable[0]}.",
+        )
+    raise StoreError(
+        f"{database} has a ROSE store in schema {named([store.name for store in stores])}, on "
+        "which your role lacks the USAGE permission.",
+        f"Ask its owner to GRANT USAGE ON SCHEMA {stores[0].name}, and check that it is on your "
+        f"search_path ({path}).",
+    )
+
+
+def is_chosen_by(url: URL, connection: Connection) -> bool:
+    """Whether the URL itself names the one schema to use, and so means the same to everyone."""
+    options = " ".join(url.normalized_query.get("options", ()))
+    chosen = re.findall(r"search_path=(\S+)", options)
+    return bool(chosen) and chosen[-1] == connection.scalar(
+        text("SELECT quote_ident(current_schema())")
+    )
+
+
+def search_only_the_stores(connection: Connection) -> None:
+    """Until the transaction ends. A new table goes in the path's first schema, often the role's."""
+    connection.execute(
+        text(
+            "SELECT set_config('search_path', CAST(CAST(relnamespace AS regnamespace) AS text), "
+            "true) FROM pg_class WHERE oid = to_regclass('audit_entries')"
+        )
+    )
+
+
+UNREACHABLE = Failure("Cannot reach {name}: {cause}.", "Check the server, the URL and your login.")
+_LOST = Failure(
+    "The connection to {name} was lost ({cause}).",
+    "Check the server and the network, and try again.",
+)
+# The server's own words would quote the value.
+_BAD_VALUE = Failure("{name} refused a value ({condition}).", Remedy("Run {}.", Action("verify")))
+_TIMED_OUT = Failure(
+    "A timeout on the server ended the work in {name} ({cause}).",
+    "Try again, or ask its administrator to allow your role longer.",
+)
+
+# By SQLSTATE, or by its class, which is its first two characters.
+_FAILURES = {
+    "08": _LOST,
+    "22": _BAD_VALUE,
+    "22P05": Failure(
+        "{name} has the encoding {encoding}, which cannot hold some of this text.",
+        Remedy(
+            "Use a database created with ENCODING 'UTF8'. {} and {} move trials to one.",
+            Action("backup"),
+            Action("restore"),
+        ),
+    ),
+    "23": _BAD_VALUE,
+    "25006": READ_ONLY,
+    "25P03": _TIMED_OUT,
+    "25P04": _TIMED_OUT,
+    "3F000": Failure(
+        "Your search_path names no schema of {name} that exists and that your role may use.",
+        "Correct the search_path, or ask the schema's owner for USAGE and CREATE on it.",
+    ),
+    "40P01": Failure(
+        "Another program's locks on {name} made a deadlock.", "Try again.", StoreBusyError
+    ),
+    "42501": Failure("Your role lacks a permission on {name} ({cause}).", "Ask its owner for it."),
+    "53100": FULL,
+    "55P03": Failure(
+        "Another program kept {name} locked until the lock timeout ran out.",
+        "Let it finish and try again. If the wait was too short, check your role's lock_timeout.",
+        StoreBusyError,
+    ),
+    "57": _LOST,
+    "57014": Failure(
+        "The server cancelled a statement in {name} ({cause}).",
+        "Try again. After a timeout, ask its administrator for a longer statement_timeout.",
+    ),
+    "57P05": _TIMED_OUT,
+    "XX001": DAMAGED,
+}
+
+
+def failure_for(error: BaseException | None) -> Failure:
+    from psycopg import DataError
+
+    # With no state, the error is the driver's: it could not send a value, or reach the server.
+    state = getattr(error, "sqlstate", None) or ("22" if isinstance(error, DataError) else "08")
+    return _FAILURES.get(state) or _FAILURES.get(state[:2], REFUSED)

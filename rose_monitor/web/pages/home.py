@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from flask import Response
 
 from rose_monitor.access.roles import Permission
-from rose_monitor.conduct import caseload
-from rose_monitor.conduct.releases import releases
+from rose_monitor.conduct.patients import caseload
+from rose_monitor.conduct.reports.releases import releases
 from rose_monitor.reports.document import Paragraph
 from rose_monitor.web.blocks import Block, Heading, Link, Links
 from rose_monitor.web.page import TRIAL_PAGES, links_to, page
-from rose_monitor.web.pages.trial import standing
-from rose_monitor.web.pages.worklist import work_blocks
+from rose_monitor.web.pages.looks.trial import standing
+from rose_monitor.web.pages.patients.worklist import work_blocks
 from rose_monitor.web.routing import address, database, person, route
 
 MOST_SHOWN, MOST_REPORTS = 25, 3
@@ -22,7 +22,7 @@ def today() -> Response:
     me = person()
     blocks: list[Block] = [block for trial in me.trials for block in _trial(trial)]
     if me.may(Permission.MANAGE_PEOPLE):
-        blocks += [Heading("People"), Links(links_to({"people.listing": "People and roles"}))]
+        blocks += [Heading("People"), Links(links_to({"admin.listing": "People and roles"}))]
     return page("Today", *blocks or ["You have no role yet. Ask an admin for one."])
 
 

@@ -7,7 +7,7 @@ from datetime import date
 from xml.etree.ElementTree import Element
 
 from rose_monitor.exchange.cells import UNCOMPUTED, Unreadable, error_cell
-from rose_monitor.exchange.formats.workbooks import number_formats, ods_styles
+from rose_monitor.exchange.formats.workbooks import number_formats
 from rose_monitor.exchange.formats.workbooks.package import Package
 from rose_monitor.exchange.formats.workbooks.sheet import Sheet
 
@@ -20,11 +20,40 @@ _SHOWS_A_MONTH = re.compile(r"[^\W\d]{3,}\.?[-/ ]\d{2,4}|\d\d?[-/.]\d{4}|\d{4}-\
 _SHOWS_AN_ERROR = re.compile(r"#\S+[!?]|#N/A|Err:\d+")
 
 
+class Styles:
+    def __init__(self) -> None:
+        self._date_codes: dict[str, str] = {}
+        self._own: dict[str, dict[str, str]] = {}
+
+    def add(self, element: Element) -> None:
+        name = element.get(STYLE + "name", "")
+        if element.tag == "date-style":
+            self._date_codes[name] = "".join(_DATE_PARTS.get(each.tag, "") for each in element)
+        else:
+            lettering = element.find("text-properties")
+            self._own[name] = element.attrib | ({} if lettering is None else lettering.attrib)
+
+    def date_code(self, name: str | None) -> str | None:
+        return self._date_codes.get(self._inherited(name, "data-style-name") or "")
+
+    def is_struck(self, name: str | None) -> bool:
+        return self._inherited(name, "text-line-through-style") not in (None, "none")
+
+    def _inherited(self, name: str | None, setting: str) -> str | None:
+        for _ in range(MOST_ANCESTORS):
+            if not (style := self._own.get(name or "")):
+                break
+            if STYLE + setting in style:
+                return style[STYLE + setting]
+            name = style.get(STYLE + "parent-style-name")
+        return None
+
+
 class Ods:
     def __init__(self, package: Package) -> None:
-        self._package, self._styles = package, ods_styles.Styles()
+        self._package, self._styles = package, Styles()
         if "styles.xml" in package:
-            for each in package.elements("styles.xml", whole=ods_styles.ELEMENTS):
+            for each in package.elements("styles.xml", whole=ELEMENTS):
                 self._styles.add(each)
 
     def names(self) -> list[str]:
@@ -33,9 +62,9 @@ class Ods:
 
     def sheets(self, wanted: Collection[str] | None) -> Iterator[Sheet]:
         table, origin = None, "1900"
-        whole, opening = ("table-row", *ods_styles.ELEMENTS), ("table", "table-column", "null-date")
+        whole, opening = ("table-row", *ELEMENTS), ("table", "table-column", "null-date")
         for each in self._package.elements(CONTENT, whole, opening):
-            if each.tag in ods_styles.ELEMENTS:
+            if each.tag in ELEMENTS:
                 self._styles.add(each)
             elif each.tag == "null-date":
                 origin = "1904" if each.get(TABLE + "date-value", "").startswith("1904") else origin
@@ -55,7 +84,7 @@ class Ods:
 class _Table:
     """Rows, columns and cells that are alike are written once, with a count."""
 
-    def __init__(self, sheet: Sheet, styles: ods_styles.Styles) -> None:
+    def __init__(self, sheet: Sheet, styles: Styles) -> None:
         self.sheet, self._styles, self._next_row = sheet, styles, 1
         self._column_starts, self._column_styles = [0], list[str | None]()
 
@@ -146,3 +175,9 @@ def _text(element: Element) -> str:
         return " "
     inner = (_text(each) + (each.tail or "") for each in element if each.tag != "annotation")
     return (element.text or "") + "".join(inner)
+
+
+STYLE = "urn:oasis:names:tc:opendocument:xmlns:style:1.0 "
+ELEMENTS = ("style", "date-style")
+_DATE_PARTS = {"year": "y", "month": "m", "day": "d"}
+MOST_ANCESTORS = 20

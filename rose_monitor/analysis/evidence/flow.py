@@ -1,0 +1,42 @@
+"""What became of each arm's patients: the counts of a CONSORT diagram."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rose_monitor.analysis.looks.population import Member, Role
+from rose_monitor.patients.model import MilestoneKind, Patient
+from rose_monitor.protocol.model import Arm
+from rose_monitor.protocol.vocabulary import UNTREATED
+
+
+@dataclass(frozen=True)
+class ArmFlow:
+    randomized: int
+    given_own_dose: int
+    given_other_dose: int
+    untreated: int
+    milestones: Counter[MilestoneKind]
+    withdrew: int
+    roles: Counter[Role]
+    analysed_not_evaluable: int
+    safety_set: int
+    """All who were given this dose, from either arm or as expansion."""
+
+
+def arm_flow(arm: Arm, members: Sequence[Member], patients: Sequence[Patient]) -> ArmFlow:
+    own = [each for each in members if each.arm == arm and each.role != "expansion"]
+    numbers, given = {each.number for each in own}, Counter(each.received for each in own)
+    return ArmFlow(
+        randomized=len(own),
+        given_own_dose=given[arm],
+        given_other_dose=len(own) - given[arm] - given[UNTREATED],
+        untreated=given[UNTREATED],
+        milestones=Counter(m.kind for p in patients if p.number in numbers for m in p.milestones),
+        withdrew=sum(each.withdrawn for each in own),
+        roles=Counter(each.role for each in members if each.arm == arm),
+        analysed_not_evaluable=sum(
+            (each.role, each.outcome) == ("analysed", "not-evaluable") for each in own
+        ),
+        safety_set=sum(each.received == arm for each in members),
+    )

@@ -1,0 +1,1 @@
+"""One look: who it analyses, whether it may be held, and what it finds."""

@@ -1,0 +1,220 @@
+"""Analyses one look, or follow-up after the last."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+from rose_monitor.analysis.evidence.gathering import gather
+from rose_monitor.analysis.evidence.model import Evidence
+from rose_monitor.analysis.intervals import clopper_pearson, newcombe
+from rose_monitor.analysis.looks import supporting
+from rose_monitor.analysis.looks.deviations import conduct_deviations, look_deviations
+from rose_monitor.analysis.looks.model import (
+    Analysis,
+    ArmResult,
+    Deviation,
+    Expansion,
+    FollowUp,
+    LookData,
+    Overrun,
+)
+from rose_monitor.analysis.looks.population import arm_counts
+from rose_monitor.analysis.looks.readiness import check_possible, waived_guards
+from rose_monitor.analysis.rules.verdict import Verdict
+from rose_monitor.design.model import Pcs
+from rose_monitor.design.two_doses.characteristics import exact_pcs, worst_in_range
+from rose_monitor.design.two_doses.rule import exact_difference
+from rose_monitor.grammar import count, named
+from rose_monitor.protocol.model import ARMS, Arm, Protocol
+
+
+def analyse(protocol: Protocol, data: LookData, *, in_full: bool = True) -> Analysis:
+    """Not in full, it has the result and leaves out the evidence beside it."""
+    verdict = Verdict(protocol, data)
+    people, plan = verdict.population, protocol.design.plan
+    waived = waived_guards(protocol, data, people)
+    low, high = (arm_result(verdict, arm) for arm in ARMS)
+    standing, overrun, is_nested = data.standing_selection, _overrun(verdict), _is_nested(verdict)
+    # A trial that stopped at an interim has the PCS that it had then: the size of its overrun
+    # says nothing about where it would otherwise have ended.
+    attained = standing.attained if standing else exact_pcs(plan, verdict.whole_course)
+    settled, toxicity_settled = supporting.settled(verdict)
+    return Analysis(
+        trial=protocol.trial.id,
+        interim=data.interim,
+        cutoff=data.cutoff,
+        low=low,
+        high=high,
+        # From the exact fraction, so that a tie with the boundary is a tie as a float too.
+        difference=float(exact_difference(people.responders, people.sizes)),
+        difference_interval=newcombe(low.responders, low.analysed, high.responders, high.analysed),
+        locked_boundary=verdict.planned.decimal_boundary,
+        boundary=verdict.applied.decimal_boundary,
+        on_plan=people.sizes == verdict.planned.sizes,
+        planned_pcs=exact_pcs(plan, protocol.design.looks),
+        attained=attained,
+        attained_is_approximate=(standing.attained_is_approximate if standing else not is_nested),
+        attained_if_locked=None if standing else _attained_if_locked(verdict),
+        attained_without_overridden=(
+            standing.attained_without_overridden if standing else _without_overridden(verdict)
+        ),
+        meets_targets=plan.is_met_by(attained),
+        response_rule=verdict.response_rule,
+        toxicity=verdict.toxicity,
+        overrun=overrun,
+        overridden_interims=data.overridden,
+        recommendation=verdict.recommendation,
+        settled=settled,
+        toxicity_settled=toxicity_settled,
+        fewest_changes=supporting.fewest_changes(verdict.applied, people.responders),
+        ending_high=supporting.ending_high(verdict),
+        other_policies=supporting.other_policies(verdict),
+        u_met=supporting.u_met(verdict),
+        deviations=(
+            *look_deviations(protocol, data, people),
+            *conduct_deviations(
+                protocol, data.patients_in_cohorts, data.decisions, data.amendments
+            ),
+            *_result_deviations(verdict, overrun, is_nested),
+        ),
+        members=people.members,
+        waived=waived,
+        adjusted_rate=supporting.selected_rate(verdict) if in_full else None,
+        attained_in_range=_attained_in_range(verdict),
+        expansions=expansions(verdict),
+        evidence=evidence_of(verdict) if in_full and data.edition > 1 else None,
+    )
+
+
+def follow_up(protocol: Protocol, data: LookData) -> FollowUp:
+    verdict = Verdict(protocol, data)
+    people = verdict.population
+    check_possible(data, people)
+    low, high = (arm_result(verdict, arm) for arm in ARMS)
+    return FollowUp(
+        trial=protocol.trial.id,
+        cutoff=data.cutoff,
+        low=low,
+        high=high,
+        difference=float(exact_difference(people.responders, people.sizes)),
+        difference_interval=newcombe(low.responders, low.analysed, high.responders, high.analysed),
+        toxicity=verdict.toxicity,
+        expansions=expansions(verdict),
+        evidence=evidence_of(verdict),
+        deviations=tuple(
+            conduct_deviations(protocol, data.patients_in_cohorts, data.decisions, data.amendments)
+        ),
+        members=people.members,
+    )
+
+
+def evidence_of(verdict: Verdict) -> Evidence:
+    patients = verdict.data.patients_in_cohorts
+    return gather(verdict.protocol, patients, verdict.population, verdict.toxicity)
+
+
+def _is_nested(verdict: Verdict) -> bool:
+    """Whether every patient analysed at a look is analysed in the same arm at the next."""
+    looks = [*(look.members for look in verdict.data.earlier), verdict.population.members]
+    sets = [{(m.number, m.arm) for m in members if m.role == "analysed"} for members in looks]
+    return all(earlier <= later for earlier, later in pairwise(sets))
+
+
+def _attained_in_range(verdict: Verdict) -> Pcs | None:
+    plan, standing = verdict.protocol.design.plan, verdict.data.standing_selection
+    if standing:
+        return standing.attained_in_range
+    return worst_in_range(plan, verdict.whole_course) if plan.method == "robust" else None
+
+
+def _attained_if_locked(verdict: Verdict) -> Pcs | None:
+    if verdict.applied.decimal_boundary == verdict.planned.decimal_boundary:
+        return None
+    locked = supporting.under_policies(
+        verdict, replace(verdict.protocol.analysis, off_plan="locked")
+    )
+    return exact_pcs(verdict.protocol.design.plan, locked.whole_course)
+
+
+def _without_overridden(verdict: Verdict) -> Pcs | None:
+    data = verdict.data
+    dropped = [place for place, look in enumerate(data.earlier) if look.interim in data.overridden]
+    kept = [look for place, look in enumerate(verdict.whole_course) if place not in dropped]
+    return exact_pcs(verdict.protocol.design.plan, kept) if dropped else None
+
+
+def _overrun(verdict: Verdict) -> Overrun | None:
+    standing = verdict.data.standing_selection
+    if standing is None or standing.interim is None:
+        return None
+    kept, origin = standing.recommendation, standing.interim
+    if standing.overrun and standing.overrun.kept == kept:
+        origin = standing.overrun.interim
+    has_later_data = standing.members != verdict.population.members
+    return Overrun(origin, kept, has_later_data, verdict.on_its_own, verdict.on_its_own == kept)
+
+
+def _result_deviations(
+    verdict: Verdict, overrun: Overrun | None, is_nested: bool
+) -> Iterator[Deviation]:
+    """The deviations that tell of a result, and so are closed."""
+    people, protocol = verdict.population, verdict.protocol
+    if unevaluable := [each.id for each in people.with_outcome("not-evaluable")]:
+        excluded = protocol.analysis.not_evaluable == "exclude"
+        handling = "excluded" if excluded else "counted as not responding"
+        text = f"{count(len(unevaluable), 'patient')} could not be evaluated: {handling}"
+        yield Deviation("not-evaluable", f"{text}, by protocol ({named(unevaluable)}).", None)
+    if later := [each.id for each in people.members if each.role == "later"]:
+        text = (
+            f"The protocol limits this interim to each arm's first planned patients, which leaves "
+            f"{count(len(later), 'patient')} for a later look ({named(later)})."
+        )
+        yield Deviation("first-planned", text, None)
+    if overrun and overrun.has_later_data:
+        text = (
+            f"Interim {overrun.interim} had already selected, so the data that came after it "
+            "(overrun) do not change the selection."
+        )
+        yield Deviation("overrun", text, None)
+    for number in verdict.data.overridden:
+        text = (
+            f"Interim {number} was overridden: it recommended a selection, and the decision was "
+            "to continue."
+        )
+        yield Deviation("overridden", text, None)
+    if not is_nested:
+        text = (
+            "Some patients analysed at an earlier look are no longer analysed in the same arm, so "
+            "the attained probability of correct selection is approximate."
+        )
+        yield Deviation("not-nested", text, None)
+
+
+def arm_result(verdict: Verdict, arm: Arm) -> ArmResult:
+    counts = arm_counts(verdict.population, arm, verdict.planned.sizes)
+    responders = verdict.population.responders[ARMS.index(arm)]
+    return ArmResult(
+        **vars(counts),
+        responders=responders,
+        rate=responders / counts.analysed,
+        interval=clopper_pearson(responders, counts.analysed),
+    )
+
+
+def expansions(verdict: Verdict) -> tuple[Expansion, ...]:
+    latest_first = [m.arm for m in reversed(verdict.population.members) if m.role == "expansion"]
+    return tuple(_expansion(verdict, arm) for arm in reversed(dict.fromkeys(latest_first)))
+
+
+def _expansion(verdict: Verdict, arm: Arm) -> Expansion:
+    people, side = verdict.population, ARMS.index(arm)
+    outcomes = Counter(each.outcome for each in people.of(arm, "expansion"))
+    x, n = outcomes["responder"], outcomes["responder"] + outcomes["non-responder"]
+    if verdict.protocol.analysis.not_evaluable != "exclude":
+        n += outcomes["not-evaluable"]
+    all_x, all_n = x + people.responders[side], n + people.sizes[side]
+    alone = clopper_pearson(x, n) if n else None
+    return Expansion(
+        arm, outcomes.total(), n, x, alone, all_n, all_x, clopper_pearson(all_x, all_n)
+    )

@@ -1,0 +1,67 @@
+"""What was decided and amended. Looks store these, so add fields and never rename them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from math import inf
+
+from rose_monitor.analysis.rules.toxicity import Recommendation
+from rose_monitor.grammar import sentence_case
+from rose_monitor.protocol.model import ARMS, Protocol
+from rose_monitor.serializing import added_later
+from rose_monitor.user_text import folded
+
+
+@dataclass(frozen=True)
+class Decision:
+    decision: Recommendation
+    day: date
+    """The day of the meeting."""
+    interim: int | None
+    """The interim that it was made on, if it was."""
+    last_patient: int
+    """The highest patient number when it was recorded."""
+    on_final_look: bool = added_later(False)
+
+    @property
+    def place(self) -> tuple[float, date]:
+        """Decisions take effect in this order, however late one of them is recorded."""
+        return inf if self.on_final_look else self.interim or 0, self.day
+
+
+@dataclass(frozen=True)
+class Relabelling:
+    """A new name for something that patients already had under the old one."""
+
+    what: str
+    old: str
+    new: str
+
+
+@dataclass(frozen=True)
+class Amendment:
+    version: int
+    day: date
+    changed: tuple[str, ...]
+    after_a_look: bool
+    relabelled: tuple[Relabelling, ...] = added_later(())
+
+
+def stopping_decision(decisions: Sequence[Decision]) -> Decision | None:
+    """The decision that has stopped randomization, if one has."""
+    return decisions[-1] if decisions and decisions[-1].decision != "continue" else None
+
+
+def relabellings(earlier: Sequence[Protocol], new: Protocol) -> tuple[Relabelling, ...]:
+    names = [(f"the {arm} dose", earlier[-1].arms.label(arm), new.arms.label(arm)) for arm in ARMS]
+    rules = [each.toxicity.plan.name for each in earlier if each.toxicity]
+    if rules and new.toxicity:
+        names.append(("the toxicity", rules[-1], new.toxicity.plan.name))
+    return tuple(Relabelling(*each) for each in names if folded(each[1]) != folded(each[2]))
+
+
+def relabelling_sentence(change: Relabelling) -> str:
+    return (
+        f"{sentence_case(change.what)} was renamed from {change.old} to {change.new} after "
+        f"patients had been enrolled. For those patients it is still {change.old}."
+    )

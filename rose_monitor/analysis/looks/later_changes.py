@@ -1,0 +1,163 @@
+"""A frozen look, seen from today: what has changed since, and what other versions would say."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date
+
+from rose_monitor.analysis.evidence.unrecorded import Unrecorded
+from rose_monitor.analysis.looks.history import Decision, Relabelling
+from rose_monitor.analysis.looks.model import EDITION, Analysis, FollowUp, LookData, Variant
+from rose_monitor.analysis.rules.toxicity import Recommendation
+from rose_monitor.errors import LookError
+from rose_monitor.notices import Notice
+from rose_monitor.patients.cutoff import at_cutoff
+from rose_monitor.patients.model import Patient
+from rose_monitor.patients.outcome import covers
+from rose_monitor.protocol.model import ARMS, Protocol
+
+
+@dataclass(frozen=True)
+class OtherVersion:
+    version: int
+    result: Variant | None
+    """None where that version cannot be applied to the look."""
+
+
+@dataclass(frozen=True)
+class ChangedLook:
+    """An earlier look whose data have changed, and what it would say on today's."""
+
+    name: str
+    recommended: Recommendation
+    result_today: Variant | None
+
+
+@dataclass(frozen=True)
+class RetractedLook:
+    name: str
+    interim: int | None
+    cutoff: date
+    retracted_on: date
+    retracted_by: str
+    reason: str
+    results: dict[int, Variant]
+    """By version."""
+
+    @property
+    def result(self) -> Variant:
+        return self.results[max(self.results)]
+
+    @property
+    def recommendation(self) -> Recommendation:
+        return self.result.recommendation
+
+
+@dataclass(frozen=True)
+class HeldLook:
+    analysis: Analysis
+    name: str
+    protocol: Protocol
+    protocol_version: int
+    version: int
+    is_superseded: bool
+    newly_held: bool
+    changed_patients: tuple[str, ...]
+    changed_earlier: tuple[ChangedLook, ...]
+    other_versions: tuple[OtherVersion, ...]
+    is_retracted: bool
+    earlier_versions: dict[int, Recommendation]
+    undecided_interim: int | None
+    """The interim whose selection this look keeps, if no decision on it is recorded."""
+    if_redone: Variant | None
+    """Its result with today's decisions and edition of the rules, where that is another."""
+    decision: Decision | None
+    """The board's on this look or, failing that, a selection that it had already made."""
+    retracted: tuple[RetractedLook, ...]
+    retracted_decisions: tuple[Decision, ...]
+    doses: dict[int, str]
+    """By patient number, the dose of each one's arm as it was labelled at their enrollment."""
+    relabelled: tuple[Relabelling, ...]
+    earlier: tuple[Analysis, ...]
+    inexactly_dated: tuple[str, ...]
+    """The patients whose outcome rests on a partial or missing date."""
+    unrecorded: Unrecorded
+    is_followed_up: bool
+    warnings: tuple[Notice, ...] = ()
+
+    @property
+    def contrary_decision(self) -> Decision | None:
+        made = self.decision
+        return made if made and made.decision != self.analysis.recommendation else None
+
+    @property
+    def neither_dose_is_active(self) -> bool:
+        """Whether both intervals lie wholly below the lowest rate that the design assumed."""
+        assumed = self.protocol.design.plan.when_high_is_right[0]
+        return all(self.analysis.of(arm).interval[1] < assumed for arm in ARMS)
+
+
+@dataclass(frozen=True)
+class HeldUpdate:
+    follow_up: FollowUp
+    name: str
+    protocol: Protocol
+    protocol_version: int
+    version: int
+    newly_held: bool
+    recommendation: Recommendation
+    """The final look's. An update makes none."""
+    final_cutoff: date
+    decision: Decision | None
+    changed_patients: tuple[str, ...]
+    unrecorded: Unrecorded
+    is_followed_up: bool
+    retracted: tuple[RetractedLook, ...]
+    doses: dict[int, str]
+    warnings: tuple[Notice, ...] = ()
+
+
+def changed_since(data: LookData, patients: Sequence[Patient]) -> tuple[str, ...]:
+    """The patients whose record at the look's cut-off is no longer what the look saw."""
+    then = {patient.number: patient for patient in data.patients}
+    now = {patient.number: patient for patient in at_cutoff(patients, data.cutoff)}
+    return tuple(
+        patient.id
+        for number, patient in sorted((then | now).items())
+        if then.get(number) != now.get(number)
+    )
+
+
+def result_under(protocol: Protocol, name: str, looks: Sequence[LookData]) -> Variant | None:
+    """The last of these consecutive looks, had all of them been held under this protocol."""
+    from rose_monitor.analysis.looks.analyzing import analyse
+
+    earlier, result = looks[0].earlier, None
+    for data in looks:
+        result = None
+        is_planned = (data.interim or 0) <= len(protocol.design.interims)
+        if is_planned and covers(protocol.endpoint, data.patients):
+            with suppress(LookError):
+                result = analyse(
+                    protocol, replace(data, earlier=earlier, reason=name), in_full=False
+                )
+                earlier = (*earlier, result)
+    return result.as_variant(name) if result else None
+
+
+def brought_up_to_date(data: LookData, decisions: Sequence[Decision]) -> LookData:
+    return replace(data, decisions=tuple(decisions), edition=EDITION)
+
+
+def if_redone(
+    protocol: Protocol, data: LookData, held: Analysis, decisions: Sequence[Decision]
+) -> Variant | None:
+    """The look on its frozen data, with today's decisions and rules, if that changes its result."""
+    today, name = brought_up_to_date(data, decisions), "today's decisions and rules"
+    is_same = (
+        data.edition == EDITION
+        and today.standing_selection == data.standing_selection
+        and today.patients_in_cohorts == data.patients_in_cohorts
+    )
+    result = None if is_same else result_under(protocol, name, [today])
+    return None if result == held.as_variant(name) else result

@@ -1,0 +1,262 @@
+"""What goes into a look and what comes out. Both are stored: add fields, never rename them."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Literal
+
+from rose_monitor.analysis.cohorts import in_cohorts
+from rose_monitor.analysis.evidence.model import Evidence
+from rose_monitor.analysis.looks.history import Amendment, Decision
+from rose_monitor.analysis.looks.population import Member
+from rose_monitor.analysis.rules.toxicity import Recommendation, ToxicityResult
+from rose_monitor.design.model import Look, Pcs, Sizes
+from rose_monitor.design.two_doses.rule import exact_difference
+from rose_monitor.patients.model import Patient
+from rose_monitor.protocol.model import Arm
+
+EDITION = 2
+"""Edition 1 had no expansion cohort or further evidence, and no early NE stayed pending."""
+
+
+@dataclass(frozen=True)
+class Deviation:
+    kind: str
+    text: str
+    open_text: str | None
+    """Pooled, and the same whatever the result. None for a deviation that is closed."""
+
+
+@dataclass(frozen=True)
+class ArmResult:
+    planned: int
+    enrolled: int
+    analysed: int
+    responders: int
+    pending: int
+    not_evaluable: int
+    withdrawn: int
+    rate: float
+    interval: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Overrun:
+    """A selection that an interim made, and what this look's rule says of all the data."""
+
+    interim: int
+    kept: Recommendation
+    has_later_data: bool
+    later_data: Recommendation
+    agrees: bool
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """Patients put on a dose after it was chosen, alone and with its randomized patients."""
+
+    arm: Arm
+    enrolled: int
+    analysed: int
+    responders: int
+    interval: tuple[float, ...] | None
+    pooled_analysed: int
+    pooled_responders: int
+    pooled_interval: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class EndingHigh:
+    """After an interim that continues, the chance that the trial ends on the high dose."""
+
+    if_low_is_right: float
+    if_high_is_right: float
+    at_observed_rates: float
+
+
+@dataclass(frozen=True)
+class Variant:
+    """The look under another policy or protocol version."""
+
+    under: str
+    look: Look
+    responders_low: int
+    responders_high: int
+    recommendation: Recommendation
+
+    @property
+    def exact_difference(self) -> Fraction:
+        return exact_difference((self.responders_low, self.responders_high), self.look.sizes)
+
+
+@dataclass(frozen=True)
+class UMet:
+    n_low: int
+    n_high: int
+    utility_low: float
+    utility_high: float
+    verdict: Literal["select-high", "consider-high", "select-low"]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    trial: str
+    interim: int | None
+    """The interim's number, or None for the final look."""
+    cutoff: date
+    low: ArmResult
+    high: ArmResult
+    difference: float
+    difference_interval: tuple[float, ...]
+    locked_boundary: Decimal
+    boundary: Decimal
+    on_plan: bool
+    planned_pcs: Pcs
+    attained: Pcs
+    attained_is_approximate: bool
+    attained_if_locked: Pcs | None
+    attained_without_overridden: Pcs | None
+    meets_targets: bool
+    response_rule: Recommendation
+    """What this look's responses say alone, before toxicity and any earlier selection."""
+    toxicity: ToxicityResult
+    overrun: Overrun | None
+    overridden_interims: tuple[int, ...]
+    recommendation: Recommendation
+    settled: bool
+    toxicity_settled: bool
+    fewest_changes: int | None
+    ending_high: EndingHigh | None
+    other_policies: tuple[Variant, ...]
+    u_met: UMet | None
+    deviations: tuple[Deviation, ...]
+    members: tuple[Member, ...]
+    waived: tuple[str, ...] = ()
+    """Each guard that the look's reason set aside."""
+    expansions: tuple[Expansion, ...] = ()
+    """One for each dose that has been expanded, the latest last."""
+    evidence: Evidence | None = None
+    """None in a look of edition 1."""
+    adjusted_rate: float | None = None
+    """The selected dose's rate less its selection bias, if the response rule selected it."""
+    attained_in_range: Pcs | None = None
+    """For a robust design, the worst of each attained PCS over its range of p_high."""
+
+    @property
+    def expansion(self) -> Expansion | None:
+        return self.expansions[-1] if self.expansions else None
+
+    def of(self, arm: Arm) -> ArmResult:
+        return self.low if arm == "low" else self.high
+
+    @property
+    def look(self) -> Literal["interim", "final"]:
+        return "interim" if self.interim else "final"
+
+    @property
+    def sizes(self) -> Sizes:
+        return self.low.analysed, self.high.analysed
+
+    @property
+    def applied(self) -> Look:
+        return Look(*self.sizes, self.boundary)
+
+    @property
+    def exact_difference(self) -> Fraction:
+        return exact_difference((self.low.responders, self.high.responders), self.sizes)
+
+    def as_variant(self, under: str) -> Variant:
+        responders = self.low.responders, self.high.responders
+        return Variant(under, self.applied, *responders, self.recommendation)
+
+
+@dataclass(frozen=True)
+class FollowUp:
+    """The evidence at a cut-off after the final look. No rule is applied to it."""
+
+    trial: str
+    cutoff: date
+    low: ArmResult
+    high: ArmResult
+    difference: float
+    difference_interval: tuple[float, ...]
+    toxicity: ToxicityResult
+    expansions: tuple[Expansion, ...]
+    evidence: Evidence
+    deviations: tuple[Deviation, ...]
+    members: tuple[Member, ...]
+
+    def of(self, arm: Arm) -> ArmResult:
+        return self.low if arm == "low" else self.high
+
+    @property
+    def expansion(self) -> Expansion | None:
+        return self.expansions[-1] if self.expansions else None
+
+
+@dataclass(frozen=True)
+class LookData:
+    """All that a look's result depends on, beside its protocol."""
+
+    interim: int | None
+    cutoff: date
+    patients: tuple[Patient, ...]
+    earlier: tuple[Analysis, ...] = ()
+    decisions: tuple[Decision, ...] = ()
+    amendments: tuple[Amendment, ...] = ()
+    reason: str | None = None
+    redo_reasons: tuple[str, ...] = ()
+    first_version: int = 1
+    """More than 1 where this look was held before, and retracted."""
+    retracted: tuple[str, ...] = ()
+    """The names of the looks that were retracted before this one was held."""
+    edition: int = 1
+    """The edition of the rules that it is analysed under, so that it always recomputes."""
+
+    @property
+    def version(self) -> int:
+        return self.first_version + len(self.redo_reasons)
+
+    @property
+    def patients_in_cohorts(self) -> tuple[Patient, ...]:
+        return self.patients if self.edition == 1 else in_cohorts(self.patients, self.decisions)
+
+    @property
+    def latest_reason(self) -> str | None:
+        return self.redo_reasons[-1] if self.redo_reasons else self.reason
+
+    def was_continued(self, look: Analysis) -> bool:
+        """Whether the board went on from this interim, and did not then adopt its selection."""
+        made = [each.decision for each in self.decisions if each.interim == look.interim]
+        adopted = look.recommendation != "continue" and made[-1:] == [look.recommendation]
+        return "continue" in made and not adopted
+
+    @property
+    def standing_selection(self) -> Analysis | None:
+        """The last interim, if it selected and the board did not decide to continue."""
+        last = self.earlier[-1] if self.earlier else None
+        if last and last.recommendation != "continue" and not self.was_continued(last):
+            return last
+        return None
+
+    @property
+    def overridden(self) -> tuple[int, ...]:
+        """The interims that selected, where the trial was continued all the same."""
+        last_continued = max(
+            (look.interim or 0 for look in self.earlier if self.was_continued(look)),
+            default=0,
+        )
+        return tuple(
+            look.interim
+            for look in self.earlier
+            if look.interim and look.interim <= last_continued and look.recommendation != "continue"
+        )
+
+
+def look_name(interim: int | None, interims_planned: int) -> str:
+    if interim is None:
+        return "final look"
+    if interims_planned == 1:
+        return "interim look"
+    return f"{('first', 'second', 'third', 'fourth')[interim - 1]} interim look"

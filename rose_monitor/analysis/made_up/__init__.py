@@ -1,1 +1,0 @@
-"""Made-up patients under any protocol, for report shells and demos. A seed fixes them."""

@@ -1,0 +1,1 @@
+"""Where a trial stands between looks. Nothing here compares responses."""

@@ -1,0 +1,128 @@
+"""Whether the trial is taking patients, and what is off plan about those that it takes."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from rose_monitor.analysis.cohorts import cohort_of, compared, is_enrolled_after_selection
+from rose_monitor.analysis.looks.history import Decision, stopping_decision
+from rose_monitor.design.model import Sizes
+from rose_monitor.errors import EntryError
+from rose_monitor.grammar import named
+from rose_monitor.notices import Action, Input, Notice, Remedy
+from rose_monitor.patients.model import Cohort, Patient
+from rose_monitor.protocol.model import Protocol
+from rose_monitor.user_text import folded
+
+
+def check_open(
+    protocol: Protocol,
+    patients: Sequence[Patient],
+    decisions: Sequence[Decision],
+    *,
+    has_reason: bool,
+) -> None:
+    if stop := stopping_decision(decisions):
+        raise EntryError(
+            f"Randomization is stopped: {stop.decision} was decided on {stop.day}.",
+            Remedy("Only the board can resume it, with {}.", Action("decide", "continue")),
+        )
+    if len(compared(patients, decisions)) >= (planned := protocol.design.total) and not has_reason:
+        raise EntryError(
+            f"The trial has its planned {planned} patients.",
+            Remedy("To go on, give {}.", Input("reason")),
+        )
+
+
+def places_left(
+    protocol: Protocol, patients: Sequence[Patient], decisions: Sequence[Decision]
+) -> Sizes:
+    taken, final = (
+        Counter(each.arm for each in compared(patients, decisions)),
+        protocol.design.final,
+    )
+    return max(0, final.n_low - taken["low"]), max(0, final.n_high - taken["high"])
+
+
+def enrollment_warnings(
+    protocol: Protocol,
+    earlier: Sequence[Patient],
+    decisions: Sequence[Decision],
+    added: Sequence[Patient],
+    *,
+    gives_total: bool = True,
+) -> list[Notice]:
+    """What is off plan, or may be unexpected, about enrollments that are recorded all the same."""
+    notices, randomized = [], compared(added, decisions)
+    total, planned = len(compared(earlier, decisions)) + len(randomized), protocol.design.total
+    if randomized and total > planned:
+        size = f"now has {total} patients," if gives_total else "is now"
+        notices.append(Notice(f"The trial {size} past the {planned} planned."))
+    if late := [each for each in randomized if is_enrolled_after_selection(each, decisions)]:
+        stop = stopping_decision(decisions)
+        is_dropped = stop and all(stop.decision != f"select-{each.arm}" for each in late)
+        dose = ", on a dose that the board did not select" if is_dropped else ""
+        ids = named([each.id for each in late])
+        notices.append(Notice(f"Enrolled after a selection was decided{dose}: {ids}."))
+    return notices + list(_cohort_warnings(decisions, added))
+
+
+def date_warnings(protocol: Protocol, earlier: Sequence[Patient], new: Patient) -> Iterator[Notice]:
+    if not new.enrolled.stated:
+        return
+    mend = Remedy("If that is a slip, use {}.", Action("correct", Input("values", "enrolled=DATE")))
+    if (start := protocol.trial.start) and new.enrolled.latest < start:
+        yield Notice(
+            f"{new.id} is dated {new.enrolled}, before the trial's start on {start}.",
+            mend,
+            field="date",
+        )
+    # The other patient is not named, nor their date given: they may be another site's.
+    if new.randomized_in is not None and any(
+        each.randomized_in is not None
+        and each.enrolled.stated
+        and each.enrolled.day > new.enrolled.latest
+        for each in earlier
+    ):
+        yield Notice(
+            f"{new.id} is dated {new.enrolled}, before an earlier randomization.",
+            mend,
+            field="date",
+        )
+
+
+def new_site_warnings(earlier: Sequence[Patient], new: Patient) -> Iterator[Notice]:
+    sites = {folded(each.site): each.site for each in earlier if each.site}
+    if sites and folded(new.site or "") not in sites:
+        yield Notice(
+            f"No patient is at {new.site!r} yet." if new.site else "No site is given.",
+            f"A coordinator sees only their own site's. So far: {named(sorted(sites.values()))}.",
+            field="site",
+        )
+
+
+def _cohort_warnings(decisions: Sequence[Decision], added: Sequence[Patient]) -> Iterator[Notice]:
+    stop = stopping_decision(decisions)
+
+    def to_cohort(cohort: Cohort) -> Remedy:
+        return Remedy(
+            "If that is wrong, use {}.", Action("correct", Input("values", f"cohort={cohort}"))
+        )
+
+    def is_on_chosen_dose(patient: Patient) -> bool:
+        return stop is not None and stop.decision == f"select-{patient.arm}"
+
+    unmarked = [each for each in added if not each.cohort]
+    if ids := [each.id for each in unmarked if cohort_of(each, decisions) == "expansion"]:
+        cause = f"Counted as expansion, for safety and in no comparison of the doses: {named(ids)}."
+        yield Notice(cause, to_cohort("randomized"))
+    if stop and (ids := [p.id for p in compared(unmarked, decisions) if is_on_chosen_dose(p)]):
+        yield Notice(
+            f"Counted as randomized and not as expansion, having no enrollment date after the "
+            f"selection of {stop.day}: {named(ids)}.",
+            to_cohort("expansion"),
+        )
+    if ids := [p.id for p in added if p.cohort == "expansion" and not is_on_chosen_dose(p)]:
+        yield Notice(
+            f"Marked as expansion, though no standing decision selects their dose: {named(ids)}.",
+            to_cohort("randomized"),
+        )

@@ -1,0 +1,67 @@
+"""Both arms together, with no response counts: all that an open reader may know of the patients."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from rose_monitor.analysis.evidence.measures import Summary, summarise_measure, summarise_stratum
+from rose_monitor.analysis.evidence.safety import PooledSafety, pooled_safety
+from rose_monitor.analysis.looks.population import Member
+from rose_monitor.patients.model import Patient
+from rose_monitor.protocol.model import Protocol
+from rose_monitor.protocol.vocabulary import UNTREATED
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str | None
+    enrolled: int
+    pending: int
+
+
+@dataclass(frozen=True)
+class Pooled:
+    enrolled: int
+    pending: int
+    withdrawn: int
+    treated: int
+    toxicity_known: int
+    toxicities: int
+    enrollment_days: tuple[date, ...]
+    """The stated ones, in order."""
+    sites: tuple[Site, ...]
+    expansion: int
+    safety: PooledSafety
+    baseline: dict[str, Summary]
+    """By measure."""
+    strata: dict[str, Summary]
+
+
+def pool(protocol: Protocol, patients: Sequence[Patient], members: Sequence[Member]) -> Pooled:
+    pending = {each.number for each in members if each.outcome == "pending"}
+    toxicity = [each.toxicity for each in members if each.received != UNTREATED]
+    enrolled_at = Counter(each.site for each in patients)
+    pending_at = Counter(each.site for each in patients if each.number in pending)
+    sites = sorted(enrolled_at, key=lambda site: (site is None, -enrolled_at[site], site))
+    return Pooled(
+        enrolled=len(patients),
+        pending=len(pending),
+        withdrawn=sum(each.withdrawn for each in members),
+        treated=len(toxicity),
+        toxicity_known=len(toxicity) - toxicity.count(None),
+        toxicities=toxicity.count(True),
+        enrollment_days=tuple(sorted(p.enrolled.day for p in patients if p.enrolled.stated)),
+        sites=tuple(Site(site, enrolled_at[site], pending_at[site]) for site in sites),
+        expansion=sum(each.role == "expansion" for each in members),
+        safety=pooled_safety(patients),
+        baseline={
+            each.id: summarise_measure(each, patients)
+            for each in protocol.measures
+            if each.role == "baseline"
+        },
+        strata={
+            name: summarise_stratum(name, levels, patients)
+            for name, levels in protocol.strata.items()
+        },
+    )

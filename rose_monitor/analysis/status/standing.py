@@ -1,0 +1,110 @@
+"""Where a trial stands between looks. Nothing here compares responses: that takes a look."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from rose_monitor.analysis.evidence.safety import Safety
+from rose_monitor.analysis.evidence.unrecorded import Unrecorded
+from rose_monitor.analysis.looks.history import Decision
+from rose_monitor.analysis.looks.population import Population, arm_counts
+from rose_monitor.analysis.rules.toxicity import ArmToxicity, ToxicityResult
+from rose_monitor.analysis.status.pooled import Pooled
+from rose_monitor.analysis.status.schedule import NextLook
+from rose_monitor.protocol.model import Arm, Protocol
+
+
+@dataclass(frozen=True)
+class Waiting:
+    patient: str
+    site: str | None
+    days: int
+    is_dated: bool
+
+
+@dataclass(frozen=True)
+class LookHeld:
+    """That a look took place, and nothing of what it found."""
+
+    name: str
+    interim: int | None
+    cutoff: date
+    version: int
+
+
+@dataclass(frozen=True)
+class Retracted:
+    """That something was set aside, and nothing of why or of what a look had found."""
+
+    kind: str
+    what: str
+    day: date
+    by: str
+
+
+@dataclass(frozen=True)
+class ArmStatus:
+    enrolled: int
+    analysed: int
+    pending: int
+    not_evaluable: int
+    withdrawn: int
+    toxicity: ArmToxicity
+
+
+@dataclass(frozen=True)
+class Status:
+    protocol: Protocol
+    as_of: date
+    pooled: Pooled
+    next_look: NextLook | None
+    next_look_name: str | None
+    longest_pending: tuple[Waiting, ...]
+    looks: tuple[LookHeld, ...]
+    updates: tuple[date, ...]
+    """Their cut-offs."""
+    decisions: tuple[Decision, ...]
+    is_stopped: bool
+    awaiting_decision: str | None
+    """The latest look, if no decision on it is recorded."""
+    retractions: tuple[Retracted, ...]
+
+    @property
+    def planned(self) -> int:
+        return self.protocol.design.total
+
+    @property
+    def enrolled(self) -> int:
+        return self.pooled.enrolled
+
+    @property
+    def pending(self) -> int:
+        return self.pooled.pending
+
+    @property
+    def due(self) -> Literal["interim", "final"] | None:
+        if self.next_look is None or not self.next_look.is_due:
+            return None
+        return "interim" if self.next_look.interim else "final"
+
+
+@dataclass(frozen=True)
+class ClosedStatus(Status):
+    low: ArmStatus
+    high: ArmStatus
+    safety: Safety
+    unrecorded: Unrecorded
+
+    def of(self, arm: Arm) -> ArmStatus:
+        return self.low if arm == "low" else self.high
+
+    @property
+    def toxicity(self) -> ToxicityResult:
+        return ToxicityResult(self.low.toxicity, self.high.toxicity)
+
+
+def arm_status(people: Population, arm: Arm, toxicity: ArmToxicity) -> ArmStatus:
+    counts = vars(arm_counts(people, arm, planned=(0, 0)))
+    return ArmStatus(
+        **{name: n for name, n in counts.items() if name != "planned"}, toxicity=toxicity
+    )

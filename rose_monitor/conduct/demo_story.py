@@ -1,0 +1,156 @@
+"""The demo's story: who enrolls, what becomes of them, and what the board does.
+
+What happens to its made-up patients is checked and audited as a real entry is.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from random import Random
+
+from rose_monitor import clock
+from rose_monitor.analysis.looks.later_changes import HeldLook
+from rose_monitor.conduct.looks.decisions import decide
+from rose_monitor.conduct.looks.holding import analyze
+from rose_monitor.conduct.patients.enrollment import randomize
+from rose_monitor.conduct.protocols.registration import register
+from rose_monitor.demo.cohort import SITES
+from rose_monitor.demo.course import Fate, days_to_outcome, lived
+from rose_monitor.patients.checks import check_consistent
+from rose_monitor.patients.cutoff import at_cutoff
+from rose_monitor.patients.model import Patient, When
+from rose_monitor.protocol.model import Protocol
+from rose_monitor.resources import shipped_folder
+from rose_monitor.store.audit.ledger import Event
+from rose_monitor.store.database import Database
+from rose_monitor.store.records.patients import save_patient
+from rose_monitor.store.records.reading import load_trial
+from rose_monitor.store.snapshot import Snapshot
+from rose_monitor.wording.design.summary import sizes_text
+from rose_monitor.wording.looks import result as look_text
+
+TRIAL = "DEMO-01"
+DAYS_SINCE_START, DAYS_OF_LATER_FOLLOW_UP = 1000, 180
+DAYS_TO_MID_COURSE = 505
+# Each arm's outcomes in its order of enrollment, so that the story is the same whatever the
+# randomization gives. An exclamation mark is a toxicity, and W a withdrawal.
+SCRIPT = {
+    "low": "SD PR PD SD! PD PR SD PD SD PR PD! SD CR PD SD PR PD SD! SD PD W PR SD PD SD! PD PR SD",
+    "high": "PR SD! PD CR SD PR! PD SD PD PR! SD PD PR SD "
+    "PD! PR SD PR PD PR SD CR PD PR! SD PR PD SD!",
+}
+FATES: dict[str, Fate] = {
+    "CR": "complete",
+    "PR": "partial",
+    "SD": "stable",
+    "PD": "progressive",
+    "W": "withdrawn",
+}
+
+
+def conduct_the_trial(db: Database) -> list[str]:
+    """Gives its story."""
+    protocol = register(db, shipped_folder("templates") / "demo.toml").protocol
+    (interim, final), clinic = protocol.design.looks, _Clinic(db, protocol, DAYS_SINCE_START)
+    story = [
+        f"Registered {TRIAL}, a made-up trial of {protocol.arms.low} against {protocol.arms.high}: "
+        f"{sizes_text(final)}, with an interim at {sizes_text(interim)}."
+    ]
+    cutoff = clinic.run_until_assessed(sum(interim.sizes))
+    look = analyze(db, TRIAL, "interim", cutoff=cutoff)
+    _follow(db, look)
+    story += [
+        _told(look),
+        "The board continued. One patient withdrew, so the trial ended off plan.",
+    ]
+    cutoff = clinic.run_until_assessed(sum(final.sizes))
+    look = analyze(db, TRIAL, "final", cutoff=cutoff, reason="One patient could not be replaced")
+    _follow(db, look)
+    cutoff = clinic.run_until(cutoff + timedelta(DAYS_OF_LATER_FOLLOW_UP))
+    analyze(db, TRIAL, "update", cutoff=cutoff)
+    return [*story, _told(look), "The board agreed. An update added six months of follow-up."]
+
+
+def conduct_until_the_interim_is_due(db: Database) -> None:
+    protocol = register(db, shipped_folder("templates") / "demo.toml").protocol
+    _Clinic(db, protocol, DAYS_TO_MID_COURSE).run_until(clock.today())
+
+
+def _follow(db: Database, look: HeldLook) -> None:
+    meeting = look.analysis.cutoff + timedelta(14)
+    reason = "The board followed the design"
+    decide(db, TRIAL, look.analysis.recommendation, reason=reason, date=meeting)
+
+
+def _told(look: HeldLook) -> str:
+    low, high = look.analysis.low, look.analysis.high
+    return (
+        f"{look.name.capitalize()}: {low.responders}/{low.analysed} responded on the low dose and "
+        f"{high.responders}/{high.analysed} on the high. {look_text.recommendation_sentence(look)}"
+    )
+
+
+class _Clinic:
+    """Enrolls the made-up patients, slowly at first, and enters their data as time passes.
+
+    They come in pairs from one stratum. Each pair fills a block, which keeps the arms level.
+    """
+
+    def __init__(self, db: Database, protocol: Protocol, days_since_start: int) -> None:
+        self._db, self._protocol = db, protocol
+        start = clock.today() - timedelta(days_since_start)
+        pairs = (number // 2 for number in range(protocol.design.total))
+        self._days = [start + timedelta(round(42 * pair**0.8)) for pair in pairs]
+        self._scripts = {arm: enumerate(outcomes.split()) for arm, outcomes in SCRIPT.items()}
+        self._patients: list[Patient] = []
+
+    def run_until_assessed(self, patients: int) -> date:
+        wait = timedelta(days_to_outcome(self._protocol.endpoint))
+        return self.run_until(self._days[patients - 1] + wait)
+
+    def run_until(self, cutoff: date) -> date:
+        for place in range(len(self._patients), sum(day <= cutoff for day in self._days)):
+            self._patients.append(self._enrolled(place))
+        replay(self._db, TRIAL, self._patients, cutoff)
+        return cutoff
+
+    def _enrolled(self, place: int) -> Patient:
+        name, day, site = f"P{place + 1:03}", self._days[place], SITES[place % len(SITES)]
+        strata = {
+            stratum: levels[place // 2 % 3 == 1]
+            for stratum, levels in self._protocol.strata.items()
+        }
+        arm = randomize(self._db, TRIAL, name, date=day, site=site, strata=strata).arm
+        line, result = next(self._scripts[arm])
+        new, chance = Patient(place + 1, name, arm, When(day, True)), Random(f"{arm} {line}")
+        return lived(self._protocol, new, FATES[result.rstrip("!")], "!" in result, chance)
+
+
+PARTS = {
+    "measure": "measurements",
+    "outcome": "assessments",
+    "adverse": "adverse_events",
+    "event": "milestones",
+    "withdraw": "withdrawal",
+}
+"""Each action of the audit trail, and the part of a patient that it enters."""
+
+
+def replay(db: Database, trial: str, courses: Sequence[Patient], until: date) -> None:
+    """Bring enrolled patients up to that day of their courses, which are matched by ID.
+
+    It is one transaction, since a commit for each entry would take most of a demo's time.
+    """
+    with db.writing() as ledger:
+        record = load_trial(Snapshot(ledger.connection), trial)
+        stored = {each.id: each for each in record.patients}
+        for course in at_cutoff(courses, until):
+            old = stored[course.id]
+            for action, part in PARTS.items():
+                if (new := replace(old, **{part: getattr(course, part)})) != old:
+                    reason = (
+                        new.withdrawal.reason if new.withdrawal and part == "withdrawal" else None
+                    )
+                    check_consistent(old, new)
+                    save_patient(ledger, Event(record.id, action, reason=reason), old, new)
+                    old = new

@@ -1,0 +1,1 @@
+"""Where a trial stands, its looks, and the decisions that follow them."""

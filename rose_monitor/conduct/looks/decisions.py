@@ -1,0 +1,256 @@
+"""What the board or sponsor decided, kept apart from what the design recommended."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING, Literal
+
+from rose_monitor import clock
+from rose_monitor.access.roles import Permission
+from rose_monitor.analysis.cohorts import cohort_of
+from rose_monitor.analysis.looks.history import Decision, stopping_decision
+from rose_monitor.analysis.rules.toxicity import RECOMMENDATIONS, Recommendation
+from rose_monitor.conduct.arguments import optional_day, required_reason
+from rose_monitor.conduct.people.signatures import AGREED, RECORDED, confirm_signer
+from rose_monitor.conduct.permission import needs
+from rose_monitor.conduct.transactions import log_closed_access, steering
+from rose_monitor.errors import EntryError, NotFoundError, StaleError
+from rose_monitor.grammar import count
+from rose_monitor.notices import Action, Input, Notice, Remedy
+from rose_monitor.patients.calendar import Day
+from rose_monitor.store.database import Database
+from rose_monitor.store.records.looks import load_outline
+from rose_monitor.store.records.model import (
+    FrozenLook,
+    RecordedDecision,
+    Retraction,
+    Signature,
+    TrialRecord,
+    in_effect,
+)
+from rose_monitor.store.records.reading import load_protocols
+from rose_monitor.store.records.reports import add_signature, entry_hash
+from rose_monitor.store.records.writing import add_decision
+
+if TYPE_CHECKING:
+    from rose_monitor.access.credentials import Proof
+
+Randomization = Literal["stopped", "reopened", "stays-stopped", "stays-open"]
+
+
+@dataclass(frozen=True)
+class Decided:
+    trial: str
+    decision: Recommendation
+    look: str | None
+    """The look that it was made on, if one has been held."""
+    cutoff: date | None
+    date: date
+    randomization: Randomization
+    warnings: tuple[Notice, ...]
+    as_of_entry: int
+    """The audit entry of the last look, decision or retraction before it."""
+
+
+@dataclass(frozen=True)
+class SignedDecision:
+    entry: int
+    decision: Recommendation
+    date: date
+    look: str | None
+    recorded_by: str
+    is_retracted: bool
+    signatures: tuple[Signature, ...]
+    reason: str | None
+    """None for a reader who may not see it."""
+    since: tuple[str, ...] = ()
+    """What has happened since that bears on it. It is open."""
+
+
+@needs(Permission.DECIDE)
+def decide(
+    db: Database,
+    trial: str,
+    decision: str,
+    *,
+    reason: str,
+    look: int | str | None = None,
+    date: Day | None = None,
+    proof: "Proof | None" = None,
+    dry_run: bool = False,
+    seen: int | None = None,
+) -> Decided:
+    """Record a decision, by default on the latest look and dated today.
+
+    It never reads a look's result, so it reveals nothing of one. Someone who has signed in also
+    signs it, with `proof`. Given `seen`, a dry run's `as_of_entry`, it refuses if that has moved.
+    """
+    if decision not in RECOMMENDATIONS:
+        raise EntryError(
+            f"Unknown decision {decision!r}.",
+            f"Use {', '.join(RECOMMENDATIONS)}.",
+            field="decision",
+        )
+    reason, day = required_reason(reason), optional_day(date, "date")
+    signer = confirm_signer(db, proof) if db.person and not dry_run else None
+    with steering(db, trial) as (ledger, record):
+        on = _look_meant(record, look)
+        interim, name = (on.interim, record.name_of_look(on.interim)) if on else (None, None)
+        # Never before one that was recorded earlier, in a time zone that is ahead.
+        day = day or max([clock.today(), *(each.day for each in record.decisions)])
+        made = Decision(decision, day, interim, record.last_patient, bool(on) and not interim)
+        if signer:
+            _check_not_repeated(record, made, reason)
+        if seen not in (None, as_of := _last_turn(record)):
+            raise StaleError(
+                "A look or a decision has changed since you checked this, so nothing was signed.",
+                "Check it again.",
+            )
+        if not dry_run:
+            add_decision(ledger, record.id, made, name, reason)
+        if signer:
+            add_signature(
+                ledger, record.id, "decision", ledger.sequence, ledger.head, signer, RECORDED
+            )
+    after = sorted((*record.decisions, made), key=lambda each: each.place)
+    state, warnings = consequences(record, after, on)
+    if on and day < on.cutoff:
+        early = f"The decision is dated {day}, before the {name}'s cut-off of {on.cutoff}."
+        mend = Remedy("If that is a slip, {} it.", Action("retract"))
+        warnings.append(Notice(early, "Check the date." if dry_run else mend, field="date"))
+    cutoff = on.cutoff if on else None
+    return Decided(record.id, decision, name, cutoff, day, state, tuple(warnings), as_of)
+
+
+@needs(Permission.DECIDE)
+def sign_decision(db: Database, trial: str, entry: int, *, proof: "Proof") -> None:
+    """Add one's signature to the decision that this audit entry recorded."""
+    signer = confirm_signer(db, proof)
+    with db.writing() as ledger:
+        history = load_outline(ledger.connection, trial)
+        if not any(e.stamp.entry == entry and not e.retraction for e in history.decisions):
+            raise NotFoundError("No such decision stands.")
+        if not any((e.target, e.stamp.user) == (entry, db.user) for e in history.signatures):
+            signed_hash = str(entry_hash(ledger.connection, entry))
+            add_signature(ledger, trial, "decision", entry, signed_hash, signer, AGREED)
+
+
+@needs(Permission.SEE_OPEN)
+def decisions(db: Database, trial: str) -> list[SignedDecision]:
+    """Every decision with its signatures, the latest first. The reasons are logged as closed."""
+    with db.connected() as connection:
+        found = load_protocols(connection, trial)
+        history = load_outline(connection, found.id)
+    is_closed = bool(
+        history.decisions and db.person and db.person.may(Permission.SEE_RELEASED, trial)
+    )
+    if is_closed:
+        log_closed_access(db, found.id, "decide", "the reasons for decisions")
+    standing = in_effect(history.decisions)
+    return [
+        SignedDecision(
+            entry=each.stamp.entry,
+            decision=each.decision.decision,
+            date=each.decision.day,
+            look=found.name_of_look(each.look.interim) if each.look else None,
+            recorded_by=each.stamp.user,
+            is_retracted=each.retraction is not None,
+            signatures=tuple(e for e in history.signatures if e.target == each.stamp.entry),
+            reason=each.stamp.reason if is_closed else None,
+            since=events_since(each, history.looks, standing),
+        )
+        for each in reversed(history.decisions)
+    ]
+
+
+def events_since(
+    made: RecordedDecision, looks: Sequence[FrozenLook], standing: Sequence[Decision]
+) -> tuple[str, ...]:
+    """Open words for why a decision that stands may not be the board's last word."""
+    if made.retraction:
+        return ()
+    events = []
+    if made.look and made.look.is_redone_among(looks):
+        events.append(
+            f"This decision was made on version {made.look.version} of its look, which has since "
+            "been done again."
+        )
+    if standing[-1] is not made.decision:
+        events.append(f"A later decision, of {standing[-1].day}, is now the one in force.")
+    return tuple(events)
+
+
+def _last_turn(record: TrialRecord) -> int:
+    turns: tuple[FrozenLook | RecordedDecision | Retraction, ...] = (
+        *record.every_look_version,
+        *record.recorded_decisions,
+        *record.retractions,
+    )
+    return max((each.stamp.entry for each in turns), default=0)
+
+
+def _check_not_repeated(record: TrialRecord, made: Decision, reason: str) -> None:
+    for last in record.standing_decisions[-1:]:
+        if last.look and last.look.is_redone_among(record.every_look_version):
+            return  # It is being confirmed, on the new version.
+        if (last.decision.decision, last.decision.place, last.stamp.reason) == (
+            made.decision,
+            made.place,
+            reason,
+        ):
+            raise StaleError(
+                "That decision is already recorded.",
+                "Add your signature to it, if it is not there.",
+            )
+
+
+def consequences(
+    record: TrialRecord, after: Sequence[Decision], on: FrozenLook | None
+) -> tuple[Randomization, list[Notice]]:
+    """What follows when the standing decisions become these. None of it depends on a result."""
+    states: dict[tuple[bool, bool], Randomization] = {
+        (False, False): "stays-open",
+        (False, True): "stopped",
+        (True, True): "stays-stopped",
+        (True, False): "reopened",
+    }
+    state, warnings = states[record.is_stopped, stopping_decision(after) is not None], []
+    if state == "reopened":
+        stop = record.decisions[-1]
+        warnings.append(
+            Notice(
+                f"This reopens randomization, which {stop.decision} had stopped on {stop.day}.",
+                Remedy(
+                    "If that is not meant, record the selection again with {}.",
+                    Action("decide", stop.decision),
+                ),
+            )
+        )
+    moved = [p.id for p in record.patients if cohort_of(p, after) != cohort_of(p, record.decisions)]
+    if moved:
+        warnings.append(
+            Notice(
+                f"This moves {count(len(moved), 'patient')} into or out of the expansion cohort."
+            )
+        )
+    if on and on != record.looks[-1]:
+        later = record.name_of_look(record.looks[-1].interim)
+        warnings.append(
+            Notice(
+                f"The {later} was held before this, and stays as it was frozen.",
+                Remedy("For it to heed this, use {}.", Action("analyze", Input("redo"))),
+            )
+        )
+    return state, warnings
+
+
+def _look_meant(record: TrialRecord, look: int | str | None) -> FrozenLook | None:
+    if look is None:
+        return record.looks[-1] if record.looks else None
+    held = {str(each.interim or "final"): each for each in record.looks}
+    if found := held.get(str(look).strip().lower()):
+        return found
+    remedy = Remedy("Give {} {}.", Input("look"), " or ".join(held))
+    raise NotFoundError(
+        f"No look {look} has been held.", remedy if held else Remedy("Leave out {}.", Input("look"))
+    )

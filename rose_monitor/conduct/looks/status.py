@@ -1,0 +1,172 @@
+"""What is there, what is pending, and what is due."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from rose_monitor import clock
+from rose_monitor.access.roles import Permission
+from rose_monitor.analysis.evidence.safety import safety_by_dose
+from rose_monitor.analysis.evidence.unrecorded import unrecorded
+from rose_monitor.analysis.looks.population import Population, population
+from rose_monitor.analysis.rules.toxicity import judge_toxicity
+from rose_monitor.analysis.status.pooled import pool
+from rose_monitor.analysis.status.schedule import next_look
+from rose_monitor.analysis.status.standing import (
+    ClosedStatus,
+    LookHeld,
+    Retracted,
+    Status,
+    Waiting,
+    arm_status,
+)
+from rose_monitor.conduct.looks.retractions import retracted_name
+from rose_monitor.conduct.permission import needs, sight
+from rose_monitor.conduct.transactions import view
+from rose_monitor.patients.model import Cohort
+from rose_monitor.patients.outcome import Outcome
+from rose_monitor.protocol.model import ARMS, Arm
+from rose_monitor.store.database import Database
+from rose_monitor.store.records.model import TrialRecord
+from rose_monitor.store.records.reading import load_enrollment, trials_in
+
+LONGEST_PENDING_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class TrialListing:
+    trial: str
+    title: str
+    enrolled: int
+    planned: int
+    looks_held: int
+    protocol_version: int
+    fingerprint: str
+
+
+@dataclass(frozen=True)
+class PatientListing:
+    patient: str
+    site: str | None
+    enrolled: date | None
+    pending: bool
+    withdrawn: bool
+
+
+@dataclass(frozen=True)
+class ClosedPatientListing(PatientListing):
+    arm: Arm
+    received: str
+    outcome: Outcome
+    response: str | None
+    toxicity: bool | None
+    strata: dict[str, str]
+    strata_as_randomized: dict[str, str]
+    dose: str
+    cohort: Cohort
+
+
+@needs(Permission.HOLD_DATABASE)
+def trials(db: Database) -> list[TrialListing]:
+    """Every trial in the database."""
+    with db.reading() as snapshot:
+        return [_listing(load_enrollment(snapshot, trial)) for trial in trials_in(snapshot)]
+
+
+@needs(lambda call: Permission.SEE_CLOSED_STATUS if call["closed"] else Permission.SEE_OPEN)
+def status(db: Database, trial: str, *, closed: bool = False) -> Status:
+    """Closed, it adds disposition and toxicity by arm, and still no responses."""
+    record = view(db, trial, "status", closed=closed)
+    return sight(db, trial).of(closed_status(record) if closed else open_status(record))
+
+
+@needs(Permission.SEE_CLOSED)
+def patients(db: Database, trial: str, *, closed: bool = False) -> list[PatientListing]:
+    """The patients in order of enrollment. Closed, it adds their arms and outcomes."""
+    record = view(db, trial, "patients", closed=closed)
+    by_number = {patient.number: patient for patient in record.patients_in_cohorts}
+    listings = []
+    for each in _everyone(record).members:
+        patient = by_number[each.number]
+        day, pending = patient.enrolled.stated_day, each.outcome == "pending"
+        shown = each.id, patient.site, day, pending, each.withdrawn
+        hidden = each.arm, each.received, each.outcome, each.best_response, each.toxicity
+        strata = patient.true_strata, patient.randomized_in or {}
+        given = record.dose_of(patient), patient.cohort or "randomized"
+        listings.append(
+            ClosedPatientListing(*shown, *hidden, *strata, *given)
+            if closed
+            else PatientListing(*shown)
+        )
+    return listings
+
+
+def open_status(record: TrialRecord) -> Status:
+    protocol, today, people = record.protocol, clock.today(), _everyone(record)
+    coming = None
+    if record.look(None) is None:
+        coming = next_look(protocol, record.patients_in_cohorts, record.last_interim, today)
+    by_number = {patient.number: patient for patient in record.patients}
+    waiting = [by_number[each.number] for each in people.members if each.outcome == "pending"]
+    return Status(
+        protocol=protocol,
+        as_of=today,
+        pooled=pool(protocol, record.patients, people.members),
+        next_look=coming,
+        next_look_name=record.name_of_look(coming.interim) if coming else None,
+        longest_pending=tuple(
+            Waiting(
+                each.id, each.site, max(0, (today - each.enrolled.day).days), each.enrolled.stated
+            )
+            for each in waiting[:LONGEST_PENDING_SHOWN]
+        ),
+        looks=tuple(
+            LookHeld(record.name_of_look(look.interim), look.interim, look.cutoff, look.version)
+            for look in record.looks
+        ),
+        updates=tuple(each.cutoff for each in record.updates),
+        decisions=record.decisions,
+        is_stopped=record.is_stopped,
+        awaiting_decision=next(
+            (
+                record.name_of_look(look.interim)
+                for look in record.looks[-1:]
+                if not record.decisions_on(look.interim)
+            ),
+            None,
+        ),
+        retractions=tuple(
+            Retracted(
+                each.kind, retracted_name(record, each.kind, each.target), each.day, each.stamp.user
+            )
+            for each in record.retractions
+        ),
+    )
+
+
+def closed_status(record: TrialRecord) -> ClosedStatus:
+    people = _everyone(record)
+    toxicity = judge_toxicity(record.protocol, people.members)
+    arms = {arm: arm_status(people, arm, toxicity.of(arm)) for arm in ARMS}
+    return ClosedStatus(
+        **vars(open_status(record)),
+        low=arms["low"],
+        high=arms["high"],
+        safety=safety_by_dose(record.patients),
+        unrecorded=unrecorded(record.patients),
+    )
+
+
+def _everyone(record: TrialRecord) -> Population:
+    return population(record.protocol, record.patients_in_cohorts, None, clock.today())
+
+
+def _listing(record: TrialRecord) -> TrialListing:
+    return TrialListing(
+        trial=record.id,
+        title=record.protocol.trial.title,
+        enrolled=len(record.patients),
+        planned=record.protocol.design.total,
+        looks_held=len(record.looks),
+        protocol_version=len(record.versions),
+        fingerprint=record.versions[-1].fingerprint,
+    )

@@ -1,0 +1,1 @@
+"""Enrolling patients, entering their data, and reading them back."""

@@ -1,0 +1,109 @@
+"""Checking a password and a code: to sign in, to sign, or to change either."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+from sqlalchemy import Connection
+
+from rose_monitor import clock
+from rose_monitor.access.credentials import (
+    HASHING,
+    Proof,
+    code_step,
+    password_matches,
+    recovery_hash,
+    token_hash,
+)
+from rose_monitor.conduct.permission import signed_in
+from rose_monitor.errors import IdentityError, ThrottledError
+from rose_monitor.store.audit.ledger import Ledger, open_event
+from rose_monitor.store.database import Database
+from rose_monitor.store.records.accounts import Account, load_account, save_account
+from rose_monitor.store.records.sign_in_state import add_mark, last_mark, marks_since
+from rose_monitor.user_text import printable, tidy
+
+THROTTLE_WINDOW = timedelta(minutes=15)
+FAILURES_A_NAME, FAILURES_AN_ADDRESS = 5, 100
+NOBODY = "(not signed in)"
+WRONG = "The name, password or code is wrong."
+
+
+def prove(
+    db: Database, typed_name: str, proof: Proof, purpose: str, address: str | None = None
+) -> Account:
+    """The account, if the proof is its own. A name that is not there fares exactly alike."""
+    name = printable(tidy(typed_name)).lower()[:200]
+    limits = {_name_key(name): FAILURES_A_NAME}
+    if address:
+        limits[f"address {address}"] = FAILURES_AN_ADDRESS
+    _unthrottled(db, name, limits)  # So that a throttled attempt does not queue.
+    # One at a time, so that attempts sent together cannot outrun the count.
+    with HASHING:
+        account = _unthrottled(db, name, limits)
+        is_right = password_matches(account.password_hash if account else None, proof.password)
+        with db.writing() as ledger:
+            now = load_account(ledger.connection, name)
+            is_current = now and account and now.epoch == account.epoch and not now.disabled
+            if now and is_right and is_current and _code_passes(ledger, now, proof.code):
+                forget_failures(ledger.connection, name)
+                return load_account(ledger.connection, name) or now
+            for key in limits:
+                add_mark(ledger.connection, key, "failed")
+            # A name that is nobody's may be a password, typed in the wrong box.
+            ledger.add(
+                open_event(None, "sign-in", name if now else "an unknown name", {"failed": purpose})
+            )
+    raise IdentityError(
+        WRONG if db.person is None else "The password or code is wrong.", field="password"
+    )
+
+
+def confirm(db: Database, proof: Proof | None, purpose: str) -> Account:
+    """That whoever is at the keyboard is the person who signed in."""
+    return prove(db, signed_in(db).name, proof or Proof(""), purpose)
+
+
+def forget_failures(connection: Connection, name: str) -> None:
+    add_mark(connection, _name_key(name), "passed")
+
+
+def use_code(connection: Connection, name: str, secret: str, code: str) -> bool:
+    """Whether it is a present code that has not been used. It then has been."""
+    step, key = code_step(secret, code, clock.now()), f"codes {name} {token_hash(secret)[:8]}"
+    used = last_mark(connection, key, "used")
+    if step is None or (used and step <= int(used.value or 0)):
+        return False
+    add_mark(connection, key, "used", str(step))
+    return True
+
+
+def _unthrottled(db: Database, name: str, limits: dict[str, int]) -> Account | None:
+    with db.connected() as connection:
+        for key, most in limits.items():
+            since, passed = clock.now() - THROTTLE_WINDOW, last_mark(connection, key, "passed")
+            if (
+                marks_since(connection, key, "failed", max(since, passed.at) if passed else since)
+                >= most
+            ):
+                minutes = THROTTLE_WINDOW // timedelta(minutes=1)
+                raise ThrottledError(
+                    "There have been too many wrong attempts.", f"Try again in {minutes} minutes."
+                )
+        return load_account(connection, name)
+
+
+def _code_passes(ledger: Ledger, account: Account, code: str) -> bool:
+    if not account.code_secret or use_code(
+        ledger.connection, account.name, account.code_secret, code
+    ):
+        return True
+    if (used := recovery_hash(code)) not in account.recovery_hashes:
+        return False
+    left = tuple(each for each in account.recovery_hashes if each != used)
+    save_account(ledger, replace(account, recovery_hashes=left), "recovery code used")
+    return True
+
+
+def _name_key(name: str) -> str:
+    # Too short to test guesses against, should the name be a mistyped password.
+    return f"name {token_hash(name)[:7]}"

@@ -1,0 +1,1 @@
+"""Registering a protocol, and amending it."""

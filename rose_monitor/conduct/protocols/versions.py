@@ -1,0 +1,80 @@
+"""What registering and amending share: a file made into a locked version."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from rose_monitor.design.model import Progress
+from rose_monitor.errors import ProtocolError, StaleError
+from rose_monitor.notices import Notice
+from rose_monitor.protocol.doses import are_swapped
+from rose_monitor.protocol.model import Arms, Protocol, fingerprint
+from rose_monitor.protocol.text import ProtocolFile
+from rose_monitor.serializing import canonical
+from rose_monitor.store.database import Database
+from rose_monitor.store.records.model import ProtocolVersion
+
+if TYPE_CHECKING:
+    from rose_monitor.protocol.reader import Draft
+
+
+@dataclass(frozen=True)
+class Registered:
+    protocol: Protocol
+    version: int = 1
+    changed: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    is_repeat: bool = False
+    """The same request had been carried out already, so this one stored nothing."""
+
+    @property
+    def trial(self) -> str:
+        return self.protocol.trial.id
+
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint(canonical(self.protocol))
+
+
+def read_file(file: ProtocolFile) -> "Draft":
+    from rose_monitor.protocol.reader import read_draft
+
+    return read_draft(file)
+
+
+def locked(draft: "Draft", previous: Protocol | None, progress: Progress) -> Protocol:
+    from rose_monitor.protocol.locking import lock_protocol
+
+    return lock_protocol(draft, previous, progress)
+
+
+def check_as_previewed(new: Registered, previewed: str | None) -> None:
+    if previewed not in (None, new.fingerprint):
+        raise StaleError(
+            "That is not what was previewed, so nothing was locked.", "Check it again."
+        )
+
+
+def was_stored_by(
+    stored: ProtocolVersion,
+    db: Database,
+    draft: "Draft",
+    previewed: str | None,
+    reason: str | None = None,
+) -> bool:
+    """Whether this very request, by this user, is what stored that version."""
+    done = stored.stamp.user, stored.fingerprint, stored.block_sizes, stored.stamp.reason
+    return done == (db.user, previewed, draft.block_sizes, reason)
+
+
+def check_dose_order(arms: Arms) -> None:
+    if are_swapped(arms.low, arms.high):
+        raise ProtocolError(
+            f"The doses seem swapped: low is {arms.low}, which is more than high, {arms.high}.",
+            "Exchange them in [arms].",
+            field="arms.low",
+        )
+
+
+def dose_doubts(arms: Arms) -> tuple[Notice, ...]:
+    cause = f"The low dose, {arms.low}, seems higher than the high dose."
+    return (Notice(cause, "Check [arms].", field="arms.low"),) if arms.seem_swapped else ()

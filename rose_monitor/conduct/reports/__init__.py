@@ -1,0 +1,1 @@
+"""Making reports and letters, and releasing closed ones to the board."""

@@ -1,0 +1,71 @@
+"""From a trial's record to the contents of any of its reports."""
+
+from rose_monitor.conduct.looks.held import seen_today
+from rose_monitor.conduct.looks.status import closed_status, open_status
+from rose_monitor.conduct.looks.updates import UPDATE, update_seen_today
+from rose_monitor.conduct.permission import Sight
+from rose_monitor.conduct.reports import views
+from rose_monitor.conduct.reports.requests import ReportRequest
+from rose_monitor.protocol.stopping import stopping_chances
+from rose_monitor.reports import open_report
+from rose_monitor.reports.closed_reports import (
+    closed_look_report,
+    closed_status_report,
+    closed_update_report,
+)
+from rose_monitor.reports.document import Document
+from rose_monitor.reports.views import OpenView
+from rose_monitor.store.records.model import TrialRecord
+
+
+def document(record: TrialRecord, request: ReportRequest, user: str, sees: Sight) -> Document:
+    if request.kind == "status":
+        return _status(record, request.closed, user, sees)
+    today = views.view_today(user, record, open_status(record), sees)
+    if request.kind == "protocol":
+        return _protocol(record, today, request.closed)
+    return (_update if request.kind == "update" else _look)(record, today, request)
+
+
+def _protocol(record: TrialRecord, view: OpenView, closed: bool) -> Document:
+    from rose_monitor.design.two_doses.review import review_design
+    from rose_monitor.design.two_doses.robustness import sensitivity
+    from rose_monitor.reports.protocol_report import protocol_report
+
+    design = record.protocol.design
+    figures = review_design(design), sensitivity(design), stopping_chances(record.protocol)
+    if closed:
+        notes = views.closed_notes(record, deviations=())
+        return protocol_report(view, *figures, notes, record.versions[-1].block_sizes)
+    return protocol_report(view, *figures)
+
+
+def _status(record: TrialRecord, closed: bool, user: str, sees: Sight) -> Document:
+    if not closed:
+        status = sees.of(open_status(record))
+        return open_report.open_status_report(views.view_today(user, record, status, sees), status)
+    by_arm = closed_status(record)
+    notes = views.closed_notes(record, views.deviations_today(record))
+    view = views.view_today(user, record, by_arm, sees)
+    return closed_status_report(view, notes, by_arm, record.patients)
+
+
+def _look(record: TrialRecord, today: OpenView, request: ReportRequest) -> Document:
+    look = request.held_look(record)
+    shared = views.view_as_frozen(record, today, look, look.analysis)
+    if not request.closed:
+        name = record.name_of_look(look.interim)
+        return open_report.open_look_report(shared, name, bool(look.retraction))
+    view = views.closed_view(record, shared, look, look.analysis, look.data.earlier)
+    return closed_look_report(view, seen_today(record, look))
+
+
+def _update(record: TrialRecord, today: OpenView, request: ReportRequest) -> Document:
+    number, update = request.held_update(record)
+    name, found = f"{UPDATE} {number}", update.follow_up
+    shared = views.view_as_frozen(record, today, update, found)
+    if not request.closed:
+        return open_report.open_update_report(shared, name)
+    view = views.closed_view(record, shared, update, found, [e.analysis for e in record.looks])
+    is_superseded = update not in record.updates
+    return closed_update_report(view, update_seen_today(record, update), name, is_superseded)

@@ -1,0 +1,1 @@
+"""Looking after the record: backups, upgrades, verification and the audit trail."""

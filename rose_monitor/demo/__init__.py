@@ -1,0 +1,1 @@
+"""Made-up patients and looks under any protocol, for demos and report shells. A seed fixes them."""

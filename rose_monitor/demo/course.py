@@ -1,0 +1,205 @@
+"""One made-up patient's course from the first dose to the end, with side effects and measures."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import timedelta
+from math import ceil
+from random import Random
+from typing import Literal
+
+from rose_monitor.patients.adverse import toxicity_of
+from rose_monitor.patients.model import (
+    MILESTONES,
+    AdverseEvent,
+    Assessment,
+    DoseAction,
+    Kind,
+    Measurement,
+    Milestone,
+    MilestoneKind,
+    Patient,
+    When,
+    Withdrawal,
+)
+from rose_monitor.protocol.model import ARMS, Endpoint, EventRule, Measure, Protocol
+from rose_monitor.protocol.vocabulary import NO, YES, is_progression
+
+Fate = Literal["complete", "partial", "stable", "progressive", "withdrawn", "died"]
+"""The best response, or what came before any assessment."""
+
+SCAN_DAYS, MOST_DAYS_LATE, LATEST_FIRST_RESPONSE = 56, 14, 2
+CAUSES = ("Disease progression",) * 8 + ("Pneumonia", "Pulmonary embolism")
+
+
+def days_to_outcome(endpoint: Endpoint) -> int:
+    """By this long after enrollment, no made-up patient is pending or will yet respond."""
+    scans = LATEST_FIRST_RESPONSE + _scans_to_confirm(endpoint)
+    return SCAN_DAYS * max(scans, ceil((endpoint.window_days or 0) / SCAN_DAYS)) + MOST_DAYS_LATE
+
+
+def lived(protocol: Protocol, new: Patient, fate: Fate, is_toxic: bool, chance: Random) -> Patient:
+    """A patient who has only been enrolled, with all that is to happen to them."""
+
+    def on(day: int) -> When:
+        return When(new.enrolled.day + timedelta(day), True)
+
+    scans = {
+        number * SCAN_DAYS + chance.randint(0, MOST_DAYS_LATE): value
+        for number, value in enumerate(_scan_results(protocol.endpoint, fate, chance), 1)
+    }
+    days = _milestone_days(fate, max(scans, default=chance.randint(20, 40)), chance)
+    entries: list[tuple[int, Kind, str]] = [(day, "response", scans[day]) for day in scans]
+    if protocol.event_rule is None:
+        entries.append((min(SCAN_DAYS, days["treatment-end"]), "toxicity", YES if is_toxic else NO))
+    patient = replace(
+        new,
+        assessments=tuple(
+            Assessment(number, kind, value, on(day))
+            for number, (day, kind, value) in enumerate(sorted(entries), 1)
+        ),
+        milestones=tuple(
+            Milestone(kind, on(days[kind]), chance.choice(CAUSES) if kind == "death" else None)
+            for kind in MILESTONES
+            if kind in days
+        ),
+        withdrawal=Withdrawal(on(days["treatment-end"]), "Moved") if fate == "withdrawn" else None,
+    )
+    treated_for = days["treatment-end"] - days["first-dose"]
+    return replace(
+        patient,
+        adverse_events=adverse_events(protocol.event_rule, patient, treated_for, is_toxic, chance),
+        measurements=measurements(protocol.measures, patient, treated_for, chance),
+    )
+
+
+def _scans_to_confirm(endpoint: Endpoint) -> int:
+    days = endpoint.confirm_days
+    return ceil((days + MOST_DAYS_LATE) / SCAN_DAYS) if days else 0
+
+
+def _scan_results(endpoint: Endpoint, fate: Fate, chance: Random) -> list[str]:
+    stable = next((each for each in endpoint.non_responses if not is_progression(each)), NO)
+    progression = next(filter(is_progression, endpoint.non_responses), NO)
+    if fate in ("withdrawn", "died"):
+        return []
+    if fate == "progressive":
+        return [progression]
+    if fate == "stable":
+        return [stable] * (1 + int(chance.expovariate(0.7))) + [progression]
+    response = (endpoint.responses or (YES,))[0 if fate == "complete" else -1]
+    waited = chance.choice((0, 0, LATEST_FIRST_RESPONSE - 1))
+    lasted = 1 + _scans_to_confirm(endpoint) + int(chance.expovariate(0.25))
+    return [stable] * waited + [response] * lasted + [progression]
+
+
+def _milestone_days(fate: Fate, last_seen: int, chance: Random) -> dict[MilestoneKind, int]:
+    ended = last_seen + chance.randint(0, 6)
+    days: dict[MilestoneKind, int] = {"first-dose": chance.randint(0, 3), "treatment-end": ended}
+    if fate == "died":
+        days["death"] = ended + chance.randint(2, 10)
+    elif fate != "withdrawn" and (draw := chance.random()) < 0.4:
+        days["death" if draw < 0.15 else "new-therapy"] = ended + chance.randint(20, 90)
+    return days
+
+
+CHANCES = {
+    "Diarrhoea": (0.25, 0.5),
+    "Nausea": (0.25, 0.35),
+    "Fatigue": (0.22, 0.28),
+    "Alanine aminotransferase increased": (0.1, 0.24),
+    "Decreased appetite": (0.12, 0.18),
+    "Rash": (0.08, 0.18),
+    "Anaemia": (0.1, 0.1),
+    "Dyspnoea": (0.08, 0.08),
+    "Pneumonia": (0.05, 0.05),
+}
+"""By term, on the low dose and on the high."""
+OF_THE_DISEASE = ("Dyspnoea", "Pneumonia")
+SEVERE_TERMS = ("Diarrhoea", "Alanine aminotransferase increased", "Rash")
+USUAL_RULE = EventRule(min_grade=3, related=True)
+LATEST_ONSET = 70
+
+
+def adverse_events(
+    rule: EventRule | None, patient: Patient, treated_for: int, is_toxic: bool, chance: Random
+) -> tuple[AdverseEvent, ...]:
+    """One of them is the toxicity if the patient is to have it, and no other is."""
+    rule = rule or USUAL_RULE
+
+    def onset(latest: int) -> When:
+        days = chance.randint(1, min(latest, treated_for))
+        return When(patient.first_dose.day + timedelta(days), True)
+
+    def is_the_toxicity(event: AdverseEvent) -> bool:
+        alone = replace(patient, adverse_events=(event,))
+        return bool(toxicity_of(alone, rule, event.onset.day))
+
+    drawn = [
+        _everyday_event(term, onset(LATEST_ONSET), chance)
+        for term, chances in CHANCES.items()
+        if chance.random() < chances[ARMS.index(patient.arm)]
+    ]
+    events = {each.term: each for each in drawn if not is_the_toxicity(each)}
+    if is_toxic and rule.min_grade < 5:  # A fatal one would need another course.
+        latest = rule.within_days or LATEST_ONSET
+        severe = _toxicity(rule, onset(latest), chance)
+        if treated_for <= latest and (ended := patient.day_of("treatment-end")):
+            severe = replace(severe, onset=ended, action="discontinued")
+        events[severe.term] = severe
+    in_order = sorted(events.values(), key=lambda each: each.onset.day)
+    return tuple(replace(each, number=number) for number, each in enumerate(in_order, 1))
+
+
+def _everyday_event(term: str, onset: When, chance: Random) -> AdverseEvent:
+    if term in OF_THE_DISEASE:
+        grade = chance.choice((2, 2, 3))
+        return AdverseEvent(0, term, onset, grade, grade == 3, related=False, action="none")
+    grade, related = chance.choice((1, 1, 2)), chance.choices((True, False, None), (16, 3, 1))[0]
+    action: DoseAction = "interrupted" if grade == 2 and chance.random() < 0.3 else "none"
+    return AdverseEvent(0, term, onset, grade, False, related, action)
+
+
+def _toxicity(rule: EventRule, onset: When, chance: Random) -> AdverseEvent:
+    grade = max(rule.min_grade, chance.choice((3, 3, 3, 4)))
+    is_serious = rule.serious or grade == 4 or chance.random() < 0.25
+    actions: tuple[DoseAction, ...] = ("interrupted", "reduced", "reduced")
+    term = chance.choice(rule.terms or SEVERE_TERMS)
+    return AdverseEvent(0, term, onset, grade, is_serious, True, chance.choice(actions))
+
+
+MEASURED_ON_DAY, SHARE_MISSING = 28, 0.05
+
+
+def measurements(
+    measures: Sequence[Measure], patient: Patient, treated_for: int, chance: Random
+) -> tuple[Measurement, ...]:
+    later = When(patient.first_dose.day + timedelta(min(MEASURED_ON_DAY, treated_for)), True)
+    taken = [e for e in measures if e.role == "baseline" or chance.random() > SHARE_MISSING]
+    return tuple(
+        Measurement(
+            number,
+            each.id,
+            _value(each, patient.arm == "high" and each.role != "baseline", chance),
+            patient.enrolled if each.role == "baseline" else later,
+            at_baseline=each.role == "baseline",
+        )
+        for number, each in enumerate(taken, 1)
+    )
+
+
+def _value(measure: Measure, feels_high_dose: bool, chance: Random) -> str:
+    """A protocol gives a number no scale, so its role and its name suggest one."""
+    if measure.kind == "category":
+        return chance.choice(measure.levels)
+    if measure.kind == "yes-no":
+        return YES if chance.random() < (0.4 if feels_high_dose else 0.25) else NO
+    if measure.role == "exposure":
+        number = chance.lognormvariate(0, 0.4) * (2600 if feels_high_dose else 1000)
+    elif measure.role == "tolerability":
+        number = max(20, 100 - chance.expovariate(1 / (14 if feels_high_dose else 6)))
+    elif re.search(r"\bage\b", measure.label, re.IGNORECASE):
+        number = chance.triangular(38, 86, 66)
+    else:
+        number = chance.lognormvariate(0, 0.2) * 70
+    return str(round(number))

@@ -1,0 +1,1 @@
+"""Boundaries that stop one dose on its own results, whatever the others show."""

@@ -1,0 +1,1 @@
+"""A trial's patients out to a file."""

@@ -1,0 +1,1 @@
+"""Brings stored patients into line with what a file says of them."""

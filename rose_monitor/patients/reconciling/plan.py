@@ -1,0 +1,263 @@
+"""What an import would write, worked out before any of it is, and what its user should know."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from rose_monitor.errors import EntryError
+from rose_monitor.grammar import named
+from rose_monitor.notices import Action, Input, Notice, Remedy
+from rose_monitor.patients.adverse import is_before
+from rose_monitor.patients.checks import (
+    Edit,
+    check_consistent,
+    check_toxicity_is_entered,
+    surprises,
+)
+from rose_monitor.patients.edits import loses_response
+from rose_monitor.patients.model import Cohort, Patient
+from rose_monitor.patients.outcome import outcome_of
+from rose_monitor.patients.reconciling.evidence import EvidenceReconciliation
+from rose_monitor.patients.reconciling.patient import Reconciliation
+from rose_monitor.patients.reconciling.revision import Change
+from rose_monitor.patients.reconciling.statement import FilePatient
+from rose_monitor.patients.roster import Roster
+from rose_monitor.patients.when import When
+from rose_monitor.protocol.model import Endpoint, Protocol
+from rose_monitor.protocol.vocabulary import UNTREATED, YES
+
+Rows = Literal["patients", "assessments", "events", "export"]
+"""What a file's rows are."""
+
+
+@dataclass(frozen=True)
+class EventCounts:
+    added: int = 0
+    changed: int = 0
+    unchanged: int = 0
+    before_first_dose: int = 0
+
+
+@dataclass
+class _Effect:
+    """What one patient's rows would do."""
+
+    said: FilePatient
+    old: Patient | None = None
+    edit: Edit | None = None
+    changes: list[Change] = field(default_factory=list)
+    events: dict[str, int] = field(default_factory=dict)
+    keeps_other_assessments: bool = False
+    problem: Notice | None = None
+
+
+class ImportPlan:
+    """`undated` is when the file's undated values were known."""
+
+    def __init__(
+        self,
+        protocol: Protocol,
+        stored: Sequence[Patient],
+        roster: Roster,
+        past_ids: frozenset[str],
+        undated: When,
+        cohort_of: Callable[[Patient], Cohort],
+    ) -> None:
+        self.edits: list[Edit] = []
+        self.changes: list[Change] = []
+        self.problems: list[Notice] = []
+        self._protocol, self._roster, self._past_ids = protocol, roster, past_ids
+        self._stored, self._undated = {each.number: each for each in stored}, undated
+        self._stored_ids, self._cohort_of = {each.id for each in stored}, cohort_of
+        self._effects: list[_Effect] = []
+        self._rows: Rows = "patients"
+
+    @property
+    def added(self) -> list[Patient]:
+        return [new for old, new in self.edits if old is None]
+
+    @property
+    def events(self) -> EventCounts:
+        counts = Counter[str]()
+        for effect in self._effects:
+            counts.update(effect.events)
+        return EventCounts(**counts)
+
+    @property
+    def _statements(self) -> list[FilePatient]:
+        return [effect.said for effect in self._effects]
+
+    def take(self, statements: Sequence[FilePatient], rows: Rows) -> None:
+        self._rows = rows
+        self._gather([self._effect(said) for said in statements])
+
+    def retake(self, followed_up: Sequence[Patient]) -> None:
+        """Plan afresh for these stored patients alone, whose enrollments are as they were."""
+        now = {each.number: each for each in followed_up}
+        self._stored |= now
+        self._gather(
+            [self._effect(e.said) if e.old and e.old.number in now else e for e in self._effects]
+        )
+
+    def warnings(self) -> list[Notice]:
+        notices = surprises(self._protocol.endpoint, self.edits)
+        after = self._stored | {new.number: new for _, new in self.edits}
+        notices += cautions(self._protocol, self._statements, after.values())
+        if kept := [each.said.id for each in self._effects if each.keeps_other_assessments]:
+            void = Action("correct", Input("values", "response="), Input("date", "DATE"))
+            notices.append(
+                Notice(
+                    f"Stored assessments that are not in this file were kept, for {named(kept)}.",
+                    Remedy("If one was deleted or redated at the source, void it with {}.", void),
+                )
+            )
+        return notices
+
+    def _gather(self, effects: list[_Effect]) -> None:
+        self._effects = effects
+        self.edits = [each.edit for each in effects if each.edit]
+        self.changes = [change for each in effects for change in each.changes]
+        self.problems = [each.problem for each in effects if each.problem]
+        if self._rows != "export":  # That may hold some from before the protocol derived them.
+            self._check_toxicity()
+
+    def _effect(self, said: FilePatient) -> _Effect:
+        try:
+            return self._reconciled(said)
+        except EntryError as error:
+            return _Effect(said, problem=error.notice.prefixed(f"Row {said.row}: "))
+
+    def _reconciled(self, said: FilePatient) -> _Effect:
+        self._check_format(said)
+        old, endpoint = self._stored.get(self._roster.get(said.id) or 0), self._protocol.endpoint
+        if old is None and self._rows == "events":
+            raise EntryError(
+                f"{said.id} is not enrolled.",
+                Remedy("Enroll them first. To pass over such rows, give {}.", Input("known_only")),
+            )
+        start = old or self._new_patient(said)
+        results = Reconciliation(start, said, endpoint, self._undated)
+        evidence = EvidenceReconciliation(results.patient, said, self._protocol, self._undated)
+        evidence.place_in_cohort(self._cohort_of, is_new=old is None)
+        new = evidence.patient
+        check_consistent(old, new)
+        effect = _Effect(said, old, events=_event_counts(said, start, new) if said.events else {})
+        if new != old:
+            effect.edit, effect.changes = (old, new), results.changes + evidence.changes
+            if old and loses_response(old, new, endpoint):
+                effect.changes.append(
+                    Change(new.id, "outcome", "responder", outcome_of(new, endpoint))
+                )
+        if old is None and said.id in self._past_ids:
+            effect.changes.append(Change(said.id, "patient", "voided or renamed", "enrolled again"))
+        if self._rows == "assessments":
+            in_file = len(said.dated.get("response", ()))
+            effect.keeps_other_assessments = 0 < in_file < len(new.assessed("response"))
+        return effect
+
+    def _check_toxicity(self) -> None:
+        try:
+            for old, new in self.edits if self._protocol.event_rule else ():
+                check_toxicity_is_entered(self._protocol, old, new)
+        except EntryError as error:
+            template = "Import the file without its toxicities. To skip their column, give {}."
+            terms = [Input("map", "toxicity=")]
+            if any(each.history("toxicity") for each in self._statements):
+                template += " To skip their histories, give {}."
+                terms.append(Input("map", "toxicity_history="))
+            template += " Import the events themselves with {}."
+            remedy = Remedy(template, *terms, Input("adverse_events"))
+            self.problems.append(Notice(error.cause, remedy))
+
+    def _check_format(self, said: FilePatient) -> None:
+        """A patient who came in without the ID's format must not come in again with it."""
+        plain = said.unformatted_id
+        if plain in self._stored_ids and said.id not in self._stored_ids:
+            raise EntryError(
+                f"The sheet shows {said.id} for {plain}, who is already enrolled as {plain}.",
+                Remedy(
+                    "If they are one patient, give {}, or mend the stored ID with {}.",
+                    Input("value", f"patient:{said.id}={plain}"),
+                    Action("correct", Input("values", f"patient={said.id}")),
+                ),
+            )
+
+    def _new_patient(self, said: FilePatient) -> Patient:
+        number, patient_id = self._roster.admit(said.id)
+        if "arm" not in said.details:
+            raise EntryError(
+                f"{patient_id} is not enrolled, and the file gives no arm.",
+                Remedy(
+                    "Import the arms first. If they are in this file, give {}. To pass over such "
+                    "rows, give {}.",
+                    Input("map", "arm=COLUMN"),
+                    Input("known_only"),
+                ),
+            )
+        details = said.details
+        undated = When(details.get("enrolled_known_by", self._undated).day, stated=False)
+        return Patient(number, patient_id, details["arm"], undated, details.get("site"))
+
+
+def _event_counts(said: FilePatient, old: Patient, new: Patient) -> dict[str, int]:
+    added = len(new.adverse_events) - len(old.adverse_events)
+    changed = sum(a != b for a, b in zip(old.adverse_events, new.adverse_events, strict=False))
+    first_dose = new.first_dose
+    return {
+        "added": added,
+        "changed": changed,
+        "unchanged": len(said.events) - added - changed,
+        "before_first_dose": sum(is_before(each.onset, first_dose) for each in said.events),
+    }
+
+
+NEARLY_ALL = 0.75
+
+
+def cautions(
+    protocol: Protocol, statements: Sequence[FilePatient], patients: Iterable[Patient]
+) -> Iterator[Notice]:
+    """`patients` are all of the trial's, as the import would leave them."""
+    if protocol.endpoint.confirm_days and any(
+        _may_be_confirmed(each, protocol.endpoint) for each in statements
+    ):
+        yield Notice(
+            "The protocol counts a response only once another confirms it, and this file has one "
+            "overall result for each patient.",
+            Remedy("If its responses are already confirmed, give {}.", Input("confirmed")),
+        )
+    if not any(each.tells_of("toxicity") for each in statements):
+        return
+    if protocol.event_rule:
+        yield Notice(
+            "The file has toxicities that were entered directly. They do not count, since this "
+            "protocol derives toxicity from adverse events."
+        )
+    else:
+        yield from _one_sided_toxicity(patients)
+
+
+def _may_be_confirmed(said: FilePatient, endpoint: Endpoint) -> bool:
+    if said.is_confirmed or said.history("response") or "response" not in said.overall:
+        return False
+    return said.overall["response"].value in endpoint.responses
+
+
+def _one_sided_toxicity(patients: Iterable[Patient]) -> Iterator[Notice]:
+    treated = [
+        {each.value for each in patient.assessments if each.kind == "toxicity"}
+        for patient in patients
+        if patient.dose_received != UNTREATED
+    ]
+    known, toxic = sum(map(bool, treated)), sum(YES in values for values in treated)
+    if 0 < known < len(treated) and toxic >= NEARLY_ALL * known:
+        yield Notice(
+            f"Toxicity would be known for only {known} of the {len(treated)} treated patients, and "
+            "be yes for all or nearly all of those. The others are not counted as having none, so "
+            "the toxicity rule could stop both doses.",
+            Remedy(
+                "If they had none, list them with no. If a blank means none, give {}.",
+                Input("value", "toxicity:=no"),
+            ),
+        )

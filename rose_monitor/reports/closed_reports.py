@@ -1,0 +1,211 @@
+"""The board's reports: of a look, of follow-up after the final look, and of the trial's status."""
+
+import re
+from collections.abc import Sequence
+from math import ceil
+
+from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
+from rose_monitor.analysis.status.standing import ClosedStatus
+from rose_monitor.grammar import sentence_case
+from rose_monitor.patients.model import Patient
+from rose_monitor.reports import sections
+from rose_monitor.reports.charts.looks import looks_chart
+from rose_monitor.reports.document import (
+    Block,
+    Document,
+    Figure,
+    Form,
+    Items,
+    Paragraph,
+    Section,
+    warnings_box,
+)
+from rose_monitor.reports.evidence_sections import (
+    evidence_sections,
+    safety_sections,
+    toxicity_section,
+)
+from rose_monitor.reports.record_sections import record_sections
+from rose_monitor.reports.views import ClosedNotes, ClosedView, OpenView
+from rose_monitor.wording.doses import dose
+from rose_monitor.wording.evidence.listings import unrecorded_deaths
+from rose_monitor.wording.evidence.safety import safety_line
+from rose_monitor.wording.figures import beside, boundary_text
+from rose_monitor.wording.looks import result as look_text
+from rose_monitor.wording.looks import status as status_text
+from rose_monitor.wording.looks.cautions import cautions, update_cautions
+from rose_monitor.wording.looks.responders import rule_in_responders
+from rose_monitor.wording.looks.toxicity import findings_table, toxicity_name, unscheduled_table
+from rose_monitor.wording.table import Table
+
+
+def closed_look_report(view: ClosedView, look: HeldLook) -> Document:
+    protocol, analysis, front = look.protocol, look.analysis, _front(view, look)
+    looks, title = [*view.earlier, (look.name, analysis)], protocol.trial.title
+    chart = Figure("The difference against its boundary, at each look", looks_chart(looks))
+    has_room = fits(title, [*front, chart])
+    findings = findings_table(
+        protocol, analysis.toxicity, f"{toxicity_name(protocol)}, by dose received"
+    )
+    supporting = look_text.supporting_sentences(look)
+    version = f", version {look.version}" if look.version > 1 or look.is_superseded else ""
+    return Document(
+        name=sentence_case(look.name) + version,
+        trial=protocol.trial.id,
+        title=title,
+        dateline=f"Cut-off {analysis.cutoff}",
+        closed=True,
+        front=[*front, chart if has_room else None],
+        is_crowded=not fits(title, front),
+        sections=[
+            *evidence_sections(view),
+            toxicity_section(protocol, findings, [each.toxicity for _, each in looks]),
+            Section(
+                "How firm the recommendation is",
+                [
+                    None if has_room else chart,
+                    Items(supporting) if supporting else None,
+                    look_text.pcs_table(look),
+                    look_text.variants_table(look),
+                ],
+            ),
+            *record_sections(view, looks if view.earlier else (), analysis.waived),
+            Section("The board's decision", [_form(look)]),
+            sections.for_checking(view.shared, {"As proportions": _as_proportions(look)}),
+        ],
+    )
+
+
+def _front(view: ClosedView, look: HeldLook) -> list[Block | None]:
+    analysis = look.analysis
+    safety = analysis.evidence.safety if analysis.evidence else None
+    rule = rule_in_responders(analysis, look.earlier)
+    return [
+        Paragraph(look_text.headline(look), "headline"),
+        Paragraph(look_text.comparison_sentence(analysis)),
+        Paragraph(f"{rule} {look_text.settled_sentence(analysis)}"),
+        Paragraph(safety_line(safety, analysis.toxicity, view.shared.unrecorded)),
+        *map(Paragraph, look_text.expansion_sentences(look)),
+        warnings_box([*cautions(look), *unrecorded_deaths(view.patients)]),
+        Paragraph(look_text.CAVEAT, "caveat"),
+        look_text.arms_table(look),
+    ]
+
+
+def _as_proportions(look: HeldLook) -> str:
+    """As the protocol locks a boundary, for whoever checks the one against the other."""
+    boundary = look.analysis.boundary
+    difference = beside(look.analysis.exact_difference, boundary)
+    return f"The difference is {difference}, and the boundary {boundary_text(boundary)}"
+
+
+def _form(look: HeldLook) -> Form:
+    choices = (
+        *(["Continue the trial"] if look.analysis.interim else []),
+        f"Select {dose(look.protocol, 'high')}",
+        f"Select {dose(look.protocol, 'low')}",
+        "Select neither dose",
+    )
+    return Form(["Chair", "Board statistician", "Board member"], choices)
+
+
+REPLACED = "This version of the update has been replaced by a later one."
+
+
+def closed_update_report(
+    view: ClosedView, update: HeldUpdate, name: str, is_superseded: bool
+) -> Document:
+    protocol, found = update.protocol, update.follow_up
+    findings = unscheduled_table(protocol, found.toxicity)
+    warnings = [*update_cautions(update), *unrecorded_deaths(view.patients)]
+    front: list[Block | None] = [
+        Paragraph(look_text.HEADLINE, "headline"),
+        Paragraph(look_text.standing_sentence(update)),
+        Paragraph(look_text.responses_sentence(update)),
+        Paragraph(safety_line(found.evidence.safety, found.toxicity, view.shared.unrecorded)),
+        *map(Paragraph, look_text.expansion_sentences(update)),
+        warnings_box([REPLACED] * is_superseded + warnings),
+        look_text.arms_table(update),
+    ]
+    version = f", version {update.version}" if update.version > 1 or is_superseded else ""
+    return Document(
+        name=sentence_case(name) + version,
+        trial=protocol.trial.id,
+        title=protocol.trial.title,
+        dateline=f"Cut-off {found.cutoff}",
+        closed=True,
+        front=front,
+        is_crowded=not fits(protocol.trial.title, front),
+        sections=[
+            *evidence_sections(view),
+            toxicity_section(protocol, findings, [found.toxicity]),
+            *record_sections(view, view.earlier),
+            sections.for_checking(view.shared),
+        ],
+    )
+
+
+SCOPE = "This report compares no responses, and is not a look: the selection rule was not applied."
+
+
+def closed_status_report(
+    view: OpenView, notes: ClosedNotes, status: ClosedStatus, patients: Sequence[Patient]
+) -> Document:
+    findings, cautions = status_text.unscheduled_toxicity(status)
+    safety = Paragraph(safety_line(status.safety, status.toxicity, view.unrecorded))
+    return Document(
+        name="Trial status",
+        trial=view.protocol.trial.id,
+        title=view.protocol.trial.title,
+        dateline=f"Cut-off {view.cutoff}",
+        closed=True,
+        front=[
+            Paragraph(" ".join(status_text.standing_sentences(status)), "headline"),
+            safety if status.enrolled else None,
+            warnings_box([*cautions, *unrecorded_deaths(patients)]),
+            Paragraph(SCOPE, "caveat"),
+            status_text.pending_table(status),
+        ],
+        sections=[
+            Section("By arm", [status_text.disposition_table(status) if status.enrolled else None]),
+            *safety_sections(view, status.safety, patients),
+            toxicity_section(status.protocol, findings, [status.toxicity]),
+            *sections.pooled_sections(view, notes),
+        ],
+    )
+
+
+# In points, on letter paper, which is the shorter. They follow report.css.
+ROOM, HEADER = 670.0, 92.0
+LINE, LETTERS_A_LINE = 13.8, 108
+
+
+def fits(title: str, blocks: Sequence[Block | None]) -> bool:
+    return HEADER + _text(title, 1.15) + sum(map(_height, blocks)) <= ROOM
+
+
+def _height(block: Block | None) -> float:
+    match block:
+        case Paragraph(text, "headline"):
+            return 27 + _text(text, 1.3)
+        case Paragraph(text):
+            return 6 + _text(text)
+        case Items(items):
+            return 34 + sum(4 + _text(each) for each in items)
+        case Table():
+            header = max(_text(each, share=0.25) for each in block.header)
+            return (
+                24
+                + _text(block.caption)
+                + header
+                + 17.5 * len(block.rows)
+                + _text(block.note, 0.82)
+            )
+        case Figure(_, svg):
+            return 36 + float(re.findall(r'viewBox="[^"]* ([\d.]+)"', svg)[0])
+    return 0
+
+
+def _text(text: str, size: float = 1, share: float = 1) -> float:
+    """Its height in type of this relative size, across this share of the page."""
+    return LINE * size * ceil(len(text) * size / (LETTERS_A_LINE * share))

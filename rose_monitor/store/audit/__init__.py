@@ -1,0 +1,1 @@
+"""The audit chain: writing it, checking it, and searching it."""

@@ -1,0 +1,1 @@
+"""The backup file, and the proof that it restores."""

@@ -1,0 +1,1 @@
+"""A trial's rows to records, and records to rows."""

@@ -1,0 +1,85 @@
+"""People's accounts and roles. No audit entry holds a secret, or a hash of one alone."""
+
+import json
+from dataclasses import dataclass, field, fields, replace
+
+from sqlalchemy import Connection, select
+
+from rose_monitor.access.people import Grant, Person
+from rose_monitor.serializing import canonical
+from rose_monitor.store import tables
+from rose_monitor.store.audit.ledger import Ledger, open_event
+
+
+@dataclass(frozen=True)
+class Account:
+    name: str
+    full_name: str
+    disabled: bool = False
+    epoch: int = 0
+    """Raising it ends every session of the person's."""
+    password_hash: str | None = field(default=None, repr=False)
+    link_hash: str | None = field(default=None, repr=False)
+    link_expires: str | None = None
+    code_secret: str | None = field(default=None, repr=False)
+    recovery_hashes: tuple[str, ...] = field(default=(), repr=False)
+
+
+def load_account(connection: Connection, name: str) -> Account | None:
+    query = select(tables.accounts).filter_by(name=name).order_by(tables.accounts.c.entry.desc())
+    if (row := connection.execute(query.limit(1)).first()) is None:
+        return None
+    stored = {each.name: getattr(row, each.name) for each in fields(Account)}
+    stored["recovery_hashes"] = tuple(json.loads(row.recovery_hashes or "[]"))
+    return Account(**stored)
+
+
+def account_with_link(connection: Connection, link_hash: str) -> Account | None:
+    name = connection.scalar(select(tables.accounts.c.name).filter_by(link_hash=link_hash).limit(1))
+    account = load_account(connection, name) if name else None
+    return account if account and account.link_hash == link_hash else None
+
+
+def account_names(connection: Connection) -> list[str]:
+    return sorted(connection.scalars(select(tables.accounts.c.name).distinct()))
+
+
+def load_person(connection: Connection, account: Account) -> Person:
+    rows = connection.execute(select(tables.grants).filter_by(name=account.name).order_by("entry"))
+    latest = {(row.role, row.trial): row for row in rows}
+    return Person(
+        name=account.name,
+        full_name=account.full_name,
+        grants=tuple(
+            Grant(e.role, e.trial, tuple(json.loads(e.sites)))
+            for e in latest.values()
+            if not e.revoked
+        ),
+        is_disabled=account.disabled,
+        has_password=account.password_hash is not None,
+        uses_codes=account.code_secret is not None,
+    )
+
+
+def save_account(ledger: Ledger, account: Account, change: str) -> None:
+    event = open_event(
+        None, "user", account.name, {"change": change, "full_name": account.full_name}
+    )
+    row = vars(account) | {"recovery_hashes": canonical(account.recovery_hashes)}
+    ledger.add(event, tables.accounts, **row)
+    ledger.flush()
+
+
+def save_grant(ledger: Ledger, name: str, old: Grant | None, new: Grant | None) -> None:
+    grant = new or old
+    assert grant is not None
+    is_less = not new or bool(old and set(old.sites) - set(new.sites))
+    event = replace(open_event(grant.trial, "revoke" if is_less else "grant", name, new), old=old)
+    ledger.add(
+        event,
+        tables.grants,
+        name=name,
+        role=grant.role,
+        sites=canonical(grant.sites),
+        revoked=not new,
+    )

@@ -1,0 +1,120 @@
+"""The rows of looks, decisions, retractions and signatures, to records."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from itertools import starmap
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection, Table, literal, select
+
+from rose_monitor.analysis.looks.history import Decision
+from rose_monitor.store import tables
+from rose_monitor.store.records.model import (
+    Frozen,
+    FrozenLook,
+    FrozenUpdate,
+    RecordedDecision,
+    Retraction,
+    Signature,
+    Stamp,
+)
+from rose_monitor.store.snapshot import AnyRow, Rows
+
+
+class History(NamedTuple):
+    looks: tuple[FrozenLook, ...]
+    updates: tuple[FrozenUpdate, ...]
+    decisions: tuple[RecordedDecision, ...]
+    retractions: tuple[Retraction, ...]
+    signatures: tuple[Signature, ...]
+
+
+def history_from(connection: Connection, rows: Callable[[Table], Rows]) -> History:
+    retractions = tuple(
+        Retraction(row.kind, row.target, row.day, stamp)
+        for row, stamp in stamped(connection, rows(tables.retractions))
+    )
+    frozen = _with_retractions(starmap(_look, stamped(connection, rows(tables.looks))), retractions)
+    looks = tuple(each for each in frozen if isinstance(each, FrozenLook))
+    return History(
+        looks,
+        tuple(each for each in frozen if isinstance(each, FrozenUpdate)),
+        tuple(
+            _decision(row, stamp, looks, retractions)
+            for row, stamp in stamped(connection, rows(tables.decisions))
+        ),
+        retractions,
+        tuple(
+            Signature(row.target, row.signed_hash, row.printed_name, row.meaning, stamp)
+            for row, stamp in stamped(connection, rows(tables.signatures))
+        ),
+    )
+
+
+def load_outline(connection: Connection, trial: str) -> History:
+    """The history with every look left empty: its data grow with the trial, and are closed."""
+
+    def rows(table: Table) -> Rows:
+        columns = (
+            literal("").label(c.name) if c.name in ("data", "result") else c for c in table.c
+        )
+        query = select(*columns).where(table.c.trial == trial).order_by(table.c.entry)
+        return connection.execute(query).all()
+
+    return history_from(connection, rows)
+
+
+def stamped(connection: Connection, rows: Rows) -> list[tuple[AnyRow, Stamp]]:
+    if not rows:
+        return []
+    entries = tables.audit_entries.c
+    query = select(
+        entries.sequence,
+        entries.user_name,
+        entries.recorded_at,
+        entries.reason,
+        entries.authenticated,
+    )
+    found = connection.execute(query.where(entries.sequence.in_([row.entry for row in rows])))
+    stamps = {each.sequence: Stamp(*each[:-1], bool(each.authenticated)) for each in found}
+    return [(row, stamps[row.entry]) for row in rows]
+
+
+def _look(row: Any, stamp: Stamp) -> Frozen:
+    return (FrozenUpdate if row.interim < tables.FINAL_LOOK else FrozenLook)(
+        slot=row.interim,
+        version=row.version,
+        protocol_version=row.protocol_version,
+        cutoff=row.cutoff,
+        software_version=row.software_version,
+        data_json=row.data,
+        data_hash=row.data_hash,
+        result_json=row.result,
+        stamp=stamp,
+    )
+
+
+def _with_retractions(
+    held: Iterable[Frozen], retractions: Sequence[Retraction]
+) -> tuple[Frozen, ...]:
+    looks = {look.stamp.entry: look for look in held}
+    for retraction in (each for each in retractions if each.kind == "look"):
+        slot = looks[retraction.target].slot
+        for entry, look in looks.items():
+            if look.slot == slot and look.stood_at(retraction.stamp.entry):
+                looks[entry] = replace(look, retraction=retraction)
+    return tuple(looks.values())
+
+
+def _decision(
+    row: Any, stamp: Stamp, looks: Sequence[FrozenLook], retractions: Sequence[Retraction]
+) -> RecordedDecision:
+    # With no interim, it was made on the final look if that stood, and otherwise on no look.
+    versions = [each for each in looks if each.interim == row.interim and each.stood_at(row.entry)]
+    on_final_look = row.interim is None and bool(versions)
+    return RecordedDecision(
+        Decision(row.decision, row.day, row.interim, row.last_patient, on_final_look),
+        stamp,
+        look=versions[-1] if versions else None,
+        retraction=next((each for each in retractions if each.target == row.entry), None),
+    )

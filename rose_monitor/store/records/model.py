@@ -1,0 +1,234 @@
+"""A trial's record as it stands."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+from math import inf
+
+from rose_monitor.access.people import Signed
+from rose_monitor.analysis.cohorts import in_cohorts
+from rose_monitor.analysis.looks.history import Amendment, Decision, relabellings, stopping_decision
+from rose_monitor.analysis.looks.model import Analysis, FollowUp, LookData, look_name
+from rose_monitor.design.model import Sizes
+from rose_monitor.patients.model import Patient
+from rose_monitor.patients.roster import Roster
+from rose_monitor.protocol.model import Arm, Protocol
+from rose_monitor.serializing import from_json
+from rose_monitor.store.records.imports import RecordedImport
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """Who, when (in UTC) and why."""
+
+    entry: int
+    user: str
+    time: str
+    reason: str | None
+    authenticated: bool = False
+
+
+@dataclass(frozen=True)
+class Signature:
+    target: int
+    """The audit entry of the report or decision that was signed."""
+    signed_hash: str
+    printed_name: str
+    meaning: str
+    stamp: Stamp
+
+    def shown(self, what: str) -> Signed:
+        return Signed(what, self.printed_name, self.stamp.time, self.meaning)
+
+
+@dataclass(frozen=True)
+class Retraction:
+    kind: str
+    target: int
+    """The audit entry of the decision, of the import, or of the look's last version."""
+    day: date
+    stamp: Stamp
+
+
+@dataclass(frozen=True)
+class ProtocolVersion:
+    version: int
+    protocol: Protocol
+    fingerprint: str
+    block_sizes: tuple[int, ...] = field(repr=False)
+    amendment: Amendment | None
+    stamp: Stamp
+
+
+@dataclass(frozen=True)
+class Allocation:
+    patient_number: int
+    protocol_version: int
+    stratum: str
+    room: Sizes
+    """The places that each arm had left."""
+    arm: Arm
+
+
+@dataclass(frozen=True)
+class Frozen:
+    """Data and what was found in them, as stored."""
+
+    slot: int
+    """The same for every version of one look or update."""
+    version: int
+    protocol_version: int
+    cutoff: date
+    software_version: str
+    data_json: str = field(repr=False)
+    data_hash: str
+    result_json: str = field(repr=False)
+    stamp: Stamp
+    retraction: Retraction | None = None
+
+    def stood_at(self, entry: int) -> bool:
+        return self.stamp.entry < entry < (self.retraction.stamp.entry if self.retraction else inf)
+
+    def is_redone_among(self, held: "Iterable[Frozen]") -> bool:
+        return any(each.slot == self.slot and each.version > self.version for each in held)
+
+    @cached_property
+    def data(self) -> LookData:
+        return from_json(LookData, self.data_json)
+
+
+class FrozenLook(Frozen):
+    @property
+    def interim(self) -> int | None:
+        return self.slot or None
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        return from_json(Analysis, self.result_json)
+
+
+class FrozenUpdate(Frozen):
+    @cached_property
+    def follow_up(self) -> FollowUp:
+        return from_json(FollowUp, self.result_json)
+
+
+@dataclass(frozen=True)
+class RecordedDecision:
+    decision: Decision
+    stamp: Stamp
+    look: FrozenLook | None = field(repr=False)
+    """The look that it was made on, in the version of that moment."""
+    retraction: Retraction | None
+
+
+def in_effect(recorded: Iterable[RecordedDecision]) -> tuple[Decision, ...]:
+    """The standing decisions, in the order that they take effect."""
+    standing = (each.decision for each in recorded if not each.retraction)
+    return tuple(sorted(standing, key=lambda each: each.place))
+
+
+@dataclass(frozen=True)
+class Trial:
+    id: str
+    seed: str = field(repr=False)
+    versions: tuple[ProtocolVersion, ...]
+
+    @property
+    def protocol(self) -> Protocol:
+        return self.versions[-1].protocol
+
+    def version(self, number: int) -> ProtocolVersion:
+        return self.versions[number - 1]
+
+    def name_of_look(self, interim: int | None) -> str:
+        return look_name(interim, max(len(v.protocol.design.interims) for v in self.versions))
+
+    def dose_at(self, entry: int, arm: Arm) -> str:
+        """The arm's label when a patient was enrolled at that audit entry. Amendments leave it."""
+        earlier = [each for each in self.versions if each.stamp.entry < entry]
+        return earlier[-1].protocol.arms.label(arm)
+
+
+@dataclass(frozen=True)
+class TrialRecord(Trial):
+    sequence: int
+    """The last audit entry when the record was read."""
+    head: str
+    patients: tuple[Patient, ...]
+    last_patient: int
+    """The highest patient number yet, voided patients included."""
+    past_ids: frozenset[str]
+    """Every ID ever enrolled, though since voided or corrected, except by a retracted import."""
+    entered_at: dict[int, int] = field(repr=False)
+    """By patient number, the audit entry that first enrolled them."""
+    allocations: tuple[Allocation, ...]
+    every_look_version: tuple[FrozenLook, ...]
+    """The retracted ones too, as with the updates and the recorded decisions."""
+    every_update_version: tuple[FrozenUpdate, ...]
+    recorded_decisions: tuple[RecordedDecision, ...]
+    retractions: tuple[Retraction, ...]
+    signatures: tuple[Signature, ...] = ()
+    retracted_imports: dict[int, RecordedImport] = field(default_factory=dict)
+    """By the audit entry that heads each."""
+
+    @property
+    def amendments(self) -> tuple[Amendment, ...]:
+        first_patient = min((self.entered_at[each.number] for each in self.patients), default=inf)
+        protocols = [each.protocol for each in self.versions]
+        return tuple(
+            replace(each.amendment, relabelled=relabellings(protocols[:place], each.protocol))
+            if first_patient < each.stamp.entry
+            else each.amendment
+            for place, each in enumerate(self.versions)
+            if each.amendment
+        )
+
+    @property
+    def standing_decisions(self) -> list[RecordedDecision]:
+        """In the order recorded."""
+        return [each for each in self.recorded_decisions if not each.retraction]
+
+    @cached_property
+    def decisions(self) -> tuple[Decision, ...]:
+        return in_effect(self.recorded_decisions)
+
+    @property
+    def is_stopped(self) -> bool:
+        return stopping_decision(self.decisions) is not None
+
+    @cached_property
+    def patients_in_cohorts(self) -> tuple[Patient, ...]:
+        return in_cohorts(self.patients, self.decisions)
+
+    @property
+    def looks(self) -> list[FrozenLook]:
+        """The latest version of each standing look, in the order held."""
+        return self.looks_at(self.sequence + 1)
+
+    def looks_at(self, entry: int) -> list[FrozenLook]:
+        standing = (look for look in self.every_look_version if look.stood_at(entry))
+        return list({look.interim: look for look in standing}.values())
+
+    @property
+    def updates(self) -> list[FrozenUpdate]:
+        """The latest version of each standing update, in the order held."""
+        return list({e.slot: e for e in self.every_update_version if not e.retraction}.values())
+
+    def decisions_on(self, interim: int | None) -> list[Decision]:
+        return [e for e in self.decisions if e.interim == interim and (interim or e.on_final_look)]
+
+    def dose_of(self, patient: Patient) -> str:
+        return self.dose_at(self.entered_at[patient.number], patient.arm)
+
+    def roster(self) -> Roster:
+        return Roster({each.id: each.number for each in self.patients}, self.last_patient)
+
+    @property
+    def last_interim(self) -> int:
+        """The number of the latest interim held, or 0."""
+        return max((look.interim or 0 for look in self.looks), default=0)
+
+    def look(self, interim: int | None) -> FrozenLook | None:
+        return next((look for look in self.looks if look.interim == interim), None)

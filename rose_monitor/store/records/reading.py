@@ -1,0 +1,217 @@
+"""Rows to records."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from itertools import starmap
+from typing import Any
+
+from sqlalchemy import Connection, Select, Table, bindparam, select, union
+
+from rose_monitor.analysis.looks.history import Amendment
+from rose_monitor.errors import NotFoundError, RecordAlteredError
+from rose_monitor.grammar import named, suggestion
+from rose_monitor.notices import Action, Remedy
+from rose_monitor.patients.model import Patient
+from rose_monitor.protocol.model import Protocol
+from rose_monitor.serializing import from_json
+from rose_monitor.store import tables
+from rose_monitor.store.records.imports import last_entry_of, load_import
+from rose_monitor.store.records.looks import history_from, load_outline, stamped
+from rose_monitor.store.records.model import (
+    Allocation,
+    ProtocolVersion,
+    Stamp,
+    Trial,
+    TrialRecord,
+)
+from rose_monitor.store.records.patients import patients_from
+from rose_monitor.store.snapshot import AnyRow, Rows, Snapshot
+from rose_monitor.user_text import printable, tidy
+
+
+def trial_ids(connection: Connection) -> list[str]:
+    return sorted(connection.scalars(select(tables.trials.c.trial)))
+
+
+def trials_in(snapshot: Snapshot) -> list[str]:
+    return sorted(row.trial for row in snapshot.rows(tables.trials))
+
+
+def find_trial(connection: Connection, trial: str) -> AnyRow:
+    trial = printable(tidy(trial))
+    if row := connection.execute(select(tables.trials).filter_by(trial=trial)).first():
+        return row
+    known = trial_ids(connection)
+    offer = suggestion(trial, known) or f" The trials here: {named(known) or 'none'}."
+    raise NotFoundError(f"There is no trial {trial}.", offer.strip(), field="trial")
+
+
+def load_protocols(connection: Connection, trial: str) -> Trial:
+    """A trial without its patients, at a cost that does not grow with them."""
+    row, table = find_trial(connection, trial), tables.protocol_versions
+    with _readable(row.trial):
+        rows = connection.execute(select(table).filter_by(trial=row.trial).order_by("entry")).all()
+        return Trial(row.trial, row.seed, _versions(connection, rows))
+
+
+def load_patient(connection: Connection, trial: str, patient_id: str) -> Patient | None:
+    """The patient who now has exactly this ID, at a cost that does not grow with the trial."""
+
+    with _readable(trial):
+        named_so = _rows_where(connection, tables.enrollments, trial=trial, patient=patient_id)
+        for number in {row.patient_number for row in named_so}:
+            found = patients_from(patient_rows(connection, trial, number))
+            if found and found[0].id == patient_id:
+                return found[0]
+    return None
+
+
+def followed_up(connection: Connection, since: TrialRecord, until: int) -> list[Patient]:
+    """The patients who gained follow-up between that record and that audit entry, as of it."""
+    later = (
+        select(table.c.patient_number).where(
+            table.c.entry.between(since.sequence + 1, until), table.c.trial == since.id
+        )
+        for table in tables.FOLLOW_UP_TABLES
+    )
+    found: list[Patient] = []
+    with _readable(since.id):
+        for number in connection.scalars(union(*later)).all():
+            stored = patient_rows(connection, since.id, number).items()
+            found += patients_from({t: [r for r in rows if r.entry <= until] for t, rows in stored})
+    return found
+
+
+def patient_rows(connection: Connection, trial: str, number: int) -> dict[Table, Rows]:
+    return {
+        table: _rows_where(connection, table, trial=trial, patient_number=number)
+        for table in tables.PATIENT_TABLES
+    }
+
+
+def _rows_where(connection: Connection, table: Table, **wanted: object) -> Rows:
+    # Sorted here: asked to, SQLite would rather walk the trial in order than use the index.
+    found = connection.execute(_query(table, tuple(wanted)), wanted)
+    return sorted(found, key=lambda row: row.entry)
+
+
+@cache
+def _query(table: Table, columns: tuple[str, ...]) -> Select[*tuple[Any, ...]]:
+    return select(table).where(*(table.c[name] == bindparam(name) for name in columns))
+
+
+def audit_entries_numbered(connection: Connection, numbers: Sequence[int]) -> Rows:
+    entries = tables.audit_entries
+    query = select(entries).where(entries.c.sequence.in_(numbers)).order_by(entries.c.sequence)
+    return connection.execute(query).all()
+
+
+def load_trial(snapshot: Snapshot, trial: str) -> TrialRecord:
+    return _load(snapshot, trial, in_full=True)
+
+
+def load_patients(snapshot: Snapshot, trial: str) -> tuple[Patient, ...]:
+    with _readable(trial):
+        return patients_from({t: snapshot.trial_rows(t, trial) for t in tables.PATIENT_TABLES})
+
+
+def load_enrollment(snapshot: Snapshot, trial: str) -> TrialRecord:
+    """Who is enrolled and what was decided, with no outcomes and with every look left empty."""
+    return _load(snapshot, trial, in_full=False)
+
+
+def audit_rows(snapshot: Snapshot, trial: str) -> Rows:
+    """The trial's entries, and those since it began that concern the whole database."""
+    first, entries = find_trial(snapshot.connection, trial), tables.audit_entries.c
+    shared = entries.trial.is_(None) & (entries.sequence > first.entry)
+    return list(snapshot.rows(tables.audit_entries, (entries.trial == first.trial) | shared))
+
+
+@contextmanager
+def _readable(trial: str) -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError):
+        raise RecordAlteredError(
+            f"The record of {trial} was altered, and cannot be read.",
+            Remedy("Run {}.", Action("verify")),
+        ) from None
+
+
+def _load(snapshot: Snapshot, name: str, *, in_full: bool) -> TrialRecord:
+    connection = snapshot.connection
+    trial = find_trial(connection, name).trial
+
+    def rows(table: Table) -> Rows:
+        return snapshot.trial_rows(table, trial)
+
+    with _readable(trial):
+        if not rows(tables.trials):  # Registered since the snapshot.
+            raise NotFoundError(f"There is no trial {trial}.", field="trial")
+        enrollments = rows(tables.enrollments)
+        history = history_from(connection, rows) if in_full else load_outline(connection, trial)
+        patient_tables = (
+            tables.PATIENT_TABLES if in_full else [tables.enrollments, tables.allocations]
+        )
+        entered_at = {row.patient_number: row.entry for row in reversed(enrollments)}
+        undone = [
+            load_import(snapshot, e.target) for e in history.retractions if e.kind == "import"
+        ]
+        spans = [range(each.entry, last_entry_of(snapshot, each) + 1) for each in undone]
+        unmade = {n for span in spans for n, entry in entered_at.items() if entry in span}
+        return TrialRecord(
+            id=trial,
+            seed=rows(tables.trials)[0].seed,
+            versions=_versions(connection, rows(tables.protocol_versions)),
+            sequence=snapshot.sequence,
+            head=snapshot.head,
+            patients=patients_from({table: rows(table) for table in patient_tables}),
+            last_patient=max((row.patient_number for row in enrollments), default=0),
+            past_ids=frozenset(
+                row.patient for row in enrollments if row.patient_number not in unmade
+            ),
+            entered_at=entered_at,
+            allocations=tuple(map(_allocation, rows(tables.allocations))),
+            every_look_version=history.looks,
+            every_update_version=history.updates,
+            recorded_decisions=history.decisions,
+            retractions=history.retractions,
+            signatures=history.signatures,
+            retracted_imports={each.entry: each for each in undone},
+        )
+
+
+def _versions(connection: Connection, rows: Rows) -> tuple[ProtocolVersion, ...]:
+    if not rows:
+        raise LookupError
+    return tuple(starmap(_version, stamped(connection, rows)))
+
+
+def _version(row: Any, stamp: Stamp) -> ProtocolVersion:
+    return ProtocolVersion(
+        version=row.version,
+        protocol=from_json(Protocol, row.document),
+        fingerprint=row.fingerprint,
+        block_sizes=tuple(json.loads(row.block_sizes)),
+        amendment=from_json(Amendment, row.amendment) if row.amendment else None,
+        stamp=stamp,
+    )
+
+
+def _allocation(row: Any) -> Allocation:
+    room = row.room_low, row.room_high
+    return Allocation(row.patient_number, row.protocol_version, row.stratum, room, row.arm)
+
+
+def first_enrolled_by(connection: Connection, record: TrialRecord, number: int) -> str:
+    entries = tables.audit_entries.c
+    query = select(entries.user_name).filter_by(sequence=record.entered_at[number])
+    return str(connection.scalar(query))
+
+
+def latest_source(connection: Connection, trial: str) -> str:
+    versions = tables.protocol_versions.c
+    query = select(versions.source).filter_by(trial=trial).order_by(versions.entry.desc())
+    return str(connection.scalar(query.limit(1)))

@@ -1,0 +1,1 @@
+"""A trial's status, its looks, and the board's decisions."""

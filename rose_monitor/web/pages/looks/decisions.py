@@ -1,0 +1,210 @@
+"""The board's decisions: recorded, signed, and shown to the sponsor."""
+
+from collections.abc import Iterator
+
+from flask import Response
+
+from rose_monitor import clock, conduct
+from rose_monitor.access.roles import Permission
+from rose_monitor.analysis.rules.toxicity import RECOMMENDATIONS
+from rose_monitor.conduct.looks import decisions
+from rose_monitor.conduct.patients.caseload import protocol_of
+from rose_monitor.conduct.people.signatures import AGREED, RECORDED
+from rose_monitor.conduct.reports import letters
+from rose_monitor.conduct.reports.releases import releases
+from rose_monitor.design.model import Progress
+from rose_monitor.errors import NotFoundError, RoseError
+from rose_monitor.grammar import sentence_case
+from rose_monitor.protocol.model import Protocol
+from rose_monitor.reports.document import facts
+from rose_monitor.store.database import Database
+from rose_monitor.web.blocks import Block, Field, Form, Heading, Link, Links, warning_box
+from rose_monitor.web.forms import (
+    DATE_HINT,
+    Answer,
+    Values,
+    check_page,
+    checked_form_page,
+    form_page,
+    hidden,
+    proof_fields,
+    proof_of,
+    reason_field,
+    signing_text,
+    whole_number,
+)
+from rose_monitor.web.page import done, links_to, page
+from rose_monitor.web.pages.retracting import retraction_form
+from rose_monitor.web.routing import IN_TRIAL, address, database, is_open_to_me, person, route
+from rose_monitor.web.work import Work, pdf_download
+from rose_monitor.wording.looks.decisions import RANDOMIZATION, decided_text
+from rose_monitor.wording.people import signatures_table
+
+DECISIONS, DECIDE = f"{IN_TRIAL}/decisions", Permission.DECIDE
+EFFECTS = {
+    "stopped": "It stops randomization.",
+    "reopened": "It reopens randomization.",
+    "stays-stopped": "Randomization stays stopped.",
+    "stays-open": "Randomization stays open.",
+}
+
+
+@route(DECISIONS, Permission.SEE_OPEN)
+def listing(trial: str) -> Response:
+    made, protocol = decisions.decisions(database(), trial), protocol_of(database(), trial)
+    stands = any(not each.is_retracted for each in made)
+    deeds = {
+        "decisions.record": "Record a decision",
+        **({"decisions.retract": "Retract the latest decision"} if stands else {}),
+    }
+    blocks = [block for each in made for block in (*_described(protocol, each), _onward(each))]
+    return page(
+        "Decisions",
+        Links(links_to(deeds)),
+        *blocks or ["No decision is recorded."],
+        closed=any(each.reason for each in made),
+    )
+
+
+@route(f"{DECISIONS}/record", DECIDE, form=True)
+def record(trial: str) -> Answer:
+    def decide(values: Values, *, dry_run: bool) -> decisions.Decided:
+        return conduct.decide(
+            database(),
+            trial,
+            values["decision"],
+            reason=values["reason"],
+            look=values["look"] or None,
+            date=values["date"],
+            proof=proof_of(values),
+            dry_run=dry_run,
+            seen=None if dry_run else whole_number(values["seen"]) or 0,
+        )
+
+    def check(values: Values, error: RoseError | None) -> Answer:
+        would = decide(values, dry_run=True)
+        released = {e.look for e in releases(database(), trial) if e.signature and not e.superseded}
+        unseen = [f"No standing report of the {would.look} has been released to the board."] * bool(
+            would.look and would.look not in released
+        )
+        details = {
+            "Decision": choices[would.decision],
+            "Made on": f"{sentence_case(would.look)}, cut-off {would.cutoff}"
+            if would.look
+            else "No look",
+            "Meeting": would.date,
+            "Reason": values["reason"],
+            "Effect": EFFECTS[would.randomization],
+        }
+        last = Form(
+            "Sign and record the decision",
+            [*proof_fields(), hidden("seen", would.as_of_entry)],
+            is_grave=True,
+        )
+        return check_page(
+            "Check and sign the decision",
+            form,
+            last,
+            error,
+            facts(details),
+            warning_box([*unseen, *would.warnings]),
+            signing_text(RECORDED),
+            closed=True,
+        )
+
+    def confirm(values: Values) -> Answer:
+        made = decide(values, dry_run=False)
+        message = f"The decision is recorded and signed. {RANDOMIZATION[made.randomization]}"
+        return done(message, address("decisions.listing"), made.warnings)
+
+    status = conduct.status(database(), trial)
+    choices = {
+        str(each): sentence_case(decided_text(status.protocol, each)) for each in RECOMMENDATIONS
+    }
+    looks = {
+        str(each.interim or "final"): f"{sentence_case(each.name)}, cut-off {each.cutoff}"
+        for each in status.looks
+    }
+    fields = [
+        Field("decision", "What the board decided", "choice", choices=choices),
+        *(
+            [
+                Field(
+                    "look",
+                    "The look that it was made on",
+                    "choice",
+                    value=[*looks][-1],
+                    choices=looks,
+                )
+            ]
+            if looks
+            else []
+        ),
+        Field("date", "Date of the meeting", hint=DATE_HINT, value=str(clock.today())),
+        reason_field("The grounds. The sponsor sees the decision, and never this."),
+    ]
+    form = Form("Continue", fields)
+    return checked_form_page("Record a decision", form, check, confirm)
+
+
+@route(f"{DECISIONS}/<int:entry>/sign", DECIDE, form=True)
+def sign(trial: str, entry: int) -> Answer:
+    def submit(values: Values) -> Answer:
+        decisions.sign_decision(database(), trial, entry, proof=proof_of(values))
+        return done("Your signature is added.", address("decisions.listing"))
+
+    standing = {e.entry: e for e in decisions.decisions(database(), trial) if not e.is_retracted}
+    if entry not in standing:
+        raise NotFoundError("No such decision stands.")
+    shown = _described(protocol_of(database(), trial), standing[entry])
+    form = Form("Sign the decision", proof_fields())
+    return form_page("Add your signature", form, submit, *shown, signing_text(AGREED), closed=True)
+
+
+@route(f"{DECISIONS}/retract", DECIDE, form=True)
+def retract(trial: str) -> Answer:
+    kept = "It stays in the record with its signatures, and the sponsor sees that it was retracted."
+    return retraction_form(trial, "decision", kept, "decisions.listing")
+
+
+@route(f"{DECISIONS}/<int:entry>/letter.pdf", Permission.SEE_OPEN)
+def letter(trial: str, entry: int) -> Answer:
+    return Work(
+        "Making the letter",
+        _letter,
+        (trial, entry),
+        lambda pdf: pdf_download(pdf, f"{trial} decision {entry}"),
+    )
+
+
+def _described(protocol: Protocol, made: decisions.SignedDecision) -> Iterator[Block]:
+    yield Heading(
+        f"{made.date}: {decided_text(protocol, made.decision)}{' (retracted)' * made.is_retracted}"
+    )
+    yield warning_box(made.since, "Since then")
+    yield facts(
+        {
+            "Made on": sentence_case(made.look or "no look"),
+            "Recorded by": made.recorded_by,
+            "Reason": made.reason,
+        }
+    )
+    yield (
+        signatures_table([each.shown("this decision") for each in made.signatures])
+        or "It has no electronic signature."
+    )
+
+
+def _onward(made: decisions.SignedDecision) -> Links | None:
+    if made.is_retracted:
+        return None
+    links = [Link("Letter to file (PDF)", address("decisions.letter", entry=made.entry))]
+    if is_open_to_me("decisions.sign") and all(
+        e.stamp.user != person().name for e in made.signatures
+    ):
+        links.append(Link("Add your signature", address("decisions.sign", entry=made.entry)))
+    return Links(links)
+
+
+def _letter(db: Database, progress: Progress, trial: str, entry: int) -> bytes:
+    return letters.letter(db, trial, entry)

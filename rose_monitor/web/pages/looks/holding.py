@@ -1,0 +1,214 @@
+"""Holding a look: choose the cut-off, see the dry run, confirm. And redoing or retracting one."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from flask import Response
+
+from rose_monitor import conduct
+from rose_monitor.access.roles import Permission
+from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
+from rose_monitor.analysis.looks.model import look_name
+from rose_monitor.analysis.status.standing import Status
+from rose_monitor.conduct.arguments import calendar
+from rose_monitor.conduct.looks.holding import held_look
+from rose_monitor.conduct.patients.caseload import worklist
+from rose_monitor.design.model import Progress
+from rose_monitor.errors import NotFoundError, RoseError
+from rose_monitor.grammar import sentence_case
+from rose_monitor.reports.document import Paragraph
+from rose_monitor.store.database import Database
+from rose_monitor.web.blocks import Block, Field, Form, Link, Links, warning_box
+from rose_monitor.web.forms import (
+    DATE_HINT,
+    Answer,
+    Values,
+    check_page,
+    checked_form_page,
+    hidden,
+    reason_field,
+    whole_number,
+)
+from rose_monitor.web.page import links_to, page
+from rose_monitor.web.pages.looks.results import result_blocks
+from rose_monitor.web.pages.patients.queries import queries_table
+from rose_monitor.web.pages.retracting import retraction_form
+from rose_monitor.web.routing import IN_TRIAL, address, database, route
+from rose_monitor.web.work import Work
+from rose_monitor.wording.looks.status import retraction_sentences, standing_sentences
+from rose_monitor.wording.table import Table
+
+LOOKS, HOLD = f"{IN_TRIAL}/looks", Permission.HOLD_LOOKS
+
+
+@route(LOOKS, HOLD)
+def listing(trial: str) -> Response:
+    status = conduct.status(database(), trial)
+    rows: list[tuple[str, ...]] = [
+        (Link(name, address("holding.one", which=which)), str(cutoff))
+        for which, (name, cutoff) in held_so_far(status).items()
+    ]
+    others = {"holding.redo": "Redo the latest look", "holding.retract": "Retract the latest look"}
+    return page(
+        "Looks",
+        Paragraph(" ".join(standing_sentences(status)), "headline"),
+        Links(
+            links_to(
+                {
+                    "holding.hold": "Hold a look" if status.next_look else "Hold an update",
+                    **(others if rows else {}),
+                }
+            )
+        ),
+        Table("Looks held", ("Look", "Cut-off"), rows, "Opening one is logged.", 2)
+        if rows
+        else None,
+        *retraction_sentences([e for e in status.retractions if e.kind == "look"]),
+    )
+
+
+@route(f"{LOOKS}/held/<text:which>", Permission.SEE_CLOSED)
+def one(trial: str, which: str) -> Answer:
+    return Work("Opening the look", _open, (trial, *look_meant(which)), _result_page, closed=True)
+
+
+@route(f"{LOOKS}/hold", HOLD, form=True)
+def hold(trial: str) -> Answer:
+    status = conduct.status(database(), trial)
+    coming, planned = status.next_look, len(status.protocol.design.interims)
+    interims = range(coming.interim, planned + 1) if coming and coming.interim else ()
+    choices = {f"interim-{n}": sentence_case(look_name(n, planned)) for n in interims}
+    choices |= {"final": "Final look"} if coming else {"update": "Follow-up update"}
+    fields = [
+        Field("which", "Which look", "choice", value=next(iter(choices)), choices=choices),
+        Field(
+            "cutoff",
+            "Cut-off",
+            hint=f"Only what is dated on or before this day counts. {DATE_HINT}",
+        ),
+    ]
+    return _previewed(trial, "Hold a look", Form("Preview it", fields), redo=False)
+
+
+@route(f"{LOOKS}/redo", HOLD, form=True)
+def redo(trial: str) -> Answer:
+    if not (held := held_so_far(conduct.status(database(), trial))):
+        raise NotFoundError("No look stands, so there is none to redo.")
+    which, (name, cutoff) = held.popitem()
+    which = "update" if which.startswith("update") else which
+    form = Form("Preview it", [hidden("which", which), hidden("cutoff", cutoff)])
+    about = (
+        f"This holds the {name.lower()} again at its cut-off of {cutoff}, on today's data and "
+        "decisions. The old version stays in the record."
+    )
+    return _previewed(trial, "Redo the latest look", form, about, redo=True)
+
+
+@route(f"{LOOKS}/retract", HOLD, form=True)
+def retract(trial: str) -> Answer:
+    kept = "It stays in the record, and every later closed report gives its result."
+    return retraction_form(trial, "look", kept, "holding.listing")
+
+
+def held_so_far(status: Status) -> dict[str, tuple[str, date]]:
+    """The name and cut-off of each look and update, by its word in an address."""
+    looks = {
+        f"interim-{e.interim}" if e.interim else "final": (sentence_case(e.name), e.cutoff)
+        for e in status.looks
+    }
+    return looks | {
+        f"update-{n}": (f"Follow-up update {n}", day) for n, day in enumerate(status.updates, 1)
+    }
+
+
+def look_meant(which: str) -> tuple[str, int | None]:
+    kind, _, number = which.partition("-")
+    return kind, whole_number(number)
+
+
+def _previewed(trial: str, title: str, form: Form, *before: Block, redo: bool) -> Answer:
+    def asked(values: Values) -> dict[str, Any]:
+        kind, look = look_meant(values["which"])
+        return {
+            "kind": kind,
+            "look": look,
+            "cutoff": calendar().day(values["cutoff"], "cutoff"),
+            "redo": redo,
+        }
+
+    def check(values: Values, error: RoseError | None) -> Answer:
+        def shown(found: tuple[list[Block], Sequence[str], int]) -> Response:
+            blocks, needs_reason, seen = found
+            kept = "It is recorded as a deviation, with what it waives."
+            if values["which"] == "update":
+                kept = "It is kept with the update."
+            why = reason_field(kept, optional=not needs_reason)
+            last = Form("Hold and freeze it", [why, hidden("seen", seen)], is_grave=True)
+            queries = queries_table(trial, "Open queries", worklist(database(), trial).queries)
+            needed = warning_box(needs_reason, "It needs a reason")
+            return check_page(
+                "Check before you hold the look",
+                form,
+                last,
+                error,
+                *blocks,
+                queries or "No query is open.",
+                needed,
+                closed=True,
+            )
+
+        return Work("Previewing the look", _preview, (trial, asked(values)), shown, closed=True)
+
+    def confirm(values: Values) -> Answer:
+        given = asked(values) | {
+            "reason": values["reason"],
+            "seen": whole_number(values["seen"]) or 0,
+        }
+        return Work("Holding the look", _hold, (trial, given), _result_page, closed=True)
+
+    return checked_form_page(title, form, check, confirm, *before)
+
+
+def _result_page(found: tuple[str, list[Block]]) -> Response:
+    title, blocks = found
+    onward = links_to(
+        {"releases.prepare": "Prepare its report for the board", "holding.listing": "All looks"}
+    )
+    return page(title, *blocks, Links(onward), closed=True)
+
+
+def _preview(
+    db: Database, progress: Progress, trial: str, asked: dict[str, Any]
+) -> tuple[list[Block], Sequence[str], int]:
+    from rose_monitor.wording.looks import preview as text
+
+    found = conduct.analyze(db, trial, **asked, dry_run=True)
+    blocks: list[Block] = [
+        Paragraph(
+            f"The {found.name}, at cut-off {found.cutoff}. Nothing is held yet, and no result is "
+            "shown.",
+            "headline",
+        ),
+        warning_box(found.warnings),
+        text.counts_table(found),
+        *text.left_out_sentences(found),
+        text.rule_sentence(found),
+    ]
+    return blocks, found.needs_reason, found.as_of_entry
+
+
+def _hold(
+    db: Database, progress: Progress, trial: str, asked: dict[str, Any]
+) -> tuple[str, list[Block]]:
+    return _blocks(conduct.analyze(db, trial, **asked))
+
+
+def _open(
+    db: Database, progress: Progress, trial: str, kind: str, look: int | None
+) -> tuple[str, list[Block]]:
+    return _blocks(held_look(db, trial, kind, look=look))
+
+
+def _blocks(held: HeldLook | HeldUpdate) -> tuple[str, list[Block]]:
+    return sentence_case(held.name), result_blocks(held)

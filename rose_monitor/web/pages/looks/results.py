@@ -1,0 +1,61 @@
+"""A held look or update, as a page. All of it is closed."""
+
+from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
+from rose_monitor.reports.document import Items, Paragraph
+from rose_monitor.web.blocks import Block, warning_box
+from rose_monitor.wording.evidence.safety import safety_line, summary_table
+from rose_monitor.wording.evidence.side_by_side import comparison_table
+from rose_monitor.wording.looks import result as text
+from rose_monitor.wording.looks.cautions import cautions, update_cautions
+from rose_monitor.wording.looks.responders import rule_in_responders
+
+
+def result_blocks(held: HeldLook | HeldUpdate) -> list[Block]:
+    found = text.result_of(held)
+    state = "It is held and frozen" if held.newly_held else "This is as it was frozen"
+    blocks = _look(held) if isinstance(held, HeldLook) else _update(held)
+    deviations = [each.text for each in found.deviations]
+    return [
+        f"{state}, at cut-off {found.cutoff}.",
+        *blocks,
+        Items(deviations, "Deviations") if deviations else None,
+        Paragraph(text.CAVEAT, "caveat"),
+    ]
+
+
+def _look(look: HeldLook) -> list[Block]:
+    found = look.analysis
+    return [
+        Paragraph(text.headline(look), "headline"),
+        text.comparison_sentence(found),
+        rule_in_responders(found, look.earlier),
+        text.settled_sentence(found),
+        *_evidence(look, [*look.warnings, *cautions(look)]),
+        warning_box(found.waived, "Waived by the reason given"),
+        text.pcs_table(look),
+        *text.supporting_sentences(look),
+        text.variants_table(look),
+        text.retracted_table(look.retracted),
+    ]
+
+
+def _update(update: HeldUpdate) -> list[Block]:
+    return [
+        Paragraph(text.HEADLINE, "headline"),
+        text.standing_sentence(update),
+        text.responses_sentence(update),
+        *_evidence(update, [*update.warnings, *update_cautions(update)]),
+    ]
+
+
+def _evidence(held: HeldLook | HeldUpdate, warnings: list[str]) -> list[Block]:
+    found = text.result_of(held)
+    evidence = found.evidence
+    return [
+        safety_line(evidence.safety if evidence else None, found.toxicity, held.unrecorded),
+        *text.expansion_sentences(held),
+        warning_box(list(dict.fromkeys(warnings))),
+        text.arms_table(held),
+        comparison_table(held),
+        summary_table(held.protocol, evidence.safety, held.unrecorded) if evidence else None,
+    ]

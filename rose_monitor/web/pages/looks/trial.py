@@ -1,0 +1,87 @@
+"""A trial's overview, and its status: open, and closed."""
+
+from flask import Response
+
+from rose_monitor import conduct
+from rose_monitor.access.roles import Permission
+from rose_monitor.analysis.status.standing import ClosedStatus, Status
+from rose_monitor.conduct.patients.caseload import protocol_of
+from rose_monitor.conduct.permission import sight
+from rose_monitor.grammar import sentence_case
+from rose_monitor.reports.document import Paragraph, facts
+from rose_monitor.web.blocks import warning_box
+from rose_monitor.web.charts import accrual_chart
+from rose_monitor.web.page import page
+from rose_monitor.web.pages.patients.worklist import work_blocks
+from rose_monitor.web.routing import IN_TRIAL, database, person, route
+from rose_monitor.wording.evidence.safety import safety_line, summary_table, terms_table
+from rose_monitor.wording.looks import status as text
+from rose_monitor.wording.people import role_text
+from rose_monitor.wording.table import Table
+
+
+@route(IN_TRIAL, Permission.SEE_PROTOCOL)
+def overview(trial: str) -> Response:
+    protocol = protocol_of(database(), trial)
+    details = {
+        "Sponsor": protocol.trial.sponsor,
+        "Low dose": protocol.arms.low,
+        "High dose": protocol.arms.high,
+        "Endpoint": protocol.endpoint.name,
+        "Your role": "; ".join(role_text(each) for each in person().grants if each.trial == trial),
+    }
+    work = work_blocks(trial) if person().may(Permission.ENTER_DATA, trial) else ()
+    return page(trial, Paragraph(protocol.trial.title, "headline"), facts(details), *work)
+
+
+@route(f"{IN_TRIAL}/status", Permission.SEE_OPEN)
+def status(trial: str) -> Response:
+    found = conduct.status(database(), trial)
+    pooled = found.pooled
+    looks: list[tuple[str, ...]] = [
+        (sentence_case(each.name), str(each.cutoff)) for each in found.looks
+    ]
+    looks += [("Follow-up update", str(cutoff)) for cutoff in found.updates]
+    sites: list[tuple[str, ...]] = [
+        (each.name or "Not recorded", str(each.enrolled)) for each in pooled.sites
+    ]
+    return page(
+        "Status",
+        Paragraph(" ".join(_sentences(found)), "headline"),
+        accrual_chart(found.protocol, pooled.enrollment_days, found.as_of)
+        if pooled.enrollment_days
+        else None,
+        Table("Accrual by site", ("Site", "Enrolled"), sites) if sites else None,
+        text.pending_table(found),
+        Table("Looks held", ("Look", "Cut-off"), looks, text_columns=2) if looks else None,
+        *text.retraction_sentences(found.retractions),
+        Paragraph("This page pools both arms. It has no responses and no result.", "caveat"),
+    )
+
+
+@route(f"{IN_TRIAL}/closed-status", Permission.SEE_CLOSED_STATUS)
+def closed_status(trial: str) -> Response:
+    found = conduct.status(database(), trial, closed=True)
+    assert isinstance(found, ClosedStatus)
+    toxicity, cautions = text.unscheduled_toxicity(found)
+    return page(
+        "Closed status",
+        Paragraph(" ".join(text.standing_sentences(found)), "headline"),
+        safety_line(found.safety, found.toxicity, found.unrecorded) if found.enrolled else None,
+        warning_box(cautions),
+        text.disposition_table(found),
+        summary_table(found.protocol, found.safety, found.unrecorded),
+        toxicity,
+        terms_table(found.protocol, found.safety),
+        Paragraph("This page compares no responses, and is not a look.", "caveat"),
+        closed=True,
+    )
+
+
+def standing(trial: str) -> list[str]:
+    return _sentences(conduct.status(database(), trial))
+
+
+def _sentences(found: Status) -> list[str]:
+    is_withheld = sight(database(), found.protocol.trial.id).withholds_pending(found.protocol)
+    return (text.blinded_sentences if is_withheld else text.standing_sentences)(found)

@@ -1,0 +1,1 @@
+"""The patients' pages, and the forms that enter and correct their data."""

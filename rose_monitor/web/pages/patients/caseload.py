@@ -1,0 +1,234 @@
+"""The list of patients, and a page for each."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from flask import Response
+
+from rose_monitor import conduct
+from rose_monitor.access.roles import Permission
+from rose_monitor.conduct.patients.caseload import PatientFile, caseload, patient_file
+from rose_monitor.grammar import sentence_case
+from rose_monitor.patients.model import AdverseEvent
+from rose_monitor.patients.outcome import awaits_confirmation
+from rose_monitor.patients.when import When
+from rose_monitor.reports.document import Facts, facts
+from rose_monitor.user_text import folded
+from rose_monitor.web.blocks import Field, Form, Heading, Link, Links
+from rose_monitor.web.forms import typed, whole_number
+from rose_monitor.web.page import links_to, page
+from rose_monitor.web.pages.patients.queries import query_blocks
+from rose_monitor.web.routing import IN_TRIAL, ON_PATIENT, address, database, person, route
+from rose_monitor.wording.audit import change_text
+from rose_monitor.wording.people import author_text, time_text
+from rose_monitor.wording.table import Table
+
+PAGE_OF_PATIENTS = 200
+EVENT_NAMES = {
+    "first-dose": "First dose",
+    "treatment-end": "End of treatment",
+    "new-therapy": "New therapy",
+    "death": "Death",
+}
+
+
+@route(f"{IN_TRIAL}/patients", Permission.SEE_PATIENTS)
+def listing(trial: str) -> Response:
+    wanted, skipped = typed()["find"], whole_number(typed()["from"]) or 0
+    is_closed = person().may(Permission.SEE_CLOSED, trial)
+    header, rows = _with_responses(trial) if is_closed else _without_responses(trial)
+    rows = [row for row in rows if folded(wanted) in folded(row[0])]
+    shown = [
+        (Link(patient, address("caseload.one", patient=patient)), *others)
+        for patient, *others in rows[skipped : skipped + PAGE_OF_PATIENTS]
+    ]
+    more = Link(
+        "Earlier patients",
+        address("caseload.listing", find=wanted or None, **{"from": skipped + PAGE_OF_PATIENTS}),
+    )
+    return page(
+        "Patients",
+        Links(
+            links_to(
+                {
+                    "enrollment.randomize": "Randomize a patient",
+                    "enrollment.enroll": "Enroll without randomizing",
+                }
+            )
+        ),
+        Form(
+            "Find",
+            [Field("find", "Part of a patient's ID", value=wanted, optional=True)],
+            method="get",
+        ),
+        Table("The latest first", header, shown, text_columns=len(header))
+        if shown
+        else "There are no such patients.",
+        Links([more]) if len(rows) > skipped + PAGE_OF_PATIENTS else None,
+        closed=is_closed,
+    )
+
+
+@route(ON_PATIENT, Permission.SEE_PATIENTS)
+def one(trial: str, patient: str) -> Response:
+    file = patient_file(database(), trial, patient)
+    own = file.patient
+    may_enter = person().reach(Permission.ENTER_DATA, trial).covers(own.site)
+    forms = {
+        "entries.assessment": "Add an assessment",
+        "entries.adverse": "Add an adverse event",
+        "entries.event": "Record an event",
+        **({"entries.measures": "Add measures"} if file.protocol.measures else {}),
+        **({} if own.withdrawal else {"entries.withdraw": "Withdraw"}),
+        "corrections.details": "Correct the details",
+    }
+    others = {
+        "queries.raise_one": "Raise a query",
+        "enrollment.confirmation": "Confirmation of enrollment",
+    }
+    return page(
+        f"Patient {own.id}",
+        _details(file),
+        Links(links_to(forms | others if may_enter else others)),
+        *query_blocks(file),
+        Heading("Timeline"),
+        timeline(file, with_links=may_enter),
+        Heading("Who changed what"),
+        history(file),
+        closed=not may_enter,
+    )
+
+
+def _correcting(what: str) -> str:
+    return "Correct its details" if what == "Randomization" else f"Correct this {what.lower()}"
+
+
+def timeline(file: PatientFile, *, with_links: bool = False) -> Table:
+    rows: list[tuple[str, ...]] = [
+        (
+            str(when),
+            what,
+            details,
+            *([Link(_correcting(what), link)] if with_links else []),
+        )
+        for when, what, details, link in sorted(_happenings(file), key=lambda each: each[0].day)
+    ]
+    header = ("Date", "What", "Details", *(["If it is wrong"] if with_links else []))
+    return Table("In order of date", header, rows, text_columns=len(header))
+
+
+def history(file: PatientFile, most: int | None = None) -> Table:
+    # No entry numbers: their gaps would count what other sites have entered.
+    rows: list[tuple[str, ...]] = [
+        (
+            time_text(each.time),
+            author_text(each.user, each.authenticated),
+            each.action,
+            change_text(
+                each.old, each.new, omit="patient" if each.subject != file.patient.id else ""
+            ),
+            each.reason or "",
+        )
+        for each in file.history[::-1][:most]
+    ]
+    return Table(
+        "Changes, the latest first",
+        ("When", "Who", "Action", "Change", "Reason"),
+        rows,
+        text_columns=5,
+    )
+
+
+def _details(file: PatientFile) -> Facts:
+    own = file.patient
+    toxicity = {True: "Yes", False: "No", None: "Not known"}[file.toxicity]
+    return facts(
+        {
+            "Dose": f"{file.dose} ({own.arm} dose{', expansion' * (file.cohort == 'expansion')})",
+            "Dose received": own.received,
+            "Site": own.site,
+            **{f"Stratum {name}": level for name, level in own.true_strata.items()},
+            "Counts as": sentence_case(file.outcome.replace("not-", "not "))
+            + ", until the response is confirmed"
+            * awaits_confirmation(own, file.protocol.endpoint),
+            file.protocol.toxicity.plan.name if file.protocol.toxicity else "Toxicity": toxicity,
+        }
+    )
+
+
+def _happenings(file: PatientFile) -> Iterator[tuple[When, str, str, str]]:
+    own, details = file.patient, address("corrections.details")
+    yield (
+        own.enrolled,
+        "Enrollment" if own.randomized_in is None else "Randomization",
+        file.dose,
+        details,
+    )
+    for day in own.milestones:
+        yield (
+            day.when,
+            EVENT_NAMES[day.kind],
+            day.cause or "",
+            address("corrections.event", kind=day.kind),
+        )
+    for each in own.assessments:
+        value = each.value + ", confirmed" * each.confirmed
+        yield (
+            each.when,
+            each.kind.capitalize(),
+            value,
+            address("corrections.assessment", number=each.number),
+        )
+    for event in own.adverse_events:
+        yield (
+            event.onset,
+            "Adverse event",
+            _event_text(event),
+            address("corrections.adverse", number=event.number),
+        )
+    labels = {each.id: each.label for each in file.protocol.measures}
+    for found in own.measurements:
+        value = f"{labels[found.measure]}: {found.value}"
+        yield found.when, "Measure", value, address("corrections.measure", number=found.number)
+    if own.withdrawal:
+        yield (
+            own.withdrawal.when,
+            "Withdrawal",
+            own.withdrawal.reason or "",
+            address("corrections.withdrawal"),
+        )
+
+
+def _event_text(event: AdverseEvent) -> str:
+    relation = {True: "related", False: "not related", None: "relation not known"}[event.related]
+    action = f"dose {event.action}" if event.action not in (None, "none") else ""
+    return ", ".join(
+        filter(
+            None,
+            [event.term, f"grade {event.grade}", "serious" * bool(event.serious), relation, action],
+        )
+    )
+
+
+def _without_responses(trial: str) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
+    rows = caseload(database(), trial)
+    return ("Patient", "Site", "Enrolled", "Dose", "Cohort"), [
+        (e.patient, e.site or "", e.enrolled or "", e.dose, e.cohort) for e in rows
+    ]
+
+
+def _with_responses(trial: str) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
+    rows: list[Any] = conduct.patients(database(), trial, closed=True)
+    header = "Patient", "Site", "Enrolled", "Dose", "Cohort", "Best response", "Counts as"
+    return header, [
+        (
+            e.patient,
+            e.site or "",
+            str(e.enrolled or ""),
+            e.dose,
+            e.cohort,
+            e.response or "",
+            e.outcome,
+        )
+        for e in reversed(rows)
+    ]

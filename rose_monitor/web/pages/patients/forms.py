@@ -1,0 +1,135 @@
+"""What every form about one patient shares."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import get_args
+
+from rose_monitor.access.roles import Permission
+from rose_monitor.conduct.patients.caseload import PatientFile, patient_file
+from rose_monitor.conduct.patients.changing import Entered
+from rose_monitor.errors import NotPermittedError
+from rose_monitor.patients.model import DoseAction
+from rose_monitor.protocol.model import Measure, Protocol
+from rose_monitor.user_text import folded
+from rose_monitor.web.blocks import Block, Field, Form, Link, Links
+from rose_monitor.web.forms import YES_NO, Answer, Values, form_page, hidden
+from rose_monitor.web.page import done
+from rose_monitor.web.pages.patients.caseload import history, timeline
+from rose_monitor.web.routing import address, database, person
+
+LATEST_CHANGES = 5
+COHORT_NAMES = {"randomized": "Randomized", "expansion": "Expansion"}
+ADVERSE_DETAILS = [
+    Field("grade", "Grade", "choice", "By CTCAE.", choices={str(n): str(n) for n in range(1, 6)}),
+    Field("serious", "Serious", "choice", choices=YES_NO, optional=True),
+    Field(
+        "related",
+        "Related to the treatment",
+        "choice",
+        "Possibly, probably or definitely is yes. If not known, it counts as related.",
+        choices=YES_NO,
+        optional=True,
+    ),
+    Field(
+        "action",
+        "What was done about the dose",
+        "choice",
+        choices={each: each.capitalize() for each in get_args(DoseAction)},
+        optional=True,
+    ),
+]
+
+
+def own_file(trial: str, patient: str) -> PatientFile:
+    """Someone who is a statistician too still enters data only for their own sites."""
+    file = patient_file(database(), trial, patient)
+    if not person().reach(Permission.ENTER_DATA, trial).covers(file.patient.site):
+        raise NotPermittedError("That patient is not at a site of yours.")
+    return file
+
+
+def patient_form(
+    file: PatientFile,
+    title: str,
+    form: Form,
+    save: Callable[[Values], Entered],
+    *before: Block,
+    after: Sequence[Block] = (),
+) -> Answer:
+    """It carries the version of the patient that it showed, and saves over no other."""
+
+    def submit(values: Values) -> Answer:
+        entered = save(values)
+        message = "Saved." if entered.changed else "Nothing changed: the record already says this."
+        return done(message, address("caseload.one", patient=entered.patient), entered.warnings)
+
+    return form_page(
+        f"{title}: {file.patient.id}",
+        replace(form, fields=[*form.fields, hidden("seen", file.patient.version)]),
+        submit,
+        *before,
+        after=[
+            *after,
+            Links([Link(f"Back to {file.patient.id}", address("caseload.one"))], "list"),
+        ],
+        when_stale=[history(file, LATEST_CHANGES), timeline(file)],
+    )
+
+
+def response_choices(protocol: Protocol) -> dict[str, str]:
+    endpoint = protocol.endpoint
+    categories = {each: each for each in (*endpoint.responses, *endpoint.non_responses)}
+    plain = {} if endpoint.responses else YES_NO
+    return categories | plain | {"NE": "NE (not evaluable)"}
+
+
+def measure_field(measure: Measure, value: str = "") -> Field:
+    name, levels = f"measure.{measure.id}", {each: each for each in measure.levels}
+    if measure.kind == "number":
+        return Field(name, measure.label, value=value, optional=True)
+    return Field(
+        name, measure.label, "select", value=value, choices=levels or YES_NO, optional=True
+    )
+
+
+def stratum_fields(protocol: Protocol, values: Values, *, optional: bool = False) -> list[Field]:
+    return [
+        Field(
+            f"stratum.{name}",
+            f"Stratum {name}",
+            "select",
+            value=values.get(name, ""),
+            choices={each: each for each in levels},
+            optional=optional and name not in values,
+        )
+        for name, levels in protocol.strata.items()
+    ]
+
+
+def site_field(trial: str, value: str = "") -> Field:
+    sites = person().reach(Permission.ENTER_DATA, trial).sites
+    if sites is None:
+        return Field(
+            "site",
+            "Site",
+            hint="As its coordinators' role has it, so that they can see the patient.",
+            value=value,
+            optional=True,
+        )
+    choices = {value if folded(each) == folded(value) else each: each for each in sites}
+    return Field(
+        "site",
+        "Site",
+        "select",
+        value=value or (sites[0] if len(sites) == 1 else ""),
+        choices=choices,
+    )
+
+
+def under(prefix: str, values: Values) -> dict[str, str]:
+    """The boxes of one kind that were filled in, by the rest of their names."""
+    return {
+        name.removeprefix(prefix): value
+        for name, value in values.items()
+        if name.startswith(prefix) and value.strip()
+    }

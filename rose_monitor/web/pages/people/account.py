@@ -1,0 +1,84 @@
+"""A person's own password and authenticator."""
+
+import segno
+from flask import Response, request
+
+from rose_monitor.access.credentials import code_address, new_code_secret
+from rose_monitor.access.roles import Permission
+from rose_monitor.conduct.people import sessions
+from rose_monitor.reports.document import facts
+from rose_monitor.web.blocks import Code, Field, Form, Link, Links, Picture
+from rose_monitor.web.forms import Answer, Values, form_page, hidden, proof_fields, proof_of, typed
+from rose_monitor.web.page import done, links_to, page
+from rose_monitor.web.pages.people.sign_in import NEW_PASSWORD, begin, new_password
+from rose_monitor.web.routing import address, database, person, route, settings
+from rose_monitor.wording.people import role_text
+
+
+@route("/account", Permission.KEEP_ACCOUNT)
+def overview() -> Response:
+    me = person()
+    details = {
+        "User name": me.name,
+        "Name on signatures": me.full_name,
+        "Authenticator": "Set up" if me.uses_codes else "Not set up",
+        "Roles": "; ".join(map(role_text, me.grants)) or "None",
+    }
+    changes = {
+        "account.password": "Change your password",
+        "account.codes": "Set up an authenticator",
+    }
+    return page("Your account", facts(details), Links(links_to(changes)))
+
+
+@route("/account/password", Permission.KEEP_ACCOUNT, form=True)
+def password() -> Answer:
+    def submit(values: Values) -> Answer:
+        begin(sessions.change_password(database(), proof_of(values), new_password(values)))
+        return done(
+            "Your password is changed, and your other sessions have ended.",
+            address("account.overview"),
+        )
+
+    return form_page(
+        "Change your password", Form("Change password", [*proof_fields(), *NEW_PASSWORD]), submit
+    )
+
+
+@route("/account/codes", Permission.KEEP_ACCOUNT, form=True)
+def codes() -> Answer:
+    def submit(values: Values) -> Answer:
+        token, recovery = sessions.set_up_codes(
+            database(), proof_of(values), values["secret"], values["new_code"]
+        )
+        begin(token)
+        advice = (
+            "Each lets you in once if you lose your phone. They are shown only now: keep them "
+            "somewhere safe."
+        )
+        return page(
+            "Your recovery codes",
+            advice,
+            Code("\n".join(recovery)),
+            Links([Link("Go to the home page", "/")]),
+        )
+
+    secret = (
+        typed()["secret"]
+        if request.method == "POST" and len(typed()["secret"]) == 32
+        else new_code_secret()
+    )
+    picture = segno.make(code_address(secret, person().name)).svg_data_uri(scale=4, light="white")
+    new_code = Field("new_code", "The code that the app now shows", autocomplete="one-time-code")
+    return form_page(
+        "Set up an authenticator",
+        Form("Set it up", [hidden("secret", secret), new_code, *proof_fields()]),
+        submit,
+        "This server asks everyone for codes, so do this first."
+        if settings().require_codes and not person().uses_codes
+        else None,
+        "Scan this with an authenticator app, or type the key below into it. It takes the place "
+        "of any earlier one.",
+        Picture("A QR code of the key below", picture),
+        Code(secret),
+    )

@@ -1,0 +1,1 @@
+"""Choosing a design, and registering or amending a protocol."""

@@ -1,0 +1,1 @@
+"""Open reports, and the release of closed ones."""

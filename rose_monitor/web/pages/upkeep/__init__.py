@@ -1,0 +1,1 @@
+"""The audit trail, and the state of the record."""

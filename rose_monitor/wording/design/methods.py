@@ -1,0 +1,112 @@
+"""The statistical methods, as paragraphs that can go into a protocol or a report."""
+
+from rose_monitor.design.model import Plan
+from rose_monitor.grammar import count
+from rose_monitor.protocol.model import Protocol
+from rose_monitor.wording.design.summary import range_text, sizes_text
+from rose_monitor.wording.evidence.methods import toxicity_source
+from rose_monitor.wording.figures import PROPORTIONS, Units, number
+from rose_monitor.wording.looks.toxicity import rule_text
+
+CITATION = "Wang, Yuan and Liu, Biometrics 81(4), ujaf124"
+_SOURCE_OF_LOOKS = {
+    "normal": "come from the normal approximation",
+    "exact": "come from the binomial distribution",
+    "exact-min": "come from the binomial distribution, with the interim boundary free",
+    "robust": "come from the binomial distribution, by rose-monitor's robust method, which is not "
+    "in that paper and has not been peer reviewed",
+    "fixed": "are those of the approved protocol",
+}
+
+
+def design_paragraph(protocol: Protocol, units: Units) -> str:
+    design, plan, arms = protocol.design, protocol.design.plan, protocol.arms
+    interims = "".join(
+        f"At an interim look of {sizes_text(look)}, the high dose is selected if the difference "
+        f"exceeds {units.boundary(look.decimal_boundary)}; otherwise the trial continues. "
+        for look in design.interims
+    )
+    promise = _robust_promise(plan, units) if plan.method == "robust" else ""
+    return (
+        f"The trial compares a low dose ({arms.low}) with a high dose ({arms.high}) under the "
+        f"randomized optimal selection (ROSE) design ({CITATION}). The statistic is the difference "
+        f"in response rates, high dose less low dose. {interims}At the final look, of "
+        f"{sizes_text(design.final)}, the high dose is selected if the difference exceeds "
+        f"{units.boundary(design.final.decimal_boundary)}; otherwise, a tie included, the low "
+        f"dose is selected. The design aims to select the low dose with probability "
+        f"{number(plan.pcs_low)} when both response rates are {units.rate(plan.p_high)}, and the "
+        f"high dose with probability {number(plan.pcs_high)} when the low dose's rate is "
+        f"{units.rate(plan.when_high_is_right[0])} instead. The sizes and boundaries "
+        f"{_SOURCE_OF_LOOKS[plan.method]}.{promise}"
+    )
+
+
+def _robust_promise(plan: Plan, units: Units) -> str:
+    spending = " Interim boundaries follow O'Brien-Fleming-type error spending."
+    losses = (
+        f" They are still met, with a recalibrated final boundary, if the final look is up to "
+        f"{count(plan.losses, 'patient')} short in all."
+    )
+    return (
+        f"{spending if plan.interims else ''} The total is the least at which both targets are "
+        f"met for every high-dose response rate from {range_text(plan, units)}, in steps of "
+        f"{units.rate(0.01)}, with the high arm within {count(plan.imbalance, 'patient')} of an "
+        f"allocation ratio of {number(plan.ratio)}.{losses if plan.losses else ''}"
+    )
+
+
+def population_paragraph(protocol: Protocol) -> str:
+    window = protocol.endpoint.window_days
+    maturity = (
+        f"A patient with neither a response nor progression stays pending until assessed "
+        f"{window} days after enrollment, or withdrawn. "
+    )
+    excluded = protocol.analysis.not_evaluable == "exclude"
+    first_planned = protocol.design.interims and protocol.analysis.interim_set == "first-planned"
+    return (
+        "A patient's outcome is the best assessment up to the first progression or new anticancer "
+        f"therapy, and counts in the arm as randomized. {_confirmation(protocol)}"
+        f"{maturity if window else ''}Patients whose outcome is pending are in no response rate. "
+        f"Patients who cannot be evaluated {'are excluded' if excluded else 'are non-responders'}. "
+        "A patient who dies with no response is always a non-responder."
+        f"{' An interim analyses the first planned patients of each arm.' if first_planned else ''}"
+    )
+
+
+def _confirmation(protocol: Protocol) -> str:
+    days = protocol.endpoint.confirm_days
+    return bool(days) * (
+        f"A response counts once another follows it by {days} days or more. Until then the "
+        "patient is pending, and a response that can no longer be confirmed is stable disease. "
+    )
+
+
+def off_plan_paragraph(protocol: Protocol, units: Units = PROPORTIONS) -> str:
+    if protocol.analysis.off_plan == "locked":
+        policy = "the locked boundary is applied to the observed rates."
+    else:
+        policy = (
+            "that look's boundary and later ones are recalibrated from the arm sizes, never from "
+            "the outcomes. An interim takes the least boundary that keeps the chance of wrongly "
+            "selecting the high dose within what is allowed by then. The final look keeps the "
+            "locked boundary if it meets both target probabilities, and otherwise takes the one "
+            "that does best by the target that fares worse."
+        )
+        if (plan := protocol.design.plan).method == "robust":
+            rates = range_text(plan, units)
+            policy += f" Each is judged at its worst over high-dose rates from {rates}."
+    return (
+        f"If a look is not held at its planned sizes, {policy} Every analysis reports the exact "
+        "probability of correct selection for the looks as they were held."
+    )
+
+
+def analysis_paragraphs(protocol: Protocol, units: Units = PROPORTIONS) -> list[str]:
+    toxicity = []
+    if protocol.toxicity:
+        toxicity = [f"{rule_text(protocol.toxicity, units)} {toxicity_source(protocol)}"]
+    return [
+        design_paragraph(protocol, units),
+        f"{population_paragraph(protocol)} {off_plan_paragraph(protocol, units)}",
+        *toxicity,
+    ]

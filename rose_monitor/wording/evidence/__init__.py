@@ -1,0 +1,1 @@
+"""What a board weighs beside the rule, in words and tables."""

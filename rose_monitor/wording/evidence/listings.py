@@ -1,0 +1,131 @@
+"""Patients one by one. All of it is closed, and every date is printed as it was given."""
+
+from collections.abc import Mapping, Sequence
+
+from rose_monitor.analysis.evidence.timelines import day_number
+from rose_monitor.analysis.looks.population import Member
+from rose_monitor.grammar import count, named
+from rose_monitor.notices import Action, command_line
+from rose_monitor.patients.adverse import emergent, fatal_terms, has_unrecorded_death
+from rose_monitor.patients.model import AdverseEvent, Milestone, Patient, When
+from rose_monitor.protocol.model import Protocol
+from rose_monitor.protocol.vocabulary import UNTREATED
+from rose_monitor.wording.table import Row, Table, sentences
+
+MOST_LISTED = 500
+YES_OR_NO = {True: "yes", False: "no", None: ""}
+DAYS = "Day 1 is the day of the first dose, and a day needs both dates in full."
+BLANKS = "A blank is not known."
+
+
+def deaths_listing(patients: Sequence[Patient]) -> Table | str | None:
+    deaths = [
+        (p, each) for p in _by_dose(patients) for each in p.milestones if each.kind == "death"
+    ]
+    note = sentences(
+        DAYS,
+        BLANKS,
+        any(patient.dose_received == UNTREATED for patient, _ in deaths)
+        * "A patient who received no dose is in no safety count.",
+    )
+    header = "Patient", "Dose", "Died", "Day", "Treatment ended", "Cause", "Grade 5 event"
+    return _listing("Deaths, by dose received", header, [_death(*e) for e in deaths], note, "death")
+
+
+def unrecorded_deaths(patients: Sequence[Patient]) -> list[str]:
+    """A warning, if there are any."""
+    ids = [each.id for each in patients if has_unrecorded_death(each)]
+    warning = (
+        f"A grade 5 event is fatal, but no death is recorded for {named(ids)}. The counts of "
+        "deaths leave them out."
+    )
+    return [warning] if ids else []
+
+
+def serious_listing(patients: Sequence[Patient]) -> Table | str | None:
+    rows = [
+        _serious_event(patient, event)
+        for patient in _by_dose(patients)
+        for event in sorted(emergent(patient), key=lambda each: each.onset.day)
+        if event.serious
+    ]
+    header = "Patient", "Dose", "Event", "Onset", "Day", "Grade", "Related", "Dose action"
+    caption = "Serious adverse events, by dose received"
+    return _listing(caption, header, rows, f"{DAYS} {BLANKS}", "serious event")
+
+
+def patient_listing(
+    protocol: Protocol,
+    members: Sequence[Member],
+    patients: Sequence[Patient],
+    doses: Mapping[int, str],
+) -> Table | str | None:
+    by_number = {patient.number: patient for patient in patients}
+    rows: list[Row] = [
+        (
+            each.id,
+            by_number[each.number].site or "",
+            by_number[each.number].enrolled.as_given or "",
+            _arm(protocol, each, doses[each.number]),
+            each.best_response or "",
+            ", ".join([each.outcome, *_remarks(each, by_number[each.number])]),
+            YES_OR_NO[each.toxicity],
+        )
+        for each in members
+    ]
+    header = "Patient", "Site", "Enrolled", "Arm", "Best response", "Outcome", "Toxicity"
+    caption = "Patients at the cut-off, in order of enrollment"
+    return _listing(caption, header, rows, BLANKS, "patient")
+
+
+def _listing(
+    caption: str, header: Row, rows: list[Row], note: str, noun: str
+) -> Table | str | None:
+    if len(rows) > MOST_LISTED:
+        export = command_line(Action("export"))
+        return f"There are {count(len(rows), noun)}, too many to list: use {export}."
+    return Table(caption, header, rows, note, len(header)) if rows else None
+
+
+def _by_dose(patients: Sequence[Patient]) -> list[Patient]:
+    return sorted(patients, key=lambda each: ("low", "high", UNTREATED).index(each.dose_received))
+
+
+def _dated(patient: Patient, when: When) -> tuple[str, str]:
+    day = None if patient.dose_received == UNTREATED else day_number(patient.first_dose, when)
+    return when.as_given or "", "" if day is None else str(day)
+
+
+def _death(patient: Patient, death: Milestone) -> Row:
+    ended = patient.day_of("treatment-end")
+    return (
+        patient.id,
+        patient.dose_received,
+        *_dated(patient, death.when),
+        (ended and ended.as_given) or "",
+        death.cause or "",
+        "; ".join(fatal_terms(patient)) or "none recorded",
+    )
+
+
+def _serious_event(patient: Patient, event: AdverseEvent) -> Row:
+    return (
+        patient.id,
+        patient.dose_received,
+        event.term,
+        *_dated(patient, event.onset),
+        str(event.grade),
+        YES_OR_NO[event.related],
+        event.action or "",
+    )
+
+
+def _arm(protocol: Protocol, member: Member, label: str) -> str:
+    arm = member.arm if label == protocol.arms.label(member.arm) else f"{member.arm}, {label}"
+    return arm if member.received == member.arm else f"{arm} (given {member.received})"
+
+
+def _remarks(member: Member, patient: Patient) -> list[str]:
+    role = {"excluded": ["excluded"], "later": ["not in this look"], "expansion": ["expansion"]}
+    died = patient.day_of("death") is not None
+    return role.get(member.role, []) + ["withdrawn"] * member.withdrawn + ["died"] * died

@@ -1,0 +1,164 @@
+"""Adverse events and deaths in words and tables. Only the pooled ones are open."""
+
+from collections.abc import Mapping, Sequence
+
+from rose_monitor.analysis.evidence.safety import SEVERE, PooledSafety, Safety, SafetyCounts
+from rose_monitor.analysis.evidence.unrecorded import Unrecorded
+from rose_monitor.analysis.rules.toxicity import ToxicityResult
+from rose_monitor.grammar import count
+from rose_monitor.protocol.model import ARMS, Protocol
+from rose_monitor.wording.doses import arm_headings
+from rose_monitor.wording.figures import share
+from rose_monitor.wording.table import Table, sentences
+
+LABELS = {
+    "any": "Any adverse event",
+    "grade_3_plus": "Grade 3 or worse event",
+    "related_grade_3_plus": "Treatment-related grade 3 or worse event",
+    "serious": "Serious adverse event",
+    "interrupted": "Dose interrupted for an event",
+    "reduced": "Dose reduced for an event",
+    "discontinued": "Treatment stopped for an event",
+    "deaths": "Death, from any cause",
+}
+DOSE_CHANGES = ("interrupted", "reduced", "discontinued")
+GRADE_HEADER = ("Any grade", "1", "2", "3", "4", "5")
+MOST_TERMS = 60
+
+
+def has_safety_data(safety: Safety | PooledSafety) -> bool:
+    return bool(safety.terms or safety.events_before_first_dose or _deaths(safety))
+
+
+def reportable(safety: Safety | PooledSafety, gaps: Unrecorded | None) -> list[str]:
+    """The counts that mean something. Where nothing was recorded, none is not zero."""
+    unsaid: set[str] = set()
+    if not safety.terms:
+        unsaid |= LABELS.keys() - {"deaths"} if _deaths(safety) else LABELS.keys()
+    if gaps and gaps.seriousness == gaps.events:
+        unsaid.add("serious")
+    if gaps and gaps.action == gaps.events:
+        unsaid |= set(DOSE_CHANGES)
+    return [name for name in LABELS if name not in unsaid]
+
+
+def safety_line(
+    safety: Safety | None, toxicity: ToxicityResult, gaps: Unrecorded | None = None
+) -> str:
+    """`safety` is None in a look that was held before adverse events could be recorded."""
+    found = []
+    if not (safety and safety.terms) and (toxicity.low.known or toxicity.high.known):
+        low, high = (f"{toxicity.of(arm).toxicities}/{toxicity.of(arm).known}" for arm in ARMS)
+        found.append(f"toxicity in {low} against {high}")
+    words = {
+        "grade_3_plus": "grade 3 or worse events",
+        "serious": "serious events",
+        "deaths": "death",
+    }
+    for name in reportable(safety, gaps) if safety else ():
+        if safety and name in words:
+            low, high = (f"{getattr(e, name)}/{e.treated}" for e in (safety.low, safety.high))
+            found.append(f"{words[name]} in {low} against {high}")
+    lacking = None
+    if safety and not safety.terms:
+        lacking = f"No adverse events{'' if _deaths(safety) else ' or deaths'} are recorded."
+    if not found:
+        return sentences("Safety: no toxicity is recorded.", lacking)
+    return sentences(f"Safety, low dose against high: {'; '.join(found)}.", lacking)
+
+
+def summary_table(
+    protocol: Protocol, safety: Safety, gaps: Unrecorded | None = None
+) -> Table | None:
+    groups = dict(zip(arm_headings(protocol), (safety.low, safety.high), strict=True))
+    return _summary("Safety, by dose received", safety, groups, gaps)
+
+
+def pooled_summary_table(safety: PooledSafety, gaps: Unrecorded) -> Table | None:
+    return _summary("Safety, both doses together", safety, {"Both doses": safety.counts}, gaps)
+
+
+def terms_table(protocol: Protocol, safety: Safety) -> Table | None:
+    terms = {each.term: (each.low, each.high) for each in safety.terms}
+    treated = safety.low.treated, safety.high.treated
+    return _terms("by dose received", terms, arm_headings(protocol), treated)
+
+
+def pooled_terms_table(safety: PooledSafety) -> Table | None:
+    terms = {term: (grades,) for term, grades in safety.terms.items()}
+    return _terms("both doses together", terms, ["Both doses"], [safety.counts.treated])
+
+
+def _deaths(safety: Safety | PooledSafety) -> int:
+    if isinstance(safety, PooledSafety):
+        return safety.counts.deaths
+    return safety.low.deaths + safety.high.deaths
+
+
+def _summary(
+    caption: str,
+    safety: Safety | PooledSafety,
+    groups: dict[str, SafetyCounts],
+    gaps: Unrecorded | None,
+) -> Table | None:
+    if not has_safety_data(safety):
+        return None
+    rows = [("Patients treated", *(str(each.treated) for each in groups.values()))]
+    rows += [
+        (LABELS[name], *(share(getattr(each, name), each.treated) for each in groups.values()))
+        for name in reportable(safety, gaps)
+    ]
+    return Table(caption, ("", *groups), rows, _what_is_missing(safety, gaps))
+
+
+def _what_is_missing(safety: Safety | PooledSafety, gaps: Unrecorded | None) -> str:
+    early = f"Events before any dose, which are left out: {safety.events_before_first_dose}."
+    if not safety.terms:
+        return sentences("No adverse events are recorded after a first dose.", early)
+    unknown = "An event whose seriousness or dose action is not recorded counts in no such row."
+    if gaps:
+        lacking = {"Seriousness": gaps.seriousness, "The action on the dose": gaps.action}
+        unknown = " ".join(
+            f"{what} is not recorded for {events} of {count(gaps.events, 'event')}."
+            for what, events in lacking.items()
+            if events
+        )
+    return sentences(
+        "Each row counts patients.",
+        f"Events of unknown relation, which count as related: {safety.events_of_unknown_relation}.",
+        early,
+        unknown,
+    )
+
+
+def _terms(
+    scope: str,
+    terms: Mapping[str, Sequence[Sequence[int]]],
+    headings: Sequence[str],
+    treated: Sequence[int],
+) -> Table | None:
+    rows = [
+        (
+            term,
+            *(
+                cell
+                for grades, patients in zip(groups, treated, strict=True)
+                for cell in (share(sum(grades), patients), *map(str, grades))
+            ),
+        )
+        for place, (term, groups) in enumerate(terms.items())
+        if place < MOST_TERMS or any(sum(grades[SEVERE - 1 :]) for grades in groups)
+    ]
+    rarer = len(terms) - len(rows)
+    note = sentences(
+        "The commonest first. Columns 1 to 5 count each patient once, at their worst grade: 1 is "
+        "mild, 2 moderate, 3 severe, 4 life-threatening and 5 fatal.",
+        bool(rarer) * f"Left out: {count(rarer, 'rarer term')}, with no event above grade 2.",
+    )
+    spans = [
+        (f"{heading} ({patients} treated)", len(GRADE_HEADER))
+        for heading, patients in zip(headings, treated, strict=True)
+    ]
+    caption = f"Patients with each adverse event, at their worst grade, {scope}"
+    header = ("Term", *GRADE_HEADER * len(treated))
+    return Table(caption, header, rows, note, spans=(("", 1), *spans)) if rows else None

@@ -1,0 +1,117 @@
+"""The two doses on one page: activity, durability, safety, tolerability and exposure. Closed."""
+
+from dataclasses import dataclass
+
+from rose_monitor.analysis.evidence.model import Contrast, Evidence
+from rose_monitor.analysis.evidence.unrecorded import Unrecorded
+from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
+from rose_monitor.analysis.looks.model import Analysis, FollowUp
+from rose_monitor.protocol.model import MeasureRole, Protocol
+from rose_monitor.wording.doses import arm_headings
+from rose_monitor.wording.evidence import safety as safety_text
+from rose_monitor.wording.evidence.efficacy import THIN_FOLLOW_UP, followed_curves, median_text
+from rose_monitor.wording.evidence.measures import measure_rows
+from rose_monitor.wording.evidence.methods import ROLES, measures_for
+from rose_monitor.wording.figures import out_of, points_range, signed_points
+from rose_monitor.wording.looks.result import result_of
+from rose_monitor.wording.looks.toxicity import toxicity_name
+from rose_monitor.wording.table import INDENT, Row, Table, heading_row, sentences
+
+HARMS = ("grade_3_plus", "serious", "deaths")
+NOTE = (
+    "Differences are high dose less low, in percentage points, with confidence intervals (CI). "
+    "None is a test, and no interval is adjusted for the number of comparisons. Activity and "
+    "durability are by arm as randomized; safety, tolerability and exposure are by the dose "
+    "received."
+)
+LATER = "Only activity is limited to this look's patients: the rest count everyone so far."
+WIDER = (
+    "Expansion patients count in safety, tolerability and exposure, so those differences are "
+    "not between randomized groups."
+)
+
+
+@dataclass(frozen=True)
+class Line:
+    cells: Row
+    """What it is, on the low dose, and on the high."""
+    contrast: Contrast | None = None
+
+
+def comparison_table(held: HeldLook | HeldUpdate) -> Table | None:
+    found = result_of(held)
+    if found.evidence is None:
+        return None
+    return comparison(held.protocol, found, held.unrecorded, held.is_followed_up)[0]
+
+
+def comparison(
+    protocol: Protocol, result: Analysis | FollowUp, gaps: Unrecorded, is_followed_up: bool
+) -> tuple[Table, list[Contrast | None]]:
+    """The table, and for each of its rows the difference that a forest plot would show."""
+    evidence = result.evidence
+    assert evidence is not None
+    lines = [
+        line
+        for heading, group in _groups(protocol, evidence, gaps).items()
+        if group
+        for line in (Line(heading_row(heading, 3)), *group)
+    ]
+    rows = [(*line.cells, _difference(line.contrast)) for line in lines]
+    header = ("", *arm_headings(protocol), "Difference (95% CI)")
+    note = sentences(
+        NOTE,
+        LATER * any(each.role == "later" for each in result.members),
+        WIDER * bool(result.expansions),
+        THIN_FOLLOW_UP * bool(followed_curves(evidence) and not is_followed_up),
+    )
+    table = Table("The doses side by side", header, rows, note)
+    return table, [line.contrast for line in lines]
+
+
+def _groups(protocol: Protocol, evidence: Evidence, gaps: Unrecorded) -> dict[str, list[Line]]:
+    contrasts = {each.key: each for each in evidence.contrasts}
+    reportable = safety_text.reportable(evidence.safety, gaps)
+
+    def share(key: str, label: str) -> list[Line]:
+        if (found := contrasts.get(key)) is None:
+            return []
+        return [Line((label, out_of(*found.low), out_of(*found.high)), found)]
+
+    def counts(names: tuple[str, ...]) -> list[Line]:
+        return [e for n in names if n in reportable for e in share(n, safety_text.LABELS[n])]
+
+    def measures(role: MeasureRole) -> list[Line]:
+        return [
+            Line(row, contrasts.get(f"measure.{each.id}"))
+            for each in measures_for(role, protocol)
+            for found in [evidence.measures[each.id]]
+            for row in measure_rows(each, (found.low, found.high), with_range=False)
+        ]
+
+    toxicity = share("toxicity", toxicity_name(protocol))
+    return {
+        "Activity": share("response", protocol.endpoint.name),
+        "Durability": _durability(evidence),
+        "Safety": [*toxicity, *counts(HARMS)],
+        ROLES["tolerability"]: [*counts(safety_text.DOSE_CHANGES), *measures("tolerability")],
+        ROLES["exposure"]: measures("exposure"),
+        ROLES["other"]: measures("other"),
+    }
+
+
+def _durability(evidence: Evidence) -> list[Line]:
+    lines = []
+    for name, curves in followed_curves(evidence).items():
+        arms = curves.low, curves.high
+        lines += [
+            Line((f"Median {name.lower()}", *map(median_text, arms))),
+            Line((f"{INDENT}Progressed or died", *(f"{e.events}/{e.patients}" for e in arms))),
+        ]
+    return lines
+
+
+def _difference(contrast: Contrast | None) -> str:
+    if contrast is None:
+        return ""
+    return f"{signed_points(contrast.difference)} ({points_range(contrast.interval)})"

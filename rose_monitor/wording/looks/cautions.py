@@ -1,0 +1,220 @@
+"""What a reader must know before acting on a look's recommendation. All of it is closed."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from rose_monitor.analysis.looks.history import relabelling_sentence
+from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
+from rose_monitor.analysis.looks.population import Member
+from rose_monitor.grammar import named
+from rose_monitor.notices import Action, Input, Notice, Remedy
+from rose_monitor.protocol.model import ARMS
+from rose_monitor.user_text import folded
+from rose_monitor.wording.design.summary import missed_targets, pcs_cells
+from rose_monitor.wording.figures import PERCENTAGES, percent
+from rose_monitor.wording.looks.decisions import AS_A_VERB, SHORT
+from rose_monitor.wording.looks.result import conduct_missed_a_target, lost_range_sentence
+from rose_monitor.wording.looks.toxicity import (
+    diluted_toxicity,
+    scarce_toxicity,
+    too_toxic_sentences,
+    toxicity_cautions,
+)
+
+
+def cautions(look: HeldLook) -> list[str]:
+    """The most pressing first."""
+    return [
+        *things_to_mend(look),
+        *_of_the_doses(look),
+        *_of_other_results(look),
+        *_of_changed_data(look),
+        *_of_earlier_interims(look),
+        *_of_the_plan(look),
+        *_of_amendments(look),
+    ]
+
+
+def things_to_mend(look: HeldLook) -> Iterator[Notice]:
+    """Where the result may be wrong for want of an entry, and what to do about it."""
+    yield from _of_decisions(look)
+    yield from scarce_toxicity(look.protocol, look.analysis.toxicity)
+    if look.inexactly_dated:
+        yield Notice(
+            f"The outcome of {named(look.inexactly_dated)} rests on a date of assessment that is "
+            "partial or missing, and could change once it is known.",
+            Remedy("Date it in full with {}.", Action("correct")),
+        )
+
+
+def update_cautions(update: HeldUpdate) -> list[str]:
+    return [
+        *toxicity_cautions(update.protocol, update.follow_up.toxicity),
+        *_of_changed_patients(update.changed_patients, "update"),
+        *_of_renamed_doses(update, update.follow_up.members),
+    ]
+
+
+def _of_decisions(look: HeldLook) -> Iterator[Notice]:
+    redo = Action("analyze", look.analysis.trial, look.analysis.look, Input("redo"))
+    if look.is_superseded:
+        return
+    if number := look.undecided_interim:
+        yield Notice(
+            f"No decision is recorded on interim {number}, so this look keeps that interim's "
+            "selection. If the board continued the trial, this recommendation may be wrong.",
+            Remedy(
+                "Record what it decided, as in {}, and then use {}.",
+                Action("decide", look.analysis.trial, "continue", Input("look", str(number))),
+                redo,
+            ),
+        )
+    if result := look.if_redone:
+        yield Notice(
+            "This look is out of date: a decision, or a rule of the software, has changed since it "
+            f"was held. It would now compare {result.responders_low}/{result.look.n_low} (low) "
+            f"with {result.responders_high}/{result.look.n_high} (high), and would "
+            f"{AS_A_VERB[result.recommendation]}.",
+            Remedy("If it is the latest look, use {}.", redo),
+        )
+
+
+def _of_the_doses(look: HeldLook) -> Iterator[str]:
+    analysis, protocol = look.analysis, look.protocol
+    if too_toxic := too_toxic_sentences(protocol, analysis.toxicity):
+        yield from too_toxic
+        yield (
+            f"On responses alone the design would {AS_A_VERB[analysis.response_rule]}. Its "
+            "probabilities of correct selection take no account of toxicity."
+        )
+    yield from diluted_toxicity(protocol, analysis.members)
+    if look.neither_dose_is_active:
+        assumed = percent(protocol.design.plan.when_high_is_right[0])
+        yield (
+            "Neither dose shows the activity that the design assumed: both 95% intervals lie "
+            f"wholly below {assumed}, the lowest response rate that it planned for. The rule only "
+            "compares the doses, and does not ask whether either works."
+        )
+
+
+def _of_other_results(look: HeldLook) -> Iterator[str]:
+    """Every result that has been seen, so that none can be chosen over another unseen."""
+    present = look.analysis.recommendation
+    if look.is_retracted:
+        yield "This look was retracted, and no longer stands."
+    elif look.is_superseded:
+        yield "This version of the look has been replaced by a later one."
+    for each in () if look.is_retracted else look.retracted:
+        results = dict.fromkeys(result.recommendation for result in each.results.values())
+        said = " and, when redone, to ".join(AS_A_VERB[result] for result in results)
+        outcome = "was the same as this one" if [*results] == [present] else f"was to {said}"
+        yield (
+            f"The {each.name} was held at cut-off {each.cutoff}, and retracted "
+            f"(“{each.reason}”). Its recommendation {outcome}."
+        )
+    for version, result in look.earlier_versions.items():
+        if result != present:
+            yield (
+                f"Version {version} of this look, since redone, recommended to {AS_A_VERB[result]}."
+            )
+    for made in look.retracted_decisions:
+        yield f"A decision to {AS_A_VERB[made.decision]}, dated {made.day}, was retracted."
+
+
+def _of_changed_patients(changed: Sequence[str], what: str) -> Iterator[str]:
+    if changed:
+        yield (
+            f"The data behind this {what} have changed since it was held, for {named(changed)}. "
+            "The figures are as they were frozen."
+        )
+
+
+def _of_changed_data(look: HeldLook) -> Iterator[str]:
+    yield from _of_changed_patients(look.changed_patients, "look")
+    unaffected = []
+    for earlier in look.changed_earlier:
+        today = earlier.result_today.recommendation if earlier.result_today else None
+        if today == earlier.recommended:
+            unaffected.append(earlier.name)
+        else:
+            yield (
+                f"The data behind the {earlier.name} have changed since it was held. It said: "
+                f"{SHORT[earlier.recommended].lower()}. On today's data it would say: "
+                f"{SHORT[today].lower() if today else 'nothing'}."
+            )
+    if unaffected:
+        yield f"Data behind the {', '.join(unaffected)} have changed since, but its result has not."
+
+
+def _of_earlier_interims(look: HeldLook) -> Iterator[str]:
+    if (overrun := look.analysis.overrun) and overrun.has_later_data:
+        verdict = "agree" if overrun.agrees else "do not agree"
+        yield (
+            f"Interim {overrun.interim} had already found that the trial should "
+            f"{AS_A_VERB[overrun.kept]}. More outcomes have come in since (overrun), and they "
+            f"{verdict}: on all the data, this look's rule would {AS_A_VERB[overrun.later_data]}."
+        )
+    for number in look.analysis.overridden_interims:
+        yield (
+            f"Interim {number} was overridden: it recommended a selection, and the trial was "
+            "continued."
+        )
+
+
+def _of_the_plan(look: HeldLook) -> Iterator[str]:
+    analysis, plan = look.analysis, look.protocol.design.plan
+    if conduct_missed_a_target(look):
+        planned = " and ".join(pcs_cells(plan, analysis.planned_pcs))
+        yield (
+            "Because the trial left its plan, the target probability of correct selection is not "
+            f"attained: it is {missed_targets(plan, analysis.attained, PERCENTAGES)}. On plan, "
+            f"the design gives {planned}."
+        )
+    if lost := lost_range_sentence(look):
+        yield lost
+    if if_locked := analysis.attained_if_locked:
+        locked, applied = (
+            " and ".join(pcs_cells(plan, pcs)) for pcs in (if_locked, analysis.attained)
+        )
+        cause = (
+            "An earlier look was off its planned sizes"
+            if analysis.on_plan
+            else "The arms are off their planned sizes"
+        )
+        aim = " It is set by the error that this interim may spend." * bool(analysis.interim)
+        yield (
+            f"{cause}, so the protocol has the boundary "
+            f"recalibrated, from the sizes alone.{aim} The locked boundary, "
+            f"{PERCENTAGES.boundary(analysis.locked_boundary)}, would give probabilities of "
+            f"correct selection of {locked}; the applied one, "
+            f"{PERCENTAGES.boundary(analysis.boundary)}, gives {applied}. Each pair is for equal "
+            "doses, and for a high dose that is better."
+        )
+
+
+def _of_renamed_doses(look: HeldLook | HeldUpdate, members: Sequence[Member]) -> Iterator[str]:
+    for arm in ARMS:
+        given = Counter(look.doses[each.number] for each in members if each.arm == arm)
+        if set(map(folded, given)) != {folded(look.protocol.arms.label(arm))}:
+            counts = " and ".join(f"{n} on {label}" for label, n in given.items())
+            yield (
+                f"An amendment renamed the {arm} dose to {look.protocol.arms.label(arm)}. Its "
+                f"patients are counted together, and were enrolled {counts}."
+            )
+
+
+def _of_amendments(look: HeldLook) -> Iterator[str]:
+    yield from _of_renamed_doses(look, look.analysis.members)
+    yield from (
+        relabelling_sentence(each) for each in look.relabelled if each.what == "the toxicity"
+    )
+    if look.other_versions:
+        results = "; ".join(
+            f"under version {each.version}, "
+            + (SHORT[each.result.recommendation].lower() if each.result else "no result")
+            for each in look.other_versions
+        )
+        yield (
+            f"The protocol was amended after a look had been held. This look is under version "
+            f"{look.protocol_version} ({SHORT[look.analysis.recommendation].lower()}); {results}."
+        )

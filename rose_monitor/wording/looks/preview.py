@@ -1,0 +1,48 @@
+"""A look that is not yet held, in words and a table."""
+
+from rose_monitor.analysis.looks.preview import LookPreview, Preview
+from rose_monitor.grammar import named
+from rose_monitor.wording.figures import boundary_text
+from rose_monitor.wording.table import Table
+
+
+def counts_table(preview: Preview) -> Table:
+    names = {
+        "planned": "Planned in all" if preview.look == "update" else "Planned for this look",
+        "enrolled": "Enrolled by the cut-off",
+        "analysed": "Would be analysed",
+        "pending": "Pending",
+        "not_evaluable": "Not evaluable",
+    }
+    rows = [
+        (label, *(str(getattr(arm, name)) for arm in (preview.low, preview.high)))
+        for name, label in names.items()
+    ]
+    return Table("Patients, by arm as randomized", ("", "Low dose", "High dose"), rows)
+
+
+def left_out_sentences(preview: Preview) -> list[str]:
+    why = {
+        "pending": "Pending",
+        "excluded": "Excluded as not evaluable",
+        "later": "Left for a later look",
+        "expansion": "Expansion, counted for safety only",
+    }
+    return [
+        f"{words}: {named(ids)}." for part, words in why.items() if (ids := preview.patients[part])
+    ]
+
+
+def rule_sentence(preview: Preview) -> str:
+    if not isinstance(preview, LookPreview):
+        return "An update applies no rule, and recommends nothing new."
+    if number := preview.settled_by_interim:
+        return (
+            f"The result of interim {number} would stand, since no decision to continue overrides "
+            "it. Only toxicity could change it."
+        )
+    source = "locked" if preview.boundary == preview.locked_boundary else "recalibrated"
+    return (
+        f"The look would apply its own rule, under protocol version {preview.protocol_version}, "
+        f"with the {source} boundary {boundary_text(preview.boundary)}."
+    )

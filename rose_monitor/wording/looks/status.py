@@ -1,0 +1,98 @@
+"""A trial's standing between looks, for the terminal and the status report alike."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from rose_monitor.analysis.status.standing import ClosedStatus, Retracted, Status
+from rose_monitor.grammar import count, sentence_case
+from rose_monitor.protocol.model import ARMS
+from rose_monitor.wording.doses import arm_headings
+from rose_monitor.wording.looks.decisions import AS_A_VERB
+from rose_monitor.wording.looks.toxicity import toxicity_cautions, unscheduled_table
+from rose_monitor.wording.table import Table
+
+
+def standing_sentences(status: Status) -> list[str]:
+    expansion = status.pooled.expansion
+    sentences = [
+        f"{status.enrolled - expansion} of {status.planned} planned patients are enrolled"
+        f"{f', and {expansion} more as expansion' if expansion else ''}, with "
+        f"{status.pending} pending and {status.pooled.withdrawn} withdrawn."
+    ]
+    coming, name = status.next_look, status.next_look_name
+    if coming is None:
+        sentences.append("The final look has been held.")
+    elif coming.is_due:
+        sentences.append(f"The {name} is due.")
+    else:
+        forecast = "There is too little dated accrual to say when it will fall."
+        if coming.expected == status.as_of:
+            forecast = "Those outcomes could come any day."
+        elif coming.expected:
+            forecast = f"It is expected about {coming.expected}."
+        sentences.append(f"The {name} needs {count(coming.outcomes_needed, 'more outcome')}.")
+        sentences += [] if status.is_stopped else [forecast]
+    if status.is_stopped:
+        last = status.decisions[-1]
+        sentences.append(
+            f"Randomization is stopped: the decision of {last.day} was to "
+            f"{AS_A_VERB[last.decision]}."
+        )
+    if status.awaiting_decision:
+        sentences.append(f"No decision is recorded on the {status.awaiting_decision} yet.")
+    return sentences
+
+
+def blinded_sentences(status: Status) -> list[str]:
+    """With nothing that follows from how many are pending."""
+    stopped = ["Randomization is stopped."] * status.is_stopped
+    return [f"{count(status.enrolled, 'patient')} enrolled, of {status.planned} planned.", *stopped]
+
+
+def retraction_sentences(retractions: Sequence[Retracted]) -> list[str]:
+    return [f"The {each.what} was retracted on {each.day}, by {each.by}." for each in retractions]
+
+
+def pending_table(status: Status) -> Table | None:
+    rows: list[tuple[str, ...]] = [
+        (each.patient, each.site or "", f"{each.days}" if each.is_dated else f"{each.days} or more")
+        for each in status.longest_pending
+    ]
+    header = "Patient", "Site", "Days since enrollment"
+    return Table("Outcomes pending longest", header, rows, text_columns=2) if rows else None
+
+
+def disposition_table(status: ClosedStatus) -> Table:
+    names = {
+        "enrolled": "Enrolled",
+        "analysed": "Ready to analyse",
+        "pending": "Pending",
+        "not_evaluable": "Not evaluable",
+        "withdrawn": "Withdrawn",
+    }
+    rows = [
+        (label, *(str(getattr(status.of(arm), name)) for arm in ARMS))
+        for name, label in names.items()
+    ]
+    left_out = status.pooled.expansion
+    note = f"It leaves out {count(left_out, 'expansion patient')}, counted in safety alone."
+    header = "", *arm_headings(status.protocol)
+    return Table("Disposition by arm", header, rows, note if left_out else "")
+
+
+def unscheduled_toxicity(status: ClosedStatus) -> tuple[Table, list[str]]:
+    protocol, result = status.protocol, status.toxicity
+    return unscheduled_table(protocol, result), toxicity_cautions(protocol, result)
+
+
+def held_sentences(status: Status) -> list[str]:
+    """The interims and the updates. The standing sentences tell of the final look."""
+    interims = [(f"the {look.name}", look.cutoff) for look in status.looks if look.interim]
+    return [
+        f"{sentence_case(name)} was held at cut-off {cutoff}."
+        for name, cutoff in (*interims, *numbered_updates(status.updates))
+    ]
+
+
+def numbered_updates(cutoffs: Sequence[date]) -> list[tuple[str, date]]:
+    return [(f"follow-up update {number}", day) for number, day in enumerate(cutoffs, 1)]

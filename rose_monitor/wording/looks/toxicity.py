@@ -1,0 +1,151 @@
+"""The toxicity rule and its findings, in words and tables."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from rose_monitor.analysis.looks.population import Member
+from rose_monitor.analysis.rules.toxicity import ToxicityResult, judge_toxicity, may_yet_be_toxic
+from rose_monitor.grammar import count, sentence_case
+from rose_monitor.notices import Action, Notice, Remedy
+from rose_monitor.protocol.model import ARMS, Arm, Protocol, Toxicity
+from rose_monitor.protocol.stopping import StoppingChance
+from rose_monitor.wording.doses import arm_headings, dose
+from rose_monitor.wording.figures import PROPORTIONS, Units, chance, number, share
+from rose_monitor.wording.table import Table, paired_rows
+
+
+def distinct_rules(toxicity: Toxicity) -> dict[str, Arm]:
+    if toxicity.low == toxicity.high:
+        return {"either arm": "low"}
+    return {"the low arm": "low", "the high arm": "high"}
+
+
+def rule_text(toxicity: Toxicity, units: Units = PROPORTIONS) -> str:
+    plan = toxicity.plan
+    settings = "; ".join(
+        f"scale {number(toxicity.rule(arm).scale)} and power {number(toxicity.rule(arm).power)} "
+        f"for {name}"
+        for name, arm in distinct_rules(toxicity).items()
+    )
+    if plan.acceptable is not None and plan.pass_at_limit is not None:
+        settings += (
+            f", calibrated to pass an arm most often at a rate of {units.rate(plan.acceptable)}, "
+            f"and with probability at most {number(plan.pass_at_limit)} at the limit"
+        )
+    return (
+        f"{plan.name} is judged at each look by the Bayesian optimal phase II (BOP2) rule, which "
+        f"finds a dose too toxic when its true rate is too likely to be above "
+        f"{units.rate(plan.limit)}. The rule has {settings}. If the high dose is too toxic, the "
+        "low dose is selected; if the low dose is, neither is."
+    )
+
+
+def stopping_tables(toxicity: Toxicity) -> list[Table]:
+    tables = []
+    for name, arm in distinct_rules(toxicity).items():
+        sizes = range(1, len(toxicity.rule(arm).counts) + 1)
+        pairs = []
+        for stop, group in groupby(
+            sizes, key={n: toxicity.stopping_count(arm, n) for n in sizes}.get
+        ):
+            first, *rest = group
+            span = f"{first}-{rest[-1]}" if rest else str(first)
+            pairs.append((span, "never" if stop is None else str(stop)))
+        rows = paired_rows(("Patients", "Too toxic at"), pairs, 12 if len(sizes) < 100 else 8)
+        note = "By the number of the arm's patients whose toxicity is known."
+        if 0 in toxicity.rule(arm).counts:
+            note += " Beware: where the count is 0, a look stops the arm with no toxicity at all."
+        tables.append(Table(f"The fewest toxicities that stop {name}", (), rows, note))
+    return tables
+
+
+def stopping_chance_table(chances: Sequence[StoppingChance]) -> Table:
+    return Table(
+        "Exact chance that an arm is stopped for toxicity at a planned look",
+        ("True toxicity rate", "Low arm", "High arm"),
+        [(number(row.true_rate), chance(row.low), chance(row.high)) for row in chances],
+        "Small trials stop safe arms often: check the rates below the limit.",
+    )
+
+
+def findings_table(protocol: Protocol, result: ToxicityResult, caption: str) -> Table:
+    arms = result.low, result.high
+    rows = [
+        ("Treated", *(str(arm.treated) for arm in arms)),
+        ("Toxicity known", *(str(arm.known) for arm in arms)),
+        ("With the toxicity", *(share(arm.toxicities, arm.known) for arm in arms)),
+    ]
+    if protocol.toxicity:
+        stops = [arm.stopping_count for arm in arms]
+        rows += [
+            (
+                "Count that would stop the dose",
+                *("none yet" if stop is None else str(stop) for stop in stops),
+            ),
+            ("At or past that count", *("yes" if arm.too_toxic else "no" for arm in arms)),
+        ]
+    return Table(caption, ("", *arm_headings(protocol)), rows)
+
+
+def too_toxic_sentences(protocol: Protocol, result: ToxicityResult) -> list[str]:
+    return [
+        f"{sentence_case(dose(protocol, arm))} is too toxic: {found.toxicities} of {found.known} "
+        f"patients had the toxicity, and the rule stops a dose at {found.stopping_count}."
+        for arm in ARMS
+        if (found := result.of(arm)).too_toxic
+    ]
+
+
+def unscheduled_table(protocol: Protocol, result: ToxicityResult) -> Table:
+    caption = f"{toxicity_name(protocol)}, by dose received"
+    caption += " (unscheduled: the rule applies only at a look)" * bool(protocol.toxicity)
+    return findings_table(protocol, result, caption)
+
+
+def toxicity_cautions(protocol: Protocol, result: ToxicityResult) -> list[str]:
+    """Outside a look: of toxicity that is little known, and of each arm past its stopping count."""
+    past = [f"Unscheduled check. {each}" for each in too_toxic_sentences(protocol, result)]
+    return [*scarce_toxicity(protocol, result), *past]
+
+
+def toxicity_name(protocol: Protocol) -> str:
+    return protocol.toxicity.plan.name if protocol.toxicity else "Toxicity"
+
+
+def scarce_toxicity(protocol: Protocol, result: ToxicityResult) -> list[Notice]:
+    """A file that lists only the patients with events leaves everyone else unknown, not well."""
+    low, high = result.low, result.high
+    known, treated = low.known + high.known, low.treated + high.treated
+    is_scarce = any(2 * arm.known < arm.treated for arm in (low, high))
+    is_only_yes = 0 < known == low.toxicities + high.toxicities < treated
+    if protocol.event_rule or not (known or protocol.toxicity) or not (is_scarce or is_only_yes):
+        return []
+    counted = "The toxicity rule and rates count" if protocol.toxicity else "The rates count"
+    effect = f"{counted} only those patients, and so may be far out."
+    if not known:
+        effect = "So the toxicity rule could not be applied."
+    elif is_only_yes:
+        effect = f"Each of them had it, as if only toxicities had been entered. {effect}"
+    cause = (
+        f"Toxicity is known for only {low.known} of {count(low.treated, 'patient')} treated with "
+        f"the low dose, and {high.known} of {high.treated} with the high. {effect}"
+    )
+    remedy = Remedy("Enter it for every treated patient, yes or no, with {}.", Action("outcome"))
+    return [Notice(cause, remedy)]
+
+
+def diluted_toxicity(protocol: Protocol, members: Sequence[Member]) -> list[str]:
+    """Where a dose passes only because patients who have barely begun count as free of toxicity."""
+    followed = [
+        m for m in members if not (m.outcome == "pending" and may_yet_be_toxic(protocol, m))
+    ]
+    if len(followed) == len(members):  # Judging an arm that outgrew its plan would load SciPy.
+        return []
+    everyone, without = judge_toxicity(protocol, members), judge_toxicity(protocol, followed)
+    return [
+        f"The {arm} dose passes the toxicity rule only because patients whose response is still "
+        f"pending count as free of toxicity so far. Without them it has "
+        f"{without.of(arm).toxicities} in {without.of(arm).known}, which would be too toxic."
+        for arm in ARMS
+        if without.of(arm).too_toxic and not everyone.of(arm).too_toxic
+    ]
