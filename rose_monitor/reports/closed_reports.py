@@ -6,10 +6,10 @@ from math import ceil
 
 from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
 from rose_monitor.analysis.status.standing import ClosedStatus
+from rose_monitor.charts.looks import looks_chart
 from rose_monitor.grammar import sentence_case
 from rose_monitor.patients.model import Patient
 from rose_monitor.reports import sections
-from rose_monitor.reports.charts.looks import looks_chart
 from rose_monitor.reports.document import (
     Block,
     Document,

@@ -13,14 +13,14 @@ from rose_monitor.analysis.evidence.safety import Safety
 from rose_monitor.analysis.evidence.timelines import timelines
 from rose_monitor.analysis.evidence.unrecorded import is_followed_up
 from rose_monitor.analysis.rules.toxicity import ToxicityResult
+from rose_monitor.charts.events import MOST_CHARTED, events_chart
+from rose_monitor.charts.forest import forest_plot
+from rose_monitor.charts.survival import survival_chart
+from rose_monitor.charts.swimmer import MOST_LANES, swimmer_plot
+from rose_monitor.charts.toxicity import toxicity_chart
 from rose_monitor.grammar import count
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import ARMS, Protocol
-from rose_monitor.reports.charts.events import MOST_CHARTED, events_chart
-from rose_monitor.reports.charts.forest import forest_plot
-from rose_monitor.reports.charts.survival import survival_chart
-from rose_monitor.reports.charts.swimmer import MOST_LANES, swimmer_plot
-from rose_monitor.reports.charts.toxicity import toxicity_chart
 from rose_monitor.reports.document import Block, Figure, Flow, Forest, Paragraph, Section, prose
 from rose_monitor.reports.views import ClosedView, OpenView
 from rose_monitor.wording.evidence import efficacy, listings

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
+from rose_monitor.charts.accrual import accrual_chart
 from rose_monitor.grammar import count, sentence_case
 from rose_monitor.notices import Action, Input, command_line
-from rose_monitor.reports.charts.accrual import accrual_chart
 from rose_monitor.reports.document import Block, Figure, Items, Paragraph, Section, facts
 from rose_monitor.reports.synopsis import synopsis
 from rose_monitor.reports.views import ClosedNotes, DecisionNote, OpenView, Provenance

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from rose_monitor.charts.canvas import GREY, INK
 from rose_monitor.design.model import Plan
 from rose_monitor.protocol.model import ARMS
-from rose_monitor.reports.charts.canvas import GREY, INK
 from rose_monitor.reports.rendering.drawing import MARKS, WIDTH, styled
 from rose_monitor.wording.design.summary import range_text, scenario_headings
 

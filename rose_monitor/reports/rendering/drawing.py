@@ -10,7 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from rose_monitor.reports.charts.canvas import GREY, INK
+from rose_monitor.charts.canvas import GREY, INK
 from rose_monitor.reports.rendering import svg
 
 WIDTH = 6.7

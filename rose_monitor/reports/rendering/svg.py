@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, fromstring, tostring
 
-FONT = "Report Sans, sans-serif"
+from rose_monitor.charts.canvas import FONT
 
 
 def inline(svg: bytes) -> str:

@@ -1,9 +1,9 @@
 """The commonest adverse events, with the doses back to back."""
 
 from rose_monitor.analysis.evidence.safety import SEVERE, Safety
+from rose_monitor.charts import axes
+from rose_monitor.charts.canvas import INK, PALE, WIDTH, Canvas, shortened, text_width
 from rose_monitor.protocol.model import ARMS, Protocol
-from rose_monitor.reports.charts import axes
-from rose_monitor.reports.charts.canvas import INK, PALE, WIDTH, Canvas, shortened, text_width
 from rose_monitor.wording.doses import arm_heading
 from rose_monitor.wording.figures import percent
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from rose_monitor.analysis.rules.toxicity import ToxicityResult
+from rose_monitor.charts import axes
+from rose_monitor.charts.canvas import ARM_MARKERS, GREY, WIDTH, Canvas, Pen
 from rose_monitor.protocol.model import ARMS, Arm, Protocol, Toxicity
-from rose_monitor.reports.charts import axes
-from rose_monitor.reports.charts.canvas import ARM_MARKERS, GREY, WIDTH, Canvas, Pen
 from rose_monitor.wording.doses import arm_heading
 from rose_monitor.wording.looks.toxicity import distinct_rules
 

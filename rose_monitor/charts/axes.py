@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from itertools import chain, count
 from math import ceil, floor
 
-from rose_monitor.design.pace import DAYS_A_MONTH
-from rose_monitor.reports.charts.canvas import (
+from rose_monitor.charts.canvas import (
     FAINT,
     GREY,
     Canvas,
@@ -15,6 +14,7 @@ from rose_monitor.reports.charts.canvas import (
     shortened,
     text_width,
 )
+from rose_monitor.design.pace import DAYS_A_MONTH
 
 AXIS, GRID = Pen(GREY, 0.6), Pen(FAINT, 0.5)
 BELOW_AXIS, LEGEND_ROW = 34.0, 13.0

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from rose_monitor.analysis.looks.model import Analysis
+from rose_monitor.charts import axes
+from rose_monitor.charts.canvas import BLACK, GREY, WIDTH, Canvas, Marker, Pen
 from rose_monitor.grammar import sentence_case
-from rose_monitor.reports.charts import axes
-from rose_monitor.reports.charts.canvas import BLACK, GREY, WIDTH, Canvas, Marker, Pen
 from rose_monitor.wording.figures import boundary_points
 from rose_monitor.wording.looks.result import difference_text
 

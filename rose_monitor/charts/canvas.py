@@ -4,8 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from rose_monitor.reports.rendering.svg import FONT
-
+FONT = "Report Sans, sans-serif"
 WIDTH, TEXT_SIZE = 482.0, 8.5
 INK, GREY, PALE, FAINT, BLACK = "#1b3a57", "#6b7480", "#c3cbd5", "#e6e8eb", "#14181d"
 Point = tuple[float, float]

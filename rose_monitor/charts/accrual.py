@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from datetime import date
 
+from rose_monitor.charts import axes
+from rose_monitor.charts.canvas import BLACK, GREY, WIDTH, Canvas, Pen
 from rose_monitor.design.pace import DAYS_A_MONTH
 from rose_monitor.protocol.model import Protocol
-from rose_monitor.reports.charts import axes
-from rose_monitor.reports.charts.canvas import BLACK, GREY, WIDTH, Canvas, Pen
 
 LEFT, BOTTOM = 46.0, 112.0
 ENROLLED, PACE, TOTAL = Pen(), Pen(GREY, dashes="4 2.5"), Pen(BLACK, 0.8, "1 2")

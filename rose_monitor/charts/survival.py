@@ -1,9 +1,9 @@
 """Kaplan-Meier curves, with the numbers at risk."""
 
 from rose_monitor.analysis.evidence.time_to_event import Curve, Curves
+from rose_monitor.charts import axes
+from rose_monitor.charts.canvas import ARM_PENS, WIDTH, Canvas, Marker, Point
 from rose_monitor.protocol.model import ARMS, Protocol
-from rose_monitor.reports.charts import axes
-from rose_monitor.reports.charts.canvas import ARM_PENS, WIDTH, Canvas, Marker, Point
 from rose_monitor.wording.doses import arm_heading
 
 LEFT, BOTTOM, ROW = 62.0, 116.0, 11.0

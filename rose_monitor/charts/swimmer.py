@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from rose_monitor.analysis.evidence.timelines import Mark, Timeline
-from rose_monitor.protocol.model import ARMS, Arm, Protocol
-from rose_monitor.reports.charts import axes
-from rose_monitor.reports.charts.canvas import (
+from rose_monitor.charts import axes
+from rose_monitor.charts.canvas import (
     BLACK,
     PALE,
     WIDTH,
@@ -16,6 +15,7 @@ from rose_monitor.reports.charts.canvas import (
     shortened,
     text_width,
 )
+from rose_monitor.protocol.model import ARMS, Arm, Protocol
 from rose_monitor.wording.doses import arm_heading
 
 TOP, TALLEST, WIDEST_LANE, THINNEST_LANE, NAMED_FROM, ID_SIZE = 16.0, 490.0, 10.5, 3.5, 7.5, 7.0

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from math import ceil
 
 from rose_monitor.analysis.evidence.model import Contrast
-from rose_monitor.reports.charts import axes
-from rose_monitor.reports.charts.canvas import Canvas, Marker, Pen
+from rose_monitor.charts import axes
+from rose_monitor.charts.canvas import Canvas, Marker, Pen
 
 STRIP, MARGIN, ROW = 106.0, 10.0, 12.0
 
