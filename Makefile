@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo serve test lint benchmarks pictures
+.PHONY: demo serve test lint benchmarks pictures always
 
 demo: .venv/installed
 	$(BIN)/rose demo
@@ -27,13 +27,14 @@ pictures: .venv/installed-dev
 	pdftoppm -png -singlefile -r 90 $$folder/final-closed.pdf docs/report && rm -r $$folder
 	$(BIN)/python -m tests.support.picture docs/page.png
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+# Runs every time, but changes this file only when it makes .venv anew.
+.venv/pyvenv.cfg: always
+	@PYTHON="$(PYTHON)" scripts/set-up $(or $(MAKECMDGOALS),demo)
 
-.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+.venv/installed: pyproject.toml constraints.txt .venv/pyvenv.cfg
 	$(INSTALL) -e .
 	touch $@
 
-.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+.venv/installed-dev: pyproject.toml constraints.txt .venv/pyvenv.cfg
 	$(INSTALL) -e ".[dev,postgres,sas]"
 	touch $@ .venv/installed

@@ -1,15 +1,12 @@
 """Real Chromium. With none, these tests say so and are skipped, except under CI."""
 
 import os
-import shutil
 
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.support.browsing import Browsing
+from tests.support.browsing import Browsing, find_chromium
 from tests.support.web import quick_hashes  # noqa: F401
-
-NAMES = "chromium", "chromium-browser", "google-chrome"
 
 
 @pytest.fixture
@@ -19,9 +16,8 @@ def backend():
 
 @pytest.fixture(scope="module")
 def chromium():
-    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
-    if path is None:
-        lack = "No browser: install chromium, or set CHROMIUM to its path."
+    if not (path := find_chromium()):
+        lack = "No browser: run `make test`, or set CHROMIUM to its path."
         (pytest.fail if os.environ.get("CI") else pytest.skip)(lack)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path)

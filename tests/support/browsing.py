@@ -5,6 +5,7 @@ Set SCREENSHOTS to a folder to get a picture of each, at desktop and phone width
 
 import os
 import re
+import subprocess
 from contextlib import suppress
 from pathlib import Path
 
@@ -19,6 +20,12 @@ from tests.support.web import PASSWORD
 DESKTOP, PHONE = {"width": 1200, "height": 800}, {"width": 375, "height": 740}
 PATIENCE_MS = 180_000
 _audited = set()
+
+
+def find_chromium():
+    """Its path, or nothing."""
+    script = Path(__file__).parents[2] / "scripts" / "find-chromium"
+    return subprocess.run([script], capture_output=True, text=True).stdout.strip()
 
 
 class Browsing:
