@@ -1,4 +1,4 @@
-"""The README and the manual, run as they are written."""
+"""The manual: its commands run as they are written, and its links lead somewhere."""
 
 import re
 import shutil
@@ -8,18 +8,39 @@ from pypdf import PdfReader
 
 from tests.support.trial import text_of
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).resolve().parents[2]
+MANUAL = sorted(ROOT.glob("docs/**/*.md"))
+PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *MANUAL]
+FENCE = re.compile(r"```(\w*)\n(.*?)```", re.DOTALL)
 
 
-def test_the_readmes_walk_through(rose):
+def blocks_of(text):
+    """Each fenced block's language and lines."""
+    return [(kind, body.replace("\\\n", "").splitlines()) for kind, body in FENCE.findall(text)]
+
+
+def links_of(page):
+    """Each link or picture that is not on the web, as a file and an anchor."""
+    prose = FENCE.sub("", page.read_text())
+    for link in re.findall(r'(?:\]\(|src=")([^):"]+)[)"]', prose):
+        path, _, anchor = link.partition("#")
+        yield (page.parent / path).resolve() if path else page, anchor
+
+
+def anchors_of(page):
+    """As GitHub makes them from the headings."""
+    headings = re.findall(r"^#+ (.+)", FENCE.sub("", page.read_text()), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_the_tutorial_prints_what_it_shows(rose):
     shutil.copytree(ROOT / "examples", "examples")
-    section = (ROOT / "README.md").read_text().split("## A trial from start to finish")[1]
-    commands = re.search(r"```sh\n(.*?)```", section, re.DOTALL)[1].splitlines()
-    printed = "".join(
-        rose(line.removeprefix("rose ")).output for line in commands if line.startswith("rose ")
-    )
-    assert "The interim look is due" in printed
-    assert "The record is intact" in printed
+    printed = ""
+    for kind, lines in blocks_of((ROOT / "docs/tutorial.md").read_text()):
+        if kind == "sh":
+            printed = "".join(rose(line.removeprefix("rose ")).output for line in lines)
+        else:
+            assert [line for line in lines if line not in printed] == []
     # Counted from the example files: 3 and 4 of 14, then 6 and 8 of 27, and 2/27 > 0.0651.
     interim, final = (
         text_of(PdfReader(f"{name}-closed.pdf").pages[0]) for name in ("interim", "final")
@@ -31,8 +52,7 @@ def test_the_readmes_walk_through(rose):
 def test_the_example_with_all_the_evidence(rose):
     shutil.copytree(ROOT / "examples", "examples")
     section = (ROOT / "examples" / "README.md").read_text().split("## All the evidence")[1]
-    commands = re.search(r"```sh\n(.*?)```", section, re.DOTALL)[1].replace("\\\n", "")
-    for line in commands.splitlines():
+    for line in blocks_of(section)[0][1]:
         rose(line.removeprefix("rose "))
     first, side_by_side, *_ = map(text_of, PdfReader("evidence.pdf").pages)
     # Counted from the example files.
@@ -71,12 +91,22 @@ def test_the_demo_ends_with_its_pdfs_and_never_overwrites_a_trial(rose):
     assert "already exists" in rose("demo rose-demo", code=1).stderr
 
 
-def test_the_docs_link_to_pages_that_exist():
-    pages = [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]
-    links = [
-        page.parent / link
-        for page in pages
-        for link in re.findall(r"\]\(([^):#]+)[#)]", page.read_text())
+def test_every_link_leads_to_a_file_and_a_heading_that_exist():
+    broken = [
+        f"{page.relative_to(ROOT)}: {target.name}#{anchor}"
+        for page in PAGES
+        for target, anchor in links_of(page)
+        if not target.exists() or (anchor and anchor not in anchors_of(target))
     ]
-    assert set(ROOT.glob("docs/**/*.md")) <= set(links)
-    assert [link for link in links if not link.exists()] == []
+    assert broken == []
+
+
+def test_the_index_lists_every_page():
+    index = ROOT / "docs/README.md"
+    assert set(MANUAL) - {target for target, _ in links_of(index)} == {index}
+
+
+def test_the_validation_page_names_test_files_that_exist():
+    named = re.findall(r"`(\S+\.py)`", (ROOT / "docs/reference/validation.md").read_text())
+    assert named
+    assert [name for name in named if not (ROOT / name).is_file()] == []
