@@ -13,6 +13,12 @@ def sentence_case(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def joined(parts: Iterable[str], last: str = " and ") -> str:
+    """As "a, b and c"."""
+    *others, final = parts
+    return f"{', '.join(others)}{last}{final}" if others else final
+
+
 def named(names: Sequence[str]) -> str:
     """Names in a row, cut short where they would fill the screen."""
     more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""

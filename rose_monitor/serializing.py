@@ -13,6 +13,8 @@ from pathlib import PurePath
 from types import NoneType, UnionType
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
+from rose_monitor.arms import NAMES, Arm, PerArm, Spread
+
 T = TypeVar("T")
 
 
@@ -25,7 +27,22 @@ def _simpler(value: Any) -> Any:
     # Decimals and fractions become text, so that they stay exact.
     if isinstance(value, date | Decimal | Fraction | PurePath):
         return str(value)
-    return {name: getattr(value, name) for name in _field_types(value.__class__)}
+    return json_fields(value)
+
+
+def json_fields(value: Any) -> dict[str, Any]:
+    """A dataclass's keys in JSON, with their values as they are."""
+    kind = value.__class__
+    if _value_type(kind):
+        return dict(value)
+    keys: dict[str, Any] = {}
+    prefixes = _spread_prefixes(kind)
+    for name in _field_types(kind):
+        if name in prefixes:
+            keys |= {prefixes[name] + arm: each for arm, each in getattr(value, name).items()}
+        else:
+            keys[name] = getattr(value, name)
+    return keys
 
 
 def _simplest(value: Any) -> Any:
@@ -70,8 +87,13 @@ def _rebuild(kind: Any, value: Any) -> Any:
         return tuple(_rebuild(arguments[0], item) for item in value)
     if origin is dict:
         return {key: _rebuild(arguments[1], item) for key, item in value.items()}
+    if isinstance(value, dict) and (of_each := _value_type(kind)):
+        return (origin or kind)(_rebuild(of_each, value[arm]) for arm in NAMES[len(value)])
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         types = _field_types(kind)
+        for name, prefix in _spread_prefixes(kind).items():
+            arms = [arm for arm in get_args(Arm) if prefix + arm in value]
+            value[name] = {arm: value.pop(prefix + arm) for arm in arms}
         return kind(**{name: _rebuild(types[name], item) for name, item in value.items()})
     return value
 
@@ -80,6 +102,23 @@ def _rebuild(kind: Any, value: Any) -> Any:
 def _field_types(kind: type) -> dict[str, Any]:
     hints = get_type_hints(kind)
     return {field.name: hints[field.name] for field in dataclasses.fields(kind)}
+
+
+@cache
+def _value_type(kind: Any) -> Any:
+    """The X of `PerArm[X]`, or of a class made from it. None for any other type."""
+    candidates = kind, *getattr(kind, "__orig_bases__", ())
+    return next((get_args(each)[0] for each in candidates if get_origin(each) is PerArm), None)
+
+
+@cache
+def _spread_prefixes(kind: type) -> dict[str, str]:
+    return {
+        name: mark.prefix
+        for name, hint in get_type_hints(kind, include_extras=True).items()
+        for mark in getattr(hint, "__metadata__", ())
+        if isinstance(mark, Spread)
+    }
 
 
 @cache

@@ -7,6 +7,7 @@ import click
 import rose_monitor as rose
 from rose_monitor.cli import options
 from rose_monitor.cli.output import progress, show
+from rose_monitor.serializing import json_fields
 
 if TYPE_CHECKING:
     from rose_monitor.conduct.protocols.versions import Registered
@@ -93,7 +94,7 @@ def _show_protocol(result: "Registered", heading: str, as_json: bool) -> None:
         "trial": result.trial,
         "fingerprint": result.fingerprint,
         "version": result.version,
-        "toxicity": toxicity and {**vars(toxicity), "chance_of_stopping": chances},
+        "toxicity": toxicity and {**json_fields(toxicity), "chance_of_stopping": chances},
     }
     parts = [heading, *locked_parts(protocol, review, chances)]
     show(as_json, document, [*parts, f"Fingerprint: {result.fingerprint}"], result.warnings)

@@ -8,6 +8,7 @@ from itertools import pairwise
 from math import ceil
 from typing import Literal
 
+from rose_monitor.arms import PerArm
 from rose_monitor.design.rate_range import RateRange, default_range, grid_over
 from rose_monitor.serializing import added_later
 
@@ -25,8 +26,8 @@ PLACES = 4
 # Binomial sums carry rounding error, and a PCS can equal its target exactly (0.75 at p = 0.5).
 TOLERANCE = 1e-12
 
-Sizes = tuple[int, int]
-"""Patients on the low and the high dose."""
+Sizes = tuple[int, ...]
+"""Patients on each dose, the lowest first."""
 Rates = tuple[float, float]
 """True response rates on the low and the high dose."""
 Progress = Callable[[int, int], None]
@@ -44,6 +45,11 @@ class Look:
     n_low: int
     n_high: int
     decimal_boundary: Decimal
+
+    @classmethod
+    def at(cls, sizes: Sizes, boundary: Decimal) -> "Look":
+        n_low, n_high = sizes
+        return cls(n_low, n_high, boundary)
 
     @property
     def boundary(self) -> float:
@@ -151,6 +157,11 @@ class Design:
     def total(self) -> int:
         """The patients planned on both doses together."""
         return sum(self.final.sizes)
+
+    @property
+    def sizes_by_arm(self) -> PerArm[Sizes]:
+        """Each arm's patients at each look."""
+        return PerArm(zip(*(look.sizes for look in self.looks), strict=True))
 
     def look(self, interim: int | None) -> Look:
         """The interim with this number, from 1, or given None the final look."""

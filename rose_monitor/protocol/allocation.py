@@ -6,29 +6,13 @@ why it uses HMAC-SHA256, and no library's generator.
 
 import hmac
 import secrets
-from fractions import Fraction
-from itertools import count
+from itertools import accumulate
 
+from rose_monitor.arms import Arm, PerArm
 from rose_monitor.design.model import Plan, Sizes
+from rose_monitor.design.two_doses.blocks import smallest_block
 from rose_monitor.errors import ProtocolError
-from rose_monitor.protocol.model import Arm, Protocol
-
-PLAIN_BLOCK = 10
-
-
-def smallest_block(plan: Plan) -> Sizes:
-    """The fewest low and high patients that honour the ratio."""
-    exact = plan.ratio.denominator, plan.ratio.numerator
-    if plan.method != "fixed" or sum(exact) <= PLAIN_BLOCK:
-        return exact
-    # Typed sizes only imply their ratio: 102 and 50 mean 2 to 1, not 51 to 25.
-    total, n_high = sum(plan.typed_looks[-1].sizes), plan.typed_looks[-1].n_high
-    return next(
-        (size - high, high)
-        for size in count(2)
-        for high in range(1, size)
-        if abs(Fraction(high, size) * total - n_high) < 1
-    )
+from rose_monitor.protocol.model import Protocol
 
 
 def block_sizes(plan: Plan, typed: list[int] | None) -> tuple[int, ...]:
@@ -65,16 +49,15 @@ class Allocator:
         series = stratum, unit, block_sizes
         if protocol.design.method == "robust" and any(room):
             return self._allocate_with_surplus(series, room)
-        low, high = self._open_blocks.get(series, (0, 0))
+        block = self._open_blocks.get(series, ())
         is_bounded = not protocol.strata and any(room)
         if is_bounded:
-            low, high = min(low, room[0]), min(high, room[1])
-        if not (low or high):
-            multiple = self._draw_multiple(series)
-            low, high = multiple * unit[0], multiple * unit[1]
-            if is_bounded and (low > room[0] or high > room[1]):
-                low, high = room
-        return self._take_from_block(series, low, high)
+            block = _within(block, room)
+        if not any(block):
+            block = _times(self._draw_multiple(series), unit)
+            if is_bounded and _within(block, room) != block:
+                block = room
+        return self._take_from_block(series, block)
 
     def _allocate_with_surplus(self, series: Series, room: Sizes) -> Arm:
         """Blocks keep the ratio, and the places that no block can hold fall anywhere among them.
@@ -83,36 +66,44 @@ class Allocator:
         """
         unit = series[1]
         blocks = [left for other, left in self._open_blocks.items() if other[1:] == series[1:]]
-        free = [max(0, room[arm] - sum(left[arm] for left in blocks)) for arm in (0, 1)]
-        units = min(free[0] // unit[0], free[1] // unit[1])
-        surplus = free[0] - units * unit[0], free[1] - units * unit[1]
+        free = [max(0, n - sum(left[place] for left in blocks)) for place, n in enumerate(room)]
+        units = min(n // share for n, share in zip(free, unit, strict=True))
+        surplus = tuple(n - units * share for n, share in zip(free, unit, strict=True))
         if self._draw("surplus", sum(room)) < sum(surplus):
-            return self._draw_arm(*surplus)
-        low, high = map(min, self._open_blocks.get(series, (0, 0)), room)
-        if not (low or high):
+            return self._draw_arm(surplus)
+        block = _within(self._open_blocks.get(series, ()), room)
+        if not any(block):
             if not units:
                 # The last places are in other strata's blocks, which may never be finished.
-                return self._draw_arm(*room)
-            multiple = min(units, self._draw_multiple(series))
-            low, high = multiple * unit[0], multiple * unit[1]
-        return self._take_from_block(series, low, high)
+                return self._draw_arm(room)
+            block = _times(min(units, self._draw_multiple(series)), unit)
+        return self._take_from_block(series, block)
 
     def _draw_multiple(self, series: Series) -> int:
         """How many of the smallest block make up a new one."""
         _, unit, block_sizes = series
         return block_sizes[self._draw("size", len(block_sizes))] // sum(unit)
 
-    def _take_from_block(self, series: Series, low: int, high: int) -> Arm:
-        arm = self._draw_arm(low, high)
-        self._open_blocks[series] = (low - 1, high) if arm == "low" else (low, high - 1)
-        return arm
+    def _take_from_block(self, series: Series, block: Sizes) -> Arm:
+        drawn = self._draw_arm(block)
+        self._open_blocks[series] = tuple(n - (arm == drawn) for arm, n in PerArm(block).items())
+        return drawn
 
-    def _draw_arm(self, low: int, high: int) -> Arm:
-        return "low" if self._draw("arm", low + high) < low else "high"
+    def _draw_arm(self, places: Sizes) -> Arm:
+        drawn = self._draw("arm", sum(places))
+        return next(arm for arm, end in PerArm(accumulate(places)).items() if drawn < end)
 
     def _draw(self, purpose: str, choices: int) -> int:
         digest = hmac.digest(self._key, f"{purpose} {self._allocated}".encode(), "sha256")
         return int.from_bytes(digest) % choices
+
+
+def _within(block: Sizes, room: Sizes) -> Sizes:
+    return tuple(map(min, block, room))
+
+
+def _times(multiple: int, unit: Sizes) -> Sizes:
+    return tuple(multiple * n for n in unit)
 
 
 def new_seed() -> str:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from rose_monitor.design.model import DEFAULT_IMBALANCE, Plan
 
 Arguments = dict[str, str | list[str]]
-"""By `find_design`'s names. A look is LOW:HIGH:BOUNDARY."""
+"""By `find_design`'s names. A look is its sizes and its boundary, with colons between."""
 
 
 def arguments_of(plan: Plan) -> Arguments:
@@ -19,7 +19,9 @@ def arguments_of(plan: Plan) -> Arguments:
         "p_high_range": list(map(repr, plan.p_high_range or ())),
         "imbalance": "" if plan.imbalance == DEFAULT_IMBALANCE else str(plan.imbalance),
         "losses": str(plan.losses or ""),
-        "looks": [f"{e.n_low}:{e.n_high}:{e.decimal_boundary:f}" for e in plan.typed_looks],
+        "looks": [
+            ":".join([*map(str, e.sizes), f"{e.decimal_boundary:f}"]) for e in plan.typed_looks
+        ],
     }
     return {name: value for name, value in arguments.items() if value}
 

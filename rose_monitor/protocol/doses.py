@@ -29,25 +29,25 @@ class _Label:
         return cls([_number(each) for each in parts[1::2]], parts[::2])
 
 
-def are_swapped(low_label: str, high_label: str) -> bool:
-    """Whether the labels differ only in one amount of a drug, and the low dose has more."""
-    low, high = _Label.read(low_label), _Label.read(high_label)
-    place = _only_larger(low, high)
-    return place is not None and any(_UNIT.match(each.words[place + 1]) for each in (low, high))
+def are_swapped(lower_label: str, higher_label: str) -> bool:
+    """Whether the labels differ only in one amount of a drug, and the lower dose has more."""
+    lower, higher = _Label.read(lower_label), _Label.read(higher_label)
+    place = _only_larger(lower, higher)
+    return place is not None and any(_UNIT.match(e.words[place + 1]) for e in (lower, higher))
 
 
-def may_be_swapped(low_label: str, high_label: str) -> bool:
+def may_be_swapped(lower_label: str, higher_label: str) -> bool:
     """As `are_swapped`, across units of mass, and for a number that may not be an amount."""
-    low, high = (_Label.read(_in_milligrams(label)) for label in (low_label, high_label))
-    place = _only_larger(low, high)
-    return place is not None and not _SCHEDULE.search(low.words[place])
+    lower, higher = (_Label.read(_in_milligrams(label)) for label in (lower_label, higher_label))
+    place = _only_larger(lower, higher)
+    return place is not None and not _SCHEDULE.search(lower.words[place])
 
 
-def _only_larger(low: _Label, high: _Label) -> int | None:
-    """The place of the one number that differs, if nothing else does and the low's is larger."""
-    if list(map(folded, low.words)) != list(map(folded, high.words)):
+def _only_larger(lower: _Label, higher: _Label) -> int | None:
+    """The place of the one number that differs, if nothing else does and the first's is larger."""
+    if list(map(folded, lower.words)) != list(map(folded, higher.words)):
         return None
-    pairs = list(zip(low.numbers, high.numbers, strict=True))
+    pairs = list(zip(lower.numbers, higher.numbers, strict=True))
     places = [place for place, (a, b) in enumerate(pairs) if a != b]
     return places[0] if len(places) == 1 and pairs[places[0]][0] > pairs[places[0]][1] else None
 

@@ -1,5 +1,6 @@
 """Computes a draft's numbers, once."""
 
+from rose_monitor.arms import PerArm
 from rose_monitor.design.model import Design, Progress, no_progress
 from rose_monitor.design.stopping.bop2 import Bop2, calibrate
 from rose_monitor.design.two_doses.search import solve
@@ -32,9 +33,9 @@ def lock_protocol(
 
 
 def _lock_toxicity(plan: ToxicityPlan, design: Design) -> Toxicity:
-    low, high = zip(*(look.sizes for look in design.looks), strict=True)
-    low_rule = _stopping_rule(plan, low)
-    return Toxicity(plan, low_rule, low_rule if high == low else _stopping_rule(plan, high))
+    by_arm = design.sizes_by_arm.values()
+    rules = {sizes: _stopping_rule(plan, sizes) for sizes in dict.fromkeys(by_arm)}
+    return Toxicity(plan, PerArm(rules[sizes] for sizes in by_arm))
 
 
 def _stopping_rule(plan: ToxicityPlan, sizes: tuple[int, ...]) -> StoppingRule:

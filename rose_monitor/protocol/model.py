@@ -3,13 +3,15 @@
 import hashlib
 from dataclasses import dataclass
 from datetime import date
+from itertools import combinations
 from typing import Literal
 
+from rose_monitor.arms import Arm as Arm
+from rose_monitor.arms import HasArms, PerArm, SpreadPerArm
 from rose_monitor.design.model import Design, OffPlanPolicy
 from rose_monitor.protocol.doses import may_be_swapped
 from rose_monitor.serializing import added_later
 
-Arm = Literal["low", "high"]
 ARMS: tuple[Arm, Arm] = ("low", "high")
 NotEvaluablePolicy = Literal["non-responder", "exclude"]
 MeasureKind = Literal["number", "yes-no", "category"]
@@ -28,17 +30,15 @@ class TrialDetails:
     accrual_per_month: float | None = None
 
 
-@dataclass(frozen=True)
-class Arms:
-    low: str
-    high: str
+class Arms(PerArm[str]):
+    """Each arm's label. To loop over it is to loop over the trial's arms, in order of dose."""
 
     def label(self, arm: Arm) -> str:
-        return self.low if arm == "low" else self.high
+        return self[arm]
 
     @property
     def seem_swapped(self) -> bool:
-        return may_be_swapped(self.low, self.high)
+        return any(may_be_swapped(*labels) for labels in combinations(self.values(), 2))
 
 
 @dataclass(frozen=True)
@@ -97,13 +97,12 @@ class StoppingRule:
 
 
 @dataclass(frozen=True)
-class Toxicity:
+class Toxicity(HasArms[StoppingRule]):
     plan: ToxicityPlan
-    low: StoppingRule
-    high: StoppingRule
+    arms: SpreadPerArm[StoppingRule]
 
     def rule(self, arm: Arm) -> StoppingRule:
-        return self.low if arm == "low" else self.high
+        return self.arms[arm]
 
     def stopping_count(self, arm: Arm, n: int) -> int | None:
         """None where even n toxicities in n patients are not too many."""

@@ -125,7 +125,7 @@ def _draft(tables: schema.ProtocolFile, source: str, warnings: tuple[Notice, ...
 
 
 def _plan(table: schema.DesignTable) -> Plan:
-    looks = [(look.n_low, look.n_high, look.boundary) for look in table.looks]
+    looks = [tuple(look.model_dump().values()) for look in table.looks]
     try:
         return make_plan(**table.model_dump(exclude={"looks"}), looks=looks)
     except DesignError as error:
@@ -142,11 +142,12 @@ def _trial(table: schema.TrialTable) -> TrialDetails:
 
 
 def _arms(table: schema.ArmsTable) -> Arms:
-    _check_distinct("arms", [table.low, table.high])
-    for label, other in ((table.low, "high"), (table.high, "low")):
-        if folded(label) in (other, UNTREATED) or is_not_known(label):
+    arms = Arms(table.model_dump().values())
+    _check_distinct("arms", arms.values())
+    for arm, label in arms.items():
+        if folded(label) in {*arms, UNTREATED} - {arm} or is_not_known(label):
             raise ProtocolError(f"the arm label {label!r} already means something else.")
-    return Arms(table.low, table.high)
+    return arms
 
 
 def _endpoint(table: schema.EndpointTable) -> Endpoint:

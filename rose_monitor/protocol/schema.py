@@ -74,11 +74,15 @@ class TrialTable(Table):
 
 
 class ArmsTable(Table):
+    """In order of dose."""
+
     low: Name
     high: Name
 
 
 class LookTable(Table):
+    """In the order that `make_plan` takes."""
+
     n_low: int
     n_high: int
     boundary: Number

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
-from rose_monitor.protocol.model import Protocol, StoppingRule
+from rose_monitor.arms import Arm, HasArms, PerArm, SpreadPerArm
+from rose_monitor.protocol.model import Protocol
 
 
 @dataclass(frozen=True)
-class StoppingChance:
+class StoppingChance(HasArms[float]):
     """The exact chance that an arm is found too toxic at one of its planned looks."""
 
     true_rate: float
-    low: float
-    high: float
+    arms: SpreadPerArm[float]
 
 
 def stopping_chances(protocol: Protocol) -> tuple[StoppingChance, ...]:
@@ -20,9 +20,9 @@ def stopping_chances(protocol: Protocol) -> tuple[StoppingChance, ...]:
 
     if (toxicity := protocol.toxicity) is None:
         return ()
-    low, high = zip(*(look.sizes for look in protocol.design.looks), strict=True)
 
-    def stopping(rule: StoppingRule, sizes: tuple[int, ...], rate: float) -> float:
+    def stopping(arm: Arm, rate: float) -> float:
+        rule, sizes = toxicity.rule(arm), protocol.design.sizes_by_arm[arm]
         return 1 - chance_of_passing(sizes, [rule.counts[n - 1] for n in sizes], rate)
 
     limit = toxicity.plan.limit
@@ -30,7 +30,7 @@ def stopping_chances(protocol: Protocol) -> tuple[StoppingChance, ...]:
     rates = {round(step * multiple, 2) for multiple in range(1, round(limit / step) + 4)}
     rates |= {limit, toxicity.plan.acceptable or limit}
     return tuple(
-        StoppingChance(rate, stopping(toxicity.low, low, rate), stopping(toxicity.high, high, rate))
+        StoppingChance(rate, PerArm(stopping(arm, rate) for arm in protocol.arms))
         for rate in sorted(rates)
         if 0 < rate < 1
     )

@@ -140,5 +140,6 @@ class _ArmVocabulary(Vocabulary):
     def __init__(
         self, field: str, arms: Arms, others: Mapping[str, Iterable[str]] | None = None
     ) -> None:
-        super().__init__(field, {"low": [arms.low], "high": [arms.high], **(others or {})})
-        self.values = (f"low ({arms.low})", f"high ({arms.high})", *(others or ()))
+        labels: dict[str, Iterable[str]] = {arm: [label] for arm, label in arms.items()}
+        super().__init__(field, {**labels, **(others or {})})
+        self.values = (*(f"{arm} ({label})" for arm, label in arms.items()), *(others or ()))

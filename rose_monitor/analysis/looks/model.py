@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import Literal
+from typing import Annotated, Literal
 
 from rose_monitor.analysis.cohorts import in_cohorts
 from rose_monitor.analysis.evidence.model import Evidence
 from rose_monitor.analysis.looks.history import Amendment, Decision
 from rose_monitor.analysis.looks.population import Member
 from rose_monitor.analysis.rules.toxicity import Recommendation, ToxicityResult
+from rose_monitor.arms import PerArm, Spread
 from rose_monitor.design.model import Look, Pcs, Sizes
 from rose_monitor.design.two_doses.rule import exact_difference
 from rose_monitor.patients.model import Patient
@@ -81,13 +82,20 @@ class Variant:
 
     under: str
     look: Look
-    responders_low: int
-    responders_high: int
+    responders: Annotated[PerArm[int], Spread("responders_")]
     recommendation: Recommendation
 
     @property
+    def responders_low(self) -> int:
+        return self.responders.in_order[0]
+
+    @property
+    def responders_high(self) -> int:
+        return self.responders.in_order[-1]
+
+    @property
     def exact_difference(self) -> Fraction:
-        return exact_difference((self.responders_low, self.responders_high), self.look.sizes)
+        return exact_difference(self.responders.in_order, self.look.sizes)
 
 
 @dataclass(frozen=True)
@@ -160,7 +168,7 @@ class Analysis:
 
     @property
     def applied(self) -> Look:
-        return Look(*self.sizes, self.boundary)
+        return Look.at(self.sizes, self.boundary)
 
     @property
     def exact_difference(self) -> Fraction:
@@ -168,7 +176,7 @@ class Analysis:
 
     def as_variant(self, under: str) -> Variant:
         responders = self.low.responders, self.high.responders
-        return Variant(under, self.applied, *responders, self.recommendation)
+        return Variant(under, self.applied, PerArm(responders), self.recommendation)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from itertools import product
 from rose_monitor.analysis.looks.model import EndingHigh, UMet, Variant
 from rose_monitor.analysis.rules.toxicity import Recommendation, may_yet_be_toxic, possible_toxicity
 from rose_monitor.analysis.rules.verdict import Verdict
+from rose_monitor.arms import PerArm
 from rose_monitor.design.model import Look, Rates, Sizes
 from rose_monitor.design.two_doses import umet
 from rose_monitor.design.two_doses.characteristics import pass_through
@@ -113,7 +114,7 @@ def other_policies(verdict: Verdict) -> tuple[Variant, ...]:
         name: under_policies(verdict, each) for name, each in others.items() if each != chosen
     }
     return tuple(
-        Variant(name, other.applied, *other.population.responders, other.on_its_own)
+        Variant(name, other.applied, PerArm(other.population.responders), other.on_its_own)
         for name, other in verdicts.items()
         if all(other.population.sizes)
         and (other.applied, other.population.responders)

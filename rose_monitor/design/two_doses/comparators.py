@@ -29,7 +29,8 @@ def compare(
     sizes = design.final.sizes
     equal, unequal = design.plan.when_low_is_right, design.plan.when_high_is_right
     return Comparison(
-        *sizes,
+        design.final.n_low,
+        design.final.n_high,
         *toxicity,
         rose=exact_pcs(design.plan, design.looks),
         u_met=Pcs(

@@ -130,4 +130,4 @@ def _delta_step(plan: Plan) -> int:
 
 
 def _look(step: int, sizes: Sizes) -> Look:
-    return Look(*sizes, round(Decimal(step) / GRID_POINTS, 4))
+    return Look.at(sizes, round(Decimal(step) / GRID_POINTS, 4))

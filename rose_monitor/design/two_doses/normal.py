@@ -76,5 +76,6 @@ def _with_interims(plan: Plan) -> tuple[Look, ...] | None:
     s_low, _ = _spreads(plan)
     critical = critical_values(plan.pcs_low, tuple(map(float, plan.fractions)))
     return tuple(
-        lock(*size, c * s_low / sqrt(size[0])) for size, c in zip(sizes, critical, strict=True)
+        lock(n_low, n_high, c * s_low / sqrt(n_low))
+        for (n_low, n_high), c in zip(sizes, critical, strict=True)
     )

@@ -25,7 +25,7 @@ class Course:
         planned = self.design.looks[index]
         earlier = nested_in(self.held, sizes)
         on_plan = self.on_plan and sizes == planned.sizes
-        look = Look(*sizes, planned.decimal_boundary)
+        look = Look.at(sizes, planned.decimal_boundary)
         if self.policy == "recalibrate" and not on_plan:
             look = _recalibrated(self.design, index, earlier, look)
         return Course(self.design, self.policy, (*earlier, look), on_plan)
@@ -55,7 +55,7 @@ def _recalibrated(design: Design, index: int, earlier: tuple[Look, ...], locked:
     else:
         allowed = _error_allowed(design, index, locked.sizes)
         limit = least_within(scenarios.wrongly_high(earlier, locked.sizes), allowed, locked.sizes)
-    chosen = lock_threshold(*locked.sizes, limit)
+    chosen = lock_threshold(locked.sizes, limit)
     return locked if decide_alike(chosen, locked) else chosen
 
 

@@ -80,7 +80,7 @@ class LeadPaths(Paths):
         return self._leads.total
 
     def within(self, limit: int) -> float:
-        return float(self._leads.below(fewest_to_win(0, *self.sizes, limit)))
+        return float(self._leads.below(fewest_to_win(0, self.sizes, limit)))
 
     def continuing(self, limit: int) -> "LeadPaths":
         mass = np.where(exceeds(self.scores, limit), 0.0, self.mass)
@@ -90,7 +90,7 @@ class LeadPaths(Paths):
         return LeadPaths(self._rates, sizes[0], self._leads.plus(self._step(sizes)))
 
     def chance_of_staying_within(self, sizes: Sizes, limit: int) -> Floats:
-        return self._step(sizes).below(fewest_to_win(0, *sizes, limit) - self._leads.values)
+        return self._step(sizes).below(fewest_to_win(0, sizes, limit) - self._leads.values)
 
     def _step(self, sizes: Sizes) -> Distribution:
         return lead(sizes[0] - self.sizes[0], *self._rates)
@@ -139,7 +139,7 @@ class JointPaths(Paths):
         return self._low.total * self._high.total if self._mass is None else float(self._mass.sum())
 
     def within(self, limit: int) -> float:
-        needed = fewest_to_win(self._low.values, *self.sizes, limit)
+        needed = fewest_to_win(self._low.values, self.sizes, limit)
         if self._mass is None:
             return float(self._low.mass @ self._high.below(needed))
         columns = np.minimum(np.maximum(needed - self._high.first, 0), len(self._high.mass))
@@ -154,7 +154,7 @@ class JointPaths(Paths):
 
     def continuing(self, limit: int) -> "JointPaths":
         x_low, x_high = self.responders
-        continues = x_high < fewest_to_win(x_low, *self.sizes, limit)
+        continues = x_high < fewest_to_win(x_low, self.sizes, limit)
         return JointPaths(self._arms, self.sizes, self.mass * continues)
 
     def grown_to(self, sizes: Sizes) -> "JointPaths":
@@ -165,7 +165,7 @@ class JointPaths(Paths):
 
     def chance_of_staying_within(self, sizes: Sizes, limit: int) -> Floats:
         low, high = self._arms
-        needed = fewest_to_win(low.counts(sizes[0]).values, *sizes, limit)
+        needed = fewest_to_win(low.counts(sizes[0]).values, sizes, limit)
         step = binomial(sizes[1] - self.sizes[1], high.rate)
         falls_short = step.below(needed[:, None] - self._high.values)
         return _transition(low, self.sizes[0], sizes[0]) @ falls_short

@@ -116,11 +116,11 @@ class _Search:
                 if not can_meet_targets(scenarios, nested_in(interims, ending), ending):
                     return None
         look = FinalLook(self._passes[-1], interims, final)
-        return look.best_margin, (*interims, lock_threshold(*final, look.best_threshold()))
+        return look.best_margin, (*interims, lock_threshold(final, look.best_threshold()))
 
     def _least_look(self, earlier: Sequence[Look], sizes: Sizes, allowed: float) -> Look:
         limit = least_spending(self._passes, earlier, sizes, allowed, every_limit(sizes))
-        return lock_threshold(*sizes, limit)
+        return lock_threshold(sizes, limit)
 
     def _endings(self, final: Sizes) -> Iterator[Sizes]:
         """The final sizes that must meet the targets. The shortest fail most, so come first."""

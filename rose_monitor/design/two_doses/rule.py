@@ -39,8 +39,9 @@ def selects_high(look: Look, x_low: Any, x_high: Any) -> Any:
     return exceeds(score(x_low, x_high, look.n_low, look.n_high), threshold(look))
 
 
-def fewest_to_win(x_low: Any, n_low: int, n_high: int, limit: int) -> Any:
+def fewest_to_win(x_low: Any, sizes: Sizes, limit: int) -> Any:
     """The rule solved for the high arm: the fewest responders whose score exceeds the limit."""
+    n_low, n_high = sizes
     return (limit + x_low * n_high) // n_low + 1
 
 
@@ -59,8 +60,9 @@ def lock(n_low: int, n_high: int, boundary: float) -> Look:
     return _shorten(n_low, n_high, round(Fraction(boundary), 12), round)
 
 
-def lock_threshold(n_low: int, n_high: int, limit: int) -> Look:
+def lock_threshold(sizes: Sizes, limit: int) -> Look:
     """The short decimal boundary that selects the high dose for scores above the limit."""
+    n_low, n_high = sizes
     return _shorten(n_low, n_high, Fraction(limit, n_low * n_high), ceil)
 
 
@@ -74,5 +76,5 @@ def _shorten(n_low: int, n_high: int, exact: Fraction, to_int: Callable[[Fractio
 
 
 def _winning_counts(n_low: int, n_high: int, limit: int) -> list[int]:
-    needed = (fewest_to_win(x_low, n_low, n_high, limit) for x_low in range(n_low + 1))
+    needed = (fewest_to_win(x_low, (n_low, n_high), limit) for x_low in range(n_low + 1))
     return [x_high for x_high in needed if x_high <= n_high]

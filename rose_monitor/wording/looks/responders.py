@@ -47,7 +47,7 @@ def _if_locked(analysis: Analysis, fewest: int | None) -> str:
     if analysis.boundary == analysis.locked_boundary:
         return ""
     x_low = analysis.low.responders
-    locked = _fewest(Look(*analysis.sizes, analysis.locked_boundary), x_low)
+    locked = _fewest(Look.at(analysis.sizes, analysis.locked_boundary), x_low)
     if locked == fewest:
         other = "would have asked the same"
     elif locked is None:
