@@ -32,12 +32,11 @@ def _simpler(value: Any) -> Any:
 
 def json_fields(value: Any) -> dict[str, Any]:
     """A dataclass's keys in JSON, with their values as they are."""
-    kind = value.__class__
-    if _value_type(kind):
-        return dict(value)
+    if isinstance(value, PerArm):
+        return dict(value.items())
     keys: dict[str, Any] = {}
-    prefixes = _spread_prefixes(kind)
-    for name in _field_types(kind):
+    prefixes = _spread_prefixes(value.__class__)
+    for name in _field_types(value.__class__):
         if name in prefixes:
             keys |= {prefixes[name] + arm: each for arm, each in getattr(value, name).items()}
         else:

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from rose_monitor.analysis.looks.history import Decision, stopping_decision
+from rose_monitor.analysis.rules.findings import selecting
+from rose_monitor.arms import Arm
 from rose_monitor.patients.model import Cohort, Patient
-from rose_monitor.protocol.model import Arm
 
 
 def cohort_of(patient: Patient, decisions: Sequence[Decision]) -> Cohort:
@@ -13,7 +14,7 @@ def cohort_of(patient: Patient, decisions: Sequence[Decision]) -> Cohort:
     if patient.cohort or patient.randomized_in is not None or not patient.enrolled.stated:
         return patient.cohort or "randomized"
     earlier = [each.decision for each in decisions if each.day < patient.enrolled.day]
-    return "expansion" if earlier[-1:] == [f"select-{patient.arm}"] else "randomized"
+    return "expansion" if earlier[-1:] == [selecting(patient.arm)] else "randomized"
 
 
 def in_cohorts(patients: Iterable[Patient], decisions: Sequence[Decision]) -> tuple[Patient, ...]:

@@ -5,7 +5,7 @@ from typing import Any
 from rose_monitor.analysis.evidence.model import Evidence
 from rose_monitor.analysis.evidence.safety import Safety
 from rose_monitor.analysis.evidence.time_to_event import Curves
-from rose_monitor.protocol.model import ARMS
+from rose_monitor.serializing import json_fields
 
 KEYS = "best_response safety measures strata duration_of_response progression_free".split()
 
@@ -24,8 +24,11 @@ def evidence_json(evidence: Evidence | None) -> dict[str, Any]:
 
 
 def safety_json(safety: Safety) -> dict[str, Any]:
-    return vars(safety) | {
-        "terms": [{"term": e.term, "low": sum(e.low), "high": sum(e.high)} for e in safety.terms],
+    return json_fields(safety) | {
+        "terms": [
+            {"term": e.term, **{arm: sum(grades) for arm, grades in e.arms.items()}}
+            for e in safety.terms
+        ],
         "worst_grades": safety.terms,
     }
 
@@ -33,7 +36,7 @@ def safety_json(safety: Safety) -> dict[str, Any]:
 def _curves_json(curves: Curves) -> dict[str, Any]:
     summary = "patients", "events", "median_days"
     return {
-        **{arm: {key: getattr(curves.of(arm), key) for key in summary} for arm in ARMS},
-        "left_out": {arm: curves.of(arm).left_out for arm in ARMS},
-        "curve": {arm: curves.of(arm).steps for arm in ARMS},
+        **{arm: {key: getattr(curve, key) for key in summary} for arm, curve in curves.items()},
+        "left_out": {arm: curve.left_out for arm, curve in curves.items()},
+        "curve": {arm: curve.steps for arm, curve in curves.items()},
     }

@@ -9,13 +9,20 @@ from rose_monitor.analysis.looks.model import Analysis, FollowUp, Variant
 from rose_monitor.analysis.looks.preview import Preview
 from rose_monitor.cli.evidence_json import evidence_json
 from rose_monitor.cli.output import Part, show
+from rose_monitor.serializing import json_fields
 from rose_monitor.wording.evidence.safety import safety_line, summary_table
 from rose_monitor.wording.evidence.side_by_side import comparison_table
 from rose_monitor.wording.looks import preview as preview_text
 from rose_monitor.wording.looks import result as text
 from rose_monitor.wording.looks.cautions import cautions, update_cautions
-from rose_monitor.wording.looks.responders import rule_in_responders
 from rose_monitor.wording.looks.toxicity import toxicity_cautions
+from rose_monitor.wording.two_doses.comparison import (
+    comparison_sentence,
+    responses_sentence,
+    supporting_sentences,
+)
+from rose_monitor.wording.two_doses.pcs import pcs_table
+from rose_monitor.wording.two_doses.responders import rule_in_responders
 
 
 def show_analysis(result: HeldLook | HeldUpdate | Preview, as_json: bool) -> None:
@@ -44,7 +51,7 @@ def _show_update(update: HeldUpdate, as_json: bool) -> None:
         "",
         text.HEADLINE,
         text.standing_sentence(update),
-        text.responses_sentence(update),
+        responses_sentence(update),
         safety_line(found.evidence.safety, found.toxicity, update.unrecorded),
         *text.expansion_sentences(update),
         *_bullets("Warnings", warnings),
@@ -68,7 +75,7 @@ def _result_json(result: Analysis | FollowUp) -> dict[str, Any]:
     return {
         **{
             name: value
-            for name, value in vars(result).items()
+            for name, value in json_fields(result).items()
             if name not in ("members", "evidence")
         },
         **evidence_json(result.evidence),
@@ -84,7 +91,7 @@ def _show_look(look: HeldLook, as_json: bool) -> None:
         f"CLOSED. {analysis.trial}, {look.name}, cut-off {analysis.cutoff}: {state}.",
         "",
         text.headline(look),
-        text.comparison_sentence(analysis),
+        comparison_sentence(analysis),
         rule_in_responders(analysis, look.earlier),
         text.settled_sentence(analysis),
         safety_line(
@@ -97,8 +104,8 @@ def _show_look(look: HeldLook, as_json: bool) -> None:
         *_bullets("Waived by the reason given", analysis.waived),
         text.arms_table(look),
         *_evidence_tables(look),
-        text.pcs_table(look),
-        *text.supporting_sentences(look),
+        pcs_table(look),
+        *supporting_sentences(look),
         text.variants_table(look),
         text.retracted_table(look.retracted),
         *_bullets("Deviations", [each.text for each in analysis.deviations]),
@@ -119,7 +126,7 @@ def _show_preview(preview: Preview, as_json: bool) -> None:
         *(_bullets("It would need --reason", preview.needs_reason) or ["It would need no reason."]),
     ]
     boundaries = {k: float(v) for k, v in vars(preview).items() if isinstance(v, Decimal)}
-    show(as_json, vars(preview) | boundaries, parts, preview.warnings)
+    show(as_json, json_fields(preview) | boundaries, parts, preview.warnings)
 
 
 def _bullets(heading: str, items: Sequence[str]) -> list[str]:
@@ -156,8 +163,10 @@ def _look_json(look: HeldLook, warnings: list[str]) -> dict[str, Any]:
 def _variant_json(variant: Variant) -> dict[str, Any]:
     return {
         "under": variant.under,
-        "low": {"analysed": variant.look.n_low, "responders": variant.responders_low},
-        "high": {"analysed": variant.look.n_high, "responders": variant.responders_high},
+        **{
+            arm: {"analysed": analysed, "responders": variant.responders[arm]}
+            for arm, analysed in zip(variant.responders, variant.look.sizes, strict=True)
+        },
         "difference": float(variant.exact_difference),
         "boundary": variant.look.boundary,
         "recommendation": variant.recommendation,

@@ -5,6 +5,8 @@ from typing import Any
 import click
 
 import rose_monitor as rose
+from rose_monitor.analysis.rules.findings import recommendations
+from rose_monitor.arms import NAMES
 from rose_monitor.cli import options
 from rose_monitor.cli.output import show
 
@@ -37,9 +39,7 @@ def analyze(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     'ROSE-01 continue --look 1 --date 2026-07-14 --reason "Recorded late, from the minutes"',
 )
 @options.trial
-@click.argument(
-    "decision", type=click.Choice(["continue", "select-high", "select-low", "select-neither"])
-)
+@click.argument("decision", type=click.Choice(recommendations(NAMES[2])))
 @options.reason("The grounds. Only closed output shows them.", required=True)
 @click.option(
     "--look", metavar="N|final", help="The look that was decided on. [default: the latest]"

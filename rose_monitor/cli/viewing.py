@@ -35,7 +35,6 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
     """
     from rose_monitor.analysis.status.standing import ClosedStatus
     from rose_monitor.cli.evidence_json import safety_json
-    from rose_monitor.protocol.model import ARMS
     from rose_monitor.wording.evidence.safety import safety_line, summary_table
     from rose_monitor.wording.looks import status as text
 
@@ -75,9 +74,8 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
             *cautions,
         ]
         document["safety"] = safety_json(result.safety)
-        for arm in ARMS:
-            counts = vars(result.of(arm))
-            document[arm] = counts | {"toxicities": result.of(arm).toxicity.toxicities}
+        for arm, counts in result.arms.items():
+            document[arm] = vars(counts) | {"toxicities": counts.toxicity.toxicities}
     show(as_json, document, parts)
 
 

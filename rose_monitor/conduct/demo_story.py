@@ -10,12 +10,14 @@ from random import Random
 
 from rose_monitor import clock
 from rose_monitor.analysis.looks.later_changes import HeldLook
+from rose_monitor.arms import PerArm
 from rose_monitor.conduct.looks.decisions import decide
 from rose_monitor.conduct.looks.holding import analyze
 from rose_monitor.conduct.patients.enrollment import randomize
 from rose_monitor.conduct.protocols.registration import register
 from rose_monitor.demo.cohort import SITES
 from rose_monitor.demo.course import Fate, days_to_outcome, lived
+from rose_monitor.grammar import joined
 from rose_monitor.patients.checks import check_consistent
 from rose_monitor.patients.cutoff import at_cutoff
 from rose_monitor.patients.model import Patient, When
@@ -34,11 +36,12 @@ DAYS_SINCE_START, DAYS_OF_LATER_FOLLOW_UP = 1000, 180
 DAYS_TO_MID_COURSE = 505
 # Each arm's outcomes in its order of enrollment, so that the story is the same whatever the
 # randomization gives. An exclamation mark is a toxicity, and W a withdrawal.
-SCRIPT = {
-    "low": "SD PR PD SD! PD PR SD PD SD PR PD! SD CR PD SD PR PD SD! SD PD W PR SD PD SD! PD PR SD",
-    "high": "PR SD! PD CR SD PR! PD SD PD PR! SD PD PR SD "
-    "PD! PR SD PR PD PR SD CR PD PR! SD PR PD SD!",
-}
+SCRIPT = PerArm(
+    [
+        "SD PR PD SD! PD PR SD PD SD PR PD! SD CR PD SD PR PD SD! SD PD W PR SD PD SD! PD PR SD",
+        "PR SD! PD CR SD PR! PD SD PD PR! SD PD PR SD PD! PR SD PR PD PR SD CR PD PR! SD PR PD SD!",
+    ]
+)
 FATES: dict[str, Fate] = {
     "CR": "complete",
     "PR": "partial",
@@ -53,7 +56,7 @@ def conduct_the_trial(db: Database) -> list[str]:
     protocol = register(db, shipped_folder("templates") / "demo.toml").protocol
     (interim, final), clinic = protocol.design.looks, _Clinic(db, protocol, DAYS_SINCE_START)
     story = [
-        f"Registered {TRIAL}, a made-up trial of {protocol.arms.low} against {protocol.arms.high}: "
+        f"Registered {TRIAL}, a made-up trial of {' against '.join(protocol.arms.values())}: "
         f"{sizes_text(final)}, with an interim at {sizes_text(interim)}."
     ]
     cutoff = clinic.run_until_assessed(sum(interim.sizes))
@@ -83,11 +86,10 @@ def _follow(db: Database, look: HeldLook) -> None:
 
 
 def _told(look: HeldLook) -> str:
-    low, high = look.analysis.low, look.analysis.high
-    return (
-        f"{look.name.capitalize()}: {low.responders}/{low.analysed} responded on the low dose and "
-        f"{high.responders}/{high.analysed} on the high. {look_text.recommendation_sentence(look)}"
-    )
+    (lowest, first), *rest = look_text.responder_counts(look.analysis.as_variant("")).items()
+    others = (f"{each} on the {arm}" for arm, each in rest)
+    counts = joined([f"{first} responded on the {lowest} dose", *others])
+    return f"{look.name.capitalize()}: {counts}. {look_text.recommendation_sentence(look)}"
 
 
 class _Clinic:

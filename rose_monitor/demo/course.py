@@ -1,13 +1,13 @@
 """One made-up patient's course from the first dose to the end, with side effects and measures."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 from math import ceil
 from random import Random
 from typing import Literal
 
+from rose_monitor.arms import Arm
 from rose_monitor.patients.adverse import toxicity_of
 from rose_monitor.patients.model import (
     MILESTONES,
@@ -22,7 +22,7 @@ from rose_monitor.patients.model import (
     When,
     Withdrawal,
 )
-from rose_monitor.protocol.model import ARMS, Endpoint, EventRule, Measure, Protocol
+from rose_monitor.protocol.model import Arms, Endpoint, EventRule, Measure, Protocol
 from rose_monitor.protocol.vocabulary import NO, YES, is_progression
 
 Fate = Literal["complete", "partial", "stable", "progressive", "withdrawn", "died"]
@@ -68,8 +68,8 @@ def lived(protocol: Protocol, new: Patient, fate: Fate, is_toxic: bool, chance: 
     treated_for = days["treatment-end"] - days["first-dose"]
     return replace(
         patient,
-        adverse_events=adverse_events(protocol.event_rule, patient, treated_for, is_toxic, chance),
-        measurements=measurements(protocol.measures, patient, treated_for, chance),
+        adverse_events=adverse_events(protocol, patient, treated_for, is_toxic, chance),
+        measurements=measurements(protocol, patient, treated_for, chance),
     )
 
 
@@ -103,6 +103,12 @@ def _milestone_days(fate: Fate, last_seen: int, chance: Random) -> dict[Mileston
     return days
 
 
+def at_dose(arms: Arms, arm: Arm, on_lowest: float, on_highest: float) -> float:
+    """A made-up figure that moves in equal steps from dose to dose."""
+    height = arms.place(arm) / (len(arms) - 1)
+    return (1 - height) * on_lowest + height * on_highest
+
+
 CHANCES = {
     "Diarrhoea": (0.25, 0.5),
     "Nausea": (0.25, 0.35),
@@ -114,7 +120,7 @@ CHANCES = {
     "Dyspnoea": (0.08, 0.08),
     "Pneumonia": (0.05, 0.05),
 }
-"""By term, on the low dose and on the high."""
+"""By term, on the lowest dose and on the highest."""
 OF_THE_DISEASE = ("Dyspnoea", "Pneumonia")
 SEVERE_TERMS = ("Diarrhoea", "Alanine aminotransferase increased", "Rash")
 USUAL_RULE = EventRule(min_grade=3, related=True)
@@ -122,10 +128,10 @@ LATEST_ONSET = 70
 
 
 def adverse_events(
-    rule: EventRule | None, patient: Patient, treated_for: int, is_toxic: bool, chance: Random
+    protocol: Protocol, patient: Patient, treated_for: int, is_toxic: bool, chance: Random
 ) -> tuple[AdverseEvent, ...]:
     """One of them is the toxicity if the patient is to have it, and no other is."""
-    rule = rule or USUAL_RULE
+    rule = protocol.event_rule or USUAL_RULE
 
     def onset(latest: int) -> When:
         days = chance.randint(1, min(latest, treated_for))
@@ -138,7 +144,7 @@ def adverse_events(
     drawn = [
         _everyday_event(term, onset(LATEST_ONSET), chance)
         for term, chances in CHANCES.items()
-        if chance.random() < chances[ARMS.index(patient.arm)]
+        if chance.random() < at_dose(protocol.arms, patient.arm, *chances)
     ]
     events = {each.term: each for each in drawn if not is_the_toxicity(each)}
     if is_toxic and rule.min_grade < 5:  # A fatal one would need another course.
@@ -172,15 +178,17 @@ MEASURED_ON_DAY, SHARE_MISSING = 28, 0.05
 
 
 def measurements(
-    measures: Sequence[Measure], patient: Patient, treated_for: int, chance: Random
+    protocol: Protocol, patient: Patient, treated_for: int, chance: Random
 ) -> tuple[Measurement, ...]:
     later = When(patient.first_dose.day + timedelta(min(MEASURED_ON_DAY, treated_for)), True)
-    taken = [e for e in measures if e.role == "baseline" or chance.random() > SHARE_MISSING]
+    taken = [
+        e for e in protocol.measures if e.role == "baseline" or chance.random() > SHARE_MISSING
+    ]
     return tuple(
         Measurement(
             number,
             each.id,
-            _value(each, patient.arm == "high" and each.role != "baseline", chance),
+            _value(each, protocol.arms, patient.arm, chance),
             patient.enrolled if each.role == "baseline" else later,
             at_baseline=each.role == "baseline",
         )
@@ -188,16 +196,17 @@ def measurements(
     )
 
 
-def _value(measure: Measure, feels_high_dose: bool, chance: Random) -> str:
+def _value(measure: Measure, arms: Arms, arm: Arm, chance: Random) -> str:
     """A protocol gives a number no scale, so its role and its name suggest one."""
     if measure.kind == "category":
         return chance.choice(measure.levels)
     if measure.kind == "yes-no":
-        return YES if chance.random() < (0.4 if feels_high_dose else 0.25) else NO
+        share = 0.25 if measure.role == "baseline" else at_dose(arms, arm, 0.25, 0.4)
+        return YES if chance.random() < share else NO
     if measure.role == "exposure":
-        number = chance.lognormvariate(0, 0.4) * (2600 if feels_high_dose else 1000)
+        number = chance.lognormvariate(0, 0.4) * at_dose(arms, arm, 1000, 2600)
     elif measure.role == "tolerability":
-        number = max(20, 100 - chance.expovariate(1 / (14 if feels_high_dose else 6)))
+        number = max(20, 100 - chance.expovariate(1 / at_dose(arms, arm, 6, 14)))
     elif re.search(r"\bage\b", measure.label, re.IGNORECASE):
         number = chance.triangular(38, 86, 66)
     else:

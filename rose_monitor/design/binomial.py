@@ -75,6 +75,6 @@ def binomial(n: int, rate: float, negligible: float = NEGLIGIBLE) -> Distributio
 
 
 @lru_cache(maxsize=2048)
-def lead(n: int, rate_low: float, rate_high: float) -> Distribution:
-    """High-arm responders less low-arm responders, with n patients on each."""
-    return binomial(n, rate_high).plus(binomial(n, rate_low).negated())
+def lead(n: int, lower_rate: float, higher_rate: float) -> Distribution:
+    """A higher dose's responders less a lower dose's, with n patients on each."""
+    return binomial(n, higher_rate).plus(binomial(n, lower_rate).negated())

@@ -104,12 +104,17 @@ class Plan:
         return "recalibrate" if self.method == "robust" else "locked"
 
     @property
+    def lowest_rate(self) -> float:
+        """The response rate of a dose that is worse by `delta`."""
+        return self.p_high - self.delta
+
+    @property
     def when_low_is_right(self) -> Rates:
         return self.p_high, self.p_high
 
     @property
     def when_high_is_right(self) -> Rates:
-        return self.p_high - self.delta, self.p_high
+        return self.lowest_rate, self.p_high
 
     @property
     def fractions(self) -> tuple[Fraction, ...]:

@@ -23,7 +23,7 @@ HALVINGS = 52
 
 
 def spendable(pcs_low: float, fraction: float) -> float:
-    """A(t): the chance of wrongly selecting the high dose that is allowed by this fraction."""
+    """A(t): the chance of wrongly selecting a higher dose that is allowed by this fraction."""
     return float(2 * ndtr(ndtri((1 - pcs_low) / 2) / sqrt(fraction)))
 
 
@@ -67,11 +67,13 @@ class _Running:
 
     def value_crossed_with(self, chance: float, time: float) -> float:
         # Halving by hand, because importing scipy.optimize costs more than a whole design.
-        low, high = LOWEST_Z, HIGHEST_Z
+        lower, upper = LOWEST_Z, HIGHEST_Z
         for _ in range(HALVINGS):
-            middle = (low + high) / 2
-            low, high = (middle, high) if self.crossing(middle, time) >= chance else (low, middle)
-        return high
+            middle = (lower + upper) / 2
+            lower, upper = (
+                (middle, upper) if self.crossing(middle, time) >= chance else (lower, middle)
+            )
+        return upper
 
     def past(self, time: float, value: float, next_time: float) -> "_Running":
         spread = sqrt(time - self.time)

@@ -34,9 +34,15 @@ from rose_monitor.wording.figures import beside, boundary_text
 from rose_monitor.wording.looks import result as look_text
 from rose_monitor.wording.looks import status as status_text
 from rose_monitor.wording.looks.cautions import cautions, update_cautions
-from rose_monitor.wording.looks.responders import rule_in_responders
 from rose_monitor.wording.looks.toxicity import findings_table, toxicity_name, unscheduled_table
 from rose_monitor.wording.table import Table
+from rose_monitor.wording.two_doses.comparison import (
+    comparison_sentence,
+    responses_sentence,
+    supporting_sentences,
+)
+from rose_monitor.wording.two_doses.pcs import pcs_table
+from rose_monitor.wording.two_doses.responders import rule_in_responders
 
 
 def closed_look_report(view: ClosedView, look: HeldLook) -> Document:
@@ -47,7 +53,7 @@ def closed_look_report(view: ClosedView, look: HeldLook) -> Document:
     findings = findings_table(
         protocol, analysis.toxicity, f"{toxicity_name(protocol)}, by dose received"
     )
-    supporting = look_text.supporting_sentences(look)
+    supporting = supporting_sentences(look)
     version = f", version {look.version}" if look.version > 1 or look.is_superseded else ""
     return Document(
         name=sentence_case(look.name) + version,
@@ -65,7 +71,7 @@ def closed_look_report(view: ClosedView, look: HeldLook) -> Document:
                 [
                     None if has_room else chart,
                     Items(supporting) if supporting else None,
-                    look_text.pcs_table(look),
+                    pcs_table(look),
                     look_text.variants_table(look),
                 ],
             ),
@@ -82,7 +88,7 @@ def _front(view: ClosedView, look: HeldLook) -> list[Block | None]:
     rule = rule_in_responders(analysis, look.earlier)
     return [
         Paragraph(look_text.headline(look), "headline"),
-        Paragraph(look_text.comparison_sentence(analysis)),
+        Paragraph(comparison_sentence(analysis)),
         Paragraph(f"{rule} {look_text.settled_sentence(analysis)}"),
         Paragraph(safety_line(safety, analysis.toxicity, view.shared.unrecorded)),
         *map(Paragraph, look_text.expansion_sentences(look)),
@@ -102,8 +108,7 @@ def _as_proportions(look: HeldLook) -> str:
 def _form(look: HeldLook) -> Form:
     choices = (
         *(["Continue the trial"] if look.analysis.interim else []),
-        f"Select {dose(look.protocol, 'high')}",
-        f"Select {dose(look.protocol, 'low')}",
+        *(f"Select {dose(look.protocol, arm)}" for arm in reversed(list(look.protocol.arms))),
         "Select neither dose",
     )
     return Form(["Chair", "Board statistician", "Board member"], choices)
@@ -121,7 +126,7 @@ def closed_update_report(
     front: list[Block | None] = [
         Paragraph(look_text.HEADLINE, "headline"),
         Paragraph(look_text.standing_sentence(update)),
-        Paragraph(look_text.responses_sentence(update)),
+        Paragraph(responses_sentence(update)),
         Paragraph(safety_line(found.evidence.safety, found.toxicity, view.shared.unrecorded)),
         *map(Paragraph, look_text.expansion_sentences(update)),
         warnings_box([REPLACED] * is_superseded + warnings),

@@ -20,7 +20,7 @@ from rose_monitor.charts.swimmer import MOST_LANES, swimmer_plot
 from rose_monitor.charts.toxicity import toxicity_chart
 from rose_monitor.grammar import count
 from rose_monitor.patients.model import Patient
-from rose_monitor.protocol.model import ARMS, Protocol
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.reports.document import Block, Figure, Flow, Forest, Paragraph, Section, prose
 from rose_monitor.reports.views import ClosedView, OpenView
 from rose_monitor.wording.evidence import efficacy, listings
@@ -56,27 +56,27 @@ def _side_by_side(view: ClosedView) -> Forest:
 
 
 def _consort(view: ClosedView) -> Flow:
-    flows = {arm: arm_flow(arm, view.result.members, view.patients) for arm in ARMS}
-    low, high = (flow_text.stages(view.protocol, arm, flows[arm]) for arm in ARMS)
+    flows = {arm: arm_flow(arm, view.result.members, view.patients) for arm in view.protocol.arms}
+    columns = [flow_text.stages(view.protocol, arm, flow) for arm, flow in flows.items()]
     return Flow(
         "What became of the patients (CONSORT diagram)",
         {"Randomized": sum(each.randomized for each in flows.values())},
-        {stage: [low[stage], high[stage]] for stage in low},
+        {stage: [each[stage] for each in columns] for stage in columns[0]},
         flow_text.NOTE,
     )
 
 
 def _swimmer(view: ClosedView) -> Block | None:
-    arms = {arm: randomized_to(arm, view.patients) for arm in ARMS}
+    arms = {arm: randomized_to(arm, view.patients) for arm in view.protocol.arms}
     has_ends = any(each.day_of("treatment-end") for each in view.patients)
     lanes = {
         arm: timelines(patients, view.protocol.endpoint, ends_are_recorded=has_ends)
         for arm, patients in arms.items()
     }
-    undated, who = sum(len(arms[arm]) - len(lanes[arm]) for arm in ARMS), "randomized patient"
+    undated, who = sum(len(arms[arm]) - len(lanes[arm]) for arm in arms), "randomized patient"
     if max(map(len, lanes.values())) > MOST_LANES:
-        lanes, who = {arm: [e for e in lanes[arm] if e.is_responder] for arm in ARMS}, "responder"
-    if not any(each.last_day > 1 for arm in ARMS for each in lanes[arm]):
+        lanes, who = {arm: [e for e in lanes[arm] if e.is_responder] for arm in arms}, "responder"
+    if not any(each.last_day > 1 for arm in arms for each in lanes[arm]):
         return None
     if max(map(len, lanes.values())) > MOST_LANES:
         return Paragraph("There are too many patients, and too many responders, to draw each one.")
@@ -130,7 +130,7 @@ def toxicity_section(
 ) -> Section:
     """`so_far` ends with the result that `findings` shows."""
     rule, blocks = protocol.toxicity, list[Block | None]()
-    is_known = so_far[-1].low.known or so_far[-1].high.known
+    is_known = any(each.known for each in so_far[-1].values())
     if is_known and rule:
         caption = "Toxicity against its stopping line" + ", at each look" * (len(so_far) > 1)
         blocks = [findings, Figure(caption, toxicity_chart(protocol, rule, so_far))]

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rose_monitor.analysis.looks.model import Analysis
-from rose_monitor.grammar import sentence_case
+from rose_monitor.grammar import joined, sentence_case
+from rose_monitor.protocol.model import Arms
 from rose_monitor.reports import sections
 from rose_monitor.reports.document import Paragraph, Section, prose
 from rose_monitor.reports.synopsis import open_topics, synopsis
@@ -35,7 +36,7 @@ def record_sections(
         Section(
             "Looks and decisions",
             [
-                _looks(looks),
+                _looks(protocol.arms, looks),
                 sections.updates_table(shared),
                 look_text.retracted_table(view.notes.retracted_looks),
                 _decisions(view),
@@ -51,22 +52,28 @@ def record_sections(
 
 def _with_earlier_looks(view: ClosedView) -> ClosedNotes:
     earlier = (
-        f"The {name} was held off plan, with {look.low.analysed} analysed on the low dose "
-        f"({look.low.planned} planned) and {look.high.analysed} on the high ({look.high.planned} "
-        "planned)."
+        f"The {name} was held off plan, with {_sizes_against_plan(look)}."
         for name, look in view.earlier
         if not look.on_plan
     )
     return replace(view.notes, deviations=(*view.notes.deviations, *earlier))
 
 
-def _looks(looks: Sequence[tuple[str, Analysis]]) -> Table | None:
+def _sizes_against_plan(look: Analysis) -> str:
+    (lowest, first), *rest = look.arms.items()
+    others = (f"{each.analysed} on the {arm} ({each.planned} planned)" for arm, each in rest)
+    return joined(
+        [f"{first.analysed} analysed on the {lowest} dose ({first.planned} planned)", *others]
+    )
+
+
+def _looks(arms: Arms, looks: Sequence[tuple[str, Analysis]]) -> Table | None:
     rows = [
         (sentence_case(name), str(look.cutoff), *look_text.result_cells(look.as_variant(name)))
         for name, look in looks
     ]
-    header = ("Look", "Cut-off", *look_text.RESULT_HEADER)
-    return Table("Looks so far", header, rows, look_text.RESULT_NOTE, 2) if rows else None
+    header = ("Look", "Cut-off", *look_text.result_header(arms))
+    return Table("Looks so far", header, rows, look_text.result_note(arms), 2) if rows else None
 
 
 def _decisions(view: ClosedView) -> Table | None:

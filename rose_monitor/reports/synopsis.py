@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from rose_monitor.grammar import sentence_case
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.reports.document import Section, facts
 from rose_monitor.reports.views import ClosedNotes, OpenView, VersionNote
@@ -9,8 +10,9 @@ from rose_monitor.wording.design.summary import looks_table
 from rose_monitor.wording.evidence import methods as evidence_methods
 from rose_monitor.wording.evidence.methods import Topics
 from rose_monitor.wording.evidence.safety import has_safety_data
-from rose_monitor.wording.figures import PERCENTAGES, Units, number
+from rose_monitor.wording.figures import PERCENTAGES, Units
 from rose_monitor.wording.table import Table, sentences
+from rose_monitor.wording.two_doses.design import BOUNDARY, design_facts
 
 POLICY_WORDS = {
     "locked": "The locked boundary is applied to the observed rates",
@@ -20,7 +22,6 @@ POLICY_WORDS = {
     "all-assessed": "Every patient with an outcome at the cut-off",
     "first-planned": "Each arm's first planned patients, in order of enrollment",
 }
-BOUNDARY = "The high dose is selected if its response rate leads by more than the boundary."
 
 
 def open_topics(view: OpenView) -> Topics:
@@ -39,13 +40,11 @@ def synopsis(
         "Sponsor": trial.sponsor,
         "Investigator": trial.investigator,
         "Registry ID": trial.registry_id,
-        "Doses": f"Low, {protocol.arms.low}; high, {protocol.arms.high}",
+        "Doses": sentence_case(
+            "; ".join(f"{arm}, {label}" for arm, label in protocol.arms.items())
+        ),
         "Endpoint": _endpoint(protocol),
-        "Design": f"Randomized optimal selection (ROSE), method {plan.method}, for a high-dose "
-        f"response rate of {units.rate(plan.p_high)} and a gain worth having of "
-        f"{units.gap(plan.delta)}",
-        "Target probability": f"{number(plan.pcs_low)} of selecting the low dose when the rates "
-        f"are equal, and {number(plan.pcs_high)} of selecting the high dose when it has that gain",
+        **design_facts(plan, units),
         "If sizes are off plan": POLICY_WORDS[policies.off_plan],
         "Not evaluable": POLICY_WORDS[policies.not_evaluable],
         "Interims analyse": POLICY_WORDS[policies.interim_set] if plan.interims else None,

@@ -8,7 +8,9 @@ from rose_monitor.analysis.evidence.unrecorded import Unrecorded
 from rose_monitor.analysis.looks.history import Decision, Relabelling
 from rose_monitor.analysis.looks.later_changes import RetractedLook
 from rose_monitor.analysis.looks.model import Analysis, FollowUp
-from rose_monitor.analysis.rules.toxicity import Recommendation
+from rose_monitor.analysis.rules.findings import (
+    Recommendation,
+)
 from rose_monitor.analysis.status.pooled import Pooled
 from rose_monitor.analysis.status.standing import LookHeld, Retracted
 from rose_monitor.patients.model import Patient

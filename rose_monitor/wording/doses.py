@@ -1,6 +1,10 @@
 """The doses by name."""
 
-from rose_monitor.protocol.model import ARMS, Arm, Protocol
+from collections.abc import Mapping
+
+from rose_monitor.arms import Arm
+from rose_monitor.grammar import joined
+from rose_monitor.protocol.model import Protocol
 
 LONGEST_IN_A_HEADING = 28
 
@@ -15,9 +19,15 @@ def arm_title(protocol: Protocol, arm: Arm) -> str:
 
 def arm_heading(protocol: Protocol, arm: Arm) -> str:
     """For a column or a legend, where a label that spells out a regimen would crowd the figures."""
-    is_long = any(len(protocol.arms.label(each)) > LONGEST_IN_A_HEADING for each in ARMS)
+    is_long = any(len(label) > LONGEST_IN_A_HEADING for label in protocol.arms.values())
     return f"{arm.capitalize()} dose" if is_long else arm_title(protocol, arm)
 
 
 def arm_headings(protocol: Protocol) -> list[str]:
-    return [arm_heading(protocol, arm) for arm in ARMS]
+    return [arm_heading(protocol, arm) for arm in protocol.arms]
+
+
+def on_each_dose(figures: Mapping[Arm, object]) -> str:
+    """Only the first says "dose"."""
+    first, *rest = (f"{figure} on the {arm}" for arm, figure in figures.items())
+    return joined([f"{first} dose", *rest], ", and ")

@@ -3,7 +3,8 @@
 import pytest
 from scipy.stats import binomtest
 
-from rose_monitor.analysis.intervals import clopper_pearson, newcombe
+from rose_monitor.analysis.intervals import clopper_pearson
+from rose_monitor.analysis.two_doses.difference import newcombe
 from rose_monitor.wording.looks.cautions import cautions
 from tests.support import enumeration
 from tests.support.protocols import EXACT_19, TWO_LOOKS, fixed
@@ -33,7 +34,7 @@ def test_an_interim_on_plan_with_a_patient_pending(new_trial):
 
 
 def test_newcombes_published_interval():
-    assert newcombe(48, 80, 56, 70) == pytest.approx((0.0524, 0.3339), abs=5e-5)
+    assert newcombe((48, 56), (80, 70)) == pytest.approx((0.0524, 0.3339), abs=5e-5)
 
 
 @pytest.mark.parametrize(("x", "n"), [(0, 5), (5, 5), (1, 1), (50, 102)])

@@ -4,6 +4,7 @@ import pytest
 
 from rose_monitor.wording.looks import result as look_text
 from rose_monitor.wording.looks.cautions import cautions
+from rose_monitor.wording.two_doses.comparison import comparison_sentence
 from tests.support.protocols import TOXICITY, TWO_LOOKS, fixed
 from tests.support.trial import kinds, responses
 
@@ -21,9 +22,7 @@ def test_a_final_look_with_no_later_data_claims_none(trial):
     trial.add("PD PD", "PR PR").look("interim")
     final = trial.analyze("final")
     assert "overrun" not in kinds(final.analysis)
-    assert "verrun" not in " ".join(
-        [*cautions(final), look_text.comparison_sentence(final.analysis)]
-    )
+    assert "verrun" not in " ".join([*cautions(final), comparison_sentence(final.analysis)])
 
 
 @pytest.mark.parametrize(

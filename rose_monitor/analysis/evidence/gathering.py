@@ -2,19 +2,21 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import fields
 
 from rose_monitor.analysis.cohorts import randomized_to
-from rose_monitor.analysis.evidence.measures import ByArm, measure_by_arm, stratum_by_arm
+from rose_monitor.analysis.evidence.measures import Summary, measure_by_arm, stratum_by_arm
 from rose_monitor.analysis.evidence.model import Contrast, Evidence
-from rose_monitor.analysis.evidence.safety import Safety, safety_by_dose
-from rose_monitor.analysis.evidence.time_to_event import Curves, kaplan_meier
-from rose_monitor.analysis.intervals import newcombe
+from rose_monitor.analysis.evidence.safety import Safety, SafetyCounts, safety_by_dose
+from rose_monitor.analysis.evidence.time_to_event import kaplan_meier
 from rose_monitor.analysis.looks.population import Member, Population
 from rose_monitor.analysis.rules.toxicity import ToxicityResult
+from rose_monitor.analysis.two_doses.difference import newcombe
+from rose_monitor.arms import PerArm
 from rose_monitor.patients.durations import duration_of_response, progression_free
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import rank
-from rose_monitor.protocol.model import ARMS, Endpoint, Protocol
+from rose_monitor.protocol.model import Endpoint, Protocol
 from rose_monitor.protocol.vocabulary import YES
 
 
@@ -22,26 +24,26 @@ def gather(
     protocol: Protocol, patients: Sequence[Patient], people: Population, toxicity: ToxicityResult
 ) -> Evidence:
     """`patients` are already in their cohorts."""
-    arms, endpoint = [randomized_to(arm, patients) for arm in ARMS], protocol.endpoint
+    arms, endpoint = protocol.arms, protocol.endpoint
+    randomized = [randomized_to(arm, patients) for arm in arms]
     responders = {each.number for each in people.with_outcome("responder")}
-    safety = safety_by_dose(patients)
-    measures = {each.id: measure_by_arm(each, patients) for each in protocol.measures}
+    safety = safety_by_dose(arms, patients)
+    measures = {each.id: measure_by_arm(arms, each, patients) for each in protocol.measures}
     return Evidence(
-        best_response={arm: _categories(people.of(arm, "analysed"), endpoint) for arm in ARMS},
+        best_response={arm: _categories(people.of(arm, "analysed"), endpoint) for arm in arms},
         safety=safety,
         measures=measures,
         strata={
-            name: stratum_by_arm(name, levels, patients) for name, levels in protocol.strata.items()
+            name: stratum_by_arm(arms, name, levels, patients)
+            for name, levels in protocol.strata.items()
         },
-        duration_of_response=Curves(
-            *(
-                kaplan_meier(
-                    [duration_of_response(p, endpoint) for p in arm if p.number in responders]
-                )
-                for arm in arms
-            )
+        duration_of_response=PerArm(
+            kaplan_meier([duration_of_response(p, endpoint) for p in own if p.number in responders])
+            for own in randomized
         ),
-        progression_free=Curves(*(kaplan_meier(list(map(progression_free, arm))) for arm in arms)),
+        progression_free=PerArm(
+            kaplan_meier(list(map(progression_free, own))) for own in randomized
+        ),
         contrasts=_contrasts(protocol, people, toxicity, safety, measures),
     )
 
@@ -56,21 +58,23 @@ def _contrasts(
     people: Population,
     toxicity: ToxicityResult,
     safety: Safety,
-    measures: dict[str, ByArm],
+    measures: dict[str, PerArm[Summary]],
 ) -> tuple[Contrast, ...]:
     shares = {
         "response": list(zip(people.responders, people.sizes, strict=True)),
-        "toxicity": [(toxicity.of(arm).toxicities, toxicity.of(arm).known) for arm in ARMS],
+        "toxicity": [(each.toxicities, each.known) for each in toxicity.values()],
     }
-    for name in (each for each in vars(safety.low) if each != "treated"):
+    for name in (each.name for each in fields(SafetyCounts) if each.name != "treated"):
         if safety.terms or name == "deaths":
-            shares[name] = [(getattr(safety.of(arm), name), safety.of(arm).treated) for arm in ARMS]
+            shares[name] = [(getattr(each, name), each.treated) for each in safety.arms.values()]
     for measure in protocol.measures:
         if measure.kind == "yes-no" and measure.role != "baseline":
-            found = [measures[measure.id].of(arm) for arm in ARMS]
+            found = measures[measure.id].values()
             shares[f"measure.{measure.id}"] = [((e.counts or {})[YES], e.known) for e in found]
-    return tuple(
-        Contrast(key, low, high, high[0] / high[1] - low[0] / low[1], newcombe(*low, *high))
-        for key, (low, high) in shares.items()
-        if low[1] and high[1]
-    )
+    return tuple(_contrast(key, each) for key, each in shares.items() if all(n for _, n in each))
+
+
+def _contrast(key: str, shares: Sequence[tuple[int, int]]) -> Contrast:
+    having, sizes = zip(*shares, strict=True)
+    difference = having[-1] / sizes[-1] - having[0] / sizes[0]
+    return Contrast(key, PerArm(shares), difference, newcombe(having, sizes))

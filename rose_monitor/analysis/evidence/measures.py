@@ -7,8 +7,9 @@ from decimal import Decimal
 from statistics import mean, quantiles
 
 from rose_monitor.analysis.cohorts import randomized_to
+from rose_monitor.arms import Arm, PerArm
 from rose_monitor.patients.model import Patient
-from rose_monitor.protocol.model import ARMS, Arm, Measure
+from rose_monitor.protocol.model import Arms, Measure
 from rose_monitor.protocol.vocabulary import NO, YES
 
 
@@ -24,31 +25,24 @@ class Summary:
     """By level, for a measure that is no number."""
 
 
-@dataclass(frozen=True)
-class ByArm:
-    low: Summary
-    high: Summary
-
-    def of(self, arm: Arm) -> Summary:
-        return self.low if arm == "low" else self.high
-
-
 def is_by_dose_received(measure: Measure) -> bool:
     """Like safety, and unlike the rest, which count among the randomized by their arm."""
     return measure.role in ("tolerability", "exposure")
 
 
-def measure_by_arm(measure: Measure, patients: Sequence[Patient]) -> ByArm:
+def measure_by_arm(arms: Arms, measure: Measure, patients: Sequence[Patient]) -> PerArm[Summary]:
     def on(arm: Arm) -> list[Patient]:
         if is_by_dose_received(measure):
             return [each for each in patients if each.dose_received == arm]
         return randomized_to(arm, patients)
 
-    return ByArm(*(summarise_measure(measure, on(arm)) for arm in ARMS))
+    return PerArm(summarise_measure(measure, on(arm)) for arm in arms)
 
 
-def stratum_by_arm(name: str, levels: Sequence[str], patients: Sequence[Patient]) -> ByArm:
-    return ByArm(*(summarise_stratum(name, levels, randomized_to(arm, patients)) for arm in ARMS))
+def stratum_by_arm(
+    arms: Arms, name: str, levels: Sequence[str], patients: Sequence[Patient]
+) -> PerArm[Summary]:
+    return PerArm(summarise_stratum(name, levels, randomized_to(arm, patients)) for arm in arms)
 
 
 def summarise_measure(measure: Measure, patients: Sequence[Patient]) -> Summary:

@@ -2,20 +2,20 @@
 
 from dataclasses import dataclass
 
-from rose_monitor.analysis.evidence.measures import ByArm
+from rose_monitor.analysis.evidence.measures import Summary
 from rose_monitor.analysis.evidence.safety import Safety
 from rose_monitor.analysis.evidence.time_to_event import Curves
+from rose_monitor.arms import HasArms, PerArm, SpreadPerArm
 
 
 @dataclass(frozen=True)
-class Contrast:
-    """The share of patients with something on each dose, and the difference, high less low."""
+class Contrast(HasArms[tuple[int, ...]]):
+    """The share of patients with something on each dose, and the gain from lowest to highest."""
 
     key: str
     """`response`, `toxicity`, a field of the safety counts, or `measure.ID`."""
-    low: tuple[int, ...]
+    arms: SpreadPerArm[tuple[int, ...]]
     """The patients with it, and all the patients."""
-    high: tuple[int, ...]
     difference: float
     interval: tuple[float, ...]
 
@@ -25,8 +25,8 @@ class Evidence:
     best_response: dict[str, dict[str, int]]
     """By arm, the analysed patients in each category that has any."""
     safety: Safety
-    measures: dict[str, ByArm]
-    strata: dict[str, ByArm]
+    measures: dict[str, PerArm[Summary]]
+    strata: dict[str, PerArm[Summary]]
     duration_of_response: Curves
     progression_free: Curves
     contrasts: tuple[Contrast, ...]

@@ -4,9 +4,10 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from rose_monitor.arms import HasArms, PerArm, SpreadPerArm
 from rose_monitor.patients.adverse import emergent, is_related
 from rose_monitor.patients.model import AdverseEvent, Patient
-from rose_monitor.protocol.model import ARMS, Arm
+from rose_monitor.protocol.model import Arms
 from rose_monitor.protocol.vocabulary import UNTREATED
 from rose_monitor.user_text import folded
 
@@ -27,30 +28,25 @@ class SafetyCounts:
 
 
 @dataclass(frozen=True)
-class TermCounts:
+class TermCounts(HasArms[tuple[int, ...]]):
     term: str
-    low: tuple[int, ...]
+    arms: SpreadPerArm[tuple[int, ...]]
     """The patients whose worst grade of it was 1, 2 ... 5."""
-    high: tuple[int, ...]
 
     @property
     def total(self) -> int:
-        return sum(self.low) + sum(self.high)
+        return sum(map(sum, self.arms.values()))
 
 
 @dataclass(frozen=True)
-class Safety:
+class Safety(HasArms[SafetyCounts]):
     """By the dose received."""
 
-    low: SafetyCounts
-    high: SafetyCounts
+    arms: SpreadPerArm[SafetyCounts]
     terms: tuple[TermCounts, ...]
     """The commonest first."""
     events_of_unknown_relation: int
     events_before_first_dose: int
-
-    def of(self, arm: Arm) -> SafetyCounts:
-        return self.low if arm == "low" else self.high
 
 
 @dataclass(frozen=True)
@@ -64,14 +60,13 @@ class PooledSafety:
     events_before_first_dose: int
 
 
-def safety_by_dose(patients: Sequence[Patient]) -> Safety:
-    low, high = ([each for each in patients if each.dose_received == arm] for arm in ARMS)
-    pooled, worst = pooled_safety(patients), (_worst_grades(low), _worst_grades(high))
+def safety_by_dose(arms: Arms, patients: Sequence[Patient]) -> Safety:
+    treated = [[each for each in patients if each.dose_received == arm] for arm in arms]
+    pooled, worst = pooled_safety(patients), list(map(_worst_grades, treated))
     return Safety(
-        _counts(low),
-        _counts(high),
+        PerArm(map(_counts, treated)),
         tuple(
-            TermCounts(term, *(_by_grade(arm[folded(term)]) for arm in worst))
+            TermCounts(term, PerArm(_by_grade(arm[folded(term)]) for arm in worst))
             for term in pooled.terms
         ),
         pooled.events_of_unknown_relation,

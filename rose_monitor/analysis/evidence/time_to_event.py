@@ -8,8 +8,8 @@ from fractions import Fraction
 from math import isnan
 from typing import Any
 
+from rose_monitor.arms import PerArm
 from rose_monitor.patients.durations import Duration
-from rose_monitor.protocol.model import Arm
 
 
 @dataclass(frozen=True)
@@ -38,13 +38,7 @@ class Curve:
         return next((step.at_risk for step in self.steps if step.day >= day), 0)
 
 
-@dataclass(frozen=True)
-class Curves:
-    low: Curve
-    high: Curve
-
-    def of(self, arm: Arm) -> Curve:
-        return self.low if arm == "low" else self.high
+Curves = PerArm[Curve]
 
 
 def kaplan_meier(durations: Sequence[Duration | None]) -> Curve:
@@ -85,4 +79,6 @@ def _intervals(durations: Sequence[Duration]) -> dict[int, tuple[float, float]]:
         warnings.simplefilter("ignore", RuntimeWarning)  # It is undefined at 0 and at 1.
         band: Any = curve.confidence_interval(method="log-log")
     ends = zip(curve.quantiles, band.low.probabilities, band.high.probabilities, strict=True)
-    return {int(day): (float(low), float(high)) for day, low, high in ends if not isnan(low)}
+    return {
+        int(day): (float(lower), float(upper)) for day, lower, upper in ends if not isnan(lower)
+    }

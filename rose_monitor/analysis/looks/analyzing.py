@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from rose_monitor.analysis.evidence.gathering import gather
 from rose_monitor.analysis.evidence.model import Evidence
-from rose_monitor.analysis.intervals import clopper_pearson, newcombe
+from rose_monitor.analysis.intervals import clopper_pearson
 from rose_monitor.analysis.looks import supporting
 from rose_monitor.analysis.looks.deviations import conduct_deviations, look_deviations
 from rose_monitor.analysis.looks.model import (
@@ -21,12 +21,15 @@ from rose_monitor.analysis.looks.model import (
 )
 from rose_monitor.analysis.looks.population import arm_counts
 from rose_monitor.analysis.looks.readiness import check_possible, waived_guards
-from rose_monitor.analysis.rules.verdict import Verdict
+from rose_monitor.analysis.looks.verdict import Verdict
+from rose_monitor.analysis.two_doses import supporting as two_doses
+from rose_monitor.analysis.two_doses.difference import newcombe
+from rose_monitor.arms import Arm, PerArm
 from rose_monitor.design.model import Pcs
 from rose_monitor.design.two_doses.characteristics import exact_pcs, worst_in_range
 from rose_monitor.design.two_doses.rule import exact_difference
 from rose_monitor.grammar import count, named
-from rose_monitor.protocol.model import ARMS, Arm, Protocol
+from rose_monitor.protocol.model import Protocol
 
 
 def analyse(protocol: Protocol, data: LookData, *, in_full: bool = True) -> Analysis:
@@ -34,7 +37,6 @@ def analyse(protocol: Protocol, data: LookData, *, in_full: bool = True) -> Anal
     verdict = Verdict(protocol, data)
     people, plan = verdict.population, protocol.design.plan
     waived = waived_guards(protocol, data, people)
-    low, high = (arm_result(verdict, arm) for arm in ARMS)
     standing, overrun, is_nested = data.standing_selection, _overrun(verdict), _is_nested(verdict)
     # A trial that stopped at an interim has the PCS that it had then: the size of its overrun
     # says nothing about where it would otherwise have ended.
@@ -44,11 +46,10 @@ def analyse(protocol: Protocol, data: LookData, *, in_full: bool = True) -> Anal
         trial=protocol.trial.id,
         interim=data.interim,
         cutoff=data.cutoff,
-        low=low,
-        high=high,
+        arms=_arm_results(verdict),
         # From the exact fraction, so that a tie with the boundary is a tie as a float too.
         difference=float(exact_difference(people.responders, people.sizes)),
-        difference_interval=newcombe(low.responders, low.analysed, high.responders, high.analysed),
+        difference_interval=newcombe(people.responders, people.sizes),
         locked_boundary=verdict.planned.decimal_boundary,
         boundary=verdict.applied.decimal_boundary,
         on_plan=people.sizes == verdict.planned.sizes,
@@ -67,10 +68,10 @@ def analyse(protocol: Protocol, data: LookData, *, in_full: bool = True) -> Anal
         recommendation=verdict.recommendation,
         settled=settled,
         toxicity_settled=toxicity_settled,
-        fewest_changes=supporting.fewest_changes(verdict.applied, people.responders),
-        ending_high=supporting.ending_high(verdict),
+        fewest_changes=two_doses.fewest_changes(verdict.applied, people.responders),
+        ending_high=two_doses.ending_high(verdict),
         other_policies=supporting.other_policies(verdict),
-        u_met=supporting.u_met(verdict),
+        u_met=two_doses.u_met(verdict),
         deviations=(
             *look_deviations(protocol, data, people),
             *conduct_deviations(
@@ -80,7 +81,7 @@ def analyse(protocol: Protocol, data: LookData, *, in_full: bool = True) -> Anal
         ),
         members=people.members,
         waived=waived,
-        adjusted_rate=supporting.selected_rate(verdict) if in_full else None,
+        adjusted_rate=two_doses.selected_rate(verdict) if in_full else None,
         attained_in_range=_attained_in_range(verdict),
         expansions=expansions(verdict),
         evidence=evidence_of(verdict) if in_full and data.edition > 1 else None,
@@ -91,14 +92,12 @@ def follow_up(protocol: Protocol, data: LookData) -> FollowUp:
     verdict = Verdict(protocol, data)
     people = verdict.population
     check_possible(data, people)
-    low, high = (arm_result(verdict, arm) for arm in ARMS)
     return FollowUp(
         trial=protocol.trial.id,
         cutoff=data.cutoff,
-        low=low,
-        high=high,
+        arms=_arm_results(verdict),
         difference=float(exact_difference(people.responders, people.sizes)),
-        difference_interval=newcombe(low.responders, low.analysed, high.responders, high.analysed),
+        difference_interval=newcombe(people.responders, people.sizes),
         toxicity=verdict.toxicity,
         expansions=expansions(verdict),
         evidence=evidence_of(verdict),
@@ -191,14 +190,17 @@ def _result_deviations(
         yield Deviation("not-nested", text, None)
 
 
-def arm_result(verdict: Verdict, arm: Arm) -> ArmResult:
-    counts = arm_counts(verdict.population, arm, verdict.planned.sizes)
-    responders = verdict.population.responders[ARMS.index(arm)]
-    return ArmResult(
-        **vars(counts),
-        responders=responders,
-        rate=responders / counts.analysed,
-        interval=clopper_pearson(responders, counts.analysed),
+def _arm_results(verdict: Verdict) -> PerArm[ArmResult]:
+    people = verdict.population
+    counted = (arm_counts(people, arm, n) for arm, n in PerArm(verdict.planned.sizes).items())
+    return PerArm(
+        ArmResult(
+            **vars(counts),
+            responders=responders,
+            rate=responders / counts.analysed,
+            interval=clopper_pearson(responders, counts.analysed),
+        )
+        for counts, responders in zip(counted, people.responders, strict=True)
     )
 
 
@@ -208,7 +210,7 @@ def expansions(verdict: Verdict) -> tuple[Expansion, ...]:
 
 
 def _expansion(verdict: Verdict, arm: Arm) -> Expansion:
-    people, side = verdict.population, ARMS.index(arm)
+    people, side = verdict.population, verdict.protocol.arms.place(arm)
     outcomes = Counter(each.outcome for each in people.of(arm, "expansion"))
     x, n = outcomes["responder"], outcomes["responder"] + outcomes["non-responder"]
     if verdict.protocol.analysis.not_evaluable != "exclude":

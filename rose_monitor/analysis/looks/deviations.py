@@ -11,10 +11,10 @@ from rose_monitor.analysis.looks.model import Deviation, LookData
 from rose_monitor.analysis.looks.population import Population
 from rose_monitor.analysis.looks.readiness import skipped_interims
 from rose_monitor.design.model import Sizes
-from rose_monitor.grammar import count, named
+from rose_monitor.grammar import count, joined, named
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import awaits_confirmation
-from rose_monitor.protocol.model import ARMS, Protocol
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import UNTREATED
 
 OF_WHO_IS_PENDING = {"pending", "early", "under-size", "late", "over-size"}
@@ -95,7 +95,8 @@ def _size_deviations(
 ) -> Iterator[Deviation]:
     if sizes == planned:
         return
-    if sizes[0] < planned[0] or sizes[1] < planned[1]:
+    pairs = list(zip(sizes, planned, strict=True))
+    if any(n < wanted for n, wanted in pairs):
         kind, words = "early", "The look was held early, with an arm short of its planned size"
         if not data.interim:
             kind, words = "under-size", "The trial ended with an arm short of its planned size"
@@ -103,16 +104,14 @@ def _size_deviations(
         kind, words = "late", "The look was held late, with more patients than planned"
         if not data.interim:
             kind, words = "over-size", "The trial ended with more patients than planned"
-    by_arm = " and ".join(
-        f"{n} analysed on {protocol.arms.label(arm)} ({wanted} planned)"
-        for arm, n, wanted in zip(ARMS, sizes, planned, strict=True)
+    by_arm = joined(
+        f"{n} analysed on {label} ({wanted} planned)"
+        for label, (n, wanted) in zip(protocol.arms.values(), pairs, strict=True)
     )
     yield Deviation(kind, f"{words}: {by_arm}.", "The look was not held at its planned sizes.")
-    if sizes[0] * planned[1] != sizes[1] * planned[0]:
-        words = (
-            f"The arms are out of their planned proportion: {sizes[0]} to {sizes[1]}, against "
-            f"{planned[0]} to {planned[1]}."
-        )
+    if any(n * sum(planned) != wanted * sum(sizes) for n, wanted in pairs):
+        found, meant = (" to ".join(map(str, each)) for each in (sizes, planned))
+        words = f"The arms are out of their planned proportion: {found}, against {meant}."
         yield Deviation("unequal-arms", words, None)
 
 

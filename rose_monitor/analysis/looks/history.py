@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 from math import inf
 
-from rose_monitor.analysis.rules.toxicity import Recommendation
+from rose_monitor.analysis.rules.findings import (
+    Recommendation,
+)
 from rose_monitor.grammar import sentence_case
-from rose_monitor.protocol.model import ARMS, Protocol
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.serializing import added_later
 from rose_monitor.user_text import folded
 
@@ -53,7 +55,7 @@ def stopping_decision(decisions: Sequence[Decision]) -> Decision | None:
 
 
 def relabellings(earlier: Sequence[Protocol], new: Protocol) -> tuple[Relabelling, ...]:
-    names = [(f"the {arm} dose", earlier[-1].arms.label(arm), new.arms.label(arm)) for arm in ARMS]
+    names = [(f"the {arm} dose", earlier[-1].arms[arm], label) for arm, label in new.arms.items()]
     rules = [each.toxicity.plan.name for each in earlier if each.toxicity]
     if rules and new.toxicity:
         names.append(("the toxicity", rules[-1], new.toxicity.plan.name))

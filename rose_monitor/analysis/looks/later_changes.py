@@ -7,14 +7,24 @@ from datetime import date
 
 from rose_monitor.analysis.evidence.unrecorded import Unrecorded
 from rose_monitor.analysis.looks.history import Decision, Relabelling
-from rose_monitor.analysis.looks.model import EDITION, Analysis, FollowUp, LookData, Variant
-from rose_monitor.analysis.rules.toxicity import Recommendation
+from rose_monitor.analysis.looks.model import (
+    EDITION,
+    Analysis,
+    FollowUp,
+    LookData,
+    Variant,
+    findings_after,
+)
+from rose_monitor.analysis.rules.findings import (
+    Finding,
+    Recommendation,
+)
 from rose_monitor.errors import LookError
 from rose_monitor.notices import Notice
 from rose_monitor.patients.cutoff import at_cutoff
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import covers
-from rose_monitor.protocol.model import ARMS, Protocol
+from rose_monitor.protocol.model import Protocol
 
 
 @dataclass(frozen=True)
@@ -86,15 +96,20 @@ class HeldLook:
     warnings: tuple[Notice, ...] = ()
 
     @property
+    def findings(self) -> tuple[Finding, ...]:
+        """Each arm that is out and on what ground, with those of a selection that it keeps."""
+        return findings_after([*self.earlier, self.analysis])
+
+    @property
     def contrary_decision(self) -> Decision | None:
         made = self.decision
         return made if made and made.decision != self.analysis.recommendation else None
 
     @property
     def neither_dose_is_active(self) -> bool:
-        """Whether both intervals lie wholly below the lowest rate that the design assumed."""
-        assumed = self.protocol.design.plan.when_high_is_right[0]
-        return all(self.analysis.of(arm).interval[1] < assumed for arm in ARMS)
+        """Whether all the intervals lie wholly below the lowest rate that the design assumed."""
+        assumed = self.protocol.design.plan.lowest_rate
+        return all(each.interval[1] < assumed for each in self.analysis.arms.values())
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What goes into a look and what comes out. Both are stored: add fields, never rename them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -10,12 +11,17 @@ from rose_monitor.analysis.cohorts import in_cohorts
 from rose_monitor.analysis.evidence.model import Evidence
 from rose_monitor.analysis.looks.history import Amendment, Decision
 from rose_monitor.analysis.looks.population import Member
-from rose_monitor.analysis.rules.toxicity import Recommendation, ToxicityResult
-from rose_monitor.arms import PerArm, Spread
+from rose_monitor.analysis.rules.applying import Counts, apply_rules
+from rose_monitor.analysis.rules.findings import (
+    Finding,
+    Recommendation,
+)
+from rose_monitor.analysis.rules.toxicity import ToxicityResult
+from rose_monitor.analysis.two_doses.model import EndingHigh, UMet
+from rose_monitor.arms import Arm, HasArms, PerArm, Spread, SpreadPerArm
 from rose_monitor.design.model import Look, Pcs, Sizes
 from rose_monitor.design.two_doses.rule import exact_difference
 from rose_monitor.patients.model import Patient
-from rose_monitor.protocol.model import Arm
 
 EDITION = 2
 """Edition 1 had no expansion cohort or further evidence, and no early NE stayed pending."""
@@ -68,15 +74,6 @@ class Expansion:
 
 
 @dataclass(frozen=True)
-class EndingHigh:
-    """After an interim that continues, the chance that the trial ends on the high dose."""
-
-    if_low_is_right: float
-    if_high_is_right: float
-    at_observed_rates: float
-
-
-@dataclass(frozen=True)
 class Variant:
     """The look under another policy or protocol version."""
 
@@ -99,22 +96,12 @@ class Variant:
 
 
 @dataclass(frozen=True)
-class UMet:
-    n_low: int
-    n_high: int
-    utility_low: float
-    utility_high: float
-    verdict: Literal["select-high", "consider-high", "select-low"]
-
-
-@dataclass(frozen=True)
-class Analysis:
+class Analysis(HasArms[ArmResult]):
     trial: str
     interim: int | None
     """The interim's number, or None for the final look."""
     cutoff: date
-    low: ArmResult
-    high: ArmResult
+    arms: SpreadPerArm[ArmResult]
     difference: float
     difference_interval: tuple[float, ...]
     locked_boundary: Decimal
@@ -155,38 +142,49 @@ class Analysis:
     def expansion(self) -> Expansion | None:
         return self.expansions[-1] if self.expansions else None
 
-    def of(self, arm: Arm) -> ArmResult:
-        return self.low if arm == "low" else self.high
-
     @property
     def look(self) -> Literal["interim", "final"]:
         return "interim" if self.interim else "final"
 
     @property
     def sizes(self) -> Sizes:
-        return self.low.analysed, self.high.analysed
+        return tuple(each.analysed for each in self.arms.values())
 
     @property
     def applied(self) -> Look:
         return Look.at(self.sizes, self.boundary)
 
     @property
+    def responders(self) -> PerArm[int]:
+        return PerArm(each.responders for each in self.arms.values())
+
+    @property
+    def counts(self) -> Counts:
+        return Counts(self.applied, self.responders, self.toxicity)
+
+    @property
     def exact_difference(self) -> Fraction:
-        return exact_difference((self.low.responders, self.high.responders), self.sizes)
+        return exact_difference(self.responders.in_order, self.sizes)
 
     def as_variant(self, under: str) -> Variant:
-        responders = self.low.responders, self.high.responders
-        return Variant(under, self.applied, PerArm(responders), self.recommendation)
+        return Variant(under, self.applied, self.responders, self.recommendation)
+
+
+def findings_after(looks: Iterable[Analysis]) -> tuple[Finding, ...]:
+    """The findings behind the recommendation of the last of a trial's looks so far."""
+    found: tuple[Finding, ...] = ()
+    for look in looks:
+        found = apply_rules(look.counts, found if look.overrun else ())
+    return found
 
 
 @dataclass(frozen=True)
-class FollowUp:
+class FollowUp(HasArms[ArmResult]):
     """The evidence at a cut-off after the final look. No rule is applied to it."""
 
     trial: str
     cutoff: date
-    low: ArmResult
-    high: ArmResult
+    arms: SpreadPerArm[ArmResult]
     difference: float
     difference_interval: tuple[float, ...]
     toxicity: ToxicityResult
@@ -194,9 +192,6 @@ class FollowUp:
     evidence: Evidence
     deviations: tuple[Deviation, ...]
     members: tuple[Member, ...]
-
-    def of(self, arm: Arm) -> ArmResult:
-        return self.low if arm == "low" else self.high
 
     @property
     def expansion(self) -> Expansion | None:

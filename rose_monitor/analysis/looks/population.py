@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from rose_monitor.arms import Arm, PerArm
 from rose_monitor.design.model import Sizes
 from rose_monitor.patients.adverse import toxicity_of
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import Outcome, best_response, outcome_of
-from rose_monitor.protocol.model import ARMS, Arm, Protocol
+from rose_monitor.protocol.model import Arms, Protocol
 from rose_monitor.protocol.vocabulary import NOT_EVALUABLE
 
 Role = Literal["analysed", "awaited", "excluded", "later", "expansion"]
@@ -33,6 +34,7 @@ class Member:
 
 @dataclass(frozen=True)
 class Population:
+    arms: Arms
     members: tuple[Member, ...]
 
     def of(self, arm: Arm, role: Role | None = None) -> list[Member]:
@@ -48,7 +50,7 @@ class Population:
         return [each for each in self.randomized if each.outcome == outcome]
 
     def count(self, role: Role) -> Sizes:
-        return len(self.of("low", role)), len(self.of("high", role))
+        return tuple(len(self.of(arm, role)) for arm in self.arms)
 
     @property
     def sizes(self) -> Sizes:
@@ -56,14 +58,11 @@ class Population:
 
     @property
     def responders(self) -> Sizes:
-        low, high = (
-            sum(each.outcome == "responder" for each in self.of(arm, "analysed")) for arm in ARMS
-        )
-        return low, high
+        analysed = (self.of(arm, "analysed") for arm in self.arms)
+        return tuple(sum(each.outcome == "responder" for each in own) for own in analysed)
 
     def shortfall(self, planned: Sizes) -> Sizes:
-        low, high = self.sizes
-        return max(0, planned[0] - low), max(0, planned[1] - high)
+        return tuple(max(0, wanted - n) for wanted, n in zip(planned, self.sizes, strict=True))
 
 
 def population(
@@ -77,7 +76,7 @@ def population(
     """The population of the numbered interim or, given None, of the final look."""
     places: dict[Arm, int] = {}
     if interim and protocol.analysis.interim_set == "first-planned":
-        places = dict(zip(ARMS, protocol.design.look(interim).sizes, strict=True))
+        places = dict(PerArm(protocol.design.look(interim).sizes))
     members = []
     for patient in sorted(patients, key=lambda each: (each.enrolled.day, each.number)):
         outcome = outcome_of(patient, protocol.endpoint)
@@ -105,7 +104,7 @@ def population(
                 role=role,
             )
         )
-    return Population(tuple(members))
+    return Population(protocol.arms, tuple(members))
 
 
 @dataclass(frozen=True)
@@ -120,12 +119,12 @@ class ArmCounts:
     withdrawn: int
 
 
-def arm_counts(people: Population, arm: Arm, planned: Sizes) -> ArmCounts:
-    members, side = people.of(arm), ARMS.index(arm)
+def arm_counts(people: Population, arm: Arm, planned: int) -> ArmCounts:
+    members = people.of(arm)
     return ArmCounts(
-        planned=planned[side],
+        planned=planned,
         enrolled=len(members),
-        analysed=people.sizes[side],
+        analysed=sum(each.role == "analysed" for each in members),
         pending=sum(each.outcome == "pending" for each in members),
         not_evaluable=sum(each.outcome == "not-evaluable" for each in members),
         withdrawn=sum(each.withdrawn for each in members),

@@ -8,15 +8,16 @@ from typing import Literal, get_args
 from rose_monitor.analysis.looks.model import LookData
 from rose_monitor.analysis.looks.population import ArmCounts, Role, arm_counts
 from rose_monitor.analysis.looks.readiness import check_possible, guards
-from rose_monitor.analysis.rules.verdict import Verdict
+from rose_monitor.analysis.looks.verdict import Verdict
+from rose_monitor.arms import HasArms, PerArm, SpreadPerArm
 from rose_monitor.notices import Notice
-from rose_monitor.protocol.model import ARMS, Protocol
+from rose_monitor.protocol.model import Protocol
 
 Kind = Literal["interim", "final", "update"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Preview:
+class Preview(HasArms[ArmCounts]):
     """All that there is to see of an update, which applies no rule."""
 
     dry_run: bool = True
@@ -26,8 +27,7 @@ class Preview:
     cutoff: date
     protocol_version: int
     needs_reason: tuple[str, ...] = ()
-    low: ArmCounts
-    high: ArmCounts
+    arms: SpreadPerArm[ArmCounts]
     patients: dict[str, tuple[str, ...]]
     """Their IDs, by the part that they would have."""
     warnings: tuple[Notice, ...] = ()
@@ -63,15 +63,14 @@ def preview_look(protocol: Protocol, version: int, data: LookData, name: str) ->
 def _who_counts(verdict: Verdict, kind: Kind, version: int, name: str) -> Preview:
     people = verdict.population
     check_possible(verdict.data, people)
-    low, high = (arm_counts(people, arm, verdict.planned.sizes) for arm in ARMS)
+    planned = PerArm(verdict.planned.sizes)
     return Preview(
         trial=verdict.protocol.trial.id,
         look=kind,
         name=name,
         cutoff=verdict.data.cutoff,
         protocol_version=version,
-        low=low,
-        high=high,
+        arms=PerArm(arm_counts(people, arm, n) for arm, n in planned.items()),
         patients={
             "pending" if role == "awaited" else role: tuple(
                 m.id for m in people.members if m.role == role

@@ -5,12 +5,12 @@ from rose_monitor.analysis.looks.population import Population
 from rose_monitor.errors import LookError
 from rose_monitor.grammar import count
 from rose_monitor.notices import Input, Remedy
-from rose_monitor.protocol.model import ARMS, Protocol
+from rose_monitor.protocol.model import Protocol
 
 
 def check_possible(data: LookData, people: Population) -> None:
     """Refuses the looks that no reason can excuse."""
-    for arm, analysed in zip(ARMS, people.sizes, strict=True):
+    for arm, analysed in zip(people.arms, people.sizes, strict=True):
         if not analysed:
             raise LookError(
                 f"Nobody on the {arm} dose has an outcome to analyse by {data.cutoff}.",

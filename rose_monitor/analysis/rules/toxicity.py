@@ -1,20 +1,13 @@
-"""The safety rule, which wraps the response rule and never enters it."""
+"""The toxicity rule: a dose that is too toxic is out, with every higher dose."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import product
-from typing import Literal
+from itertools import dropwhile, product
 
 from rose_monitor.analysis.looks.population import Member
-from rose_monitor.protocol.model import ARMS, Arm, Protocol
-
-Recommendation = Literal["continue", "select-high", "select-low", "select-neither"]
-RECOMMENDATIONS: tuple[Recommendation, ...] = (
-    "continue",
-    "select-high",
-    "select-low",
-    "select-neither",
-)
+from rose_monitor.analysis.rules.findings import Finding, Recommendation, recommend
+from rose_monitor.arms import Arm, PerArm
+from rose_monitor.protocol.model import Protocol
 
 
 @dataclass(frozen=True)
@@ -28,22 +21,22 @@ class ArmToxicity:
     too_toxic: bool
 
 
-@dataclass(frozen=True)
-class ToxicityResult:
-    low: ArmToxicity
-    high: ArmToxicity
-
-    def of(self, arm: Arm) -> ArmToxicity:
-        return self.low if arm == "low" else self.high
-
+class ToxicityResult(PerArm[ArmToxicity]):
     def prevail_over(self, recommendation: Recommendation) -> Recommendation:
-        if self.low.too_toxic or recommendation == "select-neither":
-            return "select-neither"
-        return "select-low" if self.high.too_toxic else recommendation
+        """The recommendation, unless a dose is too toxic. Released scripts may call this."""
+        found = findings(self)
+        if not found or recommendation == "select-neither":
+            return recommendation
+        return recommend(self, found, is_final=True)
+
+
+def findings(result: ToxicityResult) -> list[Finding]:
+    out = dropwhile(lambda arm: not result[arm].too_toxic, result)
+    return [Finding(arm, "toxicity") for arm in out]
 
 
 def judge_toxicity(protocol: Protocol, members: Sequence[Member]) -> ToxicityResult:
-    return ToxicityResult(*(_judge_arm(protocol, arm, members) for arm in ARMS))
+    return ToxicityResult(_judge_arm(protocol, arm, members) for arm in protocol.arms)
 
 
 def may_yet_be_toxic(protocol: Protocol, member: Member) -> bool:
@@ -61,9 +54,8 @@ def possible_toxicity(
         filled = [replace(m, toxicity=toxic) if m.number in unknown else m for m in members]
         return judge_toxicity(protocol, filled)
 
-    best, worst = supposing(False), supposing(True)
-    lows, highs = (best.low, worst.low), (best.high, worst.high)
-    return [ToxicityResult(low, high) for low, high in product(lows, highs)]
+    extremes = zip(supposing(False).values(), supposing(True).values(), strict=True)
+    return list(map(ToxicityResult, product(*extremes)))
 
 
 def _judge_arm(protocol: Protocol, arm: Arm, members: Sequence[Member]) -> ArmToxicity:

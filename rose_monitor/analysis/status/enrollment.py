@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from rose_monitor.analysis.cohorts import cohort_of, compared, is_enrolled_after_selection
 from rose_monitor.analysis.looks.history import Decision, stopping_decision
+from rose_monitor.analysis.rules.findings import selecting
+from rose_monitor.arms import PerArm
 from rose_monitor.design.model import Sizes
 from rose_monitor.errors import EntryError
 from rose_monitor.grammar import named
@@ -36,11 +38,9 @@ def check_open(
 def places_left(
     protocol: Protocol, patients: Sequence[Patient], decisions: Sequence[Decision]
 ) -> Sizes:
-    taken, final = (
-        Counter(each.arm for each in compared(patients, decisions)),
-        protocol.design.final,
-    )
-    return max(0, final.n_low - taken["low"]), max(0, final.n_high - taken["high"])
+    taken = Counter(each.arm for each in compared(patients, decisions))
+    planned = PerArm(protocol.design.final.sizes)
+    return tuple(max(0, n - taken[arm]) for arm, n in planned.items())
 
 
 def enrollment_warnings(
@@ -59,7 +59,7 @@ def enrollment_warnings(
         notices.append(Notice(f"The trial {size} past the {planned} planned."))
     if late := [each for each in randomized if is_enrolled_after_selection(each, decisions)]:
         stop = stopping_decision(decisions)
-        is_dropped = stop and all(stop.decision != f"select-{each.arm}" for each in late)
+        is_dropped = stop and all(stop.decision != selecting(each.arm) for each in late)
         dose = ", on a dose that the board did not select" if is_dropped else ""
         ids = named([each.id for each in late])
         notices.append(Notice(f"Enrolled after a selection was decided{dose}: {ids}."))
@@ -109,7 +109,7 @@ def _cohort_warnings(decisions: Sequence[Decision], added: Sequence[Patient]) ->
         )
 
     def is_on_chosen_dose(patient: Patient) -> bool:
-        return stop is not None and stop.decision == f"select-{patient.arm}"
+        return stop is not None and stop.decision == selecting(patient.arm)
 
     unmarked = [each for each in added if not each.cohort]
     if ids := [each.id for each in unmarked if cohort_of(each, decisions) == "expansion"]:

@@ -9,7 +9,7 @@ from statistics import median
 from rose_monitor.analysis.looks.population import Population, population
 from rose_monitor.design.pace import DAYS_A_MONTH
 from rose_monitor.patients.model import Patient
-from rose_monitor.protocol.model import ARMS, Protocol
+from rose_monitor.protocol.model import Protocol
 
 FURTHEST_FORECAST_DAYS = 36_500
 
@@ -49,7 +49,7 @@ def _expected(
     enrolled = {patient.number: patient.enrolled.day for patient in patients}
     awaited = [
         enrolled[member.number]
-        for arm, needed in zip(ARMS, shortfall, strict=True)
+        for arm, needed in zip(protocol.arms, shortfall, strict=True)
         for member in people.of(arm, "awaited")[:needed]
     ]
     wait = protocol.endpoint.window_days or _usual_wait(patients)

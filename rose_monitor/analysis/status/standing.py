@@ -11,7 +11,8 @@ from rose_monitor.analysis.looks.population import Population, arm_counts
 from rose_monitor.analysis.rules.toxicity import ArmToxicity, ToxicityResult
 from rose_monitor.analysis.status.pooled import Pooled
 from rose_monitor.analysis.status.schedule import NextLook
-from rose_monitor.protocol.model import Arm, Protocol
+from rose_monitor.arms import Arm, HasArms, PerArm
+from rose_monitor.protocol.model import Protocol
 
 
 @dataclass(frozen=True)
@@ -89,22 +90,18 @@ class Status:
 
 
 @dataclass(frozen=True)
-class ClosedStatus(Status):
-    low: ArmStatus
-    high: ArmStatus
+class ClosedStatus(Status, HasArms[ArmStatus]):
+    arms: PerArm[ArmStatus]
     safety: Safety
     unrecorded: Unrecorded
 
-    def of(self, arm: Arm) -> ArmStatus:
-        return self.low if arm == "low" else self.high
-
     @property
     def toxicity(self) -> ToxicityResult:
-        return ToxicityResult(self.low.toxicity, self.high.toxicity)
+        return ToxicityResult(each.toxicity for each in self.arms.values())
 
 
 def arm_status(people: Population, arm: Arm, toxicity: ArmToxicity) -> ArmStatus:
-    counts = vars(arm_counts(people, arm, planned=(0, 0)))
+    counts = vars(arm_counts(people, arm, planned=0))
     return ArmStatus(
         **{name: n for name, n in counts.items() if name != "planned"}, toxicity=toxicity
     )

@@ -9,7 +9,10 @@ from rose_monitor import clock
 from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.cohorts import cohort_of
 from rose_monitor.analysis.looks.history import Decision, stopping_decision
-from rose_monitor.analysis.rules.toxicity import RECOMMENDATIONS, Recommendation
+from rose_monitor.analysis.rules.findings import (
+    Recommendation,
+    recommendations,
+)
 from rose_monitor.conduct.arguments import optional_day, required_reason
 from rose_monitor.conduct.people.signatures import AGREED, RECORDED, confirm_signer
 from rose_monitor.conduct.permission import needs
@@ -85,16 +88,10 @@ def decide(
     It never reads a look's result, so it reveals nothing of one. Someone who has signed in also
     signs it, with `proof`. Given `seen`, a dry run's `as_of_entry`, it refuses if that has moved.
     """
-    if decision not in RECOMMENDATIONS:
-        raise EntryError(
-            f"Unknown decision {decision!r}.",
-            f"Use {', '.join(RECOMMENDATIONS)}.",
-            field="decision",
-        )
     reason, day = required_reason(reason), optional_day(date, "date")
     signer = confirm_signer(db, proof) if db.person and not dry_run else None
     with steering(db, trial) as (ledger, record):
-        on = _look_meant(record, look)
+        decision, on = _read_decision(record, decision), _look_meant(record, look)
         interim, name = (on.interim, record.name_of_look(on.interim)) if on else (None, None)
         # Never before one that was recorded earlier, in a time zone that is ahead.
         day = day or max([clock.today(), *(each.day for each in record.decisions)])
@@ -242,6 +239,15 @@ def consequences(
             )
         )
     return state, warnings
+
+
+def _read_decision(record: TrialRecord, decision: str) -> Recommendation:
+    choices = recommendations(record.protocol.arms)
+    if decision not in choices:
+        raise EntryError(
+            f"Unknown decision {decision!r}.", f"Use {', '.join(choices)}.", field="decision"
+        )
+    return decision
 
 
 def _look_meant(record: TrialRecord, look: int | str | None) -> FrozenLook | None:

@@ -19,12 +19,12 @@ from rose_monitor.analysis.status.standing import (
     Waiting,
     arm_status,
 )
+from rose_monitor.arms import Arm, PerArm
 from rose_monitor.conduct.looks.retractions import retracted_name
 from rose_monitor.conduct.permission import needs, sight
 from rose_monitor.conduct.transactions import view
 from rose_monitor.patients.model import Cohort
 from rose_monitor.patients.outcome import Outcome
-from rose_monitor.protocol.model import ARMS, Arm
 from rose_monitor.store.database import Database
 from rose_monitor.store.records.model import TrialRecord
 from rose_monitor.store.records.reading import load_enrollment, trials_in
@@ -146,12 +146,10 @@ def open_status(record: TrialRecord) -> Status:
 def closed_status(record: TrialRecord) -> ClosedStatus:
     people = _everyone(record)
     toxicity = judge_toxicity(record.protocol, people.members)
-    arms = {arm: arm_status(people, arm, toxicity.of(arm)) for arm in ARMS}
     return ClosedStatus(
         **vars(open_status(record)),
-        low=arms["low"],
-        high=arms["high"],
-        safety=safety_by_dose(record.patients),
+        arms=PerArm(arm_status(people, arm, each) for arm, each in toxicity.items()),
+        safety=safety_by_dose(record.protocol.arms, record.patients),
         unrecorded=unrecorded(record.patients),
     )
 

@@ -12,6 +12,7 @@ from rose_monitor.analysis.status.enrollment import (
     new_site_warnings,
     places_left,
 )
+from rose_monitor.arms import Arm
 from rose_monitor.conduct.arguments import calendar, optional_reason
 from rose_monitor.conduct.patients.changing import DiscreetRoster, check_site
 from rose_monitor.conduct.permission import needs, reach
@@ -30,7 +31,6 @@ from rose_monitor.patients.fields import (
 )
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.allocation import Allocator
-from rose_monitor.protocol.model import Arm
 from rose_monitor.serializing import canonical
 from rose_monitor.store.audit.ledger import Event, Ledger
 from rose_monitor.store.database import Database
@@ -198,7 +198,8 @@ class _Intake:
         reason: str | None,
     ) -> Patient:
         """A patient who may be randomized. Their arm means nothing until it is drawn."""
-        record, new = self.record, self.patient(patient, "low", date, site)
+        record = self.record
+        new = self.patient(patient, next(iter(record.protocol.arms)), date, site)
         check_open(record.protocol, record.patients, record.decisions, has_reason=bool(reason))
         return replace(new, randomized_in=read_strata(strata, record.protocol))
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 from functools import cache
+from itertools import permutations
 from typing import TYPE_CHECKING
 
 from rose_monitor import clock
@@ -190,7 +191,9 @@ def _looks_past(record: TrialRecord, new: Protocol) -> tuple[Notice, ...]:
 
 def _check_data_keep_their_meaning(record: TrialRecord, new: Protocol) -> None:
     old = record.protocol.arms
-    swapped = folded(new.arms.low) == folded(old.high) or folded(new.arms.high) == folded(old.low)
+    swapped = any(
+        folded(new.arms[arm]) == folded(old[other]) for arm, other in permutations(old, 2)
+    )
     if swapped and record.patients:
         raise ProtocolError(
             "The amendment moves a dose's label to the other arm, which would mislabel the "

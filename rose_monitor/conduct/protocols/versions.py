@@ -1,12 +1,13 @@
 """What registering and amending share: a file made into a locked version."""
 
 from dataclasses import dataclass
+from itertools import combinations
 from typing import TYPE_CHECKING
 
 from rose_monitor.design.model import Progress
 from rose_monitor.errors import ProtocolError, StaleError
 from rose_monitor.notices import Notice
-from rose_monitor.protocol.doses import are_swapped
+from rose_monitor.protocol.doses import are_swapped, may_be_swapped
 from rose_monitor.protocol.model import Arms, Protocol, fingerprint
 from rose_monitor.protocol.text import ProtocolFile
 from rose_monitor.serializing import canonical
@@ -67,14 +68,23 @@ def was_stored_by(
 
 
 def check_dose_order(arms: Arms) -> None:
-    if are_swapped(arms.low, arms.high):
-        raise ProtocolError(
-            f"The doses seem swapped: low is {arms.low}, which is more than high, {arms.high}.",
-            "Exchange them in [arms].",
-            field="arms.low",
-        )
+    for lower, higher in combinations(arms, 2):
+        if are_swapped(arms[lower], arms[higher]):
+            raise ProtocolError(
+                f"The doses seem swapped: {lower} is {arms[lower]}, which is more than {higher}, "
+                f"{arms[higher]}.",
+                "Exchange them in [arms].",
+                field=f"arms.{lower}",
+            )
 
 
 def dose_doubts(arms: Arms) -> tuple[Notice, ...]:
-    cause = f"The low dose, {arms.low}, seems higher than the high dose."
-    return (Notice(cause, "Check [arms].", field="arms.low"),) if arms.seem_swapped else ()
+    return tuple(
+        Notice(
+            f"The {lower} dose, {arms[lower]}, seems higher than the {higher} dose.",
+            "Check [arms].",
+            field=f"arms.{lower}",
+        )
+        for lower, higher in combinations(arms, 2)
+        if may_be_swapped(arms[lower], arms[higher])
+    )

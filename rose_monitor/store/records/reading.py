@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from itertools import starmap
-from typing import Any
+from typing import Any, get_args
 
 from sqlalchemy import Connection, Select, Table, bindparam, select, union
 
 from rose_monitor.analysis.looks.history import Amendment
+from rose_monitor.arms import Arm
 from rose_monitor.errors import NotFoundError, RecordAlteredError
 from rose_monitor.grammar import named, suggestion
 from rose_monitor.notices import Action, Remedy
@@ -201,7 +202,8 @@ def _version(row: Any, stamp: Stamp) -> ProtocolVersion:
 
 
 def _allocation(row: Any) -> Allocation:
-    room = row.room_low, row.room_high
+    stored = (row._mapping.get(f"room_{arm}") for arm in get_args(Arm))
+    room = tuple(places for places in stored if places is not None)
     return Allocation(row.patient_number, row.protocol_version, row.stratum, room, row.arm)
 
 

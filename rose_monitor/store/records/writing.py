@@ -6,7 +6,8 @@ from dataclasses import replace
 from rose_monitor import clock
 from rose_monitor.analysis.looks.history import Amendment, Decision
 from rose_monitor.analysis.looks.model import Analysis, FollowUp, LookData
-from rose_monitor.protocol.model import ARMS, Protocol, fingerprint
+from rose_monitor.arms import PerArm
+from rose_monitor.protocol.model import Protocol, fingerprint
 from rose_monitor.serializing import canonical
 from rose_monitor.store import tables
 from rose_monitor.store.audit.hashing import new_salt, salted_hash
@@ -55,8 +56,7 @@ def add_allocation(ledger: Ledger, why: Event, patient: str, allocation: Allocat
         patient_number=allocation.patient_number,
         protocol_version=allocation.protocol_version,
         stratum=allocation.stratum,
-        room_low=allocation.room[0],
-        room_high=allocation.room[1],
+        **{f"room_{arm}": places for arm, places in PerArm(allocation.room).items()},
         arm=allocation.arm,
     )
 
@@ -112,7 +112,7 @@ def add_retraction(
 def _summary(result: Analysis | FollowUp) -> dict[str, object]:
     summary: dict[str, object] = {
         "cutoff": result.cutoff,
-        **{arm: f"{result.of(arm).responders}/{result.of(arm).analysed}" for arm in ARMS},
+        **{arm: f"{each.responders}/{each.analysed}" for arm, each in result.arms.items()},
     }
     if isinstance(result, Analysis):
         summary |= {"boundary": result.boundary, "recommendation": result.recommendation}

@@ -8,9 +8,9 @@ from rose_monitor.analysis.looks.model import Analysis, FollowUp
 from rose_monitor.design.pace import DAYS_A_MONTH
 from rose_monitor.grammar import count
 from rose_monitor.patients.outcome import rank
-from rose_monitor.protocol.model import ARMS, Protocol
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import NO, RECIST, YES
-from rose_monitor.wording.doses import arm_headings
+from rose_monitor.wording.doses import arm_headings, on_each_dose
 from rose_monitor.wording.figures import percent, percent_range, share
 from rose_monitor.wording.table import INDENT, Row, Table, heading_row, sentences
 
@@ -25,24 +25,24 @@ NAMES = {
 def best_response_table(
     protocol: Protocol, result: Analysis | FollowUp, evidence: Evidence
 ) -> Table:
-    endpoint, found = protocol.endpoint, [evidence.best_response[arm] for arm in ARMS]
-    sizes = [result.of(arm).analysed for arm in ARMS]
-    values = sorted({*found[0], *found[1]}, key=lambda value: rank(value, endpoint))
+    endpoint, found = protocol.endpoint, [evidence.best_response[arm] for arm in result.arms]
+    sizes = [each.analysed for each in result.arms.values()]
+    values = sorted(
+        {value for arm in found for value in arm}, key=lambda value: rank(value, endpoint)
+    )
     counts = {NAMES.get(value, value): [arm.get(value, 0) for arm in found] for value in values}
     unassessed = [size - sum(arm.values()) for size, arm in zip(sizes, found, strict=True)]
     if any(unassessed):
         counts["Not assessed before death, withdrawal or a new therapy"] = unassessed
     rows = [("Analysed", *map(str, sizes))]
     rows += [(name, *map(share, pair, sizes)) for name, pair in counts.items()]
-    unanalysed = [result.of(arm).enrolled - result.of(arm).analysed for arm in ARMS]
+    unanalysed = {arm: each.enrolled - each.analysed for arm, each in result.arms.items()}
     responses = " or ".join(endpoint.responses)
     note = sentences(
         bool(responses) * f"A responder has {responses}.",
         bool(endpoint.confirm_days) * "A response that was not confirmed counts as stable disease.",
-        any(unanalysed)
-        * "Not analysed, as the patient flow shows: {} on the low dose, and {} on the high.".format(
-            *unanalysed
-        ),
+        any(unanalysed.values())
+        * f"Not analysed, as the patient flow shows: {on_each_dose(unanalysed)}.",
     )
     return Table("Best response, by arm as randomized", ("", *arm_headings(protocol)), rows, note)
 
@@ -68,7 +68,7 @@ def followed_curves(evidence: Evidence) -> dict[str, Curves]:
     return {
         name: curves
         for name, curves in named.items()
-        if any(step.day > 1 or step.events for step in (*curves.low.steps, *curves.high.steps))
+        if any(step.day > 1 or step.events for curve in curves.values() for step in curve.steps)
     }
 
 
@@ -83,7 +83,7 @@ def durability_table(protocol: Protocol, evidence: Evidence) -> Table | None:
     rows = [
         row
         for name, curves in followed_curves(evidence).items()
-        for row in (heading_row(name, 3), *_rows((curves.low, curves.high)))
+        for row in (heading_row(name, 1 + len(curves)), *_rows(curves.in_order))
     ]
     header = ("", *arm_headings(protocol))
     caption = "Time to progression or death, by arm as randomized"
@@ -91,10 +91,10 @@ def durability_table(protocol: Protocol, evidence: Evidence) -> Table | None:
 
 
 def left_out_sentence(curves: Curves) -> str | None:
-    low, high = curves.low.left_out, curves.high.left_out
-    if not (low or high):
+    left_out = {arm: curve.left_out for arm, curve in curves.items()}
+    if not any(left_out.values()):
         return None
-    return f"Left out for want of a date: {low} on the low dose, and {high} on the high."
+    return f"Left out for want of a date: {on_each_dose(left_out)}."
 
 
 def _rows(curves: Sequence[Curve]) -> list[Row]:

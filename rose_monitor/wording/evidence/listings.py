@@ -1,9 +1,11 @@
 """Patients one by one. All of it is closed, and every date is printed as it was given."""
 
 from collections.abc import Mapping, Sequence
+from typing import get_args
 
 from rose_monitor.analysis.evidence.timelines import day_number
 from rose_monitor.analysis.looks.population import Member
+from rose_monitor.arms import Arm
 from rose_monitor.grammar import count, named
 from rose_monitor.notices import Action, command_line
 from rose_monitor.patients.adverse import emergent, fatal_terms, has_unrecorded_death
@@ -88,7 +90,7 @@ def _listing(
 
 
 def _by_dose(patients: Sequence[Patient]) -> list[Patient]:
-    return sorted(patients, key=lambda each: ("low", "high", UNTREATED).index(each.dose_received))
+    return sorted(patients, key=lambda each: (*get_args(Arm), UNTREATED).index(each.dose_received))
 
 
 def _dated(patient: Patient, when: When) -> tuple[str, str]:

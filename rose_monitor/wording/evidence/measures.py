@@ -18,7 +18,7 @@ Groups = Mapping[str, Sequence[Summary]]
 
 def baseline_table(protocol: Protocol, evidence: Evidence) -> Table | None:
     measures, strata = (
-        {name: (each.low, each.high) for name, each in found.items()}
+        {name: each.in_order for name, each in found.items()}
         for found in (evidence.measures, evidence.strata)
     )
     return _baseline(protocol, "by arm as randomized", arm_headings(protocol), measures, strata)

@@ -6,7 +6,7 @@ from rose_monitor.analysis.evidence.safety import SEVERE, PooledSafety, Safety, 
 from rose_monitor.analysis.evidence.unrecorded import Unrecorded
 from rose_monitor.analysis.rules.toxicity import ToxicityResult
 from rose_monitor.grammar import count
-from rose_monitor.protocol.model import ARMS, Protocol
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.wording.doses import arm_headings
 from rose_monitor.wording.figures import share
 from rose_monitor.wording.table import Table, sentences
@@ -47,9 +47,9 @@ def safety_line(
 ) -> str:
     """`safety` is None in a look that was held before adverse events could be recorded."""
     found = []
-    if not (safety and safety.terms) and (toxicity.low.known or toxicity.high.known):
-        low, high = (f"{toxicity.of(arm).toxicities}/{toxicity.of(arm).known}" for arm in ARMS)
-        found.append(f"toxicity in {low} against {high}")
+    if not (safety and safety.terms) and any(each.known for each in toxicity.values()):
+        shares = (f"{each.toxicities}/{each.known}" for each in toxicity.values())
+        found.append(f"toxicity in {' against '.join(shares)}")
     words = {
         "grade_3_plus": "grade 3 or worse events",
         "serious": "serious events",
@@ -57,20 +57,22 @@ def safety_line(
     }
     for name in reportable(safety, gaps) if safety else ():
         if safety and name in words:
-            low, high = (f"{getattr(e, name)}/{e.treated}" for e in (safety.low, safety.high))
-            found.append(f"{words[name]} in {low} against {high}")
+            shares = (f"{getattr(each, name)}/{each.treated}" for each in safety.arms.values())
+            found.append(f"{words[name]} in {' against '.join(shares)}")
     lacking = None
     if safety and not safety.terms:
         lacking = f"No adverse events{'' if _deaths(safety) else ' or deaths'} are recorded."
     if not found:
         return sentences("Safety: no toxicity is recorded.", lacking)
-    return sentences(f"Safety, low dose against high: {'; '.join(found)}.", lacking)
+    lowest, *rest = toxicity
+    order = " against ".join([f"{lowest} dose", *rest])
+    return sentences(f"Safety, {order}: {'; '.join(found)}.", lacking)
 
 
 def summary_table(
     protocol: Protocol, safety: Safety, gaps: Unrecorded | None = None
 ) -> Table | None:
-    groups = dict(zip(arm_headings(protocol), (safety.low, safety.high), strict=True))
+    groups = dict(zip(arm_headings(protocol), safety.arms.values(), strict=True))
     return _summary("Safety, by dose received", safety, groups, gaps)
 
 
@@ -79,8 +81,8 @@ def pooled_summary_table(safety: PooledSafety, gaps: Unrecorded) -> Table | None
 
 
 def terms_table(protocol: Protocol, safety: Safety) -> Table | None:
-    terms = {each.term: (each.low, each.high) for each in safety.terms}
-    treated = safety.low.treated, safety.high.treated
+    terms = {each.term: each.arms.in_order for each in safety.terms}
+    treated = [each.treated for each in safety.arms.values()]
     return _terms("by dose received", terms, arm_headings(protocol), treated)
 
 
@@ -92,7 +94,7 @@ def pooled_terms_table(safety: PooledSafety) -> Table | None:
 def _deaths(safety: Safety | PooledSafety) -> int:
     if isinstance(safety, PooledSafety):
         return safety.counts.deaths
-    return safety.low.deaths + safety.high.deaths
+    return sum(each.deaths for each in safety.arms.values())
 
 
 def _summary(

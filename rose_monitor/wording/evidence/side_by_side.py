@@ -1,4 +1,4 @@
-"""The two doses on one page: activity, durability, safety, tolerability and exposure. Closed."""
+"""The doses on one page: activity, durability, safety, tolerability and exposure. Closed."""
 
 from dataclasses import dataclass
 
@@ -16,10 +16,10 @@ from rose_monitor.wording.figures import out_of, points_range, signed_points
 from rose_monitor.wording.looks.result import result_of
 from rose_monitor.wording.looks.toxicity import toxicity_name
 from rose_monitor.wording.table import INDENT, Row, Table, heading_row, sentences
+from rose_monitor.wording.two_doses.design import DIFFERENCES
 
 HARMS = ("grade_3_plus", "serious", "deaths")
 NOTE = (
-    "Differences are high dose less low, in percentage points, with confidence intervals (CI). "
     "None is a test, and no interval is adjusted for the number of comparisons. Activity and "
     "durability are by arm as randomized; safety, tolerability and exposure are by the dose "
     "received."
@@ -34,7 +34,7 @@ WIDER = (
 @dataclass(frozen=True)
 class Line:
     cells: Row
-    """What it is, on the low dose, and on the high."""
+    """What it is, and its figure on each dose."""
     contrast: Contrast | None = None
 
 
@@ -55,11 +55,12 @@ def comparison(
         line
         for heading, group in _groups(protocol, evidence, gaps).items()
         if group
-        for line in (Line(heading_row(heading, 3)), *group)
+        for line in (Line(heading_row(heading, 1 + len(protocol.arms))), *group)
     ]
     rows = [(*line.cells, _difference(line.contrast)) for line in lines]
     header = ("", *arm_headings(protocol), "Difference (95% CI)")
     note = sentences(
+        DIFFERENCES,
         NOTE,
         LATER * any(each.role == "later" for each in result.members),
         WIDER * bool(result.expansions),
@@ -76,7 +77,7 @@ def _groups(protocol: Protocol, evidence: Evidence, gaps: Unrecorded) -> dict[st
     def share(key: str, label: str) -> list[Line]:
         if (found := contrasts.get(key)) is None:
             return []
-        return [Line((label, out_of(*found.low), out_of(*found.high)), found)]
+        return [Line((label, *(out_of(*each) for each in found.arms.values())), found)]
 
     def counts(names: tuple[str, ...]) -> list[Line]:
         return [e for n in names if n in reportable for e in share(n, safety_text.LABELS[n])]
@@ -85,8 +86,7 @@ def _groups(protocol: Protocol, evidence: Evidence, gaps: Unrecorded) -> dict[st
         return [
             Line(row, contrasts.get(f"measure.{each.id}"))
             for each in measures_for(role, protocol)
-            for found in [evidence.measures[each.id]]
-            for row in measure_rows(each, (found.low, found.high), with_range=False)
+            for row in measure_rows(each, evidence.measures[each.id].in_order, with_range=False)
         ]
 
     toxicity = share("toxicity", toxicity_name(protocol))
@@ -103,7 +103,7 @@ def _groups(protocol: Protocol, evidence: Evidence, gaps: Unrecorded) -> dict[st
 def _durability(evidence: Evidence) -> list[Line]:
     lines = []
     for name, curves in followed_curves(evidence).items():
-        arms = curves.low, curves.high
+        arms = curves.values()
         lines += [
             Line((f"Median {name.lower()}", *map(median_text, arms))),
             Line((f"{INDENT}Progressed or died", *(f"{e.events}/{e.patients}" for e in arms))),

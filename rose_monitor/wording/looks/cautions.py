@@ -6,20 +6,19 @@ from collections.abc import Iterator, Sequence
 from rose_monitor.analysis.looks.history import relabelling_sentence
 from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
 from rose_monitor.analysis.looks.population import Member
-from rose_monitor.grammar import named
+from rose_monitor.grammar import joined, named
 from rose_monitor.notices import Action, Input, Notice, Remedy
-from rose_monitor.protocol.model import ARMS
 from rose_monitor.user_text import folded
-from rose_monitor.wording.design.summary import missed_targets, pcs_cells
-from rose_monitor.wording.figures import PERCENTAGES, percent
+from rose_monitor.wording.figures import percent
 from rose_monitor.wording.looks.decisions import AS_A_VERB, SHORT
-from rose_monitor.wording.looks.result import conduct_missed_a_target, lost_range_sentence
+from rose_monitor.wording.looks.result import responder_counts
 from rose_monitor.wording.looks.toxicity import (
     diluted_toxicity,
     scarce_toxicity,
     too_toxic_sentences,
     toxicity_cautions,
 )
+from rose_monitor.wording.two_doses.pcs import plan_cautions
 
 
 def cautions(look: HeldLook) -> list[str]:
@@ -30,7 +29,7 @@ def cautions(look: HeldLook) -> list[str]:
         *_of_other_results(look),
         *_of_changed_data(look),
         *_of_earlier_interims(look),
-        *_of_the_plan(look),
+        *plan_cautions(look),
         *_of_amendments(look),
     ]
 
@@ -70,10 +69,10 @@ def _of_decisions(look: HeldLook) -> Iterator[Notice]:
             ),
         )
     if result := look.if_redone:
+        counts = (f"{each} ({arm})" for arm, each in responder_counts(result).items())
         yield Notice(
             "This look is out of date: a decision, or a rule of the software, has changed since it "
-            f"was held. It would now compare {result.responders_low}/{result.look.n_low} (low) "
-            f"with {result.responders_high}/{result.look.n_high} (high), and would "
+            f"was held. It would now compare {joined(counts, ' with ')}, and would "
             f"{AS_A_VERB[result.recommendation]}.",
             Remedy("If it is the latest look, use {}.", redo),
         )
@@ -89,7 +88,7 @@ def _of_the_doses(look: HeldLook) -> Iterator[str]:
         )
     yield from diluted_toxicity(protocol, analysis.members)
     if look.neither_dose_is_active:
-        assumed = percent(protocol.design.plan.when_high_is_right[0])
+        assumed = percent(protocol.design.plan.lowest_rate)
         yield (
             "Neither dose shows the activity that the design assumed: both 95% intervals lie "
             f"wholly below {assumed}, the lowest response rate that it planned for. The rule only "
@@ -161,39 +160,8 @@ def _of_earlier_interims(look: HeldLook) -> Iterator[str]:
         )
 
 
-def _of_the_plan(look: HeldLook) -> Iterator[str]:
-    analysis, plan = look.analysis, look.protocol.design.plan
-    if conduct_missed_a_target(look):
-        planned = " and ".join(pcs_cells(plan, analysis.planned_pcs))
-        yield (
-            "Because the trial left its plan, the target probability of correct selection is not "
-            f"attained: it is {missed_targets(plan, analysis.attained, PERCENTAGES)}. On plan, "
-            f"the design gives {planned}."
-        )
-    if lost := lost_range_sentence(look):
-        yield lost
-    if if_locked := analysis.attained_if_locked:
-        locked, applied = (
-            " and ".join(pcs_cells(plan, pcs)) for pcs in (if_locked, analysis.attained)
-        )
-        cause = (
-            "An earlier look was off its planned sizes"
-            if analysis.on_plan
-            else "The arms are off their planned sizes"
-        )
-        aim = " It is set by the error that this interim may spend." * bool(analysis.interim)
-        yield (
-            f"{cause}, so the protocol has the boundary "
-            f"recalibrated, from the sizes alone.{aim} The locked boundary, "
-            f"{PERCENTAGES.boundary(analysis.locked_boundary)}, would give probabilities of "
-            f"correct selection of {locked}; the applied one, "
-            f"{PERCENTAGES.boundary(analysis.boundary)}, gives {applied}. Each pair is for equal "
-            "doses, and for a high dose that is better."
-        )
-
-
 def _of_renamed_doses(look: HeldLook | HeldUpdate, members: Sequence[Member]) -> Iterator[str]:
-    for arm in ARMS:
+    for arm in look.protocol.arms:
         given = Counter(look.doses[each.number] for each in members if each.arm == arm)
         if set(map(folded, given)) != {folded(look.protocol.arms.label(arm))}:
             counts = " and ".join(f"{n} on {label}" for label, n in given.items())

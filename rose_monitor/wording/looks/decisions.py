@@ -1,21 +1,18 @@
 """Recommendations and decisions in words."""
 
+from typing import get_args
+
 from rose_monitor.analysis.looks.history import Decision
-from rose_monitor.analysis.rules.toxicity import Recommendation
+from rose_monitor.analysis.rules.findings import Recommendation, selected_arm, selecting
+from rose_monitor.arms import Arm
+from rose_monitor.grammar import sentence_case
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.wording.doses import dose
 
-SHORT = {
-    "continue": "Continue",
-    "select-high": "Select high",
-    "select-low": "Select low",
-    "select-neither": "Select neither",
-    "consider-high": "Consider high",
-}
-AS_A_VERB = {
+SHORT = {each: sentence_case(each.replace("-", " ")) for each in get_args(Recommendation)}
+AS_A_VERB: dict[Recommendation, str] = {
     "continue": "continue",
-    "select-high": "select the high dose",
-    "select-low": "select the low dose",
+    **{selecting(arm): f"select the {arm} dose" for arm in get_args(Arm)},
     "select-neither": "select neither dose",
 }
 RANDOMIZATION = {
@@ -27,12 +24,9 @@ RANDOMIZATION = {
 
 
 def decided_text(protocol: Protocol, decision: Recommendation) -> str:
-    return {
-        "continue": "continue with both doses",
-        "select-high": f"select {dose(protocol, 'high')}",
-        "select-low": f"select {dose(protocol, 'low')}",
-        "select-neither": "select neither dose",
-    }[decision]
+    if arm := selected_arm(decision):
+        return f"select {dose(protocol, arm)}"
+    return "continue with both doses" if decision == "continue" else AS_A_VERB[decision]
 
 
 def decision_sentence(protocol: Protocol, made: Decision) -> str:

@@ -15,10 +15,11 @@ def counts_table(preview: Preview) -> Table:
         "not_evaluable": "Not evaluable",
     }
     rows = [
-        (label, *(str(getattr(arm, name)) for arm in (preview.low, preview.high)))
+        (label, *(str(getattr(arm, name)) for arm in preview.arms.values()))
         for name, label in names.items()
     ]
-    return Table("Patients, by arm as randomized", ("", "Low dose", "High dose"), rows)
+    header = "", *(f"{arm.capitalize()} dose" for arm in preview.arms)
+    return Table("Patients, by arm as randomized", header, rows)
 
 
 def left_out_sentences(preview: Preview) -> list[str]:

@@ -5,7 +5,6 @@ from datetime import date
 
 from rose_monitor.analysis.status.standing import ClosedStatus, Retracted, Status
 from rose_monitor.grammar import count, sentence_case
-from rose_monitor.protocol.model import ARMS
 from rose_monitor.wording.doses import arm_headings
 from rose_monitor.wording.looks.decisions import AS_A_VERB
 from rose_monitor.wording.looks.toxicity import toxicity_cautions, unscheduled_table
@@ -71,7 +70,7 @@ def disposition_table(status: ClosedStatus) -> Table:
         "withdrawn": "Withdrawn",
     }
     rows = [
-        (label, *(str(getattr(status.of(arm), name)) for arm in ARMS))
+        (label, *(str(getattr(each, name)) for each in status.arms.values()))
         for name, label in names.items()
     ]
     left_out = status.pooled.expansion

@@ -5,19 +5,21 @@ from itertools import groupby
 
 from rose_monitor.analysis.looks.population import Member
 from rose_monitor.analysis.rules.toxicity import ToxicityResult, judge_toxicity, may_yet_be_toxic
-from rose_monitor.grammar import count, sentence_case
+from rose_monitor.arms import Arm
+from rose_monitor.grammar import count, joined, sentence_case
 from rose_monitor.notices import Action, Notice, Remedy
-from rose_monitor.protocol.model import ARMS, Arm, Protocol, Toxicity
+from rose_monitor.protocol.model import Protocol, Toxicity
 from rose_monitor.protocol.stopping import StoppingChance
 from rose_monitor.wording.doses import arm_headings, dose
 from rose_monitor.wording.figures import PROPORTIONS, Units, chance, number, share
 from rose_monitor.wording.table import Table, paired_rows
+from rose_monitor.wording.two_doses.design import IF_TOO_TOXIC
 
 
 def distinct_rules(toxicity: Toxicity) -> dict[str, Arm]:
-    if toxicity.low == toxicity.high:
-        return {"either arm": "low"}
-    return {"the low arm": "low", "the high arm": "high"}
+    if len(set(toxicity.arms.values())) == 1:
+        return {"either arm": next(iter(toxicity.arms))}
+    return {f"the {arm} arm": arm for arm in toxicity.arms}
 
 
 def rule_text(toxicity: Toxicity, units: Units = PROPORTIONS) -> str:
@@ -35,8 +37,7 @@ def rule_text(toxicity: Toxicity, units: Units = PROPORTIONS) -> str:
     return (
         f"{plan.name} is judged at each look by the Bayesian optimal phase II (BOP2) rule, which "
         f"finds a dose too toxic when its true rate is too likely to be above "
-        f"{units.rate(plan.limit)}. The rule has {settings}. If the high dose is too toxic, the "
-        "low dose is selected; if the low dose is, neither is."
+        f"{units.rate(plan.limit)}. The rule has {settings}. {IF_TOO_TOXIC}"
     )
 
 
@@ -62,14 +63,14 @@ def stopping_tables(toxicity: Toxicity) -> list[Table]:
 def stopping_chance_table(chances: Sequence[StoppingChance]) -> Table:
     return Table(
         "Exact chance that an arm is stopped for toxicity at a planned look",
-        ("True toxicity rate", "Low arm", "High arm"),
-        [(number(row.true_rate), chance(row.low), chance(row.high)) for row in chances],
+        ("True toxicity rate", *(f"{arm.capitalize()} arm" for arm in chances[0].arms)),
+        [(number(row.true_rate), *map(chance, row.arms.values())) for row in chances],
         "Small trials stop safe arms often: check the rates below the limit.",
     )
 
 
 def findings_table(protocol: Protocol, result: ToxicityResult, caption: str) -> Table:
-    arms = result.low, result.high
+    arms = result.values()
     rows = [
         ("Treated", *(str(arm.treated) for arm in arms)),
         ("Toxicity known", *(str(arm.known) for arm in arms)),
@@ -91,8 +92,8 @@ def too_toxic_sentences(protocol: Protocol, result: ToxicityResult) -> list[str]
     return [
         f"{sentence_case(dose(protocol, arm))} is too toxic: {found.toxicities} of {found.known} "
         f"patients had the toxicity, and the rule stops a dose at {found.stopping_count}."
-        for arm in ARMS
-        if (found := result.of(arm)).too_toxic
+        for arm, found in result.items()
+        if found.too_toxic
     ]
 
 
@@ -114,10 +115,10 @@ def toxicity_name(protocol: Protocol) -> str:
 
 def scarce_toxicity(protocol: Protocol, result: ToxicityResult) -> list[Notice]:
     """A file that lists only the patients with events leaves everyone else unknown, not well."""
-    low, high = result.low, result.high
-    known, treated = low.known + high.known, low.treated + high.treated
-    is_scarce = any(2 * arm.known < arm.treated for arm in (low, high))
-    is_only_yes = 0 < known == low.toxicities + high.toxicities < treated
+    arms = result.values()
+    known, treated = sum(arm.known for arm in arms), sum(arm.treated for arm in arms)
+    is_scarce = any(2 * arm.known < arm.treated for arm in arms)
+    is_only_yes = 0 < known == sum(arm.toxicities for arm in arms) < treated
     if protocol.event_rule or not (known or protocol.toxicity) or not (is_scarce or is_only_yes):
         return []
     counted = "The toxicity rule and rates count" if protocol.toxicity else "The rates count"
@@ -126,10 +127,12 @@ def scarce_toxicity(protocol: Protocol, result: ToxicityResult) -> list[Notice]:
         effect = "So the toxicity rule could not be applied."
     elif is_only_yes:
         effect = f"Each of them had it, as if only toxicities had been entered. {effect}"
-    cause = (
-        f"Toxicity is known for only {low.known} of {count(low.treated, 'patient')} treated with "
-        f"the low dose, and {high.known} of {high.treated} with the high. {effect}"
+    (lowest, first), *rest = result.items()
+    shares = (
+        f"{first.known} of {count(first.treated, 'patient')} treated with the {lowest} dose",
+        *(f"{each.known} of {each.treated} with the {arm}" for arm, each in rest),
     )
+    cause = f"Toxicity is known for only {joined(shares, ', and ')}. {effect}"
     remedy = Remedy("Enter it for every treated patient, yes or no, with {}.", Action("outcome"))
     return [Notice(cause, remedy)]
 
@@ -146,6 +149,6 @@ def diluted_toxicity(protocol: Protocol, members: Sequence[Member]) -> list[str]
         f"The {arm} dose passes the toxicity rule only because patients whose response is still "
         f"pending count as free of toxicity so far. Without them it has "
         f"{without.of(arm).toxicities} in {without.of(arm).known}, which would be too toxic."
-        for arm in ARMS
+        for arm in protocol.arms
         if without.of(arm).too_toxic and not everyone.of(arm).too_toxic
     ]

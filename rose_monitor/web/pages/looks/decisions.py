@@ -6,7 +6,9 @@ from flask import Response
 
 from rose_monitor import clock, conduct
 from rose_monitor.access.roles import Permission
-from rose_monitor.analysis.rules.toxicity import RECOMMENDATIONS
+from rose_monitor.analysis.rules.findings import (
+    recommendations,
+)
 from rose_monitor.conduct.looks import decisions
 from rose_monitor.conduct.patients.caseload import protocol_of
 from rose_monitor.conduct.people.signatures import AGREED, RECORDED
@@ -119,7 +121,8 @@ def record(trial: str) -> Answer:
 
     status = conduct.status(database(), trial)
     choices = {
-        str(each): sentence_case(decided_text(status.protocol, each)) for each in RECOMMENDATIONS
+        str(each): sentence_case(decided_text(status.protocol, each))
+        for each in recommendations(status.protocol.arms)
     }
     looks = {
         str(each.interim or "final"): f"{sentence_case(each.name)}, cut-off {each.cutoff}"

@@ -7,7 +7,13 @@ from rose_monitor.wording.evidence.safety import safety_line, summary_table
 from rose_monitor.wording.evidence.side_by_side import comparison_table
 from rose_monitor.wording.looks import result as text
 from rose_monitor.wording.looks.cautions import cautions, update_cautions
-from rose_monitor.wording.looks.responders import rule_in_responders
+from rose_monitor.wording.two_doses.comparison import (
+    comparison_sentence,
+    responses_sentence,
+    supporting_sentences,
+)
+from rose_monitor.wording.two_doses.pcs import pcs_table
+from rose_monitor.wording.two_doses.responders import rule_in_responders
 
 
 def result_blocks(held: HeldLook | HeldUpdate) -> list[Block]:
@@ -27,13 +33,13 @@ def _look(look: HeldLook) -> list[Block]:
     found = look.analysis
     return [
         Paragraph(text.headline(look), "headline"),
-        text.comparison_sentence(found),
+        comparison_sentence(found),
         rule_in_responders(found, look.earlier),
         text.settled_sentence(found),
         *_evidence(look, [*look.warnings, *cautions(look)]),
         warning_box(found.waived, "Waived by the reason given"),
-        text.pcs_table(look),
-        *text.supporting_sentences(look),
+        pcs_table(look),
+        *supporting_sentences(look),
         text.variants_table(look),
         text.retracted_table(look.retracted),
     ]
@@ -43,7 +49,7 @@ def _update(update: HeldUpdate) -> list[Block]:
     return [
         Paragraph(text.HEADLINE, "headline"),
         text.standing_sentence(update),
-        text.responses_sentence(update),
+        responses_sentence(update),
         *_evidence(update, [*update.warnings, *update_cautions(update)]),
     ]
 

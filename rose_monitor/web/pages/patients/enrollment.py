@@ -13,7 +13,6 @@ from rose_monitor.conduct.patients.caseload import patient_file, protocol_of, st
 from rose_monitor.conduct.patients.enrollment import Enrolled, check_intake
 from rose_monitor.errors import EntryError, NotFoundError, RoseError
 from rose_monitor.notices import Action, Notice
-from rose_monitor.protocol.model import ARMS
 from rose_monitor.reports.document import Paragraph, facts
 from rose_monitor.user_text import tidy
 from rose_monitor.web.blocks import Field, Form, Link, Links, warning_box
@@ -52,7 +51,7 @@ def randomize(trial: str) -> Answer:
 @route(f"{IN_TRIAL}/enroll", ENTER, form=True)
 def enroll(trial: str) -> Answer:
     protocol = protocol_of(database(), trial)
-    doses = {str(arm): f"{protocol.arms.label(arm)} ({arm} dose)" for arm in ARMS}
+    doses = {str(arm): f"{label} ({arm} dose)" for arm, label in protocol.arms.items()}
     by_dates = "Left empty, it is expansion for a patient on the chosen dose after it was chosen."
     fields = [
         *_fields(trial),

@@ -1,14 +1,22 @@
-"""The rule applied to one look's patients: the core that the supporting figures vary."""
+"""The rules applied to one look's patients: the core that the supporting figures vary."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from rose_monitor.analysis.looks.model import LookData
+from rose_monitor.analysis.looks.model import LookData, findings_after
 from rose_monitor.analysis.looks.population import Population, population
-from rose_monitor.analysis.rules.toxicity import Recommendation, ToxicityResult, judge_toxicity
+from rose_monitor.analysis.rules import response
+from rose_monitor.analysis.rules.applying import Counts, apply_rules
+from rose_monitor.analysis.rules.findings import (
+    Finding,
+    Recommendation,
+    recommend,
+)
+from rose_monitor.analysis.rules.toxicity import ToxicityResult, judge_toxicity
+from rose_monitor.arms import PerArm
 from rose_monitor.design.model import Look, Sizes
 from rose_monitor.design.two_doses.off_plan import Course, nested_in
-from rose_monitor.design.two_doses.rule import selects_high
 from rose_monitor.protocol.model import Protocol
 
 
@@ -54,18 +62,36 @@ class Verdict:
     def applied(self) -> Look:
         return self.course.held[-1]
 
+    @cached_property
+    def counts(self) -> Counts:
+        return Counts(self.applied, PerArm(self.population.responders), self.toxicity)
+
+    @cached_property
+    def standing(self) -> tuple[Finding, ...]:
+        """The findings behind an earlier selection that this look keeps."""
+        return findings_after(self.data.earlier) if self.data.standing_selection else ()
+
     @property
-    def response_rule(self) -> Recommendation:
-        return self.rule_for(self.applied, self.population.responders)
+    def findings(self) -> tuple[Finding, ...]:
+        return apply_rules(self.counts, self.standing)
 
     @property
     def recommendation(self) -> Recommendation:
-        return self.conclude(self.response_rule, self.toxicity)
+        return self.recommendation_on(self.counts)
 
     @property
     def on_its_own(self) -> Recommendation:
         """The recommendation if no earlier selection were kept."""
-        return self.toxicity.prevail_over(self.response_rule)
+        return self._recommend(apply_rules(self.counts))
+
+    @property
+    def response_rule(self) -> Recommendation:
+        """The recommendation on this look's responses alone."""
+        responders = self.population.responders
+        return self._recommend(response.findings(self.applied, responders, self.protocol.arms))
+
+    def recommendation_on(self, counts: Counts) -> Recommendation:
+        return self._recommend(apply_rules(counts, self.standing))
 
     def course_at(self, sizes: Sizes) -> Course:
         held: tuple[Look, ...] = ()
@@ -75,11 +101,5 @@ class Verdict:
         so_far = Course(self.protocol.design, self.protocol.analysis.off_plan, held, on_plan)
         return so_far.then(self.index, sizes)
 
-    def rule_for(self, look: Look, responders: Sizes) -> Recommendation:
-        if selects_high(look, *responders):
-            return "select-high"
-        return "continue" if self.data.interim else "select-low"
-
-    def conclude(self, response_rule: Recommendation, toxicity: ToxicityResult) -> Recommendation:
-        standing = self.data.standing_selection
-        return toxicity.prevail_over(standing.recommendation if standing else response_rule)
+    def _recommend(self, findings: Sequence[Finding]) -> Recommendation:
+        return recommend(self.protocol.arms, findings, is_final=not self.data.interim)

@@ -25,11 +25,7 @@ def rule_in_responders(analysis: Analysis, earlier: Iterable[Analysis] = ()) -> 
 
 
 def _told(analysis: Analysis, setting: str, needed: str, had: str) -> str:
-    (n_low, n_high), x_low, x_high = (
-        analysis.sizes,
-        analysis.low.responders,
-        analysis.high.responders,
-    )
+    (n_low, n_high), (x_low, x_high) = analysis.sizes, analysis.responders.values()
     fewest = _fewest(analysis.applied, x_low)
     against = f"against the low dose's {count(x_low, 'responder')} of {n_low}"
     if fewest is None:

@@ -1,0 +1,1 @@
+"""The words that compare a pair of doses, and mean nothing for more."""
