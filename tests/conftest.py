@@ -1,11 +1,15 @@
+import gc
 import json
+import os
 import shlex
+import shutil
 from itertools import count
 
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
+from rose_monitor import Database
 from rose_monitor.cli import main
 from tests.support.postgres import throwaway_server
 from tests.support.trial import Trial
@@ -20,6 +24,10 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 _numbers = count()
+
+# As the command does. Idle BLAS threads spin, and the collector would keep walking every library.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)
@@ -44,14 +52,26 @@ def new_location(request, tmp_path):
         name = f"rose_{next(_numbers)}"
         if kind == "sqlite":
             return str(tmp_path / f"{name}.db")
-        import psycopg
-
-        server = request.getfixturevalue("postgres_server")
-        with psycopg.connect(server.url(), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
-        return server.url(name)
+        return request.getfixturevalue("postgres_server").create(name)
 
     return place
+
+
+def _migrated(location):
+    with Database(location, "tester").writing(create=True):
+        return location
+
+
+@pytest.fixture(scope="session")
+def _sqlite_copies(tmp_path_factory):
+    original = _migrated(tmp_path_factory.mktemp("migrated") / "rose.db")
+    return lambda folder, name: shutil.copy(original, str(folder / f"{name}.db"))
+
+
+@pytest.fixture(scope="session")
+def _postgres_copies(postgres_server):
+    _migrated(postgres_server.create("migrated"))
+    return lambda folder, name: postgres_server.create(name, template="migrated")
 
 
 @pytest.fixture(params=["sqlite", "postgres"])
@@ -60,13 +80,15 @@ def backend(request):
 
 
 @pytest.fixture
-def new_trial(backend, new_location, tmp_path):
-    """Registers a trial in a new database. A test that uses it runs on both kinds."""
+def new_trial(request, backend, tmp_path):
+    """Registers a trial in a new database of each `backend`."""
+    # Migrating takes longer than most tests do, so it is done once and copied.
+    copy = request.getfixturevalue(f"_{backend}_copies")
 
     def register(**tables):
         folder = tmp_path / f"files-{next(_numbers)}"
         folder.mkdir()
-        return Trial(new_location(backend), folder, **tables)
+        return Trial(copy(tmp_path, f"rose_{next(_numbers)}"), folder, **tables)
 
     return register
 

@@ -132,7 +132,9 @@ class Walk:
         assert record.is_stopped == (in_effect[-1:] not in ([], ["continue"]))
 
 
-@pytest.mark.parametrize("seeds", [range(3), range(3, 6)], ids=str)
+@pytest.mark.parametrize(
+    ("backend", "seeds"), [("sqlite", range(3)), ("postgres", range(3, 6))], ids=str
+)
 def test_any_order(new_trial, seeds):
     done = Counter()
     for seed in seeds:

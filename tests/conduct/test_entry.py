@@ -5,6 +5,7 @@ from datetime import timedelta
 import pytest
 
 from rose_monitor import clock
+from tests.support.postgres import both_databases
 from tests.support.protocols import fixed
 
 
@@ -17,6 +18,7 @@ def entered(trial, *assessments, patient="P"):
     return trial.outcomes()[patient]
 
 
+@both_databases
 def test_the_outcome_is_the_best_up_to_the_first_progression(trial):
     table = {
         (): "pending",
@@ -63,6 +65,7 @@ def test_withdrawal_keeps_a_known_response(trial):
     assert trial.outcomes()["L2"] == "pending"
 
 
+@both_databases
 def test_bad_entries_are_refused(trial):
     trial.enroll("007", arm="960MG", date="2025-02-01")
     tomorrow = clock.latest_day() + timedelta(1)
@@ -114,6 +117,7 @@ def test_a_correction_stands_at_every_cutoff(new_trial):
     assert trial.look(cutoff="2025-03-10").high.responders == 1
 
 
+@both_databases
 def test_a_correction_picks_one_assessment(trial):
     entered(trial, "PR 03-01", "PD 05-01")
     trial.refuses("Pick one", "correct", "P", values={"response": "SD"}, reason="x")
@@ -130,6 +134,7 @@ def test_a_correction_picks_one_assessment(trial):
     assert trial.outcomes() == {"P": "pending"}
 
 
+@both_databases
 def test_an_id_and_an_arm_can_be_corrected_and_a_patient_voided(trial):
     trial.add(low="PR PR")
     trial.refuses("already enrolled", "correct", "L1", values={"patient": "L2"}, reason="x")
@@ -140,6 +145,7 @@ def test_an_id_and_an_arm_can_be_corrected_and_a_patient_voided(trial):
     assert listed == [("l01", "high", "Leeds", "responder"), ("L2", "high", None, "pending")]
 
 
+@both_databases
 def test_text_stays_text_in_queries(trial):
     awkward = "x'); DROP TABLE trials; -- %s :name"
     trial.enroll(awkward, arm="low", site=awkward)

@@ -7,6 +7,7 @@ import pytest
 
 from rose_monitor.analysis.evidence.time_to_event import kaplan_meier
 from rose_monitor.patients.durations import Duration
+from tests.support.postgres import both_databases
 from tests.support.protocols import MEASURES, TOXICITY, TWO_LOOKS, fixed
 from tests.support.trial import kinds, responses
 
@@ -105,6 +106,7 @@ def test_a_confirmation_after_the_cutoff_leaves_the_patient_pending(new_trial):
     assert (look.low.pending, "unconfirmed" in kinds(look)) == (1, True)
 
 
+@both_databases
 def test_an_event_is_recorded_once_and_mended_by_correction(trial):
     tell(trial, "P", "dose 5, SD 30, death 60")
     assert not trial.event("P", "death", date=day(60)).changed
@@ -130,6 +132,7 @@ def test_an_event_is_recorded_once_and_mended_by_correction(trial):
     assert trial.status(closed=True).safety.low.deaths == 0
 
 
+@both_databases
 def test_an_adverse_event_is_updated_corrected_and_voided(trial):
     trial.add("-")
     rash = {"term": "Rash", "date": day(10)}
@@ -247,6 +250,7 @@ def test_no_toxicity_is_known_only_once_its_window_has_passed(new_trial, cutoff,
     assert trial.look(cutoff=day(cutoff)).toxicity.low.known == known
 
 
+@both_databases
 def test_measures(new_trial, rose):
     trial = new_trial(design=ONE_EACH, measures=MEASURES).add("PD PD PD PD", "PD")
     for patient, age, sex in (
@@ -328,6 +332,7 @@ def test_a_median_on_one_half_exactly_and_a_log_log_interval():
     assert kaplan_meier([Duration(5, False), None]).median_days is None
 
 
+@both_databases
 def test_an_update_is_frozen_repeatable_and_recommends_nothing_new(new_trial, rose):
     trial = new_trial(design=fixed((2, 2, 0.1))).add("SD SD", "PR SD")
     trial.refuses("follows the final look", "analyze", "update")
@@ -368,6 +373,7 @@ def test_no_rate_is_adjusted_where_toxicity_chose_the_dose(new_trial):
     assert (trial.look().recommendation, trial.look().adjusted_rate) == ("select-low", None)
 
 
+@both_databases
 def test_the_open_audit_trail_names_no_event_and_no_value(new_trial):
     trial = new_trial(measures=MEASURES).add("PD")
     trial.adverse("L1", term="Rash", grade=3, date=day(3))

@@ -14,11 +14,6 @@ RULE = {"limit": 0.3, "scale": 0.7, "power": 1.0}
 
 
 @pytest.fixture
-def backend():
-    return "sqlite"
-
-
-@pytest.fixture
 def with_p(new_trial):
     def trial_of(enrolled="2025-01-01", **tables):
         trial = new_trial(design=fixed((1, 2, 0)), **tables)

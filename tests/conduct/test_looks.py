@@ -7,6 +7,7 @@ from rose_monitor.analysis.intervals import clopper_pearson
 from rose_monitor.analysis.two_doses.difference import newcombe
 from rose_monitor.wording.looks.cautions import cautions
 from tests.support import enumeration
+from tests.support.postgres import both_databases
 from tests.support.protocols import EXACT_19, TWO_LOOKS, fixed
 from tests.support.trial import kinds, responses
 
@@ -42,6 +43,7 @@ def test_clopper_pearson_against_scipy_stats(x, n):
     assert clopper_pearson(x, n) == pytest.approx(tuple(binomtest(x, n).proportion_ci()))
 
 
+@both_databases
 def test_a_frozen_look_outlasts_a_correction_until_it_is_redone(trial):
     trial.add(responses(1, 2), responses(2, 2))
     first = trial.look("interim", cutoff="2025-04-01")

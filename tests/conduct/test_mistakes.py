@@ -6,6 +6,7 @@ import re
 import pytest
 
 from rose_monitor import RoseError, conduct
+from tests.support.postgres import both_databases
 from tests.support.protocols import TOXICITY, TWO_LOOKS, fixed, protocol_text
 from tests.support.trial import kinds, responses
 
@@ -115,6 +116,7 @@ def test_a_reason_that_waives_nothing_lists_nothing(trial):
     assert trial.add("PD PD", "PD PD").look("interim", reason="As planned").waived == ()
 
 
+@both_databases
 def test_a_look_held_by_mistake_is_retracted_and_stays_in_sight(trial, ask):
     trial.add("PD PD", "PD PD").add("PD", "PR PR PR", **LATER)
     assert trial.look("final", reason="Slip").recommendation == "select-high"
@@ -155,6 +157,7 @@ def test_retracting_is_no_way_to_amend_as_if_nothing_had_been_seen(trial):
     assert held.other_versions[0].result.recommendation == "continue"
 
 
+@both_databases
 def test_a_decision_says_what_it_does_to_randomization_and_can_be_retracted(trial, ask):
     assert "stays open" in ask(trial, "decide T continue --reason x").stdout
     assert "now stopped" in ask(trial, "decide T select-low --reason x").stdout
@@ -299,6 +302,7 @@ def test_swapped_doses_are_neither_registered_nor_amended_in(new_trial, trial):
     trial.refuses("swapped", "amend", arms=swapped)
 
 
+@both_databases
 def test_a_typo_at_randomization_is_corrected_and_the_allocation_stays(new_trial):
     trial = new_trial(randomization={"strata": {"ecog": ["0", "1"]}})
     arm = trial.randomize("P1OO", strata={"ecog": "0"}).arm
@@ -316,6 +320,7 @@ def test_a_typo_at_randomization_is_corrected_and_the_allocation_stays(new_trial
     assert "stratum corrected" not in trial.html("status")
 
 
+@both_databases
 def test_a_randomization_out_of_order_or_before_the_start_warns(new_trial):
     trial = new_trial(trial={"id": "T", "title": "Made up", "start": "2025-02-01"})
     assert "before the trial's start" in trial.randomize("A", date="2025-01-31").warnings[0]
@@ -326,6 +331,7 @@ def test_a_randomization_out_of_order_or_before_the_start_warns(new_trial):
     assert trial.enroll("E", arm="low", date="2025-03-09").warnings == ()
 
 
+@both_databases
 def test_only_whoever_randomized_a_patient_is_told_the_dose_again(trial, rose):
     told = trial.randomize("P")
     trial.refuses(rf"you randomized them to the {told.arm} dose \({told.dose}\)", "randomize", "P")

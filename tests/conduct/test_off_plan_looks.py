@@ -4,6 +4,7 @@ import pytest
 
 from rose_monitor.wording.looks.cautions import cautions
 from tests.support import enumeration
+from tests.support.postgres import both_databases
 from tests.support.protocols import EXACT_19, TOXICITY, TWO_LOOKS, fixed
 from tests.support.trial import kinds, responses
 
@@ -167,6 +168,7 @@ def test_toxicity_prevails_at_five_in_ten(new_trial, low, high, result):
     assert (look.response_rule, look.recommendation) == ("select-high", result)
 
 
+@both_databases
 def test_an_amendment_governs_later_looks_only(trial):
     interim = trial.add("PD PD", "PR PD").look("interim")
     trial.refuses("says the same", "amend")

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime
 import pytest
 
 from rose_monitor import clock
+from tests.support.postgres import both_databases
 from tests.support.protocols import fixed
 
 
@@ -51,6 +52,7 @@ def test_it_is_no_later_than_its_entry_even_after_export_and_import(pair, monkey
     assert "PR 2025-03 by 2025-03-12" in first
 
 
+@both_databases
 def test_a_partial_date_is_checked_and_can_be_made_whole(pair):
     trial = pair()
     trial.refuses("in the future", "enroll", "P", arm="low", date="2999-01")

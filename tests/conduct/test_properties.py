@@ -3,8 +3,7 @@
 from datetime import date
 from functools import cache
 from itertools import combinations, count, product
-from math import sqrt
-from random import Random
+from math import prod
 
 import pytest
 from hypothesis import given
@@ -54,20 +53,26 @@ def run(protocol, low, high, interim_sizes):
 
 
 @pytest.mark.parametrize("policy", ["locked", "recalibrate"])
-@pytest.mark.parametrize(("rate_low", "right"), [(0.3, "low"), (0.15, "high")])
-def test_simulated_off_plan_trials_select_as_often_as_reported(locked, policy, rate_low, right):
+def test_off_plan_trials_select_exactly_as_often_as_reported(locked, policy):
     protocol = locked(EXACT_19 | {"interims": [0.5]}, policy)
-    random, trials = Random(2025), 10_000
+    stages = 7, 5, 4, 6  # Low and high up to the interim, and then after it.
 
-    def stages(rate, *sizes):
-        # Sorted within a stage, so that trials with the same counts share one analysis.
-        return tuple(x for n in sizes for x in sorted(random.random() < rate for _ in range(n)))
+    def arms(sizes, responders):
+        return [[True] * x + [False] * (n - x) for n, x in zip(sizes, responders, strict=True)]
 
-    final = cache(lambda low, high: run(protocol, low, high, (7, 5))[1])
-    finals = [final(stages(rate_low, 7, 4), stages(0.3, 5, 6)) for _ in range(trials)]
-    (reported,) = {getattr(look.attained, f"pcs_{right}") for look in finals if not look.overrun}
-    share = sum(look.recommendation == f"select-{right}" for look in finals) / trials
-    assert abs(share - reported) < 3 * sqrt(reported * (1 - reported) / trials)
+    interim = cache(lambda responders: look_at(protocol, 1, *arms(stages[:2], responders)))
+
+    @cache
+    def final(responders):
+        low, high, more_low, more_high = arms(stages, responders)
+        return look_at(protocol, None, low + more_low, high + more_high, interim(responders[:2]))
+
+    for rate_low, right in ((0.3, "low"), (0.15, "high")):
+        ways = product(*map(enumeration.binomial, stages, (rate_low, 0.3) * 2))
+        ends = [(final(tuple(x for x, _ in way)), prod(p for _, p in way)) for way in ways]
+        (reported,) = {getattr(e.attained, f"pcs_{right}") for e, _ in ends if not e.overrun}
+        exact = sum(chance for look, chance in ends if look.recommendation == f"select-{right}")
+        assert reported == pytest.approx(exact, abs=1e-12)
 
 
 @given(st.data(), st.tuples(*[st.integers(1, 20)] * 2), st.tuples(*[st.integers(0, 20)] * 2))

@@ -6,9 +6,11 @@ import pytest
 
 from rose_monitor import RoseError, clock, conduct
 from rose_monitor.store.records.reading import load_trial
+from tests.support.postgres import both_databases
 from tests.support.protocols import TWO_LOOKS, fixed, protocol_text
 
 
+@both_databases
 def test_randomizing_to_the_planned_size_and_past_it(new_trial):
     trial = new_trial(design=fixed((4, 7, 0.1)))
     assert Counter(trial.randomize(f"P{n}").arm for n in range(11)) == {"low": 4, "high": 7}
@@ -16,6 +18,7 @@ def test_randomizing_to_the_planned_size_and_past_it(new_trial):
     assert "past the 11 planned" in trial.randomize("P11", reason="A replacement").warnings[0]
 
 
+@both_databases
 def test_an_allocation_is_never_undone_or_reused(trial):
     other = {"low": "high", "high": "low"}[trial.randomize("P").arm]
     trial.refuses("already enrolled", "randomize", "P")
@@ -26,6 +29,7 @@ def test_an_allocation_is_never_undone_or_reused(trial):
     assert trial.outcomes() == {"P": "not-evaluable"}
 
 
+@both_databases
 def test_only_a_decision_stops_randomization(trial):
     assert trial.add("PD PD", "PR PR").look("interim").recommendation == "select-high"
     trial.randomize("A")
@@ -35,6 +39,7 @@ def test_only_a_decision_stops_randomization(trial):
     assert trial.randomize("B").warnings == ()
 
 
+@both_databases
 def test_strata_are_balanced_separately_across_an_amendment(new_trial):
     randomization = {"block_sizes": [2], "strata": {"ecog": ["0", "1"]}}
     trial = new_trial(design=fixed((20, 20, 0.1)), randomization=randomization)
@@ -88,6 +93,7 @@ def test_status_says_what_is_needed_and_when(new_trial):
     )
 
 
+@both_databases
 def test_one_store_keeps_its_trials_apart(trial):
     trial.add("PR")
     conduct.register(trial.db, trial.write(protocol_text(trial={"id": "U", "title": "x"}), ".toml"))
@@ -105,6 +111,7 @@ def test_one_store_keeps_its_trials_apart(trial):
     assert trial.head() == head
 
 
+@both_databases
 def test_each_closed_access_is_logged_and_no_open_one(trial):
     trial.add("PD PD", "PD PD").look("interim")
     before = len(trial.audit())

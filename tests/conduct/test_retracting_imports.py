@@ -7,6 +7,7 @@ import pytest
 
 from rose_monitor import Database, conduct
 from rose_monitor.conduct.transactions import current
+from tests.support.postgres import both_databases
 from tests.support.protocols import MEASURES
 
 HEADER = "patient,arm,enrolled,response,response_date\n"
@@ -19,12 +20,7 @@ def patients(trial):
     return current(trial.db, trial.id).patients
 
 
-@pytest.fixture
-def backend(request):
-    return getattr(request, "param", "sqlite")
-
-
-@pytest.mark.parametrize("backend", ["sqlite", "postgres"], indirect=True)
+@both_databases
 def test_each_retraction_undoes_the_latest_standing_import(new_trial):
     trial, states = new_trial(measures=MEASURES), []
     for file, options in (

@@ -17,12 +17,6 @@ ROBUST = NORMAL | {"method": "robust"}
 """26 low and 27 high."""
 
 
-@pytest.fixture
-def backend():
-    """Nothing here depends on the kind of database."""
-    return "sqlite"
-
-
 @pytest.mark.parametrize(
     ("sizes", "boundary"), [((26, 27), "43/702"), ((25, 27), "4/75"), ((28, 26), "19/364")]
 )

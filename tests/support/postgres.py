@@ -8,6 +8,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import pytest
+
+both_databases = pytest.mark.parametrize("backend", ["sqlite", "postgres"])
+"""For a test whose folder uses SQLite alone, if it stores or asks something that no other does."""
+
 # Debian keeps the server's programs off the path.
 DEBIAN_PROGRAMS = Path("/usr/lib/postgresql")
 # The server refuses to run as root.
@@ -20,6 +25,13 @@ class PostgresServer:
 
     def url(self, database="postgres"):
         return f"postgresql://postgres:@/{database}?host={self.folder}"
+
+    def create(self, database, template="template1"):
+        import psycopg
+
+        with psycopg.connect(self.url(), autocommit=True) as connection:
+            connection.execute(f"CREATE DATABASE {database} TEMPLATE {template}")
+        return self.url(database)
 
 
 def _programs():
@@ -52,8 +64,11 @@ def throwaway_server():
                 logged = log.read_text() if log.exists() else ""
                 raise RuntimeError(f"{program} failed:\n{done.stderr}{logged}")
 
-        run("initdb", "--username=postgres", "--auth=trust", "--encoding=UTF8", "--locale=C")
-        run("pg_ctl", "--log", log, "--options", f"-h '' -k '{folder}'", "start")
+        # Nothing here must outlast a power cut, so nothing waits for the disk.
+        run(
+            "initdb", "-U", "postgres", "--auth=trust", "--encoding=UTF8", "--locale=C", "--no-sync"
+        )
+        run("pg_ctl", "--log", log, "--options", f"-h '' -k '{folder}' -c fsync=off", "start")
         try:
             yield PostgresServer(folder)
         finally:

@@ -8,6 +8,7 @@ from pypdf import PdfReader
 
 from rose_monitor import Database, ImportOptions, RoseError, conduct
 from rose_monitor.conduct import __all__ as actions
+from rose_monitor.store.tables import metadata
 from tests.support.protocols import protocol_text
 
 ENROLLED, ASSESSED = "2025-01-10", "2025-03-10"
@@ -18,7 +19,7 @@ class Trial:
 
     def __init__(self, location, folder, **tables):
         self.location, self.folder, self.tables = location, folder, tables
-        self.db, self._files = Database(location, "tester"), count()
+        self.db, self._files, self._verified = Database(location, "tester"), count(), None
         self.registered = conduct.register(self.db, self.write(protocol_text(**tables), ".toml"))
         self.id, self._numbers = self.registered.trial, {"low": count(1), "high": count(1)}
 
@@ -73,11 +74,18 @@ class Trial:
 
     def refuses(self, message, action, /, *arguments, **keywords):
         """The action is refused in these words, and changes nothing."""
-        before = self.head()
+        before = self._rows()
+        if before != self._verified:
+            self.head()
+            self._verified = before
         with pytest.raises(RoseError, match=message) as refusal:
             getattr(self, action)(*arguments, **keywords)
-        assert self.head() == before
+        assert self._rows() == before
         return str(refusal.value)
+
+    def _rows(self):
+        with self.db.connected() as connection:
+            return [connection.exec_driver_sql(f"SELECT * FROM {e}").all() for e in metadata.tables]
 
     def html(self, kind, **arguments):
         """The report's page, without its embedded fonts."""

@@ -10,9 +10,9 @@ from rose_monitor import Database, RoseError, clock, conduct
 from rose_monitor.access import credentials
 from rose_monitor.web.settings import Settings
 from tests.support.outside import sql
+from tests.support.postgres import both_databases
 from tests.support.web import PASSWORD, Site, hire
 
-both_databases = pytest.mark.parametrize("backend", ["sqlite", "postgres"])
 NEW = "another made-up phrase"
 
 
