@@ -82,3 +82,15 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÿŒœŠšŽžµ°ºª
 
 def seems_misread(text: str) -> bool:
     return bool(_NOT_WESTERN.search(text))
+
+
+LONGEST_QUOTED = 60
+
+
+def shortened(value: object) -> str:
+    text = str(value)
+    return printable(text if len(text) <= LONGEST_QUOTED else f"{text[: LONGEST_QUOTED - 3]}...")
+
+
+def quoted(value: object) -> str:
+    return repr(shortened(value))

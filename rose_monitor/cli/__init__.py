@@ -28,11 +28,7 @@ COMMANDS = {
     "Patients": [
         entry.enroll,
         entry.randomize,
-        entry.outcome,
-        entry.event,
-        entry.adverse,
-        entry.measure,
-        entry.withdraw,
+        *entry.OF_KINDS.values(),
         entry.correct,
         importing.import_,
     ],

@@ -1,5 +1,6 @@
 """Commands that enter one patient's data."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -7,9 +8,23 @@ import click
 import rose_monitor as rose
 from rose_monitor.cli import options
 from rose_monitor.cli.output import show
+from rose_monitor.patients.kinds import KINDS, milestone
+from rose_monitor.patients.kinds.declaration import Kind
+from rose_monitor.patients.kinds.details import Detail
+from rose_monitor.patients.kinds.listed import ListedKind
 
 if TYPE_CHECKING:
     from rose_monitor.conduct.patients.changing import Entered
+
+
+EXAMPLES = {
+    "outcome": ["ROSE-01 P001 --response PR --toxicity no --date 2026-03-09"],
+    "adverse": [
+        "ROSE-01 P001 --term Diarrhoea --grade 2 --date 2026-02-03 --related yes",
+        'ROSE-01 P001 --term Diarrhoea --date 2026-02-03 --void --reason "Another patient\'s"',
+    ],
+    "withdraw": ['ROSE-01 P001 --reason "Withdrew consent" --date 2026-02-02'],
+}
 
 
 @options.command("enroll", 'ROSE-01 P001 --arm "240 mg" --date 2026-01-12 --site Leeds')
@@ -52,25 +67,50 @@ def randomize(db: "rose.Database", stratum: list[str], as_json: bool, **argument
     show(as_json, result, [text], result.warnings)
 
 
-@options.command("outcome", "ROSE-01 P001 --response PR --toxicity no --date 2026-03-09")
-@options.trial
-@options.patient
-@click.option("--response", metavar="VALUE", help="A protocol category, yes, no or NE.")
-@click.option("--toxicity", metavar="yes|no", help="Whether the patient has had the toxicity.")
-@options.date("The day of the assessment.")
-@click.option("--confirmed", is_flag=True, help="The response is already confirmed.")
-@options.reason("Needed to change the value on a date.")
-@options.as_json
-@options.database
-def outcome(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
-    """Add an assessment of response or toxicity."""
-    _confirm(rose.conduct.outcome(db, **arguments), "Recorded the assessment of", as_json)
+def _command(kind: Kind[Any]) -> click.Command:
+    """The command for a kind whose questions are all flags."""
+
+    def run(
+        db: "rose.Database", trial: str, patient: str, reason: str, as_json: bool, **words: Any
+    ) -> None:
+        from rose_monitor.conduct.patients.entry import enter
+
+        result = enter(db, trial, patient, kind, words, reason=reason)
+        done = "Voided" if words.get("void") else "Recorded"
+        _confirm(result, f"{done} the {kind.noun} of", as_json)
+
+    prompts, known_by = kind.prompts, kind.known_by if isinstance(kind, ListedKind) else ()
+    run.__doc__ = f"{prompts.summary or prompts.title + '.'}\n\n{prompts.advice or ''}"
+    decorators = [
+        options.trial,
+        options.patient,
+        *(_flag(each, required=each.name in known_by) for each in (*kind.details, kind.date)),
+        *[click.option("--void", is_flag=True, help=f"Void the {kind.noun}.")] * bool(known_by),
+        options.reason(prompts.reason, required=prompts.needs_reason),
+        options.as_json,
+        options.database,
+    ]
+    command: options.Command = run
+    for decorate in reversed(decorators):
+        command = decorate(command)
+    return options.command(kind.action, *EXAMPLES.get(kind.action, ()))(command)
+
+
+def _flag(detail: Detail, *, required: bool) -> Callable[[options.Command], options.Command]:
+    flag, help = f"--{detail.name.replace('_', '-')}", f"{detail.label}. {detail.hint}".strip()
+    if detail.holds == "date":
+        return options.date(help, flag)
+    if detail.holds == "tick":
+        return click.option(flag, is_flag=True, help=help)
+    return click.option(
+        flag, metavar="|".join(detail.choices) or None, required=required, help=help
+    )
 
 
 @options.command("event", 'ROSE-01 P001 death --date 2026-05-02 --cause "Disease progression"')
 @options.trial
 @options.patient
-@click.argument("kind", type=click.Choice(["first-dose", "treatment-end", "new-therapy", "death"]))
+@click.argument("kind", type=click.Choice(milestone.IN_ORDER))
 @click.option("--date", metavar="DATE", required=True, help="As 2026-03-31, 2026-03 or today.")
 @click.option("--cause", help="Of the death, or of the change of treatment.")
 @options.reason("Needed to change a day that is recorded.")
@@ -80,37 +120,6 @@ def event(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     """Record a first dose, end of treatment, new therapy or death."""
     done = f"Recorded {arguments['kind']} for"
     _confirm(rose.conduct.event(db, **arguments), done, as_json)
-
-
-@options.command(
-    "adverse",
-    "ROSE-01 P001 --term Diarrhoea --grade 2 --date 2026-02-03 --related yes --action interrupted",
-    'ROSE-01 P001 --term Diarrhoea --date 2026-02-03 --void --reason "Another patient\'s"',
-)
-@options.trial
-@options.patient
-@click.option("--term", required=True, help="The event, best as a preferred term.")
-@click.option("--grade", metavar="1-5", help="Its CTCAE grade.")
-@options.date("The day of onset.")
-@click.option("--serious", metavar="yes|no", help="Whether it is serious.")
-@click.option("--related", metavar="yes|no", help="Possibly, probably or definitely is yes.")
-@click.option(
-    "--action",
-    metavar="none|interrupted|reduced|discontinued",
-    help="What was done about the dose.",
-)
-@click.option("--body-system", metavar="NAME", help="Its system organ class.")
-@click.option("--void", is_flag=True, help="Void the event.")
-@options.reason("Needed for any change but a higher grade.")
-@options.as_json
-@options.database
-def adverse(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
-    """Record an adverse event, or mend one.
-
-    An event is known by its patient, term and onset.
-    """
-    done = f"{'Voided' if arguments['void'] else 'Recorded'} the adverse event of"
-    _confirm(rose.conduct.adverse(db, **arguments), done, as_json)
 
 
 @options.command("measure", "ROSE-01 P001 age=71 sex=F", "ROSE-01 P001 auc=5120 --date 2026-02-09")
@@ -130,19 +139,8 @@ def measure(db: "rose.Database", values: list[str], as_json: bool, **arguments: 
     _confirm(result, "Recorded the measures of", as_json)
 
 
-@options.command("withdraw", 'ROSE-01 P001 --reason "Withdrew consent" --date 2026-02-02')
-@options.trial
-@options.patient
-@options.reason("Why the patient left.", required=True)
-@options.date("The day of withdrawal.")
-@options.as_json
-@options.database
-def withdraw(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
-    """Record that a patient left the trial.
-
-    A known response stays. With none, the patient is not evaluable.
-    """
-    _confirm(rose.conduct.withdraw(db, **arguments), "Recorded the withdrawal of", as_json)
+_WITH_ARGUMENTS = {"event": event, "measure": measure}
+OF_KINDS = {kind.action: _WITH_ARGUMENTS.get(kind.action) or _command(kind) for kind in KINDS}
 
 
 @options.command(

@@ -10,6 +10,7 @@ import rose_monitor as rose
 from rose_monitor.cli import options
 from rose_monitor.cli.output import Part, progress, show
 from rose_monitor.grammar import count
+from rose_monitor.patients.kinds import FILE_KINDS
 from rose_monitor.wording.table import Table
 
 
@@ -28,6 +29,7 @@ from rose_monitor.wording.table import Table
 @click.option("--where", metavar="COLUMN=VALUE", multiple=True, help="Keep only such rows.")
 @click.option("--best-response", is_flag=True, help="Rows are dated assessments, as in SDTM RS.")
 @click.option("--adverse-events", is_flag=True, help="Rows are adverse events, as in SDTM AE.")
+@click.option("--kind", type=click.Choice(FILE_KINDS), help="Rows are records of this kind.")
 @click.option("--confirmed", is_flag=True, help="The responses are already confirmed.")
 @click.option("--known-only", is_flag=True, help="Pass over the rows of patients not enrolled.")
 @options.date("Undated values were known by this day.", "--as-of")

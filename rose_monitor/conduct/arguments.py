@@ -3,8 +3,6 @@
 from datetime import date
 
 from rose_monitor import clock
-from rose_monitor.errors import EntryError
-from rose_monitor.notices import Input, Remedy
 from rose_monitor.patients.calendar import Calendar, Day
 from rose_monitor.user_text import checked, tidy
 
@@ -25,9 +23,3 @@ def required_reason(reason: str) -> str:
 
 def optional_reason(reason: str | None) -> str | None:
     return required_reason(reason) if reason and tidy(reason) else None
-
-
-def required_day(value: Day | None) -> Day:
-    if value is None:
-        raise EntryError("The date is needed.", Remedy("Give {}.", Input("date")))
-    return value

@@ -4,7 +4,6 @@ What happens to its made-up patients is checked and audited as a real entry is.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date, timedelta
 from random import Random
 
@@ -20,7 +19,9 @@ from rose_monitor.demo.course import Fate, days_to_outcome, lived
 from rose_monitor.grammar import joined
 from rose_monitor.patients.checks import check_consistent
 from rose_monitor.patients.cutoff import at_cutoff
-from rose_monitor.patients.model import Patient, When
+from rose_monitor.patients.kinds import KINDS
+from rose_monitor.patients.model import Patient
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.resources import shipped_folder
 from rose_monitor.store.audit.ledger import Event
@@ -128,16 +129,6 @@ class _Clinic:
         return lived(self._protocol, new, FATES[result.rstrip("!")], "!" in result, chance)
 
 
-PARTS = {
-    "measure": "measurements",
-    "outcome": "assessments",
-    "adverse": "adverse_events",
-    "event": "milestones",
-    "withdraw": "withdrawal",
-}
-"""Each action of the audit trail, and the part of a patient that it enters."""
-
-
 def replay(db: Database, trial: str, courses: Sequence[Patient], until: date) -> None:
     """Bring enrolled patients up to that day of their courses, which are matched by ID.
 
@@ -148,11 +139,9 @@ def replay(db: Database, trial: str, courses: Sequence[Patient], until: date) ->
         stored = {each.id: each for each in record.patients}
         for course in at_cutoff(courses, until):
             old = stored[course.id]
-            for action, part in PARTS.items():
-                if (new := replace(old, **{part: getattr(course, part)})) != old:
-                    reason = (
-                        new.withdrawal.reason if new.withdrawal and part == "withdrawal" else None
-                    )
+            for kind in KINDS:
+                if (new := kind.holding(old, kind.of(course))) != old:
+                    reason = kind.of(new)[0].reason if kind.prompts.needs_reason else None
                     check_consistent(old, new)
-                    save_patient(ledger, Event(record.id, action, reason=reason), old, new)
+                    save_patient(ledger, Event(record.id, kind.action, reason=reason), old, new)
                     old = new

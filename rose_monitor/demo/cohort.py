@@ -8,7 +8,8 @@ from random import Random
 from rose_monitor.arms import Arm, PerArm
 from rose_monitor.demo.course import Fate, at_dose, lived
 from rose_monitor.patients.cutoff import at_cutoff
-from rose_monitor.patients.model import Patient, When
+from rose_monitor.patients.model import Patient
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
 
 SITES = ("Site 01", "Site 02", "Site 01", "Site 03", "Site 02")

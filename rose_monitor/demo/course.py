@@ -9,19 +9,13 @@ from typing import Literal
 
 from rose_monitor.arms import Arm
 from rose_monitor.patients.adverse import toxicity_of
-from rose_monitor.patients.model import (
-    MILESTONES,
-    AdverseEvent,
-    Assessment,
-    DoseAction,
-    Kind,
-    Measurement,
-    Milestone,
-    MilestoneKind,
-    Patient,
-    When,
-    Withdrawal,
-)
+from rose_monitor.patients.kinds.adverse_event import AdverseEvent, DoseAction
+from rose_monitor.patients.kinds.assessment import Assessed, Assessment
+from rose_monitor.patients.kinds.measurement import Measurement
+from rose_monitor.patients.kinds.milestone import IN_ORDER, Milestone, MilestoneKind
+from rose_monitor.patients.kinds.withdrawal import Withdrawal
+from rose_monitor.patients.model import Patient
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Arms, Endpoint, EventRule, Measure, Protocol
 from rose_monitor.protocol.vocabulary import NO, YES, is_progression
 
@@ -49,7 +43,7 @@ def lived(protocol: Protocol, new: Patient, fate: Fate, is_toxic: bool, chance: 
         for number, value in enumerate(_scan_results(protocol.endpoint, fate, chance), 1)
     }
     days = _milestone_days(fate, max(scans, default=chance.randint(20, 40)), chance)
-    entries: list[tuple[int, Kind, str]] = [(day, "response", scans[day]) for day in scans]
+    entries: list[tuple[int, Assessed, str]] = [(day, "response", scans[day]) for day in scans]
     if protocol.event_rule is None:
         entries.append((min(SCAN_DAYS, days["treatment-end"]), "toxicity", YES if is_toxic else NO))
     patient = replace(
@@ -60,7 +54,7 @@ def lived(protocol: Protocol, new: Patient, fate: Fate, is_toxic: bool, chance: 
         ),
         milestones=tuple(
             Milestone(kind, on(days[kind]), chance.choice(CAUSES) if kind == "death" else None)
-            for kind in MILESTONES
+            for kind in IN_ORDER
             if kind in days
         ),
         withdrawal=Withdrawal(on(days["treatment-end"]), "Moved") if fate == "withdrawn" else None,

@@ -9,11 +9,10 @@ from datetime import date, datetime
 from functools import lru_cache
 
 from rose_monitor.grammar import MOST_NAMED, named
-from rose_monitor.user_text import folded, printable, tidy
+from rose_monitor.user_text import folded, shortened, tidy
 
 EXACT_FLOATS_BELOW = 1e15
 LONGEST_CELL = 100_000
-LONGEST_QUOTED = 60
 
 _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0{1,2}")
 # These outlive the spreadsheet, as text in whatever it is saved as.
@@ -106,15 +105,6 @@ def match_key(value: Cell) -> str:
 def spellings(value: Cell) -> tuple[Cell, ...]:
     """A user may name a formatted cell by what it shows, or by what it holds."""
     return (value.shown, value.plain) if isinstance(value, Formatted) else (value,)
-
-
-def shortened(value: object) -> str:
-    text = str(value)
-    return printable(text if len(text) <= LONGEST_QUOTED else f"{text[: LONGEST_QUOTED - 3]}...")
-
-
-def quoted(value: object) -> str:
-    return repr(shortened(value))
 
 
 def listed(values: Iterable[object]) -> str:

@@ -3,24 +3,18 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from rose_monitor.exchange.cells import (
-    Cell,
-    column_letters,
-    listed,
-    quoted,
-    rows_named,
-    shortened,
-)
-from rose_monitor.exchange.fields import EVENT_FIELDS, FIELDS, field_under, header_key
+from rose_monitor.exchange.cells import Cell, column_letters, listed, rows_named
+from rose_monitor.exchange.fields import field_under, fields_of, header_key
 from rose_monitor.exchange.layout.columns import lists_events
 from rose_monitor.exchange.layout.selection import Row, Selection
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.notices import Input, Notice, Remedy
-from rose_monitor.patients.model import KINDS
+from rose_monitor.patients.kinds.adverse_event import ADVERSE_EVENTS
+from rose_monitor.patients.kinds.assessment import ASSESSED
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import is_not_known
-from rose_monitor.user_text import GUESSED_CODE_PAGE, seems_misread
+from rose_monitor.user_text import GUESSED_CODE_PAGE, quoted, seems_misread, shortened
 
 # What pandas, R, SAS, a database or a person adds to the second column of one name.
 _REPEAT_MARK = re.compile(r"(?:[\W_]*(?:duplicated)?\d{1,5}\)?|[._][xy]|[\W_]+copy\)?)$", re.I)
@@ -33,15 +27,15 @@ def doubts(
     """`rows` are those of the selection that are imported."""
     yield from _unread_columns(selection)
     yield from _unfed_fields(selection, options, meanings.protocol)
-    if options.adverse_events:
+    if options.listed is ADVERSE_EVENTS:
         yield from _thin_events(selection, rows)
-    elif lists_events(selection.header):
+    elif not options.listed and lists_events(selection.header):
         yield Notice(
             "The rows look like adverse events, and no event was read.",
             Remedy("To import those, give {}.", Input("adverse_events")),
         )
     yield from _marked_rows(selection, rows)
-    for kind in KINDS:
+    for kind in ASSESSED:
         lone = [row.number for row in selection.rows if _has_date_alone(row.cells, kind)]
         if lone and not meanings.replaced(kind, ""):
             yield Notice(f"These rows have a {kind} date and no {kind}: {listed(lone)}.")
@@ -79,16 +73,16 @@ def _stem(name: str) -> str:
 def _unfed_fields(
     selection: Selection, options: ImportOptions, protocol: Protocol
 ) -> Iterator[Notice]:
-    fields = EVENT_FIELDS if options.adverse_events else FIELDS
+    fields = fields_of(options.listed)
     unused, settled = selection.unused, {*selection.places, *options.mapped()}
     if protocol.event_rule:
         settled.add("toxicity")
     alike = {
-        name: [each for each in unused if re.search(field.hints, each, re.I)]
+        name: [each for each in unused if re.search(field.headers.hints, each, re.I)]
         for name, field in fields.items()
-        if field.hints
+        if field.headers.hints
     }
-    if not options.adverse_events:
+    if not options.listed:
         own = {f"stratum.{name}": [name] for name in protocol.strata}
         own |= {f"measure.{each.id}": [each.id, each.label] for each in protocol.measures}
         for name, others in own.items():

@@ -1,30 +1,27 @@
-"""Several rows of one patient, merged into what the file says of that patient.
-
-The rows of one adverse event are merged into the worst that they say.
-"""
-
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any, get_args
+"""Several rows of one patient, merged into what the file says of that patient."""
 
 from rose_monitor.errors import EntryError
-from rose_monitor.exchange.cells import shortened
 from rose_monitor.exchange.fields import field_named
 from rose_monitor.notices import Input, Remedy
-from rose_monitor.patients.adverse import EventReport, event_key
-from rose_monitor.patients.model import KINDS, DoseAction, Kind
-from rose_monitor.patients.reconciling.statement import FilePatient, Finding, Measured
+from rose_monitor.patients.kinds.assessment import ASSESSED, Assessed
+from rose_monitor.patients.kinds.listed import ReadRow, Said, agreed
+from rose_monitor.patients.kinds.measurement import MEASUREMENTS, find_measure
+from rose_monitor.patients.reconciling.statement import FilePatient, Finding
 from rose_monitor.patients.when import When
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import NO, YES
 
-ReadRow = tuple[int, dict[str, Any]]
-"""A row's number, and its known values by field."""
-_PER_ROW = {*KINDS, *(f"{kind}_date" for kind in KINDS), "measure_date"}
+_PER_ROW = {*ASSESSED, *(f"{kind}_date" for kind in ASSESSED), "measure_date"}
 
 
 def merge_rows(
-    patient_id: str, rows: list[ReadRow], *, best_response: bool, are_forms: bool
+    patient_id: str,
+    rows: list[ReadRow],
+    protocol: Protocol,
+    undated: When,
+    *,
+    best_response: bool,
+    are_forms: bool,
 ) -> FilePatient:
     """`are_forms` if each row is another visit or repeat of a form, as in a REDCap export."""
     patient = FilePatient(patient_id, rows[0][0])
@@ -33,43 +30,43 @@ def merge_rows(
         if field_named(name).holds == "measure":
             measures.append(name)
         elif name not in _PER_ROW:
-            said = _agreed(name, rows, "Mend the file.")
-            if name.startswith("adverse_events"):
-                patient.events += said
-            elif name.startswith("measurements"):
-                patient.measured += said
+            said = agreed(name, rows, "Mend the file.")
+            if field_named(name).holds == "list":
+                patient.listed.setdefault(name.partition(".")[0], []).extend(said)
             else:
                 patient.details[name] = said
     for name in measures:
-        _add_measure(patient, name, rows)
+        _add_measure(patient, name, rows, protocol, undated)
     if patient.details.get("withdrawn") == NO and "withdrawal_date" in patient.details:
         raise EntryError("withdrawn is no, yet there is a withdrawal date.", "Mend the file.")
-    for kind in KINDS:
+    for kind in ASSESSED:
         assessed = [(number, values) for number, values in rows if kind in values]
         if kind == "toxicity" and (best_response or are_forms):
             assessed = _without_outweighed(assessed, keep_dated=best_response, are_forms=are_forms)
-        undated = [number for number, values in assessed if f"{kind}_date" not in values]
-        if best_response and undated and kind == "response":
+        dateless = [number for number, values in assessed if f"{kind}_date" not in values]
+        if best_response and dateless and kind == "response":
             raise EntryError(
-                f"row {undated[0]} has a response with no date, so it cannot be put in order.",
+                f"row {dateless[0]} has a response with no date, so it cannot be put in order.",
                 Remedy(
                     "Fill it in. If the dates are in another column, give {}.",
                     Input("map", "response_date=COLUMN"),
                 ),
             )
         findings = _by_day(kind, assessed)
-        if assessed and (undated or not best_response):
+        if assessed and (dateless or not best_response):
             advice = Remedy(
                 "If the rows are dated assessments of {}, give {}.", kind, Input("best_response")
             )
             first = findings.pop(0).when if findings else None
-            patient.overall[kind] = Finding(_agreed(kind, assessed, advice), first)
+            patient.overall[kind] = Finding(agreed(kind, assessed, advice), first)
         patient.dated[kind] = findings
     return patient
 
 
-def _add_measure(patient: FilePatient, field: str, rows: list[ReadRow]) -> None:
-    measure = field.partition(".")[2]
+def _add_measure(
+    patient: FilePatient, field: str, rows: list[ReadRow], protocol: Protocol, undated: When
+) -> None:
+    measure = find_measure(field.partition(".")[2], protocol)
     by_day: dict[When | None, list[ReadRow]] = {}
     for number, values in rows:
         if field in values:
@@ -77,14 +74,18 @@ def _add_measure(patient: FilePatient, field: str, rows: list[ReadRow]) -> None:
     advice = Remedy(
         "Mend one. If they are of different days, give {}.", Input("map", "measure_date=COLUMN")
     )
-    listed = [each for each in patient.measured if each.measure.lower() == measure]
+    measured = patient.listed.setdefault(MEASUREMENTS.attribute, [])
+    listed = [each for each in measured if each.values["measure"] == measure.id]
     for day, same_day in by_day.items():
-        value = _agreed(field, same_day, advice)
+        said = {"measure": measure.id, "value": agreed(field, same_day, advice)}
         if day or not listed:
-            patient.measured.append(Measured(measure, value, day))
+            measured.append(Said(day or undated, said))
         else:  # In an export the column repeats the latest that is listed, and may mend it.
-            latest = max(reversed(listed), key=lambda each: each.recency)
-            patient.measured[patient.measured.index(latest)] = replace(latest, value=value)
+            latest = max(
+                reversed(listed),
+                key=lambda each: (each.when.stated or measure.role != "baseline", each.when.day),
+            )
+            measured[measured.index(latest)] = Said(latest.when, said)
 
 
 def _without_outweighed(rows: list[ReadRow], *, keep_dated: bool, are_forms: bool) -> list[ReadRow]:
@@ -107,7 +108,7 @@ def _without_outweighed(rows: list[ReadRow], *, keep_dated: bool, are_forms: boo
     ]
 
 
-def _by_day(kind: Kind, rows: list[ReadRow]) -> list[Finding]:
+def _by_day(kind: Assessed, rows: list[ReadRow]) -> list[Finding]:
     by_day: dict[When, list[ReadRow]] = {}
     for number, values in rows:
         if day := values.get(f"{kind}_date"):
@@ -117,51 +118,6 @@ def _by_day(kind: Kind, rows: list[ReadRow]) -> list[Finding]:
         Input("where", "COLUMN=VALUE"),
     )
     return [
-        Finding(_agreed(kind, by_day[day], advice), day)
+        Finding(agreed(kind, by_day[day], advice), day)
         for day in sorted(by_day, key=lambda when: when.day)
     ]
-
-
-def _agreed(name: str, rows: list[ReadRow], advice: Remedy | str) -> Any:
-    (first_row, first), *others = ((n, values[name]) for n, values in rows if name in values)
-    for number, value in others:
-        if value != first:
-            raise EntryError(
-                f"{name} is {shortened(first)} in row {first_row} and {shortened(value)} in row "
-                f"{number}.",
-                advice,
-            )
-    return first
-
-
-def merge_events(patient_id: str, rows: Sequence[ReadRow], undated: When) -> FilePatient:
-    """Each row says something of an event. `undated` stands in for a blank onset."""
-    by_event = defaultdict(list)
-    for number, values in rows:
-        if not (term := values.get("term") or values.get("reported_term")):
-            raise EntryError(
-                f"row {number} has an adverse event with no term.",
-                Remedy(
-                    "Fill it in. To leave such rows out, give {}.", Input("where", "COLUMN=VALUE")
-                ),
-            )
-        onset = values.get("onset", undated)
-        by_event[event_key(term, onset)].append(values | {"term": term, "onset": onset})
-    return FilePatient(patient_id, rows[0][0], events=list(map(_worst, by_event.values())))
-
-
-def _worst(rows: list[dict[str, Any]]) -> EventReport:
-    def said(name: str) -> list[Any]:
-        return [values[name] for values in rows if name in values]
-
-    relations = {values.get("related") for values in rows}
-    return EventReport(
-        rows[0]["term"],
-        rows[0]["onset"],
-        grade=max(said("grade"), default=None),
-        serious=max(said("serious"), default=None),
-        # An unknown relation counts as related, and so outweighs a "no".
-        related=next(each for each in (True, None, False) if each in relations),
-        action=max(said("action"), key=get_args(DoseAction).index, default=None),
-        body_system=next(iter(said("body_system")), None),
-    )

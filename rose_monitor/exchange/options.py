@@ -8,10 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from rose_monitor.errors import FileError
-from rose_monitor.exchange.fields import check_field
+from rose_monitor.exchange.fields import RowKind, check_field
 from rose_monitor.files import MEGABYTE, PathLike, read_bytes
 from rose_monitor.grammar import suggestion
 from rose_monitor.notices import Input, Remedy
+from rose_monitor.patients.kinds import FILE_KINDS
+from rose_monitor.patients.kinds.adverse_event import ADVERSE_EVENTS
+from rose_monitor.serializing import added_later
 from rose_monitor.user_text import decode, folded, seems_misread
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -39,6 +42,7 @@ class ImportOptions:
     date_order: str | None = None
     date_origin: str | None = None
     encoding: str | None = None
+    kind: str | None = added_later(None)
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -49,14 +53,25 @@ class ImportOptions:
                 fits = isinstance(given, bool if field.default is False else str | None)
             if not fits or (field.name == "date_order" and given not in (None, *DATE_ORDERS)):
                 raise FileError(f"The import option {field.name} cannot be {given!r}.")
+        if self.kind not in (None, *FILE_KINDS):
+            raise misshapen(str(self.kind), "kind", f"one of {', '.join(FILE_KINDS)}")
+        if self.listed is ADVERSE_EVENTS:  # One spelling, which is the one that was released.
+            object.__setattr__(self, "adverse_events", True)
+            object.__setattr__(self, "kind", None)
+        way = Input("kind" if self.kind else "adverse_events")
         for name in ("best_response", "confirmed"):
-            if self.adverse_events and getattr(self, name):
-                remedy = Remedy(
-                    "Give {} or {}, and not both.", Input(name), Input("adverse_events")
-                )
-                raise FileError("A file of adverse events has no responses.", remedy)
+            if self.listed and getattr(self, name):
+                remedy = Remedy("Give {} or {}, and not both.", Input(name), way)
+                raise FileError(f"A file of {self.listed.plural} has no responses.", remedy)
         if self.date_origin and not self.origin():
             raise misshapen(self.date_origin, "date_origin", f"one of {', '.join(DATE_ORIGINS)}")
+
+    @property
+    def listed(self) -> RowKind:
+        """The kind of record that each row is, if it is one."""
+        if self.kind:
+            return FILE_KINDS[self.kind]
+        return ADVERSE_EVENTS if self.adverse_events else None
 
     def origin(self) -> str | None:
         """The date origin by its first name."""
@@ -66,10 +81,7 @@ class ImportOptions:
     def mapped(self) -> dict[str, str]:
         """By field, the column that was named for it. An empty name skips the field."""
         pairs = (split_option(text, "map", "FIELD=COLUMN") for text in self.map)
-        return {
-            check_field(name, "map", of_events=self.adverse_events): column
-            for name, column in pairs
-        }
+        return {check_field(name, "map", self.listed): column for name, column in pairs}
 
     def conditions(self) -> list[tuple[str, str]]:
         """Each column that rows are chosen by, with a value to keep."""

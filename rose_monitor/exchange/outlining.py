@@ -26,15 +26,15 @@ def outline(file: Upload, options: ImportOptions, protocol: Protocol) -> Outline
         for place, name in enumerate(header.names[:MOST_OFFERED])
         if name
     }
-    found = candidates(header, of_events=options.adverse_events)
+    found = candidates(header, options.listed)
     best = {name: next(filter(None, ranks), []) for name, ranks in found.items()}
     guesses = {
         name: columns.get(places[0], "") for name, places in best.items() if len(places) == 1
     }
     by_key = {folded(name): name for name in columns.values()}
     guesses |= {name: by_key.get(folded(each), each) for name, each in options.mapped().items()}
-    fields = choosable(of_events=options.adverse_events)
-    if not options.adverse_events:
+    fields = choosable(options.listed)
+    if not options.listed:
         fields += (f"stratum.{name}" for name in protocol.strata)
         fields += (f"measure.{each.id}" for each in protocol.measures)
     return Outline(

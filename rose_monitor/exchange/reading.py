@@ -12,7 +12,7 @@ from pathlib import Path
 
 from rose_monitor.design.model import Progress
 from rose_monitor.errors import EntryError
-from rose_monitor.exchange.cells import Formatted, shortened
+from rose_monitor.exchange.cells import Formatted
 from rose_monitor.exchange.dates.conventions import Conventions
 from rose_monitor.exchange.dates.span import Span
 from rose_monitor.exchange.dates.window import Window
@@ -22,7 +22,7 @@ from rose_monitor.exchange.formats.source import open_source
 from rose_monitor.exchange.layout.columns import is_export
 from rose_monitor.exchange.layout.context import aspect_under
 from rose_monitor.exchange.layout.selection import Row, Selection, select_rows
-from rose_monitor.exchange.merging import merge_events, merge_rows
+from rose_monitor.exchange.merging import merge_rows
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.scope import Scope
 from rose_monitor.exchange.upload import Upload
@@ -41,6 +41,7 @@ from rose_monitor.patients.reconciling.statement import FilePatient
 from rose_monitor.patients.roster import Roster, check_room
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
+from rose_monitor.user_text import shortened
 
 REMEMBERED_CELLS = 10_000
 
@@ -89,7 +90,7 @@ def read_patients(
     if not scope.problems:
         window = Window(protocol.trial.start, calendar.latest_day)
         readers = _readers(selection, meanings, options, window, calendar)
-        _read_and_merge(reading, by_patient, readers, faults, options, undated)
+        _read_and_merge(reading, by_patient, readers, faults, options, protocol, undated)
     selection.warnings += [*reading.dates.warnings(), *doubts(selection, rows, meanings, options)]
     selection.problems[:0] = faults.messages()
     return reading
@@ -140,7 +141,7 @@ def _readers(
     selection.warnings += conventions.warnings()
     for name, column in cells.items():
         try:
-            fed = field_named(name)
+            fed = field_named(name, options.listed)
             reader = column_reader(fed, column, meanings, conventions, calendar)
             if name == "grade" and SEVERITY.fullmatch(names[name]):
                 reader = severity_reader(reader, meanings)
@@ -158,9 +159,10 @@ def _read_and_merge(
     readers: dict[str, Reader],
     faults: Faults,
     options: ImportOptions,
+    protocol: Protocol,
     undated: When,
 ) -> None:
-    selection = reading.selection
+    selection, kind = reading.selection, options.listed
     dated = [
         n for n in readers if field_named(n).holds == "date" and not field_named(n).is_bookkeeping
     ]
@@ -176,7 +178,7 @@ def _read_and_merge(
         for number, values in read:
             for name in values.keys() & dated:
                 reading.dates.add(number, values[name])
-        if options.adverse_events:
+        if kind:
             read = [(number, values) for number, values in read if values]
             reading.without_event += len(rows) - len(read)
             if not read:
@@ -184,11 +186,15 @@ def _read_and_merge(
         forms = {tuple(row.context[index] for index in form) for row in rows}
         try:
             said = (
-                merge_events(patient_id, read, undated)
-                if options.adverse_events
+                FilePatient(
+                    patient_id, read[0][0], listed={kind.attribute: kind.merged(read, undated)}
+                )
+                if kind
                 else merge_rows(
                     patient_id,
                     read,
+                    protocol,
+                    undated,
                     best_response=options.best_response,
                     are_forms=len(forms) == len(rows) > 1,
                 )

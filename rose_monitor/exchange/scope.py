@@ -8,15 +8,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from rose_monitor.exchange.cells import LONGEST_QUOTED, listed, match_key, shortened
+from rose_monitor.exchange.cells import listed, match_key
 from rose_monitor.exchange.fields import header_key
 from rose_monitor.exchange.layout.context import FLAGGED, Aspect, aspect_under
 from rose_monitor.exchange.layout.selection import Row, Selection
 from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.notices import Input, Notice, Remedy
-from rose_monitor.patients.model import KINDS
+from rose_monitor.patients.kinds.assessment import ASSESSED
 from rose_monitor.patients.reconciling.provenance import ACCEPTED, Provenance
 from rose_monitor.protocol.vocabulary import is_not_known
+from rose_monitor.user_text import LONGEST_QUOTED, shortened
 
 _PLURALS = {
     "study": "studies",
@@ -64,10 +65,10 @@ class Scope:
         self.problems: list[Notice] = []
         self.warnings: list[Notice] = []
         self._selection, self._trial = selection, match_key(trial)
-        with_outcome = [row for row in rows if _has_any(row, KINDS, meanings)]
+        with_outcome = [row for row in rows if _has_any(row, ASSESSED, meanings)]
         measures = [name for name in selection.places if name.startswith("measure.")]
         with_value = (
-            [row for row in rows if _has_any(row, (*KINDS, *measures), meanings)]
+            [row for row in rows if _has_any(row, (*ASSESSED, *measures), meanings)]
             if measures
             else with_outcome
         )

@@ -2,16 +2,18 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 
 from rose_monitor.errors import EntryError
 from rose_monitor.patients.when import When, span_of
+from rose_monitor.user_text import quoted
 
 Day = date | str
 """A date, its ISO text, or "today". A patient's date may be partial: "2026-03" or "2026"."""
 
 EARLIEST_YEAR = 1950
+WRITTEN = r"(?: (\d{4}(?:-\d\d){0,2}))?(?: by (\d{4}-\d\d-\d\d))?"
 _PARTIAL = re.compile(r"[12][0-9]{3}(-(0[1-9]|1[0-2]))?")
 
 
@@ -40,6 +42,14 @@ class Calendar:
             self.day(first, field)
             return When(first if is_start else max(first, min(last, self.today)), True, partial)
         return When(self.day(value, field), stated=True)
+
+    def written(self, text: str, *, is_start: bool = False) -> When:
+        """The way back from `When.written`."""
+        if not (match := re.fullmatch(WRITTEN, f" {text.strip()}")):
+            raise EntryError(f"{quoted(text)} is not a date as an export writes it.")
+        given, by = match.groups()
+        then = replace(self, today=self.day(by)) if by else self
+        return then.when(given, is_start=is_start)
 
     def _parsed(self, text: str, field: str) -> date:
         if text.lower() == "today":

@@ -1,12 +1,14 @@
 """What every way of entering data must keep true, and what it should point out."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from rose_monitor.errors import EntryError
 from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.patients.adverse import emergent, has_unrecorded_death
-from rose_monitor.patients.model import Assessment, Patient
+from rose_monitor.patients.kinds import KINDS
+from rose_monitor.patients.kinds.assessment import Assessment
+from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import (
     awaits_confirmation,
     before_new_therapy,
@@ -16,15 +18,9 @@ from rose_monitor.patients.outcome import (
     needs_window,
     outcome_of,
 )
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Endpoint, Protocol
-from rose_monitor.protocol.vocabulary import UNTREATED, is_progression
-
-_IN_WORDS = {
-    "first-dose": "a first dose",
-    "treatment-end": "an end of treatment",
-    "new-therapy": "a new therapy",
-    "death": "death",
-}
+from rose_monitor.protocol.vocabulary import is_progression
 
 Edit = tuple[Patient | None, Patient]
 """A patient before a change, or None if they are new, and after it."""
@@ -43,17 +39,8 @@ def check_consistent(old: Patient | None, new: Patient | None) -> None:
     if new is None:
         return
     _check_order(new)
-    if (first := new.day_of("first-dose")) and new.received == UNTREATED:
-        raise EntryError(
-            f"{new.id} would have a first dose ({first}), and yet have received none.",
-            "Mend whichever is wrong.",
-            field="received",
-        )
-    dated = [(each.kind, each.when.as_given) for each in new.assessments if each.when.stated]
-    if len(set(dated)) < len(dated):
-        raise EntryError(
-            f"{new.id} would have two assessments on one date.", "Void one of them.", field="date"
-        )
+    for kind in KINDS:
+        kind.check(new)
 
 
 def check_toxicity_is_entered(protocol: Protocol, old: Patient | None, new: Patient | None) -> None:
@@ -82,29 +69,32 @@ def surprises(endpoint: Endpoint, edits: Sequence[Edit]) -> list[Notice]:
 
 
 def _check_order(patient: Patient) -> None:
-    """Refuses dates that are certainly in an impossible order."""
-    days = {_IN_WORDS[each.kind]: each.when for each in patient.milestones}
-    assessed = [("an outcome", each.when) for each in patient.assessments]
-    withdrawn = [("a withdrawal", patient.withdrawal.when)] if patient.withdrawal else []
-    enrolled, first_dose, death = (
-        patient.enrolled,
-        patient.day_of("first-dose"),
-        patient.day_of("death"),
-    )
-    pairs = [(("enrollment", enrolled), later) for later in (*assessed, *withdrawn, *days.items())]
-    if first_dose:
-        pairs += [((_IN_WORDS["first-dose"], first_dose), later) for later in days.items()]
-    if death:
-        onsets = [("an adverse event", each.onset) for each in patient.adverse_events]
-        responses = [("an assessment", each.when) for each in patient.assessed("response")]
-        pairs += [(earlier, ("death", death)) for earlier in (*responses, *onsets, *days.items())]
-    for (first, start), (second, end) in pairs:
-        if start.stated and end.latest < start.earliest:
-            raise EntryError(
-                f"{patient.id} would have {second} ({end}) before {first} ({start}).",
-                "Check the dates.",
-                field="date",
-            )
+    if disorder := next(impossible_dates(patient), None):
+        raise EntryError(f"{patient.id} would have {disorder}.", "Check the dates.", field="date")
+
+
+def impossible_dates(patient: Patient) -> Iterator[str]:
+    """Each pair of dates that is certainly in an impossible order."""
+    first_dose, death = patient.day_of("first-dose"), patient.day_of("death")
+    starts = {
+        "enrollment": ("enrollment", patient.enrolled),
+        "first-dose": ("a first dose", first_dose),
+    }
+    for kind in KINDS:
+        for record in kind.of(patient):
+            when = kind.when(record)
+            for bound in kind.bounds(record):
+                if bound == "death":
+                    if death and _is_reversed(when, death):
+                        yield f"death ({death}) before {kind.in_words(record)} ({when})"
+                    continue
+                name, start = starts[bound]
+                if start and _is_reversed(start, when):
+                    yield f"{kind.in_words(record)} ({when}) before {name} ({start})"
+
+
+def _is_reversed(earlier: When, later: When) -> bool:
+    return earlier.stated and later.latest < earlier.earliest
 
 
 def _keeps_allocation(old: Patient, new: Patient | None) -> bool:

@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 
-from rose_monitor.patients.model import Patient, When
+from rose_monitor.patients.kinds import KINDS
+from rose_monitor.patients.model import Patient
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.vocabulary import UNTREATED
 
 
@@ -26,16 +28,11 @@ def _until(patient: Patient, cutoff: date) -> Patient:
     def is_in_time(when: When) -> bool:
         return patient.while_alive(when).day <= cutoff
 
-    withdrawal = patient.withdrawal
     first_dose = patient.day_of("first-dose")
-    return replace(
-        patient,
-        received=UNTREATED if first_dose and first_dose.day > cutoff else patient.received,
-        milestones=tuple(each for each in patient.milestones if is_in_time(each.when)),
-        adverse_events=tuple(each for each in patient.adverse_events if each.onset.day <= cutoff),
-        measurements=tuple(
-            e for e in patient.measurements if e.is_timeless or e.when.day <= cutoff
-        ),
-        assessments=tuple(each for each in patient.assessments if is_in_time(each.when)),
-        withdrawal=withdrawal if withdrawal and withdrawal.when.day <= cutoff else None,
-    )
+    held = {
+        kind.attribute: kind.held(filter(None, (kind.until(e, is_in_time) for e in records)))
+        for kind in KINDS
+        if (records := kind.of(patient))
+    }
+    received = UNTREATED if first_dose and first_dose.day > cutoff else patient.received
+    return replace(patient, received=received, **held)

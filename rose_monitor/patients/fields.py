@@ -1,11 +1,12 @@
 """A patient's details as users give them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import cast
 
 from rose_monitor.errors import EntryError
 from rose_monitor.notices import Input, Remedy
-from rose_monitor.patients.model import Cohort
+from rose_monitor.patients.model import Cohort, Patient
 from rose_monitor.protocol.model import Arm, Protocol
 from rose_monitor.protocol.vocabulary import COHORTS, Vocabulary, words_for
 from rose_monitor.user_text import checked, tidy
@@ -21,10 +22,6 @@ def read_arm(word: str, protocol: Protocol) -> Arm:
 
 def read_site(site: str | None) -> str | None:
     return checked("The site", site, field="site") if site and tidy(site) else None
-
-
-def read_cause(cause: str | None) -> str | None:
-    return checked("The cause", cause, field="cause") if cause and tidy(cause) else None
 
 
 def read_cohort(word: str) -> Cohort:
@@ -59,3 +56,13 @@ def read_strata(given: Mapping[str, str], protocol: Protocol) -> dict[str, str]:
             )
         levels[name] = level
     return levels
+
+
+def with_strata(patient: Patient, levels: Mapping[str, str | None]) -> Patient:
+    """None takes back a level that was entered."""
+    as_randomized = patient.randomized_in or {}
+    true = {**(patient.strata or {}), **levels}
+    kept = {
+        name: level for name, level in true.items() if level and level != as_randomized.get(name)
+    }
+    return replace(patient, strata=kept or None)

@@ -4,70 +4,17 @@ import hashlib
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from rose_monitor.patients.when import When as When
+from rose_monitor.patients.kinds import KINDS
+from rose_monitor.patients.kinds.adverse_event import AdverseEvent
+from rose_monitor.patients.kinds.assessment import Assessed, Assessment
+from rose_monitor.patients.kinds.measurement import Measurement
+from rose_monitor.patients.kinds.milestone import Milestone, MilestoneKind
+from rose_monitor.patients.kinds.withdrawal import Withdrawal
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Arm
 from rose_monitor.serializing import added_later, canonical
 
-Kind = Literal["response", "toxicity"]
 Cohort = Literal["randomized", "expansion"]
-MilestoneKind = Literal["first-dose", "treatment-end", "new-therapy", "death"]
-MILESTONES: tuple[MilestoneKind, ...] = ("first-dose", "treatment-end", "new-therapy", "death")
-DoseAction = Literal["none", "interrupted", "reduced", "discontinued"]
-KINDS: tuple[Kind, Kind] = ("response", "toxicity")
-
-
-@dataclass(frozen=True)
-class Assessment:
-    number: int
-    """Its place in the order of the patient's entries. A correction keeps it."""
-    kind: Kind
-    value: str
-    when: When
-    confirmed: bool = added_later(False)
-    """Whether a response was entered as one that is already confirmed."""
-
-
-@dataclass(frozen=True)
-class Withdrawal:
-    when: When
-    reason: str | None
-
-
-@dataclass(frozen=True)
-class Milestone:
-    """A day that a patient has at most one of."""
-
-    kind: MilestoneKind
-    when: When
-    cause: str | None = None
-
-
-@dataclass(frozen=True)
-class AdverseEvent:
-    """Known by its term and onset. None is not known."""
-
-    number: int
-    term: str
-    onset: When
-    grade: int
-    serious: bool | None = None
-    related: bool | None = None
-    action: DoseAction | None = None
-    body_system: str | None = None
-
-
-@dataclass(frozen=True)
-class Measurement:
-    number: int
-    measure: str
-    value: str
-    when: When
-    at_baseline: bool = False
-
-    @property
-    def is_timeless(self) -> bool:
-        """An undated baseline value was true from enrollment, whenever it was entered."""
-        return self.at_baseline and not self.when.stated
 
 
 @dataclass(frozen=True)
@@ -88,7 +35,6 @@ class Patient:
     cohort: Cohort | None = added_later(None)
     """None leaves it to the dates of enrollment and of the board's decisions."""
     milestones: tuple[Milestone, ...] = added_later(())
-    """In the order of `MILESTONES`."""
     adverse_events: tuple[AdverseEvent, ...] = added_later(())
     measurements: tuple[Measurement, ...] = added_later(())
 
@@ -97,6 +43,9 @@ class Patient:
         """Changes with anything in the record. Closed: the record could be guessed from it."""
         # Without the number, which would tell one site how many patients the others have.
         return hashlib.sha256(canonical(replace(self, number=0)).encode()).hexdigest()[:20]
+
+    def milestone(self, kind: MilestoneKind) -> Milestone | None:
+        return next((each for each in self.milestones if each.kind == kind), None)
 
     def day_of(self, kind: MilestoneKind) -> When | None:
         return next((each.when for each in self.milestones if each.kind == kind), None)
@@ -136,16 +85,12 @@ class Patient:
             for each in self.assessed("response")
         )
 
-    def assessed(self, kind: Kind) -> list[Assessment]:
+    def assessed(self, kind: Assessed) -> list[Assessment]:
         """In the order of their days, and of entry within a day."""
         matching = (each for each in self.assessments if each.kind == kind)
         return sorted(matching, key=lambda each: (each.when.day, each.number))
 
     def times(self) -> list[When]:
         """All that a cut-off can fall before."""
-        return [
-            self.enrolled,
-            *(each.when for each in (*self.assessments, self.withdrawal, *self.milestones) if each),
-            *(each.onset for each in self.adverse_events),
-            *(each.when for each in self.measurements if not each.is_timeless),
-        ]
+        later = (when for kind in KINDS for each in kind.of(self) for when in kind.times(each))
+        return [self.enrolled, *later]

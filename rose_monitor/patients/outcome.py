@@ -1,10 +1,12 @@
 """From a patient's assessments to the one outcome that counts."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from rose_monitor.patients.model import Assessment, Kind, Patient, When
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Endpoint
 from rose_monitor.protocol.vocabulary import (
     NO,
@@ -13,6 +15,10 @@ from rose_monitor.protocol.vocabulary import (
     is_progression,
     is_stable_disease,
 )
+
+if TYPE_CHECKING:
+    from rose_monitor.patients.kinds.assessment import Assessed, Assessment
+    from rose_monitor.patients.model import Patient
 
 Outcome = Literal["responder", "non-responder", "not-evaluable", "pending"]
 
@@ -26,6 +32,10 @@ def outcome_of(patient: Patient, endpoint: Endpoint) -> Outcome:
     if is_on_study(patient) and (not best or _may_yet_respond(patient, endpoint)):
         return "pending"
     return "not-evaluable" if best in (None, NOT_EVALUABLE) else "non-responder"
+
+
+def loses_response(old: Patient, new: Patient, endpoint: Endpoint) -> bool:
+    return outcome_of(old, endpoint) == "responder" != outcome_of(new, endpoint)
 
 
 def rests_on_an_inexact_date(patient: Patient, endpoint: Endpoint) -> bool:
@@ -88,7 +98,7 @@ def awaits_confirmation(patient: Patient, endpoint: Endpoint) -> bool:
     return bool(evaluable) and is_response(evaluable[-1], endpoint) and not has_progressed
 
 
-def best_assessment(patient: Patient, kind: Kind, endpoint: Endpoint) -> Assessment | None:
+def best_assessment(patient: Patient, kind: Assessed, endpoint: Endpoint) -> Assessment | None:
     """As entered: the best response up to the first PD, or the first toxicity.
 
     The earliest among equals. This is what a file's overall result stands for.

@@ -1,17 +1,17 @@
 """Takes back one change to a patient, and keeps what was entered since."""
 
-from dataclasses import replace
 from typing import Any
 
 from rose_monitor.errors import EntryError
 from rose_monitor.patients.checks import check_consistent
-from rose_monitor.patients.measures import unreadable_measures
-from rose_monitor.patients.model import MILESTONES, Patient
+from rose_monitor.patients.kinds import KINDS
+from rose_monitor.patients.kinds.measurement import unreadable_measures
+from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import covers
 from rose_monitor.protocol.model import Protocol
 
-_NUMBERED = ("assessments", "adverse_events", "measurements")
-Parts = dict[tuple[str, int], Any]
+_ENROLLMENT = "enrollment", None
+Parts = dict[tuple[str, Any], Any]
 
 
 class BuiltOnError(Exception):
@@ -32,7 +32,7 @@ def undone(
             if parts.get(key) != made.get(key):
                 raise BuiltOnError
             parts[key] = was.get(key)
-    result = _whole(parts)
+    result = _with_records(parts[_ENROLLMENT], parts)
     if not _can_stand(now, result, protocol):
         raise BuiltOnError
     return result
@@ -48,22 +48,12 @@ def _can_stand(now: Patient, result: Patient, protocol: Protocol) -> bool:
 
 
 def _parts(patient: Patient) -> Parts:
-    bare = replace(
-        patient, withdrawal=None, milestones=(), assessments=(), adverse_events=(), measurements=()
-    )
-    return {
-        ("enrollment", 0): bare,
-        ("withdrawal", 0): patient.withdrawal,
-        **{("milestones", MILESTONES.index(each.kind)): each for each in patient.milestones},
-        **{(name, each.number): each for name in _NUMBERED for each in getattr(patient, name)},
-    }
+    records = {(k.attribute, k.key_of(each)): each for k in KINDS for each in k.of(patient)}
+    return {_ENROLLMENT: _with_records(patient, {}), **records}
 
 
-def _whole(parts: Parts) -> Patient:
-    standing = [(key[0], parts[key]) for key in sorted(parts) if parts[key]]
-    lists: dict[str, Any] = {
-        name: tuple(part for kind, part in standing if kind == name)
-        for name in ("milestones", *_NUMBERED)
-    }
-    bare: Patient = parts["enrollment", 0]
-    return replace(bare, withdrawal=parts["withdrawal", 0], **lists)
+def _with_records(patient: Patient, parts: Parts) -> Patient:
+    for kind in KINDS:
+        own = (part for (name, _), part in parts.items() if part and name == kind.attribute)
+        patient = kind.holding(patient, own)
+    return patient

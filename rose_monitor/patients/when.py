@@ -36,6 +36,15 @@ class When:
         """Unknown dates are never the same date."""
         return self.stated and self.as_given == other.as_given
 
+    def known_by(self, *, is_start: bool = False) -> date | None:
+        """The day of entry, where that bounds a date that is unknown or partial."""
+        return self.day if not self.stated or (self.day < self.latest and not is_start) else None
+
+    def written(self, *, is_start: bool = False) -> str:
+        """All of it, as an export has it: "2026-03 by 2026-03-09"."""
+        by = self.known_by(is_start=is_start)
+        return " ".join(filter(None, [self.as_given, f"by {by}" if by else None]))
+
     def __str__(self) -> str:
         return self.as_given or f"undated, known by {self.day}"
 

@@ -6,10 +6,6 @@ from rose_monitor.errors import EntryError
 from rose_monitor.protocol.model import Arms, Endpoint, Protocol
 from rose_monitor.user_text import folded
 
-PATIENT_FIELDS = (
-    "patient arm received site enrolled response response_date toxicity toxicity_date withdrawn "
-    "withdrawal_date"
-).split()
 YES, NO, NOT_EVALUABLE, UNTREATED = "yes", "no", "NE", "none"
 
 NOT_KNOWN = ("", "na", "n/a", ".", "pending")
@@ -53,48 +49,6 @@ class Vocabulary:
 
 
 COHORTS = Vocabulary("cohort", {"randomized": ("randomised",), "expansion": ()})
-
-
-GRADES = Vocabulary("grade", {str(n): (f"grade {n}", f"g{n}") for n in range(1, 6)})
-RELATIONS = Vocabulary(
-    "related",
-    {
-        YES: (
-            *YES_OR_NO[YES],
-            *("related", "certain", "likely", "possible", "probable", "definite"),
-            *(
-                f"{how}{end}"
-                for how in ("possibly", "probably", "definitely")
-                for end in ("", " related")
-            ),
-        ),
-        NO: (
-            *YES_OR_NO[NO],
-            *("none", "not related", "unrelated", "remote", "remotely related", "doubtful"),
-            *(
-                "unlikely",
-                "unlikely related",
-                "unlikely to be related",
-                "probably not related",
-                "definitely not related",
-            ),
-        ),
-    },
-)
-DOSE_ACTIONS = Vocabulary(
-    "action",
-    {
-        "none": ("dose not changed", "no change", "not applicable", "dose increased"),
-        "interrupted": ("drug interrupted", "dose interrupted", "dose delayed", "held"),
-        "reduced": ("dose reduced", "dose rate reduced", "dose decreased"),
-        "discontinued": (
-            "drug withdrawn",
-            "withdrawn",
-            "drug discontinued",
-            "permanently discontinued",
-        ),
-    },
-)
 
 
 def is_not_known(word: str) -> bool:

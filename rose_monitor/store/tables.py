@@ -3,6 +3,8 @@
 Each record's key is its audit entry, which says who added it, when and why.
 """
 
+from typing import Any
+
 from sqlalchemy import (
     BigInteger,
     Boolean,
@@ -17,6 +19,10 @@ from sqlalchemy import (
     UniqueConstraint,
 )
 from sqlalchemy.schema import SchemaItem
+
+from rose_monitor.patients.kinds import KINDS
+from rose_monitor.patients.kinds.declaration import Kind
+from rose_monitor.store.records.columns import stored_fields
 
 # Listed here so that ordinary commands need not import Alembic. A test keeps the list true.
 REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007")
@@ -73,6 +79,15 @@ def _patient_records(name: str, *items: SchemaItem) -> Table:
     )
 
 
+def _kind_table(kind: Kind[Any]) -> Table:
+    types = {str: Text, int: Integer, bool: Boolean}
+    columns: list[Column[Any]] = [
+        Column(each.name, types[each.plain], nullable=each.is_nullable)
+        for each in stored_fields(kind)
+    ]
+    return _patient_records(kind.table, *columns)
+
+
 trials = Table(
     "trials",
     metadata,
@@ -101,34 +116,7 @@ enrollments = _patient_records(
     Column("strata", Text),
     Index("ix_enrollments_patient", "trial", "patient"),
 )
-assessments = _patient_records(
-    "assessments",
-    Column("number", Integer, nullable=False),
-    Column("kind", Text, nullable=False),
-    Column("value", Text, nullable=False),
-    Column("confirmed", Boolean),
-)
-milestones = _patient_records(
-    "milestones", Column("kind", Text, nullable=False), Column("cause", Text)
-)
-adverse_events = _patient_records(
-    "adverse_events",
-    Column("number", Integer, nullable=False),
-    Column("term", Text, nullable=False),
-    Column("grade", Integer, nullable=False),
-    Column("serious", Boolean),
-    Column("related", Boolean),
-    Column("action", Text),
-    Column("body_system", Text),
-)
-measurements = _patient_records(
-    "measurements",
-    Column("number", Integer, nullable=False),
-    Column("measure", Text, nullable=False),
-    Column("value", Text, nullable=False),
-    Column("at_baseline", Boolean, nullable=False),
-)
-withdrawals = _patient_records("withdrawals", Column("reason", Text))
+KIND_TABLES = {kind: _kind_table(kind) for kind in KINDS}
 allocations = _records(
     "allocations",
     Column("patient_number", Integer, nullable=False),

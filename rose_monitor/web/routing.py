@@ -41,10 +41,10 @@ ROUTES: dict[str, Route] = {}
 
 
 def route(
-    path: str, needs: Permission | Public, *, form: bool = False, get: bool = True
+    path: str, needs: Permission | Public, *, form: bool = False, get: bool = True, name: str = ""
 ) -> Callable[[View], View]:
     def declare(view: View) -> View:
-        endpoint = f"{view.__module__.rpartition('.')[2]}.{view.__name__}"
+        endpoint = f"{view.__module__.rpartition('.')[2]}.{name or view.__name__}"
         ROUTES[endpoint] = Route(path, needs, ("GET",) * get + ("POST",) * form, view)
         return view
 

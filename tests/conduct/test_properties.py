@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from rose_monitor import conduct
 from rose_monitor.analysis.looks.analyzing import analyse
 from rose_monitor.analysis.looks.model import LookData
-from rose_monitor.patients.model import Assessment, Patient
+from rose_monitor.patients.kinds.assessment import Assessment
+from rose_monitor.patients.model import Patient
 from rose_monitor.patients.when import When
 from tests.support import enumeration
 from tests.support.protocols import EXACT_19, TWO_LOOKS, fixed, protocol_text

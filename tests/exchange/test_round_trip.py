@@ -14,7 +14,7 @@ from rose_monitor import RoseError, clock
 from rose_monitor.conduct.transactions import current
 from rose_monitor.errors import EntryError
 from rose_monitor.exchange.export.writing import table_bytes
-from rose_monitor.patients.model import MILESTONES
+from rose_monitor.patients.kinds.milestone import MILESTONES
 from tests.exchange.stored import stored
 from tests.support.protocols import MEASURES, TOXICITY
 

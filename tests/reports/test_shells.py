@@ -9,7 +9,7 @@ from pypdf import PdfReader
 from rose_monitor.demo.cohort import simulated_patients
 from rose_monitor.demo.course import days_to_outcome
 from rose_monitor.patients.checks import check_consistent, surprises
-from rose_monitor.patients.measures import unreadable_measures
+from rose_monitor.patients.kinds.measurement import unreadable_measures
 from rose_monitor.patients.outcome import covers, outcome_of
 from tests.reports.reading import HASHES_AND_TIMES, sections, words
 from tests.support.protocols import MEASURES, TOXICITY, fixed

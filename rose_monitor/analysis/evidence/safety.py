@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from rose_monitor.arms import HasArms, PerArm, SpreadPerArm
 from rose_monitor.patients.adverse import emergent, is_related
-from rose_monitor.patients.model import AdverseEvent, Patient
+from rose_monitor.patients.kinds.adverse_event import AdverseEvent
+from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Arms
 from rose_monitor.protocol.vocabulary import UNTREATED
 from rose_monitor.user_text import folded

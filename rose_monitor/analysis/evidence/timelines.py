@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from rose_monitor.patients.durations import duration_of_response
-from rose_monitor.patients.model import Patient, When
+from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import counted, first_response, is_on_study
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Endpoint
 from rose_monitor.protocol.vocabulary import UNTREATED, is_progression
 

@@ -18,7 +18,7 @@ from rose_monitor.exchange.upload import Outline, Upload
 from rose_monitor.files import PathLike
 from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.patients.calendar import Day
-from rose_monitor.patients.model import KINDS
+from rose_monitor.patients.kinds.assessment import ASSESSED
 from rose_monitor.patients.reconciling.revision import lists_responses
 from rose_monitor.patients.when import When
 from rose_monitor.serializing import canonical
@@ -220,7 +220,7 @@ def _unexplained(departures: list[str], work: ImportWork) -> EntryError:
     if not (changes := work.plan.changes):
         return EntryError(cause, Remedy("If that is meant, give {}.", Input("reason")))
     remedy = Remedy("That needs {}.", Input("reason"))
-    if work.reading.selection.places.keys() & set(KINDS):
+    if work.reading.selection.places.keys() & set(ASSESSED):
         remedy = Remedy(
             "That needs {}. If each row is a patient's latest assessment, and not an overall "
             "result to replace the stored one, give {} instead.",

@@ -11,7 +11,6 @@ from rose_monitor.analysis.cohorts import cohort_of
 from rose_monitor.conduct.arguments import calendar
 from rose_monitor.design.model import Progress
 from rose_monitor.errors import EntryError, FileError
-from rose_monitor.exchange.cells import shortened
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.upload import Upload
 from rose_monitor.grammar import count
@@ -25,6 +24,7 @@ from rose_monitor.store.audit.ledger import Draft, Event
 from rose_monitor.store.records.imports import ACTION
 from rose_monitor.store.records.model import TrialRecord
 from rose_monitor.store.records.patients import patient_drafts
+from rose_monitor.user_text import shortened
 
 
 @dataclass(frozen=True)
@@ -151,8 +151,8 @@ class Importer:
         return ImportWork(record, reading, plan, drafts)
 
     def _rows(self, reading: "Reading") -> Rows:
-        if self._options.adverse_events:
-            return "events"
+        if self._options.listed:
+            return "records"
         if self._options.best_response:
             return "assessments"
         return "export" if reading.is_export else "patients"

@@ -20,7 +20,6 @@ from rose_monitor.conduct.transactions import steering
 from rose_monitor.errors import EntryError, RecordAlteredError, StaleError
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.patients.calendar import Day
-from rose_monitor.patients.edits import with_strata
 from rose_monitor.patients.fields import (
     read_arm,
     read_cohort,
@@ -28,6 +27,7 @@ from rose_monitor.patients.fields import (
     read_site,
     read_strata,
     read_stratum,
+    with_strata,
 )
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.allocation import Allocator

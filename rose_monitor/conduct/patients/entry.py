@@ -5,22 +5,65 @@ Given `seen`, the version of the patient that a form showed, each refuses to cha
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import cast
+from typing import Any
 
 from rose_monitor.access.roles import Permission
-from rose_monitor.conduct.arguments import calendar, optional_reason, required_day, required_reason
+from rose_monitor.conduct.arguments import calendar, optional_reason, required_reason
 from rose_monitor.conduct.patients.changing import Entered, changing
 from rose_monitor.conduct.permission import needs
 from rose_monitor.errors import EntryError
 from rose_monitor.notices import Input, Notice, Remedy
-from rose_monitor.patients import adverse as adverse_events
-from rose_monitor.patients import corrections, entries
+from rose_monitor.patients import corrections
 from rose_monitor.patients.calendar import Day
-from rose_monitor.patients.fields import read_cause
-from rose_monitor.patients.measures import measured
-from rose_monitor.patients.model import KINDS, MILESTONES, Milestone, MilestoneKind, Withdrawal
-from rose_monitor.protocol.vocabulary import Vocabulary
+from rose_monitor.patients.kinds.adverse_event import ADVERSE_EVENTS
+from rose_monitor.patients.kinds.assessment import ASSESSMENTS, Picker
+from rose_monitor.patients.kinds.declaration import Kind
+from rose_monitor.patients.kinds.details import Entry
+from rose_monitor.patients.kinds.measurement import MEASUREMENTS, PREFIX
+from rose_monitor.patients.kinds.milestone import MILESTONES
+from rose_monitor.patients.kinds.withdrawal import WITHDRAWALS
 from rose_monitor.store.database import Database
+
+
+@needs(Permission.ENTER_DATA)
+def enter(
+    db: Database,
+    trial: str,
+    patient: str,
+    kind: Kind[Any],
+    words: Mapping[str, Any],
+    *,
+    reason: str | None = None,
+    seen: str | None = None,
+) -> Entered:
+    """Record what is newly learned, of any kind. `words` answer the kind's questions."""
+    reason = required_reason(reason or "") if kind.prompts.needs_reason else optional_reason(reason)
+    with changing(db, trial, patient, seen) as change:
+        new = kind.entered(change.old, Entry(words, change.protocol, calendar(), reason))
+        return change.save(kind.action, new, reason)
+
+
+@needs(Permission.ENTER_DATA)
+def mend(
+    db: Database,
+    trial: str,
+    patient: str,
+    kind: Kind[Any],
+    key: object,
+    words: Mapping[str, str] | None,
+    *,
+    reason: str,
+    seen: str | None = None,
+) -> Entered:
+    """Change the record with this key, by the words in its boxes. With none, void it."""
+    reason = required_reason(reason)
+    with changing(db, trial, patient, seen) as change:
+        record = kind.keyed(change.old, key)
+        if words is None:
+            new = kind.without(change.old, record)
+        else:
+            new = kind.mended(change.old, record, Entry(words, change.protocol, calendar(), reason))
+        return change.save(kind.mending_action, new, reason)
 
 
 @needs(Permission.ENTER_DATA)
@@ -37,16 +80,8 @@ def outcome(
     seen: str | None = None,
 ) -> Entered:
     """Add an assessment. Another value for the same date is a correction, and needs a reason."""
-    given = zip(KINDS, (response, toxicity), strict=True)
-    if not (words := {kind: word for kind, word in given if word is not None}):
-        remedy = Remedy("Give {}, {} or both.", Input("response"), Input("toxicity"))
-        raise EntryError("There is nothing to record.", remedy)
-    reason, when = optional_reason(reason), calendar().when(date)
-    with changing(db, trial, patient, seen) as change:
-        new = entries.assessed(
-            change.old, words, when, change.protocol, may_correct=bool(reason), confirmed=confirmed
-        )
-        return change.save("outcome", new, reason)
+    words = {"response": response, "toxicity": toxicity, "date": date, "confirmed": confirmed}
+    return enter(db, trial, patient, ASSESSMENTS, words, reason=reason, seen=seen)
 
 
 @needs(Permission.ENTER_DATA)
@@ -62,12 +97,8 @@ def event(
     seen: str | None = None,
 ) -> Entered:
     """Record the day of a first dose, an end of treatment, a new therapy or a death."""
-    chosen = cast(MilestoneKind, Vocabulary("kind", dict.fromkeys(MILESTONES, ())).read(kind))
-    when = calendar().when(required_day(date), is_start=chosen == "first-dose")
-    milestone, reason = Milestone(chosen, when, read_cause(cause)), optional_reason(reason)
-    with changing(db, trial, patient, seen) as change:
-        new = entries.reached(change.old, milestone, may_correct=bool(reason))
-        return change.save("event", new, reason)
+    words = {"kind": kind, "date": date, "cause": cause}
+    return enter(db, trial, patient, MILESTONES, words, reason=reason, seen=seen)
 
 
 @needs(Permission.ENTER_DATA)
@@ -91,21 +122,17 @@ def adverse(
 
     The date may be left out only to mend or void an event that was imported without one.
     """
-    given = zip(adverse_events.DETAILS, (grade, serious, related, action, body_system), strict=True)
-    report = adverse_events.EventReport(
-        adverse_events.read_term(term),
-        calendar().when(date, is_start=True),
-        **{name: adverse_events.read_detail(name, word) for name, word in given},
-    )
-    if not (reason := optional_reason(reason)) and void:
-        raise EntryError("Voiding an event is a correction.", Remedy("Give {}.", Input("reason")))
-    with changing(db, trial, patient, seen) as change:
-        if not adverse_events.find_event(change.old, report):
-            required_day(date)
-        if void:
-            return change.save("adverse", adverse_events.voided(change.old, report), reason)
-        new = adverse_events.reported(change.old, report, may_correct=bool(reason))
-        return change.save("adverse", new, reason)
+    words = {
+        "term": term,
+        "date": date,
+        "grade": grade,
+        "serious": serious,
+        "related": related,
+        "action": action,
+        "body_system": body_system,
+        "void": void,
+    }
+    return enter(db, trial, patient, ADVERSE_EVENTS, words, reason=reason, seen=seen)
 
 
 @needs(Permission.ENTER_DATA)
@@ -120,15 +147,10 @@ def measure(
     seen: str | None = None,
 ) -> Entered:
     """Record values of the protocol's measures. An empty value takes away that date's."""
-    if not values:
-        raise EntryError(
-            "There is nothing to record.", "Give a value for a measure.", field="values"
-        )
-    words = {name: "" if value is None else str(value) for name, value in values.items()}
-    reason, when = optional_reason(reason), calendar().when(date)
-    with changing(db, trial, patient, seen) as change:
-        new = measured(change.old, words, when, change.protocol, may_correct=bool(reason))
-        return change.save("measure", new, reason)
+    words = {PREFIX + name: "" if value is None else str(value) for name, value in values.items()}
+    return enter(
+        db, trial, patient, MEASUREMENTS, {**words, "date": date}, reason=reason, seen=seen
+    )
 
 
 @needs(Permission.ENTER_DATA)
@@ -142,9 +164,7 @@ def withdraw(
     seen: str | None = None,
 ) -> Entered:
     """A known response stays; with none, the patient is not evaluable."""
-    withdrawal = Withdrawal(calendar().when(date), required_reason(reason))
-    with changing(db, trial, patient, seen) as change:
-        return change.save("withdraw", entries.withdrawn(change.old, withdrawal), withdrawal.reason)
+    return enter(db, trial, patient, WITHDRAWALS, {"date": date}, reason=reason, seen=seen)
 
 
 @needs(Permission.ENTER_DATA)
@@ -166,13 +186,13 @@ def correct(
         remedy = Remedy("Give either {} or {}.", Input("values", "FIELD=VALUE"), Input("void"))
         raise EntryError("A correction either sets values or voids.", remedy)
     corrections.check_fields(values)
-    reason, day = required_reason(reason), None if date is None else calendar().when(date)
+    reason = required_reason(reason)
     with changing(db, trial, patient, seen) as change:
         old = change.old
         if "patient" in values:
             values["patient"] = change.free_id(values["patient"])
-        picker = corrections.Picker(old, change.protocol, day, was)
-        new = picker.voided() if void else corrections.with_values(old, values, picker, calendar())
+        entry = Entry({**values, "date": date, "was": was}, change.protocol, calendar(), reason)
+        new = Picker(old, entry).voided() if void else corrections.corrected(old, entry)
         done = change.save("correct", new, reason)
     if void and new and len(old.assessments) - len(new.assessments) > 1:
         both = Notice(

@@ -24,7 +24,7 @@ from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.errors import ProtocolError, StaleError
 from rose_monitor.grammar import named
 from rose_monitor.notices import Notice
-from rose_monitor.patients.measures import unreadable_measures
+from rose_monitor.patients.kinds.measurement import unreadable_measures
 from rose_monitor.patients.outcome import covers
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.text import ProtocolFile

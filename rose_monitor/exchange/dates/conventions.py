@@ -6,13 +6,14 @@ from datetime import date
 from itertools import chain
 
 from rose_monitor.errors import EntryError
-from rose_monitor.exchange.cells import Cell, shortened
+from rose_monitor.exchange.cells import Cell
 from rose_monitor.exchange.dates.day_counts import settle_origins
 from rose_monitor.exchange.dates.order import ShortYears, column_order
 from rose_monitor.exchange.dates.spelling import read_date, read_if_day
 from rose_monitor.exchange.dates.window import Window
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.notices import Input, Notice, Remedy
+from rose_monitor.user_text import shortened
 
 
 class Conventions:

@@ -10,11 +10,12 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from rose_monitor.errors import FileError
-from rose_monitor.exchange.cells import Unreadable, match_key, shortened
+from rose_monitor.exchange.cells import Unreadable, match_key
 from rose_monitor.exchange.formats.grid import Grid, Values, named_grid
 from rose_monitor.exchange.formats.sas_dates import dated_rows
 from rose_monitor.exchange.limits import HEADER_SEARCH_ROWS, check_columns, check_rows
 from rose_monitor.files import MEGABYTE
+from rose_monitor.user_text import shortened
 
 LONGEST_VALUE = 4 * MEGABYTE
 _SPACE = re.compile(r"\s*")

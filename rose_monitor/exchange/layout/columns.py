@@ -1,34 +1,38 @@
 """Which column feeds which field."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from rose_monitor.errors import FileError
-from rose_monitor.exchange.cells import listed, quoted, shortened
+from rose_monitor.exchange.cells import listed
 from rose_monitor.exchange.fields import (
     DOSE_LABEL,
-    EVENT_FIELDS,
-    FIELDS,
     SEVERITY,
-    Field,
+    RowKind,
     evidence_under,
     field_named,
     field_under,
+    fields_of,
     header_key,
 )
 from rose_monitor.exchange.layout.header import Header
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.grammar import MOST_NAMED
 from rose_monitor.notices import Input, Notice, Remedy
+from rose_monitor.patients.kinds.adverse_event import ADVERSE_EVENTS
+from rose_monitor.patients.kinds.details import Detail
+from rose_monitor.patients.kinds.listed import ListedKind
+from rose_monitor.user_text import quoted, shortened
 
 
 def choose_columns(header: Header, options: ImportOptions) -> dict[str, int]:
     """By field, the place of its column."""
-    mapped = options.mapped()
+    mapped, rows = options.mapped(), options.listed
     chosen = {field: header.find(column, "map") for field, column in mapped.items() if column}
     questions = []
-    for name, ranks in candidates(header, of_events=options.adverse_events).items():
+    for name, ranks in candidates(header, rows).items():
         places = _best(ranks, chosen)
-        if name in mapped or not _is_sought(field_named(name), header, chosen):
+        if name in mapped or not _is_sought(field_named(name, rows), header, chosen):
             continue
         if len(places) > 1:
             rivals = [header.name(place) for place in places]
@@ -39,22 +43,28 @@ def choose_columns(header: Header, options: ImportOptions) -> dict[str, int]:
             chosen[name] = places[0]
     if questions:
         raise FileError("More than one column could feed a field:", field="map", details=questions)
-    (_check_events if options.adverse_events else _check_patients)(header, chosen)
-    return {name: chosen[name] for name in (*FIELDS, *EVENT_FIELDS, *chosen) if name in chosen}
+    if rows:
+        _check_records(header, chosen, rows)
+    else:
+        _check_patients(header, chosen)
+    return {name: chosen[name] for name in (*fields_of(rows), *chosen) if name in chosen}
 
 
-def candidates(header: Header, *, of_events: bool) -> dict[str, list[list[int]]]:
+def candidates(header: Header, rows: RowKind) -> dict[str, list[list[int]]]:
     """By field, the places of the columns that could feed it unasked, the likeliest ones first."""
-    usual = [column.feeds(of_events=of_events) for column in header.columns]
+    usual = [column.feeds(rows) for column in header.columns]
     keys = list(map(header_key, header.names))
     found = {
         name: [
             [place for place, each in enumerate(usual) if each == name],
-            *([p for p, key in enumerate(keys) if key == other] for other in field.secondary),
+            *(
+                [p for p, key in enumerate(keys) if key == other]
+                for other in field.headers.secondary
+            ),
         ]
-        for name, field in (EVENT_FIELDS if of_events else FIELDS).items()
+        for name, field in fields_of(rows).items()
     }
-    if is_export(header) and not of_events:
+    if is_export(header) and not rows:
         for place, column in enumerate(header.names):
             if name := evidence_under(column):
                 found.setdefault(name, [[]])[0].append(place)
@@ -68,7 +78,7 @@ def is_export(header: Header) -> bool:
 
 def lists_events(header: Header) -> bool:
     """Whether the rows have the look of adverse events."""
-    fields = {field_under(name, of_events=True) for name in header.names}
+    fields = {field_under(name, ADVERSE_EVENTS) for name in header.names}
     return {"term", "grade"} <= fields or not {"aedecod", "aeterm"}.isdisjoint(
         map(header_key, header.names)
     )
@@ -79,7 +89,7 @@ def _best(ranks: list[list[int]], chosen: Mapping[str, int]) -> list[int]:
     return next(filter(None, free), [])
 
 
-def _is_sought(field: Field, header: Header, chosen: Mapping[str, int]) -> bool:
+def _is_sought(field: Detail, header: Header, chosen: Mapping[str, int]) -> bool:
     if field.name == "reported_term":  # It stands in only for a term that is not coded yet.
         return "term" in chosen and header_key(header.name(chosen["term"])) == "aedecod"
     return not field.dates or field.dates in chosen
@@ -99,8 +109,8 @@ def _check_patients(header: Header, chosen: Mapping[str, int]) -> None:
     raise FileError(f"Nothing to import was recognised among the columns {columns}.", remedy)
 
 
-def _check_events(header: Header, chosen: Mapping[str, int]) -> None:
-    lacking = next((name for name in ("patient", "term", "grade") if name not in chosen), None)
+def _check_records(header: Header, chosen: Mapping[str, int], rows: ListedKind[Any]) -> None:
+    lacking = next((name for name in ("patient", *rows.needed) if name not in chosen), None)
     severities = [shortened(name) for name in header.names if SEVERITY.fullmatch(name)]
     if lacking == "grade" and severities:
         raise FileError(
@@ -113,6 +123,7 @@ def _check_events(header: Header, chosen: Mapping[str, int]) -> None:
         )
     if lacking:
         raise FileError(
-            f"No column has the events' {lacking}, among {listed(filter(None, header.names))}.",
+            f"No column has the {rows.plural.split()[-1]}' {lacking}, among "
+            f"{listed(filter(None, header.names))}.",
             Remedy("Name it with {}.", Input("map", f"{lacking}=COLUMN")),
         )

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from itertools import takewhile, zip_longest
 
 from rose_monitor.errors import FileError
-from rose_monitor.exchange.cells import UNCOMPUTED, cell, column_letters, listed, quoted, shortened
-from rose_monitor.exchange.fields import field_named, field_under, header_key
+from rose_monitor.exchange.cells import UNCOMPUTED, cell, column_letters, listed
+from rose_monitor.exchange.fields import RowKind, field_named, field_under, header_key
 from rose_monitor.exchange.formats.grid import Grid
 from rose_monitor.exchange.formats.source import Source
 from rose_monitor.exchange.limits import HEADER_SEARCH_ROWS
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.grammar import suggestion
 from rose_monitor.notices import Input, Remedy
-from rose_monitor.patients.model import KINDS
-from rose_monitor.user_text import folded
+from rose_monitor.patients.kinds.assessment import ASSESSED
+from rose_monitor.user_text import folded, quoted, shortened
 
 LONGEST_NAME = 1000
 
@@ -29,10 +29,10 @@ class Column:
 
     @property
     def field(self) -> str | None:
-        return self.feeds(of_events=False)
+        return self.feeds(None)
 
-    def feeds(self, *, of_events: bool) -> str | None:
-        fields = (field_under(each, of_events=of_events) for each in (self.name, *self.aliases))
+    def feeds(self, rows: RowKind) -> str | None:
+        fields = (field_under(each, rows) for each in (self.name, *self.aliases))
         return next(filter(None, fields), None)
 
 
@@ -109,7 +109,7 @@ class Search:
         self.trouble: FileError | None = None
         self._grid, self._patient = grid, header_key(mapped.get("patient", ""))
         self._mapped = {header_key(name) for name in mapped.values() if name}
-        self._of_events = options.adverse_events
+        self._rows = options.listed
 
     def best(self) -> tuple[int, Header | None]:
         return max(self._candidates(), key=lambda each: each[0], default=(-1, None))
@@ -168,13 +168,14 @@ class Search:
         if self._patient:
             return header_key(name) == self._patient
         return (
-            field_under(name) == "patient" or header_key(name) in field_named("patient").secondary
+            field_under(name) == "patient"
+            or header_key(name) in field_named("patient").headers.secondary
         )
 
     def _score(self, header: Header) -> int:
         return sum(
             bool(
-                each.feeds(of_events=self._of_events)
+                each.feeds(self._rows)
                 or self._mapped & set(map(header_key, (each.name, *each.aliases)))
             )
             for each in header.columns
@@ -212,7 +213,7 @@ def joined(
         both = f"{heading} {bottom}"
         itself = (heading,) if _THE_THING_ITSELF.fullmatch(bottom) else ()
         # Under a result, Site is a part of the body or whose read it is. Nothing would refuse that.
-        is_mistakable = field_under(bottom) == "site" and field_under(heading) in KINDS
+        is_mistakable = field_under(bottom) == "site" and field_under(heading) in ASSESSED
         column = Column(
             both, (f"{bottom} {heading}", *([] if is_mistakable else [bottom]), *itself)
         )

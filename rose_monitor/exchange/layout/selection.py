@@ -15,9 +15,7 @@ from rose_monitor.exchange.cells import (
     column_letters,
     listed,
     match_key,
-    quoted,
     rows_named,
-    shortened,
     spellings,
 )
 from rose_monitor.exchange.fields import field_named
@@ -33,6 +31,7 @@ from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.grammar import MOST_NAMED
 from rose_monitor.notices import Input, Notice, Remedy
+from rose_monitor.user_text import quoted, shortened
 
 # What pandas and R call a column that had no name.
 _NO_NAME = re.compile(r"|Unnamed: ?\d+|\.\.\.\d+|X(\.\d+)?|NA\.*\d*")

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 
-from rose_monitor.exchange.cells import cell, listed, quoted, rows_named
+from rose_monitor.exchange.cells import cell, listed, rows_named
 from rose_monitor.exchange.fields import field_named
 from rose_monitor.exchange.formats.grid import Values, cell_at
 from rose_monitor.exchange.layout.header import Header
 from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.notices import Notice
 from rose_monitor.protocol.vocabulary import is_not_known
+from rose_monitor.user_text import quoted
 
 MOST_LINES_TRIED = 100
 

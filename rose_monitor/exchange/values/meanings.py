@@ -5,21 +5,15 @@ from collections import defaultdict
 
 from rose_monitor.exchange.cells import UNCOMPUTED, Cell, Formatted, match_key, spellings
 from rose_monitor.exchange.dates.spelling import looks_like_a_date
-from rose_monitor.exchange.fields import check_field, field_named
+from rose_monitor.exchange.fields import check_field, field_named, fields_of
 from rose_monitor.exchange.options import ImportOptions, misshapen
 from rose_monitor.patients.fields import levels_of
 from rose_monitor.patients.roster import Roster
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import (
-    COHORTS,
-    DOSE_ACTIONS,
-    GRADES,
-    RELATIONS,
     Vocabulary,
     words_for,
 )
-
-_IN_ANY_TRIAL = {each.field: each for each in (COHORTS, GRADES, RELATIONS, DOSE_ACTIONS)}
 
 
 class Meanings:
@@ -27,13 +21,15 @@ class Meanings:
 
     def __init__(self, protocol: Protocol, roster: Roster, options: ImportOptions) -> None:
         self.protocol, self._roster = protocol, roster
-        self._words: dict[str, Vocabulary] = dict(_IN_ANY_TRIAL)
+        self._words: dict[str, Vocabulary] = {
+            name: each.words for name, each in fields_of(options.listed).items() if each.words
+        }
         self.replacements: defaultdict[str, dict[str, str]] = defaultdict(dict)
         for text in options.value:
             match = re.fullmatch(r"([^:]+):(.*)=([^=]*)", text)
             if not match:
                 raise misshapen(text, "value", "FIELD:RAW=VALUE")
-            field = check_field(match[1], "value", of_events=options.adverse_events)
+            field = check_field(match[1], "value", options.listed)
             self.replacements[field][match_key(match[2])] = match[3].strip()
 
     def words(self, field: str) -> Vocabulary:

@@ -8,26 +8,19 @@ from functools import partial
 from typing import Any
 
 from rose_monitor.errors import EntryError
-from rose_monitor.exchange.cells import (
-    LONGEST_QUOTED,
-    Cell,
-    PartialDate,
-    Percentage,
-    Unreadable,
-    match_key,
-)
+from rose_monitor.exchange.cells import Cell, PartialDate, Percentage, Unreadable, match_key
 from rose_monitor.exchange.dates.conventions import Conventions
-from rose_monitor.exchange.fields import Field, field_named
-from rose_monitor.exchange.values.lists import read_events, read_history, read_measurements
+from rose_monitor.exchange.fields import LISTS, field_named
+from rose_monitor.exchange.values.lists import read_history, read_list
 from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.notices import Input, Remedy
-from rose_monitor.patients.adverse import DETAILS, read_detail
 from rose_monitor.patients.calendar import Calendar
-from rose_monitor.patients.measures import find_measure, read_value
+from rose_monitor.patients.kinds.details import Detail
+from rose_monitor.patients.kinds.measurement import find_measure, read_value
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Measure
 from rose_monitor.protocol.vocabulary import is_not_known
-from rose_monitor.user_text import checked
+from rose_monitor.user_text import LONGEST_QUOTED, checked
 
 PLACEHOLDERS = frozenset(
     (
@@ -65,7 +58,7 @@ def id_reader(cells: Collection[Cell], meanings: Meanings) -> Reader:
 
 
 def column_reader(
-    field: Field,
+    field: Detail,
     cells: Collection[Cell],
     meanings: Meanings,
     conventions: Conventions,
@@ -79,14 +72,13 @@ def column_reader(
             read = partial(_read_when, field, conventions.reader(field.name), calendar)
         case "history":
             read = partial(read_history, calendar=calendar, words=meanings.words(field.name))
-        case "list" if field.name.startswith("adverse_events"):
-            read = partial(read_events, calendar=calendar)
         case "list":
-            read = partial(read_measurements, protocol=meanings.protocol, calendar=calendar)
+            kind = LISTS[field.name.partition(".")[0]]
+            read = partial(read_list, kind=kind, protocol=meanings.protocol, calendar=calendar)
         case "measure":
             measure = find_measure(field.name.partition(".")[2], meanings.protocol)
             read, may_be_coded = partial(_read_measure, field, measure), measure.kind == "yes-no"
-        case "word" if field.name in DETAILS:
+        case "word" if field.words and not field.is_evidence:
             read = partial(_read_detail, field, meanings)
         case "word":
             read = partial(_read_word, field, meanings)
@@ -119,7 +111,7 @@ def severity_reader(read_grade: Reader, meanings: Meanings) -> Reader:
     return read_severity
 
 
-def verbatim_reader(field: Field, meanings: Meanings) -> Reader:
+def verbatim_reader(field: Detail, meanings: Meanings) -> Reader:
     """For text in our own export, where even NA or #REF! is only what somebody typed."""
     return lambda raw: (
         _read_text(field, text) if (text := meanings.replaced(field.name, raw)) else None
@@ -132,14 +124,14 @@ def _readable(value: Cell) -> Cell:
     return value
 
 
-def _say(field: Field, raw: Cell, value: str = "VALUE") -> Input:
+def _say(field: Detail, raw: Cell, value: str = "VALUE") -> Input:
     """The input that would say what a cell means."""
     can_be_typed = len(str(raw)) <= LONGEST_QUOTED and str(raw).isprintable()
     return Input("value", f"{field.name}:{raw if can_be_typed else 'RAW'}={value}")
 
 
 def _read_when(
-    field: Field, read_date: Callable[[Cell], date | str], calendar: Calendar, raw: Cell
+    field: Detail, read_date: Callable[[Cell], date | str], calendar: Calendar, raw: Cell
 ) -> When:
     day = read_date(raw)
     if str(day) in PLACEHOLDERS:
@@ -153,7 +145,7 @@ def _read_when(
         raise EntryError.saying(error.notice.prefixed("cannot be right: ")) from None
 
 
-def _read_text(field: Field, raw: Cell) -> str:
+def _read_text(field: Detail, raw: Cell) -> str:
     if field.name == "site" and isinstance(raw, date | PartialDate):
         raise EntryError("looks like a site that a spreadsheet changed.", "Format it as text.")
     try:
@@ -162,7 +154,7 @@ def _read_text(field: Field, raw: Cell) -> str:
         raise EntryError("is too long, or has a character that cannot be printed.") from None
 
 
-def _read_word(field: Field, meanings: Meanings, raw: Cell) -> str:
+def _read_word(field: Detail, meanings: Meanings, raw: Cell) -> str:
     if (value := meanings.word(field.name, raw)) is None:
         template = "Give {}, with one of {}."
         terms: list[Input | str] = [_say(field, raw), ", ".join(meanings.words(field.name).values)]
@@ -175,13 +167,13 @@ def _read_word(field: Field, meanings: Meanings, raw: Cell) -> str:
     return value
 
 
-def _read_detail(field: Field, meanings: Meanings, raw: Cell) -> Any:
+def _read_detail(field: Detail, meanings: Meanings, raw: Cell) -> Any:
     with suppress(EntryError):
-        return read_detail(field.name, match_key(raw))
+        return field.read(match_key(raw))
     return _read_word(field, meanings, raw)  # Refuses it, and says how to explain it.
 
 
-def _read_measure(field: Field, measure: Measure, raw: Cell) -> str:
+def _read_measure(field: Detail, measure: Measure, raw: Cell) -> str:
     with suppress(EntryError):
         return read_value(measure, str(raw))
     if measure.kind == "number":

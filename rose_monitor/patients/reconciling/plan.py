@@ -15,19 +15,16 @@ from rose_monitor.patients.checks import (
     check_toxicity_is_entered,
     surprises,
 )
-from rose_monitor.patients.edits import loses_response
 from rose_monitor.patients.model import Cohort, Patient
-from rose_monitor.patients.outcome import outcome_of
-from rose_monitor.patients.reconciling.evidence import EvidenceReconciliation
-from rose_monitor.patients.reconciling.patient import Reconciliation
-from rose_monitor.patients.reconciling.revision import Change
+from rose_monitor.patients.outcome import loses_response, outcome_of
+from rose_monitor.patients.reconciling.revision import Change, Revision
 from rose_monitor.patients.reconciling.statement import FilePatient
 from rose_monitor.patients.roster import Roster
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Endpoint, Protocol
 from rose_monitor.protocol.vocabulary import UNTREATED, YES
 
-Rows = Literal["patients", "assessments", "events", "export"]
+Rows = Literal["patients", "assessments", "records", "export"]
 """What a file's rows are."""
 
 
@@ -131,20 +128,19 @@ class ImportPlan:
     def _reconciled(self, said: FilePatient) -> _Effect:
         self._check_format(said)
         old, endpoint = self._stored.get(self._roster.get(said.id) or 0), self._protocol.endpoint
-        if old is None and self._rows == "events":
+        if old is None and self._rows == "records":
             raise EntryError(
                 f"{said.id} is not enrolled.",
                 Remedy("Enroll them first. To pass over such rows, give {}.", Input("known_only")),
             )
         start = old or self._new_patient(said)
-        results = Reconciliation(start, said, endpoint, self._undated)
-        evidence = EvidenceReconciliation(results.patient, said, self._protocol, self._undated)
-        evidence.place_in_cohort(self._cohort_of, is_new=old is None)
-        new = evidence.patient
+        revision = Revision(start, said, self._protocol, self._undated)
+        revision.reconcile(self._cohort_of, is_new=old is None)
+        new = revision.patient
         check_consistent(old, new)
-        effect = _Effect(said, old, events=_event_counts(said, start, new) if said.events else {})
+        effect = _Effect(said, old, events=_event_counts(said, start, new))
         if new != old:
-            effect.edit, effect.changes = (old, new), results.changes + evidence.changes
+            effect.edit, effect.changes = (old, new), revision.changes
             if old and loses_response(old, new, endpoint):
                 effect.changes.append(
                     Change(new.id, "outcome", "responder", outcome_of(new, endpoint))
@@ -201,14 +197,16 @@ class ImportPlan:
 
 
 def _event_counts(said: FilePatient, old: Patient, new: Patient) -> dict[str, int]:
+    if not (events := said.listed.get("adverse_events")):
+        return {}
     added = len(new.adverse_events) - len(old.adverse_events)
     changed = sum(a != b for a, b in zip(old.adverse_events, new.adverse_events, strict=False))
     first_dose = new.first_dose
     return {
         "added": added,
         "changed": changed,
-        "unchanged": len(said.events) - added - changed,
-        "before_first_dose": sum(is_before(each.onset, first_dose) for each in said.events),
+        "unchanged": len(events) - added - changed,
+        "before_first_dose": sum(is_before(each.when, first_dose) for each in events),
     }
 
 

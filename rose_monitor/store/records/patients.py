@@ -8,20 +8,13 @@ from typing import Any
 
 from sqlalchemy import Table
 
-from rose_monitor.patients.adverse import DETAILS
-from rose_monitor.patients.model import (
-    MILESTONES,
-    AdverseEvent,
-    Assessment,
-    Measurement,
-    Milestone,
-    Patient,
-    Withdrawal,
-)
+from rose_monitor.patients.kinds.declaration import Kind
+from rose_monitor.patients.model import Patient
 from rose_monitor.patients.when import When
 from rose_monitor.serializing import canonical
 from rose_monitor.store import tables
 from rose_monitor.store.audit.ledger import Draft, Event, Ledger, draft
+from rose_monitor.store.records.columns import stored_fields
 from rose_monitor.store.snapshot import AnyRow, Rows
 
 
@@ -30,7 +23,6 @@ class _Part:
     """One row's worth of a patient."""
 
     subject: str
-    """Open. Whose assessment or event it is stays closed: how often one is seen hints at it."""
     when: When
     columns: dict[str, Any]
     described: dict[str, Any]
@@ -45,12 +37,9 @@ def save_patient(ledger: Ledger, why: Event, old: Patient | None, new: Patient |
 def patient_drafts(why: Event, old: Patient | None, new: Patient | None) -> Iterator[Draft]:
     patient = new or old
     assert patient is not None
-    was, now = (dict(_parts(each, patient.id)) if each else {} for each in (old, new))
-    changed = [key for key in was | now if _stored(was.get(key)) != _stored(now.get(key))]
-    # Voiding the enrollment, which comes first, voids all that hangs from it.
-    for key in changed if new else changed[:1]:
-        before, after = was.get(key), now.get(key)
-        part = after or was[key]
+    for table, before, after in _differences(old, new, patient.id):
+        part = after or before
+        assert part is not None
         event = Event(
             why.trial,
             why.action,
@@ -61,7 +50,7 @@ def patient_drafts(why: Event, old: Patient | None, new: Patient | None) -> Iter
         )
         yield draft(
             event,
-            key[0],
+            table,
             patient_number=patient.number,
             day=part.when.day,
             day_stated=part.when.stated,
@@ -71,56 +60,36 @@ def patient_drafts(why: Event, old: Patient | None, new: Patient | None) -> Iter
         )
 
 
-def _stored(part: _Part | None) -> object:
-    return part and (part.when, part.columns)
+def _differences(
+    old: Patient | None, new: Patient | None, name: str
+) -> Iterator[tuple[Table, _Part | None, _Part | None]]:
+    """First what was there and has changed, and then what is new. `name` is the patient's ID."""
+    before, after = (_enrollment(each) if each else None for each in (old, new))
+    if not (before and after) or (before.when, before.columns) != (after.when, after.columns):
+        yield tables.enrollments, before, after
+    if new is None:  # Voiding the enrollment voids all that hangs from it.
+        return
+    was, now = _records(old) if old else {}, _records(new)
+    for kind, key in was | now:
+        stood, stands = was.get((kind, key)), now.get((kind, key))
+        if stood != stands:
+            parts = stood and _part(kind, stood, name), stands and _part(kind, stands, name)
+            yield tables.KIND_TABLES[kind], *parts
 
 
-def _parts(patient: Patient, name: str) -> Iterator[tuple[tuple[Table, object], _Part]]:
-    """Each part under its table and its key there. `name` is the ID to describe it under."""
-    columns: dict[str, Any]
-    said: dict[str, Any]
-    yield (tables.enrollments, None), _enrollment(patient)
-    for each in patient.assessments:
-        columns = {
-            "number": each.number,
-            "kind": each.kind,
-            "value": each.value,
-            "confirmed": each.confirmed or None,
-        }
-        said = {each.kind: each.value, **({"confirmed": True} if each.confirmed else {})}
-        yield (
-            (tables.assessments, each.number),
-            _dated("assessment", name, each.when, columns, said),
-        )
-    if left := patient.withdrawal:
-        described = {"withdrawn": str(left.when)}
-        yield (tables.withdrawals, None), _Part(name, left.when, {"reason": left.reason}, described)
-    for day in patient.milestones:
-        columns, said = (
-            {"kind": day.kind, "cause": day.cause},
-            {"event": day.kind, "cause": day.cause},
-        )
-        yield (tables.milestones, day.kind), _dated("event", name, day.when, columns, said)
-    for event in patient.adverse_events:
-        said = {key: getattr(event, key) for key in ("term", *DETAILS)}
-        columns = {"number": event.number, **said}
-        yield (
-            (tables.adverse_events, event.number),
-            _dated("adverse event", name, event.onset, columns, said),
-        )
-    for value in patient.measurements:
-        said = {"measure": value.measure, "value": value.value}
-        columns = {"number": value.number, "at_baseline": value.at_baseline, **said}
-        yield (
-            (tables.measurements, value.number),
-            _dated("measure", name, value.when, columns, said),
-        )
+def _records(patient: Patient) -> dict[tuple[Kind[Any], Any], Any]:
+    return {(k, k.key_of(each)): each for k in tables.KIND_TABLES for each in k.of(patient)}
 
 
-def _dated(
-    subject: str, name: str, when: When, columns: dict[str, Any], said: dict[str, Any]
-) -> _Part:
-    return _Part(subject, when, columns, {"patient": name, **said, "date": str(when)})
+def _part(kind: Kind[Any], record: Any, name: str) -> _Part:
+    subject, described = kind.audited(record, name)
+    columns = {
+        each.name: each.write(getattr(record, each.name))
+        if each.write
+        else getattr(record, each.name)
+        for each in stored_fields(kind)
+    }
+    return _Part(subject, kind.when(record), columns, described)
 
 
 def _enrollment(patient: Patient) -> _Part:
@@ -160,12 +129,10 @@ def patients_from(rows: Mapping[Table, Rows]) -> tuple[Patient, ...]:
                 by_patient[each[0]].append(latest[each])
         return by_patient
 
-    assessments, withdrawals = standing(tables.assessments, "number"), standing(tables.withdrawals)
-    milestones, events = (
-        standing(tables.milestones, "kind"),
-        standing(tables.adverse_events, "number"),
-    )
-    measurements = standing(tables.measurements, "number")
+    rows_of = {
+        kind: standing(table, *filter(None, [kind.key]))
+        for kind, table in tables.KIND_TABLES.items()
+    }
     strata = {row.patient_number: json.loads(row.stratum) for row in rows[tables.allocations]}
     return tuple(
         Patient(
@@ -175,31 +142,25 @@ def patients_from(rows: Mapping[Table, Rows]) -> tuple[Patient, ...]:
             enrolled=_when(row),
             site=row.site,
             received=row.received,
-            assessments=tuple(
-                Assessment(e.number, e.kind, e.value, _when(e), bool(e.confirmed))
-                for e in assessments[number]
-            ),
-            withdrawal=next((Withdrawal(_when(e), e.reason) for e in withdrawals[number]), None),
             randomized_in=strata.get(number),
             strata=json.loads(row.strata) if row.strata else None,
             cohort=row.cohort,
-            milestones=tuple(
-                Milestone(e.kind, _when(e), e.cause)
-                for e in sorted(milestones[number], key=lambda e: MILESTONES.index(e.kind))
-            ),
-            adverse_events=tuple(map(_adverse_event, events[number])),
-            measurements=tuple(
-                Measurement(e.number, e.measure, e.value, _when(e), e.at_baseline)
-                for e in measurements[number]
-            ),
+            **{
+                kind.attribute: kind.held(_record(kind, each) for each in of_kind[number])
+                for kind, of_kind in rows_of.items()
+                if number in of_kind
+            },
         )
         for number, (row,) in standing(tables.enrollments).items()
     )
 
 
-def _adverse_event(row: Any) -> AdverseEvent:
-    details = row.grade, row.serious, row.related, row.action, row.body_system
-    return AdverseEvent(row.number, row.term, _when(row), *details)
+def _record(kind: Kind[Any], row: AnyRow) -> Any:
+    values = {
+        each.name: each.read(getattr(row, each.name)) if each.read else getattr(row, each.name)
+        for each in stored_fields(kind)
+    }
+    return kind.record(**values, **{kind.dated_by: _when(row)})
 
 
 def _when(row: Any) -> When:

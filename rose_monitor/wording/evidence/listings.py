@@ -9,7 +9,10 @@ from rose_monitor.arms import Arm
 from rose_monitor.grammar import count, named
 from rose_monitor.notices import Action, command_line
 from rose_monitor.patients.adverse import emergent, fatal_terms, has_unrecorded_death
-from rose_monitor.patients.model import AdverseEvent, Milestone, Patient, When
+from rose_monitor.patients.kinds.adverse_event import AdverseEvent
+from rose_monitor.patients.kinds.milestone import Milestone
+from rose_monitor.patients.model import Patient
+from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import UNTREATED
 from rose_monitor.wording.table import Row, Table, sentences

@@ -11,9 +11,10 @@ from itertools import zip_longest
 from xml.parsers.expat import ExpatError
 
 from rose_monitor.errors import FileError
-from rose_monitor.exchange.cells import UNCOMPUTED, shortened
+from rose_monitor.exchange.cells import UNCOMPUTED
 from rose_monitor.exchange.formats.grid import Grid
 from rose_monitor.exchange.limits import HEADER_SEARCH_ROWS, check_columns, check_rows
+from rose_monitor.user_text import shortened
 
 MOST_CELLS = 50_000_000
 """In the rectangle from A1 to the last filled row and column."""

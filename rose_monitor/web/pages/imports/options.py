@@ -5,8 +5,9 @@ from typing import Any
 
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.upload import Outline
-from rose_monitor.grammar import sentence_case
+from rose_monitor.grammar import sentence_case, with_article
 from rose_monitor.notices import Action, Input, Notice, Remedy
+from rose_monitor.patients.kinds import FILE_KINDS
 from rose_monitor.web.blocks import Field
 from rose_monitor.web.forms import DATE_HINT, Values, hidden
 
@@ -14,7 +15,7 @@ COLUMN = "map."
 ROWS = {
     "patients": "A patient, with their overall result",
     "best_response": "A dated assessment",
-    "adverse_events": "An adverse event",
+    **{kind.attribute: sentence_case(with_article(kind.noun)) for kind in FILE_KINDS.values()},
 }
 LABELS = {
     "rows": "What is a row?",
@@ -39,7 +40,9 @@ def label_of(field: str) -> str:
 
 
 def rows_of(options: ImportOptions) -> str:
-    return next((name for name in ROWS if getattr(options, name, False)), "patients")
+    if options.listed:
+        return options.listed.attribute
+    return "best_response" if options.best_response else "patients"
 
 
 def encoding_box(value: str = "") -> Field:
@@ -79,7 +82,8 @@ def boxes(outline: Outline, options: ImportOptions, as_of: str) -> list[Field]:
                 value=column,
                 # A saved column that this file lacks is kept, to be refused and not dropped.
                 choices=columns | _as_choices([column] if column else []),
-                optional=name not in ("patient", "term", "grade"),
+                optional=name != "patient"
+                and not (options.listed and name in options.listed.needed),
             )
             for name, column in outline.fields.items()
         ),
@@ -96,7 +100,7 @@ def boxes(outline: Outline, options: ImportOptions, as_of: str) -> list[Field]:
             kind="textarea",
         ),
         tick("known_only"),
-        *([] if options.adverse_events else [tick("confirmed")]),
+        *([] if options.listed else [tick("confirmed")]),
         box("date_order", options.date_order, "For 03/04/26.", kind="select", choices=_ORDERS),
         box("date_origin", options.origin(), "For 20094.", kind="select", choices=_ORIGINS),
         box("as_of", as_of, f"By default, today. {DATE_HINT}"),
@@ -113,7 +117,7 @@ def options_in(values: Values) -> ImportOptions:
         value=_lines(values["value"]),
         where=_lines(values["where"]),
         best_response=values["rows"] == "best_response",
-        adverse_events=values["rows"] == "adverse_events",
+        kind=next((name for name, k in FILE_KINDS.items() if k.attribute == values["rows"]), None),
         confirmed=bool(values["confirmed"]),
         known_only=bool(values["known_only"]),
         sheet=values["sheet"] or None,

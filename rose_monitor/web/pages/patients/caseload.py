@@ -9,7 +9,7 @@ from rose_monitor import conduct
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.patients.caseload import PatientFile, caseload, patient_file
 from rose_monitor.grammar import sentence_case
-from rose_monitor.patients.model import AdverseEvent
+from rose_monitor.patients.kinds import KINDS
 from rose_monitor.patients.outcome import awaits_confirmation
 from rose_monitor.patients.when import When
 from rose_monitor.reports.document import Facts, facts
@@ -24,12 +24,6 @@ from rose_monitor.wording.people import author_text, time_text
 from rose_monitor.wording.table import Table
 
 PAGE_OF_PATIENTS = 200
-EVENT_NAMES = {
-    "first-dose": "First dose",
-    "treatment-end": "End of treatment",
-    "new-therapy": "New therapy",
-    "death": "Death",
-}
 
 
 @route(f"{IN_TRIAL}/patients", Permission.SEE_PATIENTS)
@@ -75,11 +69,11 @@ def one(trial: str, patient: str) -> Response:
     own = file.patient
     may_enter = person().reach(Permission.ENTER_DATA, trial).covers(own.site)
     forms = {
-        "entries.assessment": "Add an assessment",
-        "entries.adverse": "Add an adverse event",
-        "entries.event": "Record an event",
-        **({"entries.measures": "Add measures"} if file.protocol.measures else {}),
-        **({} if own.withdrawal else {"entries.withdraw": "Withdraw"}),
+        **{
+            f"entries.{kind.slug}": kind.prompts.title
+            for kind in sorted(KINDS, key=lambda kind: kind.prompts.needs_reason)
+            if kind.is_offered(own, file.protocol)
+        },
         "corrections.details": "Correct the details",
     }
     others = {
@@ -157,57 +151,13 @@ def _details(file: PatientFile) -> Facts:
 
 
 def _happenings(file: PatientFile) -> Iterator[tuple[When, str, str, str]]:
-    own, details = file.patient, address("corrections.details")
-    yield (
-        own.enrolled,
-        "Enrollment" if own.randomized_in is None else "Randomization",
-        file.dose,
-        details,
-    )
-    for day in own.milestones:
-        yield (
-            day.when,
-            EVENT_NAMES[day.kind],
-            day.cause or "",
-            address("corrections.event", kind=day.kind),
-        )
-    for each in own.assessments:
-        value = each.value + ", confirmed" * each.confirmed
-        yield (
-            each.when,
-            each.kind.capitalize(),
-            value,
-            address("corrections.assessment", number=each.number),
-        )
-    for event in own.adverse_events:
-        yield (
-            event.onset,
-            "Adverse event",
-            _event_text(event),
-            address("corrections.adverse", number=event.number),
-        )
-    labels = {each.id: each.label for each in file.protocol.measures}
-    for found in own.measurements:
-        value = f"{labels[found.measure]}: {found.value}"
-        yield found.when, "Measure", value, address("corrections.measure", number=found.number)
-    if own.withdrawal:
-        yield (
-            own.withdrawal.when,
-            "Withdrawal",
-            own.withdrawal.reason or "",
-            address("corrections.withdrawal"),
-        )
-
-
-def _event_text(event: AdverseEvent) -> str:
-    relation = {True: "related", False: "not related", None: "relation not known"}[event.related]
-    action = f"dose {event.action}" if event.action not in (None, "none") else ""
-    return ", ".join(
-        filter(
-            None,
-            [event.term, f"grade {event.grade}", "serious" * bool(event.serious), relation, action],
-        )
-    )
+    own = file.patient
+    start = "Enrollment" if own.randomized_in is None else "Randomization"
+    yield own.enrolled, start, file.dose, address("corrections.details")
+    for kind in KINDS:
+        for each in kind.of(own):
+            mending = address(f"corrections.{kind.slug}", key=kind.key_of(each))
+            yield kind.when(each), kind.title(each), kind.summary(each, file.protocol), mending
 
 
 def _without_responses(trial: str) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:

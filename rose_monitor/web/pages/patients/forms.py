@@ -2,42 +2,22 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import get_args
 
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.patients.caseload import PatientFile, patient_file
 from rose_monitor.conduct.patients.changing import Entered
 from rose_monitor.errors import NotPermittedError
-from rose_monitor.patients.model import DoseAction
-from rose_monitor.protocol.model import Measure, Protocol
+from rose_monitor.patients.kinds.details import Detail
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.user_text import folded
 from rose_monitor.web.blocks import Block, Field, Form, Link, Links
-from rose_monitor.web.forms import YES_NO, Answer, Values, form_page, hidden
+from rose_monitor.web.forms import PARTIAL_HINT, Answer, Values, form_page, hidden
 from rose_monitor.web.page import done
 from rose_monitor.web.pages.patients.caseload import history, timeline
 from rose_monitor.web.routing import address, database, person
 
 LATEST_CHANGES = 5
 COHORT_NAMES = {"randomized": "Randomized", "expansion": "Expansion"}
-ADVERSE_DETAILS = [
-    Field("grade", "Grade", "choice", "By CTCAE.", choices={str(n): str(n) for n in range(1, 6)}),
-    Field("serious", "Serious", "choice", choices=YES_NO, optional=True),
-    Field(
-        "related",
-        "Related to the treatment",
-        "choice",
-        "Possibly, probably or definitely is yes. If not known, it counts as related.",
-        choices=YES_NO,
-        optional=True,
-    ),
-    Field(
-        "action",
-        "What was done about the dose",
-        "choice",
-        choices={each: each.capitalize() for each in get_args(DoseAction)},
-        optional=True,
-    ),
-]
 
 
 def own_file(trial: str, patient: str) -> PatientFile:
@@ -76,20 +56,21 @@ def patient_form(
     )
 
 
-def response_choices(protocol: Protocol) -> dict[str, str]:
-    endpoint = protocol.endpoint
-    categories = {each: each for each in (*endpoint.responses, *endpoint.non_responses)}
-    plain = {} if endpoint.responses else YES_NO
-    return categories | plain | {"NE": "NE (not evaluable)"}
-
-
-def measure_field(measure: Measure, value: str = "") -> Field:
-    name, levels = f"measure.{measure.id}", {each: each for each in measure.levels}
-    if measure.kind == "number":
-        return Field(name, measure.label, value=value, optional=True)
-    return Field(
-        name, measure.label, "select", value=value, choices=levels or YES_NO, optional=True
+def box_for(detail: Detail) -> Field:
+    box = Field(
+        detail.name,
+        detail.label,
+        hint=detail.hint,
+        choices=dict(detail.choices),
+        optional=not detail.is_needed,
     )
+    if detail.holds == "date":
+        return replace(box, hint=f"{PARTIAL_HINT} {detail.hint}".strip())
+    if detail.holds == "tick":
+        return replace(box, kind="checkbox")
+    if detail.choices:
+        return replace(box, kind="choice" if detail.holds == "word" else "select")
+    return box
 
 
 def stratum_fields(protocol: Protocol, values: Values, *, optional: bool = False) -> list[Field]:

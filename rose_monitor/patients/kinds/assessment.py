@@ -1,0 +1,294 @@
+"""Assessments of response and of toxicity. What they add up to is for `patients.outcome` to say."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Literal
+
+from rose_monitor.errors import EntryError
+from rose_monitor.notices import Action, Input, Remedy
+from rose_monitor.patients.kinds.declaration import Bound, Kind, Prompts
+from rose_monitor.patients.kinds.details import YES_NO, Detail, Entry, Headers
+from rose_monitor.patients.outcome import (
+    best_assessment,
+    follows,
+    is_response,
+    loses_response,
+    outcome_of,
+)
+from rose_monitor.patients.reconciling.assessments import AssessmentReconciliation
+from rose_monitor.patients.when import When
+from rose_monitor.protocol.model import Protocol
+from rose_monitor.protocol.vocabulary import NO, words_for
+from rose_monitor.serializing import added_later
+
+if TYPE_CHECKING:
+    from rose_monitor.patients.model import Patient
+    from rose_monitor.patients.reconciling.revision import Revision
+
+Assessed = Literal["response", "toxicity"]
+ASSESSED: tuple[Assessed, Assessed] = ("response", "toxicity")
+CONFIRMED = " confirmed"
+"""After an assessment in an exported history."""
+
+
+@dataclass(frozen=True)
+class Assessment:
+    number: int
+    """Its place in the order of the patient's entries. A correction keeps it."""
+    kind: Assessed
+    value: str
+    when: When
+    confirmed: bool = added_later(False)
+    """Whether a response was entered as one that is already confirmed."""
+
+
+_RESPONSE = Detail(
+    "response",
+    "Response",
+    "word",
+    "A protocol category, yes, no or NE.",
+    headers=Headers(
+        "bor, best overall response, best overall response (bor), best response, "
+        "overall response, objective response, tumor response, tumour response, recist response, "
+        "responder, outcome, rsstresc, avalc",
+        ("rsorres",),
+        r"respon|\bbor",
+    ),
+    may_be_coded=True,
+)
+_TOXICITY = Detail(
+    "toxicity",
+    "Toxicity",
+    "word",
+    "Whether the patient has had it so far.",
+    choices=YES_NO,
+    headers=Headers("tox, dlt, toxic, dose limiting toxicity", hints="tox|dlt"),
+    may_be_coded=True,
+)
+_CONFIRMED = Detail("confirmed", "The response is already confirmed", "tick")
+_RESPONSE_DATES = Headers(
+    "date of response, assessment date, date of assessment, date assessed, bor date, "
+    "best response date, scan date, outcome date, rsdtc",
+    ("adt",),
+)
+_TOXICITY_DATES = Headers("tox date, dlt date, date of toxicity")
+
+
+class Assessments(Kind[Assessment]):
+    """One entry can give both a response and a toxicity, which are stored apart."""
+
+    record, attribute = Assessment, "assessments"
+    noun, action = "assessment", "outcome"
+    prompts = Prompts(
+        "Add an assessment",
+        "Save the assessment",
+        "Needed only if this changes what is recorded for that date.",
+        summary="Add an assessment of response or toxicity.",
+    )
+    date = Detail("date", "Date of the assessment", "date", is_needed=True)
+    details = (_RESPONSE, _TOXICITY, _CONFIRMED)
+    fields = (
+        _RESPONSE,
+        Detail("response_date", holds="date", headers=_RESPONSE_DATES, dates="response"),
+        _TOXICITY,
+        Detail("toxicity_date", holds="date", headers=_TOXICITY_DATES, dates="toxicity"),
+        *(Detail(f"{kind}_history", holds="history") for kind in ASSESSED),
+    )
+    correctable = ("response", "response_date", "toxicity", "toxicity_date", "confirmed")
+
+    def added(
+        self, patient: Patient, kind: Assessed, value: str, when: When, *, confirmed: bool = False
+    ) -> Patient:
+        return self.put(
+            patient, Assessment(self.next_number(patient), kind, value, when, confirmed)
+        )
+
+    def at(self, patient: Patient, kind: Assessed, when: When) -> Assessment | None:
+        """The one with this stated date."""
+        return next((e for e in patient.assessed(kind) if when.is_same_date(e.when)), None)
+
+    def bounds(self, record: Assessment) -> Sequence[Bound]:
+        return ["enrollment", "death"] if record.kind == "response" else ["enrollment"]
+
+    def check(self, patient: Patient) -> None:
+        dated = [(e.kind, e.when.as_given) for e in patient.assessments if e.when.stated]
+        if len(set(dated)) < len(dated):
+            raise EntryError(
+                f"{patient.id} would have two assessments on one date.",
+                "Void one of them.",
+                field="date",
+            )
+
+    def title(self, record: Assessment) -> str:
+        return record.kind.capitalize()
+
+    def summary(self, record: Assessment, protocol: Protocol) -> str:
+        return record.value + ", confirmed" * record.confirmed
+
+    def values(self, record: Assessment) -> dict[str, Any]:
+        return {record.kind: record.value, **({"confirmed": True} if record.confirmed else {})}
+
+    def questions(self, protocol: Protocol) -> Sequence[Detail]:
+        is_derived, rule = bool(protocol.event_rule), protocol.toxicity
+        return [
+            self.date,
+            replace(_value_box("response", protocol), is_needed=is_derived),
+            *[_CONFIRMED] * bool(protocol.endpoint.confirm_days),
+            *[replace(_TOXICITY, label=rule.plan.name) if rule else _TOXICITY] * (not is_derived),
+        ]
+
+    def entered(self, patient: Patient, entry: Entry) -> Patient:
+        """Another value for the same date is a correction."""
+        if not (given := [kind for kind in ASSESSED if entry.words.get(kind) is not None]):
+            remedy = Remedy("Give {}, {} or both.", Input("response"), Input("toxicity"))
+            raise EntryError("There is nothing to record.", remedy)
+        new = patient
+        for kind in given:
+            value = words_for(kind, entry.protocol).read(entry.words[kind])
+            new = self._assessed(new, kind, value, entry)
+            if kind == "response" and entry.words.get("confirmed"):
+                new = self._confirmed(new, value, entry)
+        if loses_response(patient, new, entry.protocol.endpoint) and not entry.reason:
+            raise EntryError(
+                f"This is dated before {patient.id}'s response, and would undo it.",
+                Remedy("If the date is right, give {}.", Input("reason")),
+            )
+        return new
+
+    def _assessed(self, patient: Patient, kind: Assessed, value: str, entry: Entry) -> Patient:
+        earlier, when, endpoint = patient.assessed(kind), entry.when(), entry.protocol.endpoint
+        if same_day := self.at(patient, kind, when):
+            if same_day.value != value and not entry.reason:
+                raise EntryError(
+                    f"{patient.id} already has {kind} {same_day.value} on {when}.",
+                    Remedy(
+                        "Another value is a correction: give {}, or use {}.",
+                        Input("reason"),
+                        Action("correct"),
+                    ),
+                )
+            return self.put(patient, replace(same_day, value=value))
+        added = self.added(patient, kind, value, when)
+        if value == NO and any(
+            is_response(each.value, endpoint) and follows(added.assessments[-1], each)
+            for each in earlier
+        ):
+            correction = Action("correct", Input("values", f"{kind}=no"), Input("reason", "..."))
+            raise EntryError(
+                f"{patient.id} already has a {kind}, which a later `no` cannot undo.",
+                Remedy("If that entry was wrong, use {}.", correction),
+                field=kind,
+            )
+        is_repeat = not when.stated and any(e.value == value and not e.when.stated for e in earlier)
+        # An undated repeat is news only if it shows that stable disease has outlasted the window.
+        is_news = outcome_of(patient, endpoint) == "pending" != outcome_of(added, endpoint)
+        return patient if is_repeat and not is_news else added
+
+    def _confirmed(self, patient: Patient, value: str, entry: Entry) -> Patient:
+        if not is_response(value, entry.protocol.endpoint):
+            raise EntryError(
+                f"{value} is no response, and needs no confirming.",
+                Remedy("Leave out {}.", Input("confirmed")),
+            )
+        said = value, entry.when().as_given
+        *_, meant = (e for e in patient.assessed("response") if (e.value, e.when.as_given) == said)
+        return self.put(patient, replace(meant, confirmed=True))
+
+    def boxes(self, record: Assessment, protocol: Protocol) -> Mapping[str, Detail]:
+        value = _value_box(record.kind, protocol)
+        choices = {**value.choices, record.value: value.choices.get(record.value, record.value)}
+        boxes = {
+            "when": replace(self.date, name=f"{record.kind}_date", is_needed=False),
+            "value": replace(value, choices=choices, is_needed=True),
+        }
+        may_be_confirmed = record.kind == "response" and protocol.endpoint.confirm_days
+        return boxes | ({"confirmed": _CONFIRMED} if may_be_confirmed or record.confirmed else {})
+
+    def corrected(self, patient: Patient, entry: Entry) -> Patient:
+        """An empty value takes the assessment away."""
+        picker, words = Picker(patient, entry), entry.words
+        for kind in ASSESSED:
+            if kind in words and not entry.knows(kind):
+                patient = self.without(patient, picker.one(kind))
+            elif kind in words or f"{kind}_date" in words:
+                patient = self.mended(patient, picker.one(kind), entry)
+        if "confirmed" in words:
+            is_confirmed = words_for("confirmed", entry.protocol).read(words["confirmed"]) != NO
+            for each in patient.assessments:
+                if each.number == picker.one("response").number:
+                    patient = self.put(patient, replace(each, confirmed=is_confirmed))
+        return patient
+
+    def reconcile(self, revision: Revision) -> None:
+        AssessmentReconciliation(self, revision).reconcile(ASSESSED)
+
+    def exported(self, patient: Patient, protocol: Protocol) -> dict[str, object]:
+        """The result, and beside it every assessment, as in "SD 2026-03-01; PR by 2026-05-04"."""
+        cells: dict[str, object] = {}
+        for kind in ASSESSED:
+            if best := best_assessment(patient, kind, protocol.endpoint):
+                cells |= {kind: best.value, f"{kind}_date": best.when.as_given}
+                cells[f"{kind}_history"] = "; ".join(
+                    f"{each.value} {each.when.written()}{CONFIRMED * each.confirmed}"
+                    for each in patient.assessments
+                    if each.kind == kind
+                )
+        return cells
+
+
+ASSESSMENTS = Assessments()
+
+
+def _value_box(kind: Assessed, protocol: Protocol) -> Detail:
+    if kind == "toxicity":
+        return replace(_TOXICITY, words=words_for(kind, protocol))
+    endpoint = protocol.endpoint
+    categories = {each: each for each in (*endpoint.responses, *endpoint.non_responses)}
+    choices = categories | ({} if endpoint.responses else YES_NO) | {"NE": "NE (not evaluable)"}
+    return replace(_RESPONSE, hint="", choices=choices, words=words_for(kind, protocol))
+
+
+class Picker:
+    """Which of a patient's assessments a correction means, by the entry's `date` and `was`."""
+
+    def __init__(self, patient: Patient, entry: Entry) -> None:
+        self._patient, self._protocol, self._was = patient, entry.protocol, entry.words.get("was")
+        self._day = None if entry.words.get("date") is None else entry.when()
+
+    def one(self, kind: Assessed) -> Assessment:
+        matching = self._matching(kind)
+        if len(matching) != 1:
+            raise self._refusal(self._patient.assessed(kind))
+        return matching[0]
+
+    def voided(self) -> Patient | None:
+        """With nothing to pick by, the whole patient is meant."""
+        if self._day is None and self._was is None:
+            return None
+        matching = [self._matching(kind) for kind in ASSESSED]
+        if max(map(len, matching)) != 1:
+            raise self._refusal(self._patient.assessments)
+        kept = (each for each in self._patient.assessments if [each] not in matching)
+        return ASSESSMENTS.holding(self._patient, kept)
+
+    def _matching(self, kind: Assessed) -> list[Assessment]:
+        words, day = words_for(kind, self._protocol), self._day
+        return [
+            each
+            for each in self._patient.assessed(kind)
+            if (day is None or day.as_given in (each.when.partial, str(each.when.day)))
+            and (self._was is None or words.meaning(self._was) == each.value)
+        ]
+
+    def _refusal(self, assessments: Sequence[Assessment]) -> EntryError:
+        patient = self._patient.id
+        if not assessments:
+            remedy = Remedy("Add it with {}.", Action("outcome"))
+            return EntryError(f"{patient} has no such entry.", remedy)
+        choices = "; ".join(f"{each.kind} {each.value} ({each.when})" for each in assessments)
+        return EntryError(
+            f"It is not clear which of {patient}'s assessments is meant: {choices}.",
+            Remedy("Pick one with {}, or by its value with {}.", Input("date"), Input("was")),
+        )

@@ -1,0 +1,117 @@
+"""The values of a record as people and files give them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from rose_monitor.errors import EntryError
+from rose_monitor.notices import Input, Remedy
+from rose_monitor.patients.calendar import Calendar
+from rose_monitor.patients.when import When
+from rose_monitor.protocol.model import Protocol
+from rose_monitor.protocol.vocabulary import NO, YES, Vocabulary, is_not_known
+from rose_monitor.user_text import checked, folded, tidy
+
+YES_NO = {YES: "Yes", NO: "No"}
+UNKNOWN = ("u", "unk", "unknown")
+
+
+@dataclass(frozen=True)
+class Headers:
+    """What people call a column. Case, spaces and punctuation do not matter."""
+
+    usual: str = ""
+    """Beside the field's own name, with commas between them."""
+    secondary: tuple[str, ...] = ()
+    """No rivals to those, as where CDISC makes them secondary. The first is best."""
+    hints: str | None = None
+    """A pattern for headers that may be meant. They are pointed out, and never taken."""
+
+
+@dataclass(frozen=True)
+class Detail:
+    """One value, as a flag, as a box in a form, and as a field that a file's column can feed."""
+
+    name: str
+    label: str = ""
+    holds: Literal["id", "text", "word", "tick", "date", "history", "list", "measure"] = "text"
+    hint: str = ""
+    is_needed: bool = False
+    choices: Mapping[str, str] = field(default_factory=dict)
+    """What each is given as, and what it is shown as."""
+    words: Vocabulary | None = None
+    """Every spelling of those choices."""
+    convert: Callable[[str], Any] = str
+    """From the word or the text to the value that is stored."""
+    longest: int = 200
+    is_verbatim: bool = False
+    """Even "NA" or "unknown" is then a value, as somebody reported it."""
+    is_start: bool = False
+    """A partial date then stands for its first day, and not its last."""
+
+    headers: Headers = Headers()
+    merge: Callable[[Sequence[Any]], Any] | None = None
+    """Makes one value of those in several rows of one record, where None is a blank cell."""
+    dates: str | None = None
+    """The field whose date this is. Without a column for that, none is sought for this."""
+    may_be_coded: bool = False
+    is_bookkeeping: bool = False
+    """Written by `export`. It says when something was entered, not when it happened."""
+    is_evidence: bool = False
+    """Read from a file only when mapped, except in our own export."""
+
+    def read(self, word: object) -> Any:
+        """None is not known."""
+        text = "" if word is None else str(word)
+        if self.holds == "tick":
+            return folded(text) in (YES, "true")
+        if self.words and (meaning := self.words.meaning(text)):
+            return self.convert(meaning)
+        is_unknown = is_not_known(text) or (folded(text) in UNKNOWN and not self.is_needed)
+        if not tidy(text) or (is_unknown and not self.is_verbatim):
+            return None
+        if self.words:
+            return self.words.read(text)  # Refuses it.
+        return self.convert(
+            checked(f"The {self.name.replace('_', ' ')}", text, self.longest, field=self.name)
+        )
+
+
+def as_typed(value: object) -> str:
+    """The word that a person would give for a stored value."""
+    if isinstance(value, When):
+        return value.as_given or ""
+    if isinstance(value, bool):
+        return YES if value else NO
+    return "" if value is None else str(value)
+
+
+def is_yes(word: str) -> bool:
+    return word == YES
+
+
+@dataclass(frozen=True)
+class Entry:
+    """What one person says of a patient, in their own words, and all that gives those a meaning."""
+
+    words: Mapping[str, Any]
+    protocol: Protocol
+    calendar: Calendar
+    reason: str | None = None
+
+    def when(self, name: str = "date", *, is_start: bool = False) -> When:
+        return self.calendar.when(self.words.get(name), name, is_start=is_start)
+
+    def stated_when(self, *, is_start: bool = False) -> When:
+        if self.words.get("date") is None:
+            raise EntryError("The date is needed.", Remedy("Give {}.", Input("date")))
+        return self.when(is_start=is_start)
+
+    def knows(self, name: str) -> bool:
+        return name in self.words and not is_not_known(str(self.words[name]))
+
+    def redated(self, name: str, present: When, *, is_start: bool = False) -> When:
+        """A date that is said not to be known keeps the day from which it has counted."""
+        if self.knows(name):
+            return self.when(name, is_start=is_start)
+        return When(present.day, stated=False) if name in self.words else present

@@ -1,0 +1,245 @@
+"""Kinds of which a patient has a list, where each is known by its date and some of its values.
+
+Their entry, import and export need no code of their own.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from rose_monitor.errors import EntryError, NotFoundError
+from rose_monitor.grammar import named, sentence_case, with_article
+from rose_monitor.notices import Input, Remedy
+from rose_monitor.patients.calendar import Calendar
+from rose_monitor.patients.kinds.declaration import Kind, R, changed
+from rose_monitor.patients.kinds.details import Detail, Entry, as_typed
+from rose_monitor.patients.when import When
+from rose_monitor.protocol.model import Protocol
+from rose_monitor.user_text import folded, shortened
+
+if TYPE_CHECKING:
+    from rose_monitor.patients.model import Patient
+    from rose_monitor.patients.reconciling.revision import Revision
+
+Identity = tuple[str | None, ...]
+ReadRow = tuple[int, dict[str, Any]]
+"""A row's number, and its known values by field."""
+
+
+@dataclass(frozen=True)
+class Said:
+    """What a person or a file says of one record. A value that is left out says nothing."""
+
+    when: When
+    values: Mapping[str, Any]
+
+
+class ListedKind(Kind[R]):
+    known_by: tuple[str, ...]
+    """The details that, with its date, say which record is meant."""
+    has_own_files = True
+    """Whether a file can have a row for each."""
+    preposition = "on"
+
+    @property
+    def mending_action(self) -> str:  # type: ignore[override]
+        return self.action
+
+    # Which record is meant
+
+    def identity(self, when: When, values: Mapping[str, Any]) -> Identity:
+        return *(folded(str(values[name])) for name in self.known_by), when.as_given
+
+    def by_identity(self, patient: Patient) -> dict[Identity, R]:
+        return {self.identity(self.when(each), vars(each)): each for each in self.of(patient)}
+
+    def find(self, patient: Patient, said: Said) -> R | None:
+        return self.by_identity(patient).get(self.identity(said.when, said.values))
+
+    def name(self, values: Mapping[str, Any]) -> str:
+        return " ".join(str(values[name]) for name in self.known_by)
+
+    def dated_name(self, when: When, values: Mapping[str, Any]) -> str:
+        return self.name(values) + f" {self.preposition} {when}" * when.stated
+
+    # What is said of it
+
+    def is_news(self, stored: R, name: str, value: Any) -> bool:
+        """Whether another value tells of something that happened since, and so corrects nothing."""
+        return False
+
+    def corrections(self, stored: R, said: Said) -> dict[str, Any]:
+        return {
+            name: value
+            for name, value in self._beside_identity(said).items()
+            if value != getattr(stored, name) and not self.is_news(stored, name, value)
+        }
+
+    def made(self, number: int, said: Said, protocol: Protocol) -> R:
+        values = {"number": number, self.dated_by: said.when, **said.values}
+        return self.record(**values)
+
+    def updated(self, stored: R, said: Said) -> R:
+        return changed(stored, self._beside_identity(said))
+
+    def told(self, patient: Patient, saids: Iterable[Said], protocol: Protocol) -> Patient:
+        records, number = self.by_identity(patient), self.next_number(patient)
+        for said in saids:
+            if (identity := self.identity(said.when, said.values)) in records:
+                records[identity] = self.updated(records[identity], said)
+            else:
+                records[identity] = self.made(number, said, protocol)
+                number += 1
+        return self.holding(patient, records.values())
+
+    def _beside_identity(self, said: Said) -> dict[str, Any]:
+        return {name: value for name, value in said.values.items() if name not in self.known_by}
+
+    @cached_property
+    def needed(self) -> list[str]:
+        return [each.name for each in self.details if each.is_needed]
+
+    def _lacking(self, said: Said) -> str | None:
+        return next((name for name in self.needed if name not in said.values), None)
+
+    def _read(self, when: When, words: Mapping[str, Any]) -> Said:
+        read = ((each.name, each.read(words.get(each.name))) for each in self.details)
+        said = Said(when, {name: value for name, value in read if value is not None})
+        for name in self.known_by:
+            if name not in said.values:
+                what = sentence_case(with_article(self.noun))
+                raise EntryError(f"{what} needs {with_article(name)}.", field=name)
+        return said
+
+    # Entering and mending
+
+    def entered(self, patient: Patient, entry: Entry) -> Patient:
+        """The date may be left out only to mend or void one that was imported without it."""
+        said = self._read(entry.when(is_start=self.date.is_start), entry.words)
+        if (is_void := entry.words.get("void")) and not entry.reason:
+            remedy = Remedy("Give {}.", Input("reason"))
+            raise EntryError(f"Voiding {with_article(self.noun)} is a correction.", remedy)
+        if (stored := self.find(patient, said)) is None:
+            entry.stated_when()
+            if is_void:
+                raise self._not_found(patient, said)
+            if lacking := self._lacking(said):
+                cause = f"A new {self.noun} needs {with_article(lacking)}."
+                raise EntryError(cause, Remedy("Give {}.", Input(lacking)))
+        elif is_void:
+            return self.without(patient, stored)
+        elif (differing := self.corrections(stored, said)) and not entry.reason:
+            raise EntryError(
+                f"{patient.id} already has {self.name(vars(stored))} {self.preposition} "
+                f"{self.when(stored)}, with another {' and '.join(differing).replace('_', ' ')}.",
+                Remedy("That is a correction: give {}.", Input("reason")),
+            )
+        return self.told(patient, [said], entry.protocol)
+
+    def _not_found(self, patient: Patient, said: Said) -> NotFoundError:
+        known = named([f"{self.name(vars(e))} ({self.when(e)})" for e in self.of(patient)])
+        return NotFoundError(
+            f"{patient.id} has no {self.name(said.values)} with that {self.date_field}. "
+            f"Their {self.plural}: {known or 'none'}.",
+            field=self.known_by[0],
+        )
+
+    def mended(self, patient: Patient, record: R, entry: Entry) -> Patient:
+        result = super().mended(patient, record, entry)
+        if len(self.by_identity(result)) < len(self.of(result)):
+            raise EntryError(
+                f"{patient.id} already has such {with_article(self.noun)} of that date.",
+                "Void one of the two.",
+                field=self.date.name,
+            )
+        return result
+
+    # Files
+
+    @property
+    def date_field(self) -> str:
+        return "date" if self.dated_by == "when" else self.dated_by
+
+    @property
+    def fields(self) -> tuple[Detail, ...]:  # type: ignore[override]
+        return (Detail(self.attribute, holds="list", is_bookkeeping=True, is_evidence=True),)
+
+    @cached_property
+    def row_fields(self) -> tuple[Detail, ...]:
+        """The columns of a file that has a row for each record."""
+        return *self.details, replace(self.date, name=self.date_field)
+
+    def merged(self, rows: Sequence[ReadRow], undated: When) -> list[Said]:
+        """What one patient's rows say. `undated` stands in for a blank date."""
+        alike = defaultdict(list)
+        for number, values in rows:
+            if name := next((name for name in self.known_by if name not in values), None):
+                raise EntryError(
+                    f"row {number} has {with_article(self.noun)} with no {name}.",
+                    Remedy(
+                        "Fill it in. To leave such rows out, give {}.",
+                        Input("where", "COLUMN=VALUE"),
+                    ),
+                )
+            alike[self.identity(values.get(self.date_field, undated), values)].append(
+                (number, values)
+            )
+        return [self._one(group, undated) for group in alike.values()]
+
+    def _one(self, rows: Sequence[ReadRow], undated: When) -> Said:
+        first, values = rows[0][1], {}
+        for each in self.details:
+            if len(rows) == 1 or each.name in self.known_by:
+                value = first.get(each.name)
+            elif each.merge:
+                value = each.merge([row.get(each.name) for _, row in rows])
+            else:
+                value = agreed(each.name, rows, "Mend one of them.")
+            if value is not None:
+                values[each.name] = value
+        return Said(first.get(self.date_field, undated), values)
+
+    def reconcile(self, revision: Revision) -> None:
+        if not (saids := revision.said.listed.get(self.attribute)):
+            return
+        known = self.by_identity(revision.patient)
+        for said in saids:
+            if stored := known.get(self.identity(said.when, said.values)):
+                for name, value in self.corrections(stored, said).items():
+                    was = as_typed(getattr(stored, name)) or "not known"
+                    revision.note(self.change_name(said, name), was, as_typed(value))
+            elif lacking := self._lacking(said):
+                what = self.dated_name(said.when, said.values)
+                raise EntryError(f"{revision.patient.id}'s {what} has no {lacking}.", "Fill it in.")
+        revision.patient = self.told(revision.patient, saids, revision.protocol)
+
+    def change_name(self, said: Said, detail: str) -> str:
+        return f"{self.dated_name(said.when, said.values)}, {detail}"
+
+    def item(self, record: R) -> dict[str, Any]:
+        """As an export lists it."""
+        values = {name: value for name, value in self.values(record).items() if value is not None}
+        return values | {self.date_field: self.when(record).written(is_start=self.date.is_start)}
+
+    def from_item(self, item: Mapping[str, Any], protocol: Protocol, calendar: Calendar) -> Said:
+        if not item.keys() <= {self.date_field, *(each.name for each in self.details)}:
+            raise ValueError
+        when = calendar.written(item[self.date_field], is_start=self.date.is_start)
+        return self._read(when, item)
+
+
+def agreed(name: str, rows: Sequence[ReadRow], advice: Remedy | str) -> Any:
+    """The one value that these rows have for a field, or None if none has any."""
+    said = [(number, values[name]) for number, values in rows if name in values]
+    for number, value in said[1:]:
+        if value != said[0][1]:
+            raise EntryError(
+                f"{name} is {shortened(said[0][1])} in row {said[0][0]} and {shortened(value)} in "
+                f"row {number}.",
+                advice,
+            )
+    return said[0][1] if said else None

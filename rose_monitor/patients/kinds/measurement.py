@@ -1,0 +1,196 @@
+"""Values of the protocol's own measures."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from rose_monitor.errors import EntryError
+from rose_monitor.notices import Action, Input, Remedy
+from rose_monitor.patients.calendar import Calendar
+from rose_monitor.patients.kinds.declaration import Bound, Prompts
+from rose_monitor.patients.kinds.details import YES_NO, Detail, Entry
+from rose_monitor.patients.kinds.listed import ListedKind, Said
+from rose_monitor.patients.when import When
+from rose_monitor.protocol.model import Measure, Protocol
+from rose_monitor.protocol.vocabulary import YES_OR_NO, Vocabulary
+from rose_monitor.user_text import folded, tidy
+
+if TYPE_CHECKING:
+    from rose_monitor.patients.model import Patient
+
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?")
+LARGEST = Decimal("1e15")
+LONGEST = 40
+PREFIX = "measure."
+"""Before a measure's ID, in the name of its box or column."""
+
+
+@dataclass(frozen=True)
+class Measurement:
+    number: int
+    measure: str
+    value: str
+    when: When
+    at_baseline: bool = False
+
+    @property
+    def is_timeless(self) -> bool:
+        """An undated baseline value was true from enrollment, whenever it was entered."""
+        return self.at_baseline and not self.when.stated
+
+
+class Measurements(ListedKind[Measurement]):
+    """A file has a column for each measure, and one entry can give several."""
+
+    record, attribute = Measurement, "measurements"
+    noun = action = "measure"
+    prompts = Prompts(
+        "Add measures",
+        "Save the measures",
+        "Needed only if this changes what is recorded for that date.",
+    )
+    known_by, has_own_files = ("measure",), False
+    date = Detail("date", "Date", "date", "Only baseline values should go without one.")
+    details = (Detail("measure"), Detail("value"))
+
+    @property
+    def fields(self) -> tuple[Detail, ...]:  # type: ignore[override]
+        return Detail("measure_date", holds="date", is_evidence=True), *super().fields
+
+    def times(self, record: Measurement) -> Sequence[When]:
+        return [] if record.is_timeless else [record.when]
+
+    def bounds(self, record: Measurement) -> Sequence[Bound]:
+        return []
+
+    def summary(self, record: Measurement, protocol: Protocol) -> str:
+        return f"{find_measure(record.measure, protocol).label}: {record.value}"
+
+    def is_offered(self, patient: Patient, protocol: Protocol) -> bool:
+        return bool(protocol.measures)
+
+    def questions(self, protocol: Protocol) -> Sequence[Detail]:
+        return self.date, *map(_box, protocol.measures)
+
+    def boxes(self, record: Measurement, protocol: Protocol) -> Mapping[str, Detail]:
+        box = _box(find_measure(record.measure, protocol))
+        return {"value": replace(box, is_needed=True), "when": self.date}
+
+    def made(self, number: int, said: Said, protocol: Protocol) -> Measurement:
+        measure = find_measure(said.values["measure"], protocol)
+        value = said.values["value"]
+        return Measurement(number, measure.id, value, said.when, measure.role == "baseline")
+
+    def entered(self, patient: Patient, entry: Entry) -> Patient:
+        """An empty value takes away that date's."""
+        if not (names := [name for name in entry.words if name.startswith(PREFIX)]):
+            raise EntryError(
+                "There is nothing to record.", "Give a value for a measure.", field="values"
+            )
+        for name in names:
+            measure = find_measure(name.removeprefix(PREFIX), entry.protocol)
+            value = read_value(measure, entry.words[name]) if entry.knows(name) else None
+            patient = self._with_value(patient, measure, value, entry)
+        return patient
+
+    def _with_value(
+        self, patient: Patient, measure: Measure, value: str | None, entry: Entry
+    ) -> Patient:
+        said = Said(entry.when(), {"measure": measure.id, "value": value})
+        stored = self.find(patient, said)
+        if stored and stored.value != value and not entry.reason:
+            raise EntryError(
+                f"{patient.id} already has {measure.id} {stored.value} ({stored.when}).",
+                Remedy(
+                    "Another value is a correction: give {}. For a later one, give {}.",
+                    Input("reason"),
+                    Input("date"),
+                ),
+            )
+        if value:
+            return self.told(patient, [said], entry.protocol)
+        if stored:
+            return self.without(patient, stored)
+        raise EntryError(
+            f"{patient.id} has no {measure.id} of that date to take away.",
+            "Give a value.",
+            field=PREFIX + measure.id,
+        )
+
+    def change_name(self, said: Said, detail: str) -> str:
+        return PREFIX + self.dated_name(said.when, said.values)
+
+    def from_item(self, item: Mapping[str, Any], protocol: Protocol, calendar: Calendar) -> Said:
+        if item.keys() != {"measure", "value", "date"}:
+            raise ValueError
+        measure = find_measure(item["measure"], protocol)
+        values = {"measure": measure.id, "value": read_value(measure, str(item["value"]))}
+        return Said(calendar.written(item["date"]), values)
+
+    def exported(self, patient: Patient, protocol: Protocol) -> dict[str, object]:
+        values = (patient.measured(each.id) for each in protocol.measures)
+        return {PREFIX + each.measure: each.value for each in values if each}
+
+    def export_columns(self, protocol: Protocol) -> Sequence[str]:
+        return [PREFIX + each.id for each in protocol.measures]
+
+
+MEASUREMENTS = Measurements()
+
+
+def _box(measure: Measure) -> Detail:
+    choices = {} if measure.kind == "number" else {each: each for each in measure.levels} or YES_NO
+    return Detail(
+        PREFIX + measure.id,
+        measure.label,
+        "measure",
+        choices=choices,
+        convert=lambda word: read_value(measure, word),
+    )
+
+
+def find_measure(name: str, protocol: Protocol) -> Measure:
+    for measure in protocol.measures:
+        if folded(measure.id) == folded(name):
+            return measure
+    known = [each.id for each in protocol.measures]
+    remedy = (
+        f"Use {', '.join(known)}."
+        if known
+        else Remedy("Add it under [[measures]], with {}.", Action("amend"))
+    )
+    raise EntryError(f"The protocol has no measure {name!r}.", remedy, field="values")
+
+
+def read_value(measure: Measure, word: str) -> str:
+    """The one spelling in which a value is stored."""
+    field = f"measure.{measure.id}"
+    if measure.kind != "number":
+        levels = dict.fromkeys(measure.levels, ())
+        return Vocabulary(field, levels or YES_OR_NO).read(word)
+    text = tidy(word).replace("\u2212", "-")
+    if len(text) > LONGEST or not _NUMBER.fullmatch(text) or abs(Decimal(text)) >= LARGEST:
+        raise EntryError(
+            f"{word[:LONGEST]!r} is not a number for {measure.id}.",
+            "Write it as 71.5, with no unit and no comma.",
+            field=field,
+        )
+    return f"{Decimal(text).normalize() + 0:f}"
+
+
+def unreadable_measures(protocol: Protocol, patients: Iterable[Patient]) -> list[str]:
+    """The measures with a stored value to which this protocol gives no meaning, or another one."""
+    measures = {each.id: each for each in protocol.measures}
+
+    def is_readable(name: str, value: str) -> bool:
+        try:
+            return name in measures and read_value(measures[name], value) == value
+        except EntryError:
+            return False
+
+    stored = {(each.measure, each.value) for p in patients for each in p.measurements}
+    return sorted({name for name, value in stored if not is_readable(name, value)})

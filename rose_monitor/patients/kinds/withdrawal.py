@@ -1,0 +1,126 @@
+"""A patient's leaving the trial. A known response stays; with none, they are not evaluable."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from rose_monitor.errors import EntryError
+from rose_monitor.notices import Action, Input, Remedy
+from rose_monitor.patients.kinds.declaration import Bound, Kind, Prompts
+from rose_monitor.patients.kinds.details import Detail, Entry, Headers
+from rose_monitor.patients.when import When
+from rose_monitor.protocol.model import Protocol
+from rose_monitor.protocol.vocabulary import NO, YES, words_for
+
+if TYPE_CHECKING:
+    from rose_monitor.patients.model import Patient
+    from rose_monitor.patients.reconciling.revision import Revision
+
+
+@dataclass(frozen=True)
+class Withdrawal:
+    when: When
+    reason: str | None
+
+
+class Withdrawals(Kind[Withdrawal]):
+    """The reason for the entry is the reason why the patient left."""
+
+    record, attribute, key = Withdrawal, "withdrawal", None
+    noun, action = "withdrawal", "withdraw"
+    prompts = Prompts(
+        "Withdraw",
+        "Record the withdrawal",
+        "Why the patient left.",
+        "For a death, or an end of treatment with follow-up going on, record an event instead.",
+        needs_reason=True,
+        summary="Record that a patient left the trial.",
+    )
+    date = Detail("date", "Date of withdrawal", "date", is_needed=True)
+    details = ()
+    fields = (
+        Detail("withdrawn", holds="word", headers=Headers("withdrew"), may_be_coded=True),
+        Detail(
+            "withdrawal_date", holds="date", headers=Headers("date withdrawn, date of withdrawal")
+        ),
+        Detail("withdrawal_reason", headers=Headers("reason for withdrawal"), longest=2000),
+        Detail("withdrawal_known_by", holds="date", is_bookkeeping=True),
+    )
+    correctable = ("withdrawn", "withdrawal_date")
+
+    @property
+    def table(self) -> str:
+        return "withdrawals"
+
+    def of(self, patient: Patient) -> tuple[Withdrawal, ...]:
+        return (patient.withdrawal,) if patient.withdrawal else ()
+
+    def held(self, records: Iterable[Withdrawal]) -> Withdrawal | None:
+        return next(iter(records), None)
+
+    def bounds(self, record: Withdrawal) -> Sequence[Bound]:
+        return ["enrollment"]
+
+    def summary(self, record: Withdrawal, protocol: Protocol) -> str:
+        return record.reason or ""
+
+    def audited(self, record: Withdrawal, patient: str) -> tuple[str, dict[str, Any]]:
+        return patient, {"withdrawn": str(record.when)}
+
+    def is_offered(self, patient: Patient, protocol: Protocol) -> bool:
+        return patient.withdrawal is None
+
+    def entered(self, patient: Patient, entry: Entry) -> Patient:
+        if patient.withdrawal:
+            raise EntryError(
+                f"{patient.id} has already withdrawn ({patient.withdrawal.when}).",
+                Remedy(
+                    "To mend the entry, use {} or {}.",
+                    Action("correct", Input("values", "withdrawal_date=...")),
+                    Action("correct", Input("values", "withdrawn=no")),
+                ),
+            )
+        return self.put(patient, Withdrawal(entry.when(), entry.reason))
+
+    def boxes(self, record: Withdrawal, protocol: Protocol) -> Mapping[str, Detail]:
+        return {"when": replace(self.date, name="withdrawal_date", is_needed=False)}
+
+    def corrected(self, patient: Patient, entry: Entry) -> Patient:
+        words = entry.words
+        if not words.keys() & set(self.correctable):
+            return patient
+        if words_for("withdrawn", entry.protocol).read(words.get("withdrawn", YES)) == NO:
+            return self.holding(patient, [])
+        if patient.withdrawal is None:
+            remedy = Remedy("Record it with {}.", Action("withdraw"))
+            raise EntryError(f"{patient.id} has not withdrawn.", remedy)
+        return self.mended(patient, patient.withdrawal, entry)
+
+    def reconcile(self, revision: Revision) -> None:
+        said, stored = revision.said.details, revision.patient.withdrawal
+        if not said.keys() & set(self.correctable):
+            return
+        if said.get("withdrawn") == NO:
+            if stored:
+                revision.note("withdrawn", YES, NO)
+            revision.patient = self.holding(revision.patient, [])
+            return
+        when = revision.when(said.get("withdrawal_date"), said.get("withdrawal_known_by"))
+        record = stored or Withdrawal(when, said.get("withdrawal_reason"))
+        when = revision.redated("withdrawal_date", record.when, when)
+        revision.patient = self.put(revision.patient, replace(record, when=when))
+
+    def exported(self, patient: Patient, protocol: Protocol) -> dict[str, object]:
+        if (record := patient.withdrawal) is None:
+            return {}
+        return {
+            "withdrawn": YES,
+            "withdrawal_reason": record.reason,
+            "withdrawal_date": record.when.as_given,
+            "withdrawal_known_by": record.when.known_by(),
+        }
+
+
+WITHDRAWALS = Withdrawals()

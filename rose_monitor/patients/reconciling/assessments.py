@@ -1,0 +1,145 @@
+"""Brings a patient's assessments into line with a file, which may give only the overall result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from rose_monitor.patients.outcome import (
+    best_assessment,
+    first_response,
+    follows,
+    is_response,
+    needs_window,
+    outcome_of,
+)
+from rose_monitor.patients.when import When
+from rose_monitor.protocol.vocabulary import NO, YES, is_progression
+
+if TYPE_CHECKING:
+    from rose_monitor.patients.kinds.assessment import Assessed, Assessment, Assessments
+    from rose_monitor.patients.model import Patient
+    from rose_monitor.patients.reconciling.revision import Revision
+    from rose_monitor.patients.reconciling.statement import Finding
+
+
+class AssessmentReconciliation:
+    def __init__(self, kind: Assessments, revision: Revision) -> None:
+        self._kind, self._revision = kind, revision
+        self._said, self._endpoint = revision.said, revision.protocol.endpoint
+
+    @property
+    def _patient(self) -> Patient:
+        return self._revision.patient
+
+    def reconcile(self, assessed: Iterable[Assessed]) -> None:
+        said = self._said
+        for kind in assessed:
+            history = () if self._patient.assessed(kind) else said.history(kind)
+            for value, when, confirmed in history:
+                self._revision.patient = self._kind.added(
+                    self._patient, kind, value, when, confirmed=confirmed
+                )
+            if kind in said.overall:
+                self._overall(kind, said.overall[kind])
+            for finding in said.dated.get(kind, ()):
+                self._dated(kind, finding)
+        self._confirm()
+
+    def _confirm(self) -> None:
+        said, endpoint = self._said, self._endpoint
+        dated = said.dated.get("response", []) if said.is_confirmed else []
+        meant = [
+            self._kind.at(self._patient, "response", self._revision.when(e.when)) for e in dated
+        ]
+        if (overall := said.overall.get("response")) and is_response(overall.value, endpoint):
+            # `yes` is a confirmed result, even where it is taken to repeat a stored category.
+            is_news = overall.value == YES and not first_response(self._patient, endpoint)
+            if said.is_confirmed or (is_news and endpoint.confirm_days):
+                meant.append(best_assessment(self._patient, "response", endpoint))
+        for each in meant:
+            if each and each.value in endpoint.responses:
+                self._correct(each, replace(each, confirmed=True))
+
+    def _dated(self, kind: Assessed, finding: Finding) -> None:
+        when = self._revision.when(finding.when)
+        stored = self._kind.at(self._patient, kind, when)
+        if stored is None:
+            self._revision.patient = self._kind.added(self._patient, kind, finding.value, when)
+        elif stored.value != finding.value:
+            self._revision.note(f"{kind} on {when}", stored.value, finding.value)
+            self._correct(stored, replace(stored, value=finding.value))
+
+    def _overall(self, kind: Assessed, finding: Finding) -> None:
+        best, when = (
+            best_assessment(self._patient, kind, self._endpoint),
+            self._revision.when(finding.when),
+        )
+        added = self._kind.added(self._patient, kind, finding.value, when)
+        if best is None:
+            self._revision.patient = added
+            return
+        same_day = self._kind.at(self._patient, kind, when)
+        is_later = when.day > best.when.day and same_day is None
+        old, new = _described(best.value, best.when), _described(finding.value, when)
+        if finding.value != best.value and self._says_no_more(kind, finding.value, best):
+            return
+        if finding.value == best.value:
+            if same_day and same_day.value == best.value:
+                return
+            if is_later and when.stated and best.when.stated and self._is_provisional(best):
+                self._revision.note(kind, old, new, "new assessment")
+                self._revision.patient = added
+                return
+            if same_day is None:
+                redated = self._revision.redated(f"{kind}_date", best.when, when)
+                self._make_result(best, replace(best, when=redated))
+                return
+        if is_later and best_assessment(added, kind, self._endpoint) == added.assessments[-1]:
+            self._revision.note(kind, old, new, "new assessment")
+            self._revision.patient = added
+        else:
+            self._revision.note(kind, old, new)
+            target = same_day or best
+            result = replace(target, value=finding.value, when=when if when.stated else target.when)
+            self._make_result(target, result)
+
+    def _says_no_more(self, kind: Assessed, value: str, best: Assessment) -> bool:
+        """Whether a plain yes or no only repeats what the stored category already says."""
+        if value == YES:
+            return is_response(best.value, self._endpoint)
+        is_non_responder = outcome_of(self._patient, self._endpoint) == "non-responder"
+        return kind == "response" and value == NO and is_non_responder
+
+    def _is_provisional(self, best: Assessment) -> bool:
+        """Whether the same value at a later date is news: longer follow-up with no event."""
+        if best.kind == "toxicity":
+            return best.value == NO
+        return needs_window(best.value, self._endpoint)
+
+    def _make_result(self, old: Assessment, result: Assessment) -> None:
+        """Correct one assessment, and void whichever others would outrank or block it."""
+        self._correct(old, result)
+        while True:
+            best = best_assessment(self._patient, result.kind, self._endpoint)
+            if best is None or best.value == result.value:
+                return
+            progressions = (
+                e for e in self._patient.assessed(result.kind) if is_progression(e.value)
+            )
+            obstacle = next((each for each in progressions if follows(result, each)), best)
+            self._revision.note(obstacle.kind, _described(obstacle.value, obstacle.when), "void")
+            self._correct(obstacle, None)
+
+    def _correct(self, old: Assessment, new: Assessment | None) -> None:
+        if new and new.confirmed and new.value != old.value:  # Only the old value was confirmed.
+            new = replace(new, confirmed=False)
+        patient = self._patient
+        self._revision.patient = (
+            self._kind.put(patient, new) if new else self._kind.without(patient, old)
+        )
+
+
+def _described(value: str, when: When) -> str:
+    return f"{value} on {when}" if when.stated else value
