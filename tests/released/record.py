@@ -22,6 +22,7 @@ import rose_monitor
 from rose_monitor import Database, ImportOptions, clock, conduct
 from rose_monitor.cli import main
 from tests.released import stories
+from tests.released.documented import only_documented
 from tests.support.protocols import TOXICITY, protocol_text
 
 APRIL = datetime(2025, 4, 15, 12, tzinfo=UTC)
@@ -137,7 +138,9 @@ def record(folder):
     folder.mkdir()
     recorded = {"command_line": command_line(), "python_signatures": python_signatures()}
     with TemporaryDirectory() as scratch, chdir(scratch):
-        recorded["python_results"] = python_results()
+        results = python_results()
+        look = rose("analyze T interim --db python.db")
+        recorded["python_results"] = only_documented(results, look)
     with TemporaryDirectory() as scratch, chdir(scratch):
         stories.write_files()
         recorded["script"] = answers(stories.SCRIPT)

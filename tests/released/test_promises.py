@@ -10,7 +10,7 @@ import pytest
 from rose_monitor import Database, conduct
 from rose_monitor.store import schema
 from rose_monitor.store.backup.archive import open_archive
-from tests.released import record, stories
+from tests.released import documented, record, stories
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/rose.db"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -170,6 +170,21 @@ def test_a_releases_python_names_are_all_there(release):
     results = record.python_results()
     for name, then in recorded(release, "python_results").items():
         assert set(then) - set(results[name]) == set(), name
+
+
+def test_the_next_release_pins_just_the_attributes_that_the_manual_names():
+    results = record.python_results()
+    pinned = documented.only_documented(results, record.rose("analyze T interim --db python.db"))
+    for name, attributes in documented.ATTRIBUTES.items():
+        assert set(attributes.split()) <= set(pinned[name]), name
+    assert pinned["outcome"] == ["changed", "warnings"]
+    assert {"analysis.low.responders", "analysis.evidence.safety"} <= set(pinned["analyze"])
+    assert "analysis.members" in set(results["analyze"]) - set(pinned["analyze"])
+
+    page = (Path(__file__).parents[2] / "docs/reference/python.md").read_text()
+    named = " ".join(re.findall(r"`\.([a-z_.]+)`", page))
+    listed = " ".join(["warnings", documented.NOT_RECORDED, *documented.ATTRIBUTES.values()])
+    assert set(re.findall(r"\w+", named)) == set(re.findall(r"\w+", listed))
 
 
 def test_a_look_that_compared_expansion_patients_says_what_it_would_now_find():
