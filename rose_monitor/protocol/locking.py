@@ -29,6 +29,7 @@ def lock_protocol(
         toxicity,
         draft.strata,
         draft.measures,
+        draft.safety,
     )
 
 

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from itertools import combinations
 from typing import Literal
 
@@ -58,6 +59,12 @@ class Policies:
 
 
 @dataclass(frozen=True)
+class SafetyPlan:
+    follow_days: int | None = None
+    """Events count until this long after treatment ends. None sets no end."""
+
+
+@dataclass(frozen=True)
 class EventRule:
     """Which adverse events are the toxicity. An event must meet every condition that is set."""
 
@@ -75,6 +82,8 @@ class Measure:
     kind: MeasureKind
     role: MeasureRole
     levels: tuple[str, ...] = ()
+    range: tuple[Decimal, ...] | None = added_later(None)
+    """The least and the greatest number that is plausible."""
 
 
 @dataclass(frozen=True)
@@ -131,6 +140,7 @@ class Protocol:
     toxicity: Toxicity | None
     strata: dict[str, tuple[str, ...]]
     measures: tuple[Measure, ...] = added_later(())
+    safety: SafetyPlan = added_later(SafetyPlan())
 
     @property
     def pending_tells_of_responses(self) -> bool:

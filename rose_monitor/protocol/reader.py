@@ -3,9 +3,11 @@
 import re
 import tomllib
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+from rose_monitor import clock
 from rose_monitor.design.inputs import make_plan
 from rose_monitor.design.model import Plan
 from rose_monitor.design.numbers import exact_number, proportion
@@ -20,6 +22,7 @@ from rose_monitor.protocol.model import (
     EventRule,
     Measure,
     Policies,
+    SafetyPlan,
     ToxicityPlan,
     TrialDetails,
 )
@@ -35,6 +38,8 @@ from rose_monitor.protocol.vocabulary import (
 )
 from rose_monitor.user_text import GUESSED_CODE_PAGE, folded, seems_misread
 
+EARLIEST_START, MOST_YEARS_AHEAD = 1950, 5
+
 
 @dataclass(frozen=True)
 class Draft:
@@ -49,7 +54,8 @@ class Draft:
     strata: dict[str, tuple[str, ...]]
     block_sizes: tuple[int, ...]
     source: str
-    measures: tuple[Measure, ...] = ()
+    measures: tuple[Measure, ...]
+    safety: SafetyPlan
     warnings: tuple[Notice, ...] = ()
 
 
@@ -120,6 +126,7 @@ def _draft(tables: schema.ProtocolFile, source: str, warnings: tuple[Notice, ...
         block_sizes=block_sizes(plan, tables.randomization.block_sizes),
         source=source,
         measures=_measures(tables.measures),
+        safety=SafetyPlan(tables.safety.follow_days),
         warnings=warnings,
     )
 
@@ -133,6 +140,11 @@ def _plan(table: schema.DesignTable) -> Plan:
 
 
 def _trial(table: schema.TrialTable) -> TrialDetails:
+    latest = clock.today().year + MOST_YEARS_AHEAD
+    if table.start and not EARLIEST_START <= table.start.year <= latest:
+        raise ProtocolError(
+            f"trial.start is {table.start}.", f"Give a year from {EARLIEST_START} to {latest}."
+        )
     rate = None
     if table.accrual_per_month is not None:
         rate = float(exact_number("trial.accrual_per_month", table.accrual_per_month))
@@ -220,7 +232,22 @@ def _measures(tables: list[schema.MeasureTable]) -> tuple[Measure, ...]:
         _check_distinct(f"the levels of {each.id}", each.levels)
         if any(is_not_known(level) or ";" in level for level in each.levels):
             raise ProtocolError(f"a level of {each.id} means not known, or has a semicolon.")
-    return tuple(Measure(e.id, e.label or e.id, e.kind, e.role, tuple(e.levels)) for e in tables)
+    return tuple(
+        Measure(e.id, e.label or e.id, e.kind, e.role, tuple(e.levels), _range(e)) for e in tables
+    )
+
+
+def _range(table: schema.MeasureTable) -> tuple[Decimal, ...] | None:
+    if table.range is None:
+        return None
+    with suppress(ArithmeticError):
+        ends = tuple(Decimal(each).normalize() + 0 for each in table.range)
+        is_pair = len(ends) == 2 and all(abs(each) < 10**15 for each in ends)
+        if table.kind == "number" and is_pair and ends[0] < ends[1]:
+            return ends
+    raise ProtocolError(
+        f"the range of {table.id} must be two numbers, the least first, and its kind a number."
+    )
 
 
 def _strata(strata: dict[str, list[str]]) -> dict[str, tuple[str, ...]]:

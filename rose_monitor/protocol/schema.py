@@ -130,6 +130,7 @@ class MeasureTable(Table):
     kind: Annotated[MeasureKind, ANY_CASE]
     role: Annotated[MeasureRole, ANY_CASE] = "other"
     levels: list[Name] = []
+    range: list[Number] | None = None
 
 
 class ToxicityTable(Table):
@@ -140,6 +141,10 @@ class ToxicityTable(Table):
     acceptable: Number | None = None
     pass_at_limit: Number | None = None
     events: EventsTable | None = None
+
+
+class SafetyTable(Table):
+    follow_days: Annotated[int, Field(ge=0, le=3650)] | None = None
 
 
 class RandomizationTable(Table):
@@ -154,6 +159,7 @@ class ProtocolFile(Table):
     endpoint: EndpointTable = EndpointTable()
     analysis: AnalysisTable = AnalysisTable()
     toxicity: ToxicityTable | None = None
+    safety: SafetyTable = SafetyTable()
     randomization: RandomizationTable = RandomizationTable()
     measures: Annotated[list[MeasureTable], Field(max_length=100)] = []
 

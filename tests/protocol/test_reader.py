@@ -46,6 +46,18 @@ def draft_of(content):
         ({"trial": {"id": " ", "title": "x"}}, "is empty"),
         ({"trial": {"id": "T", "title": "a\u001bb"}}, "cannot be printed"),
         ({"trial": {"id": "T", "title": "x", "start": "soon"}}, "must be a date"),
+        ({"trial": {"id": "T", "title": "x", "start": "2225-01-01"}}, "Give a year from 1950"),
+        ({"trial": {"id": "T", "title": "x", "start": "0225-01-01"}}, "Give a year from 1950"),
+        ({"safety": {"follow_days": -1}}, "follow_days"),
+        *(
+            ({"measures": [{"id": "age", "kind": kind, "range": ends}]}, "range of age must be")
+            for kind, ends in [
+                ("number", [110, 18]),
+                ("number", [18]),
+                ("number", ["nan", "x"]),
+                ("yes-no", [0, 1]),
+            ]
+        ),
         ({"arms": {"low": 240, "high": "960"}}, "text in quotes"),
         ({"arms": {"low": "240 mg", "high": "240MG"}}, "appears twice"),
         ({"arms": {"low": "High", "high": "Higher"}}, "means something else"),

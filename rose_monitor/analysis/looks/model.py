@@ -23,8 +23,11 @@ from rose_monitor.design.model import Look, Pcs, Sizes
 from rose_monitor.design.two_doses.rule import exact_difference
 from rose_monitor.patients.model import Patient
 
-EDITION = 2
-"""Edition 1 had no expansion cohort or further evidence, and no early NE stayed pending."""
+EDITION = 3
+"""Edition 1 had no expansion cohort or further evidence, and no early NE stayed pending.
+
+Edition 2 took the latest value of a baseline measure, and had a wider default for expansion.
+"""
 
 
 @dataclass(frozen=True)
