@@ -13,7 +13,8 @@ case $* in
   *"import pip"*) [ -e .venv/pip ] ;;
   *version_info*) [ ! -e old-python ] ;;
   *ensurepip*) [ ! -e no-venv ] ;;
-  *CDLL*) [ ! -e no-pango ] ;;
+  *pangoft2*) [ ! -e no-pango ] ;;
+  *libatomic*) [ ! -e no-libatomic ] ;;
   "-m venv --clear .venv") mkdir -p .venv/bin; cp bin/python3 .venv/bin/python; : > .venv/pip ;;
 esac
 """
@@ -81,12 +82,12 @@ def machine(tmp_path):
         ("serve", f"python3-venv {PANGO}"),
         ("benchmarks", f"python3-venv {PANGO}"),
         ("quick", f"python3-venv {PANGO} postgresql"),
-        ("test", f"python3-venv {PANGO} postgresql chromium"),
+        ("test", f"python3-venv {PANGO} postgresql chromium libatomic1"),
         ("ci", "python3-venv make git"),
     ],
 )
 def test_a_goal_says_what_it_lacks_and_then_installs_just_that(machine, goal, packages):
-    said = machine.lacks("venv", "pango", "initdb", "chromium").set_up(goal)
+    said = machine.lacks("venv", "pango", "initdb", "chromium", "libatomic").set_up(goal)
     assert machine.installed == packages
     assert said.index(packages) < said.index("apt-get ran")
 

@@ -61,14 +61,14 @@ def test_a_boundary_too_close_for_rough_sums_is_settled_by_exact_ones(gap):
     assert just_enough <= threshold(FINAL) < just_short
 
 
-@pytest.mark.parametrize("guess", [0, 1, 100, 185, 186, 187, 3720])
-def test_a_guess_at_a_boundary_never_changes_it(guess):
+def test_a_guess_at_a_boundary_never_changes_it():
     looks = enumeration.as_tuples([INTERIM, FINAL])
     allowed = 1 - enumeration.pcs(looks, 0.3, 0.1)[0] + 1e-10
     plan = make_plan(**SETTING | {"method": "exact"})
     asked = [Scenarios(plan, e) for e in ROUGH_TO_EXACT], [INTERIM], FINAL.sizes, allowed
     limits = every_limit(FINAL.sizes)
-    assert least_spending(*asked, limits, guess) == least_spending(*asked, limits) == 186
+    for guess in (0, 1, 100, 185, 186, 187, 3720):
+        assert least_spending(*asked, limits, guess) == least_spending(*asked, limits) == 186
 
 
 def spending_looks(plan, sizes):
