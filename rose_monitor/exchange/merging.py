@@ -1,5 +1,7 @@
 """Several rows of one patient, merged into what the file says of that patient."""
 
+from dataclasses import replace
+
 from rose_monitor.errors import EntryError
 from rose_monitor.exchange.fields import field_named
 from rose_monitor.notices import Input, Remedy
@@ -31,14 +33,17 @@ def merge_rows(
             measures.append(name)
         elif name not in _PER_ROW:
             said = agreed(name, rows, "Mend the file.")
+            row = next(number for number, values in rows if name in values)
             if field_named(name).holds == "list":
-                patient.listed.setdefault(name.partition(".")[0], []).extend(said)
+                records = patient.listed.setdefault(name.partition(".")[0], [])
+                records += (replace(each, row=row) for each in said)
             else:
-                patient.details[name] = said
+                patient.details[name], patient.detail_rows[name] = said, row
     for name in measures:
         _add_measure(patient, name, rows, protocol, undated)
     if patient.details.get("withdrawn") == NO and "withdrawal_date" in patient.details:
-        raise EntryError("withdrawn is no, yet there is a withdrawal date.", "Mend the file.")
+        row = patient.detail_rows["withdrawal_date"]
+        raise EntryError(f"withdrawn is no, yet row {row} has a withdrawal date.", "Mend the file.")
     for kind in ASSESSED:
         assessed = [(number, values) for number, values in rows if kind in values]
         if kind == "toxicity" and (best_response or are_forms):
@@ -57,8 +62,10 @@ def merge_rows(
             advice = Remedy(
                 "If the rows are dated assessments of {}, give {}.", kind, Input("best_response")
             )
-            first = findings.pop(0).when if findings else None
-            patient.overall[kind] = Finding(agreed(kind, assessed, advice), first)
+            value = agreed(kind, assessed, advice)
+            patient.overall[kind] = (
+                findings.pop(0) if findings else Finding(value, None, dateless[0])
+            )
         patient.dated[kind] = findings
     return patient
 
@@ -79,13 +86,13 @@ def _add_measure(
     for day, same_day in by_day.items():
         said = {"measure": measure.id, "value": agreed(field, same_day, advice)}
         if day or not listed:
-            measured.append(Said(day or undated, said))
+            measured.append(Said(day or undated, said, same_day[0][0]))
         else:  # In an export the column repeats the latest that is listed, and may mend it.
             latest = max(
                 reversed(listed),
                 key=lambda each: (each.when.stated or measure.role != "baseline", each.when.day),
             )
-            measured[measured.index(latest)] = Said(latest.when, said)
+            measured[measured.index(latest)] = Said(latest.when, said, same_day[0][0])
 
 
 def _without_outweighed(rows: list[ReadRow], *, keep_dated: bool, are_forms: bool) -> list[ReadRow]:
@@ -118,6 +125,6 @@ def _by_day(kind: Assessed, rows: list[ReadRow]) -> list[Finding]:
         Input("where", "COLUMN=VALUE"),
     )
     return [
-        Finding(agreed(kind, by_day[day], advice), day)
+        Finding(agreed(kind, by_day[day], advice), day, by_day[day][0][0])
         for day in sorted(by_day, key=lambda when: when.day)
     ]

@@ -186,7 +186,9 @@ def test_a_doubtful_file_gives_a_warning(trial, file, warning):
 
 
 def test_contradictions_and_look_alike_dashes_are_refused(trial):
-    trial.refuses("yet there is a", "load", "id,arm,withdrawn,withdrawal_date\nA,low,no,2025-02-01")
+    trial.refuses(
+        "yet row 2 has a", "load", "id,arm,withdrawn,withdrawal_date\nA,low,no,2025-02-01"
+    )
     trial.refuses("likely a slip", "load", "id,arm\n01-001,low\n01\u2013001,low")
 
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -36,6 +36,8 @@ class Said:
 
     when: When
     values: Mapping[str, Any]
+    row: int = field(default=0, compare=False)
+    """In a file, the first row that says it."""
 
 
 class ListedKind(Kind[R]):
@@ -201,7 +203,7 @@ class ListedKind(Kind[R]):
                 value = agreed(each.name, rows, "Mend one of them.")
             if value is not None:
                 values[each.name] = value
-        return Said(first.get(self.date_field, undated), values)
+        return Said(first.get(self.date_field, undated), values, rows[0][0])
 
     def reconcile(self, revision: Revision) -> None:
         if not (saids := revision.said.listed.get(self.attribute)):

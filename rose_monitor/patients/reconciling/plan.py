@@ -68,6 +68,7 @@ class ImportPlan:
         self._stored, self._undated = {each.number: each for each in stored}, undated
         self._stored_ids, self._cohort_of = {each.id for each in stored}, cohort_of
         self._effects: list[_Effect] = []
+        self._admitted: dict[str, tuple[int, str]] = {}
         self._rows: Rows = "patients"
 
     @property
@@ -123,7 +124,18 @@ class ImportPlan:
         try:
             return self._reconciled(said)
         except EntryError as error:
-            return _Effect(said, problem=error.notice.prefixed(f"Row {said.row}: "))
+            return _Effect(said, problem=self._located(said, error.notice))
+
+    def _located(self, said: FilePatient, problem: Notice) -> Notice:
+        def is_refused(part: FilePatient) -> bool:
+            try:
+                self._reconciled(part)
+            except EntryError as error:
+                return error.cause == problem.cause
+            return False
+
+        rows = said.rows_at_fault(is_refused)
+        return problem.prefixed(f"Row{'s' * (len(rows) > 1)} {' and '.join(map(str, rows))}: ")
 
     def _reconciled(self, said: FilePatient) -> _Effect:
         self._check_format(said)
@@ -180,7 +192,9 @@ class ImportPlan:
             )
 
     def _new_patient(self, said: FilePatient) -> Patient:
-        number, patient_id = self._roster.admit(said.id)
+        if said.id not in self._admitted:
+            self._admitted[said.id] = self._roster.admit(said.id)
+        number, patient_id = self._admitted[said.id]
         if "arm" not in said.details:
             raise EntryError(
                 f"{patient_id} is not enrolled, and the file gives no arm.",
