@@ -1,5 +1,5 @@
-"""Charts of a trial's conduct, written straight to SVG.
+"""One chart engine, for the pages and the reports.
 
-They are simple, a report has many, and matplotlib would take longer than all the rest of it.
-Shapes, dashes and shades carry the meaning, so that they read in greyscale.
+It needs no library: a report has many charts, and the server must stay small. Shapes, dashes and
+shades carry the meaning, so that the charts read in greyscale.
 """

@@ -17,9 +17,10 @@ from rose_monitor.charts.canvas import (
 from rose_monitor.design.pace import DAYS_A_MONTH
 
 AXIS, GRID = Pen(GREY, 0.6), Pen(FAINT, 0.5)
-BELOW_AXIS, LEGEND_ROW = 34.0, 13.0
-Key = Pen | Marker | str
-"""What a legend shows beside a label: a line, a mark, or a colour."""
+BELOW_AXIS, LEGEND_ROW = 30.0, 13.0
+Ticks = Mapping[float, str]
+Key = Pen | Marker | tuple[Pen, Marker] | str
+"""What a legend shows beside a label: a line, a mark, both, or a colour."""
 
 
 @dataclass(frozen=True)
@@ -57,11 +58,21 @@ def month_ticks(last_day: int, steps: int) -> dict[float, str]:
     return {n * DAYS_A_MONTH: str(n) for n in range(0, ceil(months / step) * step + 1, step)}
 
 
-def labelled(ticks: Sequence[int], unit: str = "") -> dict[float, str]:
-    return {tick: f"{tick}{unit}".replace("-", "−") for tick in ticks}
+def decimal_ticks(values: Sequence[float], steps: int, sign: str = "") -> Ticks:
+    """For rates and chances: whole hundredths, which cover the values."""
+    ticks = round_ticks(round(100 * min(values), 6), round(100 * max(values), 6), steps)
+    return labelled([each / 100 for each in ticks], sign=sign, digits=2)
 
 
-def x_axis(canvas: Canvas, x: Scale, y: float, ticks: Mapping[float, str], title: str = "") -> None:
+def labelled(ticks: Sequence[float], unit: str = "", sign: str = "", digits: int = 0) -> Ticks:
+    """A sign of "+" is put before those above zero."""
+    return {
+        tick: (f"{tick:{sign}.{digits}f}".replace("-", "−") if tick else "0") + unit
+        for tick in ticks
+    }
+
+
+def x_axis(canvas: Canvas, x: Scale, y: float, ticks: Ticks, title: str = "") -> None:
     marks = [[(x(tick), y), (x(tick), y + 3)] for tick in ticks]
     canvas.lines([[(x.start, y), (x.end, y)], *marks], AXIS)
     for tick, label in ticks.items():
@@ -70,15 +81,19 @@ def x_axis(canvas: Canvas, x: Scale, y: float, ticks: Mapping[float, str], title
         canvas.text(((x.start + x.end) / 2, y + 22), title, "middle")
 
 
-def y_axis(canvas: Canvas, x: Scale, y: Scale, ticks: Mapping[float, str], title: str) -> None:
+def grid(canvas: Canvas, x: Scale, y: Scale, ticks: Ticks) -> None:
     canvas.lines([[(x.start, y(tick)), (x.end, y(tick))] for tick in ticks], GRID)
+
+
+def y_axis(canvas: Canvas, x: Scale, y: Scale, ticks: Ticks, title: str) -> None:
+    grid(canvas, x, y, ticks)
     for tick, label in ticks.items():
         canvas.text((x.start - 5, y(tick)), label, "end")
     canvas.text((x.start - 36, (y.start + y.end) / 2), title, "middle", upright=True)
 
 
-def legend(canvas: Canvas, left: float, top: float, keys: Mapping[str, Key]) -> float:
-    """In as many rows as it takes. Gives the place of its lower edge."""
+def legend(canvas: Canvas, left: float, top: float, keys: Mapping[str, Key]) -> Canvas:
+    """In as many rows as it takes. The canvas ends below it."""
     x, y = left, top + LEGEND_ROW / 2
     for name, key in keys.items():
         indent = 12 if isinstance(key, Marker) else 21
@@ -87,10 +102,14 @@ def legend(canvas: Canvas, left: float, top: float, keys: Mapping[str, Key]) -> 
             x, y = left, y + LEGEND_ROW
         if isinstance(key, Pen):
             canvas.lines([[(x, y), (x + 17, y)]], key)
+        elif isinstance(key, tuple):
+            canvas.lines([[(x, y), (x + 17, y)]], key[0])
+            canvas.marks([(x + 8.5, y)], key[1])
         elif isinstance(key, Marker):
             canvas.marks([(x + (1 if key.shape == "arrow" else 4), y)], key)
         else:
             canvas.boxes([((x, y - 3), (x + 17, y + 3))], key)
         canvas.text((x + indent, y), label)
         x += indent + text_width(label) + 8
-    return y + LEGEND_ROW / 2
+    canvas.height = y + LEGEND_ROW / 2
+    return canvas

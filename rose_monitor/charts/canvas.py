@@ -1,8 +1,9 @@
-"""Lines, boxes, marks and text on an SVG. Lengths are in points, from the top left."""
+"""Lines, boxes, marks and text, and their SVG. Lengths are in points, from the top left."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from xml.etree.ElementTree import Element, SubElement, tostring
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, tostring
 
 FONT = "Report Sans, sans-serif"
 WIDTH, TEXT_SIZE = 482.0, 8.5
@@ -24,7 +25,7 @@ _SHAPES: dict[str, list[list[Point]]] = {
 class Pen:
     colour: str = INK
     width: float = 1.2
-    dashes: str = "none"
+    dashes: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -35,25 +36,74 @@ class Marker:
     pen: Pen = Pen(INK, 0.9)
 
 
-ARM_PENS = {"low": Pen(dashes="4 2.5"), "high": Pen(width=1.5)}
-ARM_MARKERS = {"low": Marker("circle", "white", 2.4), "high": Marker("square", INK, 3.6)}
+class Circle(NamedTuple):
+    centre: Point
+    radius: float
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """All those of a kind are one element, since a PDF's cost goes by elements."""
+
+    outlines: Sequence[Sequence[Point] | Circle]
+    fill: str
+    pen: Pen | None
+
+    @property
+    def is_filled(self) -> bool:
+        return self.fill != "none"
+
+    def element(self) -> Element:
+        steps = "".join(_steps(each, self.is_filled) for each in self.outlines)
+        path = Element("path", d=steps, fill=self.fill)
+        if pen := self.pen:
+            path.attrib |= {"stroke": pen.colour, "stroke-width": f"{pen.width:g}"}
+            if pen.dashes:
+                path.set("stroke-dasharray", " ".join(map(str, pen.dashes)))
+        return path
+
+
+@dataclass(frozen=True)
+class Text:
+    at: Point
+    words: str
+    anchor: str
+    size: float
+    bold: bool
+    upright: bool
+
+    def element(self) -> Element:
+        x, y = self.at
+        text = Element("text", x=f"{x:.1f}", y=f"{y + self.size / 3:.1f}", fill=BLACK)
+        text.attrib |= {
+            "font-family": FONT,
+            "font-size": f"{self.size:g}",
+            "text-anchor": self.anchor,
+        }
+        if self.bold:
+            text.set("font-weight", "600")
+        if self.upright:
+            text.set("transform", f"rotate(-90 {x:.1f} {y:.1f})")
+        text.text = self.words
+        return text
 
 
 class Canvas:
-    def __init__(self, width: float = WIDTH) -> None:
-        self.width = width
-        self._root = Element("svg", xmlns="http://www.w3.org/2000/svg")
+    def __init__(self, width: float = WIDTH, height: float = 0) -> None:
+        """A chart with a legend gets its height from that."""
+        self.width, self.height = width, height
+        self.parts: list[Shapes | Text] = []
 
     def lines(self, strokes: Iterable[Sequence[Point]], pen: Pen) -> None:
-        self._path("".join(map(_through, strokes)), "none", pen)
+        self._add(Shapes(list(strokes), "none", pen))
 
     def boxes(self, corners: Iterable[tuple[Point, Point]], fill: str) -> None:
-        outlines = ([(x0, y0), (x1, y0), (x1, y1), (x0, y1)] for (x0, y0), (x1, y1) in corners)
-        self._path("".join(f"{_through(each)}Z" for each in outlines), fill, None)
+        outlines = [[(x0, y0), (x1, y0), (x1, y1), (x0, y1)] for (x0, y0), (x1, y1) in corners]
+        self._add(Shapes(outlines, fill, None))
 
     def marks(self, points: Iterable[Point], marker: Marker) -> None:
-        outlines = (_outline(marker, *point) for point in points)
-        self._path("".join(outlines), marker.fill, marker.pen)
+        outlines = [each for point in points for each in _outlines(marker, *point)]
+        self._add(Shapes(outlines, marker.fill, marker.pen))
 
     def text(
         self,
@@ -66,25 +116,18 @@ class Canvas:
         upright: bool = False,
     ) -> None:
         """`at` is level with the middle of the letters. Upright text reads upwards."""
-        style = {"font-family": FONT, "font-size": f"{size:g}", "text-anchor": anchor}
-        style |= {"fill": BLACK} | ({"font-weight": "600"} if bold else {})
-        if upright:
-            style["transform"] = f"rotate(-90 {at[0]:.1f} {at[1]:.1f})"
-        place = {"x": f"{at[0]:.1f}", "y": f"{at[1] + size / 3:.1f}"}
-        SubElement(self._root, "text", place | style).text = words
+        self.parts.append(Text(at, words, anchor, size, bold, upright))
 
-    def svg(self, height: float) -> str:
-        self._root.set("viewBox", f"0 0 {self.width:g} {height:.1f}")
-        return tostring(self._root, encoding="unicode", short_empty_elements=False)
+    def svg(self) -> str:
+        """Its text is escaped. It has no styles, which the pages' security policy would refuse."""
+        box = f"0 0 {self.width:g} {self.height:.1f}"
+        root = Element("svg", xmlns="http://www.w3.org/2000/svg", viewBox=box)
+        root.extend([part.element() for part in self.parts])
+        return tostring(root, encoding="unicode", short_empty_elements=False)
 
-    def _path(self, outline: str, fill: str, pen: Pen | None) -> None:
-        # One element for all the shapes of a kind: the PDF's cost goes by elements.
-        if not outline:
-            return
-        path = SubElement(self._root, "path", d=outline, fill=fill)
-        if pen:
-            path.attrib |= {"stroke": pen.colour, "stroke-width": f"{pen.width:g}"}
-            path.attrib |= {"stroke-dasharray": pen.dashes} if pen.dashes != "none" else {}
+    def _add(self, shapes: Shapes) -> None:
+        if shapes.outlines:
+            self.parts.append(shapes)
 
 
 def text_width(words: str, size: float = TEXT_SIZE) -> float:
@@ -103,16 +146,17 @@ def shortened(words: str, room: float, size: float = TEXT_SIZE) -> str:
     return text
 
 
-def _through(points: Sequence[Point]) -> str:
-    return "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in points)
-
-
-def _outline(marker: Marker, x: float, y: float) -> str:
+def _outlines(marker: Marker, x: float, y: float) -> Sequence[Sequence[Point] | Circle]:
     r = marker.radius
     if marker.shape == "circle":
+        return [Circle((x, y), r)]
+    return [[(x + r * dx, y + r * dy) for dx, dy in stroke] for stroke in _SHAPES[marker.shape]]
+
+
+def _steps(outline: Sequence[Point] | Circle, is_filled: bool) -> str:
+    if isinstance(outline, Circle):
+        (x, y), r = outline
         arc = f"A{r:.1f} {r:.1f} 0 1 0 "
         return f"M{x - r:.1f} {y:.1f}{arc}{x + r:.1f} {y:.1f}{arc}{x - r:.1f} {y:.1f}Z"
-    return "".join(
-        _through([(x + r * dx, y + r * dy) for dx, dy in stroke]) + "Z" * (len(stroke) > 2)
-        for stroke in _SHAPES[marker.shape]
-    )
+    end = "Z" if is_filled and len(outline) > 2 else ""
+    return "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in outline) + end

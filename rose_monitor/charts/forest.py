@@ -15,15 +15,15 @@ def forest_plot(contrasts: Sequence[Contrast | None]) -> tuple[list[str], str]:
     furthest = max(abs(100 * end) for each in contrasts if each for end in each.interval)
     reach = 10 * max(1, ceil(furthest / 10))
     x = axes.Scale(-reach, reach, MARGIN, STRIP - MARGIN)
-    axis = Canvas(STRIP)
+    axis = Canvas(STRIP, 27)
     axes.x_axis(axis, x, 0.5, axes.labelled([-reach, 0, reach]))
     axis.text((x(0) - 4, 21), "More on low", "end", 8)
     axis.text((x(0) + 4, 21), "More on high", "start", 8)
-    return [_strip(each, x) if each else "" for each in contrasts], axis.svg(27)
+    return [_strip(each, x) if each else "" for each in contrasts], axis.svg()
 
 
 def _strip(contrast: Contrast, x: axes.Scale) -> str:
-    canvas = Canvas(STRIP)
+    canvas = Canvas(STRIP, ROW)
     canvas.lines([[(x(100 * end), ROW / 2) for end in contrast.interval]], Pen())
     canvas.marks([(x(100 * contrast.difference), ROW / 2)], Marker("square", radius=2.3))
-    return canvas.svg(ROW)
+    return canvas.svg()

@@ -1,4 +1,4 @@
-"""The difference against its boundary, at each look."""
+"""A two-dose design's difference against its boundary, at each look."""
 
 from collections.abc import Sequence
 
@@ -35,4 +35,4 @@ def looks_chart(looks: Sequence[tuple[str, Analysis]]) -> str:
         "95% interval": INTERVAL,
         "Boundary, which only the dot need pass": BOUNDARY,
     }
-    return canvas.svg(axes.legend(canvas, LEFT, bottom + axes.BELOW_AXIS - 4, keys))
+    return axes.legend(canvas, LEFT, bottom + axes.BELOW_AXIS, keys).svg()

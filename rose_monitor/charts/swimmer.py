@@ -33,16 +33,17 @@ MARKS: dict[Mark, tuple[str, Marker]] = {
 
 
 def swimmer_plot(protocol: Protocol, lanes: Mapping[Arm, Sequence[Timeline]]) -> str:
-    everyone = [*lanes["low"], *lanes["high"]]
-    most = max(map(len, lanes.values()))
+    everyone = [each for arm in ARMS for each in lanes[arm]]
+    most, panel = max(map(len, lanes.values())), (WIDTH + 8) / len(ARMS)
     height = min(WIDEST_LANE, TALLEST / most)
-    months = axes.month_ticks(max(each.last_day for each in everyone), steps=7)
-    names = min(70, max(text_width(each.patient, ID_SIZE) for each in everyone))
+    months = axes.month_ticks(max(each.last_day for each in everyone), steps=int(panel / 35))
+    names = min(panel / 3.5, max(text_width(each.patient, ID_SIZE) for each in everyone))
     indent = 4 + names * (height >= NAMED_FROM)
     canvas, bottom = Canvas(), TOP + height * most + 3
-    for left, arm in zip((0, WIDTH / 2 + 4), ARMS, strict=True):
-        x = axes.Scale(0, max(months), left + indent, left + WIDTH / 2 - 14)
-        canvas.text((left, 6), shortened(arm_heading(protocol, arm), WIDTH / 2 - 20), bold=True)
+    for column, arm in enumerate(ARMS):
+        left = column * panel
+        x = axes.Scale(0, max(months), left + indent, left + panel - 18)
+        canvas.text((left, 6), shortened(arm_heading(protocol, arm), panel - 24), bold=True)
         canvas.lines([[(x(day), TOP), (x(day), bottom)] for day in months], axes.GRID)
         axes.x_axis(canvas, x, bottom, months, "Months since enrollment")
         middles = [(TOP + height * (place + 0.5), e) for place, e in enumerate(lanes[arm])]
@@ -53,7 +54,7 @@ def swimmer_plot(protocol: Protocol, lanes: Mapping[Arm, Sequence[Timeline]]) ->
     if any(len(set(each.in_response or ())) > 1 for each in everyone):
         keys["In response"] = IN_RESPONSE
     keys |= dict(MARKS[name] for name in MARKS if any(name in each.marks for each in everyone))
-    return canvas.svg(axes.legend(canvas, 0, bottom + axes.BELOW_AXIS - 4, keys))
+    return axes.legend(canvas, 0, bottom + axes.BELOW_AXIS, keys).svg()
 
 
 def _draw_lanes(

@@ -75,12 +75,14 @@ def sensitivity(
         result = robustness.sensitivity(found, patients=patients, progress=advance)
     parts: list[Part] = [inputs_text(found.plan), *sensitivity_tables(result)]
     if file:
-        from rose_monitor.reports.rendering.design_charts import sensitivity_chart
-        from rose_monitor.reports.rendering.drawing import saved
+        from rose_monitor.charts.two_doses import enrollment_chart, rate_chart
+        from rose_monitor.reports.rendering.chart_files import chart_file
 
         kind = ending(Path(file), ".pdf", ".svg", ".png").lstrip(".")
+        by_rate = rate_chart(found.plan, result.p_high)
+        chart = enrollment_chart(found.plan, result.enrollment, below=by_rate)
         with new_file(Path(file), private=False, force=force) as out:
-            out.write(saved(sensitivity_chart(found.plan, result), kind))
+            out.write(chart_file(chart, kind))
         parts.append(f"Wrote {file}")
     show(as_json, {"design": design_json(found), **vars(result)}, parts)
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from rose_monitor.charts.two_doses import enrollment_chart, rate_chart
 from rose_monitor.design.model import Design
 from rose_monitor.protocol.stopping import StoppingChance
 from rose_monitor.reports import sections
@@ -16,8 +17,6 @@ from rose_monitor.reports.document import (
     Section,
     facts,
 )
-from rose_monitor.reports.rendering.design_charts import sensitivity_chart
-from rose_monitor.reports.rendering.drawing import inline_svg
 from rose_monitor.reports.synopsis import open_topics, synopsis
 from rose_monitor.reports.views import ClosedNotes, OpenView
 from rose_monitor.wording.design import methods
@@ -42,8 +41,8 @@ def protocol_report(
     """Notes and block sizes are given for the closed report only."""
     protocol, design = view.protocol, view.protocol.design
     recalibrates = protocol.analysis.off_plan == "recalibrate"
-    by_rate = sensitivity_chart(design.plan, sensitivity, enrollment=False)
-    by_size = sensitivity_chart(design.plan, sensitivity, rate=False)
+    by_rate = rate_chart(design.plan, sensitivity.p_high)
+    by_size = enrollment_chart(design.plan, sensitivity.enrollment)
     low, high = design_text.pcs_cells(design.plan, review.exact.pcs)
     statistics = methods.analysis_paragraphs(protocol)
     worst_low, worst_high = design_text.pcs_cells(design.plan, review.worst_in_range)
@@ -81,8 +80,8 @@ def protocol_report(
                 "Departures from the plan",
                 [
                     Paragraph(methods.off_plan_paragraph(protocol)),
-                    Figure("PCS as the true response rate moves", inline_svg(by_rate)),
-                    Figure(_by_size_caption(design, recalibrates), inline_svg(by_size)),
+                    Figure("PCS as the true response rate moves", by_rate.svg()),
+                    Figure(_by_size_caption(design, recalibrates), by_size.svg()),
                 ],
             ),
             Section("Toxicity monitoring", _toxicity(view, stopping)),

@@ -1,12 +1,11 @@
 """What a page is made of, in reading order. The templates know these and nothing of trials."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, Self
 
 from rose_monitor.notices import Notice
 from rose_monitor.reports.document import Facts, Items, Paragraph
-from rose_monitor.web.charts import LineChart
 from rose_monitor.wording.table import Table
 
 
@@ -47,6 +46,15 @@ class Picture:
 
 
 @dataclass(frozen=True)
+class Chart:
+    caption: str
+    description: str
+    """What it shows, for someone who cannot see it."""
+    svg: Callable[[float, float], str]
+    """Draws it at a width and a height. A phone gets a narrower one, whose text stays legible."""
+
+
+@dataclass(frozen=True)
 class Field:
     name: str
     label: str = ""
@@ -75,18 +83,7 @@ class Form:
 
 
 Block = (
-    Paragraph
-    | str
-    | Heading
-    | Items
-    | Facts
-    | Table
-    | Links
-    | Code
-    | Picture
-    | LineChart
-    | Form
-    | None
+    Paragraph | str | Heading | Items | Facts | Table | Links | Code | Picture | Chart | Form | None
 )
 
 

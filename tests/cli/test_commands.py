@@ -187,7 +187,7 @@ def test_a_command_loads_only_what_it_uses(trial, monkeypatch, arguments, unwant
     code = "import sys, rose_monitor.cli as c; c.main(standalone_mode=False); print(*sys.modules)"
     loaded = set(finish(start_python("-c", code, *arguments.split())).splitlines()[-1].split())
     assert "click" in loaded
-    assert not loaded & set(unwanted.split())
+    assert not loaded & {"tomlkit", *unwanted.split()}
 
 
 @pytest.mark.parametrize("is_terminal", [True, False])

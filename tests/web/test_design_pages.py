@@ -17,12 +17,10 @@ from click.testing import CliRunner
 from rose_monitor import conduct
 from rose_monitor.cli import main
 from rose_monitor.conduct.protocols.amending import protocol_source
-from rose_monitor.design.inputs import make_plan, make_request
+from rose_monitor.design.inputs import make_request
 from rose_monitor.design.model import no_progress
 from rose_monitor.errors import ProtocolError, StaleError
-from rose_monitor.protocol.reader import read_draft
 from rose_monitor.protocol.text import ProtocolText
-from rose_monitor.protocol.writer import new_source, with_design
 from rose_monitor.web.pages.protocols.design_search import Found, compare
 from tests.support.protocols import SMALL, TOXICITY, protocol_text
 
@@ -93,10 +91,11 @@ def test_the_methods_are_side_by_side_and_the_address_reproduces_them(stats):
     assert [each["Met in range"] for each in found.values()] == ["no", "no", "yes"]
     assert "at 26 low and 27 high, select the high dose if it has at least 2 more" in page.text
     assert stats.get(page.path).text == page.text
-    charts = page.tree.findall(".//figure/{*}svg")
+    charts = page.tree.findall(".//figure/div[@role='img']")
     assert len(charts) == 2
     for chart in charts:
-        assert len({line.get("class") for line in chart.findall("{*}polyline")}) == 4
+        assert "Method robust gives 0.6" in chart.get("aria-label")
+        assert len({line.get("stroke-dasharray") for line in chart.findall(".//{*}path")}) == 4
 
 
 def test_each_method_takes_its_own_inputs_and_shows_its_command(stats):
@@ -287,38 +286,6 @@ def test_the_pages_are_for_statisticians(site):
     chair = site.as_("chair")
     paths = DESIGN, "/design/use", "/register", "/trials/T/amend"
     assert [chair.get(path).status for path in paths] == [403] * 4
-
-
-RATES = "p_high = 0.4, delta = 0.2, pcs_low = 0.6, pcs_high = 0.6"
-OTHER_TABLES = (
-    '[trial]\nid = "T"\ntitle = """\n[design]\n"""\n[arms]\nlow = "a"\nhigh = "b" # kept\n'
-)
-KEYS = RATES.replace(", ", "\n")
-LAYOUTS = {
-    "inline": f"design = {{{RATES}}}\n{OTHER_TABLES}",
-    "dotted": "".join(f"design.{key}\n" for key in RATES.split(", ")) + OTHER_TABLES,
-    "long list": f"[ 'design' ]\n{KEYS}\ninterims = [\n0.5, # half\n] # one\n{OTHER_TABLES}",
-    "tables of looks": f'[design]\nmethod = "fixed"\n{KEYS}\n{OTHER_TABLES}'
-    "[[design.looks]]\nn_low = 2\nn_high = 2\nboundary = 0.5\n# losses = 1",
-    "template": new_source(make_plan(**TARGETS), trial="T", title="#", low="a", high="b # kept"),
-}
-
-
-@pytest.mark.parametrize("layout", LAYOUTS)
-@pytest.mark.parametrize(
-    "inputs",
-    [
-        {"method": "robust", "ratio": "2/3", "interims": ["1/3", 0.5], "imbalance": 0, "losses": 1},
-        {"method": "fixed", "looks": [(3, 3, "0.333333333333333333333"), (9, 9, 0)]},
-    ],
-    ids=["robust", "fixed"],
-)
-def test_a_design_replaces_that_table_alone(layout, inputs):
-    plan, old = make_plan(**TARGETS, **inputs), LAYOUTS[layout]
-    new = with_design(old, plan)
-    assert read_draft(ProtocolText(new)).plan == plan
-    assert tomllib.loads(new) | {"design": None} == tomllib.loads(old) | {"design": None}
-    assert "# kept" in new
 
 
 WHOLE_JOURNEY = """

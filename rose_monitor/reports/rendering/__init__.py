@@ -1,1 +1,1 @@
-"""HTML and PDF, and the design's charts, which matplotlib draws."""
+"""Documents as HTML and PDF, and a chart as a file of its own."""

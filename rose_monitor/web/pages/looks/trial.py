@@ -1,16 +1,18 @@
 """A trial's overview, and its status: open, and closed."""
 
+from functools import partial
+
 from flask import Response
 
 from rose_monitor import conduct
 from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.status.standing import ClosedStatus, Status
+from rose_monitor.charts.accrual import accrual_chart, accrual_description
 from rose_monitor.conduct.patients.caseload import protocol_of
 from rose_monitor.conduct.permission import sight
 from rose_monitor.grammar import sentence_case
 from rose_monitor.reports.document import Paragraph, facts
-from rose_monitor.web.blocks import warning_box
-from rose_monitor.web.charts import accrual_chart
+from rose_monitor.web.blocks import Chart, warning_box
 from rose_monitor.web.page import page
 from rose_monitor.web.pages.patients.worklist import work_blocks
 from rose_monitor.web.routing import IN_TRIAL, database, person, route
@@ -48,9 +50,7 @@ def status(trial: str) -> Response:
     return page(
         "Status",
         Paragraph(" ".join(_sentences(found)), "headline"),
-        accrual_chart(found.protocol, pooled.enrollment_days, found.as_of)
-        if pooled.enrollment_days
-        else None,
+        _accrual(found),
         Table("Accrual by site", ("Site", "Enrolled"), sites) if sites else None,
         text.pending_table(found),
         Table("Looks held", ("Look", "Cut-off"), looks, text_columns=2) if looks else None,
@@ -80,6 +80,13 @@ def closed_status(trial: str) -> Response:
 
 def standing(trial: str) -> list[str]:
     return _sentences(conduct.status(database(), trial))
+
+
+def _accrual(found: Status) -> Chart | None:
+    if not (days := found.pooled.enrollment_days):
+        return None
+    svg = partial(accrual_chart, found.protocol, days, found.as_of)
+    return Chart("Accrual against plan", accrual_description(found.protocol, days), svg)
 
 
 def _sentences(found: Status) -> list[str]:

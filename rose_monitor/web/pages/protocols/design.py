@@ -1,15 +1,16 @@
 """Choosing a design: the methods side by side, at an address that reproduces them."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from flask import Response
 
 from rose_monitor.access.roles import Permission
+from rose_monitor.charts.two_doses import PcsCurve, methods_chart, methods_description
 from rose_monitor.design.model import Request
 from rose_monitor.errors import RoseError
 from rose_monitor.reports.document import Paragraph
-from rose_monitor.web.blocks import Block, Code, Heading, Link, Links, warning_box
-from rose_monitor.web.charts import pcs_charts
+from rose_monitor.web.blocks import Block, Chart, Code, Heading, Link, Links, warning_box
 from rose_monitor.web.forms import Answer, attempt
 from rose_monitor.web.page import page, status_of
 from rose_monitor.web.pages.protocols.design_inputs import design_form, given, requests
@@ -50,11 +51,21 @@ def _results(asked: Sequence[Request], comparison: Comparison) -> Response:
         Links([Link("Change the inputs", "#box-p_high")]),
         warning_box(missing, "No design was found by"),
         comparison.table,
-        *(pcs_charts(curves) if curves else ()),
+        *(_charts(curves) if curves else ()),
         *(block for request, answer in answers for block in _method(request, answer)),
         Heading("Change the inputs"),
         design_form(),
     )
+
+
+def _charts(curves: Sequence[PcsCurve]) -> Iterator[Chart]:
+    captions = (
+        "Chance of selecting the low dose, if the rates are equal",
+        "Chance of selecting the high dose, if it is better by delta",
+    )
+    for scenario, caption in enumerate(captions):
+        description = f"{caption}. {methods_description(curves, scenario)}"
+        yield Chart(caption, description, partial(methods_chart, curves, scenario))
 
 
 def _method(request: Request, answer: Found | str) -> Iterator[Block]:

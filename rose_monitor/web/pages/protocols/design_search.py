@@ -4,13 +4,13 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from rose_monitor.charts.two_doses import PcsCurve
 from rose_monitor.design.model import Plan, Progress, Request
 from rose_monitor.design.rate_range import grid_over
 from rose_monitor.errors import DesignError
 from rose_monitor.notices import Notice
 from rose_monitor.protocol.arguments import Arguments, arguments_of
 from rose_monitor.store.database import Database
-from rose_monitor.web.charts import PcsCurve
 from rose_monitor.web.worker import LONGEST_SECONDS
 from rose_monitor.wording.design import summary as text
 from rose_monitor.wording.design.comparison import Candidate, shortfall_text, side_by_side
