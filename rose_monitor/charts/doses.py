@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
+from rose_monitor.arms import Arm
 from rose_monitor.charts.canvas import GREY, INK, PALE, Marker, Pen
-from rose_monitor.protocol.model import Arm
 
 # The marks grow with the dose, so that all can show where they coincide.
 STYLES = (

@@ -3,7 +3,7 @@
 from rose_monitor.analysis.evidence.safety import SEVERE, Safety
 from rose_monitor.charts import axes
 from rose_monitor.charts.canvas import INK, PALE, WIDTH, Canvas, shortened, text_width
-from rose_monitor.protocol.model import ARMS, Protocol
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.wording.doses import arm_heading
 from rose_monitor.wording.figures import percent
 
@@ -13,16 +13,20 @@ TOP, ROW, BAR, WIDEST_TERM, FIGURE_ROOM = 15.0, 12.5, 4.2, 170.0, 30.0
 
 def events_chart(protocol: Protocol, safety: Safety) -> str:
     terms = safety.terms[:MOST_CHARTED]
-    treated = {arm: max(1, safety.of(arm).treated) for arm in ARMS}
-    most = max(100 * sum(getattr(e, arm)) / treated[arm] for e in terms for arm in ARMS)
-    ticks = axes.round_ticks(0, most, steps=5 if len(ARMS) == 2 else 2)
+    treated = {arm: max(1, safety.of(arm).treated) for arm in protocol.arms}
+    most = max(100 * sum(e.of(arm)) / treated[arm] for e in terms for arm in protocol.arms)
+    ticks = axes.round_ticks(0, most, steps=5 if len(protocol.arms) == 2 else 2)
     left = min(WIDEST_TERM, max(text_width(each.term) for each in terms)) + 4
-    canvas, panel, bottom = Canvas(), (WIDTH - left) / len(ARMS), TOP + ROW * len(terms) + 2
+    canvas, panel, bottom = (
+        Canvas(),
+        (WIDTH - left) / len(protocol.arms),
+        TOP + ROW * len(terms) + 2,
+    )
     rows = [(TOP + ROW * (place + 0.5), each) for place, each in enumerate(terms)]
     for y, each in rows:
         canvas.text((0, y), shortened(each.term, WIDEST_TERM))
-    for place, arm in enumerate(ARMS):
-        is_mirrored = (place, len(ARMS)) == (0, 2)
+    for place, arm in enumerate(protocol.arms):
+        is_mirrored = (place, len(protocol.arms)) == (0, 2)
         side, outwards = (-1, "end") if is_mirrored else (1, "start")
         zero = left + panel * (place + is_mirrored)
         x = axes.Scale(0, ticks[-1], zero, zero + side * (panel - FIGURE_ROOM))
@@ -30,7 +34,7 @@ def events_chart(protocol: Protocol, safety: Safety) -> str:
         canvas.text((zero + 5 * side, 6), heading, outwards, bold=True)
         axes.x_axis(canvas, x, bottom, axes.labelled(ticks[is_mirrored:], "%"))
         for colour, mildest in ((PALE, 1), (INK, SEVERE)):
-            shares = [(y, sum(getattr(e, arm)[mildest - 1 :]) / treated[arm]) for y, e in rows]
+            shares = [(y, sum(e.of(arm)[mildest - 1 :]) / treated[arm]) for y, e in rows]
             bars = [((zero, y - BAR), (x(100 * share), y + BAR)) for y, share in shares if share]
             canvas.boxes(bars, colour)
             for y, share in shares if mildest == 1 else ():

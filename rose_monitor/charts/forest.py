@@ -15,10 +15,11 @@ def forest_plot(contrasts: Sequence[Contrast | None]) -> tuple[list[str], str]:
     furthest = max(abs(100 * end) for each in contrasts if each for end in each.interval)
     reach = 10 * max(1, ceil(furthest / 10))
     x = axes.Scale(-reach, reach, MARGIN, STRIP - MARGIN)
+    lowest, *_, highest = next(each.arms for each in contrasts if each)
     axis = Canvas(STRIP, 27)
     axes.x_axis(axis, x, 0.5, axes.labelled([-reach, 0, reach]))
-    axis.text((x(0) - 4, 21), "More on low", "end", 8)
-    axis.text((x(0) + 4, 21), "More on high", "start", 8)
+    axis.text((x(0) - 4, 21), f"More on {lowest}", "end", 8)
+    axis.text((x(0) + 4, 21), f"More on {highest}", "start", 8)
     return [_strip(each, x) if each else "" for each in contrasts], axis.svg()
 
 

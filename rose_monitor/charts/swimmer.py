@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from rose_monitor.analysis.evidence.timelines import Mark, Timeline
+from rose_monitor.arms import Arm
 from rose_monitor.charts import axes
 from rose_monitor.charts.canvas import (
     BLACK,
@@ -15,7 +16,7 @@ from rose_monitor.charts.canvas import (
     shortened,
     text_width,
 )
-from rose_monitor.protocol.model import ARMS, Arm, Protocol
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.wording.doses import arm_heading
 
 TOP, TALLEST, WIDEST_LANE, THINNEST_LANE, NAMED_FROM, ID_SIZE = 16.0, 490.0, 10.5, 3.5, 7.5, 7.0
@@ -33,14 +34,14 @@ MARKS: dict[Mark, tuple[str, Marker]] = {
 
 
 def swimmer_plot(protocol: Protocol, lanes: Mapping[Arm, Sequence[Timeline]]) -> str:
-    everyone = [each for arm in ARMS for each in lanes[arm]]
-    most, panel = max(map(len, lanes.values())), (WIDTH + 8) / len(ARMS)
+    everyone = [each for arm in protocol.arms for each in lanes[arm]]
+    most, panel = max(map(len, lanes.values())), (WIDTH + 8) / len(protocol.arms)
     height = min(WIDEST_LANE, TALLEST / most)
     months = axes.month_ticks(max(each.last_day for each in everyone), steps=int(panel / 35))
     names = min(panel / 3.5, max(text_width(each.patient, ID_SIZE) for each in everyone))
     indent = 4 + names * (height >= NAMED_FROM)
     canvas, bottom = Canvas(), TOP + height * most + 3
-    for column, arm in enumerate(ARMS):
+    for column, arm in enumerate(protocol.arms):
         left = column * panel
         x = axes.Scale(0, max(months), left + indent, left + panel - 18)
         canvas.text((left, 6), shortened(arm_heading(protocol, arm), panel - 24), bold=True)

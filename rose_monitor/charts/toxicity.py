@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from itertools import chain
 
 from rose_monitor.analysis.rules.toxicity import ToxicityResult
+from rose_monitor.arms import Arm
 from rose_monitor.charts import axes
 from rose_monitor.charts.canvas import GREY, Canvas, Pen
 from rose_monitor.charts.doses import dose_styles
 from rose_monitor.charts.plot import Plot
-from rose_monitor.protocol.model import ARMS, Arm, Protocol, Toxicity
+from rose_monitor.protocol.model import Protocol, Toxicity
 from rose_monitor.wording.doses import arm_heading
 from rose_monitor.wording.looks.toxicity import distinct_rules
 
@@ -20,7 +21,7 @@ def toxicity_chart(protocol: Protocol, rule: Toxicity, looks: Sequence[ToxicityR
     lines = {name: _stopping_line(rule, arm, looks) for name, arm in distinct_rules(rule).items()}
     seen = {
         arm: [(e.of(arm).known, e.of(arm).toxicities) for e in looks if e.of(arm).known]
-        for arm in ARMS
+        for arm in protocol.arms
     }
     points = [(1, 1), *chain(*seen.values(), *(line.items() for line in lines.values()))]
     sizes = axes.labelled(axes.round_ticks(0, max(n for n, _ in points) + 0.5, steps=8))
@@ -28,7 +29,7 @@ def toxicity_chart(protocol: Protocol, rule: Toxicity, looks: Sequence[ToxicityR
     plot = Plot.on(
         Canvas(), (sizes, "Patients whose toxicity is known"), (counts, "With the toxicity")
     )
-    markers = {arm: marker for arm, (_, marker) in dose_styles(ARMS).items()}
+    markers = {arm: marker for arm, (_, marker) in dose_styles(protocol.arms).items()}
     plot.keys.update({arm_heading(protocol, arm): marker for arm, marker in markers.items()})
     for (name, line), pen in zip(lines.items(), STOPPING, strict=False):
         # A tread for each known size. A gap between sizes is bridged by a slope.
@@ -44,7 +45,7 @@ def _stopping_line(rule: Toxicity, arm: Arm, looks: Sequence[ToxicityResult]) ->
     """The locked counts, and past the planned size those that the looks themselves applied."""
     line = {n: stop for n, stop in enumerate(rule.rule(arm).counts, 1) if stop <= n}
     for found in (
-        look.of(each) for look in looks for each in ARMS if rule.rule(each) == rule.rule(arm)
+        look.of(each) for look in looks for each in rule.arms if rule.rule(each) == rule.rule(arm)
     ):
         if found.known > len(rule.rule(arm).counts) and found.stopping_count:
             line[found.known] = found.stopping_count

@@ -16,7 +16,7 @@ from rose_monitor.charts.canvas import BLACK, Canvas, Circle, Pen, Shapes, Text
 POINTS_AN_INCH, MARGIN = 72, 6.0
 ALIGNMENTS = {"start": "left", "middle": "center", "end": "right"}
 FONT_FILE = Path(str(files("font_source_sans_pro") / "files" / "SourceSansPro-Regular.ttf"))
-FONT = FontProperties(["Source Sans Pro", "Arial", "sans-serif"], fname=FONT_FILE)
+FONT = FontProperties(family=["Source Sans Pro", "Arial", "sans-serif"], fname=FONT_FILE)
 """An SVG names the families. The other formats draw from the file."""
 SETTINGS: dict[Any, Any] = {
     "svg.fonttype": "none",

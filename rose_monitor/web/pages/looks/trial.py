@@ -27,8 +27,7 @@ def overview(trial: str) -> Response:
     protocol = protocol_of(database(), trial)
     details = {
         "Sponsor": protocol.trial.sponsor,
-        "Low dose": protocol.arms.low,
-        "High dose": protocol.arms.high,
+        **{f"{arm.capitalize()} dose": label for arm, label in protocol.arms.items()},
         "Endpoint": protocol.endpoint.name,
         "Your role": "; ".join(role_text(each) for each in person().grants if each.trial == trial),
     }
