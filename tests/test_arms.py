@@ -1,16 +1,51 @@
-"""A value for each arm: its order, and its JSON."""
+"""A value for each arm, and the few files that may name an arm."""
 
+import ast
 import json
 import pickle
+import re
 from dataclasses import dataclass
 from decimal import Decimal
+from pathlib import Path
 from typing import Annotated
 
 import pytest
 
+import rose_monitor
 from rose_monitor.arms import HasArms, PerArm, Spread, SpreadPerArm
 from rose_monitor.protocol.model import Arms
 from rose_monitor.serializing import canonical, from_json, readable
+
+PACKAGE = Path(rose_monitor.__file__).parent
+TWO_DOSE_PLACES = [
+    # The names themselves, and the keys and columns that have them.
+    "arms.py",
+    "analysis/rules/findings.py",
+    "cli/entry.py",
+    "protocol/schema.py",
+    "protocol/writer.py",
+    "store/tables.py",
+    "web/pages/protocols/registration.py",
+    # The design of two doses: its inputs, its search and its description.
+    "design/two_doses/",
+    "design/inputs.py",
+    "design/model.py",
+    "wording/design/",
+    "charts/two_doses.py",
+    "cli/design_",
+    "cli/planning.py",
+    "web/pages/protocols/design",
+    # A look's comparison of a pair.
+    "analysis/rules/response.py",
+    "analysis/two_doses/",
+    "wording/two_doses/",
+    "charts/looks.py",
+]
+NOT_OF_A_PAIR = re.compile(
+    r"p_high|pcs_(low|high)"  # Inputs of a design of any number of doses.
+    r"|ending_high|def responders_(low|high)"  # Released attributes.
+    r"|band\.(low|high)"  # SciPy's.
+)
 
 
 @dataclass(frozen=True)
@@ -26,6 +61,31 @@ def made_up(doses):
     numbers = range(1, doses + 1)
     nested, labels = PerArm((n,) for n in numbers), Arms(f"{n} mg" for n in numbers)
     return MadeUp("x", PerArm(map(Decimal, numbers)), PerArm(numbers), nested, labels)
+
+
+def names_an_arm(source):
+    tree = ast.parse(source)
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+            node.value.value = ""  # A docstring.
+    code = NOT_OF_A_PAIR.sub("", ast.unparse(tree))
+    return bool(re.search("(?<![a-z])(low|high)(?![a-z])", code, re.IGNORECASE))
+
+
+def test_only_the_two_dose_files_name_an_arm():
+    """Anywhere else, loop over `protocol.arms`."""
+    naming = {
+        next((place for place in TWO_DOSE_PLACES if name.startswith(place)), name)
+        for path in PACKAGE.rglob("*.py")
+        for name in [path.relative_to(PACKAGE).as_posix()]
+        if names_an_arm(path.read_text())
+    }
+    assert naming == set(TWO_DOSE_PLACES)
+
+
+def test_a_name_is_noticed_in_code_and_in_words():
+    assert all(map(names_an_arm, ["look.low", "x = n_high", "title = 'Low dose'"]))
+    assert not names_an_arm("follow(plan.p_high, highest)  # The low dose.")
 
 
 def test_two_doses_are_stored_under_their_names():

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import cast
 
+from rose_monitor.arms import Arm
 from rose_monitor.errors import EntryError
 from rose_monitor.notices import Input, Remedy
 from rose_monitor.patients.model import Cohort, Patient
-from rose_monitor.protocol.model import Arm, Protocol
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import COHORTS, Vocabulary, words_for
 from rose_monitor.user_text import checked, tidy
 

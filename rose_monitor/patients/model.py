@@ -4,6 +4,7 @@ import hashlib
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from rose_monitor.arms import Arm
 from rose_monitor.patients.kinds import KINDS
 from rose_monitor.patients.kinds.adverse_event import AdverseEvent
 from rose_monitor.patients.kinds.assessment import Assessed, Assessment
@@ -11,7 +12,6 @@ from rose_monitor.patients.kinds.measurement import Measurement
 from rose_monitor.patients.kinds.milestone import Milestone, MilestoneKind
 from rose_monitor.patients.kinds.withdrawal import Withdrawal
 from rose_monitor.patients.when import When
-from rose_monitor.protocol.model import Arm
 from rose_monitor.serializing import added_later, canonical
 
 Cohort = Literal["randomized", "expansion"]

@@ -7,13 +7,11 @@ from decimal import Decimal
 from itertools import combinations
 from typing import Literal
 
-from rose_monitor.arms import Arm as Arm
-from rose_monitor.arms import HasArms, PerArm, SpreadPerArm
+from rose_monitor.arms import Arm, HasArms, PerArm, SpreadPerArm
 from rose_monitor.design.model import Design, OffPlanPolicy
 from rose_monitor.protocol.doses import may_be_swapped
 from rose_monitor.serializing import added_later
 
-ARMS: tuple[Arm, Arm] = ("low", "high")
 NotEvaluablePolicy = Literal["non-responder", "exclude"]
 MeasureKind = Literal["number", "yes-no", "category"]
 MeasureRole = Literal["baseline", "tolerability", "exposure", "other"]

@@ -43,14 +43,9 @@ def protocol_report(
     recalibrates = protocol.analysis.off_plan == "recalibrate"
     by_rate = rate_chart(design.plan, sensitivity.p_high)
     by_size = enrollment_chart(design.plan, sensitivity.enrollment)
-    low, high = design_text.pcs_cells(design.plan, review.exact.pcs)
     statistics = methods.analysis_paragraphs(protocol)
-    worst_low, worst_high = design_text.pcs_cells(design.plan, review.worst_in_range)
-    statistics[0] += (
-        f" The exact probabilities of correct selection are {low} and {high}, and at worst "
-        f"{worst_low} and {worst_high} for high-dose response rates from "
-        f"{design_text.range_text(design.plan)}."
-    )
+    exact = design_text.exact_pcs_sentence(design.plan, review.exact.pcs, review.worst_in_range)
+    statistics[0] += f" {exact}"
     statistics += evidence_paragraphs(protocol, open_topics(view))
     locked = {"Fingerprint": view.provenance.fingerprint}
     return Document(

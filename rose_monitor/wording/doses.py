@@ -27,6 +27,10 @@ def arm_headings(protocol: Protocol) -> list[str]:
     return [arm_heading(protocol, arm) for arm in protocol.arms]
 
 
+def dose_facts(protocol: Protocol) -> dict[str, str]:
+    return {f"{arm.capitalize()} dose": label for arm, label in protocol.arms.items()}
+
+
 def on_each_dose(figures: Mapping[Arm, object]) -> str:
     """Only the first says "dose"."""
     first, *rest = (f"{figure} on the {arm}" for arm, figure in figures.items())

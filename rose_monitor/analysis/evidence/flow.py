@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rose_monitor.analysis.looks.population import Member, Role
+from rose_monitor.arms import Arm
 from rose_monitor.patients.kinds.milestone import MilestoneKind
 from rose_monitor.patients.model import Patient
-from rose_monitor.protocol.model import Arm
 from rose_monitor.protocol.vocabulary import UNTREATED
 
 

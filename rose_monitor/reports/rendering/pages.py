@@ -123,4 +123,4 @@ def column_widths(table: Table) -> list[float]:
     if sum(wanted) <= 100 or sum(least) >= 100:
         return [100 * width / sum(wanted) for width in wanted]
     share = (100 - sum(least)) / (sum(wanted) - sum(least))
-    return [low + share * (high - low) for low, high in zip(least, wanted, strict=True)]
+    return [less + share * (more - less) for less, more in zip(least, wanted, strict=True)]

@@ -10,10 +10,11 @@ from rose_monitor.access.people import Signed
 from rose_monitor.analysis.cohorts import in_cohorts
 from rose_monitor.analysis.looks.history import Amendment, Decision, relabellings, stopping_decision
 from rose_monitor.analysis.looks.model import Analysis, FollowUp, LookData, look_name
+from rose_monitor.arms import Arm
 from rose_monitor.design.model import Sizes
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.roster import Roster
-from rose_monitor.protocol.model import Arm, Protocol
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.serializing import from_json
 from rose_monitor.store.records.imports import RecordedImport
 

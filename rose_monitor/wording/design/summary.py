@@ -133,6 +133,14 @@ def targets_row(plan: Plan) -> tuple[str, ...]:
     return "Target", chance(plan.pcs_low), chance(plan.pcs_high)
 
 
+def exact_pcs_sentence(plan: Plan, exact: Pcs, worst: Pcs) -> str:
+    assumed, at_worst = (" and ".join(pcs_cells(plan, each)) for each in (exact, worst))
+    return (
+        f"The exact probabilities of correct selection are {assumed}, and at worst {at_worst} for "
+        f"high-dose response rates from {range_text(plan)}."
+    )
+
+
 def pcs_cells(plan: Plan, pcs: Pcs) -> tuple[str, str]:
     return chance_beside(pcs.pcs_low, plan.pcs_low), chance_beside(pcs.pcs_high, plan.pcs_high)
 

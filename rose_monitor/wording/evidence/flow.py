@@ -1,7 +1,8 @@
 """The boxes of a CONSORT diagram. Closed."""
 
 from rose_monitor.analysis.evidence.flow import ArmFlow
-from rose_monitor.protocol.model import Arm, Protocol
+from rose_monitor.arms import Arm
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.wording.doses import arm_title
 
 NOTE = (

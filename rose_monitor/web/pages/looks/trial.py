@@ -16,6 +16,7 @@ from rose_monitor.web.blocks import Chart, warning_box
 from rose_monitor.web.page import page
 from rose_monitor.web.pages.patients.worklist import work_blocks
 from rose_monitor.web.routing import IN_TRIAL, database, person, route
+from rose_monitor.wording.doses import dose_facts
 from rose_monitor.wording.evidence.safety import safety_line, summary_table, terms_table
 from rose_monitor.wording.looks import status as text
 from rose_monitor.wording.people import role_text
@@ -27,7 +28,7 @@ def overview(trial: str) -> Response:
     protocol = protocol_of(database(), trial)
     details = {
         "Sponsor": protocol.trial.sponsor,
-        **{f"{arm.capitalize()} dose": label for arm, label in protocol.arms.items()},
+        **dose_facts(protocol),
         "Endpoint": protocol.endpoint.name,
         "Your role": "; ".join(role_text(each) for each in person().grants if each.trial == trial),
     }

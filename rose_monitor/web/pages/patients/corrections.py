@@ -13,7 +13,6 @@ from rose_monitor.errors import EntryError
 from rose_monitor.patients.kinds import KINDS
 from rose_monitor.patients.kinds.declaration import Kind
 from rose_monitor.patients.kinds.details import Detail, as_typed
-from rose_monitor.protocol.model import ARMS
 from rose_monitor.web.blocks import Block, Field, Form, Links
 from rose_monitor.web.forms import (
     PARTIAL_HINT,
@@ -49,7 +48,7 @@ def details(trial: str, patient: str) -> Answer:
 
     file = own_file(trial, patient)
     own, arms = file.patient, file.protocol.arms
-    doses = {str(arm): f"{arms.label(arm)} ({arm} dose)" for arm in ARMS}
+    doses = {str(arm): f"{arms.label(arm)} ({arm} dose)" for arm in arms}
     fields = [
         Field("patient", "Patient ID", value=own.id),
         site_field(trial, own.site or ""),

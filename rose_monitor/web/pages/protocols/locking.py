@@ -10,6 +10,7 @@ from rose_monitor.protocol.stopping import stopping_chances
 from rose_monitor.protocol.text import ProtocolText
 from rose_monitor.store.database import Database
 from rose_monitor.wording.design.summary import Part, amendment_text, changed_lines, locked_parts
+from rose_monitor.wording.doses import dose_facts
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,7 @@ def _version(new: Registered) -> Version:
     details = {
         "Trial": new.trial,
         "Title": protocol.trial.title,
-        "Low dose": protocol.arms.low,
-        "High dose": protocol.arms.high,
+        **dose_facts(protocol),
         "Endpoint": protocol.endpoint.name,
         # Its default follows the method, so it can change with no line of the file to show it.
         "Boundary if off plan": protocol.analysis.off_plan,
