@@ -9,6 +9,7 @@ from rose_monitor.charts.canvas import BLACK, FAINT, GREY, WIDTH, Canvas, Marker
 from rose_monitor.charts.doses import dose_styles
 from rose_monitor.charts.plot import LEFT, Plot
 from rose_monitor.design.model import Plan
+from rose_monitor.rounding import to_places
 from rose_monitor.wording.design.summary import range_text, scenario_headings
 
 if TYPE_CHECKING:
@@ -59,7 +60,8 @@ def methods_description(curves: Sequence[PcsCurve], scenario: int) -> str:
     for each in curves:
         chances = [pcs[scenario] for pcs in each.by_rate.values()]
         sentences.append(
-            f"Method {each.method} gives {min(chances):.3f} to {max(chances):.3f}, "
+            f"Method {each.method} gives {to_places(min(chances), 3)} to "
+            f"{to_places(max(chances), 3)}, "
             f"for a target of {each.targets[scenario]:g}."
         )
     return " ".join(sentences)

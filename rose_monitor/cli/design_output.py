@@ -7,6 +7,7 @@ from rose_monitor.design.model import Design
 from rose_monitor.design.two_doses.characteristics import PacedCharacteristics
 from rose_monitor.design.two_doses.review import Review
 from rose_monitor.design.two_doses.rule import winning_counts
+from rose_monitor.rounding import to_places
 from rose_monitor.wording.design import summary as text
 from rose_monitor.wording.figures import boundary_text, number
 from rose_monitor.wording.table import Table
@@ -83,5 +84,6 @@ def _choice(review: Review) -> dict[str, str]:
         "Worst, one lost": ", ".join(text.pcs_cells(plan, review.one_lost)),
     }
     if isinstance(exact, PacedCharacteristics):
-        cells["Enrolled"] = f"{exact.expected_enrolled_low:.2f}, {exact.expected_enrolled_high:.2f}"
+        enrolled = exact.expected_enrolled_low, exact.expected_enrolled_high
+        cells["Enrolled"] = ", ".join(to_places(each, 2) for each in enrolled)
     return cells

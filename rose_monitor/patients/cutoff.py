@@ -34,5 +34,6 @@ def _until(patient: Patient, cutoff: date) -> Patient:
         for kind in KINDS
         if (records := kind.of(patient))
     }
-    received = UNTREATED if first_dose and first_dose.day > cutoff else patient.received
-    return replace(patient, received=received, **held)
+    if first_dose and first_dose.day > cutoff:
+        patient = replace(patient, received=UNTREATED, is_dosed_later=True)
+    return replace(patient, **held)

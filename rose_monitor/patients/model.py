@@ -37,6 +37,8 @@ class Patient:
     milestones: tuple[Milestone, ...] = added_later(())
     adverse_events: tuple[AdverseEvent, ...] = added_later(())
     measurements: tuple[Measurement, ...] = added_later(())
+    is_dosed_later: bool = added_later(False, compare=False)
+    """At a cut-off: whether they count as untreated only because their first dose came after it."""
 
     @property
     def version(self) -> str:

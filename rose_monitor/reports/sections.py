@@ -31,7 +31,7 @@ def pooled_flow(view: OpenView) -> Section:
         ("Enrolled", str(pooled.enrolled)),
         *(() if view.withholds_pending else outcomes),
         ("Withdrawn", share(pooled.withdrawn, pooled.enrolled)),
-        ("Recorded as not treated", share(pooled.enrolled - pooled.treated, pooled.enrolled)),
+        ("Not treated by the cut-off", share(pooled.enrolled - pooled.treated, pooled.enrolled)),
     ]
     table = Table("Patient flow, both arms together", ("", "Patients"), rows)
     return Section("Patient flow", [table if pooled.enrolled else None])

@@ -6,14 +6,15 @@ from decimal import Decimal
 from fractions import Fraction
 
 from rose_monitor.design.model import PLACES
+from rose_monitor.rounding import to_digits, to_places
 
 
 def percent(share: float) -> str:
-    return f"{100 * share:.1f}%"
+    return f"{to_places(100 * share, 1)}%"
 
 
 def chance(probability: float) -> str:
-    return f"{probability:.{PLACES}f}"
+    return to_places(probability, PLACES)
 
 
 def chance_beside(probability: float, target: float) -> str:
@@ -29,9 +30,9 @@ def boundary_text(boundary: Decimal) -> str:
 def beside(value: Fraction, boundary: Decimal) -> str:
     """A value with as many places as it takes to show which side of a boundary it is on."""
     places = _places(boundary)
-    while value != Fraction(boundary) and round(value, places) == Fraction(boundary):
+    while value != Fraction(boundary) and Decimal(to_places(value, places)) == boundary:
         places += 1
-    return f"{Decimal(round(value * 10**places)).scaleb(-places):.{places}f}"
+    return to_places(value, places)
 
 
 def _places(number: Decimal) -> int:
@@ -39,7 +40,7 @@ def _places(number: Decimal) -> int:
 
 
 def number(value: float | Fraction) -> str:
-    return f"{float(value):.6g}"
+    return f"{float(to_digits(float(value), 6)):g}"
 
 
 def share(part: int, whole: int) -> str:
@@ -64,8 +65,8 @@ def boundary_points(boundary: Decimal) -> str:
 
 
 def signed_points(difference: float) -> str:
-    text = f"{100 * difference:+.1f}"
-    return text if float(text) else "0.0"
+    text = to_places(100 * difference, 1)
+    return f"+{text}" if float(text) > 0 else text
 
 
 def points_range(interval: Sequence[float]) -> str:
@@ -74,7 +75,7 @@ def points_range(interval: Sequence[float]) -> str:
 
 def measured(value: float) -> str:
     """Four significant figures, but never an exponent or a rounded whole number."""
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{Decimal(f'{value:.4g}'):f}"
+    return f"{int(to_places(value, 0)):,}" if abs(value) >= 1000 else f"{to_digits(value, 4):f}"
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ class ArmFlow:
     given_own_dose: int
     given_other_dose: int
     untreated: int
+    dosed_later: int
     milestones: Counter[MilestoneKind]
     withdrew: int
     roles: Counter[Role]
@@ -28,11 +29,13 @@ class ArmFlow:
 def arm_flow(arm: Arm, members: Sequence[Member], patients: Sequence[Patient]) -> ArmFlow:
     own = [each for each in members if each.arm == arm and each.role != "expansion"]
     numbers, given = {each.number for each in own}, Counter(each.received for each in own)
+    dosed_later = sum(each.is_dosed_later for each in patients if each.number in numbers)
     return ArmFlow(
         randomized=len(own),
         given_own_dose=given[arm],
         given_other_dose=len(own) - given[arm] - given[UNTREATED],
-        untreated=given[UNTREATED],
+        untreated=given[UNTREATED] - dosed_later,
+        dosed_later=dosed_later,
         milestones=Counter(m.kind for p in patients if p.number in numbers for m in p.milestones),
         withdrew=sum(each.withdrawn for each in own),
         roles=Counter(each.role for each in members if each.arm == arm),

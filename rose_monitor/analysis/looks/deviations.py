@@ -59,8 +59,12 @@ def conduct_deviations(
             p for p in patients if p.is_assessed_after_withdrawal
         ],
         ("untreated", "received no dose: counted as randomized for response, not for toxicity"): [
-            p for p in patients if p.received == UNTREATED
+            p for p in patients if p.received == UNTREATED and not p.is_dosed_later
         ],
+        (
+            "not-yet-treated",
+            "had their first dose after the cut-off: counted for response, not yet for toxicity",
+        ): [p for p in patients if p.is_dosed_later],
         (
             "other-dose",
             "received the other dose: counted as randomized for response, as treated for toxicity",

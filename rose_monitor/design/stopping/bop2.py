@@ -11,6 +11,7 @@ from scipy.special import betainc
 from rose_monitor.design.binomial import Distribution, Floats, binomial, certain
 from rose_monitor.design.model import TOLERANCE, reaches
 from rose_monitor.errors import DesignError
+from rose_monitor.rounding import to_places
 
 SCALES = [step / 100 for step in range(50, 100)]
 POWERS = [step / 20 for step in range(21)]
@@ -55,7 +56,8 @@ def calibrate(limit: float, acceptable: float, pass_at_limit: float, sizes: Sequ
         least = min((chances[rule][1] for rule in usable), default=1)
         raise DesignError(
             f"With {sizes[-1]} patients, no toxicity rule passes an arm at the limit as seldom "
-            f"as {pass_at_limit:g}; the strictest passes it {least:.4f} of the time.",
+            f"as {pass_at_limit:g}; the strictest passes it "
+            f"{to_places(least, 4)} of the time.",
             "Raise pass_at_limit, or give scale and power.",
             field="toxicity.pass_at_limit",
         )

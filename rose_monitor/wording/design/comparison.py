@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from rose_monitor.design.model import Design, Method, Pcs, Plan, Request
 from rose_monitor.notices import Action, Input, command_line
 from rose_monitor.protocol.arguments import arguments_of
+from rose_monitor.rounding import to_places
 from rose_monitor.wording.design import summary as text
 from rose_monitor.wording.figures import boundary_text, number
 from rose_monitor.wording.table import Table
@@ -69,8 +70,8 @@ def _column(candidate: Candidate, with_interims: bool) -> dict[str, str]:
         cells[f"{name}, equal rates"], cells[f"{name}, high better"] = text.pcs_cells(plan, pcs)
         cells[verdict] = "yes" if plan.is_met_by(pcs) else "no"
     if with_interims:
-        cells["Mean size, equal rates"] = f"{exact.expected_total_low:.2f}"
-        cells["Mean size, high better"] = f"{exact.expected_total_high:.2f}"
+        cells["Mean size, equal rates"] = to_places(exact.expected_total_low, 2)
+        cells["Mean size, high better"] = to_places(exact.expected_total_high, 2)
     return cells
 
 

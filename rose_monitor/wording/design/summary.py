@@ -10,6 +10,7 @@ from rose_monitor.design.two_doses.rule import winning_counts
 from rose_monitor.grammar import count
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.stopping import StoppingChance
+from rose_monitor.rounding import to_places
 from rose_monitor.wording.figures import (
     PROPORTIONS,
     Units,
@@ -162,7 +163,7 @@ def characteristics_table(review: "Review") -> Table:
         totals = exact.expected_total_low, exact.expected_total_high
         rows += [
             ("Chance of stopping early (PET)", chance(exact.pet_low), chance(exact.pet_high)),
-            ("Expected patients in all", *(f"{total:.2f}" for total in totals)),
+            ("Expected patients in all", *(to_places(total, 2) for total in totals)),
         ]
     if (pace := review.pace) and isinstance(exact, PacedCharacteristics):
         enrolled = exact.expected_enrolled_low, exact.expected_enrolled_high
@@ -170,7 +171,7 @@ def characteristics_table(review: "Review") -> Table:
             f"Expected enrolled, at {number(pace.accrual_per_month)} a month with a "
             f"{number(pace.wait_days)}-day wait"
         )
-        rows.append((label, *(f"{total:.2f}" for total in enrolled)))
+        rows.append((label, *(to_places(total, 2) for total in enrolled)))
     note = "PCS is the probability of correct selection: low if the rates are equal, else high."
     if plan.method == "robust":
         note += " Recalibration guards the worst of the range, and can lower PCS at p_high itself."

@@ -10,6 +10,7 @@ from rose_monitor.grammar import count
 from rose_monitor.patients.outcome import rank
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import NO, RECIST, YES
+from rose_monitor.rounding import to_places
 from rose_monitor.wording.doses import arm_headings, on_each_dose
 from rose_monitor.wording.figures import percent, percent_range, share
 from rose_monitor.wording.table import INDENT, Row, Table, heading_row, sentences
@@ -76,7 +77,7 @@ def median_text(curve: Curve) -> str:
     if not curve.patients:
         return "no data"
     days = curve.median_days
-    return "not reached" if days is None else f"{days / DAYS_A_MONTH:.1f} months"
+    return "not reached" if days is None else f"{to_places(days / DAYS_A_MONTH, 1)} months"
 
 
 def durability_table(protocol: Protocol, evidence: Evidence) -> Table | None:

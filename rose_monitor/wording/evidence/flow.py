@@ -19,7 +19,11 @@ def stages(protocol: Protocol, arm: Arm, flow: ArmFlow) -> dict[str, dict[str, i
             arm_title(protocol, arm): flow.randomized,
             "Received this dose": flow.given_own_dose,
             **_any(
-                {"Received the other dose": flow.given_other_dose, "Not treated": flow.untreated}
+                {
+                    "Received the other dose": flow.given_other_dose,
+                    "Not treated": flow.untreated,
+                    "First dosed after the cut-off": flow.dosed_later,
+                }
             ),
         },
         "Follow-up": {

@@ -71,7 +71,7 @@ def patient_listing(
             each.id,
             by_number[each.number].site or "",
             by_number[each.number].enrolled.as_given or "",
-            _arm(protocol, each, doses[each.number]),
+            _arm(protocol, by_number[each.number], doses[each.number]),
             each.best_response or "",
             ", ".join([each.outcome, *_remarks(each, by_number[each.number])]),
             YES_OR_NO[each.toxicity],
@@ -125,9 +125,11 @@ def _serious_event(patient: Patient, event: AdverseEvent) -> Row:
     )
 
 
-def _arm(protocol: Protocol, member: Member, label: str) -> str:
-    arm = member.arm if label == protocol.arms.label(member.arm) else f"{member.arm}, {label}"
-    return arm if member.received == member.arm else f"{arm} (given {member.received})"
+def _arm(protocol: Protocol, patient: Patient, label: str) -> str:
+    arm = patient.arm if label == protocol.arms.label(patient.arm) else f"{patient.arm}, {label}"
+    if patient.is_dosed_later:
+        return f"{arm} (not yet dosed)"
+    return arm if patient.dose_received == patient.arm else f"{arm} (given {patient.received})"
 
 
 def _remarks(member: Member, patient: Patient) -> list[str]:

@@ -6,6 +6,7 @@ from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
 from rose_monitor.analysis.looks.model import Analysis
 from rose_monitor.analysis.rules.findings import selected_arm
 from rose_monitor.grammar import count
+from rose_monitor.rounding import to_places
 from rose_monitor.wording.design.summary import (
     missed_targets,
 )
@@ -84,8 +85,9 @@ def supporting_sentences(look: HeldLook) -> list[str]:
             "U-MET is another published rule, given here only as a second opinion. It weighs "
             "benefit against harm, scoring each patient from 0 (toxicity, no response) to 100 "
             "(response, no toxicity). The mean is "
-            f"{u_met.utility_low:.1f} on the low dose ({count(u_met.n_low, 'patient')}) and "
-            f"{u_met.utility_high:.1f} on the high ({u_met.n_high}). "
+            f"{to_places(u_met.utility_low, 1)} on the low dose "
+            f"({count(u_met.n_low, 'patient')}) and "
+            f"{to_places(u_met.utility_high, 1)} on the high ({u_met.n_high}). "
             f"{U_MET_VERDICTS[u_met.verdict]}"
         )
     if not plan.is_met_by(analysis.planned_pcs):

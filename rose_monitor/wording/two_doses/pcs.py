@@ -1,9 +1,11 @@
 """The probabilities of correct selection that a look of two doses attained. Closed."""
 
 from collections.abc import Iterator
+from dataclasses import astuple
+from decimal import Decimal
 
 from rose_monitor.analysis.looks.later_changes import HeldLook
-from rose_monitor.design.model import reaches
+from rose_monitor.design.model import Pcs
 from rose_monitor.wording.design.summary import (
     missed_targets,
     pcs_cells,
@@ -46,7 +48,7 @@ def pcs_table(look: HeldLook) -> Table:
 def _lost_range_sentence(look: HeldLook) -> str | None:
     """Where a robust design keeps its targets at the assumed rate, and no longer over its range."""
     plan, worst = look.protocol.design.plan, look.analysis.attained_in_range
-    if worst is None or plan.is_met_by(worst) or _conduct_missed_a_target(look):
+    if worst is None or plan.is_met_by(worst) or _missed_by_conduct(look):
         return None
     return (
         "Because the trial left its plan, the targets no longer hold for every high-dose "
@@ -55,23 +57,24 @@ def _lost_range_sentence(look: HeldLook) -> str | None:
     )
 
 
-def _conduct_missed_a_target(look: HeldLook) -> bool:
-    """Whether a target is missed, and by more than the locked design already missed it."""
-    plan, planned = look.protocol.design.plan, look.analysis.planned_pcs
-    return not (
-        reaches(look.analysis.attained.pcs_low, min(plan.pcs_low, planned.pcs_low))
-        and reaches(look.analysis.attained.pcs_high, min(plan.pcs_high, planned.pcs_high))
+def _missed_by_conduct(look: HeldLook) -> str:
+    """Each target that is missed, and by more than the locked design missed it, as printed."""
+    plan, attained = look.protocol.design.plan, look.analysis.attained
+    printed = pcs_cells(plan, attained), pcs_cells(plan, look.analysis.planned_pcs)
+    fallen = (
+        pcs if Decimal(now) < Decimal(planned) else 1
+        for pcs, now, planned in zip(astuple(attained), *printed, strict=True)
     )
+    return missed_targets(plan, Pcs(*fallen), PERCENTAGES)
 
 
 def plan_cautions(look: HeldLook) -> Iterator[str]:
     analysis, plan = look.analysis, look.protocol.design.plan
-    if _conduct_missed_a_target(look):
+    if missed := _missed_by_conduct(look):
         planned = " and ".join(pcs_cells(plan, analysis.planned_pcs))
         yield (
             "Because the trial left its plan, the target probability of correct selection is not "
-            f"attained: it is {missed_targets(plan, analysis.attained, PERCENTAGES)}. On plan, "
-            f"the design gives {planned}."
+            f"attained: it is {missed}. On plan, the design gives {planned}."
         )
     if lost := _lost_range_sentence(look):
         yield lost
