@@ -23,6 +23,12 @@ def added_later(default: T, *, compare: bool = True) -> T:
     return dataclasses.field(default=default, compare=compare, metadata={"added_later": True})
 
 
+def is_unused(value: Any, field: str) -> bool:
+    """Whether the field was added later, and still has its default."""
+    later = _added_later(value.__class__)
+    return field in later and getattr(value, field) == later[field]
+
+
 def _simpler(value: Any) -> Any:
     # Decimals and fractions become text, so that they stay exact.
     if isinstance(value, date | Decimal | Fraction | PurePath):

@@ -21,7 +21,6 @@ TWO_DOSE_PLACES = [
     # The names themselves, and the keys and columns that have them.
     "arms.py",
     "analysis/rules/findings.py",
-    "cli/entry.py",
     "protocol/schema.py",
     "protocol/writer.py",
     "store/tables.py",

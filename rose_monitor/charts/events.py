@@ -1,6 +1,6 @@
 """The commonest adverse events, in a panel for each dose. Two doses stand back to back."""
 
-from rose_monitor.analysis.evidence.safety import SEVERE, Safety
+from rose_monitor.analysis.evidence.safety import SEVERE_GRADES, Safety
 from rose_monitor.charts import axes
 from rose_monitor.charts.canvas import INK, PALE, WIDTH, Canvas, shortened, text_width
 from rose_monitor.protocol.model import Protocol
@@ -33,12 +33,13 @@ def events_chart(protocol: Protocol, safety: Safety) -> str:
         heading = shortened(arm_heading(protocol, arm), panel - 8)
         canvas.text((zero + 5 * side, 6), heading, outwards, bold=True)
         axes.x_axis(canvas, x, bottom, axes.labelled(ticks[is_mirrored:], "%"))
-        for colour, mildest in ((PALE, 1), (INK, SEVERE)):
-            shares = [(y, sum(e.of(arm)[mildest - 1 :]) / treated[arm]) for y, e in rows]
+        for colour, grades in ((PALE, slice(None)), (INK, SEVERE_GRADES)):
+            shares = [(y, sum(e.of(arm)[grades]) / treated[arm]) for y, e in rows]
             bars = [((zero, y - BAR), (x(100 * share), y + BAR)) for y, share in shares if share]
             canvas.boxes(bars, colour)
-            for y, share in shares if mildest == 1 else ():
+            for y, share in shares if colour == PALE else ():
                 canvas.text((x(100 * share) + 3 * side, y), percent(share), outwards, 7.5)
         canvas.lines([[(zero, TOP), (zero, bottom)]], axes.AXIS)
-    keys = {"Worst grade 1 or 2": PALE, "Worst grade 3 or more": INK}
+    unknown = ", or not known" * bool(safety.ungraded_events)
+    keys = {f"Worst grade 1 or 2{unknown}": PALE, "Worst grade 3 or more": INK}
     return axes.legend(canvas, (left + WIDTH) / 2 - 108, bottom + 18, keys).svg()

@@ -30,7 +30,7 @@ EXAMPLES = {
 @options.command("enroll", 'ROSE-01 P001 --arm "240 mg" --date 2026-01-12 --site Leeds')
 @options.trial
 @options.patient
-@click.option("--arm", required=True, help="low, high, or a dose's label.")
+@click.option("--arm", required=True, help="An arm's name, or its dose's label.")
 @options.date("The day of enrollment.")
 @options.site
 @click.option(
@@ -84,7 +84,7 @@ def _command(kind: Kind[Any]) -> click.Command:
     decorators = [
         options.trial,
         options.patient,
-        *(_flag(each, required=each.name in known_by) for each in (*kind.details, kind.date)),
+        *(_flag(each, required=each.name in known_by) for each in kind.asked),
         *[click.option("--void", is_flag=True, help=f"Void the {kind.noun}.")] * bool(known_by),
         options.reason(prompts.reason, required=prompts.needs_reason),
         options.as_json,
@@ -102,8 +102,9 @@ def _flag(detail: Detail, *, required: bool) -> Callable[[options.Command], opti
         return options.date(help, flag)
     if detail.holds == "tick":
         return click.option(flag, is_flag=True, help=help)
+    metavar = "|".join(each for each in detail.choices if "," not in each) or None
     return click.option(
-        flag, metavar="|".join(detail.choices) or None, required=required, help=help
+        flag, metavar=metavar, multiple=detail.is_many, required=required, help=help
     )
 
 

@@ -30,6 +30,7 @@ from rose_monitor.wording.table import Table
 @click.option("--best-response", is_flag=True, help="Rows are dated assessments, as in SDTM RS.")
 @click.option("--adverse-events", is_flag=True, help="Rows are adverse events, as in SDTM AE.")
 @click.option("--kind", type=click.Choice(FILE_KINDS), help="Rows are records of this kind.")
+@click.option("--complete", is_flag=True, help="The file is the whole list: void what it lacks.")
 @click.option("--confirmed", is_flag=True, help="The responses are already confirmed.")
 @click.option("--known-only", is_flag=True, help="Pass over the rows of patients not enrolled.")
 @options.date("Undated values were known by this day.", "--as-of")
@@ -66,7 +67,7 @@ def import_(
     withdrawn and withdrawal_date. These are read only when mapped: first_dose_date,
     treatment_end_date, new_therapy_date, death_date, death_cause and the other causes, cohort,
     stratum.NAME, measure.ID and measure_date. An adverse event's fields are patient, term, grade,
-    onset, serious, related, action and body_system.
+    onset, end, outcome, initial_grade, serious, related, action and body_system.
     """
     from rose_monitor.files import new_file
 
@@ -85,7 +86,7 @@ def import_(
         f"{'Dry run, nothing stored' if dry_run else 'Imported'}: {count(result.added, 'patient')} "
         f"added, {result.changed} changed, {result.unchanged} unchanged.",
         *result.event_sentences(),
-        *(f"- {change}" for change in result.changes),
+        *(f"- {change}" for change in (*result.changes, *result.updates)),
         Table("", ("Field", "From column"), list(result.columns.items()), text_columns=2),
     ]
     parts += result.reading_sentences()

@@ -142,6 +142,6 @@ def replay(db: Database, trial: str, courses: Sequence[Patient], until: date) ->
             for kind in KINDS:
                 if (new := kind.holding(old, kind.of(course))) != old:
                     reason = kind.of(new)[0].reason if kind.prompts.needs_reason else None
-                    check_consistent(old, new)
+                    check_consistent(record.protocol, old, new)
                     save_patient(ledger, Event(record.id, kind.action, reason=reason), old, new)
                     old = new

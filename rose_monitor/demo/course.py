@@ -8,7 +8,7 @@ from random import Random
 from typing import Literal
 
 from rose_monitor.arms import Arm
-from rose_monitor.patients.adverse import toxicity_of
+from rose_monitor.patients.adverse import meets
 from rose_monitor.patients.kinds.adverse_event import AdverseEvent, DoseAction
 from rose_monitor.patients.kinds.assessment import Assessed, Assessment
 from rose_monitor.patients.kinds.measurement import Measurement
@@ -132,8 +132,7 @@ def adverse_events(
         return When(patient.first_dose.day + timedelta(days), True)
 
     def is_the_toxicity(event: AdverseEvent) -> bool:
-        alone = replace(patient, adverse_events=(event,))
-        return bool(toxicity_of(alone, rule, event.onset.day))
+        return meets(rule, event, patient.first_dose)
 
     drawn = [
         _everyday_event(term, onset(LATEST_ONSET), chance)

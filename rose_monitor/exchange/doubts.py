@@ -112,7 +112,9 @@ def _thin_events(selection: Selection, rows: Sequence[Row]) -> Iterator[Notice]:
     if uncoded:
         yield Notice(
             f"{rows_named(uncoded)}: not coded, so the term is the one that was reported.",
-            "Once it is coded it will be another event: void this one then.",
+            Remedy(
+                "Once it is coded it will be another event: import that with {}.", Input("complete")
+            ),
         )
 
 

@@ -43,6 +43,7 @@ class ImportOptions:
     date_origin: str | None = None
     encoding: str | None = None
     kind: str | None = added_later(None)
+    complete: bool = added_later(False)
 
     def __post_init__(self) -> None:
         for field in fields(self):

@@ -56,6 +56,8 @@ class Reading:
     patients: list[FilePatient] = field(default_factory=list)
     passed_over: int = 0
     without_event: int = 0
+    without_records: list[str] = field(default_factory=list)
+    """The patients who have only such rows."""
 
     @property
     def is_export(self) -> bool:
@@ -182,6 +184,7 @@ def _read_and_merge(
             read = [(number, values) for number, values in read if values]
             reading.without_event += len(rows) - len(read)
             if not read:
+                reading.without_records.append(patient_id)
                 continue
         forms = {tuple(row.context[index] for index in form) for row in rows}
         try:

@@ -7,7 +7,6 @@ from datetime import date, datetime
 
 from rose_monitor.errors import EntryError
 from rose_monitor.patients.when import When, span_of
-from rose_monitor.user_text import quoted
 
 Day = date | str
 """A date, its ISO text, or "today". A patient's date may be partial: "2026-03" or "2026"."""
@@ -43,13 +42,12 @@ class Calendar:
             return When(first if is_start else max(first, min(last, self.today)), True, partial)
         return When(self.day(value, field), stated=True)
 
-    def written(self, text: str, *, is_start: bool = False) -> When:
-        """The way back from `When.written`."""
-        if not (match := re.fullmatch(WRITTEN, f" {text.strip()}")):
-            raise EntryError(f"{quoted(text)} is not a date as an export writes it.")
-        given, by = match.groups()
+    def written(self, text: str, field: str = "date", *, is_start: bool = False) -> When:
+        """As `when`, but also the way back from `When.written`."""
+        match = re.fullmatch(WRITTEN, f" {text.strip()}")
+        given, by = match.groups() if match else (text, None)
         then = replace(self, today=self.day(by)) if by else self
-        return then.when(given, is_start=is_start)
+        return then.when(given, field, is_start=is_start)
 
     def _parsed(self, text: str, field: str) -> date:
         if text.lower() == "today":

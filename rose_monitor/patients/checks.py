@@ -1,11 +1,19 @@
 """What every way of entering data must keep true, and what it should point out."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from rose_monitor.errors import EntryError
 from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Input, Notice, Remedy
-from rose_monitor.patients.adverse import emergent, has_unrecorded_death
+from rose_monitor.patients.adverse import (
+    USUAL_FOLLOW_DAYS,
+    counts_late_events,
+    has_unrecorded_death,
+    late_events,
+    since_first_dose,
+)
+from rose_monitor.patients.date_order import check_order
 from rose_monitor.patients.kinds import KINDS
 from rose_monitor.patients.kinds.assessment import Assessment
 from rose_monitor.patients.model import Patient
@@ -18,7 +26,6 @@ from rose_monitor.patients.outcome import (
     needs_window,
     outcome_of,
 )
-from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Endpoint, Protocol
 from rose_monitor.protocol.vocabulary import is_progression
 
@@ -26,7 +33,7 @@ Edit = tuple[Patient | None, Patient]
 """A patient before a change, or None if they are new, and after it."""
 
 
-def check_consistent(old: Patient | None, new: Patient | None) -> None:
+def check_consistent(protocol: Protocol, old: Patient | None, new: Patient | None) -> None:
     if old and old.randomized_in is not None and not _keeps_allocation(old, new):
         raise EntryError(
             f"{old.id} was randomized here, and an allocation cannot be changed or voided.",
@@ -38,7 +45,7 @@ def check_consistent(old: Patient | None, new: Patient | None) -> None:
         )
     if new is None:
         return
-    _check_order(new)
+    check_order(protocol, old, new)
     for kind in KINDS:
         kind.check(new)
 
@@ -54,47 +61,18 @@ def check_toxicity_is_entered(protocol: Protocol, old: Patient | None, new: Pati
         )
 
 
-def surprises(endpoint: Endpoint, edits: Sequence[Edit]) -> list[Notice]:
+def surprises(protocol: Protocol, edits: Sequence[Edit]) -> list[Notice]:
     """What has become true of these patients that whoever entered the data may not expect."""
     notices = []
-    for holds, cause, remedy in _SURPRISES:
+    for holds, cause, remedy in (*map(_by_endpoint, _OF_RESPONSES), *_OF_EVENTS):
         ids = [
             new.id
             for old, new in edits
-            if holds(new, endpoint) and not (old and holds(old, endpoint))
+            if holds(new, protocol) and not (old and holds(old, protocol))
         ]
         if ids:
             notices.append(Notice(f"{cause} ({named(ids)}).", remedy))
     return notices
-
-
-def _check_order(patient: Patient) -> None:
-    if disorder := next(impossible_dates(patient), None):
-        raise EntryError(f"{patient.id} would have {disorder}.", "Check the dates.", field="date")
-
-
-def impossible_dates(patient: Patient) -> Iterator[str]:
-    """Each pair of dates that is certainly in an impossible order."""
-    first_dose, death = patient.day_of("first-dose"), patient.day_of("death")
-    starts = {
-        "enrollment": ("enrollment", patient.enrolled),
-        "first-dose": ("a first dose", first_dose),
-    }
-    for kind in KINDS:
-        for record in kind.of(patient):
-            when = kind.when(record)
-            for bound in kind.bounds(record):
-                if bound == "death":
-                    if death and _is_reversed(when, death):
-                        yield f"death ({death}) before {kind.in_words(record)} ({when})"
-                    continue
-                name, start = starts[bound]
-                if start and _is_reversed(start, when):
-                    yield f"{kind.in_words(record)} ({when}) before {name} ({start})"
-
-
-def _is_reversed(earlier: When, later: When) -> bool:
-    return earlier.stated and later.latest < earlier.earliest
 
 
 def _keeps_allocation(old: Patient, new: Patient | None) -> bool:
@@ -132,10 +110,6 @@ def _cannot_be_confirmed(patient: Patient, endpoint: Endpoint) -> bool:
     return _responds([each for each in counted(patient) if not each.when.stated], endpoint)
 
 
-def _has_event_left_out(patient: Patient, endpoint: Endpoint) -> bool:
-    return len(emergent(patient)) < len(patient.adverse_events)
-
-
 def _responds(assessments: list[Assessment], endpoint: Endpoint) -> bool:
     return any(is_response(each.value, endpoint) for each in assessments)
 
@@ -147,7 +121,16 @@ def _is_window_undated(patient: Patient, endpoint: Endpoint) -> bool:
     return not (patient.enrolled.stated and best.when.stated)
 
 
-_SURPRISES: list[tuple[Callable[[Patient, Endpoint], bool], str, Remedy | str | None]] = [
+T = TypeVar("T")
+Surprise = tuple[Callable[[Patient, T], bool], str, Remedy | str | None]
+
+
+def _by_endpoint(surprise: Surprise[Endpoint]) -> Surprise[Protocol]:
+    holds, cause, remedy = surprise
+    return lambda patient, protocol: holds(patient, protocol.endpoint), cause, remedy
+
+
+_OF_RESPONSES: list[Surprise[Endpoint]] = [
     (
         _is_unmoved,
         "The response stands",
@@ -174,15 +157,33 @@ _SURPRISES: list[tuple[Callable[[Patient, Endpoint], bool], str, Remedy | str | 
         "A response with no date cannot be confirmed by another",
         Remedy("Date it or, if it is already confirmed, give {}.", Input("confirmed")),
     ),
+    (_is_window_undated, "The window needs dates, and the day of entry stands in for them", None),
+]
+_OF_EVENTS: list[Surprise[Protocol]] = [
     (
-        _has_event_left_out,
+        lambda patient, _: len(since_first_dose(patient)) < len(patient.adverse_events),
         "An adverse event before any dose is stored, and left out of the counts",
         None,
     ),
     (
+        lambda patient, protocol: bool(late_events(patient, protocol.safety.follow_days)),
+        "An adverse event after the end of safety follow-up is stored, and counted apart",
+        None,
+    ),
+    (
+        counts_late_events,
+        f"An adverse event counts, though it began over {USUAL_FOLLOW_DAYS} days after treatment "
+        "ended",
+        "To count such events apart, the protocol needs safety.follow_days.",
+    ),
+    (
         lambda patient, _: has_unrecorded_death(patient),
-        "A grade 5 event is fatal, and no death is recorded",
+        "An adverse event is fatal, and no death is recorded",
         Remedy("Record it with {}.", Action("event")),
     ),
-    (_is_window_undated, "The window needs dates, and the day of entry stands in for them", None),
+    (
+        lambda patient, _: patient.may_have_withdrawn_by_dying,
+        "The reason for a withdrawal speaks of a death, and no death is recorded",
+        Remedy("If the patient died, record that with {}.", Action("event")),
+    ),
 ]

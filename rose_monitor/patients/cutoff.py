@@ -30,7 +30,9 @@ def _until(patient: Patient, cutoff: date) -> Patient:
 
     first_dose = patient.day_of("first-dose")
     held = {
-        kind.attribute: kind.held(filter(None, (kind.until(e, is_in_time) for e in records)))
+        kind.attribute: kind.held(
+            filter(None, (kind.until(e, patient, is_in_time) for e in records))
+        )
         for kind in KINDS
         if (records := kind.of(patient))
     }

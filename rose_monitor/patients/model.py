@@ -76,7 +76,7 @@ class Patient:
 
     @property
     def dose_received(self) -> str:
-        """One of low, high and none."""
+        """An arm, or none."""
         return self.received or self.arm
 
     @property
@@ -86,6 +86,10 @@ class Patient:
             each.when.stated and each.when.day > withdrawal.when.day
             for each in self.assessed("response")
         )
+
+    @property
+    def may_have_withdrawn_by_dying(self) -> bool:
+        return bool(self.withdrawal and self.withdrawal.may_be_a_death) and not self.day_of("death")
 
     def assessed(self, kind: Assessed) -> list[Assessment]:
         """In the order of their days, and of entry within a day."""

@@ -41,7 +41,7 @@ def undone(
 def _can_stand(now: Patient, result: Patient, protocol: Protocol) -> bool:
     """An old value may clash with a later one, or have lost its meaning to an amendment."""
     try:
-        check_consistent(now, result)
+        check_consistent(protocol, now, result)
     except EntryError:
         return False
     return covers(protocol.endpoint, [result]) and not unreadable_measures(protocol, [result])

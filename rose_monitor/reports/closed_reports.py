@@ -28,7 +28,6 @@ from rose_monitor.reports.evidence_sections import (
 from rose_monitor.reports.record_sections import record_sections
 from rose_monitor.reports.views import ClosedNotes, ClosedView, OpenView
 from rose_monitor.wording.doses import dose
-from rose_monitor.wording.evidence.listings import unrecorded_deaths
 from rose_monitor.wording.evidence.safety import safety_line
 from rose_monitor.wording.figures import beside, boundary_text
 from rose_monitor.wording.looks import result as look_text
@@ -92,7 +91,7 @@ def _front(view: ClosedView, look: HeldLook) -> list[Block | None]:
         Paragraph(f"{rule} {look_text.settled_sentence(analysis)}"),
         Paragraph(safety_line(safety, analysis.toxicity, view.shared.unrecorded)),
         *map(Paragraph, look_text.expansion_sentences(look)),
-        warnings_box([*cautions(look), *unrecorded_deaths(view.patients)]),
+        warnings_box(cautions(look)),
         Paragraph(look_text.CAVEAT, "caveat"),
         look_text.arms_table(look),
     ]
@@ -122,7 +121,7 @@ def closed_update_report(
 ) -> Document:
     protocol, found = update.protocol, update.follow_up
     findings = unscheduled_table(protocol, found.toxicity)
-    warnings = [*update_cautions(update), *unrecorded_deaths(view.patients)]
+    warnings = update_cautions(update)
     front: list[Block | None] = [
         Paragraph(look_text.HEADLINE, "headline"),
         Paragraph(look_text.standing_sentence(update)),
@@ -167,7 +166,7 @@ def closed_status_report(
         front=[
             Paragraph(" ".join(status_text.standing_sentences(status)), "headline"),
             safety if status.enrolled else None,
-            warnings_box([*cautions, *unrecorded_deaths(patients)]),
+            warnings_box(cautions),
             Paragraph(SCOPE, "caveat"),
             status_text.pending_table(status),
         ],

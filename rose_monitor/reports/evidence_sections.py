@@ -119,7 +119,7 @@ def safety_sections(view: OpenView, safety: Safety, patients: Sequence[Patient])
             "Deaths and serious events",
             [
                 prose(listings.deaths_listing(patients)),
-                prose(listings.serious_listing(patients)),
+                prose(listings.serious_listing(protocol, patients)),
             ],
         ),
     ]

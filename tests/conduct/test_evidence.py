@@ -143,7 +143,7 @@ def test_an_adverse_event_is_updated_corrected_and_voided(trial):
         {"grade": 2},
         {"serious": "yes"},
         {"related": "unlikely"},
-        {"action": "reduced"},
+        {"related": "unknown"},
     ):
         trial.refuses("give --reason", "adverse", "L1", **rash, **change)
     for bad in (
@@ -159,7 +159,13 @@ def test_an_adverse_event_is_updated_corrected_and_voided(trial):
     trial.refuses("needs a term", "adverse", "L1", term=" ", grade=1, date=day(1))
     trial.refuses("Give --reason", "adverse", "L1", **rash, void=True)
     trial.refuses(
-        "Their events: Rash", "adverse", "L1", term="Rash", date=day(9), void=True, reason="x"
+        "Their adverse events: Rash",
+        "adverse",
+        "L1",
+        term="Rash",
+        date=day(9),
+        void=True,
+        reason="x",
     )
     assert trial.status(closed=True).safety.low.related_grade_3_plus == 1
     trial.adverse("L1", **rash, related="remote", reason="Reassessed")

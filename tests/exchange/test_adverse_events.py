@@ -35,7 +35,7 @@ def test_rows_of_one_event_merge_to_the_worst(trial):
         "A,Rash,1,2025-03-01,no,no,none\nB,Rash,2,2025-02-01,,no,\nB,Rash,2,2025-02-01,,,\n",
     )
     assert events(trial, "onset", "grade", "serious", "related", "action") == [
-        ("A", "2025-02-01", 3, True, True, "reduced"),
+        ("A", "2025-02-01", 3, True, True, "interrupted, reduced"),
         ("A", "2025-03-01", 1, False, False, "none"),
         ("B", "2025-02-01", 2, None, None, None),
     ]
@@ -108,7 +108,6 @@ def test_a_severity_is_a_grade_only_when_mapped_and_explained(trial, severity):
     ("rows", "message"),
     [
         ("A,,2,2025-02-01,,,", "row 2 has an adverse event with no term"),
-        ("A,Rash,,2025-02-01,,,", "Rash from 2025-02-01 has no grade"),
         ("A,Rash,6,2025-02-01,,,", "'6' is an unknown grade"),
         ("A,Rash,1,2025-02-01,,maybe,", "'maybe' is an unknown relation"),
         ("A,Rash,1,2025-02-01,,1,\nB,Rash,1,2025-02-01,,4,", "'1' is one of a set of codes"),

@@ -14,7 +14,7 @@ from rose_monitor import RoseError, clock
 from rose_monitor.conduct.transactions import current
 from rose_monitor.errors import EntryError
 from rose_monitor.exchange.export.writing import table_bytes
-from rose_monitor.patients.kinds.milestone import MILESTONES
+from rose_monitor.patients.kinds.milestone import IN_ORDER
 from tests.exchange.stored import stored
 from tests.support.protocols import MEASURES, TOXICITY
 
@@ -69,7 +69,7 @@ def fill(trial, chance, monkeypatch):
             with suppress(EntryError):
                 values = {"age": chance.randint(40, 80), "auc": chance.random(), "sex": "F"}
                 trial.measure(patient, values, date=maybe(day(0, 200)))
-        for kind, first in zip(MILESTONES, (60, 120, 170, 260), strict=True):
+        for kind, first in zip(IN_ORDER, (60, 120, 170, 260), strict=True):
             if chance.random() < 0.5:
                 trial.event(patient, kind, date=day(first, first + 9), cause=maybe("NA", *TERMS))
     monkeypatch.setattr(clock, "today", lambda: date(2026, 1, 5))

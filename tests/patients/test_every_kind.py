@@ -83,11 +83,6 @@ class Case:
         assert str(self.kind.when(record)) == day
 
 
-@pytest.fixture
-def backend():
-    return "sqlite"
-
-
 @pytest.fixture(params=KINDS, ids=lambda kind: kind.attribute)
 def case(request, new_trial):
     return Case(request.param, new_trial(measures=MEASURES))
@@ -143,6 +138,62 @@ def test_it_cannot_be_in_the_future(case):
     with pytest.raises(RoseError, match="is in the future"):
         case.enter("2999-01-01")
     assert case.records == ()
+
+
+def test_it_cannot_follow_the_death_in_either_order_of_entry(case):
+    case.enter()
+    case.trial.refuses("would have death", "event", "A", "death", date="2025-03-09")
+    case.trial.event("A", "death", date=DAY)
+    with pytest.raises(RoseError, match=f"death \\({DAY}\\) before .* \\({LATER}\\)"):
+        case.mend({case.date_box(): LATER})
+    case.mend(None)
+    with pytest.raises(RoseError, match="would have death"):
+        case.enter(LATER)
+
+
+def test_only_an_adverse_event_can_come_ten_years_before_enrollment(case):
+    if case.kind.attribute == "adverse_events":
+        assert "left out of the counts" in case.enter("2015-01-10").warnings[0]
+    else:
+        with pytest.raises(RoseError, match="before enrollment"):
+            case.enter("2015-01-10")
+
+
+def test_one_stored_after_the_death_stops_no_other_entry_and_is_listed(case, monkeypatch):
+    case.trial.add(low="PR", high="PR").event("A", "death", date="2025-03-01")
+    with monkeypatch.context() as released:
+        released.setattr("rose_monitor.patients.checks.check_order", lambda *_: None)
+        case.enter()
+    assert case.trial.correct("A", values={"site": "York"}, reason="Moved").changed
+    warnings = " ".join(case.trial.analyze("final", reason="A test").warnings)
+    assert "Some dates cannot be right: A has death (2025-03-01) before" in warnings
+
+
+def test_an_old_file_cannot_bring_back_what_was_voided_in_silence(case):
+    case.enter()
+    exported = case.trial.export(case.trial.path(".csv")).path
+    case.mend(None)
+    with pytest.raises(RoseError, match=r"was void, now .* \(undoes a correction\)"):
+        case.trial.load(exported)
+    case.trial.load(exported, reason="It was right after all")
+    case.assert_stored()
+
+
+def test_a_complete_file_voids_it_if_it_was_imported_and_not_if_it_was_entered(case, new_trial):
+    without = case.trial.export(case.trial.path(".csv")).path
+    case.enter()
+    left_alone = case.trial.load(without, complete=True)
+    assert "made by hand are not in this file" in " ".join(left_alone.warnings)
+    case.assert_stored()
+    other = Case(case.kind, new_trial(measures=MEASURES))
+    other.trial.load(case.trial.export(case.trial.path(".csv")).path)
+    assert other.trial.load(without).changed == 0
+    with pytest.raises(RoseError, match="now void \\(not in the file\\)"):
+        other.trial.load(without, complete=True)
+    other.trial.load(without, complete=True, reason="Deleted at the source")
+    assert other.records == ()
+    other.trial.retract("import", reason="The wrong file")
+    other.assert_stored()
 
 
 def test_it_is_redated_and_voided_with_its_history_kept(case):

@@ -145,10 +145,8 @@ def test_a_releases_commands_and_flags_are_all_there(release):
             *((was, now["flags"][flag]) for flag, was in then["flags"].items()),
         ]
         for was, is_now in pairs:
-            assert (was["takes_value"], was["repeats"]) == (
-                is_now["takes_value"],
-                is_now["repeats"],
-            )
+            assert was["takes_value"] == is_now["takes_value"]
+            assert is_now["repeats"] or not was["repeats"]
             assert was["required"] or not is_now["required"]
             assert set(was["choices"]) <= set(is_now["choices"]) or not is_now["choices"]
         added = [e for flag, e in now["flags"].items() if flag not in then["flags"]]

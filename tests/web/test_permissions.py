@@ -43,7 +43,7 @@ EXAMPLES = {
     "patient": "L1",
     "number": 1,
     "entry": 1,
-    "key": 1,
+    "key": "1",
     "name": "leeds",
     "which": "status",
     "token": "x",

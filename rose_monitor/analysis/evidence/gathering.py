@@ -27,7 +27,7 @@ def gather(
     arms, endpoint = protocol.arms, protocol.endpoint
     randomized = [randomized_to(arm, patients) for arm in arms]
     responders = {each.number for each in people.with_outcome("responder")}
-    safety = safety_by_dose(arms, patients)
+    safety = safety_by_dose(protocol, patients)
     measures = {each.id: measure_by_arm(arms, each, patients) for each in protocol.measures}
     return Evidence(
         best_response={arm: _categories(people.of(arm, "analysed"), endpoint) for arm in arms},

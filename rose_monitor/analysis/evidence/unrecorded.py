@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from rose_monitor.patients.adverse import emergent
 from rose_monitor.patients.model import Patient
+from rose_monitor.protocol.model import Protocol
 
 
 @dataclass(frozen=True)
@@ -16,8 +17,8 @@ class Unrecorded:
     action: int
 
 
-def unrecorded(patients: Sequence[Patient]) -> Unrecorded:
-    events = [event for each in patients for event in emergent(each)]
+def unrecorded(protocol: Protocol, patients: Sequence[Patient]) -> Unrecorded:
+    events = [event for each in patients for event in emergent(each, protocol)]
     return Unrecorded(
         len(events),
         sum(each.serious is None for each in events),

@@ -21,6 +21,7 @@ from rose_monitor.analysis.rules.findings import (
 )
 from rose_monitor.errors import LookError
 from rose_monitor.notices import Notice
+from rose_monitor.patients.adverse import with_missing_grades_at_worst
 from rose_monitor.patients.cutoff import at_cutoff
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import covers
@@ -92,6 +93,8 @@ class HeldLook:
     inexactly_dated: tuple[str, ...]
     """The patients whose outcome rests on a partial or missing date."""
     unrecorded: Unrecorded
+    concerns: tuple[Notice, ...]
+    """About the records that it was held on."""
     is_followed_up: bool
     warnings: tuple[Notice, ...] = ()
 
@@ -126,6 +129,8 @@ class HeldUpdate:
     decision: Decision | None
     changed_patients: tuple[str, ...]
     unrecorded: Unrecorded
+    concerns: tuple[Notice, ...]
+    """About the records that it was held on."""
     is_followed_up: bool
     retracted: tuple[RetractedLook, ...]
     doses: dict[int, str]
@@ -158,6 +163,15 @@ def result_under(protocol: Protocol, name: str, looks: Sequence[LookData]) -> Va
                 )
                 earlier = (*earlier, result)
     return result.as_variant(name) if result else None
+
+
+def could_grades_decide(protocol: Protocol, data: LookData, held: Analysis) -> bool:
+    """Whether the recommendation would be another, were every ungraded event of the worst grade."""
+    graded = tuple(map(with_missing_grades_at_worst, data.patients))
+    if protocol.event_rule is None or graded == data.patients:
+        return False
+    result = result_under(protocol, "the worst grades", [replace(data, patients=graded)])
+    return result is not None and result.recommendation != held.recommendation
 
 
 def brought_up_to_date(data: LookData, decisions: Sequence[Decision]) -> LookData:

@@ -99,7 +99,7 @@ def population(
                 received=patient.dose_received,
                 best_response=best,
                 outcome=outcome,
-                toxicity=toxicity_of(patient, protocol.event_rule, as_of),
+                toxicity=toxicity_of(patient, protocol, as_of),
                 withdrawn=patient.withdrawal is not None,
                 role=role,
             )

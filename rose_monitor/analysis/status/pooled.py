@@ -54,7 +54,7 @@ def pool(protocol: Protocol, patients: Sequence[Patient], members: Sequence[Memb
         enrollment_days=tuple(sorted(p.enrolled.day for p in patients if p.enrolled.stated)),
         sites=tuple(Site(site, enrolled_at[site], pending_at[site]) for site in sites),
         expansion=sum(each.role == "expansion" for each in members),
-        safety=pooled_safety(patients),
+        safety=pooled_safety(protocol, patients),
         baseline={
             each.id: summarise_measure(each, patients)
             for each in protocol.measures

@@ -94,6 +94,7 @@ class ClosedStatus(Status, HasArms[ArmStatus]):
     arms: PerArm[ArmStatus]
     safety: Safety
     unrecorded: Unrecorded
+    concerns: tuple[str, ...]
 
     @property
     def toxicity(self) -> ToxicityResult:

@@ -19,7 +19,7 @@ from rose_monitor.files import PathLike
 from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.patients.calendar import Day
 from rose_monitor.patients.kinds.assessment import ASSESSED
-from rose_monitor.patients.reconciling.revision import lists_responses
+from rose_monitor.patients.reconciling.changes import lists_responses
 from rose_monitor.patients.when import When
 from rose_monitor.serializing import canonical
 from rose_monitor.store import tables
@@ -53,7 +53,7 @@ def import_file(
     than those that were previewed.
     """
     chosen, reason = options or ImportOptions(), optional_reason(reason)
-    importer = Importer(_source(file), chosen, _undated(as_of), reason, progress)
+    importer = Importer(db, _source(file), chosen, _undated(as_of), reason, progress)
 
     def write(ledger: Ledger, work: ImportWork) -> tuple[ImportWork, list[str]]:
         earlier = standing_imports(Snapshot(ledger.connection), work.record.id)
@@ -85,7 +85,7 @@ def preview_import(
     progress: Progress = no_progress,
 ) -> Preview:
     with advising_nothing_given(options):
-        importer = Importer(file, options, _undated(as_of), None, progress)
+        importer = Importer(db, file, options, _undated(as_of), None, progress)
         work, departures = _rehearsed(db, trial, importer)
     if lists_responses(work.plan.changes):
         log_closed_access(
@@ -156,7 +156,7 @@ def _result(
     return Imported(
         added=len(plan.added),
         changed=len(plan.edits) - len(plan.added),
-        unchanged=len(reading.patients) - len(plan.edits),
+        unchanged=plan.unchanged,
         changes=tuple(plan.changes),
         columns=reading.selection.columns,
         unused_columns=tuple(reading.selection.unused),
@@ -169,6 +169,7 @@ def _result(
         partial_dates=reading.dates.partial,
         adverse_events=plan.events,
         rows_without_event=reading.without_event,
+        updates=tuple(plan.updates),
     )
 
 

@@ -15,14 +15,17 @@ from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.upload import Upload
 from rose_monitor.grammar import count
 from rose_monitor.notices import Notice
+from rose_monitor.patients.kinds import KINDS
 from rose_monitor.patients.model import Patient
-from rose_monitor.patients.reconciling.plan import EventCounts, ImportPlan, Rows
-from rose_monitor.patients.reconciling.revision import Change
+from rose_monitor.patients.reconciling.changes import Change
+from rose_monitor.patients.reconciling.plan import Contents, EventCounts, ImportPlan, Rows
 from rose_monitor.patients.when import When
 from rose_monitor.serializing import canonical
 from rose_monitor.store.audit.ledger import Draft, Event
+from rose_monitor.store.database import Database
 from rose_monitor.store.records.imports import ACTION
 from rose_monitor.store.records.model import TrialRecord
+from rose_monitor.store.records.pasts import load_pasts
 from rose_monitor.store.records.patients import patient_drafts
 from rose_monitor.user_text import shortened
 
@@ -45,13 +48,16 @@ class Imported:
     partial_dates: int
     adverse_events: EventCounts
     rows_without_event: int
+    updates: tuple[Change, ...]
+    """Changes that only add to what is known, and so need no reason."""
 
     def event_sentences(self) -> Iterator[str]:
         if (events := self.adverse_events) != EventCounts():
+            voided = f", {events.removed} voided" * bool(events.removed)
             yield (
                 f"{count(events.added, 'adverse event')} added, {events.changed} changed, "
-                f"{events.unchanged} unchanged. Before the first dose, and so left out of the "
-                f"counts: {events.before_first_dose}."
+                f"{events.unchanged} unchanged{voided}. Before the first dose, and so left out of "
+                f"the counts: {events.before_first_dose}."
             )
         if self.rows_without_event:
             yield f"Passed over as having no event: {count(self.rows_without_event, 'row')}."
@@ -104,6 +110,7 @@ class Importer:
 
     def __init__(
         self,
+        db: Database,
         file: Path | Upload,
         options: ImportOptions,
         undated: When,
@@ -111,11 +118,14 @@ class Importer:
         progress: Progress,
     ) -> None:
         self._file, self._options, self._undated = file, options, undated
-        self._reason, self._progress = reason, progress
+        self._db, self._reason, self._progress = db, reason, progress
         self._read: tuple[object, Reading] | None = None
 
     def prepare(self, record: TrialRecord) -> ImportWork:
         reading = self._reading(record)
+        fields, listed = reading.selection.places, self._options.listed
+        with self._db.reading() as snapshot:
+            pasts = load_pasts(snapshot, record, [listed] if listed else KINDS)
         plan = ImportPlan(
             record.protocol,
             record.patients,
@@ -123,8 +133,15 @@ class Importer:
             record.past_ids,
             self._undated,
             partial(cohort_of, decisions=record.decisions),
+            pasts,
+            Contents(
+                reading.patients,
+                self._rows(reading),
+                {listed.attribute, *fields} if listed else fields,
+                self._options.complete,
+                reading.without_records,
+            ),
         )
-        plan.take(reading.patients, self._rows(reading))
         return self._drafted(record, reading, plan, {})
 
     def catch_up(self, work: ImportWork, followed_up: Sequence[Patient]) -> ImportWork:

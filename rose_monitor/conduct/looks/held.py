@@ -11,12 +11,14 @@ from rose_monitor.analysis.looks.later_changes import (
     OtherVersion,
     RetractedLook,
     changed_since,
+    could_grades_decide,
     if_redone,
     result_under,
 )
 from rose_monitor.patients.cutoff import at_cutoff
 from rose_monitor.patients.outcome import rests_on_an_inexact_date
 from rose_monitor.store.records.model import FrozenLook, ProtocolVersion, TrialRecord
+from rose_monitor.wording.evidence.concerns import concerns
 from rose_monitor.wording.looks.cautions import things_to_mend
 
 
@@ -39,7 +41,14 @@ def seen_today(record: TrialRecord, look: FrozenLook) -> HeldLook:
             for each in look.data.patients
             if rests_on_an_inexact_date(each, protocol.endpoint)
         ),
-        unrecorded=unrecorded(look.data.patients),
+        unrecorded=unrecorded(protocol, look.data.patients),
+        concerns=tuple(
+            concerns(
+                protocol,
+                look.data.patients,
+                could_grades_decide=could_grades_decide(protocol, look.data, look.analysis),
+            )
+        ),
         is_followed_up=is_followed_up(look.data.patients),
         changed_patients=changed_since(look.data, record.patients),
         changed_earlier=tuple(

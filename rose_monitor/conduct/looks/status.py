@@ -28,6 +28,7 @@ from rose_monitor.patients.outcome import Outcome
 from rose_monitor.store.database import Database
 from rose_monitor.store.records.model import TrialRecord
 from rose_monitor.store.records.reading import load_enrollment, trials_in
+from rose_monitor.wording.evidence.concerns import concerns
 
 LONGEST_PENDING_SHOWN = 5
 
@@ -149,8 +150,9 @@ def closed_status(record: TrialRecord) -> ClosedStatus:
     return ClosedStatus(
         **vars(open_status(record)),
         arms=PerArm(arm_status(people, arm, each) for arm, each in toxicity.items()),
-        safety=safety_by_dose(record.protocol.arms, record.patients),
-        unrecorded=unrecorded(record.patients),
+        safety=safety_by_dose(record.protocol, record.patients),
+        unrecorded=unrecorded(record.protocol, record.patients),
+        concerns=tuple(concerns(record.protocol, record.patients)),
     )
 
 

@@ -23,6 +23,7 @@ from rose_monitor.patients.cutoff import at_cutoff
 from rose_monitor.store.database import Database
 from rose_monitor.store.records.model import FrozenUpdate, TrialRecord
 from rose_monitor.store.records.writing import NewLook
+from rose_monitor.wording.evidence.concerns import concerns
 
 if TYPE_CHECKING:
     from rose_monitor.analysis.looks.preview import Preview
@@ -118,14 +119,16 @@ def update_data(record: TrialRecord, request: LookRequest) -> tuple[FrozenUpdate
 
 def update_seen_today(record: TrialRecord, update: FrozenUpdate) -> HeldUpdate:
     final = record.look(None) or record.looks_at(update.stamp.entry)[-1]
+    protocol = record.version(update.protocol_version).protocol
     return HeldUpdate(
         follow_up=update.follow_up,
         name=UPDATE,
-        protocol=record.version(update.protocol_version).protocol,
+        protocol=protocol,
         protocol_version=update.protocol_version,
         version=update.version,
         newly_held=False,
-        unrecorded=unrecorded(update.data.patients),
+        unrecorded=unrecorded(protocol, update.data.patients),
+        concerns=tuple(concerns(protocol, update.data.patients)),
         is_followed_up=is_followed_up(update.data.patients),
         recommendation=final.analysis.recommendation,
         final_cutoff=final.cutoff,

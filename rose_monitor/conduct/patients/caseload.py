@@ -99,7 +99,7 @@ def patient_file(db: Database, trial: str, patient: str) -> PatientFile:
         dose=found.dose_at(rows[tables.enrollments][0].entry, own.arm),
         cohort=cohort_of(own, decisions),
         outcome=outcome_of(own, protocol.endpoint),
-        toxicity=toxicity_of(own, protocol.event_rule, clock.today()),
+        toxicity=toxicity_of(own, protocol, clock.today()),
         history=tuple(audit_entry(row, closed=True) for row in entries),
         queries=tuple(queries),
     )

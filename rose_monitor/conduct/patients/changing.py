@@ -55,10 +55,10 @@ class PatientChange:
             raise _stale(self.old)
         if new and new.site != self.old.site:
             check_site(self.reach, new.site)
-        check_consistent(self.old, new)
+        check_consistent(self.protocol, self.old, new)
         check_toxicity_is_entered(self.protocol, self.old, new)
         save_patient(self.ledger, Event(self.trial.id, action, reason=reason), self.old, new)
-        warnings = surprises(self.protocol.endpoint, [(self.old, new)] if new else [])
+        warnings = surprises(self.protocol, [(self.old, new)] if new else [])
         return Entered((new or self.old).id, new != self.old, tuple(warnings))
 
 

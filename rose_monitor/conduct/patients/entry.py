@@ -3,7 +3,7 @@
 Given `seen`, the version of the patient that a form showed, each refuses to change a later one.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -112,15 +112,19 @@ def adverse(
     grade: int | str | None = None,
     serious: bool | str | None = None,
     related: bool | str | None = None,
-    action: str | None = None,
+    action: str | Sequence[str] | None = None,
     body_system: str | None = None,
+    on: Day | None = None,
+    end: Day | None = None,
+    outcome: str | None = None,
     void: bool = False,
     reason: str | None = None,
     seen: str | None = None,
 ) -> Entered:
-    """Record an adverse event with its onset, or raise its grade. Other changes need a reason.
+    """Record an adverse event with its onset, or add to one. A correction needs a reason.
 
-    The date may be left out only to mend or void an event that was imported without one.
+    `on` is the day from which the grade holds. The date may be left out only to mend or void an
+    event that was imported without one.
     """
     words = {
         "term": term,
@@ -130,6 +134,9 @@ def adverse(
         "related": related,
         "action": action,
         "body_system": body_system,
+        "on": on,
+        "end": end,
+        "outcome": outcome,
         "void": void,
     }
     return enter(db, trial, patient, ADVERSE_EVENTS, words, reason=reason, seen=seen)

@@ -32,7 +32,7 @@ def view_today(
         protocol=record.protocol,
         cutoff=status.as_of,
         pooled=status.pooled,
-        unrecorded=unrecorded(record.patients),
+        unrecorded=unrecorded(record.protocol, record.patients),
         open_deviations=_open_wording(deviations_today(record)),
         versions=tuple(
             VersionNote(
@@ -74,7 +74,7 @@ def view_as_frozen(
         protocol=governing.protocol,
         cutoff=frozen.cutoff,
         pooled=pool(governing.protocol, frozen.data.patients, result.members),
-        unrecorded=unrecorded(frozen.data.patients),
+        unrecorded=unrecorded(governing.protocol, frozen.data.patients),
         open_deviations=_open_wording(e for e in result.deviations if e.kind not in withheld),
         provenance=replace(
             today.provenance,

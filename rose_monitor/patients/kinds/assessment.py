@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from rose_monitor.errors import EntryError
 from rose_monitor.notices import Action, Input, Remedy
-from rose_monitor.patients.kinds.declaration import Bound, Kind, Prompts
+from rose_monitor.patients.kinds.declaration import Kind, Prompts
 from rose_monitor.patients.kinds.details import YES_NO, Detail, Entry, Headers
 from rose_monitor.patients.outcome import (
     best_assessment,
@@ -26,6 +26,7 @@ from rose_monitor.serializing import added_later
 if TYPE_CHECKING:
     from rose_monitor.patients.model import Patient
     from rose_monitor.patients.reconciling.revision import Revision
+    from rose_monitor.patients.reconciling.statement import FilePatient
 
 Assessed = Literal["response", "toxicity"]
 ASSESSED: tuple[Assessed, Assessed] = ("response", "toxicity")
@@ -108,9 +109,6 @@ class Assessments(Kind[Assessment]):
     def at(self, patient: Patient, kind: Assessed, when: When) -> Assessment | None:
         """The one with this stated date."""
         return next((e for e in patient.assessed(kind) if when.is_same_date(e.when)), None)
-
-    def bounds(self, record: Assessment) -> Sequence[Bound]:
-        return ["enrollment", "death"] if record.kind == "response" else ["enrollment"]
 
     def check(self, patient: Patient) -> None:
         dated = [(e.kind, e.when.as_given) for e in patient.assessments if e.when.stated]
@@ -223,6 +221,21 @@ class Assessments(Kind[Assessment]):
 
     def reconcile(self, revision: Revision) -> None:
         AssessmentReconciliation(self, revision).reconcile(ASSESSED)
+
+    def lacking(
+        self, patient: Patient, said: FilePatient, fields: Collection[str]
+    ) -> list[Assessment]:
+        """An overall result stands for all the assessments behind it."""
+
+        def is_mentioned(record: Assessment) -> bool:
+            dates = (each.when for each in said.dated.get(record.kind, ()) if each.when)
+            is_summed_up = record.kind in said.overall or bool(said.history(record.kind))
+            return is_summed_up or any(map(record.when.is_same_date, dates))
+
+        return [e for e in patient.assessments if e.kind in fields and not is_mentioned(e)]
+
+    def likeness(self, record: Assessment) -> Hashable:
+        return super().likeness(record), record.value
 
     def exported(self, patient: Patient, protocol: Protocol) -> dict[str, object]:
         """The result, and beside it every assessment, as in "SD 2026-03-01; PR by 2026-05-04"."""

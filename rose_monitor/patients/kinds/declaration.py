@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from rose_monitor.errors import EntryError, NotFoundError
 from rose_monitor.grammar import sentence_case, with_article
-from rose_monitor.patients.kinds.details import Detail, Entry, as_typed
+from rose_monitor.patients.kinds.details import Detail, Entry, known
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
+from rose_monitor.serializing import is_unused
 
 if TYPE_CHECKING:
     from rose_monitor.patients.model import Patient
     from rose_monitor.patients.reconciling.revision import Revision
+    from rose_monitor.patients.reconciling.statement import FilePatient
 
 R = TypeVar("R")
-Bound = Literal["enrollment", "first-dose", "death"]
+Bound = Literal["screening", "enrollment", "first-dose"]
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Kind(ABC, Generic[R]):
     dated_by = "when"
     date: Detail
     details: tuple[Detail, ...]
-    """All else that is asked of whoever enters one."""
+    """Its other values."""
     fields: tuple[Detail, ...] = ()
     """The columns that feed this kind in a file of patients."""
     correctable: tuple[str, ...] = ()
@@ -112,15 +114,19 @@ class Kind(ABC, Generic[R]):
 
     def times(self, record: R) -> Sequence[When]:
         """All that a cut-off can fall before."""
-        return [self.when(record)]
+        return [self.when(record), *(when for _, when in self.later_dates(record))]
 
-    def until(self, record: R, is_in_time: Callable[[When], bool]) -> R | None:
+    def later_dates(self, record: R) -> Sequence[tuple[str, When]]:
+        """Any others that it has, in words and as dates. None can come before its own."""
+        return ()
+
+    def until(self, record: R, patient: Patient, is_in_time: Callable[[When], bool]) -> R | None:
         """As it stood at a cut-off."""
-        return record if all(map(is_in_time, self.times(record))) else None
+        return record if all(map(is_in_time, self.times(record)[:1])) else None
 
-    def bounds(self, record: R) -> Sequence[Bound]:
-        """It cannot come before the enrollment or first dose, or after the death, if named here."""
-        return "enrollment", "death"
+    def earliest(self, record: R, protocol: Protocol) -> Sequence[Bound]:
+        """What it cannot come before. No record of any kind can come after the death."""
+        return ["enrollment"]
 
     def check(self, patient: Patient) -> None:
         """Refuses what no way of entering data may make true."""
@@ -133,8 +139,13 @@ class Kind(ABC, Generic[R]):
     def title(self, record: R) -> str:
         return sentence_case(self.noun)
 
+    def called(self, record: R) -> str:
+        """Enough to tell it from the patient's others."""
+        when = self.when(record)
+        return self.title(record).lower() + f" on {when}" * when.stated
+
     def summary(self, record: R, protocol: Protocol) -> str:
-        said = ((each.label.lower(), as_typed(getattr(record, each.name))) for each in self.details)
+        said = ((e.label.lower(), e.word(getattr(record, e.name))) for e in self.details)
         return ", ".join(f"{label} {word}" for label, word in said if word)
 
     def audited(self, record: R, patient: str) -> tuple[str, dict[str, Any]]:
@@ -149,16 +160,27 @@ class Kind(ABC, Generic[R]):
         }
 
     def values(self, record: R) -> dict[str, Any]:
-        return {each.name: getattr(record, each.name) for each in self.details}
+        """As JSON. Those that a later release added are left out until they are used."""
+        values = {}
+        for each in self.details:
+            value = getattr(record, each.name)
+            if not is_unused(record, each.name):
+                values[each.name] = each.word(value) if isinstance(value, When | tuple) else value
+        return values
 
     # Entering and mending
 
     def is_offered(self, patient: Patient, protocol: Protocol) -> bool:
         return True
 
+    @property
+    def asked(self) -> Sequence[Detail]:
+        """Its flags, under any protocol."""
+        return self.date, *self.details
+
     def questions(self, protocol: Protocol) -> Sequence[Detail]:
         """The boxes of its form."""
-        return self.date, *self.details
+        return self.asked
 
     @abstractmethod
     def entered(self, patient: Patient, entry: Entry) -> Patient:
@@ -183,7 +205,7 @@ class Kind(ABC, Generic[R]):
             if name == self.dated_by:
                 changes[name] = entry.redated(box.name, self.when(record), is_start=box.is_start)
             else:
-                changes[name] = box.read(entry.words[box.name])
+                changes[name] = known(box.read(entry.words[box.name], entry.calendar))
         return self.put(patient, changed(record, changes))
 
     def corrected(self, patient: Patient, entry: Entry) -> Patient:
@@ -195,6 +217,18 @@ class Kind(ABC, Generic[R]):
     @abstractmethod
     def reconcile(self, revision: Revision) -> None:
         """Brings the stored patient into line with what a file says. A blank erases nothing."""
+
+    @abstractmethod
+    def lacking(self, patient: Patient, said: FilePatient, fields: Collection[str]) -> list[R]:
+        """The records that a file with these fields would have to mention, and does not."""
+
+    def likeness(self, record: R) -> Hashable:
+        """The same for a record that was voided, and for one that would bring it back."""
+        return self.title(record), self.when(record).as_given
+
+    def is_news(self, stored: R, name: str, value: Any) -> bool:
+        """Whether another value only adds to what was known, and so corrects nothing."""
+        return is_blank(getattr(stored, name))
 
     def exported(self, patient: Patient, protocol: Protocol) -> dict[str, object]:
         """By column, its cells in the patient's row of an export."""
@@ -208,3 +242,7 @@ class Kind(ABC, Generic[R]):
 def changed(record: R, changes: Mapping[str, Any]) -> R:
     result: R = replace(record, **changes)  # type: ignore[type-var]
     return result
+
+
+def is_blank(value: object) -> bool:
+    return not value.stated if isinstance(value, When) else not value

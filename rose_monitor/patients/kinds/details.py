@@ -1,5 +1,6 @@
 """The values of a record as people and files give them."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -13,7 +14,9 @@ from rose_monitor.protocol.vocabulary import NO, YES, Vocabulary, is_not_known
 from rose_monitor.user_text import checked, folded, tidy
 
 YES_NO = {YES: "Yes", NO: "No"}
-UNKNOWN = ("u", "unk", "unknown")
+UNKNOWN_WORDS = ("u", "unk", "unknown", "notknown")
+UNKNOWN = object()
+"""A value that is said not to be known. That corrects a stored one, where a blank says nothing."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,10 @@ class Detail:
     """Every spelling of those choices."""
     convert: Callable[[str], Any] = str
     """From the word or the text to the value that is stored."""
+    parse: Callable[[str, Calendar], Any] | None = None
+    """In the place of `convert`, for text that has dates in it."""
+    is_many: bool = False
+    """Several of the words can be given. `convert` then gets them with commas between."""
     longest: int = 200
     is_verbatim: bool = False
     """Even "NA" or "unknown" is then a value, as somebody reported it."""
@@ -60,30 +67,45 @@ class Detail:
     is_evidence: bool = False
     """Read from a file only when mapped, except in our own export."""
 
-    def read(self, word: object) -> Any:
-        """None is not known."""
+    def read(self, word: object, calendar: Calendar | None = None) -> Any:
+        """None for a blank, and `UNKNOWN` for what is said not to be known."""
+        if isinstance(word, list | tuple):
+            word = ", ".join(map(str, word))
         text = "" if word is None else str(word)
         if self.holds == "tick":
             return folded(text) in (YES, "true")
         if self.words and (meaning := self.words.meaning(text)):
             return self.convert(meaning)
-        is_unknown = is_not_known(text) or (folded(text) in UNKNOWN and not self.is_needed)
-        if not tidy(text) or (is_unknown and not self.is_verbatim):
+        if not tidy(text) or (is_not_known(text) and not self.is_verbatim):
             return None
+        if folded(text) in UNKNOWN_WORDS and not (self.is_needed or self.is_verbatim):
+            return UNKNOWN
         if self.words:
-            return self.words.read(text)  # Refuses it.
-        return self.convert(
-            checked(f"The {self.name.replace('_', ' ')}", text, self.longest, field=self.name)
-        )
+            words = re.split("[,;|+]| and ", text) if self.is_many else [text]
+            return self.convert(", ".join(map(self.words.read, words)))
+        if calendar and self.holds == "date":
+            return calendar.written(text, self.name, is_start=self.is_start)
+        if calendar and self.parse:
+            return self.parse(text, calendar)
+        what = f"The {self.name.replace('_', ' ')}"
+        return self.convert(checked(what, text, self.longest, field=self.name))
+
+    def word(self, value: object) -> str:
+        """What a person would give for this stored value."""
+        if isinstance(value, When):
+            return value.as_given or ""
+        if isinstance(value, tuple):
+            return "; ".join(map(str, value))
+        if value is None or (self.holds == "tick" and not value):
+            return ""
+        if isinstance(value, bool):
+            return YES if value else NO
+        chosen = (each for each in self.choices if self.words and self.convert(each) == value)
+        return next(chosen, str(value))
 
 
-def as_typed(value: object) -> str:
-    """The word that a person would give for a stored value."""
-    if isinstance(value, When):
-        return value.as_given or ""
-    if isinstance(value, bool):
-        return YES if value else NO
-    return "" if value is None else str(value)
+def known(value: Any) -> Any:
+    return None if value is UNKNOWN else value
 
 
 def is_yes(word: str) -> bool:

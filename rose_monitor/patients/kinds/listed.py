@@ -6,7 +6,7 @@ Their entry, import and export need no code of their own.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -16,7 +16,8 @@ from rose_monitor.grammar import named, sentence_case, with_article
 from rose_monitor.notices import Input, Remedy
 from rose_monitor.patients.calendar import Calendar
 from rose_monitor.patients.kinds.declaration import Kind, R, changed
-from rose_monitor.patients.kinds.details import Detail, Entry, as_typed
+from rose_monitor.patients.kinds.details import UNKNOWN, Detail, Entry, known
+from rose_monitor.patients.reconciling.changes import UNDOES_A_CORRECTION, UPDATE
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.user_text import folded, shortened
@@ -24,6 +25,7 @@ from rose_monitor.user_text import folded, shortened
 if TYPE_CHECKING:
     from rose_monitor.patients.model import Patient
     from rose_monitor.patients.reconciling.revision import Revision
+    from rose_monitor.patients.reconciling.statement import FilePatient
 
 Identity = tuple[str | None, ...]
 ReadRow = tuple[int, dict[str, Any]]
@@ -36,8 +38,11 @@ class Said:
 
     when: When
     values: Mapping[str, Any]
+    """None is said not to be known."""
     row: int = field(default=0, compare=False)
     """In a file, the first row that says it."""
+    marks: frozenset[str] = frozenset()
+    """What else a file says of it, which is not stored."""
 
 
 class ListedKind(Kind[R]):
@@ -46,6 +51,8 @@ class ListedKind(Kind[R]):
     has_own_files = True
     """Whether a file can have a row for each."""
     preposition = "on"
+    blanks: Mapping[str, Any] = {}
+    """Needed details that a file may leave blank, and what they then are."""
 
     @property
     def mending_action(self) -> str:  # type: ignore[override]
@@ -70,15 +77,17 @@ class ListedKind(Kind[R]):
 
     # What is said of it
 
+    def detail(self, name: str) -> Detail:
+        return next(each for each in self.details if each.name == name)
+
     def is_news(self, stored: R, name: str, value: Any) -> bool:
-        """Whether another value tells of something that happened since, and so corrects nothing."""
         return False
 
     def corrections(self, stored: R, said: Said) -> dict[str, Any]:
         return {
             name: value
             for name, value in self._beside_identity(said).items()
-            if value != getattr(stored, name) and not self.is_news(stored, name, value)
+            if not _is_same(value, getattr(stored, name)) and not self.is_news(stored, name, value)
         }
 
     def made(self, number: int, said: Said, protocol: Protocol) -> R:
@@ -108,9 +117,11 @@ class ListedKind(Kind[R]):
     def _lacking(self, said: Said) -> str | None:
         return next((name for name in self.needed if name not in said.values), None)
 
-    def _read(self, when: When, words: Mapping[str, Any]) -> Said:
-        read = ((each.name, each.read(words.get(each.name))) for each in self.details)
-        said = Said(when, {name: value for name, value in read if value is not None})
+    def _read(
+        self, when: When, words: Mapping[str, Any], details: Iterable[Detail], calendar: Calendar
+    ) -> Said:
+        read = ((each.name, each.read(words.get(each.name), calendar)) for each in details)
+        said = Said(when, {name: known(value) for name, value in read if value is not None})
         for name in self.known_by:
             if name not in said.values:
                 what = sentence_case(with_article(self.noun))
@@ -121,11 +132,16 @@ class ListedKind(Kind[R]):
 
     def entered(self, patient: Patient, entry: Entry) -> Patient:
         """The date may be left out only to mend or void one that was imported without it."""
-        said = self._read(entry.when(is_start=self.date.is_start), entry.words)
+        when, asked = entry.when(is_start=self.date.is_start), self.asked
+        said = self._read(
+            when, entry.words, (e for e in asked if e is not self.date), entry.calendar
+        )
         if (is_void := entry.words.get("void")) and not entry.reason:
             remedy = Remedy("Give {}.", Input("reason"))
             raise EntryError(f"Voiding {with_article(self.noun)} is a correction.", remedy)
-        if (stored := self.find(patient, said)) is None:
+        stored = self.find(patient, said)
+        said = self.heard(said, stored, entry)
+        if stored is None:
             entry.stated_when()
             if is_void:
                 raise self._not_found(patient, said)
@@ -142,11 +158,15 @@ class ListedKind(Kind[R]):
             )
         return self.told(patient, [said], entry.protocol)
 
+    def heard(self, said: Said, stored: R | None, entry: Entry) -> Said:
+        """What a person means, where a file would mean something else by the same values."""
+        return said
+
     def _not_found(self, patient: Patient, said: Said) -> NotFoundError:
-        known = named([f"{self.name(vars(e))} ({self.when(e)})" for e in self.of(patient)])
+        own = named([f"{self.name(vars(e))} ({self.when(e)})" for e in self.of(patient)])
         return NotFoundError(
             f"{patient.id} has no {self.name(said.values)} with that {self.date_field}. "
-            f"Their {self.plural}: {known or 'none'}.",
+            f"Their {self.plural}: {own or 'none'}.",
             field=self.known_by[0],
         )
 
@@ -190,34 +210,62 @@ class ListedKind(Kind[R]):
             alike[self.identity(values.get(self.date_field, undated), values)].append(
                 (number, values)
             )
-        return [self._one(group, undated) for group in alike.values()]
+        return [self.one(group, undated) for group in alike.values()]
 
-    def _one(self, rows: Sequence[ReadRow], undated: When) -> Said:
+    def one(self, rows: Sequence[ReadRow], undated: When) -> Said:
         first, values = rows[0][1], {}
         for each in self.details:
+            cells = [row.get(each.name) for _, row in rows]
             if len(rows) == 1 or each.name in self.known_by:
-                value = first.get(each.name)
+                value = cells[0]
             elif each.merge:
-                value = each.merge([row.get(each.name) for _, row in rows])
+                value = each.merge(list(map(known, cells)))
             else:
                 value = agreed(each.name, rows, "Mend one of them.")
-            if value is not None:
-                values[each.name] = value
+            if value is not None or UNKNOWN in cells:
+                values[each.name] = known(value)
         return Said(first.get(self.date_field, undated), values, rows[0][0])
 
     def reconcile(self, revision: Revision) -> None:
         if not (saids := revision.said.listed.get(self.attribute)):
             return
-        known = self.by_identity(revision.patient)
+        records = self.by_identity(revision.patient)
         for said in saids:
-            if stored := known.get(self.identity(said.when, said.values)):
-                for name, value in self.corrections(stored, said).items():
-                    was = as_typed(getattr(stored, name)) or "not known"
-                    revision.note(self.change_name(said, name), was, as_typed(value))
-            elif lacking := self._lacking(said):
+            if stored := records.get(self.identity(said.when, said.values)):
+                self._note_changes(stored, said, revision)
+            elif (lacking := self._lacking(said)) and lacking not in self.blanks:
                 what = self.dated_name(said.when, said.values)
                 raise EntryError(f"{revision.patient.id}'s {what} has no {lacking}.", "Fill it in.")
         revision.patient = self.told(revision.patient, saids, revision.protocol)
+
+    def _note_changes(self, stored: R, said: Said, revision: Revision) -> None:
+        if (new := self.updated(stored, said)) == stored:
+            return
+        corrected = self.corrections(stored, said).keys()
+        # News that goes against an earlier correction is more likely to be an older file.
+        contested = revision.past.corrected(self, stored)
+        for each in self.details:
+            was, now = (each.word(getattr(record, each.name)) for record in (stored, new))
+            if was == now:
+                continue
+            name = self.change_name(said, each.name)
+            if each.name in corrected:
+                revision.note(name, was or "not known", now or "not known")
+            else:
+                how = UNDOES_A_CORRECTION if each.name in contested else UPDATE
+                revision.note(name, was or "not known", now or "not known", how)
+
+    def lacking(self, patient: Patient, said: FilePatient, fields: Collection[str]) -> list[R]:
+        if self.attribute not in fields:
+            return []
+        in_file = {self.identity(e.when, e.values) for e in said.listed.get(self.attribute, ())}
+        return [each for key, each in self.by_identity(patient).items() if key not in in_file]
+
+    def likeness(self, record: R) -> Hashable:
+        return self.identity(self.when(record), vars(record))
+
+    def called(self, record: R) -> str:
+        return self.dated_name(self.when(record), vars(record))
 
     def change_name(self, said: Said, detail: str) -> str:
         return f"{self.dated_name(said.when, said.values)}, {detail}"
@@ -225,13 +273,14 @@ class ListedKind(Kind[R]):
     def item(self, record: R) -> dict[str, Any]:
         """As an export lists it."""
         values = {name: value for name, value in self.values(record).items() if value is not None}
+        values |= {n: self.detail(n).word(v) for n, v in self.blanks.items() if values[n] == v}
         return values | {self.date_field: self.when(record).written(is_start=self.date.is_start)}
 
     def from_item(self, item: Mapping[str, Any], protocol: Protocol, calendar: Calendar) -> Said:
         if not item.keys() <= {self.date_field, *(each.name for each in self.details)}:
             raise ValueError
         when = calendar.written(item[self.date_field], is_start=self.date.is_start)
-        return self._read(when, item)
+        return self._read(when, item, self.details, calendar)
 
 
 def agreed(name: str, rows: Sequence[ReadRow], advice: Remedy | str) -> Any:
@@ -245,3 +294,11 @@ def agreed(name: str, rows: Sequence[ReadRow], advice: Remedy | str) -> Any:
                 advice,
             )
     return said[0][1] if said else None
+
+
+def _is_same(said: object, stored: object) -> bool:
+    return (
+        said.is_same_date(stored)
+        if isinstance(said, When) and isinstance(stored, When)
+        else said == stored
+    )

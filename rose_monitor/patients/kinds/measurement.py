@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
@@ -21,6 +21,7 @@ from rose_monitor.user_text import folded, tidy
 
 if TYPE_CHECKING:
     from rose_monitor.patients.model import Patient
+    from rose_monitor.patients.reconciling.statement import FilePatient
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?")
 LARGEST = Decimal("1e15")
@@ -64,8 +65,10 @@ class Measurements(ListedKind[Measurement]):
     def times(self, record: Measurement) -> Sequence[When]:
         return [] if record.is_timeless else [record.when]
 
-    def bounds(self, record: Measurement) -> Sequence[Bound]:
-        return []
+    def earliest(self, record: Measurement, protocol: Protocol) -> Sequence[Bound]:
+        """A baseline value can be old, as from stored tissue."""
+        role = next((each.role for each in protocol.measures if each.id == record.measure), "other")
+        return [] if role == "baseline" else ["screening"] if role == "other" else ["enrollment"]
 
     def summary(self, record: Measurement, protocol: Protocol) -> str:
         return f"{find_measure(record.measure, protocol).label}: {record.value}"
@@ -120,6 +123,15 @@ class Measurements(ListedKind[Measurement]):
             "Give a value.",
             field=PREFIX + measure.id,
         )
+
+    def lacking(
+        self, patient: Patient, said: FilePatient, fields: Collection[str]
+    ) -> list[Measurement]:
+        unsaid = super().lacking(patient, said, [self.attribute])
+        return [e for e in unsaid if {self.attribute, PREFIX + e.measure.lower()} & set(fields)]
+
+    def called(self, record: Measurement) -> str:
+        return PREFIX + super().called(record)
 
     def change_name(self, said: Said, detail: str) -> str:
         return PREFIX + self.dated_name(said.when, said.values)

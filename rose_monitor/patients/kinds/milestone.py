@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, cast, get_args
 
@@ -18,6 +18,7 @@ from rose_monitor.protocol.vocabulary import UNTREATED, Vocabulary
 if TYPE_CHECKING:
     from rose_monitor.patients.model import Patient
     from rose_monitor.patients.reconciling.revision import Revision
+    from rose_monitor.patients.reconciling.statement import FilePatient
 
 MilestoneKind = Literal["first-dose", "treatment-end", "new-therapy", "death"]
 IN_ORDER: tuple[MilestoneKind, ...] = get_args(MilestoneKind)
@@ -85,8 +86,8 @@ class Milestones(Kind[Milestone]):
     def held(self, records: Iterable[Milestone]) -> tuple[Milestone, ...]:
         return tuple(sorted(records, key=lambda each: IN_ORDER.index(each.kind)))
 
-    def bounds(self, record: Milestone) -> Sequence[Bound]:
-        return "enrollment", "first-dose", "death"
+    def earliest(self, record: Milestone, protocol: Protocol) -> Sequence[Bound]:
+        return "enrollment", "first-dose"
 
     def check(self, patient: Patient) -> None:
         if (first := patient.day_of("first-dose")) and patient.received == UNTREATED:
@@ -172,6 +173,12 @@ class Milestones(Kind[Milestone]):
                     "Fill in the date, or clear the cause.",
                 )
             revision.patient = self.put(revision.patient, Milestone(kind, when, cause))
+
+    def lacking(
+        self, patient: Patient, said: FilePatient, fields: Collection[str]
+    ) -> list[Milestone]:
+        blank = set(fields) - said.details.keys()
+        return [each for each in patient.milestones if field_of(each.kind) in blank]
 
     def exported(self, patient: Patient, protocol: Protocol) -> dict[str, object]:
         cells: dict[str, object] = {}

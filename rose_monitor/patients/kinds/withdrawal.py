@@ -1,14 +1,15 @@
-"""A patient's leaving the trial. A known response stays; with none, they are not evaluable."""
+"""A patient's leaving the trial."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from rose_monitor.errors import EntryError
-from rose_monitor.notices import Action, Input, Remedy
-from rose_monitor.patients.kinds.declaration import Bound, Kind, Prompts
+from rose_monitor.notices import Action, Input, Notice, Remedy
+from rose_monitor.patients.kinds.declaration import Kind, Prompts
 from rose_monitor.patients.kinds.details import Detail, Entry, Headers
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
@@ -17,12 +18,41 @@ from rose_monitor.protocol.vocabulary import NO, YES, words_for
 if TYPE_CHECKING:
     from rose_monitor.patients.model import Patient
     from rose_monitor.patients.reconciling.revision import Revision
+    from rose_monitor.patients.reconciling.statement import FilePatient
 
 
 @dataclass(frozen=True)
 class Withdrawal:
     when: When
     reason: str | None
+
+    @property
+    def may_be_a_death(self) -> bool:
+        return bool(_OF_A_DEATH.search(self.reason or ""))
+
+
+_OF_A_DEATH = re.compile(r"\b(death|died|dead|deceased|fatal|passed away)\b", re.IGNORECASE)
+_WHOLE = r"(the )?(study|trial|treatment|protocol|follow-?up|patient|subject|participant)"
+_ENDINGS = {
+    "death": rf"({_WHOLE} )?(death|died|dead|deceased)( (from|of|due to) (disease|progress).*)?",
+    "completion": rf"({_WHOLE} )?complet(ed?|ion)( (of |per )?{_WHOLE})*",
+}
+_NO_WITHDRAWAL = {
+    "death": (
+        "A death is no withdrawal, and the two count differently.",
+        Remedy("Record the death with {}.", Action("event")),
+    ),
+    "completion": (
+        "A patient who completed the trial did not withdraw.",
+        Remedy("If their treatment has ended, record that with {}.", Action("event")),
+    ),
+}
+
+
+def other_ending(reason: str | None) -> str | None:
+    """Disposition records list every way of leaving a trial, and two of them are no withdrawal."""
+    words = (reason or "").lower().rstrip(".")
+    return next((name for name, each in _ENDINGS.items() if re.fullmatch(each, words)), None)
 
 
 class Withdrawals(Kind[Withdrawal]):
@@ -34,7 +64,8 @@ class Withdrawals(Kind[Withdrawal]):
         "Withdraw",
         "Record the withdrawal",
         "Why the patient left.",
-        "For a death, or an end of treatment with follow-up going on, record an event instead.",
+        "A known response stays. With none, the patient is not evaluable. For a death, or an end "
+        "of treatment with follow-up going on, record an event instead.",
         needs_reason=True,
         summary="Record that a patient left the trial.",
     )
@@ -60,9 +91,6 @@ class Withdrawals(Kind[Withdrawal]):
     def held(self, records: Iterable[Withdrawal]) -> Withdrawal | None:
         return next(iter(records), None)
 
-    def bounds(self, record: Withdrawal) -> Sequence[Bound]:
-        return ["enrollment"]
-
     def summary(self, record: Withdrawal, protocol: Protocol) -> str:
         return record.reason or ""
 
@@ -82,6 +110,8 @@ class Withdrawals(Kind[Withdrawal]):
                     Action("correct", Input("values", "withdrawn=no")),
                 ),
             )
+        if ending := other_ending(entry.reason):
+            raise EntryError(*_NO_WITHDRAWAL[ending], field="reason")
         return self.put(patient, Withdrawal(entry.when(), entry.reason))
 
     def boxes(self, record: Withdrawal, protocol: Protocol) -> Mapping[str, Detail]:
@@ -107,10 +137,20 @@ class Withdrawals(Kind[Withdrawal]):
                 revision.note("withdrawn", YES, NO)
             revision.patient = self.holding(revision.patient, [])
             return
+        if not stored and (ending := other_ending(said.get("withdrawal_reason"))):
+            cause, remedy = _NO_WITHDRAWAL[ending]
+            revision.remark(Notice(f"{cause} None was stored", remedy))
+            return
         when = revision.when(said.get("withdrawal_date"), said.get("withdrawal_known_by"))
         record = stored or Withdrawal(when, said.get("withdrawal_reason"))
         when = revision.redated("withdrawal_date", record.when, when)
         revision.patient = self.put(revision.patient, replace(record, when=when))
+
+    def lacking(
+        self, patient: Patient, said: FilePatient, fields: Collection[str]
+    ) -> list[Withdrawal]:
+        fed = set(self.correctable) & set(fields)
+        return list(self.of(patient)) if fed and not fed & said.details.keys() else []
 
     def exported(self, patient: Patient, protocol: Protocol) -> dict[str, object]:
         if (record := patient.withdrawal) is None:

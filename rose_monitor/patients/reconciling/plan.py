@@ -1,23 +1,33 @@
 """What an import would write, worked out before any of it is, and what its user should know."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
 from rose_monitor.errors import EntryError
 from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Input, Notice, Remedy
-from rose_monitor.patients.adverse import is_before
+from rose_monitor.patients.adverse import emergent, precedes
 from rose_monitor.patients.checks import (
     Edit,
     check_consistent,
     check_toxicity_is_entered,
     surprises,
 )
+from rose_monitor.patients.kinds.adverse_event import (
+    ADVERSE_EVENTS,
+    FLAGGED_EMERGENT,
+    MULTIPLE,
+    AdverseEvent,
+)
+from rose_monitor.patients.kinds.assessment import ASSESSED
+from rose_monitor.patients.kinds.listed import Said
 from rose_monitor.patients.model import Cohort, Patient
 from rose_monitor.patients.outcome import loses_response, outcome_of
-from rose_monitor.patients.reconciling.revision import Change, Revision
+from rose_monitor.patients.reconciling.changes import UPDATE, Change
+from rose_monitor.patients.reconciling.past import Past
+from rose_monitor.patients.reconciling.revision import Revision
 from rose_monitor.patients.reconciling.statement import FilePatient
 from rose_monitor.patients.roster import Roster
 from rose_monitor.patients.when import When
@@ -34,6 +44,20 @@ class EventCounts:
     changed: int = 0
     unchanged: int = 0
     before_first_dose: int = 0
+    removed: int = 0
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What a file says, and how much it claims to."""
+
+    statements: Sequence[FilePatient]
+    rows: Rows
+    fields: Collection[str]
+    """Those that its columns feed."""
+    is_complete: bool
+    without_records: Collection[str]
+    """The patients who have only rows that hold no record."""
 
 
 @dataclass
@@ -44,6 +68,7 @@ class _Effect:
     old: Patient | None = None
     edit: Edit | None = None
     changes: list[Change] = field(default_factory=list)
+    remarks: list[tuple[Notice, str]] = field(default_factory=list)
     events: dict[str, int] = field(default_factory=dict)
     keeps_other_assessments: bool = False
     problem: Notice | None = None
@@ -60,16 +85,21 @@ class ImportPlan:
         past_ids: frozenset[str],
         undated: When,
         cohort_of: Callable[[Patient], Cohort],
+        pasts: defaultdict[int, Past],
+        contents: Contents,
     ) -> None:
         self.edits: list[Edit] = []
         self.changes: list[Change] = []
+        """Those that need a reason."""
+        self.updates: list[Change] = []
         self.problems: list[Notice] = []
         self._protocol, self._roster, self._past_ids = protocol, roster, past_ids
         self._stored, self._undated = {each.number: each for each in stored}, undated
         self._stored_ids, self._cohort_of = {each.id for each in stored}, cohort_of
+        self._pasts, self._contents, self._rows = pasts, contents, contents.rows
         self._effects: list[_Effect] = []
         self._admitted: dict[str, tuple[int, str]] = {}
-        self._rows: Rows = "patients"
+        self._gather(list(map(self._effect, [*contents.statements, *self._unmentioned()])))
 
     @property
     def added(self) -> list[Patient]:
@@ -86,20 +116,39 @@ class ImportPlan:
     def _statements(self) -> list[FilePatient]:
         return [effect.said for effect in self._effects]
 
-    def take(self, statements: Sequence[FilePatient], rows: Rows) -> None:
-        self._rows = rows
-        self._gather([self._effect(said) for said in statements])
+    @property
+    def unchanged(self) -> int:
+        """Of the patients in the file."""
+        return sum(e.edit is None for e in self._effects[: len(self._contents.statements)])
+
+    def _unmentioned(self) -> list[FilePatient]:
+        """Those of whom the file says nothing, where that means that they have no such records."""
+        contents = self._contents
+        is_whole_list = contents.is_complete and contents.rows in ("records", "assessments")
+        ids = self._stored_ids if is_whole_list else self._stored_ids & {*contents.without_records}
+        return [FilePatient(each, 0) for each in sorted(ids - {e.id for e in contents.statements})]
+
+    def _fields_of(self, said: FilePatient) -> Collection[str]:
+        fields = self._contents.fields
+        is_absent = self._rows == "assessments" and not said.row
+        return [each for each in ASSESSED if each in fields] if is_absent else fields
 
     def retake(self, followed_up: Sequence[Patient]) -> None:
         """Plan afresh for these stored patients alone, whose enrollments are as they were."""
         now = {each.number: each for each in followed_up}
+        for number in now.keys() & self._stored.keys():
+            self._pasts[number].add_follow_up(self._stored[number], now[number])
         self._stored |= now
         self._gather(
             [self._effect(e.said) if e.old and e.old.number in now else e for e in self._effects]
         )
 
     def warnings(self) -> list[Notice]:
-        notices = surprises(self._protocol.endpoint, self.edits)
+        notices = surprises(self._protocol, self.edits)
+        about = defaultdict(list)
+        for remark, whom in (each for effect in self._effects for each in effect.remarks):
+            about[remark].append(whom)
+        notices += (Notice(f"{e.cause}: {named(whom)}.", e.remedy) for e, whom in about.items())
         after = self._stored | {new.number: new for _, new in self.edits}
         notices += cautions(self._protocol, self._statements, after.values())
         if kept := [each.said.id for each in self._effects if each.keeps_other_assessments]:
@@ -107,7 +156,12 @@ class ImportPlan:
             notices.append(
                 Notice(
                     f"Stored assessments that are not in this file were kept, for {named(kept)}.",
-                    Remedy("If one was deleted or redated at the source, void it with {}.", void),
+                    Remedy(
+                        "If one was deleted or redated at the source, void it with {}. If the file "
+                        "is the whole list, give {}.",
+                        void,
+                        Input("complete"),
+                    ),
                 )
             )
         return notices
@@ -115,7 +169,9 @@ class ImportPlan:
     def _gather(self, effects: list[_Effect]) -> None:
         self._effects = effects
         self.edits = [each.edit for each in effects if each.edit]
-        self.changes = [change for each in effects for change in each.changes]
+        changes = [change for each in effects for change in each.changes]
+        self.changes = [each for each in changes if each.kind != UPDATE]
+        self.updates = [each for each in changes if each.kind == UPDATE]
         self.problems = [each.problem for each in effects if each.problem]
         if self._rows != "export":  # That may hold some from before the protocol derived them.
             self._check_toxicity()
@@ -146,11 +202,18 @@ class ImportPlan:
                 Remedy("Enroll them first. To pass over such rows, give {}.", Input("known_only")),
             )
         start = old or self._new_patient(said)
-        revision = Revision(start, said, self._protocol, self._undated)
+        revision = Revision(start, said, self._protocol, self._undated, self._pasts[start.number])
         revision.reconcile(self._cohort_of, is_new=old is None)
+        fields, is_complete = self._fields_of(said), self._contents.is_complete
+        if old:
+            revision.guard_corrections()
+            revision.see_to_the_rest(fields, is_complete=is_complete)
         new = revision.patient
-        check_consistent(old, new)
-        effect = _Effect(said, old, events=_event_counts(said, start, new))
+        check_consistent(self._protocol, old, new)
+        _remark_on_events(revision, has_flags="is_emergent" in fields)
+        effect = _Effect(
+            said, old, remarks=revision.remarks, events=_event_counts(said, start, new)
+        )
         if new != old:
             effect.edit, effect.changes = (old, new), revision.changes
             if old and loses_response(old, new, endpoint):
@@ -159,7 +222,7 @@ class ImportPlan:
                 )
         if old is None and said.id in self._past_ids:
             effect.changes.append(Change(said.id, "patient", "voided or renamed", "enrolled again"))
-        if self._rows == "assessments":
+        if self._rows == "assessments" and not is_complete:
             in_file = len(said.dated.get("response", ()))
             effect.keeps_other_assessments = 0 < in_file < len(new.assessed("response"))
         return effect
@@ -211,17 +274,56 @@ class ImportPlan:
 
 
 def _event_counts(said: FilePatient, old: Patient, new: Patient) -> dict[str, int]:
-    if not (events := said.listed.get("adverse_events")):
+    events = said.listed.get(ADVERSE_EVENTS.attribute, ())
+    if not events and old.adverse_events is new.adverse_events:
         return {}
-    added = len(new.adverse_events) - len(old.adverse_events)
-    changed = sum(a != b for a, b in zip(old.adverse_events, new.adverse_events, strict=False))
-    first_dose = new.first_dose
+    was, now = ({e.number: e for e in each.adverse_events} for each in (old, new))
+    added = len(now.keys() - was.keys())
+    changed = sum(was[number] != now[number] for number in was.keys() & now.keys())
     return {
         "added": added,
         "changed": changed,
         "unchanged": len(events) - added - changed,
-        "before_first_dose": sum(is_before(each.when, first_dose) for each in events),
+        "before_first_dose": sum(precedes(e, new.first_dose) for e, _ in _as_stored(said, new)),
+        "removed": len(was.keys() - now.keys()),
     }
+
+
+def _as_stored(said: FilePatient, patient: Patient) -> list[tuple[AdverseEvent, Said]]:
+    events = said.listed.get(ADVERSE_EVENTS.attribute, ())
+    stored = ADVERSE_EVENTS.by_identity(patient) if events else {}
+    return [(stored[ADVERSE_EVENTS.identity(each.when, each.values)], each) for each in events]
+
+
+_OF_THE_FLAG = {
+    True: Notice(
+        "The file flags these events as treatment-emergent, but they are not counted here",
+        "Check the days of the first dose and the end of treatment, and each event's first grade.",
+    ),
+    False: Notice(
+        "The file does not flag these events as treatment-emergent, but they are counted here",
+        "Check the days of the first dose and the end of treatment, and safety.follow_days.",
+    ),
+}
+_OF_SEVERAL_ACTIONS = Notice(
+    "The action is MULTIPLE, and the file does not say which, so none was stored",
+    "Give each action a row of its own, or a column from AEACN1 to AEACN4.",
+)
+
+
+def _remark_on_events(revision: Revision, *, has_flags: bool) -> None:
+    patient = revision.patient
+    saids = revision.said.listed.get(ADVERSE_EVENTS.attribute, ())
+    if not (has_flags or any(MULTIPLE in each.marks for each in saids)):
+        return
+    counted = {each.number for each in emergent(patient, revision.protocol)}
+    for event, said in _as_stored(revision.said, patient):
+        if has_flags and (is_flagged := FLAGGED_EMERGENT in said.marks) != (
+            event.number in counted
+        ):
+            revision.remark(_OF_THE_FLAG[is_flagged], ADVERSE_EVENTS.called(event))
+        if MULTIPLE in said.marks and not event.action:
+            revision.remark(_OF_SEVERAL_ACTIONS, ADVERSE_EVENTS.called(event))
 
 
 NEARLY_ALL = 0.75

@@ -1,39 +1,43 @@
 """A stored patient on the way to what a file says, with each stored value that is given up."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from typing import Any
 
+from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.patients.fields import read_stratum, with_strata
-from rose_monitor.patients.kinds import KINDS
+from rose_monitor.patients.kinds import FILE_KINDS, KINDS
+from rose_monitor.patients.kinds.declaration import is_blank
+from rose_monitor.patients.kinds.listed import ListedKind
 from rose_monitor.patients.kinds.withdrawal import WITHDRAWALS
 from rose_monitor.patients.model import Cohort, Patient
+from rose_monitor.patients.reconciling.changes import UNDOES_A_CORRECTION, Change
+from rose_monitor.patients.reconciling.past import Past
 from rose_monitor.patients.reconciling.statement import FilePatient
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
 
-
-@dataclass(frozen=True)
-class Change:
-    """A stored value that the file differs from. It needs a reason."""
-
-    patient: str
-    field: str
-    old: str
-    new: str
-    kind: str = "correction"
-
-    def __str__(self) -> str:
-        return f"{self.patient}, {self.field}: was {self.old}, now {self.new} ({self.kind})"
+_NO_LONGER_THERE = Notice(
+    "Earlier imports stored what this file no longer has, and it still counts",
+    Remedy("If the file is the whole list, give {} to void it.", Input("complete")),
+)
+_ENTERED_BY_HAND = Notice(
+    "Entries that were made by hand are not in this file, and were left alone",
+    "If one is wrong, void it.",
+)
 
 
 class Revision:
     """`undated` is when the file's undated values were known."""
 
     def __init__(
-        self, stored: Patient, said: FilePatient, protocol: Protocol, undated: When
+        self, stored: Patient, said: FilePatient, protocol: Protocol, undated: When, past: Past
     ) -> None:
         self.patient, self.said, self.protocol, self._undated = stored, said, protocol, undated
+        self.past, self._stored = past, stored
         self.changes: list[Change] = []
+        self.remarks: list[tuple[Notice, str]] = []
+        """Each warning, with the patient or record that it is about."""
 
     def reconcile(self, cohort_of: Callable[[Patient], Cohort], *, is_new: bool) -> None:
         self._enrollment()
@@ -50,6 +54,49 @@ class Revision:
 
     def note(self, field: str, old: object, new: object, kind: str = "correction") -> None:
         self.changes.append(Change(self.patient.id, field, str(old), str(new), kind))
+
+    def remark(self, warning: Notice, record: str = "") -> None:
+        about = f"{self.patient.id}'s {record}" if record else self.patient.id
+        self.remarks.append((warning, about))
+
+    def see_to_the_rest(self, fields: Collection[str], *, is_complete: bool) -> None:
+        """The stored records that a file with these fields does not mention."""
+        for kind in KINDS:
+            if not (is_complete or kind in FILE_KINDS.values()):
+                continue
+            gone = set()
+            for each in kind.lacking(self._stored, self.said, fields):
+                if self.past.is_by_hand(kind, each):
+                    if is_complete:
+                        self.remark(_ENTERED_BY_HAND, kind.called(each))
+                elif is_complete:
+                    gone.add(kind.key_of(each))
+                    was = kind.summary(each, self.protocol) or "recorded"
+                    self.note(kind.called(each), was, "void", "not in the file")
+                else:
+                    self.remark(_NO_LONGER_THERE, kind.called(each))
+            if gone:
+                kept = (e for e in kind.of(self.patient) if kind.key_of(e) not in gone)
+                self.patient = kind.holding(self.patient, kept)
+
+    def guard_corrections(self) -> None:
+        """Notes what would bring back a voided record, or a value that was taken away."""
+        self._note_refilled(self._stored, self.patient, self.past.corrected(None, None), "")
+        for kind in self.past.kinds:
+            stored = {kind.key_of(each): each for each in kind.of(self._stored)}
+            for new in kind.of(self.patient):
+                if (old := stored.get(kind.key_of(new))) is None:
+                    if self.past.was_voided(kind, new):
+                        now = kind.summary(new, self.protocol) or "recorded"
+                        self.note(kind.called(new), "void", now, UNDOES_A_CORRECTION)
+                elif not isinstance(kind, ListedKind):  # Those note each change for themselves.
+                    corrected = self.past.corrected(kind, old)
+                    self._note_refilled(old, new, corrected, f"{kind.called(old)}, ")
+
+    def _note_refilled(self, old: Any, new: Any, corrected: Collection[str], prefix: str) -> None:
+        for name in sorted(corrected):
+            if is_blank(getattr(old, name)) and not is_blank(now := getattr(new, name)):
+                self.note(prefix + name, "not known", now, UNDOES_A_CORRECTION)
 
     def when(self, said: When | None, known_by: When | None = None) -> When:
         if said and said.partial and known_by:
@@ -87,8 +134,3 @@ class Revision:
                 if (stored := self.patient.true_strata.get(name)) not in (None, level):
                     self.note(f"stratum.{name}", stored, level)
                 self.patient = with_strata(self.patient, {name: level})
-
-
-def lists_responses(changes: Iterable[Change]) -> bool:
-    """Beside the list of arms, stored responses would be a tally of the result."""
-    return any(each.field.startswith(("response", "outcome")) for each in changes)

@@ -133,7 +133,9 @@ def patients_from(rows: Mapping[Table, Rows]) -> tuple[Patient, ...]:
         kind: standing(table, *filter(None, [kind.key]))
         for kind, table in tables.KIND_TABLES.items()
     }
-    strata = {row.patient_number: json.loads(row.stratum) for row in rows[tables.allocations]}
+    strata = {
+        row.patient_number: json.loads(row.stratum) for row in rows.get(tables.allocations, ())
+    }
     return tuple(
         Patient(
             number=number,
@@ -146,7 +148,7 @@ def patients_from(rows: Mapping[Table, Rows]) -> tuple[Patient, ...]:
             strata=json.loads(row.strata) if row.strata else None,
             cohort=row.cohort,
             **{
-                kind.attribute: kind.held(_record(kind, each) for each in of_kind[number])
+                kind.attribute: kind.held(record_from(kind, each) for each in of_kind[number])
                 for kind, of_kind in rows_of.items()
                 if number in of_kind
             },
@@ -155,7 +157,7 @@ def patients_from(rows: Mapping[Table, Rows]) -> tuple[Patient, ...]:
     )
 
 
-def _record(kind: Kind[Any], row: AnyRow) -> Any:
+def record_from(kind: Kind[Any], row: AnyRow) -> Any:
     values = {
         each.name: each.read(getattr(row, each.name)) if each.read else getattr(row, each.name)
         for each in stored_fields(kind)

@@ -6,9 +6,13 @@ from typing import get_args
 from rose_monitor.analysis.evidence.timelines import day_number
 from rose_monitor.analysis.looks.population import Member
 from rose_monitor.arms import Arm
-from rose_monitor.grammar import count, named
+from rose_monitor.grammar import count
 from rose_monitor.notices import Action, command_line
-from rose_monitor.patients.adverse import emergent, fatal_terms, has_unrecorded_death
+from rose_monitor.patients.adverse import (
+    fatal_terms,
+    is_late,
+    since_first_dose,
+)
 from rose_monitor.patients.kinds.adverse_event import AdverseEvent
 from rose_monitor.patients.kinds.milestone import Milestone
 from rose_monitor.patients.model import Patient
@@ -33,28 +37,29 @@ def deaths_listing(patients: Sequence[Patient]) -> Table | str | None:
         any(patient.dose_received == UNTREATED for patient, _ in deaths)
         * "A patient who received no dose is in no safety count.",
     )
-    header = "Patient", "Dose", "Died", "Day", "Treatment ended", "Cause", "Grade 5 event"
+    header = "Patient", "Dose", "Died", "Day", "Treatment ended", "Cause", "Fatal event"
     return _listing("Deaths, by dose received", header, [_death(*e) for e in deaths], note, "death")
 
 
-def unrecorded_deaths(patients: Sequence[Patient]) -> list[str]:
-    """A warning, if there are any."""
-    ids = [each.id for each in patients if has_unrecorded_death(each)]
-    warning = (
-        f"A grade 5 event is fatal, but no death is recorded for {named(ids)}. The counts of "
-        "deaths leave them out."
-    )
-    return [warning] if ids else []
-
-
-def serious_listing(patients: Sequence[Patient]) -> Table | str | None:
+def serious_listing(protocol: Protocol, patients: Sequence[Patient]) -> Table | str | None:
+    """With those after the end of safety follow-up, which no count has."""
     rows = [
-        _serious_event(patient, event)
+        _serious_event(patient, event, protocol.safety.follow_days)
         for patient in _by_dose(patients)
-        for event in sorted(emergent(patient), key=lambda each: each.onset.day)
+        for event in sorted(since_first_dose(patient), key=lambda each: each.onset.day)
         if event.serious
     ]
-    header = "Patient", "Dose", "Event", "Onset", "Day", "Grade", "Related", "Dose action"
+    header = (
+        "Patient",
+        "Dose",
+        "Event",
+        "Onset",
+        "Day",
+        "Grade",
+        "Related",
+        "Dose action",
+        "Outcome",
+    )
     caption = "Serious adverse events, by dose received"
     return _listing(caption, header, rows, f"{DAYS} {BLANKS}", "serious event")
 
@@ -113,15 +118,16 @@ def _death(patient: Patient, death: Milestone) -> Row:
     )
 
 
-def _serious_event(patient: Patient, event: AdverseEvent) -> Row:
+def _serious_event(patient: Patient, event: AdverseEvent, follow_days: int | None) -> Row:
     return (
         patient.id,
         patient.dose_received,
-        event.term,
+        event.term + " (after follow-up, not counted)" * is_late(event, patient, follow_days),
         *_dated(patient, event.onset),
-        str(event.grade),
+        str(event.grade or ""),
         YES_OR_NO[event.related],
         event.action or "",
+        event.outcome or "",
     )
 
 

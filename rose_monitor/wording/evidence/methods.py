@@ -15,12 +15,6 @@ INTERVALS = (
     "the doses have Newcombe's score intervals. The rule is applied to the counts, with no "
     "rounding. The supporting analyses never change the recommendation."
 )
-SAFETY = (
-    "Safety is counted among all treated patients, by the dose received. An adverse event counts "
-    "unless it certainly began before the first dose, and a patient counts once for each term, at "
-    "their worst grade. Related means possibly, probably or definitely related to treatment, and "
-    "an unknown relation counts as related."
-)
 TIME_TO_EVENT = (
     "Progression-free survival runs from enrollment, and duration of response from the first "
     "response, to the first progression or death. A patient with neither, or who first starts a "
@@ -51,8 +45,25 @@ def planned_topics(protocol: Protocol, has_safety_data: bool) -> Topics:
     )
 
 
+def _safety(protocol: Protocol) -> str:
+    days = protocol.safety.follow_days
+    late = f" One that began over {days} days after treatment ended is counted apart."
+    return (
+        "Safety is counted among all treated patients, by the dose received. An adverse event "
+        "counts unless it certainly ended before the first dose, or began before it and got no "
+        f"worse.{late * (days is not None)} A patient counts once for each term, at the worst "
+        "grade reached by the cut-off, and under each dose change that an event led to. Related "
+        "means possibly, probably or definitely related to treatment, and an unknown relation "
+        "counts as related."
+    )
+
+
 def evidence_paragraphs(protocol: Protocol, topics: Topics) -> list[str]:
-    used = {SAFETY: topics.safety, TIME_TO_EVENT: topics.time_to_event, MEASURES: protocol.measures}
+    used = {
+        _safety(protocol): topics.safety,
+        TIME_TO_EVENT: topics.time_to_event,
+        MEASURES: protocol.measures,
+    }
     return [paragraph for paragraph, is_used in used.items() if is_used]
 
 

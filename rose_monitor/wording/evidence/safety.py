@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from rose_monitor.analysis.evidence.safety import SEVERE, PooledSafety, Safety, SafetyCounts
+from rose_monitor.analysis.evidence.safety import SEVERE_GRADES, PooledSafety, Safety, SafetyCounts
 from rose_monitor.analysis.evidence.unrecorded import Unrecorded
 from rose_monitor.analysis.rules.toxicity import ToxicityResult
 from rose_monitor.grammar import count
@@ -27,7 +27,8 @@ MOST_TERMS = 60
 
 
 def has_safety_data(safety: Safety | PooledSafety) -> bool:
-    return bool(safety.terms or safety.events_before_first_dose or _deaths(safety))
+    left_out = safety.events_before_first_dose + safety.events_after_follow_up
+    return bool(safety.terms or left_out or _deaths(safety))
 
 
 def reportable(safety: Safety | PooledSafety, gaps: Unrecorded | None) -> list[str]:
@@ -115,8 +116,11 @@ def _summary(
 
 def _what_is_missing(safety: Safety | PooledSafety, gaps: Unrecorded | None) -> str:
     early = f"Events before any dose, which are left out: {safety.events_before_first_dose}."
+    if late := safety.events_after_follow_up:
+        early += f" Events after the end of safety follow-up, which are left out: {late}."
     if not safety.terms:
-        return sentences("No adverse events are recorded after a first dose.", early)
+        span = "within safety follow-up" if late else "after a first dose"
+        return sentences(f"No adverse events are recorded {span}.", early)
     unknown = "An event whose seriousness or dose action is not recorded counts in no such row."
     if gaps:
         lacking = {"Seriousness": gaps.seriousness, "The action on the dose": gaps.action}
@@ -128,6 +132,8 @@ def _what_is_missing(safety: Safety | PooledSafety, gaps: Unrecorded | None) -> 
     return sentences(
         "Each row counts patients.",
         f"Events of unknown relation, which count as related: {safety.events_of_unknown_relation}.",
+        bool(safety.ungraded_events)
+        * f"Events with no grade, which count in no row by grade: {safety.ungraded_events}.",
         early,
         unknown,
     )
@@ -145,16 +151,18 @@ def _terms(
             *(
                 cell
                 for grades, patients in zip(groups, treated, strict=True)
-                for cell in (share(sum(grades), patients), *map(str, grades))
+                for cell in (share(sum(grades), patients), *map(str, grades[:5]))
             ),
         )
         for place, (term, groups) in enumerate(terms.items())
-        if place < MOST_TERMS or any(sum(grades[SEVERE - 1 :]) for grades in groups)
+        if place < MOST_TERMS or any(sum(grades[SEVERE_GRADES]) for grades in groups)
     ]
     rarer = len(terms) - len(rows)
     note = sentences(
         "The commonest first. Columns 1 to 5 count each patient once, at their worst grade: 1 is "
         "mild, 2 moderate, 3 severe, 4 life-threatening and 5 fatal.",
+        any(len(grades) > 5 for groups in terms.values() for grades in groups)
+        * "A patient whose grade is not known counts only under Any grade.",
         bool(rarer) * f"Left out: {count(rarer, 'rarer term')}, with no event above grade 2.",
     )
     spans = [

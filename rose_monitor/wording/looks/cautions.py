@@ -38,6 +38,7 @@ def things_to_mend(look: HeldLook) -> Iterator[Notice]:
     """Where the result may be wrong for want of an entry, and what to do about it."""
     yield from _of_decisions(look)
     yield from scarce_toxicity(look.protocol, look.analysis.toxicity)
+    yield from look.concerns
     if look.inexactly_dated:
         yield Notice(
             f"The outcome of {named(look.inexactly_dated)} rests on a date of assessment that is "
@@ -49,6 +50,7 @@ def things_to_mend(look: HeldLook) -> Iterator[Notice]:
 def update_cautions(update: HeldUpdate) -> list[str]:
     return [
         *toxicity_cautions(update.protocol, update.follow_up.toxicity),
+        *update.concerns,
         *_of_changed_patients(update.changed_patients, "update"),
         *_of_renamed_doses(update, update.follow_up.members),
     ]

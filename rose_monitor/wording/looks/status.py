@@ -81,7 +81,8 @@ def disposition_table(status: ClosedStatus) -> Table:
 
 def unscheduled_toxicity(status: ClosedStatus) -> tuple[Table, list[str]]:
     protocol, result = status.protocol, status.toxicity
-    return unscheduled_table(protocol, result), toxicity_cautions(protocol, result)
+    cautions = [*toxicity_cautions(protocol, result), *status.concerns]
+    return unscheduled_table(protocol, result), cautions
 
 
 def held_sentences(status: Status) -> list[str]:

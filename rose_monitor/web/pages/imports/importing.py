@@ -24,7 +24,7 @@ from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.upload import Outline, Upload
 from rose_monitor.files import MEGABYTE
 from rose_monitor.grammar import count
-from rose_monitor.patients.reconciling.revision import lists_responses
+from rose_monitor.patients.reconciling.changes import lists_responses
 from rose_monitor.reports.document import Paragraph
 from rose_monitor.store.database import Database
 from rose_monitor.web.blocks import Block, Field, Form, Link, Links, warning_box
@@ -239,7 +239,7 @@ def _import(
     return result
 
 
-MOST_CHANGES = 500
+MOST_CHANGES = 5000
 
 
 def result_blocks(name: str, result: Imported) -> list[Block]:
@@ -265,12 +265,15 @@ def result_blocks(name: str, result: Imported) -> list[Block]:
 
 
 def _changes(result: Imported) -> Table | None:
+    changes = [*result.changes, *result.updates]
     rows: list[tuple[str, ...]] = [
-        (each.patient, each.field, each.old, each.new, each.kind)
-        for each in result.changes[:MOST_CHANGES]
+        (each.patient, each.field, each.old, each.new, each.kind) for each in changes[:MOST_CHANGES]
     ]
-    more = len(result.changes) - len(rows)
-    header, note = ("Patient", "Field", "Stored", "In the file", "As a"), f"And {more} more."
+    more = len(changes) - len(rows)
+    header, note = (
+        ("Patient", "Field", "Stored", "In the file", "Kind of change"),
+        f"And {more} more.",
+    )
     return Table("Changes to stored values", header, rows, note * bool(more), 5) if rows else None
 
 

@@ -12,7 +12,7 @@ from rose_monitor.conduct.patients.entry import mend
 from rose_monitor.errors import EntryError
 from rose_monitor.patients.kinds import KINDS
 from rose_monitor.patients.kinds.declaration import Kind
-from rose_monitor.patients.kinds.details import Detail, as_typed
+from rose_monitor.patients.kinds.details import Detail
 from rose_monitor.web.blocks import Block, Field, Form, Links
 from rose_monitor.web.forms import (
     PARTIAL_HINT,
@@ -123,8 +123,8 @@ def _declare(kind: Kind[Any]) -> None:
 
 
 def _filled(detail: Detail, stored: object) -> Field:
-    value = as_typed(stored) if stored or detail.holds != "tick" else ""
-    must_stay = bool(value) and (detail.is_needed or detail.holds == "date")
+    value = detail.word(stored)
+    must_stay = bool(value) and (detail.is_needed or detail.name.endswith("date"))
     return replace(box_for(detail), value=value, optional=not must_stay)
 
 
