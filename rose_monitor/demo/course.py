@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from datetime import timedelta
+from decimal import Decimal
 from math import ceil
 from random import Random
 from typing import Literal
@@ -204,4 +205,5 @@ def _value(measure: Measure, arms: Arms, arm: Arm, chance: Random) -> str:
         number = chance.triangular(38, 86, 66)
     else:
         number = chance.lognormvariate(0, 0.2) * 70
-    return str(round(number))
+    whole = Decimal(round(number))
+    return f"{min(max(whole, measure.range[0]), measure.range[1]) if measure.range else whole:f}"

@@ -25,6 +25,7 @@ from rose_monitor.exchange.layout.selection import Row, Selection, select_rows
 from rose_monitor.exchange.merging import merge_rows
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.scope import Scope
+from rose_monitor.exchange.units import check_units
 from rose_monitor.exchange.upload import Upload
 from rose_monitor.exchange.values.faults import Faults
 from rose_monitor.exchange.values.meanings import Meanings
@@ -32,6 +33,7 @@ from rose_monitor.exchange.values.parsing import (
     Reader,
     column_reader,
     id_reader,
+    refusing_codes,
     severity_reader,
     verbatim_reader,
 )
@@ -90,6 +92,7 @@ def read_patients(
         check_code_page(selection)
     # Rows of other things would bury that one cause under complaints about their values.
     if not scope.problems:
+        check_units(selection, rows, meanings)
         window = Window(protocol.trial.start, calendar.latest_day)
         readers = _readers(selection, meanings, options, window, calendar)
         _read_and_merge(reading, by_patient, readers, faults, options, protocol, undated)
@@ -149,6 +152,8 @@ def _readers(
                 reader = severity_reader(reader, meanings)
             elif fed.is_evidence and fed.holds == "text" and is_export(selection.header):
                 reader = verbatim_reader(fed, meanings)
+            elif (measure := meanings.number_measure(name)) and not is_export(selection.header):
+                reader = refusing_codes(reader, fed, measure, column, meanings)
             readers[name] = lru_cache(REMEMBERED_CELLS)(reader)
         except EntryError as error:
             selection.problems.append(error.notice.prefixed(f"Column {shortened(names[name])}: "))

@@ -12,6 +12,7 @@ from rose_monitor.patients.kinds.measurement import Measurement
 from rose_monitor.patients.kinds.milestone import Milestone, MilestoneKind
 from rose_monitor.patients.kinds.withdrawal import Withdrawal
 from rose_monitor.patients.when import When
+from rose_monitor.protocol.vocabulary import UNTREATED
 from rose_monitor.serializing import added_later, canonical
 
 Cohort = Literal["randomized", "expansion"]
@@ -69,6 +70,20 @@ class Patient:
         """The latest value. A dated one outranks an undated baseline."""
         values = (each for each in self.measurements if each.measure == measure)
         return max(values, key=lambda e: (not e.is_timeless, e.when.day, e.number), default=None)
+
+    def baseline(self, measure: str) -> Measurement | None:
+        """The last value on or before the first dose or, with none, the earliest."""
+        values = [each for each in self.measurements if each.measure == measure]
+        if before := list(filter(self.is_before_treatment, values)):
+            return max(before, key=lambda e: (not e.is_timeless, e.when.day, e.number))
+        return min(values, key=lambda e: (e.when.earliest, e.when.day, e.number), default=None)
+
+    def is_before_treatment(self, value: Measurement) -> bool:
+        """Whether it was certainly taken no later than the day of the first dose."""
+        if value.is_timeless or self.received == UNTREATED:
+            return True
+        first_dose = self.first_dose
+        return first_dose.stated and value.when.day <= first_dose.day
 
     @property
     def true_strata(self) -> dict[str, str]:

@@ -83,6 +83,9 @@ class Measure:
     range: tuple[Decimal, ...] | None = added_later(None)
     """The least and the greatest number that is plausible."""
 
+    def allows(self, number: str) -> bool:
+        return not self.range or self.range[0] <= Decimal(number) <= self.range[1]
+
 
 @dataclass(frozen=True)
 class ToxicityPlan:

@@ -26,7 +26,7 @@ def record_sections(
 ) -> list[Section]:
     shared, protocol, evidence = view.shared, view.protocol, view.result.evidence
     has_curves = bool(evidence and followed_curves(evidence))
-    topics = replace(open_topics(shared), time_to_event=has_curves)
+    topics = replace(open_topics(shared), time_to_event=has_curves, edition=view.edition)
     methods = *analysis_paragraphs(protocol, PERCENTAGES), *evidence_paragraphs(protocol, topics)
     listing = patient_listing(protocol, view.result.members, view.patients, view.doses)
     return [

@@ -95,6 +95,7 @@ class ClosedView:
     earlier: tuple[tuple[str, Analysis], ...]
     """The looks before it, by name."""
     decisions: tuple[ClosedDecisionNote, ...]
+    edition: int
 
     @property
     def protocol(self) -> Protocol:

@@ -21,14 +21,20 @@ from rose_monitor.protocol.vocabulary import YES
 
 
 def gather(
-    protocol: Protocol, patients: Sequence[Patient], people: Population, toxicity: ToxicityResult
+    protocol: Protocol,
+    patients: Sequence[Patient],
+    people: Population,
+    toxicity: ToxicityResult,
+    edition: int,
 ) -> Evidence:
     """`patients` are already in their cohorts."""
     arms, endpoint = protocol.arms, protocol.endpoint
     randomized = [randomized_to(arm, patients) for arm in arms]
     responders = {each.number for each in people.with_outcome("responder")}
     safety = safety_by_dose(protocol, patients)
-    measures = {each.id: measure_by_arm(arms, each, patients) for each in protocol.measures}
+    measures = {
+        each.id: measure_by_arm(arms, each, patients, edition) for each in protocol.measures
+    }
     return Evidence(
         best_response={arm: _categories(people.of(arm, "analysed"), endpoint) for arm in arms},
         safety=safety,

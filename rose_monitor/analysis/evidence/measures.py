@@ -1,4 +1,4 @@
-"""The protocol's measures and strata, summarised. Each patient's latest value counts."""
+"""The protocol's measures and strata, summarised."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -8,9 +8,13 @@ from statistics import mean, quantiles
 
 from rose_monitor.analysis.cohorts import randomized_to
 from rose_monitor.arms import Arm, PerArm
+from rose_monitor.patients.kinds.measurement import Measurement
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Arms, Measure
 from rose_monitor.protocol.vocabulary import NO, YES
+
+BASELINES_FROM_EDITION = 3
+"""Earlier looks took the latest value of every measure."""
 
 
 @dataclass(frozen=True)
@@ -30,13 +34,27 @@ def is_by_dose_received(measure: Measure) -> bool:
     return measure.role in ("tolerability", "exposure")
 
 
-def measure_by_arm(arms: Arms, measure: Measure, patients: Sequence[Patient]) -> PerArm[Summary]:
+def value_of(measure: Measure, patient: Patient, edition: int) -> Measurement | None:
+    """The one value that counts for a patient."""
+    is_baseline = measure.role == "baseline" and edition >= BASELINES_FROM_EDITION
+    return patient.baseline(measure.id) if is_baseline else patient.measured(measure.id)
+
+
+def with_late_baseline(measure: Measure, patients: Sequence[Patient]) -> list[str]:
+    """The patients whose baseline may have been taken on treatment."""
+    values = ((each, each.baseline(measure.id)) for each in patients)
+    return [each.id for each, value in values if value and not each.is_before_treatment(value)]
+
+
+def measure_by_arm(
+    arms: Arms, measure: Measure, patients: Sequence[Patient], edition: int
+) -> PerArm[Summary]:
     def on(arm: Arm) -> list[Patient]:
         if is_by_dose_received(measure):
             return [each for each in patients if each.dose_received == arm]
         return randomized_to(arm, patients)
 
-    return PerArm(summarise_measure(measure, on(arm)) for arm in arms)
+    return PerArm(summarise_measure(measure, on(arm), edition) for arm in arms)
 
 
 def stratum_by_arm(
@@ -45,8 +63,8 @@ def stratum_by_arm(
     return PerArm(summarise_stratum(name, levels, randomized_to(arm, patients)) for arm in arms)
 
 
-def summarise_measure(measure: Measure, patients: Sequence[Patient]) -> Summary:
-    values = [found.value for each in patients if (found := each.measured(measure.id))]
+def summarise_measure(measure: Measure, patients: Sequence[Patient], edition: int) -> Summary:
+    values = [found.value for each in patients if (found := value_of(measure, each, edition))]
     if measure.kind != "number":
         return _counted(measure.levels or (YES, NO), values, len(patients))
     if not values:

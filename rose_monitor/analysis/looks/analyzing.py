@@ -9,7 +9,11 @@ from rose_monitor.analysis.evidence.gathering import gather
 from rose_monitor.analysis.evidence.model import Evidence
 from rose_monitor.analysis.intervals import clopper_pearson
 from rose_monitor.analysis.looks import supporting
-from rose_monitor.analysis.looks.deviations import conduct_deviations, look_deviations
+from rose_monitor.analysis.looks.deviations import (
+    conduct_deviations,
+    look_deviations,
+    measure_deviations,
+)
 from rose_monitor.analysis.looks.model import (
     Analysis,
     ArmResult,
@@ -77,6 +81,7 @@ def analyse(protocol: Protocol, data: LookData, *, in_full: bool = True) -> Anal
             *conduct_deviations(
                 protocol, data.patients_in_cohorts, data.decisions, data.amendments
             ),
+            *measure_deviations(protocol, data),
             *_result_deviations(verdict, overrun, is_nested),
         ),
         members=people.members,
@@ -101,8 +106,11 @@ def follow_up(protocol: Protocol, data: LookData) -> FollowUp:
         toxicity=verdict.toxicity,
         expansions=expansions(verdict),
         evidence=evidence_of(verdict),
-        deviations=tuple(
-            conduct_deviations(protocol, data.patients_in_cohorts, data.decisions, data.amendments)
+        deviations=(
+            *conduct_deviations(
+                protocol, data.patients_in_cohorts, data.decisions, data.amendments
+            ),
+            *measure_deviations(protocol, data),
         ),
         members=people.members,
     )
@@ -110,7 +118,9 @@ def follow_up(protocol: Protocol, data: LookData) -> FollowUp:
 
 def evidence_of(verdict: Verdict) -> Evidence:
     patients = verdict.data.patients_in_cohorts
-    return gather(verdict.protocol, patients, verdict.population, verdict.toxicity)
+    return gather(
+        verdict.protocol, patients, verdict.population, verdict.toxicity, verdict.data.edition
+    )
 
 
 def _is_nested(verdict: Verdict) -> bool:

@@ -6,12 +6,14 @@ Nothing here reads a response or a recommendation, so the open wording cannot gi
 from collections.abc import Iterator, Sequence
 
 from rose_monitor.analysis.cohorts import is_enrolled_after_selection
+from rose_monitor.analysis.evidence.measures import BASELINES_FROM_EDITION, with_late_baseline
 from rose_monitor.analysis.looks.history import Amendment, Decision, relabelling_sentence
 from rose_monitor.analysis.looks.model import Deviation, LookData
 from rose_monitor.analysis.looks.population import Population
 from rose_monitor.analysis.looks.readiness import skipped_interims
 from rose_monitor.design.model import Sizes
 from rose_monitor.grammar import count, joined, named
+from rose_monitor.patients.kinds.measurement import out_of_range
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import awaits_confirmation
 from rose_monitor.protocol.model import Protocol
@@ -92,6 +94,20 @@ def conduct_deviations(
         )
         for change in amendment.relabelled:
             yield _open("relabelled", relabelling_sentence(change))
+
+
+def measure_deviations(protocol: Protocol, data: LookData) -> Iterator[Deviation]:
+    if data.edition < BASELINES_FROM_EDITION:
+        return
+    for measure in protocol.measures:
+        if measure.role == "baseline" and (ids := with_late_baseline(measure, data.patients)):
+            pooled = (
+                f"{count(len(ids), 'patient')} had no value of “{measure.label}” known to be from "
+                "the day of the first dose or before, so the earliest is taken as the baseline"
+            )
+            yield Deviation("late-baseline", f"{pooled} ({named(ids)}).", f"{pooled}.")
+    for sentence in out_of_range(protocol, data.patients):
+        yield Deviation("out-of-range", sentence, None)
 
 
 def _size_deviations(

@@ -7,6 +7,7 @@ from datetime import date
 
 from rose_monitor.analysis.evidence.measures import Summary, summarise_measure, summarise_stratum
 from rose_monitor.analysis.evidence.safety import PooledSafety, pooled_safety
+from rose_monitor.analysis.looks.model import EDITION
 from rose_monitor.analysis.looks.population import Member
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
@@ -38,7 +39,12 @@ class Pooled:
     strata: dict[str, Summary]
 
 
-def pool(protocol: Protocol, patients: Sequence[Patient], members: Sequence[Member]) -> Pooled:
+def pool(
+    protocol: Protocol,
+    patients: Sequence[Patient],
+    members: Sequence[Member],
+    edition: int = EDITION,
+) -> Pooled:
     pending = {each.number for each in members if each.outcome == "pending"}
     toxicity = [each.toxicity for each in members if each.received != UNTREATED]
     enrolled_at = Counter(each.site for each in patients)
@@ -56,7 +62,7 @@ def pool(protocol: Protocol, patients: Sequence[Patient], members: Sequence[Memb
         expansion=sum(each.role == "expansion" for each in members),
         safety=pooled_safety(protocol, patients),
         baseline={
-            each.id: summarise_measure(each, patients)
+            each.id: summarise_measure(each, patients, edition)
             for each in protocol.measures
             if each.role == "baseline"
         },

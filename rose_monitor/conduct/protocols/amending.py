@@ -23,8 +23,8 @@ from rose_monitor.conduct.transactions import SlowWrite, current
 from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.errors import ProtocolError, StaleError
 from rose_monitor.grammar import named
-from rose_monitor.notices import Notice
-from rose_monitor.patients.kinds.measurement import unreadable_measures
+from rose_monitor.notices import Action, Notice, Remedy
+from rose_monitor.patients.kinds.measurement import out_of_range, unreadable_measures
 from rose_monitor.patients.outcome import covers
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.text import ProtocolFile
@@ -130,6 +130,10 @@ def _amended(
         *dose_doubts(protocol.arms),
         *_renamed(record, protocol),
         *_toxicity_source(record, protocol),
+        *(
+            Notice(each, Remedy("Mend any that is wrong with {}.", Action("measure")))
+            for each in out_of_range(protocol, record.patients)
+        ),
         *_looks_past(record, protocol),
     )
     return Registered(protocol, last + 1, changed, draft.warnings + warnings)

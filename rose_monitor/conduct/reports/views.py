@@ -73,7 +73,7 @@ def view_as_frozen(
         today,
         protocol=governing.protocol,
         cutoff=frozen.cutoff,
-        pooled=pool(governing.protocol, frozen.data.patients, result.members),
+        pooled=pool(governing.protocol, frozen.data.patients, result.members, frozen.data.edition),
         unrecorded=unrecorded(governing.protocol, frozen.data.patients),
         open_deviations=_open_wording(e for e in result.deviations if e.kind not in withheld),
         provenance=replace(
@@ -97,6 +97,7 @@ def closed_view(
         shared=shared,
         notes=closed_notes(record, result.deviations),
         result=result,
+        edition=frozen.data.edition,
         patients=frozen.data.patients_in_cohorts,
         doses={patient.number: record.dose_of(patient) for patient in frozen.data.patients},
         earlier=tuple((record.name_of_look(each.interim), each) for each in earlier),

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Literal
 
 from rose_monitor.exchange.cells import match_key
@@ -26,6 +26,8 @@ _HEADERS: dict[Aspect, str] = {
 _PATTERNS = {aspect: re.compile(pattern) for aspect, pattern in _HEADERS.items()}
 FLAGGED = {"y", "yes", "1", "true"}
 MOST_COLUMNS = 20
+_A_UNIT = re.compile(r"(result|original|standard|std)?(units?(ofmeasure(ment)?)?|uom)\d*")
+_A_VALUE = re.compile(r"(?<=stres)[nc]$|(?<=aval)c$|(value|val|result|raw|std)$")
 
 
 def aspect_under(header: str) -> Aspect | None:
@@ -38,6 +40,20 @@ def aspect_under(header: str) -> Aspect | None:
 def context_places(names: Sequence[str], taken: Collection[int]) -> list[int]:
     places = [p for p, name in enumerate(names) if p not in taken and aspect_under(name)]
     return places[:MOST_COLUMNS]
+
+
+def unit_places(names: Sequence[str], numbers: Mapping[str, int]) -> dict[str, int]:
+    """For those of these fields that have one, the place of the column that gives their unit."""
+    keys, found = list(map(header_key, names)), {}
+    nameless = [place for place, key in enumerate(keys) if _A_UNIT.fullmatch(key)]
+    for field, at in numbers.items():
+        stems = f"{keys[at]}|{_A_VALUE.sub('', keys[at]) or keys[at]}"
+        own = re.compile(f"({stems})(u|un|units?|uom)|units?(of|for)?({stems})")
+        places = [place for place, key in enumerate(keys) if own.fullmatch(key)]
+        places += [place for place in nameless if place == at + 1]
+        if places := places or nameless * (len(numbers) == len(nameless) == 1):
+            found[field] = places[0]
+    return found
 
 
 def implied_provenance(where: Sequence[str]) -> Provenance:

@@ -22,7 +22,7 @@ from rose_monitor.exchange.fields import field_named
 from rose_monitor.exchange.formats.grid import Grid, Values, cell_at
 from rose_monitor.exchange.formats.source import Source
 from rose_monitor.exchange.layout.columns import choose_columns
-from rose_monitor.exchange.layout.context import context_places
+from rose_monitor.exchange.layout.context import context_places, unit_places
 from rose_monitor.exchange.layout.header import Header, find_header
 from rose_monitor.exchange.layout.non_data_rows import NonDataRows
 from rose_monitor.exchange.layout.text_shape import TextShape
@@ -88,6 +88,8 @@ class Selection:
     """Of columns that feed none, and say what a row is of: its study, test or form."""
     filter: Filter
     is_workbook: bool
+    units: dict[str, int]
+    """For each measure that has one, the context column that gives its unit."""
     rows: list[Row] = field(default_factory=list)
     unnamed: dict[int, Cell] = field(default_factory=dict)
     """A value from each unused column that has no name."""
@@ -118,9 +120,11 @@ def select_rows(
 ) -> Selection:
     header = find_header(source, options)
     places = choose_columns(header, options)
-    context = context_places(header.names, places.values())
+    measures = {name: place for name, place in places.items() if meanings.number_measure(name)}
+    units = unit_places(header.names, measures)
+    context = [*context_places(header.names, places.values()), *units.values()]
     selection = Selection(
-        header, places, context, Filter(header, options.conditions()), source.is_workbook
+        header, places, context, Filter(header, options.conditions()), source.is_workbook, units
     )
     _walk(selection, source.name, meanings, progress)
     for (place, value), numbers in selection.filter.undecided.items():

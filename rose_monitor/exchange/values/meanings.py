@@ -8,12 +8,14 @@ from rose_monitor.exchange.dates.spelling import looks_like_a_date
 from rose_monitor.exchange.fields import check_field, field_named, fields_of
 from rose_monitor.exchange.options import ImportOptions, misshapen
 from rose_monitor.patients.fields import levels_of
+from rose_monitor.patients.kinds.measurement import PREFIX
 from rose_monitor.patients.roster import Roster
-from rose_monitor.protocol.model import Protocol
+from rose_monitor.protocol.model import Measure, Protocol
 from rose_monitor.protocol.vocabulary import (
     Vocabulary,
     words_for,
 )
+from rose_monitor.user_text import folded
 
 
 class Meanings:
@@ -23,6 +25,9 @@ class Meanings:
         self.protocol, self._roster = protocol, roster
         self._words: dict[str, Vocabulary] = {
             name: each.words for name, each in fields_of(options.listed).items() if each.words
+        }
+        self._numbers = {
+            folded(PREFIX + each.id): each for each in protocol.measures if each.kind == "number"
         }
         self.replacements: defaultdict[str, dict[str, str]] = defaultdict(dict)
         for text in options.value:
@@ -41,6 +46,10 @@ class Meanings:
                 else words_for(field.removesuffix("_history"), self.protocol)
             )
         return self._words[field]
+
+    def number_measure(self, field: str) -> Measure | None:
+        """The measure that this field is, if it is one that holds numbers."""
+        return self._numbers.get(folded(field))
 
     def word(self, field: str, value: Cell) -> str | None:
         return self.words(field).meaning(str(value)) or self.words(field).meaning(match_key(value))

@@ -13,6 +13,7 @@ from rose_monitor.exchange.dates.conventions import Conventions
 from rose_monitor.exchange.fields import LISTS, field_named
 from rose_monitor.exchange.values.lists import read_history, read_list
 from rose_monitor.exchange.values.meanings import Meanings
+from rose_monitor.exchange.values.missing_codes import likely_codes
 from rose_monitor.notices import Input, Remedy
 from rose_monitor.patients.calendar import Calendar
 from rose_monitor.patients.kinds.details import Detail
@@ -109,6 +110,30 @@ def severity_reader(read_grade: Reader, meanings: Meanings) -> Reader:
         return read_grade(raw)
 
     return read_severity
+
+
+def refusing_codes(
+    read_number: Reader,
+    field: Detail,
+    measure: Measure,
+    cells: Collection[Cell],
+    meanings: Meanings,
+) -> Reader:
+    numbers = set()
+    for raw in cells:
+        with suppress(EntryError):
+            numbers.add(read_number(raw))
+    codes = likely_codes(numbers - {None}, measure)
+
+    def read_unless_code(raw: Cell) -> Any:
+        number = read_number(raw)
+        if number in codes and not meanings.is_replaced(field.name, raw):
+            template = "If it is one, give {}. If it is a real value, give {}."
+            remedy = Remedy(template, _say(field, raw, ""), _say(field, raw, number))
+            raise EntryError("is likely a code for a missing value.", remedy)
+        return number
+
+    return read_unless_code
 
 
 def verbatim_reader(field: Detail, meanings: Meanings) -> Reader:

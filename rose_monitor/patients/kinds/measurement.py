@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from rose_monitor.errors import EntryError
+from rose_monitor.grammar import count, named
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.patients.calendar import Calendar
 from rose_monitor.patients.kinds.declaration import Bound, Prompts
@@ -21,6 +22,7 @@ from rose_monitor.user_text import folded, tidy
 
 if TYPE_CHECKING:
     from rose_monitor.patients.model import Patient
+    from rose_monitor.patients.reconciling.revision import Revision
     from rose_monitor.patients.reconciling.statement import FilePatient
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?")
@@ -88,6 +90,18 @@ class Measurements(ListedKind[Measurement]):
         value = said.values["value"]
         return Measurement(number, measure.id, value, said.when, measure.role == "baseline")
 
+    def updated(self, stored: Measurement, said: Said) -> Measurement:
+        """Knowing of an undated value earlier tells more about it; later tells nothing."""
+        is_earlier = not said.when.stated and said.when.day < stored.when.day
+        when = said.when if is_earlier and not stored.is_timeless else stored.when
+        return replace(stored, value=said.values["value"], when=when)
+
+    def told(self, patient: Patient, saids: Iterable[Said], protocol: Protocol) -> Patient:
+        return _in_range(patient, super().told(patient, saids, protocol), protocol)
+
+    def mended(self, patient: Patient, record: Measurement, entry: Entry) -> Patient:
+        return _in_range(patient, super().mended(patient, record, entry), entry.protocol)
+
     def entered(self, patient: Patient, entry: Entry) -> Patient:
         """An empty value takes away that date's."""
         if not (names := [name for name in entry.words if name.startswith(PREFIX)]):
@@ -127,11 +141,38 @@ class Measurements(ListedKind[Measurement]):
     def lacking(
         self, patient: Patient, said: FilePatient, fields: Collection[str]
     ) -> list[Measurement]:
-        unsaid = super().lacking(patient, said, [self.attribute])
+        dated = self._with_dates(patient, said.listed.get(self.attribute, ()))
+        unsaid = super().lacking(dated, said, [self.attribute])
         return [e for e in unsaid if {self.attribute, PREFIX + e.measure.lower()} & set(fields)]
 
     def called(self, record: Measurement) -> str:
         return PREFIX + super().called(record)
+
+    def reconcile(self, revision: Revision) -> None:
+        saids = revision.said.listed.get(self.attribute, ())
+        revision.patient = self._with_dates(revision.patient, saids)
+        super().reconcile(revision)
+
+    def _with_dates(self, patient: Patient, saids: Sequence[Said]) -> Patient:
+        """A file that now has a date for an undated value gives it that date."""
+        for each in self.of(patient):
+            if not (each.when.stated or each.at_baseline):
+                patient = self._dated(patient, each, saids)
+        return patient
+
+    def _dated(self, patient: Patient, undated: Measurement, saids: Sequence[Said]) -> Patient:
+        own = [each for each in saids if each.values["measure"] == undated.measure]
+        stored = self.by_identity(patient)
+        days = [
+            each.when
+            for each in own
+            if each.values["value"] == undated.value
+            and each.when.earliest <= undated.when.day
+            and self.identity(each.when, each.values) not in stored
+        ]
+        if not days or not all(each.when.stated for each in own):
+            return patient
+        return self.put(patient, replace(undated, when=max(days, key=lambda when: when.day)))
 
     def change_name(self, said: Said, detail: str) -> str:
         return PREFIX + self.dated_name(said.when, said.values)
@@ -192,6 +233,42 @@ def read_value(measure: Measure, word: str) -> str:
             field=field,
         )
     return f"{Decimal(text).normalize() + 0:f}"
+
+
+def _in_range(old: Patient, new: Patient, protocol: Protocol) -> Patient:
+    """Only a new value is checked, since an amendment may have put a stored one out of range."""
+    stored = {(each.number, each.value) for each in old.measurements}
+    for each in new.measurements:
+        measure = find_measure(each.measure, protocol)
+        if (each.number, each.value) not in stored and not measure.allows(each.value):
+            raise EntryError(
+                f"{new.id}'s {measure.id} of {each.value} is outside {_range_of(measure)}.",
+                Remedy("Check it. If it is right, widen the range with {}.", Action("amend")),
+                field=PREFIX + measure.id,
+            )
+    return new
+
+
+def out_of_range(protocol: Protocol, patients: Sequence[Patient]) -> Iterator[str]:
+    """A sentence for each measure with values that were stored before its range was set."""
+    for measure in (each for each in protocol.measures if each.range):
+        ids = [
+            patient.id
+            for patient in patients
+            if any(
+                e.measure == measure.id and not measure.allows(e.value)
+                for e in patient.measurements
+            )
+        ]
+        if ids:
+            yield (
+                f"For {count(len(ids), 'patient')}, a stored value of {measure.id} is outside "
+                f"{_range_of(measure)}, and still counts ({named(ids)})."
+            )
+
+
+def _range_of(measure: Measure) -> str:
+    return "the protocol's range of " + " to ".join(f"{end:f}" for end in measure.range or ())
 
 
 def unreadable_measures(protocol: Protocol, patients: Iterable[Patient]) -> list[str]:

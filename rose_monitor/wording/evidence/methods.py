@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from rose_monitor.analysis.evidence.measures import BASELINES_FROM_EDITION
+from rose_monitor.analysis.looks.model import EDITION
 from rose_monitor.protocol.model import EventRule, Measure, MeasureRole, Protocol
 
 ROLES: dict[MeasureRole, str] = {
@@ -22,9 +24,13 @@ TIME_TO_EVENT = (
     "medians are Kaplan-Meier estimates, with log-log intervals and no tests of significance."
 )
 MEASURES = (
-    "For each of the protocol's measures, a patient's latest value by the cut-off counts. "
+    "For each of the protocol's measures, a patient's latest value by the cut-off counts. {}"
     "Tolerability and exposure are summarised by the dose received, and the rest by arm as "
     "randomized. Missing values are not imputed."
+)
+BASELINES = (
+    "A baseline measure is the exception: it is the last value on or before the first dose or, if "
+    "there is none, the earliest. "
 )
 
 
@@ -34,6 +40,7 @@ class Topics:
 
     safety: bool
     time_to_event: bool
+    edition: int = EDITION
 
 
 def planned_topics(protocol: Protocol, has_safety_data: bool) -> Topics:
@@ -59,10 +66,11 @@ def _safety(protocol: Protocol) -> str:
 
 
 def evidence_paragraphs(protocol: Protocol, topics: Topics) -> list[str]:
+    has_baselines = topics.edition >= BASELINES_FROM_EDITION and measures_for("baseline", protocol)
     used = {
         _safety(protocol): topics.safety,
         TIME_TO_EVENT: topics.time_to_event,
-        MEASURES: protocol.measures,
+        MEASURES.format(BASELINES if has_baselines else ""): protocol.measures,
     }
     return [paragraph for paragraph, is_used in used.items() if is_used]
 

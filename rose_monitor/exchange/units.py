@@ -1,0 +1,74 @@
+"""A measure is stored as a bare number, so all of its values must be in one unit."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from rose_monitor.exchange.cells import listed, rows_named
+from rose_monitor.exchange.layout.selection import Row, Selection
+from rose_monitor.exchange.values.meanings import Meanings
+from rose_monitor.notices import Input, Notice, Remedy
+from rose_monitor.protocol.vocabulary import is_not_known
+from rose_monitor.user_text import shortened
+
+_MICRO, _PART = re.compile("mc(?=[glm])|\u03bc"), re.compile(r"[^\W_]+|%")
+_SYMBOLS = {
+    **dict.fromkeys(("hour", "hours", "hr", "hrs"), "h"),
+    **dict.fromkeys(("year", "years", "yr", "yrs"), "y"),
+    **dict.fromkeys(("kilogram", "kilograms", "kgs"), "kg"),
+    "percent": "%",
+}
+
+
+def check_units(selection: Selection, rows: Sequence[Row], meanings: Meanings) -> None:
+    for field, place in selection.units.items():
+        index, name = selection.context.index(place), shortened(selection.header.name(place))
+        by_cell = defaultdict(list)
+        for row in rows:
+            if not is_not_known(str(meanings.replaced(field, row.cells[field]))):
+                by_cell[str(row.context[index])].append(row.number)
+        units: dict[str, tuple[str, list[int]]] = {}
+        for text, numbers in by_cell.items():
+            if not is_not_known(text):
+                units.setdefault(_spelling(text), (text, []))[1].extend(numbers)
+        if len(units) < 2:
+            for text, _ in units.values():
+                selection.warnings += _against_the_label(field, name, text, meanings)
+        elif len(selection.filter.wanted.get(place, ())) > 1:
+            cause = _several(field, name, units)
+            selection.warnings.append(Notice(cause, "They were pooled, since each was asked for."))
+        else:
+            remedy = Remedy(
+                "Convert them to one. If another column has them in one, give {}. If they are one "
+                "unit spelled in several ways, name each with {}.",
+                Input("map", f"{field}=COLUMN"),
+                Input("where", f"{name}=UNIT"),
+            )
+            selection.problems.append(Notice(_several(field, name, units), remedy))
+
+
+def _several(field: str, name: str, units: Mapping[str, tuple[str, list[int]]]) -> str:
+    _, rarest = min(units.values(), key=lambda each: len(each[1]))
+    return (
+        f"{rows_named(rarest)}: {field} is in another unit than elsewhere, as {name} has "
+        f"{listed(text for text, _ in units.values())}."
+    )
+
+
+def _against_the_label(field: str, name: str, unit: str, meanings: Meanings) -> list[Notice]:
+    """Only a label, such as "Weight, kg", can show that two files are in different units."""
+    measure = meanings.number_measure(field)
+    label = measure.label if measure else ""
+    _, *stated = re.split(r"[,(\[]", label, maxsplit=1)
+    if not stated or _parts(unit) <= _parts(stated[0]):
+        return []
+    cause = f"{name} says that {field} is in {shortened(unit)}, and the protocol has “{label}”."
+    return [Notice(cause, "Check that these are one unit, since nothing is converted.")]
+
+
+def _spelling(unit: str) -> str:
+    return "/".join(" ".join(sorted(_parts(side))) for side in unit.split("/"))
+
+
+def _parts(unit: str) -> set[str]:
+    return {_SYMBOLS.get(part, part) for part in _PART.findall(_MICRO.sub("u", unit.casefold()))}
