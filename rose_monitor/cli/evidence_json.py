@@ -34,7 +34,7 @@ def safety_json(safety: Safety) -> dict[str, Any]:
 
 
 def _curves_json(curves: Curves) -> dict[str, Any]:
-    summary = "patients", "events", "median_days"
+    summary = "patients", "events", "median_days", "median", "median_follow_up_days"
     return {
         **{arm: {key: getattr(curve, key) for key in summary} for arm, curve in curves.items()},
         "left_out": {arm: curve.left_out for arm, curve in curves.items()},

@@ -44,7 +44,7 @@ def _show_update(update: HeldUpdate, as_json: bool) -> None:
         "version": update.version,
         "protocol_version": update.protocol_version,
         "data_changed": bool(update.changed_patients),
-        "warnings": toxicity_cautions(update.protocol, found.toxicity),
+        "warnings": [*toxicity_cautions(update.protocol, found.toxicity), *update.concerns],
     }
     parts: list[Part] = [
         f"CLOSED. {found.trial}, {update.name}, cut-off {found.cutoff}: {state}.",
@@ -140,6 +140,7 @@ def _look_json(look: HeldLook, warnings: list[str]) -> dict[str, Any]:
         "locked_boundary": float(analysis.locked_boundary),
         "boundary": float(analysis.boundary),
         "other_policies": [_variant_json(each) for each in analysis.other_policies],
+        "followed": analysis.followed and _variant_json(analysis.followed),
         "other_versions": [_variant_json(v.result) for v in look.other_versions if v.result],
         "version": look.version,
         "protocol_version": look.protocol_version,

@@ -18,7 +18,7 @@ from rose_monitor.patients.kinds.withdrawal import Withdrawal
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Arms, Endpoint, EventRule, Measure, Protocol
-from rose_monitor.protocol.vocabulary import NO, YES, is_progression
+from rose_monitor.protocol.vocabulary import NO, YES, is_progression, is_stable
 
 Fate = Literal["complete", "partial", "stable", "progressive", "withdrawn", "died"]
 """The best response, or what came before any assessment."""
@@ -30,7 +30,8 @@ CAUSES = ("Disease progression",) * 8 + ("Pneumonia", "Pulmonary embolism")
 def days_to_outcome(endpoint: Endpoint) -> int:
     """By this long after enrollment, no made-up patient is pending or will yet respond."""
     scans = LATEST_FIRST_RESPONSE + _scans_to_confirm(endpoint)
-    return SCAN_DAYS * max(scans, ceil((endpoint.window_days or 0) / SCAN_DAYS)) + MOST_DAYS_LATE
+    wait = max(endpoint.window_days or 0, endpoint.sd_days or 0)
+    return SCAN_DAYS * max(scans, ceil(wait / SCAN_DAYS)) + MOST_DAYS_LATE
 
 
 def lived(protocol: Protocol, new: Patient, fate: Fate, is_toxic: bool, chance: Random) -> Patient:
@@ -74,8 +75,8 @@ def _scans_to_confirm(endpoint: Endpoint) -> int:
 
 
 def _scan_results(endpoint: Endpoint, fate: Fate, chance: Random) -> list[str]:
-    stable = next((each for each in endpoint.non_responses if not is_progression(each)), NO)
-    progression = next(filter(is_progression, endpoint.non_responses), NO)
+    stable = next((each for each in endpoint.non_responses if is_stable(each, endpoint)), NO)
+    progression = next((e for e in endpoint.non_responses if is_progression(e, endpoint)), NO)
     if fate in ("withdrawn", "died"):
         return []
     if fate == "progressive":

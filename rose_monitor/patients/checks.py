@@ -22,6 +22,7 @@ from rose_monitor.patients.outcome import (
     before_new_therapy,
     best_assessment,
     counted,
+    is_early_sd,
     is_response,
     needs_window,
     outcome_of,
@@ -86,10 +87,10 @@ def _is_unmoved(patient: Patient, endpoint: Endpoint) -> bool:
 
 
 def _is_after_progression(patient: Patient, endpoint: Endpoint) -> bool:
-    if not any(is_progression(each.value) for each in patient.assessments):
+    if not any(is_progression(each.value, endpoint) for each in patient.assessments):
         return False
     responds = _responds(before_new_therapy(patient), endpoint)
-    return responds and not _responds(counted(patient), endpoint)
+    return responds and not _responds(counted(patient, endpoint), endpoint)
 
 
 def _is_after_new_therapy(patient: Patient, endpoint: Endpoint) -> bool:
@@ -107,11 +108,18 @@ def _may_be_after_new_therapy(patient: Patient, endpoint: Endpoint) -> bool:
 def _cannot_be_confirmed(patient: Patient, endpoint: Endpoint) -> bool:
     if not awaits_confirmation(patient, endpoint):
         return False
-    return _responds([each for each in counted(patient) if not each.when.stated], endpoint)
+    return _responds(
+        [each for each in counted(patient, endpoint) if not each.when.stated], endpoint
+    )
 
 
 def _responds(assessments: list[Assessment], endpoint: Endpoint) -> bool:
     return any(is_response(each.value, endpoint) for each in assessments)
+
+
+def _has_only_early_sd(patient: Patient, endpoint: Endpoint) -> bool:
+    best = endpoint.sd_days and best_assessment(patient, "response", endpoint)
+    return is_early_sd(best.value, best.when, patient, endpoint) if best else False
 
 
 def _is_window_undated(patient: Patient, endpoint: Endpoint) -> bool:
@@ -157,6 +165,7 @@ _OF_RESPONSES: list[Surprise[Endpoint]] = [
         "A response with no date cannot be confirmed by another",
         Remedy("Date it or, if it is already confirmed, give {}.", Input("confirmed")),
     ),
+    (_has_only_early_sd, "Stable disease this soon after enrollment is no best response", None),
     (_is_window_undated, "The window needs dates, and the day of entry stands in for them", None),
 ]
 _OF_EVENTS: list[Surprise[Protocol]] = [

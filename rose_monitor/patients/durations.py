@@ -17,29 +17,29 @@ class Duration:
     """False where it is censored."""
 
 
-def progression_free(patient: Patient) -> Duration | None:
+def progression_free(patient: Patient, endpoint: Endpoint) -> Duration | None:
     """None where a date is missing."""
-    return _since(patient.enrolled, patient)
+    return _since(patient.enrolled, patient, endpoint)
 
 
 def duration_of_response(patient: Patient, endpoint: Endpoint) -> Duration | None:
     """None where a date is missing, or there is no response."""
     response = first_response(patient, endpoint)
-    return _since(response.when, patient) if response else None
+    return _since(response.when, patient, endpoint) if response else None
 
 
-def _since(start: When, patient: Patient) -> Duration | None:
-    evaluable = [each for each in counted(patient) if each.value != NOT_EVALUABLE]
+def _since(start: When, patient: Patient, endpoint: Endpoint) -> Duration | None:
+    evaluable = [each for each in counted(patient, endpoint) if each.value != NOT_EVALUABLE]
     death, therapy = patient.day_of("death"), patient.day_of("new-therapy")
-    events = [each.when for each in evaluable if is_progression(each.value)]
+    events = [each.when for each in evaluable if is_progression(each.value, endpoint)]
     if death and not (therapy and death.day > therapy.earliest):
         events.append(death)
     if not all(when.stated for when in (start, *events, *(each.when for each in evaluable))):
         return None
-    end = (
-        min(each.day for each in events)
-        if events
-        else max([start.day, *(each.when.day for each in evaluable)])
-    )
+    free = (each.when.day for each in evaluable if not is_progression(each.value, endpoint))
+    last_free, most = max([start.day, *free]), endpoint.max_gap_days
+    event = min((each.day for each in events), default=None)
+    if event and most and (event - last_free).days > most:
+        event = None
     # A partial date can stand for a day that is past the end.
-    return Duration(max(1, (end - start.day).days + 1), bool(events))
+    return Duration(max(1, ((event or last_free) - start.day).days + 1), event is not None)

@@ -12,7 +12,9 @@ from rose_monitor.protocol.vocabulary import (
     NO,
     NOT_EVALUABLE,
     YES,
+    is_complete_response,
     is_progression,
+    is_stable,
     is_stable_disease,
 )
 
@@ -39,18 +41,25 @@ def loses_response(old: Patient, new: Patient, endpoint: Endpoint) -> bool:
 
 
 def rests_on_an_inexact_date(patient: Patient, endpoint: Endpoint) -> bool:
-    """Whether another reading of a partial or missing date of assessment gives another outcome."""
+    """Whether another reading of a partial or missing date gives another outcome."""
 
     def otherwise(when: When) -> When:
         if when.partial:
             return When(when.earliest, True)
         return When(when.day, True) if patient.day_of("new-therapy") else when
 
+    def may_be_early(each: Assessment) -> bool:
+        if not (endpoint.sd_days and is_stable(each.value, endpoint)):
+            return False
+        enrolled = patient.enrolled
+        return not each.when.stated or (each.when.day - enrolled.latest).days < endpoint.sd_days
+
     reread = tuple(replace(each, when=otherwise(each.when)) for each in patient.assessments)
-    if reread == patient.assessments:
-        return False
-    found = (outcome_of(each, endpoint) for each in (patient, replace(patient, assessments=reread)))
-    return len(set(found)) > 1
+    readings = {reread, tuple(e for e in reread if not may_be_early(e))} - {patient.assessments}
+    return any(
+        outcome_of(replace(patient, assessments=each), endpoint) != outcome_of(patient, endpoint)
+        for each in readings
+    )
 
 
 def is_on_study(patient: Patient) -> bool:
@@ -66,45 +75,81 @@ def before_new_therapy(patient: Patient) -> list[Assessment]:
     return [e for e in assessments if not (therapy and e.when.stated and e.when.day > therapy.day)]
 
 
-def counted(patient: Patient) -> list[Assessment]:
-    """The response assessments up to the first PD or new therapy, in order."""
-    return _until_progression(before_new_therapy(patient))
+def counted(patient: Patient, endpoint: Endpoint) -> list[Assessment]:
+    """The response assessments up to the first progression or new therapy, in order."""
+    return _until_progression(before_new_therapy(patient), endpoint)
 
 
 def best_response(patient: Patient, endpoint: Endpoint) -> str | None:
-    assessments = counted(patient)
-    values = (_once_confirmed(each, assessments, endpoint) for each in assessments)
+    assessments, values = counted(patient, endpoint), []
+    for each in assessments:
+        value = _once_confirmed(each, assessments, endpoint)
+        if (value and not is_stable(value, endpoint)) or not _is_early(
+            each.when, patient, endpoint
+        ):
+            values.append(value or _stable_disease(endpoint))
     return min(values, key=lambda value: rank(value, endpoint), default=None)
 
 
 def first_response(patient: Patient, endpoint: Endpoint) -> Assessment | None:
     """The earliest that counts as one."""
-    assessments = counted(patient)
+    assessments = counted(patient, endpoint)
+    responses = (each for each in assessments if is_response(each.value, endpoint))
+    return next((each for each in responses if _once_confirmed(each, assessments, endpoint)), None)
+
+
+def awaiting_confirmation(patient: Patient, endpoint: Endpoint) -> Assessment | None:
+    """The earliest response that the next assessment could confirm, while the patient responds."""
+    if not (endpoint.confirm_days and is_on_study(patient)) or first_response(patient, endpoint):
+        return None
+    assessments = counted(patient, endpoint)
+    evaluable = [each.value for each in assessments if each.value != NOT_EVALUABLE]
+    has_progressed = any(is_progression(each, endpoint) for each in evaluable)
+    if not evaluable or not is_response(evaluable[-1], endpoint) or has_progressed:
+        return None
     return next(
         (
-            e
-            for e in assessments
-            if is_response(_once_confirmed(e, assessments, endpoint), endpoint)
+            each
+            for place, each in enumerate(assessments)
+            if is_response(each.value, endpoint)
+            and _may_lie_between(assessments[place + 1 :], endpoint)
         ),
         None,
     )
 
 
 def awaits_confirmation(patient: Patient, endpoint: Endpoint) -> bool:
-    if not (endpoint.confirm_days and is_on_study(patient)) or first_response(patient, endpoint):
-        return False
-    evaluable = [each.value for each in counted(patient) if each.value != NOT_EVALUABLE]
-    has_progressed = any(map(is_progression, evaluable))
-    return bool(evaluable) and is_response(evaluable[-1], endpoint) and not has_progressed
+    return awaiting_confirmation(patient, endpoint) is not None
+
+
+def has_disease_after_cr(patient: Patient, endpoint: Endpoint) -> bool:
+    """Whether a lesser response or stable disease follows a CR, which RECIST does not allow."""
+    assessments = counted(patient, endpoint)
+    complete = [each for each in assessments if is_complete_response(each.value)]
+    return any(
+        follows(later, first)
+        for first in complete
+        for later in assessments
+        if later not in complete
+        and (later.value in endpoint.responses or is_stable(later.value, endpoint))
+    )
 
 
 def best_assessment(patient: Patient, kind: Assessed, endpoint: Endpoint) -> Assessment | None:
-    """As entered: the best response up to the first PD, or the first toxicity.
+    """As entered: the best response up to the first progression, or the first toxicity.
 
     The earliest among equals. This is what a file's overall result stands for.
     """
-    assessments = _until_progression(patient.assessed(kind))
-    return min(assessments, key=lambda each: rank(each.value, endpoint), default=None)
+    return min(
+        _until_progression(patient.assessed(kind), endpoint),
+        key=lambda e: (is_early_sd(e.value, e.when, patient, endpoint), rank(e.value, endpoint)),
+        default=None,
+    )
+
+
+def is_early_sd(value: str, when: When, patient: Patient, endpoint: Endpoint) -> bool:
+    """Whether this is stable disease that came too soon to be a best response."""
+    return _is_early(when, patient, endpoint) and is_stable(value, endpoint)
 
 
 def follows(assessment: Assessment, other: Assessment) -> bool:
@@ -119,13 +164,13 @@ def is_response(value: str, endpoint: Endpoint) -> bool:
 
 def needs_window(value: str, endpoint: Endpoint) -> bool:
     """Whether this value leaves a patient pending until the protocol's window has been seen."""
-    is_stable = value in endpoint.non_responses and not is_progression(value)
-    return (is_stable or value == NOT_EVALUABLE) and endpoint.window_days is not None
+    waits = is_stable(value, endpoint) or value == NOT_EVALUABLE
+    return waits and endpoint.window_days is not None
 
 
 def rank(value: str, endpoint: Endpoint) -> tuple[bool, int]:
     """Least is best: responses as listed, other categories as listed, then PD, then NE."""
-    return value == NOT_EVALUABLE or is_progression(value), _values(endpoint).index(value)
+    return value == NOT_EVALUABLE or is_progression(value, endpoint), _values(endpoint).index(value)
 
 
 def covers(endpoint: Endpoint, patients: Iterable[Patient]) -> bool:
@@ -138,32 +183,53 @@ def _values(endpoint: Endpoint) -> tuple[str, ...]:
     return (*endpoint.responses, YES, *endpoint.non_responses, NO, NOT_EVALUABLE)
 
 
-def _until_progression(assessments: list[Assessment]) -> list[Assessment]:
-    progressions = [each for each in assessments if is_progression(each.value)]
+def _until_progression(assessments: list[Assessment], endpoint: Endpoint) -> list[Assessment]:
+    progressions = [each for each in assessments if is_progression(each.value, endpoint)]
     return [each for each in assessments if not any(follows(each, pd) for pd in progressions)]
 
 
-def _once_confirmed(first: Assessment, assessments: list[Assessment], endpoint: Endpoint) -> str:
-    """A response counts as the lesser of itself and what confirms it, and as SD if nothing does."""
+def _is_early(when: When, patient: Patient, endpoint: Endpoint) -> bool:
+    # An undated enrollment may be any time before its entry, so it makes nothing early.
+    days, enrolled = endpoint.sd_days, patient.enrolled
+    return days is not None and enrolled.stated and (when.day - enrolled.day).days < days
+
+
+def _once_confirmed(
+    first: Assessment, assessments: list[Assessment], endpoint: Endpoint
+) -> str | None:
+    """A response counts as the lesser of itself and what confirms it. None if nothing does."""
     days = endpoint.confirm_days
     if not days or first.confirmed or first.value not in endpoint.responses:
         return first.value
+    stays_complete = endpoint.confirm_between and is_complete_response(first.value)
+    after = assessments[assessments.index(first) + 1 :]
     confirming = [
         later.value
-        for later in assessments
+        for place, later in enumerate(after)
         if is_response(later.value, endpoint)
         and first.when.stated
         and later.when.stated
         and later.when.earliest > first.when.day  # Or it could be the same scan.
         and (later.when.day - first.when.day).days >= days
+        and _may_lie_between(after[:place], endpoint)
+        and (not stays_complete or is_complete_response(later.value))
     ]
-    if not confirming:
-        stable = [each for each in endpoint.non_responses if not is_progression(each)]
-        return next(
-            (each for each in stable if is_stable_disease(each)), stable[0] if stable else NO
-        )
     order = _values(endpoint).index
-    return max(first.value, min(confirming, key=order), key=order)
+    return max(first.value, min(confirming, key=order), key=order) if confirming else None
+
+
+def _may_lie_between(assessments: list[Assessment], endpoint: Endpoint) -> bool:
+    if (most := endpoint.confirm_between) is None:
+        return True
+    others = [each.value for each in assessments if not is_response(each.value, endpoint)]
+    ne = others.count(NOT_EVALUABLE)
+    return (most.ne is None or ne <= most.ne) and (most.sd is None or len(others) - ne <= most.sd)
+
+
+def _stable_disease(endpoint: Endpoint) -> str:
+    """What a response that is not confirmed counts as."""
+    stable = [each for each in endpoint.non_responses if is_stable(each, endpoint)]
+    return next(filter(is_stable_disease, stable), stable[0] if stable else NO)
 
 
 def _may_yet_respond(patient: Patient, endpoint: Endpoint) -> bool:
@@ -172,7 +238,7 @@ def _may_yet_respond(patient: Patient, endpoint: Endpoint) -> bool:
         return True
     return endpoint.window_days is not None and not any(
         each.value == NO
-        or is_progression(each.value)
+        or is_progression(each.value, endpoint)
         or (each.when.day - patient.enrolled.day).days >= endpoint.window_days
         for each in patient.assessed("response")
     )

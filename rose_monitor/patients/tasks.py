@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from rose_monitor.patients.model import Patient
-from rose_monitor.patients.outcome import awaits_confirmation, counted, is_response, outcome_of
+from rose_monitor.patients.outcome import awaiting_confirmation, counted, outcome_of
 from rose_monitor.protocol.model import Endpoint
 
 USUAL_INTERVAL = timedelta(weeks=12)
@@ -22,12 +22,11 @@ class Task:
 def awaited(patient: Patient, endpoint: Endpoint) -> Task | None:
     if outcome_of(patient, endpoint) != "pending":
         return None
-    assessed = counted(patient)
-    if awaits_confirmation(patient, endpoint):
-        first = next(each for each in assessed if is_response(each.value, endpoint))
+    if first := awaiting_confirmation(patient, endpoint):
         return Task(
             patient.id, patient.site, True, first.when.day + timedelta(endpoint.confirm_days or 0)
         )
+    assessed = counted(patient, endpoint)
     due = max([patient.enrolled.day, *(each.when.day for each in assessed)]) + USUAL_INTERVAL
     if endpoint.window_days:
         due = min(due, patient.enrolled.day + timedelta(endpoint.window_days))

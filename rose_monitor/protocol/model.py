@@ -15,7 +15,7 @@ from rose_monitor.serializing import added_later
 NotEvaluablePolicy = Literal["non-responder", "exclude"]
 MeasureKind = Literal["number", "yes-no", "category"]
 MeasureRole = Literal["baseline", "tolerability", "exposure", "other"]
-InterimSet = Literal["all-assessed", "first-planned"]
+InterimSet = Literal["all-assessed", "first-planned", "followed"]
 
 
 @dataclass(frozen=True)
@@ -41,12 +41,27 @@ class Arms(PerArm[str]):
 
 
 @dataclass(frozen=True)
+class Between:
+    """The most assessments that may lie between a response and its confirmation. None is any."""
+
+    ne: int | None = None
+    sd: int | None = None
+
+
+@dataclass(frozen=True)
 class Endpoint:
     name: str = "Objective response"
     responses: tuple[str, ...] = ("CR", "PR")
     non_responses: tuple[str, ...] = ("SD", "PD", "NON-CR/NON-PD")
     window_days: int | None = None
     confirm_days: int | None = added_later(None)
+    confirm_between: Between | None = added_later(None)
+    sd_days: int | None = added_later(None)
+    """Stable disease is a best response only from this many days after enrollment."""
+    max_gap_days: int | None = added_later(None)
+    """A progression or death after a longer time unassessed is censored."""
+    progression: tuple[str, ...] | None = added_later(None)
+    """The categories that are progression. PD always is."""
 
 
 @dataclass(frozen=True)
@@ -146,8 +161,13 @@ class Protocol:
     @property
     def pending_tells_of_responses(self) -> bool:
         """Whether who is pending, or when a look falls due, depends on what was found."""
-        waits = self.endpoint.window_days or self.endpoint.confirm_days
+        waits = self.endpoint.window_days or self.endpoint.confirm_days or self.endpoint.sd_days
         return bool(waits) or self.analysis.not_evaluable == "exclude"
+
+    @property
+    def followed_days(self) -> int | None:
+        """How long before an interim's cut-off its patients must have enrolled, if that is set."""
+        return self.endpoint.window_days if self.analysis.interim_set == "followed" else None
 
     @property
     def event_rule(self) -> EventRule | None:

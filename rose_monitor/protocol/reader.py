@@ -12,12 +12,13 @@ from rose_monitor.design.inputs import make_plan
 from rose_monitor.design.model import Plan
 from rose_monitor.design.numbers import exact_number, proportion
 from rose_monitor.errors import DesignError, ProtocolError
-from rose_monitor.grammar import named
+from rose_monitor.grammar import joined, named
 from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.protocol import schema
 from rose_monitor.protocol.allocation import block_sizes
 from rose_monitor.protocol.model import (
     Arms,
+    Between,
     Endpoint,
     EventRule,
     Measure,
@@ -35,6 +36,8 @@ from rose_monitor.protocol.vocabulary import (
     Vocabulary,
     is_not_known,
     is_progression,
+    response_words,
+    unheeded_progression,
 )
 from rose_monitor.user_text import GUESSED_CODE_PAGE, folded, seems_misread
 
@@ -113,11 +116,19 @@ def _draft(tables: schema.ProtocolFile, source: str, warnings: tuple[Notice, ...
                 field="analysis.off_plan",
             ),
         )
+    endpoint = _endpoint(tables.endpoint)
+    if tables.analysis.interim_set == "followed" and not endpoint.window_days:
+        raise ProtocolError(
+            'analysis.interim_set is "followed", which needs endpoint.window_days.',
+            "Set that to the days for which an interim's patients must have been followed.",
+            field="analysis.interim_set",
+        )
+    warnings += _check_progression(endpoint)
     return Draft(
         trial=_trial(tables.trial),
         arms=_arms(tables.arms),
         plan=plan,
-        endpoint=_endpoint(tables.endpoint),
+        endpoint=endpoint,
         analysis=Policies(off_plan, **tables.analysis.model_dump(exclude={"off_plan"})),
         toxicity=_with_events(_toxicity(tables.toxicity), tables.toxicity.events)
         if tables.toxicity
@@ -166,16 +177,51 @@ def _endpoint(table: schema.EndpointTable) -> Endpoint:
     _check_distinct(
         "endpoint.responses and endpoint.non_responses", [*table.responses, *table.non_responses]
     )
-    responses = _categories(table.responses, YES)
-    if any(map(is_progression, responses)):
-        raise ProtocolError("progressive disease cannot be among endpoint.responses.")
-    return Endpoint(
+    between = table.confirm_between
+    if between and not between.model_fields_set:
+        raise ProtocolError("endpoint.confirm_between needs ne, sd or both.")
+    endpoint = Endpoint(
         table.name,
-        responses,
+        _categories(table.responses, YES),
         _categories(table.non_responses, NO),
         table.window_days,
         table.confirm_days,
+        Between(between.ne, between.sd) if between else None,
+        table.sd_days,
+        table.max_gap_days,
     )
+    if table.progression is not None:
+        endpoint = replace(endpoint, progression=_progression(table.progression, endpoint))
+    if any(is_progression(each, endpoint) for each in endpoint.responses):
+        raise ProtocolError("progressive disease cannot be among endpoint.responses.")
+    return endpoint
+
+
+def _progression(names: list[str], endpoint: Endpoint) -> tuple[str, ...]:
+    """In the spelling and the order of the categories."""
+    categories, words = (*endpoint.responses, *endpoint.non_responses), response_words(endpoint)
+    for name in names:
+        if words.meaning(name) not in categories:
+            raise ProtocolError(
+                f"endpoint.progression has {name!r}, which is not among endpoint.non_responses.",
+                "List there only those of your categories that are progression.",
+                field="endpoint.progression",
+            )
+    return tuple(each for each in categories if each in map(words.meaning, names))
+
+
+def _check_progression(endpoint: Endpoint) -> tuple[Notice, ...]:
+    """Taken for stable disease, a progression would let later responses count, and end no curve."""
+    if not (unheeded := unheeded_progression(endpoint)):
+        return ()
+    cause = f"{joined(map(repr, unheeded))} would not count as progression."
+    field = "endpoint.progression"
+    if endpoint.progression is None:
+        remedy = Remedy(
+            "Say which categories do in [endpoint], as progression = [{}].", f'"{unheeded[-1]}"'
+        )
+        raise ProtocolError(cause, remedy, field=field)
+    return (Notice(cause, f"If that is not meant, add to {field}.", field=field),)
 
 
 def _categories(names: list[str], plain: str) -> tuple[str, ...]:

@@ -102,12 +102,21 @@ class DesignTable(Table):
     losses: int = 0
 
 
+class BetweenTable(Table):
+    ne: Annotated[int, Field(ge=0, le=100)] | None = None
+    sd: Annotated[int, Field(ge=0, le=100)] | None = None
+
+
 class EndpointTable(Table):
     name: Text = Endpoint.name
     responses: list[Name] = list(Endpoint.responses)
     non_responses: list[Name] = list(Endpoint.non_responses)
     window_days: Days | None = None
     confirm_days: Days | None = None
+    confirm_between: BetweenTable | None = None
+    sd_days: Days | None = None
+    max_gap_days: Days | None = None
+    progression: list[Name] | None = None
 
 
 class AnalysisTable(Table):

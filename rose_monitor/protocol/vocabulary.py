@@ -1,5 +1,6 @@
 """The words that people use for arms, responses and toxicities, and the values that they mean."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 from rose_monitor.errors import EntryError
@@ -23,6 +24,9 @@ RECIST = {
     "NON-CR/NON-PD": ("non-complete response/non-progressive disease", "non CR/non PD"),
     NOT_EVALUABLE: ("not evaluable",),
 }
+
+_LIKE_PROGRESSION = re.compile(r"\b[a-z]{0,3}pd\b|\bpmd\b|progres|relaps|recurr")
+_DENIED = re.compile(r"\bnon\W*\w+|\b(no|nor|not|without)\W+\w+|\w+\W+free\b")
 
 
 class Vocabulary:
@@ -55,8 +59,29 @@ def is_not_known(word: str) -> bool:
     return word.strip().lower() in NOT_KNOWN
 
 
-def is_progression(response: str) -> bool:
-    return response.casefold() in ("pd", "progressive disease")
+def is_progression(response: str, endpoint: Endpoint) -> bool:
+    is_named = response in (endpoint.progression or ())
+    return is_named or response.casefold() in ("pd", "progressive disease")
+
+
+def is_stable(response: str, endpoint: Endpoint) -> bool:
+    """Whether it is a category between response and progression, as SD and NON-CR/NON-PD are."""
+    return response in endpoint.non_responses and not is_progression(response, endpoint)
+
+
+def unheeded_progression(endpoint: Endpoint) -> tuple[str, ...]:
+    """The categories that read like progression, as iCPD does, and do not count as it."""
+    return tuple(
+        each
+        for each in (*endpoint.responses, *endpoint.non_responses)
+        if _LIKE_PROGRESSION.search(_DENIED.sub(" ", each.casefold().replace("_", " ")))
+        and not is_progression(each, endpoint)
+    )
+
+
+def is_complete_response(response: str) -> bool:
+    """CR, also as other criteria write it: iCR, sCR, CRi."""
+    return bool(re.fullmatch(r"[a-z]{0,2}cr[hiu]?|complete response( \(cr\))?", response.lower()))
 
 
 def is_stable_disease(response: str) -> bool:
@@ -70,11 +95,11 @@ def words_for(field: str, protocol: Protocol) -> Vocabulary:
     if field == "received":
         return _ArmVocabulary(field, protocol.arms, {UNTREATED: ("untreated", "not treated")})
     if field == "response":
-        return _response_words(protocol.endpoint)
+        return response_words(protocol.endpoint)
     return Vocabulary(field, YES_OR_NO)
 
 
-def _response_words(endpoint: Endpoint) -> Vocabulary:
+def response_words(endpoint: Endpoint) -> Vocabulary:
     categories = (*endpoint.responses, *endpoint.non_responses)
     spellings = {category: _recist_spellings(category) for category in categories}
     spellings[NOT_EVALUABLE] = _recist_spellings(NOT_EVALUABLE)

@@ -21,6 +21,7 @@ POLICY_WORDS = {
     "exclude": "Excluded from the analysis",
     "all-assessed": "Every patient with an outcome at the cut-off",
     "first-planned": "Each arm's first planned patients, in order of enrollment",
+    "followed": "The patients who enrolled at least the whole window before the cut-off",
 }
 
 

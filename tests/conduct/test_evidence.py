@@ -357,6 +357,8 @@ def test_an_update_is_frozen_repeatable_and_recommends_nothing_new(new_trial, ro
         "patients": 1,
         "events": 1,
         "median_days": 51,
+        "median": {"days": 51, "interval": [None, None]},
+        "median_follow_up_days": None,
     }
     assert (len(trial.status().updates), trial.look().low.responders) == (2, 0)
     assert "update" in trial.retract("look", reason="Too soon").retracted

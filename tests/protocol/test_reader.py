@@ -49,6 +49,14 @@ def draft_of(content):
         ({"trial": {"id": "T", "title": "x", "start": "2225-01-01"}}, "Give a year from 1950"),
         ({"trial": {"id": "T", "title": "x", "start": "0225-01-01"}}, "Give a year from 1950"),
         ({"safety": {"follow_days": -1}}, "follow_days"),
+        ({"analysis": {"interim_set": "followed"}}, "needs endpoint.window_days"),
+        ({"endpoint": {"confirm_between": {}}}, "needs ne, sd or both"),
+        ({"endpoint": {"confirm_between": {"ne": -1}}}, "confirm_between.ne"),
+        ({"endpoint": {"confirm_between": {"pd": 1}}}, "The keys here are ne, sd"),
+        ({"endpoint": {"sd_days": 0}}, "sd_days"),
+        ({"endpoint": {"progression": ["iCPD"]}}, "not among endpoint.non_responses"),
+        ({"endpoint": {"progression": ["NE"]}}, "not among endpoint.non_responses"),
+        ({"endpoint": {"progression": ["PR"]}}, "cannot be among endpoint.responses"),
         *(
             ({"measures": [{"id": "age", "kind": kind, "range": ends}]}, "range of age must be")
             for kind, ends in [

@@ -48,7 +48,7 @@ def gather(
             for own in randomized
         ),
         progression_free=PerArm(
-            kaplan_meier(list(map(progression_free, own))) for own in randomized
+            kaplan_meier([progression_free(p, endpoint) for p in own]) for own in randomized
         ),
         contrasts=_contrasts(protocol, people, toxicity, safety, measures),
     )

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import isnan
@@ -26,16 +26,38 @@ class Step:
 
 
 @dataclass(frozen=True)
+class Median:
+    days: float | None
+    """None where it is not reached, and likewise each end of the interval."""
+    interval: tuple[int | None, int | None]
+
+
+@dataclass(frozen=True)
 class Curve:
     patients: int
     events: int
     median_days: int | None
+    """The first day at or below one half. It stays for released scripts: report `median`."""
     left_out: int
     """The patients who lack a date."""
     steps: tuple[Step, ...]
 
     def at_risk(self, day: float) -> int:
         return next((step.at_risk for step in self.steps if step.day >= day), 0)
+
+    @property
+    def median(self) -> Median:
+        """As R's survival package has it, with Brookmeyer and Crowley's interval."""
+        bands = [(step.day, step.interval) for step in self.steps if step.interval]
+        lower, upper = (
+            next((day for day, band in bands if band[end] <= 0.5), None) for end in (0, 1)
+        )
+        return Median(_median((e.day, e.at_risk, e.events) for e in self.steps), (lower, upper))
+
+    @property
+    def median_follow_up_days(self) -> float | None:
+        """By reverse Kaplan-Meier, in which being censored is the event."""
+        return _median((e.day, e.at_risk, e.censored) for e in self.steps)
 
 
 Curves = PerArm[Curve]
@@ -65,6 +87,21 @@ def kaplan_meier(durations: Sequence[Duration | None]) -> Curve:
         at_risk -= events + censored
     events = sum(each.is_event for each in known)
     return Curve(len(known), events, median, len(durations) - len(known), tuple(steps))
+
+
+def _median(steps: Iterable[tuple[int, int, int]]) -> float | None:
+    """From each day, its patients at risk and its events.
+
+    Where the curve is exactly one half until a later event, it is the middle of that stretch.
+    """
+    survival, reached = Fraction(1), None
+    for day, at_risk, events in steps:
+        survival *= Fraction(at_risk - events, at_risk)
+        if survival <= Fraction(1, 2):
+            reached = reached or day
+        if reached and survival < Fraction(1, 2):
+            return (reached + day) / 2 if (reached + day) % 2 else (reached + day) // 2
+    return reached
 
 
 def _intervals(durations: Sequence[Duration]) -> dict[int, tuple[float, float]]:

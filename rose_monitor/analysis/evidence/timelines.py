@@ -51,10 +51,10 @@ def _timeline(patient: Patient, endpoint: Endpoint, ends_are_recorded: bool) -> 
         # A partial date can stand for a day before enrollment.
         return max(1, (when.day - patient.enrolled.day).days + 1)
 
-    response = first_response(patient, endpoint)
+    response, assessed = first_response(patient, endpoint), counted(patient, endpoint)
     times: dict[Mark, When | None] = {
         "response": response.when if response else None,
-        "progression": next((e.when for e in counted(patient) if is_progression(e.value)), None),
+        "progression": next((e.when for e in assessed if is_progression(e.value, endpoint)), None),
         "treatment-end": patient.day_of("treatment-end"),
         "new-therapy": patient.day_of("new-therapy"),
         "withdrawal": patient.withdrawal.when if patient.withdrawal else None,

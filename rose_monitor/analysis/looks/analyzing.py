@@ -90,6 +90,7 @@ def analyse(protocol: Protocol, data: LookData, *, in_full: bool = True) -> Anal
         attained_in_range=_attained_in_range(verdict),
         expansions=expansions(verdict),
         evidence=evidence_of(verdict) if in_full and data.edition > 1 else None,
+        followed=supporting.followed(verdict) if in_full else None,
     )
 
 
@@ -175,11 +176,14 @@ def _result_deviations(
         text = f"{count(len(unevaluable), 'patient')} could not be evaluated: {handling}"
         yield Deviation("not-evaluable", f"{text}, by protocol ({named(unevaluable)}).", None)
     if later := [each.id for each in people.members if each.role == "later"]:
+        who = "each arm's first planned patients"
+        if days := protocol.followed_days:
+            who = f"patients enrolled {days} days or more before the cut-off"
         text = (
-            f"The protocol limits this interim to each arm's first planned patients, which leaves "
+            f"The protocol limits this interim to {who}, which leaves "
             f"{count(len(later), 'patient')} for a later look ({named(later)})."
         )
-        yield Deviation("first-planned", text, None)
+        yield Deviation(protocol.analysis.interim_set, text, None)
     if overrun and overrun.has_later_data:
         text = (
             f"Interim {overrun.interim} had already selected, so the data that came after it "

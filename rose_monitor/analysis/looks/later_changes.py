@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from rose_monitor.analysis.evidence.unrecorded import Unrecorded
+from rose_monitor.analysis.looks.doubts import Doubts, doubts
 from rose_monitor.analysis.looks.history import Decision, Relabelling
 from rose_monitor.analysis.looks.model import (
     EDITION,
@@ -25,7 +26,7 @@ from rose_monitor.patients.adverse import with_missing_grades_at_worst
 from rose_monitor.patients.cutoff import at_cutoff
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import covers
-from rose_monitor.protocol.model import Protocol
+from rose_monitor.protocol.model import Endpoint, Protocol
 
 
 @dataclass(frozen=True)
@@ -172,6 +173,15 @@ def could_grades_decide(protocol: Protocol, data: LookData, held: Analysis) -> b
         return False
     result = result_under(protocol, "the worst grades", [replace(data, patients=graded)])
     return result is not None and result.recommendation != held.recommendation
+
+
+def doubts_of(protocol: Protocol, data: LookData, held: Analysis) -> Doubts:
+    def other_recommendation(endpoint: Endpoint) -> Recommendation | None:
+        result = result_under(replace(protocol, endpoint=endpoint), "the usual rule", [data])
+        differs = result and result.recommendation != held.recommendation
+        return result.recommendation if result and differs else None
+
+    return doubts(protocol.endpoint, data.patients_in_cohorts, other_recommendation)
 
 
 def brought_up_to_date(data: LookData, decisions: Sequence[Decision]) -> LookData:

@@ -140,6 +140,8 @@ class Analysis(HasArms[ArmResult]):
     """The selected dose's rate less its selection bias, if the response rule selected it."""
     attained_in_range: Pcs | None = None
     """For a robust design, the worst of each attained PCS over its range of p_high."""
+    followed: Variant | None = None
+    """At an interim with a window, the look on only those who enrolled a whole window before."""
 
     @property
     def expansion(self) -> Expansion | None:

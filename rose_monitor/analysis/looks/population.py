@@ -14,7 +14,7 @@ from rose_monitor.protocol.model import Arms, Protocol
 from rose_monitor.protocol.vocabulary import NOT_EVALUABLE
 
 Role = Literal["analysed", "awaited", "excluded", "later", "expansion"]
-"""`later` is for those that `first-planned` keeps out of an interim."""
+"""`later` is for those that `first-planned` or `followed` keeps out of an interim."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,7 @@ def population(
     places: dict[Arm, int] = {}
     if interim and protocol.analysis.interim_set == "first-planned":
         places = dict(PerArm(protocol.design.look(interim).sizes))
+    followed_days = protocol.followed_days if interim else None
     members = []
     for patient in sorted(patients, key=lambda each: (each.enrolled.day, each.number)):
         outcome = outcome_of(patient, protocol.endpoint)
@@ -86,6 +87,8 @@ def population(
         role: Role = "awaited" if outcome == "pending" else "analysed"
         if patient.cohort == "expansion":
             role = "expansion"
+        elif followed_days and (as_of - patient.enrolled.day).days < followed_days:
+            role = "later"  # Whatever the outcome, so that the role tells nothing of it.
         elif outcome == "not-evaluable" and protocol.analysis.not_evaluable == "exclude":
             role = "excluded"  # Takes no place, or the interim could never fall due.
         elif places:

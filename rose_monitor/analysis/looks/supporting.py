@@ -43,9 +43,26 @@ def other_policies(verdict: Verdict) -> tuple[Variant, ...]:
         name: under_policies(verdict, each) for name, each in others.items() if each != chosen
     }
     return tuple(
-        Variant(name, other.applied, other.counts.responders, other.on_its_own)
+        _variant(name, other)
         for name, other in verdicts.items()
         if all(other.population.sizes)
         and (other.applied, other.population.responders)
         != (verdict.applied, verdict.population.responders)
     )
+
+
+def followed(verdict: Verdict) -> Variant | None:
+    """A response is known sooner than its absence, so an interim of everyone overstates the rates.
+
+    None where an arm has nobody who was followed so long.
+    """
+    protocol = verdict.protocol
+    if not (verdict.data.interim and (days := protocol.endpoint.window_days)):
+        return None
+    other = under_policies(verdict, replace(protocol.analysis, interim_set="followed"))
+    name = f"only the patients enrolled {days} days or more before the cut-off"
+    return _variant(name, other) if all(other.population.sizes) else None
+
+
+def _variant(name: str, verdict: Verdict) -> Variant:
+    return Variant(name, verdict.applied, verdict.counts.responders, verdict.on_its_own)

@@ -28,11 +28,12 @@ class NextLook:
 
 
 def next_look(
-    protocol: Protocol, patients: Sequence[Patient], last_interim: int, today: date
+    protocol: Protocol, patients: Sequence[Patient], last_interim: int, today: date, cutoff: date
 ) -> NextLook:
+    """`cutoff` is the one that the look would have if it were held now."""
     interim = last_interim + 1 if last_interim < len(protocol.design.interims) else None
     planned = protocol.design.look(interim).sizes
-    people = population(protocol, patients, interim, today)
+    people = population(protocol, patients, interim, cutoff)
     shortfall = people.shortfall(planned)
     expected = _expected(protocol, patients, people, shortfall, today) if any(shortfall) else None
     return NextLook(interim, sum(planned), sum(shortfall), expected)
@@ -47,10 +48,11 @@ def _expected(
 ) -> date | None:
     """When the last patient needed enrolls, plus the usual wait for an outcome."""
     enrolled = {patient.number: patient.enrolled.day for patient in patients}
+    # Those who are not yet followed long enough come after the pending, in order of enrollment.
     awaited = [
         enrolled[member.number]
         for arm, needed in zip(protocol.arms, shortfall, strict=True)
-        for member in people.of(arm, "awaited")[:needed]
+        for member in [*people.of(arm, "awaited"), *people.of(arm, "later")][:needed]
     ]
     wait = protocol.endpoint.window_days or _usual_wait(patients)
     if to_enroll := sum(shortfall) - len(awaited):

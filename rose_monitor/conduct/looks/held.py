@@ -12,6 +12,7 @@ from rose_monitor.analysis.looks.later_changes import (
     RetractedLook,
     changed_since,
     could_grades_decide,
+    doubts_of,
     if_redone,
     result_under,
 )
@@ -20,6 +21,7 @@ from rose_monitor.patients.outcome import rests_on_an_inexact_date
 from rose_monitor.store.records.model import FrozenLook, ProtocolVersion, TrialRecord
 from rose_monitor.wording.evidence.concerns import concerns
 from rose_monitor.wording.looks.cautions import things_to_mend
+from rose_monitor.wording.looks.doubts import doubt_notices
 
 
 def seen_today(record: TrialRecord, look: FrozenLook) -> HeldLook:
@@ -42,12 +44,13 @@ def seen_today(record: TrialRecord, look: FrozenLook) -> HeldLook:
             if rests_on_an_inexact_date(each, protocol.endpoint)
         ),
         unrecorded=unrecorded(protocol, look.data.patients),
-        concerns=tuple(
-            concerns(
+        concerns=(
+            *concerns(
                 protocol,
                 look.data.patients,
                 could_grades_decide=could_grades_decide(protocol, look.data, look.analysis),
-            )
+            ),
+            *doubt_notices(doubts_of(protocol, look.data, look.analysis)),
         ),
         is_followed_up=is_followed_up(look.data.patients),
         changed_patients=changed_since(look.data, record.patients),

@@ -20,6 +20,7 @@ from rose_monitor.analysis.status.standing import (
     arm_status,
 )
 from rose_monitor.arms import Arm, PerArm
+from rose_monitor.conduct.looks.requests import latest_cutoff
 from rose_monitor.conduct.looks.retractions import retracted_name
 from rose_monitor.conduct.permission import needs, sight
 from rose_monitor.conduct.transactions import view
@@ -105,7 +106,8 @@ def open_status(record: TrialRecord) -> Status:
     protocol, today, people = record.protocol, clock.today(), _everyone(record)
     coming = None
     if record.look(None) is None:
-        coming = next_look(protocol, record.patients_in_cohorts, record.last_interim, today)
+        patients = record.patients_in_cohorts
+        coming = next_look(protocol, patients, record.last_interim, today, _cutoff(record))
     by_number = {patient.number: patient for patient in record.patients}
     waiting = [by_number[each.number] for each in people.members if each.outcome == "pending"]
     return Status(
@@ -145,10 +147,14 @@ def open_status(record: TrialRecord) -> Status:
 
 
 def closed_status(record: TrialRecord) -> ClosedStatus:
-    people = _everyone(record)
+    shared, people = open_status(record), _everyone(record)
+    if record.protocol.followed_days and (coming := shared.next_look):
+        people = population(
+            record.protocol, record.patients_in_cohorts, coming.interim, _cutoff(record)
+        )
     toxicity = judge_toxicity(record.protocol, people.members)
     return ClosedStatus(
-        **vars(open_status(record)),
+        **vars(shared),
         arms=PerArm(arm_status(people, arm, each) for arm, each in toxicity.items()),
         safety=safety_by_dose(record.protocol, record.patients),
         unrecorded=unrecorded(record.protocol, record.patients),
@@ -158,6 +164,11 @@ def closed_status(record: TrialRecord) -> ClosedStatus:
 
 def _everyone(record: TrialRecord) -> Population:
     return population(record.protocol, record.patients_in_cohorts, None, clock.today())
+
+
+def _cutoff(record: TrialRecord) -> date:
+    """A look's, if it were held now. Only who has been followed long enough depends on the day."""
+    return latest_cutoff(record) if record.protocol.followed_days else clock.today()
 
 
 def _listing(record: TrialRecord) -> TrialListing:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from rose_monitor.analysis.evidence.unrecorded import is_followed_up, unrecorded
+from rose_monitor.analysis.looks.doubts import doubts
 from rose_monitor.analysis.looks.history import stopping_decision
 from rose_monitor.analysis.looks.later_changes import HeldUpdate, changed_since
 from rose_monitor.analysis.looks.model import EDITION, LookData
@@ -24,6 +25,7 @@ from rose_monitor.store.database import Database
 from rose_monitor.store.records.model import FrozenUpdate, TrialRecord
 from rose_monitor.store.records.writing import NewLook
 from rose_monitor.wording.evidence.concerns import concerns
+from rose_monitor.wording.looks.doubts import doubt_notices
 
 if TYPE_CHECKING:
     from rose_monitor.analysis.looks.preview import Preview
@@ -128,7 +130,10 @@ def update_seen_today(record: TrialRecord, update: FrozenUpdate) -> HeldUpdate:
         version=update.version,
         newly_held=False,
         unrecorded=unrecorded(protocol, update.data.patients),
-        concerns=tuple(concerns(protocol, update.data.patients)),
+        concerns=(
+            *concerns(protocol, update.data.patients),
+            *doubt_notices(doubts(protocol.endpoint, update.data.patients_in_cohorts)),
+        ),
         is_followed_up=is_followed_up(update.data.patients),
         recommendation=final.analysis.recommendation,
         final_cutoff=final.cutoff,

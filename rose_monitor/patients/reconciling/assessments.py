@@ -10,11 +10,13 @@ from rose_monitor.patients.outcome import (
     best_assessment,
     first_response,
     follows,
+    is_early_sd,
     is_response,
     needs_window,
     outcome_of,
 )
 from rose_monitor.patients.when import When
+from rose_monitor.protocol.model import Endpoint
 from rose_monitor.protocol.vocabulary import NO, YES, is_progression
 
 if TYPE_CHECKING:
@@ -72,10 +74,9 @@ class AssessmentReconciliation:
             self._correct(stored, replace(stored, value=finding.value))
 
     def _overall(self, kind: Assessed, finding: Finding) -> None:
-        best, when = (
-            best_assessment(self._patient, kind, self._endpoint),
-            self._revision.when(finding.when),
-        )
+        when = self._revision.when(finding.when)
+        endpoint = self._as_the_file_ranks(kind, finding.value, when)
+        best = best_assessment(self._patient, kind, endpoint)
         added = self._kind.added(self._patient, kind, finding.value, when)
         if best is None:
             self._revision.patient = added
@@ -94,16 +95,26 @@ class AssessmentReconciliation:
                 return
             if same_day is None:
                 redated = self._revision.redated(f"{kind}_date", best.when, when)
-                self._make_result(best, replace(best, when=redated))
+                self._make_result(best, replace(best, when=redated), endpoint)
                 return
-        if is_later and best_assessment(added, kind, self._endpoint) == added.assessments[-1]:
+        if is_later and best_assessment(added, kind, endpoint) == added.assessments[-1]:
             self._revision.note(kind, old, new, "new assessment")
             self._revision.patient = added
         else:
             self._revision.note(kind, old, new)
             target = same_day or best
             result = replace(target, value=finding.value, when=when if when.stated else target.when)
-            self._make_result(target, result)
+            self._make_result(target, result, endpoint)
+
+    def _as_the_file_ranks(self, kind: Assessed, value: str, when: When) -> Endpoint:
+        """A file that gives an early SD as the result ignores `sd_days`, and denies no later PD."""
+        if not self._endpoint.sd_days:
+            return self._endpoint
+        plain = replace(self._endpoint, sd_days=None)
+        best = best_assessment(self._patient, kind, plain)
+        if best and best.value == value and not when.stated:
+            when = best.when
+        return plain if is_early_sd(value, when, self._patient, self._endpoint) else self._endpoint
 
     def _says_no_more(self, kind: Assessed, value: str, best: Assessment) -> bool:
         """Whether a plain yes or no only repeats what the stored category already says."""
@@ -116,17 +127,18 @@ class AssessmentReconciliation:
         """Whether the same value at a later date is news: longer follow-up with no event."""
         if best.kind == "toxicity":
             return best.value == NO
-        return needs_window(best.value, self._endpoint)
+        is_early = is_early_sd(best.value, best.when, self._patient, self._endpoint)
+        return is_early or needs_window(best.value, self._endpoint)
 
-    def _make_result(self, old: Assessment, result: Assessment) -> None:
+    def _make_result(self, old: Assessment, result: Assessment, endpoint: Endpoint) -> None:
         """Correct one assessment, and void whichever others would outrank or block it."""
         self._correct(old, result)
         while True:
-            best = best_assessment(self._patient, result.kind, self._endpoint)
+            best = best_assessment(self._patient, result.kind, endpoint)
             if best is None or best.value == result.value:
                 return
             progressions = (
-                e for e in self._patient.assessed(result.kind) if is_progression(e.value)
+                e for e in self._patient.assessed(result.kind) if is_progression(e.value, endpoint)
             )
             obstacle = next((each for each in progressions if follows(result, each)), best)
             self._revision.note(obstacle.kind, _described(obstacle.value, obstacle.when), "void")

@@ -1,8 +1,9 @@
 """The statistical methods, as paragraphs that can go into a protocol or a report."""
 
 from rose_monitor.design.model import Plan
-from rose_monitor.grammar import count
-from rose_monitor.protocol.model import Protocol
+from rose_monitor.grammar import count, joined
+from rose_monitor.protocol.model import Endpoint, Protocol
+from rose_monitor.protocol.vocabulary import is_progression
 from rose_monitor.wording.design.summary import range_text, sizes_text
 from rose_monitor.wording.evidence.methods import toxicity_source
 from rose_monitor.wording.figures import PROPORTIONS, Units, number
@@ -62,23 +63,62 @@ def population_paragraph(protocol: Protocol) -> str:
         f"{window} days after enrollment, or withdrawn. "
     )
     excluded = protocol.analysis.not_evaluable == "exclude"
-    first_planned = protocol.design.interims and protocol.analysis.interim_set == "first-planned"
     return (
         "A patient's outcome is the best assessment up to the first progression or new anticancer "
-        f"therapy, and counts in the arm as randomized. {_confirmation(protocol)}"
+        f"therapy, and counts in the arm as randomized. {_progression(protocol.endpoint)}"
+        f"{_confirmation(protocol.endpoint)}{_least_stable_disease(protocol.endpoint)}"
         f"{maturity if window else ''}Patients whose outcome is pending are in no response rate. "
         f"Patients who cannot be evaluated {'are excluded' if excluded else 'are non-responders'}. "
         "A patient who dies with no response is always a non-responder."
-        f"{' An interim analyses the first planned patients of each arm.' if first_planned else ''}"
+        f"{_interim_set(protocol) if protocol.design.interims else ''}"
     )
 
 
-def _confirmation(protocol: Protocol) -> str:
-    days = protocol.endpoint.confirm_days
-    return bool(days) * (
+def _progression(endpoint: Endpoint) -> str:
+    categories = [each for each in endpoint.non_responses if is_progression(each, endpoint)]
+    is_stated = endpoint.progression is not None and categories
+    return f"Progression is an assessment of {joined(categories, ' or ')}. " if is_stated else ""
+
+
+def _confirmation(endpoint: Endpoint) -> str:
+    if not (days := endpoint.confirm_days):
+        return ""
+    rule = (
         f"A response counts once another follows it by {days} days or more. Until then the "
         "patient is pending, and a response that can no longer be confirmed is stable disease. "
     )
+    if endpoint.confirm_between:
+        rule += (
+            f"There may be {between_text(endpoint)} between a response and its confirmation, and "
+            "a partial response does not confirm an earlier complete one. "
+        )
+    return rule
+
+
+def between_text(endpoint: Endpoint) -> str:
+    """As "at most 1 NE and no SD"."""
+    limits = vars(endpoint.confirm_between).items()
+    return joined(
+        f"at most {n} {k.upper()}" if n else f"no {k.upper()}" for k, n in limits if n is not None
+    )
+
+
+def _least_stable_disease(endpoint: Endpoint) -> str:
+    unconfirmed = ", or a response that is not confirmed," * bool(endpoint.confirm_days)
+    return bool(endpoint.sd_days) * (
+        f"Stable disease{unconfirmed} is a best response only from {endpoint.sd_days} days after "
+        "enrollment. "
+    )
+
+
+def _interim_set(protocol: Protocol) -> str:
+    window = protocol.endpoint.window_days
+    followed = f"only the patients who enrolled {window} days or more before its cut-off"
+    if protocol.followed_days:
+        return f" An interim analyses {followed}."
+    is_limited = protocol.analysis.interim_set == "first-planned"
+    own = " An interim analyses the first planned patients of each arm." * is_limited
+    return own + f" Each interim also shows the result on {followed}." * bool(window)
 
 
 def off_plan_paragraph(protocol: Protocol, units: Units = PROPORTIONS) -> str:

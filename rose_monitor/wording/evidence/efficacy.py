@@ -6,13 +6,13 @@ from rose_monitor.analysis.evidence.model import Evidence
 from rose_monitor.analysis.evidence.time_to_event import Curve, Curves
 from rose_monitor.analysis.looks.model import Analysis, FollowUp
 from rose_monitor.design.pace import DAYS_A_MONTH
-from rose_monitor.grammar import count
 from rose_monitor.patients.outcome import rank
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import NO, RECIST, YES
 from rose_monitor.rounding import to_places
 from rose_monitor.wording.doses import arm_headings, on_each_dose
-from rose_monitor.wording.figures import percent, percent_range, share
+from rose_monitor.wording.evidence.methods import gap_sentence
+from rose_monitor.wording.figures import number, percent, percent_range, share
 from rose_monitor.wording.table import INDENT, Row, Table, heading_row, sentences
 
 NAMES = {
@@ -34,7 +34,8 @@ def best_response_table(
     counts = {NAMES.get(value, value): [arm.get(value, 0) for arm in found] for value in values}
     unassessed = [size - sum(arm.values()) for size, arm in zip(sizes, found, strict=True)]
     if any(unassessed):
-        counts["Not assessed before death, withdrawal or a new therapy"] = unassessed
+        unless = ", or stable too early," * bool(endpoint.sd_days)
+        counts[f"Not assessed{unless} before death, withdrawal or a new therapy"] = unassessed
     rows = [("Analysed", *map(str, sizes))]
     rows += [(name, *map(share, pair, sizes)) for name, pair in counts.items()]
     unanalysed = {arm: each.enrolled - each.analysed for arm, each in result.arms.items()}
@@ -42,6 +43,8 @@ def best_response_table(
     note = sentences(
         bool(responses) * f"A responder has {responses}.",
         bool(endpoint.confirm_days) * "A response that was not confirmed counts as stable disease.",
+        bool(endpoint.sd_days)
+        * f"Stable disease counts from {endpoint.sd_days} days after enrollment.",
         any(unanalysed.values())
         * f"Not analysed, as the patient flow shows: {on_each_dose(unanalysed)}.",
     )
@@ -55,8 +58,8 @@ THIN_FOLLOW_UP = (
 )
 NOTE = (
     "Kaplan-Meier estimates, with 95% intervals. A censored patient had neither progressed nor "
-    "died when last assessed. Only responders have a duration of response, so its two groups are "
-    "not as randomized."
+    "died when last assessed. Follow-up is by reverse Kaplan-Meier. Only responders have a "
+    "duration of response, so its groups are not as randomized."
 )
 
 
@@ -74,10 +77,11 @@ def followed_curves(evidence: Evidence) -> dict[str, Curves]:
 
 
 def median_text(curve: Curve) -> str:
-    if not curve.patients:
-        return "no data"
-    days = curve.median_days
-    return "not reached" if days is None else f"{to_places(days / DAYS_A_MONTH, 1)} months"
+    return _in_months(curve.median.days) if curve.patients else "no data"
+
+
+def _in_months(days: float | None, unit: str = " months") -> str:
+    return "not reached" if days is None else to_places(days / DAYS_A_MONTH, 1) + unit
 
 
 def durability_table(protocol: Protocol, evidence: Evidence) -> Table | None:
@@ -88,7 +92,8 @@ def durability_table(protocol: Protocol, evidence: Evidence) -> Table | None:
     ]
     header = ("", *arm_headings(protocol))
     caption = "Time to progression or death, by arm as randomized"
-    return Table(caption, header, rows, NOTE) if rows else None
+    note = sentences(NOTE, gap_sentence(protocol.endpoint))
+    return Table(caption, header, rows, note) if rows else None
 
 
 def left_out_sentence(curves: Curves) -> str | None:
@@ -103,7 +108,9 @@ def _rows(curves: Sequence[Curve]) -> list[Row]:
         ("Patients", *(str(each.patients) for each in curves)),
         ("Progressed or died", *(str(each.events) for each in curves)),
         ("Censored", *(str(each.patients - each.events) for each in curves)),
-        ("Median", *map(_median_with_days, curves)),
+        ("Median", *(_with_days(each, each.median.days) for each in curves)),
+        ("Its 95% interval, in months", *map(_median_interval, curves)),
+        ("Median follow-up", *(_with_days(each, each.median_follow_up_days) for each in curves)),
     ]
     rows += [
         (f"Event-free at {months} months", *(_landmark(each, day) for each in curves))
@@ -116,9 +123,16 @@ def _rows(curves: Sequence[Curve]) -> list[Row]:
     return [(INDENT + label, *cells) for label, *cells in rows]
 
 
-def _median_with_days(curve: Curve) -> str:
-    days = "" if curve.median_days is None else f" ({count(curve.median_days, 'day')})"
-    return median_text(curve) + days
+def _with_days(curve: Curve, days: float | None) -> str:
+    if days is None:
+        return "not reached" if curve.patients else "no data"
+    return f"{_in_months(days)} ({number(days)} day{'s' * (days != 1)})"
+
+
+def _median_interval(curve: Curve) -> str:
+    if curve.median.interval == (None, None):
+        return "not estimable" if curve.patients else "no data"
+    return " to ".join(_in_months(end, "") for end in curve.median.interval)
 
 
 def _landmark(curve: Curve, day: float) -> str:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from rose_monitor.analysis.evidence.measures import BASELINES_FROM_EDITION
 from rose_monitor.analysis.looks.model import EDITION
-from rose_monitor.protocol.model import EventRule, Measure, MeasureRole, Protocol
+from rose_monitor.protocol.model import Endpoint, EventRule, Measure, MeasureRole, Protocol
+from rose_monitor.wording.table import sentences
 
 ROLES: dict[MeasureRole, str] = {
     "baseline": "Baseline",
@@ -21,7 +22,10 @@ TIME_TO_EVENT = (
     "Progression-free survival runs from enrollment, and duration of response from the first "
     "response, to the first progression or death. A patient with neither, or who first starts a "
     "new therapy, is censored: counted only up to their last evaluable assessment. Curves and "
-    "medians are Kaplan-Meier estimates, with log-log intervals and no tests of significance."
+    "medians are Kaplan-Meier estimates, with log-log intervals and no tests of significance. "
+    "Where a curve is exactly one half until a later event, the median is the middle of that "
+    "stretch. Its interval is Brookmeyer and Crowley's, and median follow-up is by reverse "
+    "Kaplan-Meier."
 )
 MEASURES = (
     "For each of the protocol's measures, a patient's latest value by the cut-off counts. {}"
@@ -48,7 +52,9 @@ def planned_topics(protocol: Protocol, has_safety_data: bool) -> Topics:
     endpoint = protocol.endpoint
     return Topics(
         safety=has_safety_data or protocol.event_rule is not None,
-        time_to_event=bool(endpoint.confirm_days or endpoint.window_days),
+        time_to_event=any(
+            (endpoint.confirm_days, endpoint.window_days, endpoint.sd_days, endpoint.max_gap_days)
+        ),
     )
 
 
@@ -69,10 +75,19 @@ def evidence_paragraphs(protocol: Protocol, topics: Topics) -> list[str]:
     has_baselines = topics.edition >= BASELINES_FROM_EDITION and measures_for("baseline", protocol)
     used = {
         _safety(protocol): topics.safety,
-        TIME_TO_EVENT: topics.time_to_event,
+        sentences(TIME_TO_EVENT, gap_sentence(protocol.endpoint)): topics.time_to_event,
         MEASURES.format(BASELINES if has_baselines else ""): protocol.measures,
     }
     return [paragraph for paragraph, is_used in used.items() if is_used]
+
+
+def gap_sentence(endpoint: Endpoint) -> str | None:
+    if not endpoint.max_gap_days:
+        return None
+    return (
+        f"A progression or death more than {endpoint.max_gap_days} days after the last evaluable "
+        "assessment, or after enrollment if there was none, is censored there."
+    )
 
 
 def evidence_facts(protocol: Protocol, topics: Topics) -> dict[str, str]:

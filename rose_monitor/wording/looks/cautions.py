@@ -41,7 +41,7 @@ def things_to_mend(look: HeldLook) -> Iterator[Notice]:
     yield from look.concerns
     if look.inexactly_dated:
         yield Notice(
-            f"The outcome of {named(look.inexactly_dated)} rests on a date of assessment that is "
+            f"The outcome of {named(look.inexactly_dated)} rests on a date that is "
             "partial or missing, and could change once it is known.",
             Remedy("Date it in full with {}.", Action("correct")),
         )

@@ -151,14 +151,15 @@ def retracted_table(looks: Sequence[RetractedLook], *, with_counts: bool = True)
 
 def variants_table(look: HeldLook) -> Table | None:
     amended = [each.result for each in look.other_versions if each.result]
-    others = [*look.analysis.other_policies, *amended]
+    policies = [*look.analysis.other_policies]
+    if look.analysis.followed and not look.protocol.followed_days:
+        policies.append(look.analysis.followed)
+    others = [*policies, *amended]
     if not others:
         return None
     own = look.analysis.as_variant(f"protocol version {look.protocol_version}, as held")
     rows = [(f"With {each.under}", *result_cells(each)) for each in (own, *others)]
-    note = "For another policy, earlier looks are taken as they were held." * bool(
-        look.analysis.other_policies
-    )
+    note = "For another policy, earlier looks are taken as they were held." * bool(policies)
     if note and look.analysis.overrun:
         note = "For another policy, the result is that of this look's rule, with no selection kept."
     caption = "The result under other analysis policies or protocol versions"

@@ -30,6 +30,7 @@ def standing_sentences(status: Status) -> list[str]:
         elif coming.expected:
             forecast = f"It is expected about {coming.expected}."
         sentences.append(f"The {name} needs {count(coming.outcomes_needed, 'more outcome')}.")
+        sentences += _followed_sentences(status)
         sentences += [] if status.is_stopped else [forecast]
     if status.is_stopped:
         last = status.decisions[-1]
@@ -40,6 +41,13 @@ def standing_sentences(status: Status) -> list[str]:
     if status.awaiting_decision:
         sentences.append(f"No decision is recorded on the {status.awaiting_decision} yet.")
     return sentences
+
+
+def _followed_sentences(status: Status) -> list[str]:
+    days, coming = status.protocol.followed_days, status.next_look
+    if not (days and coming and coming.interim):
+        return []
+    return [f"A patient counts at an interim only from {days} days after enrollment."]
 
 
 def blinded_sentences(status: Status) -> list[str]:
@@ -76,7 +84,8 @@ def disposition_table(status: ClosedStatus) -> Table:
     left_out = status.pooled.expansion
     note = f"It leaves out {count(left_out, 'expansion patient')}, counted in safety alone."
     header = "", *arm_headings(status.protocol)
-    return Table("Disposition by arm", header, rows, note if left_out else "")
+    notes = [note] * bool(left_out) + _followed_sentences(status)
+    return Table("Disposition by arm", header, rows, " ".join(notes))
 
 
 def unscheduled_toxicity(status: ClosedStatus) -> tuple[Table, list[str]]:
