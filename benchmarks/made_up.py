@@ -2,8 +2,9 @@
 
 from datetime import date, timedelta
 from pathlib import Path
+from typing import Any
 
-from rose_monitor import Database, conduct
+from rose_monitor import Database, ImportOptions, conduct
 
 PROTOCOL = """
 [trial]
@@ -71,4 +72,23 @@ def filled_store(db: Path, trials: int, patients: int) -> Path:
     for number in range(trials):
         register(db, f"T{number}")
         conduct.import_file(Database(db), f"T{number}", patients_file(db.parent, patients))
+    return db
+
+
+def followed_store(db: Path, patients: int, events: int) -> Path:
+    """One trial, whose patients each have that many adverse events, and up to four assessments."""
+    filled_store(db, 1, patients)
+    scans, reports = ["patient,response,response_date"], ["patient,term,grade,onset,related"]
+    for number in range(patients):
+        enrolled = date(2024, 1, 1) + timedelta(number * 300 // patients)
+        scans += (f"P{number},SD,{enrolled + timedelta(days)}" for days in (14, 28, 42))
+        reports += (
+            f"P{number},Term {(number + n) % 80},{1 + n % 3},{enrolled + timedelta(n)},yes"
+            for n in range(events)
+        )
+    for lines, options in ((scans, "best_response"), (reports, "adverse_events")):
+        file = db.with_suffix(".csv")
+        file.write_text("\n".join(lines))
+        chosen: dict[str, Any] = {options: True}
+        conduct.import_file(Database(db), "T0", file, ImportOptions(**chosen))
     return db

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import date, timedelta
+from functools import partial
 from html import unescape
 from http.cookiejar import CookieJar
 from io import BytesIO
@@ -28,6 +29,16 @@ from rose_monitor import Database, conduct
 PASSWORD = "a made-up pass phrase"
 IMPORT = "/trials/T0/import"
 PEOPLE, ROUNDS, SITES = 20, 30, 5
+PAGES = {
+    ("site0", "/"): "A coordinator's Home",
+    ("manager", "/"): "A data manager's Home",
+    ("stats", "/"): "A statistician's Home",
+    ("site0", "/trials/T0/patients"): "A coordinator's patients",
+    ("stats", "/trials/T0/patients"): "A statistician's patients",
+    ("manager", "/trials/T0/queries"): "Queries",
+    ("stats", "/trials/T0/reports"): "Reports",
+    ("stats", "/trials/T0/looks"): "Looks",
+}
 THINKING_SECONDS = 2.0
 """The mean pause between one person's pages, which is far brisker than real data entry."""
 
@@ -65,6 +76,9 @@ class Person:
     def page(self, patient: int) -> float:
         return _timed(lambda: self.get(f"/trials/T0/patients/P{patient}"))
 
+    def home(self, patient: int) -> float:
+        return _timed(lambda: self.get("/"))
+
     def entry(self, patient: int) -> float:
         """Sending an assessment, and getting the patient's page that confirms it."""
         path, day = (
@@ -78,10 +92,12 @@ class Person:
 
 
 @contextmanager
-def served(folder: Path, patients: int, coordinators: int = 1) -> Iterator[tuple[str, int]]:
+def served(
+    folder: Path, patients: int, coordinators: int = 1, events: int = 5, look: str = "final"
+) -> Iterator[tuple[str, int]]:
     """A server's address and process ID. Coordinator n has the site of patient n."""
-    db = Database(made_up.filled_store(folder / f"{patients}.db", 1, patients))
-    conduct.analyze(db, "T0", "final", reason="To have a look to report")
+    db = Database(made_up.followed_store(folder / f"{patients}.db", patients, events))
+    conduct.analyze(db, "T0", look, reason="To have a look to report")
     roles = {f"site{n}": ("coordinator", [f"S{n % SITES}"]) for n in range(coordinators)}
     for name, (role, sites) in (
         roles | {"stats": ("statistician", []), "manager": ("data-manager", [])}
@@ -99,7 +115,7 @@ def served(folder: Path, patients: int, coordinators: int = 1) -> Iterator[tuple
 
 
 def measure(folder: Path) -> Iterator[Result]:
-    with served(folder, 60) as (small, _), served(folder, 6000) as (large, process):
+    with served(folder, 60) as (small, _), served(folder, 6000) as (large, _):
         people = Person(small, "site0"), Person(large, "site0")
         for name, action in {"A patient's page": Person.page, "An entry": Person.entry}.items():
             rounds = [[action(each, SITES * (n % 12)) for each in people] for n in range(ROUNDS)]
@@ -107,12 +123,25 @@ def measure(folder: Path) -> Iterator[Result]:
             yield Result(
                 f"{name} ({1000 * many:.0f} ms), 6,000 patients against 60", many / few, 2, "times"
             )
-        for path in ("/", "/trials/T0/patients", "/trials/T0/status"):
-            Person(large, "manager").get(path)
-        yield from _memory("with 6,000 patients", process)
-    with served(folder, 600, PEOPLE) as (address, process):
+    with served(folder, 3000, PEOPLE, events=25, look="interim") as (address, process):
+        yield from _whole_trial_pages(address)
         yield from _twenty_people(address)
-        yield from _memory("with 20 people and 600 patients", process)
+        yield from _memory("after all that, with 3,000 patients and 25 events each", process)
+
+
+def _whole_trial_pages(address: str) -> Iterator[Result]:
+    """Each just after someone has made an entry, which is when it has most to do."""
+    site, people = Person(address, "site0"), {name: Person(address, name) for name, _ in PAGES}
+    for (name, path), what in PAGES.items():
+        rounds = []
+        for turn in range(ROUNDS // 2):
+            site.entry(SITES * turn)
+            rounds.append((_timed(partial(people[name].get, path)), site.page(SITES * turn)))
+        cost, baseline = map(median, zip(*rounds, strict=True))
+        what += f" ({1000 * cost:.0f} ms), against a patient's page ({1000 * baseline:.0f} ms)"
+        yield Result(what, cost / baseline, 3, "times")
+    for path in ("status", "closed-status") * 3:
+        people["stats"].get(f"/trials/T0/{path}")
 
 
 def _twenty_people(address: str) -> Iterator[Result]:
@@ -121,7 +150,7 @@ def _twenty_people(address: str) -> Iterator[Result]:
     def working(number: int, thinking: float) -> list[float]:
         pause, costs = Random(number), []
         for turn in range(ROUNDS // 3):
-            for action in (Person.page, Person.entry):
+            for action in (Person.home, Person.page, Person.entry):
                 time.sleep(pause.uniform(0, 2 * thinking))
                 costs.append(action(people[number], number + PEOPLE * turn))
         return costs
@@ -131,9 +160,9 @@ def _twenty_people(address: str) -> Iterator[Result]:
             costs = [
                 c for each in pool.map(working, range(PEOPLE), [thinking] * PEOPLE) for c in each
             ]
-        aim, what = 100 if thinking else None, f"20 people on 600 patients, {pace}"
-        yield Result(f"{what}, median", 1000 * median(costs), aim, "ms")
-        yield Result(f"{what}, 95th percentile", 1000 * quantiles(costs, n=20)[-1], None, "ms")
+        aim, what = 100 if thinking else None, f"20 people on 3,000 patients, {pace}"
+        yield Result(f"{what}, median", 1000 * median(costs), None, "ms")
+        yield Result(f"{what}, 95th percentile", 1000 * quantiles(costs, n=20)[-1], aim, "ms")
 
 
 def _hidden(page: bytes) -> dict[str, str]:

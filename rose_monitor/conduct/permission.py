@@ -8,13 +8,13 @@ from typing import Any, TypeVar, cast
 
 from rose_monitor.access.people import Person, Reach
 from rose_monitor.access.roles import Permission
-from rose_monitor.analysis.status.standing import Status
+from rose_monitor.analysis.status.standing import Standing
 from rose_monitor.errors import NotPermittedError
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.store.database import Database
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-AnyStatus = TypeVar("AnyStatus", bound=Status)
+AnyStatus = TypeVar("AnyStatus", bound=Standing)
 DECLARED: set[Callable[..., Any]] = set()
 
 

@@ -1,8 +1,10 @@
 """What is known of a patient. Looks store these, so add fields and never rename them."""
 
 import hashlib
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal
 
 from rose_monitor.arms import Arm
 from rose_monitor.patients.kinds import KINDS
@@ -46,6 +48,11 @@ class Patient:
         """Changes with anything in the record. Closed: the record could be guessed from it."""
         # Without the number, which would tell one site how many patients the others have.
         return hashlib.sha256(canonical(replace(self, number=0)).encode()).hexdigest()[:20]
+
+    @cached_property
+    def derived(self) -> dict[Hashable, Any]:
+        """What has been worked out from this record, which never changes."""
+        return {}
 
     def milestone(self, kind: MilestoneKind) -> Milestone | None:
         return next((each for each in self.milestones if each.kind == kind), None)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Literal
+from functools import wraps
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Endpoint
@@ -25,6 +26,25 @@ if TYPE_CHECKING:
 Outcome = Literal["responder", "non-responder", "not-evaluable", "pending"]
 
 
+T = TypeVar("T")
+
+
+def remembered(work_out: Callable[[Patient, Endpoint], T]) -> Callable[[Patient, Endpoint], T]:
+    """A look asks the same of each patient many times, and a server asks it for every page."""
+
+    @wraps(work_out)
+    def recalled(patient: Patient, endpoint: Endpoint) -> T:
+        known, key = patient.derived, (work_out.__name__, endpoint)
+        try:
+            found: T = known[key]
+        except KeyError:
+            found = known[key] = work_out(patient, endpoint)
+        return found
+
+    return recalled
+
+
+@remembered
 def outcome_of(patient: Patient, endpoint: Endpoint) -> Outcome:
     best = best_response(patient, endpoint)
     if best and is_response(best, endpoint):
@@ -80,6 +100,7 @@ def counted(patient: Patient, endpoint: Endpoint) -> list[Assessment]:
     return _until_progression(before_new_therapy(patient), endpoint)
 
 
+@remembered
 def best_response(patient: Patient, endpoint: Endpoint) -> str | None:
     assessments, values = counted(patient, endpoint), []
     for each in assessments:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from rose_monitor.patients.model import Patient
-from rose_monitor.patients.outcome import awaiting_confirmation, counted, outcome_of
+from rose_monitor.patients.outcome import awaiting_confirmation, counted, outcome_of, remembered
 from rose_monitor.protocol.model import Endpoint
 
 USUAL_INTERVAL = timedelta(weeks=12)
@@ -19,6 +19,7 @@ class Task:
     due: date
 
 
+@remembered
 def awaited(patient: Patient, endpoint: Endpoint) -> Task | None:
     if outcome_of(patient, endpoint) != "pending":
         return None

@@ -60,6 +60,12 @@ class Snapshot:
             page = self.connection.execute(query.where(key > getattr(page[-1], key.name))).all()
         yield from page
 
+    def rows_after(self, entry: int, table: Table, trial: str) -> Rows:
+        """A trial's rows that were added after that audit entry."""
+        if self._last[table.name] <= entry:
+            return []
+        return [row for row in self.rows(table, table.c.entry > entry) if row.trial == trial]
+
     def trial_rows(self, table: Table, trial: str) -> Rows:
         """Read once and kept, so that the rows that were verified are the very ones used."""
         if any(kept != trial for kept, _ in self._kept):

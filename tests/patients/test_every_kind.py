@@ -89,8 +89,7 @@ def case(request, new_trial):
 
 
 def test_every_list_that_a_patient_holds_has_its_kind():
-    enrollment = "number id arm enrolled site received randomized_in strata cohort".split()
-    held = {each.name for each in fields(Patient)} - set(enrollment)
+    held = {each.name for each in fields(Patient) if "patients.kinds" in str(each.type)}
     assert held == {kind.attribute for kind in KINDS} == set(SAMPLES)
 
 

@@ -22,21 +22,40 @@ class Site:
 
 
 @dataclass(frozen=True)
-class Pooled:
+class Headcount:
     enrolled: int
     pending: int
     withdrawn: int
-    treated: int
-    toxicity_known: int
-    toxicities: int
     enrollment_days: tuple[date, ...]
     """The stated ones, in order."""
     sites: tuple[Site, ...]
     expansion: int
+
+
+@dataclass(frozen=True)
+class Pooled(Headcount):
+    treated: int
+    toxicity_known: int
+    toxicities: int
     safety: PooledSafety
     baseline: dict[str, Summary]
     """By measure."""
     strata: dict[str, Summary]
+
+
+def headcount(patients: Sequence[Patient], members: Sequence[Member]) -> Headcount:
+    pending = {each.number for each in members if each.outcome == "pending"}
+    enrolled_at = Counter(each.site for each in patients)
+    pending_at = Counter(each.site for each in patients if each.number in pending)
+    sites = sorted(enrolled_at, key=lambda site: (site is None, -enrolled_at[site], site))
+    return Headcount(
+        enrolled=len(patients),
+        pending=len(pending),
+        withdrawn=sum(each.withdrawn for each in members),
+        enrollment_days=tuple(sorted(p.enrolled.day for p in patients if p.enrolled.stated)),
+        sites=tuple(Site(site, enrolled_at[site], pending_at[site]) for site in sites),
+        expansion=sum(each.role == "expansion" for each in members),
+    )
 
 
 def pool(
@@ -45,21 +64,12 @@ def pool(
     members: Sequence[Member],
     edition: int = EDITION,
 ) -> Pooled:
-    pending = {each.number for each in members if each.outcome == "pending"}
     toxicity = [each.toxicity for each in members if each.received != UNTREATED]
-    enrolled_at = Counter(each.site for each in patients)
-    pending_at = Counter(each.site for each in patients if each.number in pending)
-    sites = sorted(enrolled_at, key=lambda site: (site is None, -enrolled_at[site], site))
     return Pooled(
-        enrolled=len(patients),
-        pending=len(pending),
-        withdrawn=sum(each.withdrawn for each in members),
+        **vars(headcount(patients, members)),
         treated=len(toxicity),
         toxicity_known=len(toxicity) - toxicity.count(None),
         toxicities=toxicity.count(True),
-        enrollment_days=tuple(sorted(p.enrolled.day for p in patients if p.enrolled.stated)),
-        sites=tuple(Site(site, enrolled_at[site], pending_at[site]) for site in sites),
-        expansion=sum(each.role == "expansion" for each in members),
         safety=pooled_safety(protocol, patients),
         baseline={
             each.id: summarise_measure(each, patients, edition)

@@ -28,12 +28,18 @@ class NextLook:
 
 
 def next_look(
-    protocol: Protocol, patients: Sequence[Patient], last_interim: int, today: date, cutoff: date
+    protocol: Protocol,
+    patients: Sequence[Patient],
+    everyone: Population,
+    last_interim: int,
+    today: date,
+    cutoff: date,
 ) -> NextLook:
     """`cutoff` is the one that the look would have if it were held now."""
     interim = last_interim + 1 if last_interim < len(protocol.design.interims) else None
     planned = protocol.design.look(interim).sizes
-    people = population(protocol, patients, interim, cutoff)
+    takes_everyone = interim is None or protocol.analysis.interim_set == "all-assessed"
+    people = everyone if takes_everyone else population(protocol, patients, interim, cutoff)
     shortfall = people.shortfall(planned)
     expected = _expected(protocol, patients, people, shortfall, today) if any(shortfall) else None
     return NextLook(interim, sum(planned), sum(shortfall), expected)

@@ -9,7 +9,7 @@ from rose_monitor.analysis.evidence.unrecorded import Unrecorded
 from rose_monitor.analysis.looks.history import Decision
 from rose_monitor.analysis.looks.population import Population, arm_counts
 from rose_monitor.analysis.rules.toxicity import ArmToxicity, ToxicityResult
-from rose_monitor.analysis.status.pooled import Pooled
+from rose_monitor.analysis.status.pooled import Headcount, Pooled
 from rose_monitor.analysis.status.schedule import NextLook
 from rose_monitor.arms import Arm, HasArms, PerArm
 from rose_monitor.protocol.model import Protocol
@@ -54,10 +54,12 @@ class ArmStatus:
 
 
 @dataclass(frozen=True)
-class Status:
+class Standing:
+    """It rests on who is enrolled and has an outcome, and on no other evidence."""
+
     protocol: Protocol
     as_of: date
-    pooled: Pooled
+    pooled: Headcount
     next_look: NextLook | None
     next_look_name: str | None
     longest_pending: tuple[Waiting, ...]
@@ -87,6 +89,11 @@ class Status:
         if self.next_look is None or not self.next_look.is_due:
             return None
         return "interim" if self.next_look.interim else "final"
+
+
+@dataclass(frozen=True)
+class Status(Standing):
+    pooled: Pooled
 
 
 @dataclass(frozen=True)

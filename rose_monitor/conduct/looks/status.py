@@ -9,12 +9,13 @@ from rose_monitor.analysis.evidence.safety import safety_by_dose
 from rose_monitor.analysis.evidence.unrecorded import unrecorded
 from rose_monitor.analysis.looks.population import Population, population
 from rose_monitor.analysis.rules.toxicity import judge_toxicity
-from rose_monitor.analysis.status.pooled import pool
+from rose_monitor.analysis.status.pooled import headcount, pool
 from rose_monitor.analysis.status.schedule import next_look
 from rose_monitor.analysis.status.standing import (
     ClosedStatus,
     LookHeld,
     Retracted,
+    Standing,
     Status,
     Waiting,
     arm_status,
@@ -28,6 +29,7 @@ from rose_monitor.patients.model import Cohort
 from rose_monitor.patients.outcome import Outcome
 from rose_monitor.store.database import Database
 from rose_monitor.store.records.model import TrialRecord
+from rose_monitor.store.records.outlook import outlook
 from rose_monitor.store.records.reading import load_enrollment, trials_in
 from rose_monitor.wording.evidence.concerns import concerns
 
@@ -102,18 +104,30 @@ def patients(db: Database, trial: str, *, closed: bool = False) -> list[PatientL
     return listings
 
 
+@needs(Permission.SEE_OPEN)
+def standing(db: Database, trial: str) -> Standing:
+    """All of the status that a page shows, at a small part of its cost."""
+    return sight(db, trial).of(outlook(db, trial).derived(_standing, clock.today()))
+
+
 def open_status(record: TrialRecord) -> Status:
-    protocol, today, people = record.protocol, clock.today(), _everyone(record)
+    found = dict(vars(_standing(record, clock.today())))
+    found["pooled"] = pool(record.protocol, record.patients, _everyone(record).members)
+    return Status(**found)
+
+
+def _standing(record: TrialRecord, today: date) -> Standing:
+    protocol, people = record.protocol, _everyone(record)
     coming = None
     if record.look(None) is None:
         patients = record.patients_in_cohorts
-        coming = next_look(protocol, patients, record.last_interim, today, _cutoff(record))
+        coming = next_look(protocol, patients, people, record.last_interim, today, _cutoff(record))
     by_number = {patient.number: patient for patient in record.patients}
     waiting = [by_number[each.number] for each in people.members if each.outcome == "pending"]
-    return Status(
+    return Standing(
         protocol=protocol,
         as_of=today,
-        pooled=pool(protocol, record.patients, people.members),
+        pooled=headcount(record.patients, people.members),
         next_look=coming,
         next_look_name=record.name_of_look(coming.interim) if coming else None,
         longest_pending=tuple(

@@ -1,5 +1,6 @@
 """The patients within a person's reach: one in full, the list, and what is to be done."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rose_monitor import clock
@@ -13,21 +14,21 @@ from rose_monitor.conduct.permission import needs, reach
 from rose_monitor.conduct.transactions import log_closed_access
 from rose_monitor.patients.adverse import toxicity_of
 from rose_monitor.patients.model import Cohort, Patient
-from rose_monitor.patients.outcome import Outcome, outcome_of
+from rose_monitor.patients.outcome import Outcome, best_response, outcome_of
 from rose_monitor.patients.tasks import Task, awaited
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.store import tables
 from rose_monitor.store.database import Database
 from rose_monitor.store.records.looks import load_outline
 from rose_monitor.store.records.model import in_effect
-from rose_monitor.store.records.queries import Query, queries_from
+from rose_monitor.store.records.outlook import outlook
+from rose_monitor.store.records.queries import Query, open_queries, queries_from
 from rose_monitor.store.records.reading import (
     audit_entries_numbered,
-    load_enrollment,
     load_protocols,
-    load_trial,
     patient_rows,
 )
+from rose_monitor.user_text import folded
 
 
 @dataclass(frozen=True)
@@ -44,13 +45,13 @@ class PatientFile:
 
 @dataclass(frozen=True)
 class CaseloadRow:
-    """An arm and no response, so that a list is no tally of the result."""
-
     patient: str
     site: str | None
     enrolled: str | None
     dose: str
     cohort: Cohort
+    result: tuple[str | None, Outcome] | None
+    """Their best response and outcome. Beside the arms that is a tally, so most readers lack it."""
 
 
 @dataclass(frozen=True)
@@ -106,13 +107,19 @@ def patient_file(db: Database, trial: str, patient: str) -> PatientFile:
 
 
 @needs(Permission.SEE_PATIENTS)
-def caseload(db: Database, trial: str) -> list[CaseloadRow]:
-    """Those within reach, the latest first. Logged as closed, unless they are one's to enter."""
-    within = reach(db, Permission.SEE_PATIENTS, trial)
-    with db.reading() as snapshot:
-        record = load_enrollment(snapshot, trial)
-    if db.person is None or within != db.person.reach(Permission.ENTER_DATA, trial):
+def caseload(db: Database, trial: str, *, find: str = "", places: slice) -> list[CaseloadRow]:
+    """Some of those within reach whose IDs have this text in them, the latest first.
+
+    It is logged as closed, unless they are one's to enter.
+    """
+    within, record = reach(db, Permission.SEE_PATIENTS, trial), outlook(db, trial).record
+    has_results = db.person is None or db.person.may(Permission.SEE_CLOSED, trial)
+    if has_results or (db.person and within != db.person.reach(Permission.ENTER_DATA, trial)):
         log_closed_access(db, record.id, "patients")
+    own, endpoint = _within(within, record.patients_in_cohorts), record.protocol.endpoint
+    if part := folded(find):
+        own = [each for each in own if part in folded(each.id)]
+    own.sort(key=lambda each: (each.enrolled.day, each.number), reverse=True)
     return [
         CaseloadRow(
             each.id,
@@ -120,20 +127,25 @@ def caseload(db: Database, trial: str) -> list[CaseloadRow]:
             each.enrolled.as_given,
             record.dose_of(each),
             each.cohort or "randomized",
+            (best_response(each, endpoint), outcome_of(each, endpoint)) if has_results else None,
         )
-        for each in reversed(record.patients_in_cohorts)
-        if within.covers(each.site)
+        for each in own[places]
     ]
+
+
+def _within(within: Reach, patients: Sequence[Patient]) -> list[Patient]:
+    sites = set(filter(within.covers, {each.site for each in patients}))
+    return [each for each in patients if each.site in sites]
 
 
 @needs(Permission.SEE_PATIENTS)
 def worklist(db: Database, trial: str) -> Worklist:
     """What is awaited of the patients within reach, the most overdue first."""
     within = reach(db, Permission.SEE_PATIENTS, trial)
-    with db.reading() as snapshot:
-        record = load_trial(snapshot, trial)
-        queries = queries_from(snapshot.connection, snapshot.trial_rows(tables.queries, record.id))
-    own = {each.number: each for each in record.patients if within.covers(each.site)}
+    record = outlook(db, trial).record
+    own = {each.number: each for each in _within(within, record.patients)}
+    with db.connected() as connection:
+        queries = open_queries(connection, record.id)
     tasks = (task for each in own.values() if (task := awaited(each, record.protocol.endpoint)))
     in_use = Reach(tuple({each.site for each in own.values() if each.site}))
     return Worklist(
@@ -141,7 +153,7 @@ def worklist(db: Database, trial: str) -> Worklist:
         tuple(
             PatientQuery(own[each.patient_number].id, own[each.patient_number].site, each)
             for each in queries
-            if each.state != "closed" and each.patient_number in own
+            if each.patient_number in own
         ),
         tuple(site for site in within.sites or () if not in_use.covers(site)),
     )

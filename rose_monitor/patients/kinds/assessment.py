@@ -82,6 +82,7 @@ class Assessments(Kind[Assessment]):
 
     record, attribute = Assessment, "assessments"
     noun, action = "assessment", "outcome"
+    bears_on_outcome = True
     prompts = Prompts(
         "Add an assessment",
         "Save the assessment",

@@ -57,6 +57,8 @@ class Kind(ABC, Generic[R]):
     correctable: tuple[str, ...] = ()
     """The fields that `corrected` sets."""
     mending_action = "correct"
+    bears_on_outcome = False
+    """Whether a patient's response depends on these. A server keeps only such kinds in memory."""
 
     # A patient's records
 

@@ -75,6 +75,7 @@ _CAUSE = Detail(
 class Milestones(Kind[Milestone]):
     record, attribute, key = Milestone, "milestones", "kind"
     noun = action = "event"
+    bears_on_outcome = True
     prompts = Prompts(
         "Record an event", "Save the event", "Needed only to change an event that is recorded."
     )

@@ -60,6 +60,7 @@ class Withdrawals(Kind[Withdrawal]):
 
     record, attribute, key = Withdrawal, "withdrawal", None
     noun, action = "withdrawal", "withdraw"
+    bears_on_outcome = True
     prompts = Prompts(
         "Withdraw",
         "Record the withdrawal",

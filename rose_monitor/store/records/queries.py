@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Literal
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, exists, select
 
 from rose_monitor.patients.model import Patient
 from rose_monitor.store import tables
@@ -40,6 +40,17 @@ def queries_from(connection: Connection, rows: Rows) -> list[Query]:
     for row, stamp in stamped(connection, rows):
         remarks[row.patient_number, row.number].append(Remark(row.step, row.text, stamp))
     return [Query(*key, tuple(found)) for key, found in remarks.items()]
+
+
+def open_queries(connection: Connection, trial: str) -> list[Query]:
+    """A closed query is never opened again, so those need not be read."""
+    remarks, other = tables.queries, tables.queries.alias()
+    is_closed = exists().where(
+        *(other.c[name] == remarks.c[name] for name in ("trial", "patient_number", "number")),
+        other.c.step == "closed",
+    )
+    query = select(remarks).where(remarks.c.trial == trial, ~is_closed).order_by(remarks.c.entry)
+    return queries_from(connection, connection.execute(query).all())
 
 
 def add_remark(

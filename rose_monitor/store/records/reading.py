@@ -52,7 +52,7 @@ def find_trial(connection: Connection, trial: str) -> AnyRow:
 def load_protocols(connection: Connection, trial: str) -> Trial:
     """A trial without its patients, at a cost that does not grow with them."""
     row, table = find_trial(connection, trial), tables.protocol_versions
-    with _readable(row.trial):
+    with readable(row.trial):
         rows = connection.execute(select(table).filter_by(trial=row.trial).order_by("entry")).all()
         return Trial(row.trial, row.seed, _versions(connection, rows))
 
@@ -60,7 +60,7 @@ def load_protocols(connection: Connection, trial: str) -> Trial:
 def load_patient(connection: Connection, trial: str, patient_id: str) -> Patient | None:
     """The patient who now has exactly this ID, at a cost that does not grow with the trial."""
 
-    with _readable(trial):
+    with readable(trial):
         named_so = _rows_where(connection, tables.enrollments, trial=trial, patient=patient_id)
         for number in {row.patient_number for row in named_so}:
             found = patients_from(patient_rows(connection, trial, number))
@@ -78,7 +78,7 @@ def followed_up(connection: Connection, since: TrialRecord, until: int) -> list[
         for table in tables.FOLLOW_UP_TABLES
     )
     found: list[Patient] = []
-    with _readable(since.id):
+    with readable(since.id):
         for number in connection.scalars(union(*later)).all():
             stored = patient_rows(connection, since.id, number).items()
             found += patients_from({t: [r for r in rows if r.entry <= until] for t, rows in stored})
@@ -86,10 +86,11 @@ def followed_up(connection: Connection, since: TrialRecord, until: int) -> list[
 
 
 def patient_rows(connection: Connection, trial: str, number: int) -> dict[Table, Rows]:
-    return {
-        table: _rows_where(connection, table, trial=trial, patient_number=number)
-        for table in tables.PATIENT_TABLES
-    }
+    return {t: rows_of_patient(connection, t, trial, number) for t in tables.PATIENT_TABLES}
+
+
+def rows_of_patient(connection: Connection, table: Table, trial: str, number: int) -> Rows:
+    return _rows_where(connection, table, trial=trial, patient_number=number)
 
 
 def _rows_where(connection: Connection, table: Table, **wanted: object) -> Rows:
@@ -114,7 +115,7 @@ def load_trial(snapshot: Snapshot, trial: str) -> TrialRecord:
 
 
 def load_patients(snapshot: Snapshot, trial: str) -> tuple[Patient, ...]:
-    with _readable(trial):
+    with readable(trial):
         return patients_from({t: snapshot.trial_rows(t, trial) for t in tables.PATIENT_TABLES})
 
 
@@ -131,7 +132,7 @@ def audit_rows(snapshot: Snapshot, trial: str) -> Rows:
 
 
 @contextmanager
-def _readable(trial: str) -> Iterator[None]:
+def readable(trial: str) -> Iterator[None]:
     try:
         yield
     except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError):
@@ -148,7 +149,7 @@ def _load(snapshot: Snapshot, name: str, *, in_full: bool) -> TrialRecord:
     def rows(table: Table) -> Rows:
         return snapshot.trial_rows(table, trial)
 
-    with _readable(trial):
+    with readable(trial):
         if not rows(tables.trials):  # Registered since the snapshot.
             raise NotFoundError(f"There is no trial {trial}.", field="trial")
         enrollments = rows(tables.enrollments)

@@ -10,7 +10,7 @@ from rose_monitor.conduct.reports.releases import releases
 from rose_monitor.reports.document import Paragraph
 from rose_monitor.web.blocks import Block, Heading, Link, Links
 from rose_monitor.web.page import TRIAL_PAGES, links_to, page
-from rose_monitor.web.pages.looks.trial import standing
+from rose_monitor.web.pages.looks.trial import standing_in_words
 from rose_monitor.web.pages.patients.worklist import work_blocks
 from rose_monitor.web.routing import address, database, person, route
 
@@ -31,7 +31,7 @@ def _trial(trial: str) -> Iterator[Block]:
     yield Paragraph(caseload.protocol_of(database(), trial).trial.title, "caveat")
     yield Links(links_to(TRIAL_PAGES, trial)[1:])
     if person().may(Permission.SEE_OPEN, trial):
-        yield " ".join(standing(trial))
+        yield " ".join(standing_in_words(trial))
     if person().may(Permission.SEE_RELEASED, trial):
         yield from _to_read_or_sign(trial)
     if person().may(Permission.ENTER_DATA, trial):

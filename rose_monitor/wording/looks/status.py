@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
-from rose_monitor.analysis.status.standing import ClosedStatus, Retracted, Status
+from rose_monitor.analysis.status.standing import ClosedStatus, Retracted, Standing
 from rose_monitor.grammar import count, sentence_case
 from rose_monitor.wording.doses import arm_headings
 from rose_monitor.wording.looks.decisions import AS_A_VERB
@@ -11,7 +11,7 @@ from rose_monitor.wording.looks.toxicity import toxicity_cautions, unscheduled_t
 from rose_monitor.wording.table import Table
 
 
-def standing_sentences(status: Status) -> list[str]:
+def standing_sentences(status: Standing) -> list[str]:
     expansion = status.pooled.expansion
     sentences = [
         f"{status.enrolled - expansion} of {status.planned} planned patients are enrolled"
@@ -43,14 +43,14 @@ def standing_sentences(status: Status) -> list[str]:
     return sentences
 
 
-def _followed_sentences(status: Status) -> list[str]:
+def _followed_sentences(status: Standing) -> list[str]:
     days, coming = status.protocol.followed_days, status.next_look
     if not (days and coming and coming.interim):
         return []
     return [f"A patient counts at an interim only from {days} days after enrollment."]
 
 
-def blinded_sentences(status: Status) -> list[str]:
+def blinded_sentences(status: Standing) -> list[str]:
     """With nothing that follows from how many are pending."""
     stopped = ["Randomization is stopped."] * status.is_stopped
     return [f"{count(status.enrolled, 'patient')} enrolled, of {status.planned} planned.", *stopped]
@@ -60,7 +60,7 @@ def retraction_sentences(retractions: Sequence[Retracted]) -> list[str]:
     return [f"The {each.what} was retracted on {each.day}, by {each.by}." for each in retractions]
 
 
-def pending_table(status: Status) -> Table | None:
+def pending_table(status: Standing) -> Table | None:
     rows: list[tuple[str, ...]] = [
         (each.patient, each.site or "", f"{each.days}" if each.is_dated else f"{each.days} or more")
         for each in status.longest_pending
@@ -94,7 +94,7 @@ def unscheduled_toxicity(status: ClosedStatus) -> tuple[Table, list[str]]:
     return unscheduled_table(protocol, result), cautions
 
 
-def held_sentences(status: Status) -> list[str]:
+def held_sentences(status: Standing) -> list[str]:
     """The interims and the updates. The standing sentences tell of the final look."""
     interims = [(f"the {look.name}", look.cutoff) for look in status.looks if look.interim]
     return [

@@ -10,6 +10,7 @@ from rose_monitor.analysis.rules.findings import (
     recommendations,
 )
 from rose_monitor.conduct.looks import decisions
+from rose_monitor.conduct.looks.status import standing
 from rose_monitor.conduct.patients.caseload import protocol_of
 from rose_monitor.conduct.people.signatures import AGREED, RECORDED
 from rose_monitor.conduct.reports import letters
@@ -119,7 +120,7 @@ def record(trial: str) -> Answer:
         message = f"The decision is recorded and signed. {RANDOMIZATION[made.randomization]}"
         return done(message, address("decisions.listing"), made.warnings)
 
-    status = conduct.status(database(), trial)
+    status = standing(database(), trial)
     choices = {
         str(each): sentence_case(decided_text(status.protocol, each))
         for each in recommendations(status.protocol.arms)

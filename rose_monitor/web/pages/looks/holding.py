@@ -10,9 +10,10 @@ from rose_monitor import conduct
 from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
 from rose_monitor.analysis.looks.model import look_name
-from rose_monitor.analysis.status.standing import Status
+from rose_monitor.analysis.status.standing import Standing
 from rose_monitor.conduct.arguments import calendar
 from rose_monitor.conduct.looks.holding import held_look
+from rose_monitor.conduct.looks.status import standing
 from rose_monitor.conduct.patients.caseload import worklist
 from rose_monitor.design.model import Progress
 from rose_monitor.errors import NotFoundError, RoseError
@@ -44,7 +45,7 @@ LOOKS, HOLD = f"{IN_TRIAL}/looks", Permission.HOLD_LOOKS
 
 @route(LOOKS, HOLD)
 def listing(trial: str) -> Response:
-    status = conduct.status(database(), trial)
+    status = standing(database(), trial)
     rows: list[tuple[str, ...]] = [
         (Link(name, address("holding.one", which=which)), str(cutoff))
         for which, (name, cutoff) in held_so_far(status).items()
@@ -75,7 +76,7 @@ def one(trial: str, which: str) -> Answer:
 
 @route(f"{LOOKS}/hold", HOLD, form=True)
 def hold(trial: str) -> Answer:
-    status = conduct.status(database(), trial)
+    status = standing(database(), trial)
     coming, planned = status.next_look, len(status.protocol.design.interims)
     interims = range(coming.interim, planned + 1) if coming and coming.interim else ()
     choices = {f"interim-{n}": sentence_case(look_name(n, planned)) for n in interims}
@@ -93,7 +94,7 @@ def hold(trial: str) -> Answer:
 
 @route(f"{LOOKS}/redo", HOLD, form=True)
 def redo(trial: str) -> Answer:
-    if not (held := held_so_far(conduct.status(database(), trial))):
+    if not (held := held_so_far(standing(database(), trial))):
         raise NotFoundError("No look stands, so there is none to redo.")
     which, (name, cutoff) = held.popitem()
     which = "update" if which.startswith("update") else which
@@ -111,7 +112,7 @@ def retract(trial: str) -> Answer:
     return retraction_form(trial, "look", kept, "holding.listing")
 
 
-def held_so_far(status: Status) -> dict[str, tuple[str, date]]:
+def held_so_far(status: Standing) -> dict[str, tuple[str, date]]:
     """The name and cut-off of each look and update, by its word in an address."""
     looks = {
         f"interim-{e.interim}" if e.interim else "final": (sentence_case(e.name), e.cutoff)

@@ -6,16 +6,20 @@ from flask import Response
 
 from rose_monitor import conduct
 from rose_monitor.access.roles import Permission
-from rose_monitor.analysis.status.standing import ClosedStatus, Status
+from rose_monitor.analysis.status.standing import ClosedStatus, Standing
 from rose_monitor.charts.accrual import accrual_chart, accrual_description
+from rose_monitor.conduct.looks.status import standing
 from rose_monitor.conduct.patients.caseload import protocol_of
 from rose_monitor.conduct.permission import sight
+from rose_monitor.design.model import Progress
 from rose_monitor.grammar import sentence_case
 from rose_monitor.reports.document import Paragraph, facts
+from rose_monitor.store.database import Database
 from rose_monitor.web.blocks import Chart, warning_box
 from rose_monitor.web.page import page
 from rose_monitor.web.pages.patients.worklist import work_blocks
 from rose_monitor.web.routing import IN_TRIAL, database, person, route
+from rose_monitor.web.work import Work
 from rose_monitor.wording.doses import dose_facts
 from rose_monitor.wording.evidence.safety import safety_line, summary_table, terms_table
 from rose_monitor.wording.looks import status as text
@@ -38,7 +42,7 @@ def overview(trial: str) -> Response:
 
 @route(f"{IN_TRIAL}/status", Permission.SEE_OPEN)
 def status(trial: str) -> Response:
-    found = conduct.status(database(), trial)
+    found = standing(database(), trial)
     pooled = found.pooled
     looks: list[tuple[str, ...]] = [
         (sentence_case(each.name), str(each.cutoff)) for each in found.looks
@@ -60,9 +64,16 @@ def status(trial: str) -> Response:
 
 
 @route(f"{IN_TRIAL}/closed-status", Permission.SEE_CLOSED_STATUS)
-def closed_status(trial: str) -> Response:
-    found = conduct.status(database(), trial, closed=True)
-    assert isinstance(found, ClosedStatus)
+def closed_status(trial: str) -> Work:
+    """A worker reads it, since it needs every adverse event."""
+    return Work("Reading the status", _closed_status, (trial,), _closed_status_page, closed=True)
+
+
+def _closed_status(db: Database, progress: Progress, trial: str) -> Standing:
+    return conduct.status(db, trial, closed=True)
+
+
+def _closed_status_page(found: ClosedStatus) -> Response:
     toxicity, cautions = text.unscheduled_toxicity(found)
     return page(
         "Closed status",
@@ -78,17 +89,17 @@ def closed_status(trial: str) -> Response:
     )
 
 
-def standing(trial: str) -> list[str]:
-    return _sentences(conduct.status(database(), trial))
+def standing_in_words(trial: str) -> list[str]:
+    return _sentences(standing(database(), trial))
 
 
-def _accrual(found: Status) -> Chart | None:
+def _accrual(found: Standing) -> Chart | None:
     if not (days := found.pooled.enrollment_days):
         return None
     svg = partial(accrual_chart, found.protocol, days, found.as_of)
     return Chart("Accrual against plan", accrual_description(found.protocol, days), svg)
 
 
-def _sentences(found: Status) -> list[str]:
+def _sentences(found: Standing) -> list[str]:
     is_withheld = sight(database(), found.protocol.trial.id).withholds_pending(found.protocol)
     return (text.blinded_sentences if is_withheld else text.standing_sentences)(found)

@@ -1,19 +1,16 @@
 """The list of patients, and a page for each."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from flask import Response
 
-from rose_monitor import conduct
 from rose_monitor.access.roles import Permission
-from rose_monitor.conduct.patients.caseload import PatientFile, caseload, patient_file
+from rose_monitor.conduct.patients.caseload import CaseloadRow, PatientFile, caseload, patient_file
 from rose_monitor.grammar import sentence_case
 from rose_monitor.patients.kinds import KINDS
 from rose_monitor.patients.outcome import awaits_confirmation
 from rose_monitor.patients.when import When
 from rose_monitor.reports.document import Facts, facts
-from rose_monitor.user_text import folded
 from rose_monitor.web.blocks import Field, Form, Heading, Link, Links
 from rose_monitor.web.forms import typed, whole_number
 from rose_monitor.web.page import links_to, page
@@ -23,19 +20,18 @@ from rose_monitor.wording.audit import change_text
 from rose_monitor.wording.people import author_text, time_text
 from rose_monitor.wording.table import Table
 
-PAGE_OF_PATIENTS = 200
+PAGE_OF_PATIENTS = 100
+RESULT_HEADER = "Best response", "Counts as"
 
 
 @route(f"{IN_TRIAL}/patients", Permission.SEE_PATIENTS)
 def listing(trial: str) -> Response:
     wanted, skipped = typed()["find"], whole_number(typed()["from"]) or 0
     is_closed = person().may(Permission.SEE_CLOSED, trial)
-    header, rows = _with_responses(trial) if is_closed else _without_responses(trial)
-    rows = [row for row in rows if folded(wanted) in folded(row[0])]
-    shown = [
-        (Link(patient, address("caseload.one", patient=patient)), *others)
-        for patient, *others in rows[skipped : skipped + PAGE_OF_PATIENTS]
-    ]
+    with_one_more = slice(skipped, skipped + PAGE_OF_PATIENTS + 1)
+    rows = caseload(database(), trial, find=wanted, places=with_one_more)
+    header = "Patient", "Site", "Enrolled", "Dose", "Cohort", *RESULT_HEADER * is_closed
+    shown = list(map(_cells, rows[:PAGE_OF_PATIENTS]))
     more = Link(
         "Earlier patients",
         address("caseload.listing", find=wanted or None, **{"from": skipped + PAGE_OF_PATIENTS}),
@@ -58,7 +54,7 @@ def listing(trial: str) -> Response:
         Table("The latest first", header, shown, text_columns=len(header))
         if shown
         else "There are no such patients.",
-        Links([more]) if len(rows) > skipped + PAGE_OF_PATIENTS else None,
+        Links([more]) if len(rows) > PAGE_OF_PATIENTS else None,
         closed=is_closed,
     )
 
@@ -160,25 +156,7 @@ def _happenings(file: PatientFile) -> Iterator[tuple[When, str, str, str]]:
             yield kind.when(each), kind.title(each), kind.summary(each, file.protocol), mending
 
 
-def _without_responses(trial: str) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
-    rows = caseload(database(), trial)
-    return ("Patient", "Site", "Enrolled", "Dose", "Cohort"), [
-        (e.patient, e.site or "", e.enrolled or "", e.dose, e.cohort) for e in rows
-    ]
-
-
-def _with_responses(trial: str) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
-    rows: list[Any] = conduct.patients(database(), trial, closed=True)
-    header = "Patient", "Site", "Enrolled", "Dose", "Cohort", "Best response", "Counts as"
-    return header, [
-        (
-            e.patient,
-            e.site or "",
-            str(e.enrolled or ""),
-            e.dose,
-            e.cohort,
-            e.response or "",
-            e.outcome,
-        )
-        for e in reversed(rows)
-    ]
+def _cells(row: CaseloadRow) -> tuple[str, ...]:
+    link = Link(row.patient, address("caseload.one", patient=row.patient))
+    result = (each or "" for each in row.result or ())
+    return link, row.site or "", row.enrolled or "", row.dose, row.cohort, *result

@@ -2,8 +2,8 @@
 
 from flask import Response
 
-from rose_monitor import conduct
 from rose_monitor.access.roles import Permission
+from rose_monitor.conduct.looks.status import standing
 from rose_monitor.conduct.reports.writing import open_report_pdf
 from rose_monitor.design.model import Progress
 from rose_monitor.store.database import Database
@@ -18,7 +18,7 @@ from rose_monitor.web.work import Work, pdf_download
 
 @route(f"{IN_TRIAL}/reports", Permission.SEE_OPEN)
 def listing(trial: str) -> Response:
-    held = held_so_far(conduct.status(database(), trial))
+    held = held_so_far(standing(database(), trial))
     names = {"protocol": "Locked protocol", "status": "Trial status"}
     names |= {which: f"{name}, cut-off {cutoff}" for which, (name, cutoff) in held.items()}
     links = [

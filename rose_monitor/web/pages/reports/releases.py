@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from flask import Response, request
 
-from rose_monitor import conduct
 from rose_monitor.access.roles import Permission
+from rose_monitor.conduct.looks.status import standing
 from rose_monitor.conduct.people.signatures import RELEASED
 from rose_monitor.conduct.reports import releases
 from rose_monitor.conduct.reports.releases import Release
@@ -38,7 +38,7 @@ def prepare(trial: str) -> Answer:
     def submit(values: Values) -> Answer:
         return Work("Making the report", _draft, (trial, *look_meant(values["which"])), made)
 
-    held = held_so_far(status := conduct.status(database(), trial))
+    held = held_so_far(status := standing(database(), trial))
     choices = {
         which: f"{name}, cut-off {cutoff}" for which, (name, cutoff) in reversed(held.items())
     }
