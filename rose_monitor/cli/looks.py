@@ -78,11 +78,11 @@ def retract(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     It stays in the record. Every report says that it was retracted, and closed ones give a
     retracted look's result.
     """
-    from rose_monitor.wording.looks.decisions import RANDOMIZATION
+    from rose_monitor.wording.looks.decisions import EFFECTS, RANDOMIZATION
 
     result = rose.conduct.retract(db, **arguments)
     text = f"{'Dry run: would retract' if result.dry_run else 'Retracted'} the {result.retracted}."
-    state = None if result.dry_run else RANDOMIZATION.get(result.randomization or "")
+    state = (EFFECTS if result.dry_run else RANDOMIZATION).get(result.randomization or "")
     show(as_json, result, [text, state], result.warnings)
 
 

@@ -7,6 +7,7 @@ import rose_monitor as rose
 from rose_monitor.cli import options
 from rose_monitor.cli.output import Part, show
 from rose_monitor.grammar import count, sentence_case
+from rose_monitor.user_text import tidy
 from rose_monitor.wording.table import Table
 
 
@@ -136,7 +137,7 @@ def audit(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
 def _details(old: object, new: object, reason: str | None) -> str:
     if old == new == reason:
         return _cell(new)
-    labelled = {"was": old, "now" if old else "": new, "reason": reason}
+    labelled = {"was": old, "now" if old else "": new, "reason": reason and tidy(reason)}
     return "; ".join(f"{name} {_cell(value)}".strip() for name, value in labelled.items() if value)
 
 

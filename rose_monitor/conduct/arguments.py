@@ -1,5 +1,6 @@
 """Dates and reasons as users give them."""
 
+import re
 from datetime import date
 
 from rose_monitor import clock
@@ -19,6 +20,12 @@ def optional_day(value: Day | None, field: str) -> date | None:
 
 def required_reason(reason: str) -> str:
     return checked("The reason", reason, LONGEST_REASON, field="reason")
+
+
+def required_grounds(reason: str) -> str:
+    """A reason that keeps its lines, with one empty line between paragraphs."""
+    required_reason(reason)
+    return re.sub(r"\n{3,}", "\n\n", "\n".join(map(tidy, reason.splitlines()))).strip()
 
 
 def optional_reason(reason: str | None) -> str | None:

@@ -159,7 +159,7 @@ def test_a_decision_is_signed_and_the_sponsor_gets_a_letter(site):
     retracted = (
         site.as_("chair")
         .get("/trials/T/decisions/retract")
-        .send("Retract the decision", reason="x")
+        .send("Sign and retract the decision", reason="x", password=PASSWORD)
     )
     assert ("(retracted)" in retracted.text, "reopens randomization" in retracted.text) == (
         True,

@@ -13,7 +13,7 @@ from rose_monitor.analysis.rules.findings import (
     Recommendation,
     recommendations,
 )
-from rose_monitor.conduct.arguments import optional_day, required_reason
+from rose_monitor.conduct.arguments import optional_day, required_grounds
 from rose_monitor.conduct.people.signatures import AGREED, RECORDED, confirm_signer
 from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import log_closed_access, steering
@@ -28,12 +28,14 @@ from rose_monitor.store.records.model import (
     RecordedDecision,
     Retraction,
     Signature,
+    Stamp,
     TrialRecord,
     in_effect,
 )
 from rose_monitor.store.records.reading import load_protocols
 from rose_monitor.store.records.reports import add_signature, entry_hash
 from rose_monitor.store.records.writing import add_decision
+from rose_monitor.wording.looks.decisions import AS_A_VERB
 
 if TYPE_CHECKING:
     from rose_monitor.access.credentials import Proof
@@ -56,18 +58,32 @@ class Decided:
 
 
 @dataclass(frozen=True)
+class SignedRetraction:
+    by: str
+    time: str
+    signatures: tuple[Signature, ...]
+    reason: str | None
+    """None for a reader who may not see it."""
+
+
+@dataclass(frozen=True)
 class SignedDecision:
     entry: int
     decision: Recommendation
     date: date
     look: str | None
     recorded_by: str
-    is_retracted: bool
+    is_in_force: bool
+    retraction: SignedRetraction | None
     signatures: tuple[Signature, ...]
     reason: str | None
     """None for a reader who may not see it."""
     since: tuple[str, ...] = ()
     """What has happened since that bears on it. It is open."""
+
+    def awaits(self, name: str) -> bool:
+        """Whether that member of the board could still add their signature."""
+        return not self.retraction and all(each.stamp.user != name for each in self.signatures)
 
 
 @needs(Permission.DECIDE)
@@ -88,7 +104,7 @@ def decide(
     It never reads a look's result, so it reveals nothing of one. Someone who has signed in also
     signs it, with `proof`. Given `seen`, a dry run's `as_of_entry`, it refuses if that has moved.
     """
-    reason, day = required_reason(reason), optional_day(date, "date")
+    reason, day = required_grounds(reason), optional_day(date, "date")
     signer = confirm_signer(db, proof) if db.person and not dry_run else None
     with steering(db, trial) as (ledger, record):
         decision, on = _read_decision(record, decision), _look_meant(record, look)
@@ -115,6 +131,15 @@ def decide(
         early = f"The decision is dated {day}, before the {name}'s cut-off of {on.cutoff}."
         mend = Remedy("If that is a slip, {} it.", Action("retract"))
         warnings.append(Notice(early, "Check the date." if dry_run else mend, field="date"))
+    if (last := after[-1]) is not made:
+        why = "has a later date" if last.place[0] == made.place[0] else "is on a later look"
+        warnings.append(
+            Notice(
+                f"This decision is not the one in force. {_named(last)} stays in force, since it "
+                f"{why}.",
+                "To replace that one, record a decision on its look, dated that day or later.",
+            )
+        )
     cutoff = on.cutoff if on else None
     return Decided(record.id, decision, name, cutoff, day, state, tuple(warnings), as_of)
 
@@ -133,27 +158,38 @@ def sign_decision(db: Database, trial: str, entry: int, *, proof: "Proof") -> No
 
 
 @needs(Permission.SEE_OPEN)
-def decisions(db: Database, trial: str) -> list[SignedDecision]:
+def decisions(db: Database, trial: str, *, reasons: bool = True) -> list[SignedDecision]:
     """Every decision with its signatures, the latest first. The reasons are logged as closed."""
     with db.connected() as connection:
         found = load_protocols(connection, trial)
         history = load_outline(connection, found.id)
     is_closed = bool(
-        history.decisions and db.person and db.person.may(Permission.SEE_RELEASED, trial)
+        reasons
+        and history.decisions
+        and db.person
+        and db.person.may(Permission.SEE_RELEASED, trial)
     )
     if is_closed:
         log_closed_access(db, found.id, "decide", "the reasons for decisions")
     standing = in_effect(history.decisions)
+
+    def signed(stamp: Stamp) -> tuple[tuple[Signature, ...], str | None]:
+        signatures = tuple(each for each in history.signatures if each.target == stamp.entry)
+        return signatures, stamp.reason if is_closed else None
+
+    def retraction(stamp: Stamp) -> SignedRetraction:
+        return SignedRetraction(stamp.user, stamp.time, *signed(stamp))
+
     return [
         SignedDecision(
-            entry=each.stamp.entry,
-            decision=each.decision.decision,
-            date=each.decision.day,
-            look=found.name_of_look(each.look.interim) if each.look else None,
-            recorded_by=each.stamp.user,
-            is_retracted=each.retraction is not None,
-            signatures=tuple(e for e in history.signatures if e.target == each.stamp.entry),
-            reason=each.stamp.reason if is_closed else None,
+            each.stamp.entry,
+            each.decision.decision,
+            each.decision.day,
+            found.name_of_look(each.look.interim) if each.look else None,
+            each.stamp.user,
+            not each.retraction and each.decision is standing[-1],
+            retraction(each.retraction.stamp) if each.retraction else None,
+            *signed(each.stamp),
             since=events_since(each, history.looks, standing),
         )
         for each in reversed(history.decisions)
@@ -175,6 +211,10 @@ def events_since(
     if standing[-1] is not made.decision:
         events.append(f"A later decision, of {standing[-1].day}, is now the one in force.")
     return tuple(events)
+
+
+def _named(made: Decision) -> str:
+    return f"The decision of {made.day}, to {AS_A_VERB[made.decision]},"
 
 
 def _last_turn(record: TrialRecord) -> int:
@@ -223,6 +263,9 @@ def consequences(
                 ),
             )
         )
+    if 0 < len(after) < len(record.decisions) and after[-1] is not record.decisions[-1]:
+        stops = " That stops randomization." if state == "stopped" else ""
+        warnings.append(Notice(f"{_named(after[-1])} comes back into force.{stops}"))
     moved = [p.id for p in record.patients if cohort_of(p, after) != cohort_of(p, record.decisions)]
     if moved:
         warnings.append(

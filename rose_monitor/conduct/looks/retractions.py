@@ -1,12 +1,14 @@
 """Setting aside a look, a decision or an import. Nothing leaves the record; no result is shown."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from rose_monitor.access.roles import Permission
-from rose_monitor.conduct.arguments import required_reason
+from rose_monitor.conduct.arguments import required_grounds, required_reason
 from rose_monitor.conduct.imports.undoing import LatestImport, Undoing
 from rose_monitor.conduct.looks.decisions import Randomization, consequences
 from rose_monitor.conduct.looks.updates import UPDATE
+from rose_monitor.conduct.people.signatures import RETRACTED, confirm_signer
 from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import SlowWrite, current, steering
 from rose_monitor.errors import EntryError, LookError, NotFoundError, StaleError
@@ -15,8 +17,12 @@ from rose_monitor.store.audit.ledger import Ledger
 from rose_monitor.store.database import Database
 from rose_monitor.store.records.imports import standing_imports
 from rose_monitor.store.records.model import TrialRecord
+from rose_monitor.store.records.reports import add_signature
 from rose_monitor.store.records.writing import add_retraction
 from rose_monitor.store.snapshot import Snapshot
+
+if TYPE_CHECKING:
+    from rose_monitor.access.credentials import Proof
 
 
 @dataclass(frozen=True)
@@ -47,23 +53,31 @@ def retract(
     reason: str,
     dry_run: bool = False,
     seen: int | None = None,
+    proof: "Proof | None" = None,
 ) -> RetractionMade:
     """Set aside the latest standing "look" or "decision", or undo the latest "import".
 
     Given `seen`, the `entry` that a dry run gave, it refuses to set aside anything else.
+    Someone who has signed in signs the retraction of a decision, with `proof`.
     """
     if kind not in KINDS_NEED:
         raise EntryError(
             f"A look, a decision or an import can be retracted, not {kind!r}.", field="kind"
         )
-    reason = required_reason(reason)
+    is_decision = kind == "decision"
+    reason = (required_grounds if is_decision else required_reason)(reason)
     if kind == "import":
         return _import(db, trial, reason, dry_run, seen)
+    signer = confirm_signer(db, proof) if is_decision and db.person and not dry_run else None
     with steering(db, trial) as (ledger, record):
-        target, made = (_look if kind == "look" else _decision)(record, dry_run)
+        target, made = (_decision if is_decision else _look)(record, dry_run)
         _check_seen(kind, seen, target)
         if not dry_run:
             add_retraction(ledger, record.id, kind, target, made.retracted, reason)
+        if signer:
+            add_signature(
+                ledger, record.id, "retraction", ledger.sequence, ledger.head, signer, RETRACTED
+            )
     return replace(made, entry=target)
 
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 RELEASED = "I approve this report, and release it to the board."
 RECORDED = "I record this as the board's decision."
 AGREED = "I confirm that this is the board's decision."
+RETRACTED = "I retract this decision, on behalf of the board."
 
 
 def confirm_signer(db: Database, proof: "Proof | None") -> str:
@@ -25,9 +26,11 @@ def confirm_signer(db: Database, proof: "Proof | None") -> str:
 
 
 def check_signatures(connection: Connection, record: TrialRecord) -> None:
-    hashes = {
-        e.stamp.entry: entry_hash(connection, e.stamp.entry) for e in record.recorded_decisions
-    }
+    retractions = [each.retraction for each in record.recorded_decisions if each.retraction]
+    entries = [e.stamp.entry for e in record.recorded_decisions] + [
+        e.stamp.entry for e in retractions
+    ]
+    hashes = {entry: entry_hash(connection, entry) for entry in entries}
     for report in kept_reports(connection, record.id):
         report_content(connection, report.stamp.entry, report.sha256)
         hashes[report.stamp.entry] = report.sha256

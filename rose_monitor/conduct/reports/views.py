@@ -116,6 +116,10 @@ def _signatures(record: TrialRecord) -> tuple[Signed, ...]:
         each.stamp.entry: f"decision of {each.decision.day}"
         + " (retracted)" * bool(each.retraction)
         for each in record.recorded_decisions
+    } | {
+        each.retraction.stamp.entry: f"retraction of the decision of {each.decision.day}"
+        for each in record.recorded_decisions
+        if each.retraction
     }
     return tuple(
         each.shown(decisions.get(each.target, f"closed report (audit entry {each.target})"))

@@ -7,9 +7,10 @@ from flask import Response
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.patients import caseload
 from rose_monitor.conduct.reports.releases import releases
-from rose_monitor.reports.document import Paragraph
+from rose_monitor.reports.document import Items, Paragraph
 from rose_monitor.web.blocks import Block, Heading, Link, Links
 from rose_monitor.web.page import TRIAL_PAGES, links_to, page
+from rose_monitor.web.pages.looks.decisions import awaiting_my_signature
 from rose_monitor.web.pages.looks.trial import standing_in_words
 from rose_monitor.web.pages.patients.worklist import work_blocks
 from rose_monitor.web.routing import address, database, person, route
@@ -34,6 +35,8 @@ def _trial(trial: str) -> Iterator[Block]:
         yield " ".join(standing_in_words(trial))
     if person().may(Permission.SEE_RELEASED, trial):
         yield from _to_read_or_sign(trial)
+    if person().may(Permission.DECIDE, trial) and (unsigned := awaiting_my_signature(trial)):
+        yield Items(list(unsigned), "Awaiting your signature", "warnings")
     if person().may(Permission.ENTER_DATA, trial):
         yield from work_blocks(trial, MOST_SHOWN)
 

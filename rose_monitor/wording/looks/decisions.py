@@ -21,6 +21,13 @@ RANDOMIZATION = {
     "stays-stopped": "Randomization stays stopped.",
     "stays-open": "Randomization stays open.",
 }
+EFFECTS = {
+    "stopped": "It stops randomization.",
+    "reopened": "It reopens randomization.",
+    "stays-stopped": RANDOMIZATION["stays-stopped"],
+    "stays-open": RANDOMIZATION["stays-open"],
+}
+"""The same, said beforehand."""
 
 
 def decided_text(protocol: Protocol, decision: Recommendation) -> str:

@@ -19,7 +19,7 @@ from rose_monitor.design.model import Progress
 from rose_monitor.errors import NotFoundError, RoseError
 from rose_monitor.grammar import sentence_case
 from rose_monitor.protocol.model import Protocol
-from rose_monitor.reports.document import facts
+from rose_monitor.reports.document import Items, facts
 from rose_monitor.store.database import Database
 from rose_monitor.web.blocks import Block, Field, Form, Heading, Link, Links, warning_box
 from rose_monitor.web.forms import (
@@ -40,22 +40,16 @@ from rose_monitor.web.page import done, links_to, page
 from rose_monitor.web.pages.retracting import retraction_form
 from rose_monitor.web.routing import IN_TRIAL, address, database, is_open_to_me, person, route
 from rose_monitor.web.work import Work, pdf_download
-from rose_monitor.wording.looks.decisions import RANDOMIZATION, decided_text
-from rose_monitor.wording.people import signatures_table
+from rose_monitor.wording.looks.decisions import AS_A_VERB, EFFECTS, RANDOMIZATION, decided_text
+from rose_monitor.wording.people import signatures_table, time_text
 
 DECISIONS, DECIDE = f"{IN_TRIAL}/decisions", Permission.DECIDE
-EFFECTS = {
-    "stopped": "It stops randomization.",
-    "reopened": "It reopens randomization.",
-    "stays-stopped": "Randomization stays stopped.",
-    "stays-open": "Randomization stays open.",
-}
 
 
 @route(DECISIONS, Permission.SEE_OPEN)
 def listing(trial: str) -> Response:
     made, protocol = decisions.decisions(database(), trial), protocol_of(database(), trial)
-    stands = any(not each.is_retracted for each in made)
+    stands = any(not each.retraction for each in made)
     deeds = {
         "decisions.record": "Record a decision",
         **({"decisions.retract": "Retract the latest decision"} if stands else {}),
@@ -110,6 +104,7 @@ def record(trial: str) -> Answer:
             last,
             error,
             facts(details),
+            *_standing(status.protocol, trial),
             warning_box([*unseen, *would.warnings]),
             signing_text(RECORDED),
             closed=True,
@@ -157,7 +152,7 @@ def sign(trial: str, entry: int) -> Answer:
         decisions.sign_decision(database(), trial, entry, proof=proof_of(values))
         return done("Your signature is added.", address("decisions.listing"))
 
-    standing = {e.entry: e for e in decisions.decisions(database(), trial) if not e.is_retracted}
+    standing = {e.entry: e for e in decisions.decisions(database(), trial) if not e.retraction}
     if entry not in standing:
         raise NotFoundError("No such decision stands.")
     shown = _described(protocol_of(database(), trial), standing[entry])
@@ -181,31 +176,59 @@ def letter(trial: str, entry: int) -> Answer:
     )
 
 
+def awaiting_my_signature(trial: str) -> list[Link]:
+    made = decisions.decisions(database(), trial, reasons=False)
+    return [
+        Link(
+            f"Sign the decision of {each.date}: {AS_A_VERB[each.decision]}",
+            address("decisions.sign", trial=trial, entry=each.entry),
+        )
+        for each in made
+        if each.awaits(person().name)
+    ]
+
+
+def _standing(protocol: Protocol, trial: str) -> Iterator[Block]:
+    """So that nobody records again what they should only sign."""
+    made = decisions.decisions(database(), trial, reasons=False)
+    lines = [
+        f"{_heading(protocol, each)}. It was recorded by {each.recorded_by}, on "
+        + (f"the {each.look}." if each.look else "no look.")
+        for each in made
+        if not each.retraction
+    ]
+    if lines:
+        yield Items(lines, "Already recorded, and still standing", "warnings")
+        yield Links(awaiting_my_signature(trial), "list")
+
+
+def _heading(protocol: Protocol, made: decisions.SignedDecision) -> str:
+    state = " (retracted)" if made.retraction else " (in force)" if made.is_in_force else ""
+    return f"{made.date}: {decided_text(protocol, made.decision)}{state}"
+
+
 def _described(protocol: Protocol, made: decisions.SignedDecision) -> Iterator[Block]:
-    yield Heading(
-        f"{made.date}: {decided_text(protocol, made.decision)}{' (retracted)' * made.is_retracted}"
-    )
+    details = {
+        "Made on": sentence_case(made.look or "no look"),
+        "Recorded by": made.recorded_by,
+        "Reason": made.reason,
+    }
+    signatures = [each.shown("this decision") for each in made.signatures]
+    if undone := made.retraction:
+        details["Retracted by"] = f"{undone.by}, at {time_text(undone.time)}"
+        details["Why it was retracted"] = undone.reason
+        signatures += [each.shown("its retraction") for each in undone.signatures]
+    yield Heading(_heading(protocol, made))
     yield warning_box(made.since, "Since then")
-    yield facts(
-        {
-            "Made on": sentence_case(made.look or "no look"),
-            "Recorded by": made.recorded_by,
-            "Reason": made.reason,
-        }
-    )
-    yield (
-        signatures_table([each.shown("this decision") for each in made.signatures])
-        or "It has no electronic signature."
-    )
+    yield facts(details)
+    yield signatures_table(signatures) or "It has no electronic signature."
 
 
 def _onward(made: decisions.SignedDecision) -> Links | None:
-    if made.is_retracted:
+    if made.retraction:
         return None
     links = [Link("Letter to file (PDF)", address("decisions.letter", entry=made.entry))]
-    if is_open_to_me("decisions.sign") and all(
-        e.stamp.user != person().name for e in made.signatures
-    ):
+    if is_open_to_me("decisions.sign") and made.awaits(person().name):
         links.append(Link("Add your signature", address("decisions.sign", entry=made.entry)))
     return Links(links)
 
