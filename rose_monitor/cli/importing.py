@@ -39,6 +39,7 @@ from rose_monitor.wording.table import Table
     "--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="How to read 03/04/26."
 )
 @click.option("--date-origin", metavar="sas|r|1900|1904", help="Whose day counts the dates are.")
+@click.option("--decimal-mark", type=click.Choice(["point", "comma"]), help="How to read 5,120.")
 @click.option("--encoding", metavar="NAME", help="Such as cp1250, where the file is not Unicode.")
 @click.option("--options", "saved", metavar="FILE", help="Use the options saved in this file.")
 @click.option("--save-options", metavar="FILE", help="Save these options for next time.")
@@ -63,8 +64,8 @@ def import_(
     """Import patients and outcomes: all of a file, or none.
 
     It reads CSV, TSV, xlsx, xlsb, xls, ods, SAS xpt and sas7bdat, and Dataset-JSON. The fields are
-    patient, arm, received, site, enrolled, response, response_date, toxicity, toxicity_date,
-    withdrawn and withdrawal_date. These are read only when mapped: first_dose_date,
+    patient, arm, received, treated, untreated, site, enrolled, response, response_date, toxicity,
+    toxicity_date, withdrawn and withdrawal_date. These are read only when mapped: first_dose_date,
     treatment_end_date, new_therapy_date, death_date, death_cause and the other causes, cohort,
     stratum.NAME, measure.ID and measure_date. An adverse event's fields are patient, term, grade,
     onset, end, outcome, initial_grade, serious, related, action and body_system.

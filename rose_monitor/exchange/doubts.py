@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from rose_monitor.exchange.cells import Cell, column_letters, listed, rows_named
+from rose_monitor.exchange.export.patient_table import filled_columns
 from rose_monitor.exchange.fields import field_under, fields_of, header_key
 from rose_monitor.exchange.layout.columns import lists_events
 from rose_monitor.exchange.layout.selection import Row, Selection
@@ -12,7 +13,9 @@ from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.patients.kinds.adverse_event import ADVERSE_EVENTS
 from rose_monitor.patients.kinds.assessment import ASSESSED
-from rose_monitor.protocol.model import Protocol
+from rose_monitor.patients.kinds.details import Detail
+from rose_monitor.patients.model import Patient
+from rose_monitor.protocol.model import EventRule, Protocol
 from rose_monitor.protocol.vocabulary import is_not_known
 from rose_monitor.user_text import GUESSED_CODE_PAGE, quoted, seems_misread, shortened
 
@@ -22,11 +25,15 @@ _DATE_OF_A_MEASURE = re.compile(r"adt|(pc|pp|qs|lb|vs)dtc|((measure|visit|sample
 
 
 def doubts(
-    selection: Selection, rows: Sequence[Row], meanings: Meanings, options: ImportOptions
+    selection: Selection,
+    rows: Sequence[Row],
+    meanings: Meanings,
+    options: ImportOptions,
+    stored: Sequence[Patient],
 ) -> Iterator[Notice]:
     """`rows` are those of the selection that are imported."""
     yield from _unread_columns(selection)
-    yield from _unfed_fields(selection, options, meanings.protocol)
+    yield from _unfed_fields(selection, options, meanings.protocol, stored)
     if options.listed is ADVERSE_EVENTS:
         yield from _thin_events(selection, rows)
     elif not options.listed and lists_events(selection.header):
@@ -71,18 +78,23 @@ def _stem(name: str) -> str:
 
 
 def _unfed_fields(
-    selection: Selection, options: ImportOptions, protocol: Protocol
+    selection: Selection, options: ImportOptions, protocol: Protocol, stored: Sequence[Patient]
 ) -> Iterator[Notice]:
     fields = fields_of(options.listed)
     unused, settled = selection.unused, {*selection.places, *options.mapped()}
     if protocol.event_rule:
         settled.add("toxicity")
+    if _is_of_measures_alone(options):
+        settled |= {name.lower() for name in filled_columns(protocol, stored)} - {"measure_date"}
     alike = {
         name: [each for each in unused if re.search(field.headers.hints, each, re.I)]
         for name, field in fields.items()
         if field.headers.hints
     }
-    if not options.listed:
+    if options.listed:
+        for name, field in fields.items():
+            alike[name] = list(dict.fromkeys([*alike.get(name, ()), *_variants(field, unused)]))
+    else:
         own = {f"stratum.{name}": [name] for name in protocol.strata}
         own |= {f"measure.{each.id}": [each.id, each.label] for each in protocol.measures}
         for name, others in own.items():
@@ -96,6 +108,34 @@ def _unfed_fields(
                 f"No column feeds {name}.",
                 Remedy("If {} should, give {}.", listed(columns), Input("map", f"{name}=COLUMN")),
             )
+    for name, effect in (
+        _grounds_of_toxicity(protocol.event_rule) if options.listed is ADVERSE_EVENTS else ()
+    ):
+        if name not in settled and not alike.get(name):
+            remedy = Remedy("If a column should, give {}.", Input("map", f"{name}=COLUMN"))
+            yield Notice(f"No column feeds {name}, so {effect}.", remedy)
+
+
+def _grounds_of_toxicity(rule: EventRule | None) -> Iterator[tuple[str, str]]:
+    """The fields that toxicity is derived from, and what comes of leaving each out."""
+    if rule and rule.related:
+        yield "related", "every new event counts as related"
+    if rule and rule.serious:
+        yield "serious", "no new event counts as serious"
+
+
+def _variants(field: Detail, columns: Sequence[str]) -> list[str]:
+    """Those with the field's CDISC name in theirs, as AEREL_STD, AEREL2 and I_AE_AEREL have."""
+    names = [each for each in field.headers.usual.split(", ") if re.fullmatch("ae[a-z]+", each)]
+    if field.is_bookkeeping or not names:
+        return []
+    pattern = re.compile(rf"(?<![a-z])({'|'.join(names)})(n|cd)?(?![a-z])", re.IGNORECASE)
+    return list(filter(pattern.search, columns))
+
+
+def _is_of_measures_alone(options: ImportOptions) -> bool:
+    asked = {name for name, column in options.mapped().items() if column} - {"patient"}
+    return bool(asked) and all(name.startswith("measure") for name in asked)
 
 
 def _thin_events(selection: Selection, rows: Sequence[Row]) -> Iterator[Notice]:

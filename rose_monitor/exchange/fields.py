@@ -12,7 +12,7 @@ from rose_monitor.patients.kinds import FILE_KINDS, KINDS, LISTED_KINDS
 from rose_monitor.patients.kinds.adverse_event import ADVERSE_EVENTS
 from rose_monitor.patients.kinds.details import Detail, Headers
 from rose_monitor.patients.kinds.listed import ListedKind
-from rose_monitor.protocol.vocabulary import COHORTS
+from rose_monitor.protocol.vocabulary import COHORTS, NO, YES, YES_OR_NO, Vocabulary
 from rose_monitor.user_text import folded
 
 RowKind = ListedKind[Any] | None
@@ -23,7 +23,21 @@ DOSE_LABEL = "dose_label"
 SEVERITY = re.compile("ae?sevn?", re.IGNORECASE)
 LISTS = {kind.attribute: kind for kind in LISTED_KINDS}
 """By the column of an export that lists them."""
+# What ODM, or a join of datasets, puts before a variable: IT.AEREL, IT.AE.AEREL, AE.AEREL.
+_QUALIFIER = re.compile(r"^(IT\.([A-Z]{2,8}\.)?|(?:DM|ADSL)\.|([A-Z]{2})\.(?=\3))(?=\w+$)")
 _FAMILY = re.compile(rf"(stratum|measure)\..+|({'|'.join(LISTS)})\.[0-9]+")
+UNPLANNED = "unplanned treatment"
+_NO_DOSE = ("not treated", "never treated", "not dosed", "never dosed")
+_NO_ARM = ("not assigned", "screen failure")
+_ASSIGNED = (
+    f"{how}{comma} not treated"
+    for how in ("assigned", "randomized", "randomised")
+    for comma in ("", ",")
+)
+_UNTREATED = Vocabulary(
+    "untreated",
+    {YES: (*YES_OR_NO[YES], *_NO_DOSE, *_ASSIGNED, *_NO_ARM), NO: YES_OR_NO[NO], UNPLANNED: ()},
+)
 _OF_THE_ENROLLMENT = (
     Detail(
         "patient",
@@ -31,7 +45,7 @@ _OF_THE_ENROLLMENT = (
         headers=Headers(
             "patient id, patient no, patient number, pt id, ptid, patid, subject, subject id, "
             "subject no, subject number, participant, participant id, record id, id, usubjid",
-            secondary=("subjid",),
+            secondary=("subjid", "patnum", "subjnum"),
         ),
     ),
     Detail(
@@ -50,6 +64,27 @@ _OF_THE_ENROLLMENT = (
             "dose received, treatment received, received dose, actual arm, actual dose, "
             "actual treatment, actarm, trt01a, trta",
         ),
+    ),
+    Detail(
+        "treated",
+        holds="word",
+        headers=Headers(
+            secondary=tuple(
+                "saffl trtfl saffn trtfn safetypopulationflag safetypopulation safetyanalysisset "
+                "safetyset dosed everdosed evertreated receivedstudydrug".split()
+            ),
+            hints=r"safety.?(pop|set|flag|analysis)|\bdosed|(drug|treatment).?(given|started)",
+        ),
+        may_be_coded=True,
+    ),
+    Detail(
+        "untreated",
+        holds="word",
+        words=_UNTREATED,
+        headers=Headers(
+            secondary=("armnrs", "nevertreated", "neverdosed", "nottreated", "notdosed")
+        ),
+        may_be_coded=True,
     ),
     Detail(
         "site",
@@ -104,7 +139,7 @@ def field_named(name: str, rows: RowKind = None) -> Detail:
 
 @lru_cache(maxsize=1 << 16)
 def header_key(header: str) -> str:
-    return re.sub(r"[\W_]", "", folded(header).replace("#", "no"))
+    return re.sub(r"[\W_]", "", folded(_QUALIFIER.sub("", header)).replace("#", "no"))
 
 
 @cache

@@ -1,10 +1,19 @@
 """The limits on a file. Each reader checks them before it spends the memory."""
 
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from rose_monitor.errors import FileError
 from rose_monitor.files import MEGABYTE
+from rose_monitor.notices import Input, Remedy
+from rose_monitor.user_text import quoted
 
 MAX_BYTES = 100 * MEGABYTE
 MAX_ROWS = 1_000_000
+MAX_ROWS_OF_A_PATIENT = 10_000
+MAX_RECORDS = 250_000
+"""Events, assessments and values of measures. This many can be imported in 2 GB."""
 MAX_COLUMNS = 16_384
 """As many as a spreadsheet has."""
 HEADER_SEARCH_ROWS = 100
@@ -21,6 +30,38 @@ def check_rows(name: str, rows: int) -> None:
         raise FileError(
             f"{name} has over {MAX_ROWS:,} rows.", "Export only the rows that are needed."
         )
+
+
+def check_rows_of(patient: object, name: str, rows: int) -> None:
+    if rows > MAX_ROWS_OF_A_PATIENT:
+        raise FileError(
+            f"{name} has over {MAX_ROWS_OF_A_PATIENT:,} rows for one patient, {quoted(patient)}.",
+            Remedy(
+                "Check that the IDs are read from the right column. To keep fewer rows, give {}.",
+                Input("where", "COLUMN=VALUE"),
+            ),
+        )
+
+
+def check_records(name: str, records: int) -> None:
+    if records > MAX_RECORDS:
+        raise FileError(
+            f"{name} has over {MAX_RECORDS:,} events, assessments and values of measures.",
+            "Import it in parts.",
+        )
+
+
+@contextmanager
+def within_memory() -> Iterator[None]:
+    """For a machine that has less than the limits allow for."""
+    try:
+        yield
+    except MemoryError as error:
+        traceback.clear_frames(error.__traceback__)  # They hold what filled it.
+        raise FileError(
+            "There is not enough memory here for this file, so nothing was imported.",
+            "Import it in parts.",
+        ) from None
 
 
 def check_columns(name: str, columns: int) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 
 from rose_monitor.errors import FileError
 from rose_monitor.exchange.fields import RowKind, check_field
+from rose_monitor.exchange.values.numbers import MARKS
 from rose_monitor.files import MEGABYTE, PathLike, read_bytes
 from rose_monitor.grammar import suggestion
 from rose_monitor.notices import Input, Remedy
@@ -44,6 +45,7 @@ class ImportOptions:
     encoding: str | None = None
     kind: str | None = added_later(None)
     complete: bool = added_later(False)
+    decimal_mark: str | None = added_later(None)
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -64,6 +66,8 @@ class ImportOptions:
             if self.listed and getattr(self, name):
                 remedy = Remedy("Give {} or {}, and not both.", Input(name), way)
                 raise FileError(f"A file of {self.listed.plural} has no responses.", remedy)
+        if self.decimal_mark not in (None, *MARKS):
+            raise misshapen(str(self.decimal_mark), "decimal_mark", " or ".join(MARKS))
         if self.date_origin and not self.origin():
             raise misshapen(self.date_origin, "date_origin", f"one of {', '.join(DATE_ORIGINS)}")
 

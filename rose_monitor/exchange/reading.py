@@ -6,6 +6,7 @@ statement of each patient's rows.
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -16,28 +17,38 @@ from rose_monitor.exchange.cells import Formatted
 from rose_monitor.exchange.dates.conventions import Conventions
 from rose_monitor.exchange.dates.span import Span
 from rose_monitor.exchange.dates.window import Window
+from rose_monitor.exchange.dosing import dosing_doubts, heed_marks
 from rose_monitor.exchange.doubts import check_code_page, doubts
 from rose_monitor.exchange.fields import SEVERITY, field_named
 from rose_monitor.exchange.formats.source import open_source
 from rose_monitor.exchange.layout.columns import is_export
 from rose_monitor.exchange.layout.context import aspect_under
 from rose_monitor.exchange.layout.selection import Row, Selection, select_rows
+from rose_monitor.exchange.limits import check_records
 from rose_monitor.exchange.merging import merge_rows
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.scope import Scope
+from rose_monitor.exchange.stand_ins import (
+    clear_other_forms_boxes,
+    has_no_record,
+    pass_over_derived,
+)
 from rose_monitor.exchange.units import check_units
 from rose_monitor.exchange.upload import Upload
 from rose_monitor.exchange.values.faults import Faults
 from rose_monitor.exchange.values.meanings import Meanings
+from rose_monitor.exchange.values.numbers import DecimalMark
 from rose_monitor.exchange.values.parsing import (
     Reader,
     column_reader,
     id_reader,
+    number_reader,
     refusing_codes,
     severity_reader,
     verbatim_reader,
 )
 from rose_monitor.patients.calendar import Calendar
+from rose_monitor.patients.model import Patient
 from rose_monitor.patients.reconciling.provenance import Provenance
 from rose_monitor.patients.reconciling.statement import FilePatient
 from rose_monitor.patients.roster import Roster, check_room
@@ -60,6 +71,7 @@ class Reading:
     without_event: int = 0
     without_records: list[str] = field(default_factory=list)
     """The patients who have only such rows."""
+    doses_overruled: list[str] = field(default_factory=list)
 
     @property
     def is_export(self) -> bool:
@@ -72,6 +84,7 @@ def read_patients(
     protocol: Protocol,
     *,
     roster: Roster,
+    stored: Sequence[Patient],
     calendar: Calendar,
     undated: When,
     progress: Progress,
@@ -79,6 +92,8 @@ def read_patients(
     """Problems are gathered in the selection, and their patients are left out."""
     source, meanings = open_source(file, options), Meanings(protocol, roster, options)
     selection = select_rows(source, options, meanings, progress)
+    pass_over_derived(selection, options)
+    clear_other_forms_boxes(selection)
     reading = Reading(source.name, source.sha256, selection, Span(protocol.trial.start))
     faults = Faults(selection)
 
@@ -95,8 +110,12 @@ def read_patients(
         check_units(selection, rows, meanings)
         window = Window(protocol.trial.start, calendar.latest_day)
         readers = _readers(selection, meanings, options, window, calendar)
-        _read_and_merge(reading, by_patient, readers, faults, options, protocol, undated)
-    selection.warnings += [*reading.dates.warnings(), *doubts(selection, rows, meanings, options)]
+        _read_and_merge(reading, by_patient, readers, faults, options, meanings, undated)
+    selection.warnings += [
+        *reading.dates.warnings(),
+        *dosing_doubts(selection, reading.patients, reading.doses_overruled, stored),
+        *doubts(selection, rows, meanings, options, stored),
+    ]
     selection.problems[:0] = faults.messages()
     return reading
 
@@ -152,8 +171,13 @@ def _readers(
                 reader = severity_reader(reader, meanings)
             elif fed.is_evidence and fed.holds == "text" and is_export(selection.header):
                 reader = verbatim_reader(fed, meanings)
-            elif (measure := meanings.number_measure(name)) and not is_export(selection.header):
-                reader = refusing_codes(reader, fed, measure, column, meanings)
+            elif measure := meanings.number_measure(name):
+                texts = {str(meanings.spelling(name, raw)) for raw in column}
+                mark = DecimalMark(texts, selection.header.grid.delimiter, options.decimal_mark)
+                selection.warnings += mark.warnings(names[name])
+                reader = number_reader(fed, measure, mark, meanings)
+                if not is_export(selection.header):
+                    reader = refusing_codes(reader, fed, measure, column, meanings)
             readers[name] = lru_cache(REMEMBERED_CELLS)(reader)
         except EntryError as error:
             selection.problems.append(error.notice.prefixed(f"Column {shortened(names[name])}: "))
@@ -166,7 +190,7 @@ def _read_and_merge(
     readers: dict[str, Reader],
     faults: Faults,
     options: ImportOptions,
-    protocol: Protocol,
+    meanings: Meanings,
     undated: When,
 ) -> None:
     selection, kind = reading.selection, options.listed
@@ -175,9 +199,11 @@ def _read_and_merge(
     ]
     aspects = [aspect_under(selection.header.name(place)) for place in selection.context]
     form = [index for index, aspect in enumerate(aspects) if aspect == "repeat"]
+    records = 0
     for patient_id, rows in by_patient.items():
         faults_before = faults.count
-        read = [(row.number, faults.read(readers, row)) for row in rows if not faults.are_enough]
+        filled = [row for row in rows if not (kind and has_no_record(row, kind, meanings))]
+        read = [(row.number, faults.read(readers, row)) for row in filled if not faults.are_enough]
         if faults.are_enough:
             return
         if faults.count > faults_before or len(readers) < len(selection.places) - 1:
@@ -201,15 +227,17 @@ def _read_and_merge(
                 else merge_rows(
                     patient_id,
                     read,
-                    protocol,
+                    meanings.protocol,
                     undated,
                     best_response=options.best_response,
                     are_forms=len(forms) == len(rows) > 1,
                 )
             )
+            reading.doses_overruled += [patient_id] * heed_marks(said)
         except EntryError as error:
             selection.problems.append(error.notice.prefixed(f"Patient {shortened(patient_id)}: "))
         else:
             said.unformatted_id = _unformatted(patient_id, rows[0])
             said.is_confirmed = options.confirmed
             reading.patients.append(said)
+            check_records(reading.name, records := records + said.records)

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from rose_monitor.exchange.cells import listed, match_key
+from rose_monitor.exchange.cells import listed, match_key, rows_named
 from rose_monitor.exchange.fields import header_key
 from rose_monitor.exchange.layout.context import FLAGGED, Aspect, aspect_under
 from rose_monitor.exchange.layout.selection import Row, Selection
@@ -32,6 +32,7 @@ _NO_OVERALL_RESPONSE = re.compile(
 )
 _CDISC_PARAMETER = re.compile("param.*|([a-z]{2})?testcd|[a-z]{2}test|testcode")
 _CDISC_EVALUATOR = re.compile("[a-z]{0,2}eval|parqual")
+_ANALYSIS_FLAG = re.compile(r"anl\d\df[ln]")
 _ROLE = re.compile(
     r"^(inv|site$)|investigator|central|independent|local|bicr|^irc|irf|reader|radiol"
 )
@@ -72,7 +73,10 @@ class Scope:
             if measures
             else with_outcome
         )
-        columns = list(self._columns({"study": rows, "parameter": with_value}, with_outcome))
+        matter: dict[Aspect, Sequence[Row]] = {"study": rows, "active": rows}
+        matter |= {"parameter": with_value, "analysed": with_value}
+        columns = list(self._columns(matter, with_outcome))
+        self._check_flags(columns)
         is_accepted = any(
             each.aspect == "accepted" and each.values and each.values.keys() <= FLAGGED
             for each in columns
@@ -101,7 +105,7 @@ class Scope:
         """`rows` has those that matter to an aspect, where more do than those with an outcome."""
         for index, place in enumerate(self._selection.context):
             name = self._selection.header.name(place)
-            if not (aspect := aspect_under(name)) or aspect == "repeat":
+            if not (aspect := aspect_under(name)) or aspect in ("repeat", "derived"):
                 continue
             by_cell = defaultdict(list)
             for row in rows.get(aspect, with_outcome):
@@ -173,6 +177,29 @@ class Scope:
             template += " For the accepted reads, give {}."
             terms.append(_where(flags[0], "Y"))
         self.problems.append(Notice(cause, Remedy(template, *terms)))
+
+    def _check_flags(self, columns: Sequence[_Column]) -> None:
+        """Where only some rows are flagged to count, the user must say what becomes of the rest."""
+        selection = self._selection
+        asked = [header_key(selection.header.name(place)) for place in selection.filter.wanted]
+        for each in columns:
+            is_chosen = each.place in selection.filter.wanted or (
+                each.aspect == "analysed" and any(map(_ANALYSIS_FLAG.fullmatch, asked))
+            )
+            if each.aspect not in ("analysed", "active") or is_chosen:
+                continue
+            flags = [value for key, value in each.values.items() if key in FLAGGED]
+            others = [key for key in each.values if key not in FLAGGED]
+            if flags and others:
+                rows = rows_named(row.number for key in others for row in each.rows[key])
+                remedy = Remedy(
+                    "To keep only the flagged rows, give {}. To keep these too, add {}.",
+                    _where(each.name, flags[0]),
+                    _where(each.name, each.values[others[0]]),
+                )
+                cause = f"{rows}: not flagged in {shortened(each.name)}, though other rows are."
+                self.problems.append(Notice(cause, remedy))
+                return
 
     def _check_parameter(self, columns: Sequence[_Column]) -> None:
         for each in columns if "response" in self._selection.places else ():

@@ -75,7 +75,7 @@ def test_dated_measures_are_kept_apart(trial):
 @pytest.mark.parametrize(
     ("field", "rows", "message"),
     [
-        ("measure.age", "A;low;71,5;", "not a number for age"),
+        ("measure.age", "A;low;71,500;", "decimal mark in doubt"),
         ("measure.age", "A;low;71 y;", "not a number for age"),
         ("measure.sex", "A;low;X;", "unknown sex.*F, M"),
         ("measure.bothered", "A;low;1;\nB;low;2;", "'1' is one of a set of codes"),

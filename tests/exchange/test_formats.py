@@ -228,7 +228,7 @@ def test_the_limits(trial):
     ) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", bytes(100_000_001))
     trial.refuses("unpacks to over", "load", packed)
-    trial.refuses("over 1,000,000 rows", "load", "patient,arm\n" + "A,low\n" * 1_000_001)
+    trial.refuses("over 1,000,000 rows", "load", "patient,arm\n" + "A,low\n" * 1_000_101)
     trial.refuses(
         "at most 100,000 patients",
         "load",

@@ -93,3 +93,32 @@ def test_a_message_shortens_the_cells_that_it_quotes(trial, template, length):
     with pytest.raises(RoseError, match=r"xxx\.\.\.") as refusal:
         trial.load(template.format("x" * length))
     assert len(str(refusal.value)) < 400
+
+
+def test_the_records_of_one_patient_and_of_one_file(trial, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_ROWS_OF_A_PATIENT", 2)
+    monkeypatch.setattr(limits, "MAX_RECORDS", 3)
+    trial.add(low="- -")
+
+    def events(patients):
+        return "id,term,grade\n" + "".join(f"L{p},T{n},1\n" for n, p in enumerate(patients))
+
+    trial.refuses("over 2 rows for one patient, 'L1'", "load", events("1211"), adverse_events=True)
+    trial.refuses("over 3 events", "load", events("1122"), adverse_events=True)
+    assert trial.load(events("112"), adverse_events=True).adverse_events.added == 3
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        "exchange.reading.select_rows",
+        "conduct.imports.preparing.patient_drafts",
+        "store.audit.ledger.Ledger.append",
+    ],
+)
+def test_running_out_of_memory_is_a_refusal(trial, monkeypatch, step):
+    def run_out(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(f"rose_monitor.{step}", run_out)
+    trial.refuses("not enough memory", "load", "id,arm\nA,low\n")

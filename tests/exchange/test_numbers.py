@@ -1,4 +1,6 @@
-"""A column of numbers: its unit, and its codes for a missing value."""
+"""A column of numbers: its unit, its decimal mark, and its codes for a missing value."""
+
+import json
 
 import pytest
 
@@ -88,3 +90,79 @@ def test_a_unit_that_is_not_the_protocols_is_pointed_out(trial):
     assert "in h*ug/mL, and the protocol has" in said(
         trial.load(column(["9,h*ug/mL"], "x,xu"), **AUC)
     )
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "written", "meant"),
+    [
+        (";", ["64,25", "71", "-0,5"], ["64.25", "71", "-0.5"]),
+        ("\t", ["64,25", "1,125"], ["64.25", "1.125"]),
+        (";", ["0,125", "1,2E+03"], ["0.125", "1200"]),
+        (";", ["4.310,5", "2.500", "1 200,5"], ["4310.5", "2500", "1200.5"]),
+        (";", ["64.25", "1.125"], ["64.25", "1.125"]),
+        (",", ['"4,310.5"', '"2,500"', "1.125"], ["4310.5", "2500", "1.125"]),
+        (",", ['"1,234,567"', "4'310.5"], ["1234567", "4310.5"]),
+    ],
+)
+def test_a_decimal_mark_that_is_beyond_doubt(trial, delimiter, written, meant):
+    assert said(trial.load(column(written, delimiter=delimiter), **AUC)) == ""
+    assert aucs(trial) == meant
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "written"),
+    [
+        (";", ["2,500", "900"]),
+        (";", ["64,25", "71.5"]),
+        (";", ["64,25", "2.500"]),
+        (",", ['"2,500"', "71.5"]),
+        (",", ['"64,25"']),
+    ],
+)
+def test_a_decimal_mark_in_doubt(trial, delimiter, written):
+    trial.refuses("in doubt.*--decimal-mark", "load", column(written, delimiter=delimiter), **AUC)
+
+
+@pytest.mark.parametrize(
+    ("mark", "meant"), [("comma", ["2.5", "3100"]), ("point", ["2500", "3.1"])]
+)
+def test_the_user_can_say_which_mark(trial, mark, meant):
+    trial.load(column(["2,500", "3.100"], delimiter=";"), decimal_mark=mark, **AUC)
+    assert aucs(trial) == meant
+
+
+def test_a_point_that_may_be_for_thousands_is_pointed_out(trial):
+    assert "--decimal-mark" in said(trial.load(column(["2.500", "900"], delimiter=";"), **AUC))
+    assert aucs(trial) == ["2.5", "900"]
+
+
+def test_a_number_that_is_not_text_keeps_its_point(trial):
+    file = json.dumps([{"patient": "A", "arm": "low", "x": 1.125}])
+    trial.refuses("mark that was given", "load", file, ending=".json", decimal_mark="comma", **AUC)
+
+
+def test_the_thousands_of_a_decimal_in_dataset_json(trial):
+    types = {"patient": "string", "arm": "string", "x": "decimal"}
+    columns = [{"name": name, "dataType": each} for name, each in types.items()]
+    for value, meant in (("7,340.25", "7340.25"), ("7,340", "7340")):
+        file = json.dumps({"columns": columns, "rows": [["A", "low", value]]})
+        trial.load(file, ending=".json", reason="Another", **AUC)
+        assert aucs(trial) == [meant]
+
+
+@pytest.mark.parametrize("row", [",,ng/mL", ",,%", ",,(10^9/L)", "Units,,h"])
+def test_a_row_of_units_is_passed_over(trial, row):
+    assert "Row 2: passed over" in said(trial.load(f"patient,arm,x\n{row}\nA,low,8\n", **AUC))
+    assert aucs(trial) == ["8"]
+
+
+def test_a_value_with_no_patient_is_no_row_of_units(trial):
+    trial.refuses("no patient ID", "load", "patient,arm,x\n,,8 ng\nA,low,8\n", **AUC)
+
+
+def test_measures_alone_bring_no_warning_of_what_is_loaded(trial):
+    file = "USUBJID,ARM,TRTSDT,DTHDTC,AGE,SEX\nA,low,2025-02-03,2025-06-01,58,F\n"
+    trial.load(file, map=["first_dose_date=TRTSDT", "measure.sex=SEX"])
+    (warning,) = trial.load(file, map=["measure.age=AGE"]).warnings
+    assert "No column feeds death_date" in warning
+    assert "No column feeds first_dose_date" in said(trial.load(file))

@@ -200,3 +200,28 @@ def test_a_partial_date_is_not_completed(text):
 @pytest.mark.parametrize("text", ["2026", "2026---03", "UN-UNK-2026"])
 def test_a_date_with_no_month_is_its_year(text):
     assert read_date(text, None) == "2026"
+
+
+@pytest.mark.parametrize(
+    ("texts", "order", "meant"),
+    [
+        (
+            "202411|11.2024|2024.11|Nov. 2024|2024 Nov|2024-11-00|??.11.2024|Nov UNK, 2024",
+            None,
+            "2024-11",
+        ),
+        ("07 UNK 2024|07UNK2024|2024-UN-07|UNK 2024|2024-00-00|17/UN/2024", None, "2024"),
+        ("07/UN/2024", "dmy", "2024"),
+        ("07/UN/2024|07/UNK/2024", "mdy", "2024-07"),
+        ("UN/07/2024", "dmy", "2024-07"),
+        ("UN/07/2024|UN/17/2024", "mdy", "2024"),
+    ],
+)
+def test_more_partial_dates(texts, order, meant):
+    assert {read_date(text, order) for text in texts.split("|")} == {meant}
+
+
+@pytest.mark.parametrize("text", ["07/UN/2024", "201106", "202413", "2024.1", "13.2024"])
+def test_what_may_not_be_a_partial_date_is_refused(text):
+    with pytest.raises(EntryError):
+        read_date(text, None)

@@ -13,6 +13,7 @@ from rose_monitor.conduct.transactions import SlowWrite, current, log_closed_acc
 from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.errors import EntryError, StaleError
 from rose_monitor.exchange.advice import advising_nothing_given, without_given
+from rose_monitor.exchange.limits import within_memory
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.upload import Outline, Upload
 from rose_monitor.files import PathLike
@@ -66,7 +67,7 @@ def import_file(
             _save(ledger, work, chosen, reason, progress)
         return work, departures
 
-    with advising_nothing_given(chosen):
+    with advising_nothing_given(chosen), within_memory():
         if dry_run:
             work, departures = _rehearsed(db, trial, importer)
         else:
@@ -84,7 +85,7 @@ def preview_import(
     as_of: Day | None = None,
     progress: Progress = no_progress,
 ) -> Preview:
-    with advising_nothing_given(options):
+    with advising_nothing_given(options), within_memory():
         importer = Importer(db, file, options, _undated(as_of), None, progress)
         work, departures = _rehearsed(db, trial, importer)
     if lists_responses(work.plan.changes):
@@ -108,7 +109,8 @@ def outline_file(db: Database, trial: str, file: Upload, options: ImportOptions)
 
     with db.connected() as connection:
         protocol = load_protocols(connection, trial).protocol
-    return outline(file, options, protocol)
+    with within_memory():
+        return outline(file, options, protocol)
 
 
 @needs(Permission.IMPORT)

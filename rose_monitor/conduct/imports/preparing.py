@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from rose_monitor.analysis.cohorts import cohort_of
 from rose_monitor.conduct.arguments import calendar
 from rose_monitor.design.model import Progress
-from rose_monitor.errors import EntryError, FileError
+from rose_monitor.errors import EntryError
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.upload import Upload
 from rose_monitor.grammar import count
@@ -181,20 +181,15 @@ class Importer:
         rests_on = record.protocol, [each.id for each in record.patients]
         if self._read and self._read[0] == rests_on:
             return self._read[1]
-        try:
-            reading = read_patients(
-                self._file,
-                self._options,
-                record.protocol,
-                roster=record.roster(),
-                calendar=calendar(),
-                undated=self._undated,
-                progress=self._progress,
-            )
-        except MemoryError:
-            raise FileError(
-                f"There is not enough memory here to read {self._file.name}.",
-                "Export less to each file.",
-            ) from None
+        reading = read_patients(
+            self._file,
+            self._options,
+            record.protocol,
+            roster=record.roster(),
+            stored=record.patients,
+            calendar=calendar(),
+            undated=self._undated,
+            progress=self._progress,
+        )
         self._read = rests_on, reading
         return reading

@@ -36,16 +36,27 @@ EITHER_ORDER = re.compile(rf"(\d{{1,2}})[-/.] ?(\d{{1,2}})[-/.] ?{_YEAR}{_TIME}"
 YEAR_FIRST = re.compile(
     rf"(?P<year>\d\d)[-/. ] ?(?P<month>\d{{1,2}}|[a-z]{{3,9}})[-/. ] ?(?P<day>\d{{1,2}}){_TIME}"
 )
-_WHOLE_YEAR, _UNKNOWN = r"(?P<year>(?:19|20)\d\d)", r"(?:unk?|uk|nk|xx|--?)"
+_WHOLE_YEAR, _UNKNOWN = r"(?P<year>(?:19|20)\d\d)", r"(?:unk?|uk|nk|xx+|\?\?+|00|--?)"
+_GAP, _NAMED = r"[-/. ]?", r"(?P<month>[a-z]{3,9})"
 _PARTIAL = [
     re.compile(pattern + _TIME)
     for pattern in (
-        rf"{_WHOLE_YEAR}(?:-{_UNKNOWN}-{_UNKNOWN}|---\d\d)?",
-        rf"{_UNKNOWN}[-/ ]?{_UNKNOWN}[-/ ]?{_WHOLE_YEAR}",
-        rf"{_WHOLE_YEAR}[-/m](?P<month>\d\d?)(?:[-/]{_UNKNOWN})?",
-        rf"(?:{_UNKNOWN}[-/ ]?)?(?P<month>\d\d?(?=[-/])|[a-z]{{3,9}})[-/ ]?{_WHOLE_YEAR}",
+        rf"{_WHOLE_YEAR}(?:[-/. ]{_UNKNOWN}(?:[-/. ](?:{_UNKNOWN}|\d\d))?|---\d\d|0000)?",
+        rf"{_UNKNOWN}{_GAP}(?:{_UNKNOWN}{_GAP})?{_WHOLE_YEAR}",
+        rf"\d\d?[- ]?(?:unk|xxx|\?\?\?)[- ]?{_WHOLE_YEAR}",
+        # As a number, 2026.1 may be January, or October without its zero.
+        rf"{_WHOLE_YEAR}(?:[-/m]|\.(?=\d\d))(?P<month>\d\d?)(?:[-/.]{_UNKNOWN})?",
+        # 201203 could be a whole date with a short year, and 202603 could not.
+        rf"(?!..(?:0[1-9]|1[0-2])..$){_WHOLE_YEAR}(?P<month>\d\d){_UNKNOWN}?",
+        rf"{_WHOLE_YEAR}{_GAP}{_NAMED}(?:{_GAP}{_UNKNOWN})?",
+        rf"(?:{_UNKNOWN}{_GAP})?(?P<month>\d\d?(?=[-/.])|[a-z]{{3,9}})[-/.,]? ?{_WHOLE_YEAR}",
+        rf"{_NAMED}[-/ ]{_UNKNOWN}[-/, ]+{_WHOLE_YEAR}",
     )
 ]
+_ONE_PART = re.compile(
+    rf"(?:(?P<first>\d\d?)[-/. ]{_UNKNOWN}|{_UNKNOWN}[-/. ](?P<second>\d\d?))[-/. ]{_WHOLE_YEAR}"
+)
+"""The part that is known is the day or the month, by the column's order."""
 
 
 def read_date(value: Cell, order: str | None, origins: Origins | None = None) -> date | str:
@@ -55,6 +66,8 @@ def read_date(value: Cell, order: str | None, origins: Origins | None = None) ->
     if isinstance(value, PartialDate):
         return value.iso
     text = searchable(value)
+    if partial := _partial(text, order):
+        return partial
     try:
         if day := _whole(text, order):
             return day
@@ -62,8 +75,6 @@ def read_date(value: Cell, order: str | None, origins: Origins | None = None) ->
         raise EntryError("is no day of the calendar.", "Mend it.") from None
     if (count := day_count(text)) and (day := (origins or Origins()).day(count)):
         return day
-    if partial := _partial(text):
-        return partial
     raise EntryError(
         "is not a date.", Remedy("Give the date, in the file or with {}.", Input("value"))
     )
@@ -97,13 +108,25 @@ def _whole(text: str, order: str | None) -> date | None:
     return None
 
 
-def _partial(text: str) -> str | None:
+def _partial(text: str, order: str | None) -> str | None:
+    parts = _ONE_PART.fullmatch(text)
+    if parts and order == "mdy" and (parts["second"] or 0 < int(parts["first"]) <= 12):
+        return _year_and_month(parts["year"], parts["first"])
     for pattern in _PARTIAL:
         if match := pattern.fullmatch(text):
-            month = match.groupdict().get("month")
             with suppress(ValueError):
-                return match["year"] + (f"-{date(2000, _month(month), 1):%m}" if month else "")
-    return None
+                return _year_and_month(match["year"], match.groupdict().get("month"))
+    if not parts or (number := int(parts["first"] or parts["second"])) > 31:
+        return None
+    if number <= 12 and order != "dmy":
+        raise EntryError(
+            "could be day first or month first.", Remedy("Give {} dmy or mdy.", Input("date_order"))
+        )
+    return str(parts["year"])
+
+
+def _year_and_month(year: str, month: str | None) -> str:
+    return year + (f"-{date(2000, _month(month), 1):%m}" if month else "")
 
 
 def _year(digits: str) -> int:

@@ -36,6 +36,11 @@ def patient_table(
     return list(blank), [blank | record for record in records]
 
 
+def filled_columns(protocol: Protocol, patients: Iterable[Patient]) -> set[str]:
+    """The fields that some patient has a value for."""
+    return {name for each in patients for name, cell in _row(each, "", protocol).items() if cell}
+
+
 def _row(patient: Patient, dose: str, protocol: Protocol) -> Record:
     record: Record = {
         "patient": patient.id,

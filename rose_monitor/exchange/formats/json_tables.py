@@ -14,10 +14,12 @@ from rose_monitor.exchange.cells import Unreadable, match_key
 from rose_monitor.exchange.formats.grid import Grid, Values, named_grid
 from rose_monitor.exchange.formats.sas_dates import dated_rows
 from rose_monitor.exchange.limits import HEADER_SEARCH_ROWS, check_columns, check_rows
+from rose_monitor.exchange.values.numbers import without_thousands
 from rose_monitor.files import MEGABYTE
 from rose_monitor.user_text import shortened
 
 LONGEST_VALUE = 4 * MEGABYTE
+_NUMERIC = ("decimal", "double", "float", "integer")
 _SPACE = re.compile(r"\s*")
 
 
@@ -176,7 +178,15 @@ def _of_dataset(name: str, dataset: dict[str, Any], columns: list[Any], rows: Ro
         raise ValueError(f"it declares {shortened(declared)} records and has {length}")
     header = [str(column["name"]) for column in columns]
     formats = [str(column.get("displayFormat", "")) for column in columns]
-    return named_grid(name, header, lambda: dated_rows(rows(), formats), length)
+    types = (str(column.get("dataType", column.get("type"))) for column in columns)
+    numeric = [place for place, each in enumerate(types) if each in _NUMERIC]
+
+    def plain(row: list[object]) -> Values:
+        for place in numeric:  # The standard writes a decimal as text, such as "5,120.5".
+            row[place] = without_thousands(row[place])
+        return row
+
+    return named_grid(name, header, lambda: dated_rows(map(plain, rows()), formats), length)
 
 
 def _of_objects(name: str, objects: Rows) -> Grid:

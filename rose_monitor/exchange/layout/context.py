@@ -9,7 +9,18 @@ from rose_monitor.exchange.cells import match_key
 from rose_monitor.exchange.fields import header_key
 from rose_monitor.patients.reconciling.provenance import ACCEPTED, Provenance
 
-Aspect = Literal["study", "parameter", "criteria", "evaluator", "reader", "accepted", "repeat"]
+Aspect = Literal[
+    "study",
+    "parameter",
+    "criteria",
+    "evaluator",
+    "reader",
+    "accepted",
+    "repeat",
+    "derived",
+    "analysed",
+    "active",
+]
 
 # In CDISC's names, two letters in front are the domain's.
 _HEADERS: dict[Aspect, str] = {
@@ -22,6 +33,9 @@ _HEADERS: dict[Aspect, str] = {
     "reader": "([a-z]{1,2})?evalid|(evaluator|assessor|reader)(id|identifier)",
     "accepted": "([a-z]{2})?acptfl|accepted(record)?flag",
     "repeat": "(redcap)?(repeatinstance|repeatinstrument|eventname)",
+    "derived": "dtype|derivationtype",
+    "analysed": "anl01f[ln]|analysis(record)?flag0?1",
+    "active": "recordactive",  # Rave keeps a log's inactivated lines.
 }
 _PATTERNS = {aspect: re.compile(pattern) for aspect, pattern in _HEADERS.items()}
 FLAGGED = {"y", "yes", "1", "true"}

@@ -18,7 +18,9 @@ _SUMMARY = re.compile(
 _NAMES_AN_ID = re.compile(
     r"\D*\b(?:id|identifier|identification|number|no|code)\b\D*(?:\(.*\))?", re.IGNORECASE
 )
+_UNITS = re.compile(r"[(\[]?units?[)\]:]?|-+", re.IGNORECASE)
 _LETTER = re.compile(r"[^\W\d]")
+_UNIT = re.compile(r"[(\[]? ?([^\W\d]|[%/°\u00d7]|1/|10[\^*eE\u00b2-\u00b9\u2070-\u2079])")
 FEWEST_WORDS_OF_A_NOTE = 3
 LONGEST_TITLE = 200
 
@@ -30,7 +32,7 @@ class NonDataRows:
     def kind(self, cells: Mapping[str, Cell], row: Values, *, under_header: bool) -> str | None:
         """What the row is, such as "a total", or None if it may be a patient's."""
         title = str(cells["patient"])[:LONGEST_TITLE]
-        if not title:
+        if not title or (under_header and _UNITS.fullmatch(title)):
             return self._untitled(cells, row, under_header)
         is_label = under_header and (field_under(title) or _NAMES_AN_ID.fullmatch(title))
         is_total, is_summary = _TOTAL.fullmatch(title), _SUMMARY.fullmatch(title)
@@ -53,8 +55,13 @@ class NonDataRows:
             return "a total"
         # Units and prompts, such as "mg" and "dd/mm/yyyy".
         filled = {name: value for name, value in cells.items() if value}
-        are_words = all(isinstance(v, str) and _LETTER.search(v) for v in filled.values())
-        is_telling = any(field_named(name).holds in ("word", "date") for name in filled)
+        numbers = [name for name in filled if self._meanings.number_measure(name)]
+        are_words = all(
+            isinstance(value, str)
+            and (_UNIT.match(value) if name in numbers else _LETTER.search(value))
+            for name, value in filled.items()
+        )
+        is_telling = numbers or any(field_named(name).holds in ("word", "date") for name in filled)
         is_label = under_header and are_words and is_telling and not self._has(cells, "word")
         return "labels" if is_label else None
 

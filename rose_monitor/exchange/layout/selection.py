@@ -1,7 +1,7 @@
 """The rows and columns of a file that an import concerns."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -26,7 +26,7 @@ from rose_monitor.exchange.layout.context import context_places, unit_places
 from rose_monitor.exchange.layout.header import Header, find_header
 from rose_monitor.exchange.layout.non_data_rows import NonDataRows
 from rose_monitor.exchange.layout.text_shape import TextShape
-from rose_monitor.exchange.limits import check_rows
+from rose_monitor.exchange.limits import check_rows, check_rows_of
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.grammar import MOST_NAMED
@@ -142,7 +142,7 @@ def _walk(selection: Selection, name: str, meanings: Meanings, progress: Progres
     header, places, grid = selection.header, selection.places, selection.header.grid
     shape = TextShape(header, places, meanings) if grid.delimiter else None
     non_data, passed_over = NonDataRows(meanings), defaultdict(list)
-    again, under_header = selection.columns, True
+    again, under_header, counts = selection.columns, True, Counter[Cell]()
     unnamed = {place for place, each in enumerate(header.names) if _NO_NAME.fullmatch(each)}
     unnamed -= {*places.values(), *selection.filter.wanted}
     for number, row in grid.rows():
@@ -165,6 +165,9 @@ def _walk(selection: Selection, name: str, meanings: Meanings, progress: Progres
         if not selection.filter.keeps(number, row):
             selection.filtered_out += 1
             continue
+        if patient := cells["patient"]:
+            counts[patient] += 1
+            check_rows_of(patient, name, counts[patient])
         context = tuple(cell_at(row, place) for place in selection.context)
         selection.rows.append(Row(number, cells, context))
         if shape:

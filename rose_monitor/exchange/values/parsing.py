@@ -13,7 +13,7 @@ from rose_monitor.exchange.dates.conventions import Conventions
 from rose_monitor.exchange.fields import LISTS, field_named
 from rose_monitor.exchange.values.lists import read_history, read_list
 from rose_monitor.exchange.values.meanings import Meanings
-from rose_monitor.exchange.values.missing_codes import likely_codes
+from rose_monitor.exchange.values.numbers import DecimalMark, likely_codes
 from rose_monitor.notices import Input, Remedy
 from rose_monitor.patients.calendar import Calendar
 from rose_monitor.patients.kinds.details import Detail
@@ -112,6 +112,21 @@ def severity_reader(read_grade: Reader, meanings: Meanings) -> Reader:
     return read_severity
 
 
+def number_reader(field: Detail, measure: Measure, mark: DecimalMark, meanings: Meanings) -> Reader:
+    def read_number(raw: Cell) -> str | None:
+        if isinstance(raw, Percentage):
+            raise EntryError("is shown as a percentage.", "Format the column as plain numbers.")
+        if is_not_known(text := str(_readable(meanings.replaced(field.name, raw)))):
+            return None
+        plain = text if meanings.is_replaced(field.name, raw) else mark.plain(text)
+        with suppress(EntryError):
+            return read_value(measure, plain)
+        remedy = Remedy("Write it as 71.5, with no unit. Or give {}.", _say(field, text))
+        raise EntryError(f"is not a number for {measure.id}.", remedy)
+
+    return read_number
+
+
 def refusing_codes(
     read_number: Reader,
     field: Detail,
@@ -201,11 +216,6 @@ def _read_detail(field: Detail, meanings: Meanings, raw: Cell) -> Any:
 def _read_measure(field: Detail, measure: Measure, raw: Cell) -> str:
     with suppress(EntryError):
         return read_value(measure, str(raw))
-    if measure.kind == "number":
-        remedy = Remedy(
-            "Write it as 71.5, with no unit and no comma. Or give {}.", _say(field, raw)
-        )
-        raise EntryError(f"is not a number for {measure.id}.", remedy)
     with suppress(EntryError):  # The level 1, written 1.0.
         return read_value(measure, match_key(raw))
     values = ", ".join(measure.levels) or "yes, no"

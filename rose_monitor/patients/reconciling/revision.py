@@ -16,6 +16,7 @@ from rose_monitor.patients.reconciling.past import Past
 from rose_monitor.patients.reconciling.statement import FilePatient
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
+from rose_monitor.protocol.vocabulary import UNTREATED, YES
 
 _NO_LONGER_THERE = Notice(
     "Earlier imports stored what this file no longer has, and it still counts",
@@ -122,6 +123,9 @@ class Revision:
             if stored is not None:
                 self.note(field, stored, said)
             self.patient = replace(self.patient, **{field: details[field]})
+        if details.get("treated") == YES and self.patient.received == UNTREATED:
+            self.note("received", UNTREATED, self.patient.arm)
+            self.patient = replace(self.patient, received=None)
         when = self.when(details.get("enrolled"), details.get("enrolled_known_by"))
         enrolled = self.redated("enrolled", self.patient.enrolled, when)
         if enrolled is not self.patient.enrolled:

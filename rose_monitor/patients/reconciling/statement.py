@@ -46,6 +46,12 @@ class FilePatient:
     def tells_of(self, kind: Assessed) -> bool:
         return bool(kind in self.overall or self.dated.get(kind) or self.history(kind))
 
+    @property
+    def records(self) -> int:
+        """How many it tells of, beside the enrollment."""
+        results = sum(len(self.history(kind)) or 1 for kind in self.overall)
+        return results + sum(map(len, self.dated.values())) + sum(map(len, self.listed.values()))
+
     def rows_at_fault(self, is_refused: Callable[["FilePatient"], bool]) -> list[int]:
         """The row that a refusal of the whole arises from, or the two that contradict each other.
 

@@ -27,11 +27,13 @@ LABELS = {
     "as_of": "Undated values were known by",
     "date_order": "Order of dates",
     "date_origin": "Day counts start from",
+    "decimal_mark": "Decimal mark",
     "encoding": "Encoding",
     "sheet": "Sheet",
     "reason": "Reason",
 }
 _ORDERS = {"dmy": "Day first (dmy)", "mdy": "Month first (mdy)", "ymd": "Year first (ymd)"}
+_MARKS = {"point": "Point (71.5)", "comma": "Comma (71,5)"}
 _ORIGINS = {"sas": "1960 (SAS)", "r": "1970 (R)", "1900": "1900", "1904": "1904"}
 
 
@@ -105,6 +107,7 @@ def boxes(outline: Outline, options: ImportOptions, as_of: str) -> list[Field]:
         *([] if options.listed else [tick("confirmed")]),
         box("date_order", options.date_order, "For 03/04/26.", kind="select", choices=_ORDERS),
         box("date_origin", options.origin(), "For 20094.", kind="select", choices=_ORIGINS),
+        box("decimal_mark", options.decimal_mark, "For 5,120.", kind="select", choices=_MARKS),
         box("as_of", as_of, f"By default, today. {DATE_HINT}"),
         encoding_box(options.encoding or ""),
     ]
@@ -126,6 +129,7 @@ def options_in(values: Values) -> ImportOptions:
         sheet=values["sheet"] or None,
         date_order=values["date_order"] or None,
         date_origin=values["date_origin"] or None,
+        decimal_mark=values["decimal_mark"] or None,
         encoding=values["encoding"].strip() or None,
     )
 
