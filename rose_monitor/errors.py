@@ -74,6 +74,10 @@ class StoreBusyError(StoreError):
     """Another program held the database for too long. The same request may succeed later."""
 
 
+class DiskError(StoreError):
+    """The database's disk took no more. What it holds may still be readable."""
+
+
 class MaybeStoredError(StoreError):
     """A commit gave no answer, and whether it was stored could not be found out."""
 

@@ -31,6 +31,7 @@ class Machine:
         for name in ("cp", "dirname", "env", "grep", "ls", "mkdir", "sh"):
             (folder / "bin" / name).symlink_to(shutil.which(name))
         self.has("python3", PYTHON).has("id", "echo 0").has("initdb").has("chromium")
+        self.has("pgbouncer")
         self.has("apt-get", 'echo "apt-get $*" >> log; echo "apt-get ran" >&2')
         self.has("dpkg-query", "false")
 
@@ -52,6 +53,7 @@ class Machine:
             "HOME": self.folder,
             "OS_RELEASE": "os-release",
             "DEBIAN_POSTGRESQL": "postgresql",
+            "DEBIAN_PGBOUNCER": "sbin/pgbouncer",
         }
         done = subprocess.run(
             [self.folder / "scripts" / "set-up", goal], env=settings, capture_output=True, text=True
@@ -82,12 +84,13 @@ def machine(tmp_path):
         ("serve", f"python3-venv {PANGO}"),
         ("benchmarks", f"python3-venv {PANGO}"),
         ("quick", f"python3-venv {PANGO} postgresql"),
-        ("test", f"python3-venv {PANGO} postgresql chromium libatomic1"),
+        ("test", f"python3-venv {PANGO} postgresql pgbouncer chromium libatomic1"),
         ("ci", "python3-venv make git"),
     ],
 )
 def test_a_goal_says_what_it_lacks_and_then_installs_just_that(machine, goal, packages):
-    said = machine.lacks("venv", "pango", "initdb", "chromium", "libatomic").set_up(goal)
+    machine.lacks("venv", "pango", "initdb", "pgbouncer", "chromium", "libatomic")
+    said = machine.set_up(goal)
     assert machine.installed == packages
     assert said.index(packages) < said.index("apt-get ran")
 

@@ -1,8 +1,10 @@
 """Thin commands: parse, call, print. Each imports its libraries only when it runs."""
 
 import gc
+import glob
 import io
 import os
+import signal
 import sys
 from typing import Any
 
@@ -45,9 +47,16 @@ COMMANDS = {
     "Pages": [serving.serve, people.user],
     "Try it": [protocols.demo],
 }
+PATHS = ("file", "folder", "protocol", "save_options", "saved")
+"""The parameters that name a file or a folder."""
 
 
 class Rose(click.Group):
+    def main(self, *arguments: Any, **keywords: Any) -> Any:
+        # On Windows, click would take ~, %NAME% and * in any text for a path, even in a reason.
+        keywords["windows_expand_args"] = False
+        return super().main(*arguments, **keywords)
+
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):
             # A terminal that lacks a character must not fail a command that has been committed.
@@ -64,9 +73,25 @@ class Rose(click.Group):
                 formatter.write_dl([(f"{c.name:11}", c.get_short_help_str(70)) for c in commands])
 
 
+def _expanded(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
+    """As a shell would have, which on Windows leaves it to the program."""
+    if path is None or sys.platform != "win32":
+        return path
+    path = os.path.expandvars(os.path.expanduser(path))
+    matches = glob.glob(path, recursive=True)
+    return matches[0] if len(matches) == 1 and not os.path.exists(path) else path
+
+
+def _with_paths_expanded(command: click.Command) -> click.Command:
+    for parameter in command.params:
+        if parameter.name in PATHS:
+            parameter.callback = _expanded
+    return command
+
+
 @click.group(
     cls=Rose,
-    commands=[command for commands in COMMANDS.values() for command in commands],
+    commands=[_with_paths_expanded(each) for commands in COMMANDS.values() for each in commands],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Example: rose demo",
 )
@@ -84,6 +109,8 @@ def run() -> None:
     gc.set_threshold(2_000_000)
     # The matrices are small, and on a busy machine BLAS threads wait on each other for seconds.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # As Ctrl-C does, so that a half-written file or a demo's folder is removed.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         main(prog_name="rose")
     finally:

@@ -1,6 +1,5 @@
 """The command that serves the pages."""
 
-import signal
 from contextlib import ExitStack
 from typing import Any
 
@@ -29,7 +28,9 @@ from rose_monitor.wording.table import Table
     help="The address that people use, if it is another. [default: ROSE_URL]",
 )
 @click.option(
-    "--proxy", metavar="ADDRESS", help="The HTTPS proxy whose forwarded headers to believe."
+    "--proxy",
+    metavar="ADDRESS",
+    help="The address or name of the HTTPS proxy, whose forwarded headers are believed.",
 )
 @click.option(
     "--allow-http", is_flag=True, help="Take passwords over plain HTTP from other machines."
@@ -46,8 +47,6 @@ def serve(db: "rose.Database", demo: bool, **chosen: Any) -> None:
 
     settings = Settings(**chosen)
     with ExitStack() as stack:
-        # As Ctrl-C does, so that a demo's folder is removed.
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
         location, logins = db.location, None
         if demo:
             from rose_monitor.web.demo import throwaway_trial

@@ -9,7 +9,7 @@ from typing import Any
 from flask import Flask, Response, g, redirect, request, session
 from flask_wtf.csrf import CSRFError, CSRFProtect
 from jinja2 import StrictUndefined
-from werkzeug.exceptions import HTTPException, SecurityError
+from werkzeug.exceptions import HTTPException
 from werkzeug.wrappers import Response as AnyResponse
 
 from rose_monitor.access.roles import Permission
@@ -53,7 +53,6 @@ def create_app(db: Database, chosen: Settings) -> Flask:
     app.extensions |= {"database": db, "settings": chosen}
     app.config.update(
         SECRET_KEY=server_key(db),
-        TRUSTED_HOSTS=chosen.trusted_hosts,
         MAX_CONTENT_LENGTH=LARGEST_FORM,
         MAX_FORM_MEMORY_SIZE=LARGEST_REQUEST,
         SESSION_COOKIE_NAME="__Host-rose" if chosen.is_secure else "rose",
@@ -93,7 +92,7 @@ def _answering(view: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _identify() -> Response | None:
-    if isinstance(request.routing_exception, SecurityError):
+    if not settings().answers_to(request.host):
         # Plain text: a page cannot build its links for a host that is not trusted.
         return Response("This server does not answer to that name.\n", 400, mimetype="text/plain")
     if request.endpoint in ("assets.health", "assets.stylesheet", "assets.font"):

@@ -2,6 +2,7 @@
 
 import ipaddress
 import socket
+from contextlib import suppress
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
@@ -15,9 +16,6 @@ LARGEST_REQUEST = 15 * MEGABYTE
 LARGEST_FORM = MEGABYTE
 
 
-LOOPBACK_NAMES = ("localhost", "127.0.0.1", "[::1]")
-
-
 @dataclass(frozen=True)
 class Settings:
     host: str = "127.0.0.1"
@@ -25,7 +23,7 @@ class Settings:
     url: str | None = None
     """The address that people use, if that is not the one listened on."""
     proxy: str | None = None
-    """The address of the one proxy whose forwarded headers are believed."""
+    """The address or name of the one proxy whose forwarded headers are believed."""
     allow_http: bool = False
     require_codes: bool = False
 
@@ -56,19 +54,60 @@ class Settings:
     def is_secure(self) -> bool:
         return urlsplit(self.url or "").scheme == "https"
 
-    @property
-    def trusted_hosts(self) -> list[str]:
-        names = [self.host] if is_loopback(self.host) else [self.host, socket.gethostname()]
-        public = urlsplit(self.url).hostname if self.url else None
-        return [*LOOPBACK_NAMES, *map(bracketed, [public] if public else names)]
+    def answers_to(self, host: str) -> bool:
+        """Whether a request's host, with any port, is this server.
+
+        Another name could be one that a hostile site has pointed here. An IP address cannot.
+        """
+        try:
+            name = plain_host(urlsplit(f"//{host}").hostname or "")
+        except ValueError:
+            return False
+        if is_loopback(name) or (_ip_address(name) and not is_loopback(self.host)):
+            return True
+        if self.url:
+            return name == plain_host(urlsplit(self.url).hostname or "")
+        own = () if is_loopback(self.host) else (self.host, socket.gethostname())
+        return name in map(plain_host, own)
+
+    def proxy_addresses(self) -> set[str]:
+        """Every address that the proxy's name stands for."""
+        if not self.proxy:
+            return set()
+        try:
+            found = socket.getaddrinfo(plain_host(self.proxy), None)
+        except (OSError, ValueError):
+            remedy = Remedy("Give {} its IP address, with no port.", Input("proxy"))
+            raise RoseError(f"Cannot find the proxy {self.proxy}.", remedy) from None
+        addresses = {plain_host(str(each[4][0])) for each in found}
+        # Not every hosts file lists both.
+        return addresses | (
+            {"127.0.0.1", "::1"} if plain_host(self.proxy) == "localhost" else set()
+        )
+
+
+def plain_host(host: str) -> str:
+    """The one spelling of a name or an address, so that two can be compared."""
+    name = host.strip("[]").removesuffix(".").lower()
+    if address := _ip_address(name):
+        return str(address)
+    with suppress(UnicodeError):
+        name = name.encode("idna").decode()
+    return name
 
 
 def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host.strip("[]")).is_loopback
-    except ValueError:
-        return host == "localhost"
+    name = plain_host(host)
+    address = _ip_address(name)
+    return address.is_loopback if address else name == "localhost"
 
 
 def bracketed(host: str) -> str:
-    return f"[{host}]" if ":" in host and not host.startswith("[") else host
+    return f"[{host}]" if ":" in host else host
+
+
+def _ip_address(name: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    try:
+        return ipaddress.ip_address(name)
+    except ValueError:
+        return None

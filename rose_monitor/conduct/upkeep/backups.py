@@ -9,7 +9,7 @@ from rose_monitor import clock
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.patients.exporting import alteration_warnings
 from rose_monitor.conduct.permission import needs
-from rose_monitor.errors import FileError, StoreError
+from rose_monitor.errors import DiskError, FileError, StoreError
 from rose_monitor.files import PathLike, new_file
 from rose_monitor.grammar import named
 from rose_monitor.notices import Input, Notice, Remedy
@@ -18,7 +18,7 @@ from rose_monitor.store.backends import SQLite
 from rose_monitor.store.backup.archive import ArchiveWriter, open_archive, raw_tables
 from rose_monitor.store.backup.backup_check import Rehearsal, check_by_restoring
 from rose_monitor.store.commit_recovery import Receipt
-from rose_monitor.store.database import Database
+from rose_monitor.store.database import NOTHING_STORED, Database
 from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.user_text import printable
 
@@ -51,20 +51,33 @@ class _SafetyCopy:
 def backup(db: Database, file: PathLike, *, force: bool = False) -> Copied:
     """Write the record to one file, and prove that it restores. Closed: it holds the seeds too."""
     path, tables = Path(file), raw_tables(schema.CURRENT)
+    unlogged: tuple[Notice, ...] = ()
     with new_file(path, private=True, force=force) as out:
         archive = ArchiveWriter(out, schema.CURRENT)
         with db.reading() as snapshot:
-            alterations = alteration_warnings(snapshot, None)
+            alterations, head = alteration_warnings(snapshot, None), snapshot.head
             archive.copy(snapshot, tables)
-        # The lock is held only for what came since, this backup's own entry included, so that the
-        # file and the database have the same head.
-        with db.writing() as ledger:
-            ledger.log_closed_access(None, "backup", printable(path.name))
-            ledger.flush()
-            archive.copy(Snapshot(ledger.connection), tables)
-            archive.finish()
-        warnings = _accept(path, check_by_restoring(Path(out.name), ledger.head), alterations)
-    return Copied(path, ledger.head, warnings)
+        try:
+            with db.writing() as ledger:
+                ledger.log_closed_access(None, "backup", printable(path.name))
+        except DiskError as error:  # When a backup is needed most.
+            unlogged = (_unlogged(error),)
+        else:
+            # What came since, up to this backup's own entry, so that the file has that head.
+            with db.reading() as snapshot:
+                archive.copy(snapshot.as_of(ledger.sequence), tables)
+            head = ledger.head
+        archive.finish()
+        warnings = _accept(path, check_by_restoring(Path(out.name), head), alterations)
+    return Copied(path, head, (*warnings, *unlogged))
+
+
+def _unlogged(error: DiskError) -> Notice:
+    cause = error.cause.removesuffix(f" {NOTHING_STORED}")
+    return Notice(
+        f"The backup is whole, but the audit trail could not record it. {cause}",
+        "Keep a note of who made it and when, and free some space.",
+    )
 
 
 @needs(Permission.HOLD_DATABASE)

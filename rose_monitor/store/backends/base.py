@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection
 
-from rose_monitor.errors import StoreError
+from rose_monitor.errors import DiskError, StoreError
 from rose_monitor.notices import Action, Remedy
 from rose_monitor.store.backends.lock_wait import Patience
 
@@ -73,7 +73,7 @@ class Failure:
         return self.kind(self.template.format(**facts), self.remedy)
 
 
-FULL = Failure("The disk that holds {name} is full.", "Free some space and try again.")
+FULL = Failure("The disk that holds {name} is full.", "Free some space and try again.", DiskError)
 READ_ONLY = Failure(
     "{name} cannot be written to.", "Check that you have permission to write there."
 )

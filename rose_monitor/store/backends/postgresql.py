@@ -1,6 +1,9 @@
 """A store on a PostgreSQL server: its schema, its locks, and its errors named for what they are.
 
 A schema that is off the search_path, or barred, looks like no store at all, so it is looked for.
+
+Nothing is set for longer than a transaction, since a pooler such as pgbouncer may run each one in
+another session.
 """
 
 import math
@@ -18,6 +21,8 @@ from rose_monitor.store.backends.base import DAMAGED, FULL, READ_ONLY, REFUSED, 
 from rose_monitor.store.backends.lock_wait import Patience
 
 CONNECT_SECONDS = 10
+_SEARCH_PATH_OPTION = re.compile(r"(?<!\S)(?:-c\s*|--)search[_-]path=((?:\\.|\S)*)", re.IGNORECASE)
+_SET_SEARCH_PATH = text("SELECT set_config('search_path', :path, true)")
 WRITER_LOCK = int.from_bytes(b"ROSE")
 _MOST_MILLISECONDS = 2**31 - 1
 # A shorter limit that the server or the role has is left to stand.
@@ -40,6 +45,11 @@ class PostgreSQL(Backend):
         self.name = url.set(drivername="postgresql", query={}).render_as_string()
         self.patience, self._pool_size = patience, pool_size
         self._encoding: str | None = None
+        # A pooler refuses options, or drops them, which would lead to another schema's store.
+        options = " ".join(url.normalized_query.get("options", ()))
+        paths = _SEARCH_PATH_OPTION.findall(options)
+        self._search_path = re.sub(r"\\(.)", r"\1", paths[-1]) if paths else None
+        self._other_options = _SEARCH_PATH_OPTION.sub("", options).strip()
 
     def connect(self) -> Connection:
         try:
@@ -51,6 +61,8 @@ class PostgreSQL(Backend):
         # A writer reads what is committed, so that it sees all that was written while it waited.
         level = "READ COMMITTED" if write else "REPEATABLE READ"
         connection.exec_driver_sql(f"SET TRANSACTION ISOLATION LEVEL {level}")
+        if self._search_path is not None:
+            connection.execute(_SET_SEARCH_PATH, {"path": self._search_path})
         limit = min(max(1000 * self.patience.longest_wait, 1), _MOST_MILLISECONDS)
         connection.execute(_LIMIT_WAITS, {"limit": f"{math.ceil(limit)}ms"})
         if write:
@@ -77,7 +89,7 @@ class PostgreSQL(Backend):
         )
 
     def check_no_hidden_store(self, connection: Connection, *, creating: bool) -> None:
-        if not (creating and is_chosen_by(self.url, connection)):
+        if not (creating and self._names_its_schema(connection)):
             check_no_store_in_any(connection, self.name)
 
     def keep_tables_together(self, connection: Connection) -> None:
@@ -86,9 +98,16 @@ class PostgreSQL(Backend):
     def close(self) -> None:
         self._engine.dispose()
 
+    def _names_its_schema(self, connection: Connection) -> bool:
+        """Whether the URL itself names the one schema to use, and so means the same to everyone."""
+        in_use = connection.scalar(text("SELECT quote_ident(current_schema())"))
+        return in_use is not None and in_use == self._search_path
+
     @cached_property
     def _engine(self) -> Engine:
-        settings: dict[str, Any] = {"client_encoding": "utf8"}
+        settings: dict[str, Any] = {"client_encoding": "utf8", "prepare_threshold": None}
+        if "options" in self.url.query:
+            settings["options"] = self._other_options
         if "connect_timeout" not in self.url.query:
             settings["connect_timeout"] = CONNECT_SECONDS
         # A thread that finds the pool in use gets a connection of its own, and waits for none.
@@ -152,15 +171,6 @@ def check_no_store_in_any(connection: Connection, database: str) -> None:
         "which your role lacks the USAGE permission.",
         f"Ask its owner to GRANT USAGE ON SCHEMA {stores[0].name}, and check that it is on your "
         f"search_path ({path}).",
-    )
-
-
-def is_chosen_by(url: URL, connection: Connection) -> bool:
-    """Whether the URL itself names the one schema to use, and so means the same to everyone."""
-    options = " ".join(url.normalized_query.get("options", ()))
-    chosen = re.findall(r"search_path=(\S+)", options)
-    return bool(chosen) and chosen[-1] == connection.scalar(
-        text("SELECT quote_ident(current_schema())")
     )
 
 

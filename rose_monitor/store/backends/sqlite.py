@@ -10,7 +10,7 @@ from typing import Any, Self, TypeVar, cast
 
 from sqlalchemy import Connection, NullPool, create_engine
 
-from rose_monitor.errors import StoreBusyError, StoreError
+from rose_monitor.errors import DiskError, StoreBusyError, StoreError
 from rose_monitor.files import OWNER_ONLY
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.store.backends.base import (
@@ -38,7 +38,7 @@ _FAILURES = {
         "Cannot open {name}.", "Check your permission for the file and its folder."
     ),
     "IOERR": Failure(
-        "Reading or writing {name} failed.", "Check that its disk is there and not full."
+        "Reading or writing {name} failed.", "Check that its disk is there and not full.", DiskError
     ),
     "BUSY": Failure(
         "Another program has kept {name} locked for {seconds:g} s.",
