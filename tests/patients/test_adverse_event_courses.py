@@ -172,6 +172,14 @@ def test_an_unknown_grade_is_filled_in_freely_and_never_erases_one(start):
     trial.refuses("another grade", "adverse", "H1", term="Rash", date=ONSET, grade="unknown")
 
 
+def test_a_grade_at_onset_does_not_stand_in_for_a_missing_worst_grade(start):
+    trial = start()
+    rows = f"H1,Rash,,{ONSET},1\nH2,Rash,2,{ONSET},3"
+    events(trial, f"patient,term,grade,onset,AEITOXGR\n{rows}")
+    assert [stored(trial, each)[0].grade for each in ("H1", "H2")] == [0, 3]
+    assert "unknown" in [e.new.get("grade") for e in trial.audit(closed=True) if e.new]
+
+
 def test_a_patient_counts_under_every_action(start, rose):
     trial = start()
     rows = [

@@ -353,7 +353,7 @@ class AdverseEvents(ListedKind[AdverseEvent]):
         relation = {True: "related", False: "not related", None: "relation not known"}
         parts = [
             record.term,
-            f"grade {' and '.join(map(str, record.course))}",
+            f"grade {', then '.join(map(str, record.course))}",
             "serious" * bool(record.serious),
             relation[record.related],
             f"dose {joined(record.actions)}" if record.action not in (None, "none") else "",
@@ -474,7 +474,8 @@ class AdverseEvents(ListedKind[AdverseEvent]):
         said = super().one(rows, undated)
         values, cells = dict(said.values), [each for _, each in rows]
         given = {known(each.get(name)) for each in cells for name in ("grade", "initial_grade")}
-        if grades := sorted(filter(None, given)):
+        # The grade at onset can be the worst, but alone it does not say what the worst was.
+        if grades := sorted(filter(None, given)) if "grade" in values else []:
             values["grade"] = grades[-1]
         if len(grades) > 1 and grades[-1] == FATAL:
             values["gradings"] = Grading(grades[-2]), Grading(FATAL)

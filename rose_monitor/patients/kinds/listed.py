@@ -77,8 +77,11 @@ class ListedKind(Kind[R]):
 
     # What is said of it
 
-    def detail(self, name: str) -> Detail:
-        return next(each for each in self.details if each.name == name)
+    def values(self, record: R) -> dict[str, Any]:
+        values = super().values(record)
+        return values | {
+            name: "unknown" for name, each in self.blanks.items() if values[name] == each
+        }
 
     def is_news(self, stored: R, name: str, value: Any) -> bool:
         return False
@@ -273,7 +276,6 @@ class ListedKind(Kind[R]):
     def item(self, record: R) -> dict[str, Any]:
         """As an export lists it."""
         values = {name: value for name, value in self.values(record).items() if value is not None}
-        values |= {n: self.detail(n).word(v) for n, v in self.blanks.items() if values[n] == v}
         return values | {self.date_field: self.when(record).written(is_start=self.date.is_start)}
 
     def from_item(self, item: Mapping[str, Any], protocol: Protocol, calendar: Calendar) -> Said:
