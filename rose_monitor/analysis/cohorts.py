@@ -1,32 +1,66 @@
-"""Who was randomized, and who was put on the chosen dose after it was chosen."""
+"""Who was randomized, and who was put on a dose as backfill or as expansion."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from datetime import date
+from itertools import groupby
 
 from rose_monitor.analysis.looks.history import Decision, stopping_decision
-from rose_monitor.analysis.rules.findings import selecting
+from rose_monitor.analysis.rules.findings import Recommendation, selecting
 from rose_monitor.arms import Arm
 from rose_monitor.patients.model import Cohort, Patient
 
-
-def cohort_of(patient: Patient, decisions: Sequence[Decision]) -> Cohort:
-    """Worked out afresh each time, so that a decision recorded late, or retracted, is heeded."""
-    if patient.cohort or patient.randomized_in is not None or not patient.enrolled.stated:
-        return patient.cohort or "randomized"
-    earlier = [each.decision for each in decisions if each.day < patient.enrolled.day]
-    return "expansion" if earlier[-1:] == [selecting(patient.arm)] else "randomized"
+Period = tuple[Recommendation, ...]
+"""The time for which a decision stood, known by the changes of decision that led up to it."""
 
 
-def in_cohorts(patients: Iterable[Patient], decisions: Sequence[Decision]) -> tuple[Patient, ...]:
-    """The same patients, with every expansion patient marked as one."""
-    return tuple(
-        replace(each, cohort="expansion") if cohort_of(each, decisions) == "expansion" else each
-        for each in patients
-    )
+class Cohorts:
+    """Each patient's cohort, in a trial with these patients and these decisions.
+
+    It is worked out afresh each time, so that whatever is recorded late, or retracted, is heeded.
+    """
+
+    def __init__(self, patients: Iterable[Patient], decisions: Sequence[Decision]) -> None:
+        self._decisions = decisions
+        self._last_enrolled: dict[Period, dict[Arm, date]] = {}
+        for each in patients if decisions else ():
+            if each.is_randomized and (day := each.enrolled.stated_day):
+                last = self._last_enrolled.setdefault(self._period(day), {})
+                last[each.arm] = max(day, last.get(each.arm, day))
+
+    def of(self, patient: Patient) -> Cohort:
+        day = patient.enrolled.stated_day
+        if patient.cohort or patient.randomized_in is not None or not day:
+            return patient.cohort or "randomized"
+        if (period := self._period(day))[-1:] != (selecting(patient.arm),):
+            return "randomized"
+        # While another dose was still taking patients, randomization was evidently going on.
+        last = self._last_enrolled.get(period, {})
+        is_alone = all(day > other for arm, other in last.items() if arm != patient.arm)
+        return "expansion" if is_alone else "randomized"
+
+    def marked(self, patient: Patient) -> Patient:
+        cohort = self.of(patient)
+        return (
+            patient if cohort in ("randomized", patient.cohort) else replace(patient, cohort=cohort)
+        )
+
+    def differing(self, other: "Cohorts", patients: Iterable[Patient]) -> list[Patient]:
+        return [each for each in patients if self.of(each) != other.of(each)]
+
+    def _period(self, day: date) -> Period:
+        earlier = (each.decision for each in self._decisions if each.day < day)
+        return tuple(decision for decision, _ in groupby(earlier))
 
 
-def compared(patients: Iterable[Patient], decisions: Sequence[Decision]) -> list[Patient]:
-    return [each for each in patients if cohort_of(each, decisions) == "randomized"]
+def in_cohorts(patients: Sequence[Patient], decisions: Sequence[Decision]) -> tuple[Patient, ...]:
+    """All of a trial's patients, with every expansion patient marked as one."""
+    return tuple(map(Cohorts(patients, decisions).marked, patients))
+
+
+def compared(patients: Sequence[Patient], decisions: Sequence[Decision]) -> list[Patient]:
+    """The randomized, among all of a trial's patients."""
+    return [each for each in in_cohorts(patients, decisions) if each.is_randomized]
 
 
 def is_enrolled_after_selection(patient: Patient, decisions: Sequence[Decision]) -> bool:
@@ -40,4 +74,4 @@ def is_enrolled_after_selection(patient: Patient, decisions: Sequence[Decision])
 
 def randomized_to(arm: Arm, patients: Iterable[Patient]) -> list[Patient]:
     """Of patients who are already in their cohorts."""
-    return [each for each in patients if each.arm == arm and each.cohort != "expansion"]
+    return [each for each in patients if each.arm == arm and each.is_randomized]

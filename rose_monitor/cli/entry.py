@@ -35,8 +35,9 @@ EXAMPLES = {
 @options.site
 @click.option(
     "--cohort",
-    type=click.Choice(["randomized", "expansion"], case_sensitive=False),
-    help="[default: expansion if on the chosen dose, and dated after it was chosen]",
+    type=click.Choice(["randomized", "backfill", "expansion"], case_sensitive=False),
+    help="Backfill is a patient who was never randomized, as in dose escalation. [default: "
+    "expansion if on the chosen dose, after it was chosen and the others stopped enrolling]",
 )
 @click.option(
     "--stratum", metavar="NAME=VALUE", multiple=True, help="A level of one of the strata."
@@ -44,7 +45,7 @@ EXAMPLES = {
 @options.as_json
 @options.database
 def enroll(db: "rose.Database", stratum: list[str], as_json: bool, **arguments: Any) -> None:
-    """Record a patient randomized elsewhere, or an expansion patient."""
+    """Record a patient randomized elsewhere, or a backfill or expansion patient."""
     result = rose.conduct.enroll(db, strata=options.assignments("--stratum", stratum), **arguments)
     text = f"Enrolled {result.patient} on the {result.arm} dose ({result.dose})."
     show(as_json, result, [text], result.warnings)
@@ -163,8 +164,8 @@ def correct(db: "rose.Database", values: list[str], as_json: bool, **arguments: 
 
     The new value stands at every cut-off, and the old one stays in the audit trail. The fields
     are patient, arm, received, site, enrolled, response, response_date, toxicity, toxicity_date,
-    withdrawn, withdrawal_date, confirmed, cohort, stratum.NAME, and for each event its date and
-    cause, as in death_date and death_cause. An empty value means not known.
+    withdrawn, withdrawal_date, confirmed, cohort, stratum.NAME, randomized_stratum.NAME, and for
+    each event its date and cause, as in death_date and death_cause. An empty value means not known.
     """
     if bool(values) == arguments["void"]:
         raise click.UsageError("Give either --set FIELD=VALUE or --void.")

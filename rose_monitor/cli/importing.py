@@ -67,8 +67,9 @@ def import_(
     patient, arm, received, treated, untreated, site, enrolled, response, response_date, toxicity,
     toxicity_date, withdrawn and withdrawal_date. These are read only when mapped: first_dose_date,
     treatment_end_date, new_therapy_date, death_date, death_cause and the other causes, cohort,
-    stratum.NAME, measure.ID and measure_date. An adverse event's fields are patient, term, grade,
-    onset, end, outcome, initial_grade, serious, related, action and body_system.
+    stratum.NAME, randomized_stratum.NAME, measure.ID and measure_date. An adverse event's fields
+    are patient, term, grade, onset, end, outcome, initial_grade, serious, related, action and
+    body_system.
     """
     from rose_monitor.files import new_file
 

@@ -53,6 +53,7 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
         "looks": result.looks,
         "updates": result.updates,
         "decisions": [{"decision": each.decision, "date": each.day} for each in result.decisions],
+        "backfill": result.pooled.unrandomized["backfill"],
         "expansion": result.pooled.expansion,
         "awaiting_decision": result.awaiting_decision,
         "retractions": result.retractions,

@@ -84,7 +84,8 @@ def cell(value: object) -> Cell:
     if isinstance(value, float) and value.is_integer():
         # A longer number has lost digits, and scientific notation gets it refused as an ID.
         return str(int(value)) if abs(value) < EXACT_FLOATS_BELOW else f"{value:E}"
-    if isinstance(value, list) and value and isinstance(value[0], dict):  # As `export` lists them.
+    is_listed = isinstance(value, list) and value and isinstance(value[0], dict)
+    if is_listed or isinstance(value, dict):  # As `export` writes records and strata.
         return cell(json.dumps(value, ensure_ascii=False, default=str))
     return cell(str(value))
 

@@ -25,7 +25,7 @@ LISTS = {kind.attribute: kind for kind in LISTED_KINDS}
 """By the column of an export that lists them."""
 # What ODM, or a join of datasets, puts before a variable: IT.AEREL, IT.AE.AEREL, AE.AEREL.
 _QUALIFIER = re.compile(r"^(IT\.([A-Z]{2,8}\.)?|(?:DM|ADSL)\.|([A-Z]{2})\.(?=\3))(?=\w+$)")
-_FAMILY = re.compile(rf"(stratum|measure)\..+|({'|'.join(LISTS)})\.[0-9]+")
+_FAMILY = re.compile(rf"(stratum|randomized_stratum|measure)\..+|({'|'.join(LISTS)})\.[0-9]+")
 UNPLANNED = "unplanned treatment"
 _NO_DOSE = ("not treated", "never treated", "not dosed", "never dosed")
 _NO_ARM = ("not assigned", "screen failure")
@@ -109,6 +109,7 @@ _OF_THE_ENROLLMENT = (
     Detail(
         "cohort", holds="word", words=COHORTS, headers=Headers(hints="^cohort$"), is_evidence=True
     ),
+    Detail("strata", holds="strata", is_bookkeeping=True, is_evidence=True),
 )
 
 
@@ -128,7 +129,7 @@ def field_named(name: str, rows: RowKind = None) -> Detail:
     learn only that.
     """
     match name.partition("."):
-        case "stratum", ".", _:
+        case "stratum" | "randomized_stratum", ".", _:
             return Detail(name, holds="word", is_evidence=True)
         case "measure", ".", _:
             return Detail(name, holds="measure", is_evidence=True)
@@ -185,6 +186,6 @@ def check_field(field: str, option: str, rows: RowKind) -> str:
             way = Input("adverse_events") if kind is ADVERSE_EVENTS else Input("kind", called)
             remedy = Remedy("If each row is one, give {}.", way)
             raise FileError(f"The field {name} is {with_article(kind.noun)}'s.", remedy)
-    known = choosable(rows) + ["stratum.NAME", "measure.ID"] * (not rows)
+    known = choosable(rows) + ["stratum.NAME", "randomized_stratum.NAME", "measure.ID"] * (not rows)
     offer = suggestion(name, known) or f" The fields: {', '.join(known)}."
     raise FileError(f"There is no field {field!r}.{offer}", Remedy("Check {}.", Input(option)))

@@ -11,6 +11,7 @@ from rose_monitor.exchange.layout.columns import candidates
 from rose_monitor.exchange.layout.header import Header, Search
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.upload import Outline, Upload
+from rose_monitor.patients.fields import OF_A_STRATUM
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.user_text import folded
 
@@ -35,7 +36,7 @@ def outline(file: Upload, options: ImportOptions, protocol: Protocol) -> Outline
     guesses |= {name: by_key.get(folded(each), each) for name, each in options.mapped().items()}
     fields = choosable(options.listed)
     if not options.listed:
-        fields += (f"stratum.{name}" for name in protocol.strata)
+        fields += (prefix + name for prefix in OF_A_STRATUM for name in protocol.strata)
         fields += (f"measure.{each.id}" for each in protocol.measures)
     return Outline(
         sheets=sheets if source.is_workbook else (),

@@ -77,7 +77,7 @@ def surprises(protocol: Protocol, edits: Sequence[Edit]) -> list[Notice]:
 
 
 def _keeps_allocation(old: Patient, new: Patient | None) -> bool:
-    return new is not None and new.arm == old.arm and new.cohort != "expansion"
+    return new is not None and new.arm == old.arm and new.is_randomized
 
 
 def _is_unmoved(patient: Patient, endpoint: Endpoint) -> bool:

@@ -5,21 +5,32 @@ from dataclasses import replace
 
 from rose_monitor.errors import EntryError
 from rose_monitor.grammar import suggestion
-from rose_monitor.patients.fields import read_arm, read_cohort, read_site, read_stratum, with_strata
+from rose_monitor.patients.fields import (
+    AS_RANDOMIZED,
+    OF_A_STRATUM,
+    TRUE_LEVEL,
+    levels_among,
+    read_arm,
+    read_cohort,
+    read_site,
+    with_strata,
+    with_strata_as_randomized,
+)
 from rose_monitor.patients.kinds import KINDS
 from rose_monitor.patients.kinds.details import Entry
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.vocabulary import words_for
 
 FIELDS = (
-    *("patient", "arm", "received", "site", "enrolled", "cohort", "stratum.NAME"),
+    *("patient", "arm", "received", "site", "enrolled", "cohort"),
+    *(f"{each}NAME" for each in OF_A_STRATUM),
     *(name for kind in KINDS for name in kind.correctable),
 )
 
 
 def check_fields(names: Iterable[str]) -> None:
     for name in names:
-        if name not in FIELDS and not name.startswith("stratum."):
+        if name not in FIELDS and not name.startswith(OF_A_STRATUM):
             offer = suggestion(name, FIELDS) or f" The fields: {', '.join(FIELDS)}."
             raise EntryError(f"Unknown field {name!r}.", offer.strip(), field="values")
 
@@ -46,7 +57,7 @@ def _with_enrollment(patient: Patient, entry: Entry) -> Patient:
     if "cohort" in words:
         cohort = read_cohort(known["cohort"]) if "cohort" in known else None
         patient = replace(patient, cohort=cohort)
-    strata = (name for name in words if name.startswith("stratum."))
-    levels = (read_stratum(name.partition(".")[2], known.get(name), protocol) for name in strata)
+    patient = with_strata_as_randomized(patient, levels_among(words, AS_RANDOMIZED, protocol))
+    patient = with_strata(patient, levels_among(words, TRUE_LEVEL, protocol))
     enrolled = entry.redated("enrolled", patient.enrolled, is_start=True)
-    return replace(with_strata(patient, dict(levels)), enrolled=enrolled)
+    return replace(patient, enrolled=enrolled)

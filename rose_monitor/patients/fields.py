@@ -6,11 +6,15 @@ from typing import cast
 
 from rose_monitor.arms import Arm
 from rose_monitor.errors import EntryError
-from rose_monitor.notices import Input, Remedy
+from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.patients.model import Cohort, Patient
 from rose_monitor.protocol.model import Protocol
-from rose_monitor.protocol.vocabulary import COHORTS, Vocabulary, words_for
+from rose_monitor.protocol.vocabulary import COHORTS, Vocabulary, is_not_known, words_for
 from rose_monitor.user_text import checked, tidy
+
+TRUE_LEVEL, AS_RANDOMIZED = "stratum.", "randomized_stratum."
+OF_A_STRATUM = TRUE_LEVEL, AS_RANDOMIZED
+"""How the fields of a stratum start. Its name follows."""
 
 
 def read_id(patient: str) -> str:
@@ -57,6 +61,37 @@ def read_strata(given: Mapping[str, str], protocol: Protocol) -> dict[str, str]:
             )
         levels[name] = level
     return levels
+
+
+def levels_among(
+    fields: Mapping[str, str], prefix: str, protocol: Protocol
+) -> dict[str, str | None]:
+    """By stratum, the levels in the fields whose names have this start. None is not known."""
+    levels = {}
+    for field, word in fields.items():
+        if field.startswith(prefix):
+            name = field.removeprefix(prefix)
+            # NA may be North America.
+            is_given = not is_not_known(word) or levels_of(name, protocol).meaning(word)
+            name, level = read_stratum(name, word if is_given else None, protocol)
+            levels[name] = level
+    return levels
+
+
+def with_strata_as_randomized(patient: Patient, levels: Mapping[str, str | None]) -> Patient:
+    """As another system had them. None takes back a level that was entered."""
+    kept = {name: e for name, e in {**patient.strata_as_randomized, **levels}.items() if e}
+    if kept == patient.strata_as_randomized:
+        return patient
+    if patient.randomized_in is not None:
+        raise EntryError(
+            f"{patient.id} was randomized here, and the strata of an allocation cannot be changed.",
+            Remedy(
+                "Give the true level with {}.",
+                Action("correct", Input("values", "stratum.NAME=LEVEL")),
+            ),
+        )
+    return replace(patient, randomized_elsewhere_in=kept or None)
 
 
 def with_strata(patient: Patient, levels: Mapping[str, str | None]) -> Patient:

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from rose_monitor.arms import Arm
 from rose_monitor.patients.kinds import KINDS
@@ -17,7 +17,10 @@ from rose_monitor.patients.when import When
 from rose_monitor.protocol.vocabulary import UNTREATED
 from rose_monitor.serializing import added_later, canonical
 
-Cohort = Literal["randomized", "expansion"]
+Unrandomized = Literal["backfill", "expansion"]
+"""The cohorts that count for safety, take no planned place, and enter no comparison."""
+UNRANDOMIZED: tuple[Unrandomized, ...] = get_args(Unrandomized)
+Cohort = Literal["randomized", Unrandomized]
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,8 @@ class Patient:
     milestones: tuple[Milestone, ...] = added_later(())
     adverse_events: tuple[AdverseEvent, ...] = added_later(())
     measurements: tuple[Measurement, ...] = added_later(())
+    randomized_elsewhere_in: dict[str, str] | None = added_later(None)
+    """The strata in which another system randomized the patient, as far as they were entered."""
     is_dosed_later: bool = added_later(False, compare=False)
     """At a cut-off: whether they count as untreated only because their first dose came after it."""
 
@@ -93,8 +98,17 @@ class Patient:
         return first_dose.stated and value.when.day <= first_dose.day
 
     @property
+    def is_randomized(self) -> bool:
+        """As far as their own record says. `analysis.cohorts` marks expansion by the dates."""
+        return self.cohort not in UNRANDOMIZED
+
+    @property
+    def strata_as_randomized(self) -> dict[str, str]:
+        return self.randomized_in or self.randomized_elsewhere_in or {}
+
+    @property
     def true_strata(self) -> dict[str, str]:
-        return (self.randomized_in or {}) | (self.strata or {})
+        return self.strata_as_randomized | (self.strata or {})
 
     @property
     def dose_received(self) -> str:

@@ -52,7 +52,9 @@ class Vocabulary:
         return value
 
 
-COHORTS = Vocabulary("cohort", {"randomized": ("randomised",), "expansion": ()})
+COHORTS = Vocabulary(
+    "cohort", {"randomized": ("randomised",), "backfill": ("back-fill",), "expansion": ()}
+)
 
 
 def is_not_known(word: str) -> bool:

@@ -90,7 +90,7 @@ def _front(view: ClosedView, look: HeldLook) -> list[Block | None]:
         Paragraph(comparison_sentence(analysis)),
         Paragraph(f"{rule} {look_text.settled_sentence(analysis)}"),
         Paragraph(safety_line(safety, analysis.toxicity, view.shared.unrecorded)),
-        *map(Paragraph, look_text.expansion_sentences(look)),
+        *map(Paragraph, look_text.cohort_sentences(look)),
         warnings_box(cautions(look)),
         Paragraph(look_text.CAVEAT, "caveat"),
         look_text.arms_table(look),
@@ -127,7 +127,7 @@ def closed_update_report(
         Paragraph(look_text.standing_sentence(update)),
         Paragraph(responses_sentence(update)),
         Paragraph(safety_line(found.evidence.safety, found.toxicity, view.shared.unrecorded)),
-        *map(Paragraph, look_text.expansion_sentences(update)),
+        *map(Paragraph, look_text.cohort_sentences(update)),
         warnings_box([REPLACED] * is_superseded + warnings),
         look_text.arms_table(update),
     ]

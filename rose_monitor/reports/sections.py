@@ -13,7 +13,11 @@ from rose_monitor.wording.evidence.safety import pooled_summary_table, pooled_te
 from rose_monitor.wording.figures import share
 from rose_monitor.wording.looks.decisions import SHORT
 from rose_monitor.wording.looks.result import retracted_table
-from rose_monitor.wording.looks.status import numbered_updates, retraction_sentences
+from rose_monitor.wording.looks.status import (
+    numbered_updates,
+    retraction_sentences,
+    unrandomized_text,
+)
 from rose_monitor.wording.looks.toxicity import toxicity_name
 from rose_monitor.wording.people import signatures_table
 from rose_monitor.wording.table import Table
@@ -42,15 +46,14 @@ def accrual(view: OpenView) -> Section:
     if pooled.enrolled:
         planned = view.protocol.design.total
         text = (
-            f"By {view.cutoff} the trial had enrolled {pooled.enrolled - pooled.expansion} of a "
-            f"planned {planned}"
+            f"By {view.cutoff} the trial had enrolled {pooled.randomized} of a planned {planned}"
+            f"{unrandomized_text(pooled)}."
         )
-        text += f", and {pooled.expansion} more as expansion." if pooled.expansion else "."
         if undated := pooled.enrolled - len(pooled.enrollment_days):
             text += f" The enrollment date is unknown for {count(undated, 'patient')}."
-        blocks.append(Paragraph(text, "lead-in" if pooled.enrollment_days else "plain"))
-    if pooled.enrollment_days:
-        chart = accrual_chart(view.protocol, pooled.enrollment_days, view.cutoff)
+        blocks.append(Paragraph(text, "lead-in" if pooled.accrual_days else "plain"))
+    if pooled.accrual_days:
+        chart = accrual_chart(view.protocol, pooled.accrual_days, view.cutoff)
         blocks.append(Figure("Accrual against plan", chart))
     if any(site.name for site in pooled.sites):
         rows: list[tuple[str, ...]] = [

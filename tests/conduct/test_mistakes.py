@@ -226,7 +226,7 @@ def test_expansion_patients_enter_no_comparison(new_trial, ask):
 def test_who_is_an_expansion_patient(new_trial):
     trial = expanded(new_trial(design=TWO_LOOKS))
     table = {
-        ("low", "2025-04-16", None): ("expansion", "Counted as expansion"),
+        ("low", "2025-04-17", None): ("expansion", "Counted as expansion"),
         ("low", APRIL, None): ("randomized", "not as expansion"),
         ("low", None, None): ("randomized", "not as expansion"),
         ("high", "2025-04-16", None): ("randomized", "after a selection"),

@@ -77,7 +77,15 @@ def fill(trial, chance, monkeypatch):
 
 def records(trial):
     patients = current(trial.db, trial.id).patients
-    return [replace(each, strata=each.true_strata, randomized_in=None) for each in patients]
+    return [
+        replace(
+            each,
+            strata=each.true_strata,
+            randomized_in=None,
+            randomized_elsewhere_in=each.strata_as_randomized,
+        )
+        for each in patients
+    ]
 
 
 def analysis(trial, cutoff):

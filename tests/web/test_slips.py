@@ -115,3 +115,16 @@ def test_another_design_for_an_amendment_starts_from_the_locked_one(site):
     inputs = amending.follow("Choose another design").form("Find designs").values
     plan = site.trial.status().protocol.design.plan
     assert (inputs["method"], float(inputs["delta"])) == (plan.method, plan.delta)
+
+
+def test_a_cohort_and_a_stratum_as_randomized_are_mended_in_the_browser(site):
+    form = site.as_("leeds").get(L1).follow("Correct the details")
+    saved = form.send("Save the correction", reason="From the IRT", randomized_stratum__ecog="1")
+    assert site.trial.patients(closed=True)[0].strata_as_randomized == {"ecog": "1"}
+    form = saved.follow("Correct the details")
+    saved = form.send("Save the correction", reason="From escalation", cohort="backfill")
+    assert "240 mg (low dose, backfill)" in saved.text
+    check = (
+        site.as_("leeds").get(ENROLL).send("Continue", patient="B1", arm="high", cohort="backfill")
+    )
+    assert "Cohort Backfill" in check.text

@@ -23,11 +23,11 @@ class ArmFlow:
     roles: Counter[Role]
     analysed_not_evaluable: int
     safety_set: int
-    """All who were given this dose, from either arm or as expansion."""
+    """All who were given this dose, from any arm or cohort."""
 
 
 def arm_flow(arm: Arm, members: Sequence[Member], patients: Sequence[Patient]) -> ArmFlow:
-    own = [each for each in members if each.arm == arm and each.role != "expansion"]
+    own = [each for each in members if each.arm == arm and each.is_randomized]
     numbers, given = {each.number for each in own}, Counter(each.received for each in own)
     dosed_later = sum(each.is_dosed_later for each in patients if each.number in numbers)
     return ArmFlow(

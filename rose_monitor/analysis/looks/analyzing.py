@@ -17,8 +17,8 @@ from rose_monitor.analysis.looks.deviations import (
 from rose_monitor.analysis.looks.model import (
     Analysis,
     ArmResult,
+    CohortResult,
     Deviation,
-    Expansion,
     FollowUp,
     LookData,
     Overrun,
@@ -33,6 +33,7 @@ from rose_monitor.design.model import Pcs
 from rose_monitor.design.two_doses.characteristics import exact_pcs, worst_in_range
 from rose_monitor.design.two_doses.rule import exact_difference
 from rose_monitor.grammar import count, named
+from rose_monitor.patients.model import Unrandomized
 from rose_monitor.protocol.model import Protocol
 
 
@@ -89,6 +90,7 @@ def analyse(protocol: Protocol, data: LookData, *, in_full: bool = True) -> Anal
         adjusted_rate=two_doses.selected_rate(verdict) if in_full else None,
         attained_in_range=_attained_in_range(verdict),
         expansions=expansions(verdict),
+        backfill=_backfill(verdict),
         evidence=evidence_of(verdict) if in_full and data.edition > 1 else None,
         followed=supporting.followed(verdict) if in_full else None,
     )
@@ -106,6 +108,7 @@ def follow_up(protocol: Protocol, data: LookData) -> FollowUp:
         difference_interval=newcombe(people.responders, people.sizes),
         toxicity=verdict.toxicity,
         expansions=expansions(verdict),
+        backfill=_backfill(verdict),
         evidence=evidence_of(verdict),
         deviations=(
             *conduct_deviations(
@@ -218,19 +221,27 @@ def _arm_results(verdict: Verdict) -> PerArm[ArmResult]:
     )
 
 
-def expansions(verdict: Verdict) -> tuple[Expansion, ...]:
+def expansions(verdict: Verdict) -> tuple[CohortResult, ...]:
     latest_first = [m.arm for m in reversed(verdict.population.members) if m.role == "expansion"]
-    return tuple(_expansion(verdict, arm) for arm in reversed(dict.fromkeys(latest_first)))
+    return tuple(
+        _cohort_result(verdict, "expansion", arm) for arm in reversed(dict.fromkeys(latest_first))
+    )
 
 
-def _expansion(verdict: Verdict, arm: Arm) -> Expansion:
+def _backfill(verdict: Verdict) -> PerArm[CohortResult] | None:
+    if not any(verdict.population.count("backfill")):
+        return None
+    return PerArm(_cohort_result(verdict, "backfill", arm) for arm in verdict.protocol.arms)
+
+
+def _cohort_result(verdict: Verdict, cohort: Unrandomized, arm: Arm) -> CohortResult:
     people, side = verdict.population, verdict.protocol.arms.place(arm)
-    outcomes = Counter(each.outcome for each in people.of(arm, "expansion"))
+    outcomes = Counter(each.outcome for each in people.of(arm, cohort))
     x, n = outcomes["responder"], outcomes["responder"] + outcomes["non-responder"]
     if verdict.protocol.analysis.not_evaluable != "exclude":
         n += outcomes["not-evaluable"]
     all_x, all_n = x + people.responders[side], n + people.sizes[side]
     alone = clopper_pearson(x, n) if n else None
-    return Expansion(
+    return CohortResult(
         arm, outcomes.total(), n, x, alone, all_n, all_x, clopper_pearson(all_x, all_n)
     )

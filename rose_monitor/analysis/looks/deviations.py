@@ -50,7 +50,7 @@ def conduct_deviations(
 ) -> Iterator[Deviation]:
     """What has happened to the patients and the protocol, at a look or between looks."""
     planned = protocol.design.total
-    randomized = [each for each in patients if each.cohort != "expansion"]
+    randomized = [each for each in patients if each.is_randomized]
     if (total := len(randomized)) > planned:
         yield _open(
             "over-enrollment", f"{total} patients were enrolled, against {planned} planned."
@@ -77,8 +77,11 @@ def conduct_deviations(
         ("expansion", "joined the chosen dose as expansion: counted for safety, never compared"): [
             p for p in patients if p.cohort == "expansion"
         ],
+        ("backfill", "joined a dose as backfill: counted for safety, never compared"): [
+            p for p in patients if p.cohort == "backfill"
+        ],
         ("wrong-stratum", "had a stratum corrected after randomization, which stands as drawn"): [
-            p for p in patients if p.randomized_in and p.strata
+            p for p in patients if not p.strata_as_randomized.items() <= p.true_strata.items()
         ],
     }
     for (kind, words), group in groups.items():

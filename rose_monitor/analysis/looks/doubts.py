@@ -76,6 +76,6 @@ def _outcome(patient: Patient, endpoint: Endpoint) -> object:
 
 
 def _durations(patient: Patient, endpoint: Endpoint) -> object:
-    if patient.cohort == "expansion":  # The curves are of the randomized.
+    if not patient.is_randomized:  # The curves are of the randomized.
         return None
     return progression_free(patient, endpoint), duration_of_response(patient, endpoint)

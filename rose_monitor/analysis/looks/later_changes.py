@@ -184,15 +184,17 @@ def doubts_of(protocol: Protocol, data: LookData, held: Analysis) -> Doubts:
     return doubts(protocol.endpoint, data.patients_in_cohorts, other_recommendation)
 
 
-def brought_up_to_date(data: LookData, decisions: Sequence[Decision]) -> LookData:
-    return replace(data, decisions=tuple(decisions), edition=EDITION)
+def brought_up_to_date(
+    data: LookData, decisions: Sequence[Decision], everyone: Sequence[Patient]
+) -> LookData:
+    return replace(data, decisions=tuple(decisions), edition=EDITION).knowing_of(everyone)
 
 
 def if_redone(
-    protocol: Protocol, data: LookData, held: Analysis, decisions: Sequence[Decision]
+    protocol: Protocol, data: LookData, held: Analysis, today: LookData
 ) -> Variant | None:
-    """The look on its frozen data, with today's decisions and rules, if that changes its result."""
-    today, name = brought_up_to_date(data, decisions), "today's decisions and rules"
+    """The look on its frozen data, brought up to date, if that changes its result."""
+    name = "today's decisions and rules"
     is_same = (
         data.edition == EDITION
         and today.standing_selection == data.standing_selection

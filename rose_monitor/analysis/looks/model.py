@@ -1,13 +1,13 @@
 """What goes into a look and what comes out. Both are stored: add fields, never rename them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import Annotated, Literal
 
-from rose_monitor.analysis.cohorts import in_cohorts
+from rose_monitor.analysis.cohorts import Cohorts
 from rose_monitor.analysis.evidence.model import Evidence
 from rose_monitor.analysis.looks.history import Amendment, Decision
 from rose_monitor.analysis.looks.population import Member
@@ -22,6 +22,7 @@ from rose_monitor.arms import Arm, HasArms, PerArm, Spread, SpreadPerArm
 from rose_monitor.design.model import Look, Pcs, Sizes
 from rose_monitor.design.two_doses.rule import exact_difference
 from rose_monitor.patients.model import Patient
+from rose_monitor.serializing import added_later
 
 EDITION = 3
 """Edition 1 had no expansion cohort or further evidence, and no early NE stayed pending.
@@ -63,8 +64,8 @@ class Overrun:
 
 
 @dataclass(frozen=True)
-class Expansion:
-    """Patients put on a dose after it was chosen, alone and with its randomized patients."""
+class CohortResult:
+    """A dose's backfill or expansion patients, alone and with its randomized patients."""
 
     arm: Arm
     enrolled: int
@@ -132,7 +133,7 @@ class Analysis(HasArms[ArmResult]):
     members: tuple[Member, ...]
     waived: tuple[str, ...] = ()
     """Each guard that the look's reason set aside."""
-    expansions: tuple[Expansion, ...] = ()
+    expansions: tuple[CohortResult, ...] = ()
     """One for each dose that has been expanded, the latest last."""
     evidence: Evidence | None = None
     """None in a look of edition 1."""
@@ -142,9 +143,10 @@ class Analysis(HasArms[ArmResult]):
     """For a robust design, the worst of each attained PCS over its range of p_high."""
     followed: Variant | None = None
     """At an interim with a window, the look on only those who enrolled a whole window before."""
+    backfill: PerArm[CohortResult] | None = None
 
     @property
-    def expansion(self) -> Expansion | None:
+    def expansion(self) -> CohortResult | None:
         return self.expansions[-1] if self.expansions else None
 
     @property
@@ -193,13 +195,14 @@ class FollowUp(HasArms[ArmResult]):
     difference: float
     difference_interval: tuple[float, ...]
     toxicity: ToxicityResult
-    expansions: tuple[Expansion, ...]
+    expansions: tuple[CohortResult, ...]
     evidence: Evidence
     deviations: tuple[Deviation, ...]
     members: tuple[Member, ...]
+    backfill: PerArm[CohortResult] | None = None
 
     @property
-    def expansion(self) -> Expansion | None:
+    def expansion(self) -> CohortResult | None:
         return self.expansions[-1] if self.expansions else None
 
 
@@ -221,6 +224,8 @@ class LookData:
     """The names of the looks that were retracted before this one was held."""
     edition: int = 1
     """The edition of the rules that it is analysed under, so that it always recomputes."""
+    still_randomized: tuple[int, ...] = added_later(())
+    """By number, those who would seem expansion but for an enrollment after the cut-off."""
 
     @property
     def version(self) -> int:
@@ -228,7 +233,21 @@ class LookData:
 
     @property
     def patients_in_cohorts(self) -> tuple[Patient, ...]:
-        return self.patients if self.edition == 1 else in_cohorts(self.patients, self.decisions)
+        if self.edition == 1:
+            return self.patients
+        # Edition 2 paid no heed to enrollment on the other doses.
+        cohorts = Cohorts(self.patients if self.edition > 2 else (), self.decisions)
+        return tuple(
+            each if each.number in self.still_randomized else cohorts.marked(each)
+            for each in self.patients
+        )
+
+    def knowing_of(self, everyone: Iterable[Patient]) -> "LookData":
+        """Who was randomized does not depend on where the cut-off happens to fall."""
+        later = [each for each in everyone if each.enrolled.day > self.cutoff]
+        then, now = (Cohorts([*self.patients, *more], self.decisions) for more in ([], later))
+        moved = then.differing(now, self.patients)
+        return replace(self, still_randomized=tuple(each.number for each in moved))
 
     @property
     def latest_reason(self) -> str | None:

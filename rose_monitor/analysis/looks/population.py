@@ -8,12 +8,12 @@ from typing import Literal
 from rose_monitor.arms import Arm, PerArm
 from rose_monitor.design.model import Sizes
 from rose_monitor.patients.adverse import toxicity_of
-from rose_monitor.patients.model import Patient
+from rose_monitor.patients.model import UNRANDOMIZED, Patient, Unrandomized
 from rose_monitor.patients.outcome import Outcome, best_response, outcome_of
 from rose_monitor.protocol.model import Arms, Protocol
 from rose_monitor.protocol.vocabulary import NOT_EVALUABLE
 
-Role = Literal["analysed", "awaited", "excluded", "later", "expansion"]
+Role = Literal["analysed", "awaited", "excluded", "later", Unrandomized]
 """`later` is for those that `first-planned` or `followed` keeps out of an interim."""
 
 
@@ -31,6 +31,10 @@ class Member:
     withdrawn: bool
     role: Role
 
+    @property
+    def is_randomized(self) -> bool:
+        return self.role not in UNRANDOMIZED
+
 
 @dataclass(frozen=True)
 class Population:
@@ -44,7 +48,7 @@ class Population:
 
     @property
     def randomized(self) -> list[Member]:
-        return [each for each in self.members if each.role != "expansion"]
+        return [each for each in self.members if each.is_randomized]
 
     def with_outcome(self, outcome: Outcome) -> list[Member]:
         return [each for each in self.randomized if each.outcome == outcome]
@@ -85,8 +89,8 @@ def population(
         if best == NOT_EVALUABLE and not early_ne_waits:
             outcome = "not-evaluable"
         role: Role = "awaited" if outcome == "pending" else "analysed"
-        if patient.cohort == "expansion":
-            role = "expansion"
+        if patient.cohort and patient.cohort != "randomized":
+            role = patient.cohort
         elif followed_days and (as_of - patient.enrolled.day).days < followed_days:
             role = "later"  # Whatever the outcome, so that the role tells nothing of it.
         elif outcome == "not-evaluable" and protocol.analysis.not_evaluable == "exclude":

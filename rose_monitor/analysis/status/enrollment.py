@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from rose_monitor.analysis.cohorts import cohort_of, compared, is_enrolled_after_selection
+from rose_monitor.analysis.cohorts import Cohorts, compared, is_enrolled_after_selection
 from rose_monitor.analysis.looks.history import Decision, stopping_decision
 from rose_monitor.analysis.rules.findings import selecting
 from rose_monitor.arms import PerArm
 from rose_monitor.design.model import Sizes
 from rose_monitor.errors import EntryError
-from rose_monitor.grammar import named
+from rose_monitor.grammar import count, named
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.patients.model import Cohort, Patient
 from rose_monitor.protocol.model import Protocol
@@ -52,8 +52,10 @@ def enrollment_warnings(
     gives_total: bool = True,
 ) -> list[Notice]:
     """What is off plan, or may be unexpected, about enrollments that are recorded all the same."""
-    notices, randomized = [], compared(added, decisions)
-    total, planned = len(compared(earlier, decisions)) + len(randomized), protocol.design.total
+    notices, everyone = [], [*earlier, *added]
+    cohorts = Cohorts(everyone, decisions)
+    randomized = [each for each in added if cohorts.of(each) == "randomized"]
+    total, planned = len(compared(everyone, decisions)), protocol.design.total
     if randomized and total > planned:
         size = f"now has {total} patients," if gives_total else "is now"
         notices.append(Notice(f"The trial {size} past the {planned} planned."))
@@ -63,11 +65,24 @@ def enrollment_warnings(
         dose = ", on a dose that the board did not select" if is_dropped else ""
         ids = named([each.id for each in late])
         notices.append(Notice(f"Enrolled after a selection was decided{dose}: {ids}."))
-    return notices + list(_cohort_warnings(decisions, added))
+    if moved := Cohorts(earlier, decisions).differing(cohorts, earlier):
+        # They are not named: they may be another site's.
+        who = count(len(moved), "patient") if gives_total else "patients"
+        notices.append(
+            Notice(
+                f"This shows that randomization went on after the selection, and so moves {who} "
+                "from the expansion cohort into the comparison.",
+                Remedy(
+                    "If a patient was put on another dose without being randomized, use {}.",
+                    Action("correct", Input("values", "cohort=backfill")),
+                ),
+            )
+        )
+    return notices + list(_cohort_warnings(cohorts, decisions, added))
 
 
 def date_warnings(protocol: Protocol, earlier: Sequence[Patient], new: Patient) -> Iterator[Notice]:
-    if not new.enrolled.stated:
+    if not new.enrolled.stated or new.cohort == "backfill":  # Escalation comes before the start.
         return
     mend = Remedy("If that is a slip, use {}.", Action("correct", Input("values", "enrolled=DATE")))
     if (start := protocol.trial.start) and new.enrolled.latest < start:
@@ -100,7 +115,9 @@ def new_site_warnings(earlier: Sequence[Patient], new: Patient) -> Iterator[Noti
         )
 
 
-def _cohort_warnings(decisions: Sequence[Decision], added: Sequence[Patient]) -> Iterator[Notice]:
+def _cohort_warnings(
+    cohorts: Cohorts, decisions: Sequence[Decision], added: Sequence[Patient]
+) -> Iterator[Notice]:
     stop = stopping_decision(decisions)
 
     def to_cohort(cohort: Cohort) -> Remedy:
@@ -112,13 +129,14 @@ def _cohort_warnings(decisions: Sequence[Decision], added: Sequence[Patient]) ->
         return stop is not None and stop.decision == selecting(patient.arm)
 
     unmarked = [each for each in added if not each.cohort]
-    if ids := [each.id for each in unmarked if cohort_of(each, decisions) == "expansion"]:
+    if ids := [each.id for each in unmarked if cohorts.of(each) == "expansion"]:
         cause = f"Counted as expansion, for safety and in no comparison of the doses: {named(ids)}."
         yield Notice(cause, to_cohort("randomized"))
-    if stop and (ids := [p.id for p in compared(unmarked, decisions) if is_on_chosen_dose(p)]):
+    kept = [p for p in unmarked if cohorts.of(p) == "randomized" and is_on_chosen_dose(p)]
+    if stop and (ids := [p.id for p in kept]):
         yield Notice(
             f"Counted as randomized and not as expansion, having no enrollment date after the "
-            f"selection of {stop.day}: {named(ids)}.",
+            f"selection of {stop.day} and after the last on any other dose: {named(ids)}.",
             to_cohort("expansion"),
         )
     if ids := [p.id for p in added if p.cohort == "expansion" and not is_on_chosen_dose(p)]:

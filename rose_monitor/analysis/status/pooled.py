@@ -9,7 +9,7 @@ from rose_monitor.analysis.evidence.measures import Summary, summarise_measure, 
 from rose_monitor.analysis.evidence.safety import PooledSafety, pooled_safety
 from rose_monitor.analysis.looks.model import EDITION
 from rose_monitor.analysis.looks.population import Member
-from rose_monitor.patients.model import Patient
+from rose_monitor.patients.model import UNRANDOMIZED, Patient, Unrandomized
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import UNTREATED
 
@@ -28,8 +28,18 @@ class Headcount:
     withdrawn: int
     enrollment_days: tuple[date, ...]
     """The stated ones, in order."""
+    accrual_days: tuple[date, ...]
+    """The same, of the patients who take a planned place."""
     sites: tuple[Site, ...]
-    expansion: int
+    unrandomized: dict[Unrandomized, int]
+
+    @property
+    def randomized(self) -> int:
+        return self.enrolled - sum(self.unrandomized.values())
+
+    @property
+    def expansion(self) -> int:
+        return self.unrandomized["expansion"]
 
 
 @dataclass(frozen=True)
@@ -48,13 +58,17 @@ def headcount(patients: Sequence[Patient], members: Sequence[Member]) -> Headcou
     enrolled_at = Counter(each.site for each in patients)
     pending_at = Counter(each.site for each in patients if each.number in pending)
     sites = sorted(enrolled_at, key=lambda site: (site is None, -enrolled_at[site], site))
+    days = {each.number: each.enrolled.day for each in patients if each.enrolled.stated}
     return Headcount(
         enrolled=len(patients),
         pending=len(pending),
         withdrawn=sum(each.withdrawn for each in members),
-        enrollment_days=tuple(sorted(p.enrolled.day for p in patients if p.enrolled.stated)),
+        enrollment_days=tuple(sorted(days.values())),
+        accrual_days=tuple(
+            sorted(days[e.number] for e in members if e.is_randomized and e.number in days)
+        ),
         sites=tuple(Site(site, enrolled_at[site], pending_at[site]) for site in sites),
-        expansion=sum(each.role == "expansion" for each in members),
+        unrandomized={cohort: sum(e.role == cohort for e in members) for cohort in UNRANDOMIZED},
     )
 
 

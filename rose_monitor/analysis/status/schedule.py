@@ -70,6 +70,7 @@ def _expected(
 
 
 def _patients_a_day(protocol: Protocol, patients: Sequence[Patient], today: date) -> float:
+    patients = [each for each in patients if each.is_randomized]
     days = [patient.enrolled.day for patient in patients if patient.enrolled.stated]
     if len(days) >= 2 and today > min(days):
         # The first patient starts the clock, and so is not an arrival within the span.

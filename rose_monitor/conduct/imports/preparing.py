@@ -3,11 +3,11 @@
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rose_monitor.analysis.cohorts import cohort_of
+from rose_monitor.analysis.cohorts import Cohorts
 from rose_monitor.conduct.arguments import calendar
 from rose_monitor.design.model import Progress
 from rose_monitor.errors import EntryError
@@ -132,7 +132,7 @@ class Importer:
             record.roster(),
             record.past_ids,
             self._undated,
-            partial(cohort_of, decisions=record.decisions),
+            Cohorts(record.patients, record.decisions).of,
             pasts,
             Contents(
                 reading.patients,

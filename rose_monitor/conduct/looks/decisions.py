@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 from rose_monitor import clock
 from rose_monitor.access.roles import Permission
-from rose_monitor.analysis.cohorts import cohort_of
+from rose_monitor.analysis.cohorts import Cohorts
 from rose_monitor.analysis.looks.history import Decision, stopping_decision
 from rose_monitor.analysis.rules.findings import (
     Recommendation,
@@ -266,8 +266,8 @@ def consequences(
     if 0 < len(after) < len(record.decisions) and after[-1] is not record.decisions[-1]:
         stops = " That stops randomization." if state == "stopped" else ""
         warnings.append(Notice(f"{_named(after[-1])} comes back into force.{stops}"))
-    moved = [p.id for p in record.patients if cohort_of(p, after) != cohort_of(p, record.decisions)]
-    if moved:
+    before = Cohorts(record.patients, record.decisions)
+    if moved := before.differing(Cohorts(record.patients, after), record.patients):
         warnings.append(
             Notice(
                 f"This moves {count(len(moved), 'patient')} into or out of the expansion cohort."

@@ -10,6 +10,7 @@ from rose_monitor.analysis.looks.later_changes import (
     HeldLook,
     OtherVersion,
     RetractedLook,
+    brought_up_to_date,
     changed_since,
     could_grades_decide,
     doubts_of,
@@ -29,6 +30,7 @@ def seen_today(record: TrialRecord, look: FrozenLook) -> HeldLook:
     # The versions that matter are the one in force when a result was first seen, and all since.
     versions = record.versions[record.every_look_version[0].protocol_version - 1 :]
     protocol, kept = record.version(look.protocol_version).protocol, look.data.standing_selection
+    today = brought_up_to_date(look.data, record.decisions, record.patients)
     held = HeldLook(
         analysis=look.analysis,
         name=record.name_of_look(look.interim),
@@ -71,7 +73,7 @@ def seen_today(record: TrialRecord, look: FrozenLook) -> HeldLook:
             if each.interim == look.interim and each.stood_at(look.stamp.entry)
         },
         undecided_interim=kept.interim if kept and not record.decisions_on(kept.interim) else None,
-        if_redone=if_redone(protocol, look.data, look.analysis, record.decisions),
+        if_redone=if_redone(protocol, look.data, look.analysis, today),
         decision=None if look.retraction else _decision(record, look),
         retracted=retracted_looks(record),
         retracted_decisions=tuple(e.decision for e in record.recorded_decisions if e.retraction),
@@ -119,6 +121,7 @@ def _decision(record: TrialRecord, look: FrozenLook) -> Decision | None:
 
 def _changed_look(record: TrialRecord, look: FrozenLook) -> ChangedLook:
     today = replace(look.data, patients=at_cutoff(record.patients, look.cutoff))
+    today = today.knowing_of(record.patients)
     result = result_under(record.version(look.protocol_version).protocol, "today's data", [today])
     return ChangedLook(record.name_of_look(look.interim), look.analysis.recommendation, result)
 

@@ -128,7 +128,7 @@ def _new_data(
         first_version=1 + sum(each.interim == interim for each in record.every_look_version),
         retracted=tuple(each.name for each in retracted_looks(record)),
         edition=EDITION,
-    )
+    ).knowing_of(record.patients)
 
 
 def _data_again(
@@ -150,11 +150,10 @@ def _data_again(
             "a response category that is now in use.",
             "Correct those entries to yes or no.",
         )
-    return replace(
-        brought_up_to_date(held.data, record.decisions),
-        patients=patients,
-        redo_reasons=(*held.data.redo_reasons, reason or ""),
+    again = replace(
+        held.data, patients=patients, redo_reasons=(*held.data.redo_reasons, reason or "")
     )
+    return brought_up_to_date(again, record.decisions, record.patients)
 
 
 def check_dated(record: TrialRecord, cutoff: date) -> None:

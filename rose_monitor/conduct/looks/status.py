@@ -94,7 +94,7 @@ def patients(db: Database, trial: str, *, closed: bool = False) -> list[PatientL
         day, pending = patient.enrolled.stated_day, each.outcome == "pending"
         shown = each.id, patient.site, day, pending, each.withdrawn
         hidden = each.arm, each.received, each.outcome, each.best_response, each.toxicity
-        strata = patient.true_strata, patient.randomized_in or {}
+        strata = patient.true_strata, patient.strata_as_randomized
         given = record.dose_of(patient), patient.cohort or "randomized"
         listings.append(
             ClosedPatientListing(*shown, *hidden, *strata, *given)

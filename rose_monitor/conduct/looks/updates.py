@@ -116,7 +116,7 @@ def update_data(record: TrialRecord, request: LookRequest) -> tuple[FrozenUpdate
         reason=held.data.reason if held else request.reason,
         redo_reasons=(*held.data.redo_reasons, request.reason or "") if held else (),
         edition=EDITION,
-    )
+    ).knowing_of(record.patients)
 
 
 def update_seen_today(record: TrialRecord, update: FrozenUpdate) -> HeldUpdate:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from rose_monitor import clock
 from rose_monitor.access.people import Reach
 from rose_monitor.access.roles import Permission
-from rose_monitor.analysis.cohorts import cohort_of
+from rose_monitor.analysis.cohorts import Cohorts
 from rose_monitor.analysis.looks.history import Decision, stopping_decision
 from rose_monitor.conduct.patients.changing import find_patient
 from rose_monitor.conduct.patients.exporting import AuditEntry, audit_entry
@@ -93,12 +93,14 @@ def patient_file(db: Database, trial: str, patient: str) -> PatientFile:
         queries = queries_from(connection, rows[tables.queries])
     if db.person is None or not db.person.reach(Permission.ENTER_DATA, trial).covers(own.site):
         log_closed_access(db, found.id, "patients", own.id)
-    protocol = found.protocol
+    protocol, cohort = found.protocol, Cohorts((), decisions).of(own)
+    if cohort == "expansion" and not own.cohort:  # Only then can the other patients matter.
+        cohort = Cohorts(outlook(db, trial).record.patients, decisions).of(own)
     return PatientFile(
         patient=own,
         protocol=protocol,
         dose=found.dose_at(rows[tables.enrollments][0].entry, own.arm),
-        cohort=cohort_of(own, decisions),
+        cohort=cohort,
         outcome=outcome_of(own, protocol.endpoint),
         toxicity=toxicity_of(own, protocol, clock.today()),
         history=tuple(audit_entry(row, closed=True) for row in entries),

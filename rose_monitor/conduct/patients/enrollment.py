@@ -74,7 +74,7 @@ def enroll(
     strata: Mapping[str, str] | None = None,
     may_reuse_id: bool = True,
 ) -> Enrolled:
-    """Record a patient who was randomized elsewhere, or who joins the chosen dose."""
+    """Record a patient randomized elsewhere, or who joins a dose as backfill or expansion."""
     with steering(db, trial) as (ledger, record):
         intake = _Intake(record, reach(db, Permission.ENTER_DATA, trial), may_reuse_id)
         new = intake.enrollee(patient, arm, date, site, cohort, strata or {})

@@ -49,7 +49,7 @@ def _row(patient: Patient, dose: str, protocol: Protocol) -> Record:
         "received": patient.received,
         "site": patient.site,
         "cohort": patient.cohort or "randomized",
-        "strata": patient.randomized_in or None,
+        "strata": patient.strata_as_randomized or None,
         "counts_as": outcome_of(patient, protocol.endpoint),
         "enrolled": patient.enrolled.as_given,
         "enrolled_known_by": patient.enrolled.known_by(is_start=True),

@@ -32,6 +32,14 @@ def read_history(text: object, words: Vocabulary, calendar: Calendar) -> History
     raise EntryError("is not a history as an export writes it.", "Clear the cell.")
 
 
+def read_strata_cell(text: object) -> dict[str, str]:
+    with suppress(ValueError, RecursionError):
+        levels = json.loads(str(text))
+        if isinstance(levels, dict) and all(isinstance(each, str) for each in levels.values()):
+            return levels
+    raise EntryError("is not a patient's strata as an export writes them.", "Clear the cell.")
+
+
 Item = dict[str, Any]
 
 

@@ -7,7 +7,7 @@ from rose_monitor.exchange.cells import UNCOMPUTED, Cell, Formatted, match_key, 
 from rose_monitor.exchange.dates.spelling import looks_like_a_date
 from rose_monitor.exchange.fields import check_field, field_named, fields_of
 from rose_monitor.exchange.options import ImportOptions, misshapen
-from rose_monitor.patients.fields import levels_of
+from rose_monitor.patients.fields import OF_A_STRATUM, levels_of
 from rose_monitor.patients.kinds.measurement import PREFIX
 from rose_monitor.patients.roster import Roster
 from rose_monitor.protocol.model import Measure, Protocol
@@ -39,10 +39,9 @@ class Meanings:
 
     def words(self, field: str) -> Vocabulary:
         if field not in self._words:
-            family, _, name = field.partition(".")
             self._words[field] = (
-                levels_of(name, self.protocol)
-                if family == "stratum"
+                levels_of(field.partition(".")[2], self.protocol)
+                if field.startswith(OF_A_STRATUM)
                 else words_for(field.removesuffix("_history"), self.protocol)
             )
         return self._words[field]
@@ -85,7 +84,7 @@ class Meanings:
         match field_named(field).holds:
             case "id":
                 return self._roster.resembles_someone(str(value))
-            case "word" if not field.startswith("stratum."):
+            case "word" if not field.startswith(OF_A_STRATUM):
                 return self.word(field, value) is not None
             case "date":
                 return looks_like_a_date(value)

@@ -11,11 +11,12 @@ from rose_monitor.errors import EntryError
 from rose_monitor.exchange.cells import Cell, PartialDate, Percentage, Unreadable, match_key
 from rose_monitor.exchange.dates.conventions import Conventions
 from rose_monitor.exchange.fields import LISTS, field_named
-from rose_monitor.exchange.values.lists import read_history, read_list
+from rose_monitor.exchange.values.lists import read_history, read_list, read_strata_cell
 from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.exchange.values.numbers import DecimalMark, likely_codes
 from rose_monitor.notices import Input, Remedy
 from rose_monitor.patients.calendar import Calendar
+from rose_monitor.patients.fields import OF_A_STRATUM
 from rose_monitor.patients.kinds.details import Detail
 from rose_monitor.patients.kinds.measurement import find_measure, read_value
 from rose_monitor.patients.when import When
@@ -76,6 +77,8 @@ def column_reader(
         case "list":
             kind = LISTS[field.name.partition(".")[0]]
             read = partial(read_list, kind=kind, protocol=meanings.protocol, calendar=calendar)
+        case "strata":
+            read = read_strata_cell
         case "measure":
             measure = find_measure(field.name.partition(".")[2], meanings.protocol)
             read, may_be_coded = partial(_read_measure, field, measure), measure.kind == "yes-no"
@@ -86,7 +89,7 @@ def column_reader(
         case _:
             read = partial(_read_text, field)
     unexplained = _unexplained_codes(field.name, cells, meanings) if may_be_coded else set()
-    levels = meanings.words(field.name) if field.name.startswith("stratum.") else None
+    levels = meanings.words(field.name) if field.name.startswith(OF_A_STRATUM) else None
 
     def read_cell(raw: Cell) -> Any:
         if match_key(spelled := meanings.spelling(field.name, raw)) in unexplained:

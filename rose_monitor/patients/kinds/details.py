@@ -37,7 +37,9 @@ class Detail:
 
     name: str
     label: str = ""
-    holds: Literal["id", "text", "word", "tick", "date", "history", "list", "measure"] = "text"
+    holds: Literal["id", "text", "word", "tick", "date", "history", "list", "measure", "strata"] = (
+        "text"
+    )
     hint: str = ""
     is_needed: bool = False
     choices: Mapping[str, str] = field(default_factory=dict)

@@ -11,7 +11,7 @@ from rose_monitor.patients.model import Patient
 
 Place = tuple[Kind[Any] | None, Any]
 """A kind and a record's key. With no kind it is the enrollment."""
-OF_THE_ENROLLMENT = ("enrolled", "site", "received", "cohort", "strata")
+OF_THE_ENROLLMENT = ("enrolled", "site", "received", "cohort", "strata", "randomized_elsewhere_in")
 
 
 @dataclass

@@ -5,12 +5,18 @@ from dataclasses import replace
 from typing import Any
 
 from rose_monitor.notices import Input, Notice, Remedy
-from rose_monitor.patients.fields import read_stratum, with_strata
+from rose_monitor.patients.fields import (
+    AS_RANDOMIZED,
+    TRUE_LEVEL,
+    levels_among,
+    with_strata,
+    with_strata_as_randomized,
+)
 from rose_monitor.patients.kinds import FILE_KINDS, KINDS
 from rose_monitor.patients.kinds.declaration import is_blank
 from rose_monitor.patients.kinds.listed import ListedKind
 from rose_monitor.patients.kinds.withdrawal import WITHDRAWALS
-from rose_monitor.patients.model import Cohort, Patient
+from rose_monitor.patients.model import UNRANDOMIZED, Cohort, Patient
 from rose_monitor.patients.reconciling.changes import UNDOES_A_CORRECTION, Change
 from rose_monitor.patients.reconciling.past import Past
 from rose_monitor.patients.reconciling.statement import FilePatient
@@ -48,7 +54,9 @@ class Revision:
         self._strata()
         # A cohort that holds already is left to the dates, so a late decision is still heeded.
         said = self.said.details.get("cohort")
-        if said and said != (holds := cohort_of(self.patient)):
+        if is_new and said in UNRANDOMIZED:  # Or the file's other patients could undo it.
+            self.patient = replace(self.patient, cohort=said)
+        elif said and said != (holds := cohort_of(self.patient)):
             if not is_new:
                 self.note("cohort", holds, said)
             self.patient = replace(self.patient, cohort=said)
@@ -132,9 +140,16 @@ class Revision:
             self.patient = replace(self.patient, enrolled=enrolled)
 
     def _strata(self) -> None:
-        for field, level in self.said.details.items():
-            if field.startswith("stratum."):
-                name, _ = read_stratum(field.partition(".")[2], None, self.protocol)
-                if (stored := self.patient.true_strata.get(name)) not in (None, level):
-                    self.note(f"stratum.{name}", stored, level)
+        details, old = self.said.details, self.patient
+        # An export repeats what is stored, even a level that an amendment has since dropped.
+        exported = details.get("strata", {}).items() - old.strata_as_randomized.items()
+        details = {AS_RANDOMIZED + name: level for name, level in sorted(exported)} | details
+        for name, level in levels_among(details, AS_RANDOMIZED, self.protocol).items():
+            if (stored := old.strata_as_randomized.get(name)) not in (None, level):
+                self.note(AS_RANDOMIZED + name, stored, level)
+            self.patient = with_strata_as_randomized(self.patient, {name: level})
+        for name, level in levels_among(details, TRUE_LEVEL, self.protocol).items():
+            if (stored := old.true_strata.get(name)) not in (None, level):
+                self.note(TRUE_LEVEL + name, stored, level)
+            if not stored == level == self.patient.true_strata.get(name):
                 self.patient = with_strata(self.patient, {name: level})

@@ -8,6 +8,7 @@ from typing import Any
 
 from sqlalchemy import Table
 
+from rose_monitor.patients.fields import AS_RANDOMIZED, TRUE_LEVEL
 from rose_monitor.patients.kinds.declaration import Kind
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.when import When
@@ -99,17 +100,20 @@ def _enrollment(patient: Patient) -> _Part:
         "received": patient.received,
         "site": patient.site,
     }
-    strata = canonical(patient.strata) if patient.strata else None
+    strata = {"strata": patient.strata, "randomized_elsewhere_in": patient.randomized_elsewhere_in}
     described = {
         **details,
         "enrolled": str(patient.enrolled),
         **({"cohort": patient.cohort} if patient.cohort else {}),
-        **{f"stratum.{name}": level for name, level in (patient.strata or {}).items()},
+        **{TRUE_LEVEL + name: level for name, level in (patient.strata or {}).items()},
+        **{AS_RANDOMIZED + name: e for name, e in (patient.randomized_elsewhere_in or {}).items()},
     }
     return _Part(
         patient.id,
         patient.enrolled,
-        details | {"cohort": patient.cohort, "strata": strata},
+        details
+        | {"cohort": patient.cohort}
+        | {column: canonical(levels) if levels else None for column, levels in strata.items()},
         described,
     )
 
@@ -146,6 +150,7 @@ def patients_from(rows: Mapping[Table, Rows]) -> tuple[Patient, ...]:
             received=row.received,
             randomized_in=strata.get(number),
             strata=json.loads(row.strata) if row.strata else None,
+            randomized_elsewhere_in=json.loads(row.randomized_elsewhere_in or "null"),
             cohort=row.cohort,
             **{
                 kind.attribute: kind.held(record_from(kind, each) for each in of_kind[number])

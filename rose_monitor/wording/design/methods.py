@@ -69,7 +69,9 @@ def population_paragraph(protocol: Protocol) -> str:
         f"{_confirmation(protocol.endpoint)}{_least_stable_disease(protocol.endpoint)}"
         f"{maturity if window else ''}Patients whose outcome is pending are in no response rate. "
         f"Patients who cannot be evaluated {'are excluded' if excluded else 'are non-responders'}. "
-        "A patient who dies with no response is always a non-responder."
+        "A patient who dies with no response is always a non-responder. Patients who join a dose "
+        "without being randomized, as backfill or expansion, count for safety and enter no "
+        "comparison of responses."
         f"{_interim_set(protocol) if protocol.design.interims else ''}"
     )
 

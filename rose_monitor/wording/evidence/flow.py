@@ -2,6 +2,7 @@
 
 from rose_monitor.analysis.evidence.flow import ArmFlow
 from rose_monitor.arms import Arm
+from rose_monitor.patients.model import UNRANDOMIZED
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.wording.doses import arm_title
 
@@ -49,7 +50,7 @@ def stages(protocol: Protocol, arm: Arm, flow: ArmFlow) -> dict[str, dict[str, i
         },
         "Safety": {
             "Treated with this dose": flow.safety_set,
-            **_any({"Joined it as expansion, not randomized": roles["expansion"]}),
+            **_any({f"Joined it as {each}, not randomized": roles[each] for each in UNRANDOMIZED}),
         },
     }
 

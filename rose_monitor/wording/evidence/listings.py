@@ -15,7 +15,7 @@ from rose_monitor.patients.adverse import (
 )
 from rose_monitor.patients.kinds.adverse_event import AdverseEvent
 from rose_monitor.patients.kinds.milestone import Milestone
-from rose_monitor.patients.model import Patient
+from rose_monitor.patients.model import UNRANDOMIZED, Patient
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import UNTREATED
@@ -139,6 +139,7 @@ def _arm(protocol: Protocol, patient: Patient, label: str) -> str:
 
 
 def _remarks(member: Member, patient: Patient) -> list[str]:
-    role = {"excluded": ["excluded"], "later": ["not in this look"], "expansion": ["expansion"]}
+    role = {"excluded": ["excluded"], "later": ["not in this look"]}
+    role |= {each: [each] for each in UNRANDOMIZED}
     died = patient.day_of("death") is not None
     return role.get(member.role, []) + ["withdrawn"] * member.withdrawn + ["died"] * died

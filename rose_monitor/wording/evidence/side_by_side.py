@@ -6,6 +6,8 @@ from rose_monitor.analysis.evidence.model import Contrast, Evidence
 from rose_monitor.analysis.evidence.unrecorded import Unrecorded
 from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
 from rose_monitor.analysis.looks.model import Analysis, FollowUp
+from rose_monitor.grammar import joined
+from rose_monitor.patients.model import UNRANDOMIZED
 from rose_monitor.protocol.model import MeasureRole, Protocol
 from rose_monitor.wording.doses import arm_headings
 from rose_monitor.wording.evidence import safety as safety_text
@@ -26,7 +28,7 @@ NOTE = (
 )
 LATER = "Only activity is limited to this look's patients: the rest count everyone so far."
 WIDER = (
-    "Expansion patients count in safety, tolerability and exposure, so those differences are "
+    "{} patients count in safety, tolerability and exposure, so those differences are "
     "not between randomized groups."
 )
 
@@ -59,11 +61,12 @@ def comparison(
     ]
     rows = [(*line.cells, _difference(line.contrast)) for line in lines]
     header = ("", *arm_headings(protocol), "Difference (95% CI)")
+    apart = [each for each in UNRANDOMIZED if any(m.role == each for m in result.members)]
     note = sentences(
         DIFFERENCES,
         NOTE,
         LATER * any(each.role == "later" for each in result.members),
-        WIDER * bool(result.expansions),
+        WIDER.format(joined(apart).capitalize()) if apart else None,
         THIN_FOLLOW_UP * bool(followed_curves(evidence) and not is_followed_up),
     )
     table = Table("The doses side by side", header, rows, note)

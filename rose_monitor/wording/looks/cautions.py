@@ -73,9 +73,9 @@ def _of_decisions(look: HeldLook) -> Iterator[Notice]:
     if result := look.if_redone:
         counts = (f"{each} ({arm})" for arm, each in responder_counts(result).items())
         yield Notice(
-            "This look is out of date: a decision, or a rule of the software, has changed since it "
-            f"was held. It would now compare {joined(counts, ' with ')}, and would "
-            f"{AS_A_VERB[result.recommendation]}.",
+            "This look is out of date: a decision, a patient's cohort or a rule of the software "
+            f"has changed since it was held. It would now compare {joined(counts, ' with ')}, and "
+            f"would {AS_A_VERB[result.recommendation]}.",
             Remedy("If it is the latest look, use {}.", redo),
         )
 

@@ -2,6 +2,7 @@
 
 from rose_monitor.analysis.looks.preview import LookPreview, Preview
 from rose_monitor.grammar import named
+from rose_monitor.patients.model import UNRANDOMIZED
 from rose_monitor.wording.figures import boundary_text
 from rose_monitor.wording.table import Table
 
@@ -23,12 +24,12 @@ def counts_table(preview: Preview) -> Table:
 
 
 def left_out_sentences(preview: Preview) -> list[str]:
-    why = {
+    why: dict[str, str] = {
         "pending": "Pending",
         "excluded": "Excluded as not evaluable",
         "later": "Left for a later look",
-        "expansion": "Expansion, counted for safety only",
     }
+    why |= {each: f"{each.capitalize()}, counted for safety only" for each in UNRANDOMIZED}
     return [
         f"{words}: {named(ids)}." for part, words in why.items() if (ids := preview.patients[part])
     ]

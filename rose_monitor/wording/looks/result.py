@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate, RetractedLook
-from rose_monitor.analysis.looks.model import Analysis, FollowUp, Variant
+from rose_monitor.analysis.looks.model import Analysis, CohortResult, FollowUp, Variant
 from rose_monitor.analysis.rules.findings import Recommendation, beyond_response, selected_arm
 from rose_monitor.arms import Arm, PerArm
 from rose_monitor.grammar import count, joined, sentence_case
@@ -114,20 +114,31 @@ def result_of(look: HeldLook | HeldUpdate) -> Analysis | FollowUp:
     return look.analysis if isinstance(look, HeldLook) else look.follow_up
 
 
-def expansion_sentences(look: HeldLook | HeldUpdate) -> list[str]:
+def cohort_sentences(look: HeldLook | HeldUpdate) -> list[str]:
+    """For each dose's patients who were not randomized."""
+    result = result_of(look)
+    cohorts = {
+        ("Backfill", "without being randomized"): (result.backfill or {}).values(),
+        ("Expansion", "after it was chosen"): result.expansions,
+    }
     return [
-        f"Expansion, in no comparison: {count(each.enrolled, 'more patient')} joined "
-        f"{dose(look.protocol, each.arm)} after it was chosen, and "
-        + (
-            f"{each.responders}/{each.analysed} of those analysed responded. With its randomized "
-            f"patients that is {each.pooled_responders}/{each.pooled_analysed}, or "
-            f"{percent(each.pooled_responders / each.pooled_analysed)} (95% interval "
-            f"{percent_range(each.pooled_interval)})."
-            if each.analysed
-            else "none is analysed yet."
-        )
-        for each in result_of(look).expansions
+        f"{name}, in no comparison: {count(each.enrolled, 'more patient')} joined "
+        f"{dose(look.protocol, each.arm)} {how}, and {_alone_and_pooled(each)}"
+        for (name, how), results in cohorts.items()
+        for each in results
+        if each.enrolled
     ]
+
+
+def _alone_and_pooled(found: CohortResult) -> str:
+    if not found.analysed:
+        return "none is analysed yet."
+    return (
+        f"{found.responders}/{found.analysed} of those analysed responded. With its randomized "
+        f"patients that is {found.pooled_responders}/{found.pooled_analysed}, or "
+        f"{percent(found.pooled_responders / found.pooled_analysed)} (95% interval "
+        f"{percent_range(found.pooled_interval)})."
+    )
 
 
 def retracted_table(looks: Sequence[RetractedLook], *, with_counts: bool = True) -> Table | None:

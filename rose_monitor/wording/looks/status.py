@@ -3,19 +3,25 @@
 from collections.abc import Sequence
 from datetime import date
 
+from rose_monitor.analysis.status.pooled import Headcount
 from rose_monitor.analysis.status.standing import ClosedStatus, Retracted, Standing
-from rose_monitor.grammar import count, sentence_case
+from rose_monitor.grammar import count, joined, sentence_case
 from rose_monitor.wording.doses import arm_headings
 from rose_monitor.wording.looks.decisions import AS_A_VERB
 from rose_monitor.wording.looks.toxicity import toxicity_cautions, unscheduled_table
 from rose_monitor.wording.table import Table
 
 
+def unrandomized_text(pooled: Headcount) -> str:
+    """What follows the count of the randomized, as in ", and 3 more as backfill"."""
+    more = [f"{n} more as {cohort}" for cohort, n in pooled.unrandomized.items() if n]
+    return f", and {joined(more)}" if more else ""
+
+
 def standing_sentences(status: Standing) -> list[str]:
-    expansion = status.pooled.expansion
     sentences = [
-        f"{status.enrolled - expansion} of {status.planned} planned patients are enrolled"
-        f"{f', and {expansion} more as expansion' if expansion else ''}, with "
+        f"{status.pooled.randomized} of {status.planned} planned patients are enrolled"
+        f"{unrandomized_text(status.pooled)}, with "
         f"{status.pending} pending and {status.pooled.withdrawn} withdrawn."
     ]
     coming, name = status.next_look, status.next_look_name
@@ -53,7 +59,8 @@ def _followed_sentences(status: Standing) -> list[str]:
 def blinded_sentences(status: Standing) -> list[str]:
     """With nothing that follows from how many are pending."""
     stopped = ["Randomization is stopped."] * status.is_stopped
-    return [f"{count(status.enrolled, 'patient')} enrolled, of {status.planned} planned.", *stopped]
+    enrolled, more = count(status.pooled.randomized, "patient"), unrandomized_text(status.pooled)
+    return [f"{enrolled} enrolled, of {status.planned} planned{more}.", *stopped]
 
 
 def retraction_sentences(retractions: Sequence[Retracted]) -> list[str]:
@@ -81,10 +88,10 @@ def disposition_table(status: ClosedStatus) -> Table:
         (label, *(str(getattr(each, name)) for each in status.arms.values()))
         for name, label in names.items()
     ]
-    left_out = status.pooled.expansion
-    note = f"It leaves out {count(left_out, 'expansion patient')}, counted in safety alone."
+    left_out = [count(n, f"{each} patient") for each, n in status.pooled.unrandomized.items() if n]
+    notes = [f"It leaves out {joined(left_out)}, counted in safety alone."] if left_out else []
     header = "", *arm_headings(status.protocol)
-    notes = [note] * bool(left_out) + _followed_sentences(status)
+    notes += _followed_sentences(status)
     return Table("Disposition by arm", header, rows, " ".join(notes))
 
 

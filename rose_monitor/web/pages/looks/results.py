@@ -59,7 +59,7 @@ def _evidence(held: HeldLook | HeldUpdate, warnings: list[str]) -> list[Block]:
     evidence = found.evidence
     return [
         safety_line(evidence.safety if evidence else None, found.toxicity, held.unrecorded),
-        *text.expansion_sentences(held),
+        *text.cohort_sentences(held),
         warning_box(list(dict.fromkeys(warnings))),
         text.arms_table(held),
         comparison_table(held),

@@ -94,7 +94,7 @@ def standing_in_words(trial: str) -> list[str]:
 
 
 def _accrual(found: Standing) -> Chart | None:
-    if not (days := found.pooled.enrollment_days):
+    if not (days := found.pooled.accrual_days):
         return None
     svg = partial(accrual_chart, found.protocol, days, found.as_of)
     return Chart("Accrual against plan", accrual_description(found.protocol, days), svg)

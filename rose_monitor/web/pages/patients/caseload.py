@@ -132,9 +132,10 @@ def history(file: PatientFile, most: int | None = None) -> Table:
 def _details(file: PatientFile) -> Facts:
     own = file.patient
     toxicity = {True: "Yes", False: "No", None: "Not known"}[file.toxicity]
+    cohort = f", {file.cohort}" * (file.cohort != "randomized")
     return facts(
         {
-            "Dose": f"{file.dose} ({own.arm} dose{', expansion' * (file.cohort == 'expansion')})",
+            "Dose": f"{file.dose} ({own.arm} dose{cohort})",
             "Dose received": own.received,
             "Site": own.site,
             **{f"Stratum {name}": level for name, level in own.true_strata.items()},

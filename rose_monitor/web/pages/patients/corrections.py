@@ -73,6 +73,9 @@ def details(trial: str, patient: str) -> Answer:
         fields += [
             Field("arm", "Dose assigned", "choice", value=own.arm, choices=doses),
             Field("cohort", "Cohort", "choice", value=file.cohort, choices=COHORT_NAMES),
+            *stratum_fields(
+                file.protocol, own.strata_as_randomized, optional=True, as_randomized=True
+            ),
         ]
     remove = links_to({"corrections.remove": "This patient should not be in the trial at all"})
     return _correction(

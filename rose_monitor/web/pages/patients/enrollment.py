@@ -52,7 +52,10 @@ def randomize(trial: str) -> Answer:
 def enroll(trial: str) -> Answer:
     protocol = protocol_of(database(), trial)
     doses = {str(arm): f"{label} ({arm} dose)" for arm, label in protocol.arms.items()}
-    by_dates = "Left empty, it is expansion for a patient on the chosen dose after it was chosen."
+    by_dates = (
+        "Backfill is for a patient who was never randomized, as in dose escalation. Left empty, "
+        "it is expansion for a patient on the chosen dose, once the others have stopped enrolling."
+    )
     fields = [
         *_fields(trial),
         Field("arm", "Dose", "choice", choices=doses),
@@ -61,7 +64,7 @@ def enroll(trial: str) -> Answer:
     ]
     form = Form("Continue", fields)
     advice = (
-        "For a patient who was randomized elsewhere, or who joins the chosen dose as expansion."
+        "For a patient who was randomized elsewhere, or who joins a dose as backfill or expansion."
     )
     intake = _Intake(trial, "enroll", form, ("arm", "cohort"), conduct.enroll)
     title = "Enroll without randomizing"

@@ -7,8 +7,10 @@ from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.patients.caseload import PatientFile, patient_file
 from rose_monitor.conduct.patients.changing import Entered
 from rose_monitor.errors import NotPermittedError
+from rose_monitor.patients.fields import AS_RANDOMIZED, TRUE_LEVEL
 from rose_monitor.patients.kinds.details import Detail
 from rose_monitor.protocol.model import Protocol
+from rose_monitor.protocol.vocabulary import COHORTS
 from rose_monitor.user_text import folded
 from rose_monitor.web.blocks import Block, Field, Form, Link, Links
 from rose_monitor.web.forms import PARTIAL_HINT, Answer, Values, form_page, hidden
@@ -17,7 +19,7 @@ from rose_monitor.web.pages.patients.caseload import history, timeline
 from rose_monitor.web.routing import address, database, person
 
 LATEST_CHANGES = 5
-COHORT_NAMES = {"randomized": "Randomized", "expansion": "Expansion"}
+COHORT_NAMES = {each: each.capitalize() for each in COHORTS.values}
 
 
 def own_file(trial: str, patient: str) -> PatientFile:
@@ -73,11 +75,13 @@ def box_for(detail: Detail) -> Field:
     return box
 
 
-def stratum_fields(protocol: Protocol, values: Values, *, optional: bool = False) -> list[Field]:
+def stratum_fields(
+    protocol: Protocol, values: Values, *, optional: bool = False, as_randomized: bool = False
+) -> list[Field]:
     return [
         Field(
-            f"stratum.{name}",
-            f"Stratum {name}",
+            (AS_RANDOMIZED if as_randomized else TRUE_LEVEL) + name,
+            f"Stratum {name}{', as randomized' * as_randomized}",
             "select",
             value=values.get(name, ""),
             choices={each: each for each in levels},
