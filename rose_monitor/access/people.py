@@ -50,6 +50,7 @@ class Person:
     is_disabled: bool = False
     has_password: bool = False
     uses_codes: bool = False
+    time_zone: str | None = None
 
     @property
     def trials(self) -> list[str]:

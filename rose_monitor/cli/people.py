@@ -22,6 +22,9 @@ trial = click.option("--trial", metavar="TRIAL", help="For every role but admin.
 sites = click.option(
     "--site", "sites", metavar="SITE", multiple=True, help="A coordinator's. Repeat it for more."
 )
+time_zone = click.option(
+    "--time-zone", metavar="ZONE", help="For today's date and the times on pages. As Asia/Tokyo."
+)
 url = click.option(
     "--url",
     envvar="ROSE_URL",
@@ -43,6 +46,7 @@ def user() -> None:
 @options.command("user add", 'leeds-1 --full-name "Their name in full"')
 @name
 @click.option("--full-name", help="Printed on their signatures. [default: NAME]")
+@time_zone
 @click.option("--password-stdin", is_flag=True, help="Read their password from standard input.")
 @url
 @options.as_json
@@ -53,6 +57,17 @@ def add(
     """Add a person, and print a one-time link on which they set their password."""
     password = sys.stdin.readline().rstrip("\r\n") if password_stdin else None
     _show_link(rose.conduct.add_user(db, password=password, **arguments), "Added", url, as_json)
+
+
+@options.command("user set", "leeds-1 --time-zone Europe/London")
+@name
+@click.option("--full-name", help="Printed on their signatures from now on.")
+@time_zone
+@options.as_json
+@options.database
+def set_(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
+    """Change a person's full name or time zone. An empty time zone takes it away."""
+    _show_roles(rose.conduct.set_user(db, **arguments), as_json)
 
 
 @options.command("user reset", "leeds-1")
@@ -116,7 +131,7 @@ def listing(db: "rose.Database", as_json: bool) -> None:
     show(as_json, everyone, [_table(everyone) if everyone else "There are no users."])
 
 
-for command in (add, grant, revoke, disable, enable, reset, listing):
+for command in (add, set_, grant, revoke, disable, enable, reset, listing):
     user.add_command(command)
 
 
@@ -140,6 +155,9 @@ def _table(people: Sequence["Person"]) -> Table:
     from rose_monitor.wording.people import role_text, state_text
 
     rows: list[tuple[str, ...]] = [
-        (e.name, e.full_name, state_text(e), "; ".join(map(role_text, e.grants))) for e in people
+        (e.name, e.full_name, e.time_zone or "", state_text(e), "; ".join(map(role_text, e.grants)))
+        for e in people
     ]
-    return Table("", ("Name", "Full name", "Signs in with", "Roles"), rows, text_columns=4)
+    return Table(
+        "", ("Name", "Full name", "Time zone", "Signs in with", "Roles"), rows, text_columns=5
+    )

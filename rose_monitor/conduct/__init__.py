@@ -23,6 +23,7 @@ from rose_monitor.conduct.people.accounts import (
     grant,
     reset_user,
     revoke,
+    set_user,
     users,
 )
 from rose_monitor.conduct.protocols.amending import amend
@@ -59,6 +60,7 @@ __all__ = [
     "restore",
     "retract",
     "revoke",
+    "set_user",
     "status",
     "trials",
     "upgrade",

@@ -18,6 +18,11 @@ def optional_day(value: Day | None, field: str) -> date | None:
     return None if value is None else calendar().day(value, field)
 
 
+def day_to_search(text: str, field: str) -> date | None:
+    """An end of a span to look in, which may lie in the future."""
+    return Calendar(clock.today(), date.max).day(text, field) if text.strip() else None
+
+
 def required_reason(reason: str) -> str:
     return checked("The reason", reason, LONGEST_REASON, field="reason")
 

@@ -9,7 +9,7 @@ from rose_monitor.reports.document import Document, Items, Paragraph, Section, f
 from rose_monitor.reports.sections import checking_section
 from rose_monitor.reports.views import Provenance
 from rose_monitor.wording.looks.decisions import decision_sentence
-from rose_monitor.wording.people import signatures_table
+from rose_monitor.wording.people import signatures_table, utc_text
 
 SCOPE = (
     "This letter is for the sponsor's and the investigators' files. It has no results, and none "
@@ -54,7 +54,7 @@ def decision_letter(
             ),
         ],
         sections=[
-            Section("Signatures", [signatures_table(signatures) or unsigned]),
+            Section("Signatures", [signatures_table(signatures, utc_text) or unsigned]),
             checking_section(source, "Letter made"),
         ],
     )

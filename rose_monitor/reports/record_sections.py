@@ -17,7 +17,7 @@ from rose_monitor.wording.evidence.methods import INTERVALS, evidence_paragraphs
 from rose_monitor.wording.figures import PERCENTAGES
 from rose_monitor.wording.looks import result as look_text
 from rose_monitor.wording.looks.decisions import SHORT
-from rose_monitor.wording.people import signatures_table
+from rose_monitor.wording.people import signatures_table, utc_text
 from rose_monitor.wording.table import Table
 
 
@@ -41,7 +41,7 @@ def record_sections(
                 look_text.retracted_table(view.notes.retracted_looks),
                 _decisions(view),
                 sections.retractions(shared),
-                signatures_table(shared.signatures),
+                signatures_table(shared.signatures, utc_text),
             ],
         ),
         synopsis(shared, view.notes, topics=topics),

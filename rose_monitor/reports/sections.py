@@ -19,7 +19,7 @@ from rose_monitor.wording.looks.status import (
     unrandomized_text,
 )
 from rose_monitor.wording.looks.toxicity import toxicity_name
-from rose_monitor.wording.people import signatures_table
+from rose_monitor.wording.people import signatures_table, utc_text
 from rose_monitor.wording.table import Table
 
 MOST_SITES = 200
@@ -184,7 +184,7 @@ def _history(view: OpenView, closed: ClosedNotes | None) -> Section:
             updates_table(view),
             Table("Decisions recorded", header, decisions, text_columns=4) if decisions else None,
             retractions(view),
-            signatures_table(view.signatures),
+            signatures_table(view.signatures, utc_text),
             retracted_table(closed.retracted_looks, with_counts=False) if closed else None,
         ],
     )

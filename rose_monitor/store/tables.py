@@ -193,6 +193,7 @@ accounts = Table(
     Column("link_expires", Text),
     Column("code_secret", Text),
     Column("recovery_hashes", Text),
+    Column("time_zone", Text),
 )
 grants = Table(
     "grants",

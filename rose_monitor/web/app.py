@@ -6,12 +6,13 @@ from importlib import import_module
 from pkgutil import walk_packages
 from typing import Any
 
-from flask import Flask, Response, g, redirect, request, session
+from flask import Flask, Response, appcontext_pushed, g, redirect, request, session
 from flask_wtf.csrf import CSRFError, CSRFProtect
 from jinja2 import StrictUndefined
 from werkzeug.exceptions import HTTPException
 from werkzeug.wrappers import Response as AnyResponse
 
+from rose_monitor import clock
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.people.sessions import resume, server_key
 from rose_monitor.errors import NotPermittedError, RoseError
@@ -73,6 +74,9 @@ def create_app(db: Database, chosen: Settings) -> Flask:
             declared.path, endpoint, view, methods=declared.methods, provide_automatic_options=False
         )
     app.before_request(_identify)
+    # A page that is sent in pieces leaves its context, and enters it again.
+    appcontext_pushed.connect(_use_own_zone, app)
+    app.teardown_appcontext(lambda _: clock.use_zone(None))
     CSRFProtect(app)
     app.before_request(_authorize)
     app.after_request(_harden)
@@ -101,9 +105,14 @@ def _identify() -> Response | None:
         return Response("Use HTTPS, through the proxy.\n", 400, mimetype="text/plain")
     if (token := session.get("token")) and (db := resume(anonymous_database(), token)):
         g.db = db
+        _use_own_zone()
     if "db" in g and person().may(Permission.IMPORT, (request.view_args or {}).get("trial")):
         request.max_content_length = LARGEST_REQUEST
     return None
+
+
+def _use_own_zone(_: object = None) -> None:
+    clock.use_zone(person().time_zone if "db" in g else None)
 
 
 def _authorize() -> AnyResponse | None:

@@ -12,6 +12,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
+from rose_monitor import clock
 from rose_monitor.access.people import Person
 from rose_monitor.errors import RoseError, StoreBusyError
 from rose_monitor.store.database import Database
@@ -98,6 +99,7 @@ def _work(
     pipe: Connection, location: str, person: Person, task: Task, arguments: tuple[Any, ...]
 ) -> None:
     _keep_within_bounds()
+    clock.use_zone(person.time_zone)
     told = time.monotonic()
 
     def progress(done: int, expected: int) -> None:

@@ -1,7 +1,8 @@
 """People and signatures in words."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
+from rose_monitor import clock
 from rose_monitor.access.people import Grant, Person, Signed
 from rose_monitor.access.roles import SITE_BOUND
 from rose_monitor.grammar import sentence_case
@@ -25,13 +26,30 @@ def author_text(name: str, authenticated: bool) -> str:
     return f"{name} (signed in)" if authenticated else name
 
 
+def zone_text(zone: str | None) -> str:
+    return zone.replace("_", " ") if zone else "Not set"
+
+
 def time_text(timestamp: str) -> str:
+    """In the reader's own time zone."""
+    try:
+        moment = clock.as_shown(timestamp)
+    except (ValueError, OverflowError):  # An altered entry must still be shown.
+        return timestamp
+    zone = moment.tzname() or ""  # Some zones have only an offset, such as -03.
+    return f"{moment:%Y-%m-%d %H:%M:%S} {zone if zone.isalpha() else f'UTC{zone}'}"
+
+
+def utc_text(timestamp: str) -> str:
+    """For a document, which is hashed, and is read in other zones than its maker's."""
     return f"{timestamp[:10]} {timestamp[11:19]} UTC"
 
 
-def signatures_table(signatures: Sequence[Signed]) -> Table | None:
+def signatures_table(
+    signatures: Sequence[Signed], when: Callable[[str], str] = time_text
+) -> Table | None:
     rows: list[tuple[str, ...]] = [
-        (sentence_case(e.what), e.printed_name, time_text(e.time), e.meaning) for e in signatures
+        (sentence_case(e.what), e.printed_name, when(e.time), e.meaning) for e in signatures
     ]
     header = "Signed", "By", "At", "Meaning"
     return Table("Electronic signatures", header, rows, text_columns=4) if rows else None

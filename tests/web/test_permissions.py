@@ -138,7 +138,7 @@ def test_conduct_checks_for_itself_and_denies_by_default(site):
     assert [name for name, f in in_a_trial.items() if lets_in(people["outsider"], f)] == []
     assert {name for name, f in declared.items() if lets_in(people["sponsor"], f)} == {
         *("status", "decisions", "letter", "protocol_of", "report", "open_report_pdf"),
-        *("sign_out", "change_password", "set_up_codes", "standing"),
+        *("sign_out", "change_password", "set_up_codes", "set_own_time_zone", "standing"),
     }
     for closed in (
         lambda db: conduct.status(db, "T", closed=True),

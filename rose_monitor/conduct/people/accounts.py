@@ -8,7 +8,8 @@ from sqlalchemy import Connection
 from rose_monitor import clock
 from rose_monitor.access.people import Grant, Person, Reach, check_compatible, read_grant, read_name
 from rose_monitor.access.roles import SITE_BOUND, Permission
-from rose_monitor.conduct.permission import needs
+from rose_monitor.access.time_zones import read_zone
+from rose_monitor.conduct.permission import needs, signed_in
 from rose_monitor.errors import EntryError, NotFoundError, NotPermittedError
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.store.audit.ledger import Ledger
@@ -19,6 +20,7 @@ from rose_monitor.store.records.accounts import (
     load_account,
     load_person,
     save_account,
+    save_details,
     save_grant,
 )
 from rose_monitor.store.records.reading import find_trial, trials_in
@@ -64,16 +66,18 @@ def trial_names(db: Database) -> list[str]:
     )
 )
 def add_user(
-    db: Database, name: str, *, full_name: str | None = None, password: str | None = None
+    db: Database,
+    name: str,
+    *,
+    full_name: str | None = None,
+    password: str | None = None,
+    time_zone: str | None = None,
 ) -> Invited:
     """Add a person. Without a password, they get a one-time link on which to set their own."""
     from rose_monitor.access.credentials import hash_password
 
     name = read_name(name)
-    account, token = (
-        Account(name, checked("The full name", full_name or name, field="full_name")),
-        None,
-    )
+    account, token = _with_details(Account(name, name), full_name or name, time_zone), None
     if password is None:
         account, token = _with_link(account)
     else:
@@ -88,6 +92,44 @@ def add_user(
 
 
 @needs(Permission.MANAGE_PEOPLE)
+def set_user(
+    db: Database, name: str, *, full_name: str | None = None, time_zone: str | None = None
+) -> RolesChanged:
+    """Change the details that are given. An empty time zone takes it away.
+
+    A signature keeps the name that it was made under.
+    """
+    if full_name is None and time_zone is None:
+        remedy = Remedy("Give {} or {}.", Input("full_name"), Input("time_zone"))
+        raise EntryError("There is nothing to set.", remedy)
+    return _set_details(db, name, full_name, time_zone)
+
+
+@needs(Permission.KEEP_ACCOUNT)
+def set_own_time_zone(db: Database, time_zone: str) -> RolesChanged:
+    return _set_details(db, signed_in(db).name, None, time_zone)
+
+
+def _set_details(
+    db: Database, name: str, full_name: str | None, time_zone: str | None
+) -> RolesChanged:
+    with db.writing() as ledger:
+        old = _account(ledger.connection, name)
+        new = _with_details(old, full_name, time_zone)
+        if new.full_name != old.full_name:  # Or an admin could sign under any name.
+            _refuse_oneself(db, old, "rename")
+        if new != old:
+            save_details(ledger, old, new)
+        return RolesChanged(load_person(ledger.connection, new), new != old)
+
+
+def _with_details(account: Account, full_name: str | None, time_zone: str | None) -> Account:
+    if full_name is not None:
+        account = replace(account, full_name=checked("The full name", full_name, field="full_name"))
+    return account if time_zone is None else replace(account, time_zone=read_zone(time_zone))
+
+
+@needs(Permission.MANAGE_PEOPLE)
 def reset_user(db: Database, name: str) -> Invited:
     """End a person's sessions, void their password and codes, and give a new one-time link."""
     with db.writing() as ledger:
@@ -96,7 +138,8 @@ def reset_user(db: Database, name: str) -> Invited:
             raise EntryError(
                 f"{old.name} is disabled.", Remedy("Use {} first.", Action("user", "enable"))
             )
-        account, token = _with_link(Account(old.name, old.full_name, epoch=old.epoch + 1))
+        voided = replace(old, password_hash=None, code_secret=None, recovery_hashes=())
+        account, token = _with_link(replace(voided, epoch=old.epoch + 1))
         save_account(ledger, account, "reset")
     return Invited(account.name, token, account.link_expires)
 

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 from sqlalchemy import ColumnElement, Connection, func, or_, select
 
+from rose_monitor import clock
 from rose_monitor.serializing import canonical
 from rose_monitor.store.audit.ledger import CLOSED_ACCESS
 from rose_monitor.store.snapshot import Rows
@@ -38,9 +39,9 @@ def filtered_entries(connection: Connection, trial: str | None, wanted: AuditFil
     if wanted.action:
         conditions.append(entries.action == printable(wanted.action))
     if wanted.since:
-        conditions.append(entries.recorded_at >= str(wanted.since))
-    if wanted.until:
-        conditions.append(entries.recorded_at < str(wanted.until + timedelta(1)))
+        conditions.append(entries.recorded_at >= clock.start_of(wanted.since))
+    if wanted.until and wanted.until < date.max:
+        conditions.append(entries.recorded_at < clock.start_of(wanted.until + timedelta(1)))
     if wanted.before:
         conditions.append(entries.sequence < wanted.before)
     if wanted.closed_access:

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, select
 from rose_monitor.access.people import Grant, Person
 from rose_monitor.serializing import canonical
 from rose_monitor.store import tables
-from rose_monitor.store.audit.ledger import Ledger, open_event
+from rose_monitor.store.audit.ledger import Event, Ledger, open_event
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class Account:
     link_expires: str | None = None
     code_secret: str | None = field(default=None, repr=False)
     recovery_hashes: tuple[str, ...] = field(default=(), repr=False)
+    time_zone: str | None = None
 
 
 def load_account(connection: Connection, name: str) -> Account | None:
@@ -58,13 +59,22 @@ def load_person(connection: Connection, account: Account) -> Person:
         is_disabled=account.disabled,
         has_password=account.password_hash is not None,
         uses_codes=account.code_secret is not None,
+        time_zone=account.time_zone,
     )
 
 
 def save_account(ledger: Ledger, account: Account, change: str) -> None:
-    event = open_event(
-        None, "user", account.name, {"change": change, "full_name": account.full_name}
-    )
+    zone = {"time_zone": account.time_zone} if account.time_zone else {}
+    said = {"change": change, "full_name": account.full_name, **zone}
+    _save(ledger, account, open_event(None, "user", account.name, said))
+
+
+def save_details(ledger: Ledger, old: Account, new: Account) -> None:
+    was, now = ({"full_name": e.full_name, "time_zone": e.time_zone} for e in (old, new))
+    _save(ledger, new, replace(open_event(None, "user", new.name, now), old=was))
+
+
+def _save(ledger: Ledger, account: Account, event: Event) -> None:
     row = vars(account) | {"recovery_hashes": canonical(account.recovery_hashes)}
     ledger.add(event, tables.accounts, **row)
     ledger.flush()

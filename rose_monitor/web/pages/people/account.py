@@ -1,18 +1,19 @@
-"""A person's own password and authenticator."""
+"""A person's own password, authenticator and time zone."""
 
 import segno
 from flask import Response, request
 
 from rose_monitor.access.credentials import code_address, new_code_secret
 from rose_monitor.access.roles import Permission
-from rose_monitor.conduct.people import sessions
+from rose_monitor.access.time_zones import offered_zones
+from rose_monitor.conduct.people import accounts, sessions
 from rose_monitor.reports.document import facts
 from rose_monitor.web.blocks import Code, Field, Form, Link, Links, Picture
 from rose_monitor.web.forms import Answer, Values, form_page, hidden, proof_fields, proof_of, typed
 from rose_monitor.web.page import done, links_to, page
 from rose_monitor.web.pages.people.sign_in import NEW_PASSWORD, begin, new_password
 from rose_monitor.web.routing import address, database, person, route, settings
-from rose_monitor.wording.people import role_text
+from rose_monitor.wording.people import role_text, zone_text
 
 
 @route("/account", Permission.KEEP_ACCOUNT)
@@ -21,14 +22,37 @@ def overview() -> Response:
     details = {
         "User name": me.name,
         "Name on signatures": me.full_name,
+        "Time zone": zone_text(me.time_zone),
         "Authenticator": "Set up" if me.uses_codes else "Not set up",
         "Roles": "; ".join(map(role_text, me.grants)) or "None",
     }
     changes = {
         "account.password": "Change your password",
         "account.codes": "Set up an authenticator",
+        "account.time_zone": "Choose your time zone",
     }
     return page("Your account", facts(details), Links(links_to(changes)))
+
+
+@route("/account/time-zone", Permission.KEEP_ACCOUNT, form=True)
+def time_zone() -> Answer:
+    def submit(values: Values) -> Answer:
+        accounts.set_own_time_zone(database(), values["time_zone"])
+        return done("Your time zone is saved.", address("account.overview"))
+
+    return form_page(
+        "Choose your time zone", Form("Save it", [zone_field(person().time_zone)]), submit
+    )
+
+
+def zone_field(zone: str | None) -> Field:
+    hint = (
+        "It decides which day is today, and how times are shown. With none, the day is the "
+        "server's and times are in UTC."
+    )
+    names = sorted({*offered_zones(), zone or "UTC"})
+    choices = {each: zone_text(each) for each in names}
+    return Field("time_zone", "Time zone", "select", hint, zone or "", choices, optional=True)
 
 
 @route("/account/password", Permission.KEEP_ACCOUNT, form=True)

@@ -14,9 +14,10 @@ from rose_monitor.store.audit.search import ABOUT_PEOPLE
 from rose_monitor.web.blocks import Code, Field, Form, Link, Links
 from rose_monitor.web.forms import Answer, Values, form_page, hidden
 from rose_monitor.web.page import done, links_to, page
+from rose_monitor.web.pages.people.account import zone_field
 from rose_monitor.web.pages.upkeep.oversight import audit_page
 from rose_monitor.web.routing import address, database, person, route, settings
-from rose_monitor.wording.people import role_text, state_text, time_text
+from rose_monitor.wording.people import role_text, state_text, time_text, zone_text
 from rose_monitor.wording.table import Table
 
 ADMIN, ON_PERSON = Permission.MANAGE_PEOPLE, "/people/<text:name>"
@@ -45,13 +46,12 @@ def listing() -> Response:
 @route("/new-person", ADMIN, form=True)
 def add() -> Answer:
     def submit(values: Values) -> Answer:
-        return _link_page(
-            accounts.add_user(database(), values["name"], full_name=values["full_name"])
-        )
+        return _link_page(accounts.add_user(database(), values["name"], **_details(values)))
 
     fields = [
         Field("name", "User name", hint="Plain letters, digits and . _ @ + -"),
         Field("full_name", "Full name", hint="It is printed on their signatures."),
+        zone_field(None),
     ]
     return form_page("Add a person", Form("Add the person", fields), submit)
 
@@ -77,12 +77,19 @@ def one(name: str) -> Response:
     ]
     deeds = {
         "grant": "Grant a role",
+        "details": "Change their details",
         "reset": "Reset",
         "disable": "Enable" if found.is_disabled else "Disable",
     }
     return page(
         found.full_name,
-        facts({"User name": found.name, "Signs in with": state_text(found)}),
+        facts(
+            {
+                "User name": found.name,
+                "Signs in with": state_text(found),
+                "Time zone": zone_text(found.time_zone),
+            }
+        ),
         "Another admin must change your own roles."
         if is_me
         else Links(
@@ -90,6 +97,21 @@ def one(name: str) -> Response:
         ),
         Table("Roles", ("Role", "Change"), rows, text_columns=2) if rows else "They have no role.",
     )
+
+
+@route(f"{ON_PERSON}/details", ADMIN, form=True)
+def details(name: str) -> Answer:
+    def submit(values: Values) -> Answer:
+        accounts.set_user(database(), name, **_details(values))
+        return done("Their details are saved.", address("admin.one", name=name))
+
+    found = _person(name)
+    hint = "It is printed on their signatures from now on. Earlier ones keep the old name."
+    fields = [
+        Field("full_name", "Full name", hint=hint, value=found.full_name),
+        zone_field(found.time_zone),
+    ]
+    return form_page(f"Change details: {found.name}", Form("Save them", fields), submit)
 
 
 @route(f"{ON_PERSON}/grant", ADMIN, form=True)
@@ -174,6 +196,10 @@ def _person(name: str) -> Person:
     if found := next((each for each in accounts.users(database()) if each.name == name), None):
         return found
     raise NotFoundError("There is no such person.")
+
+
+def _details(values: Values) -> dict[str, str]:
+    return {name: values[name] for name in ("full_name", "time_zone")}
 
 
 def _sites(values: Values) -> list[str]:

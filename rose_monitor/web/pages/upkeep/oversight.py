@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 from flask import Response, request
 
 from rose_monitor.access.roles import Permission
-from rose_monitor.conduct.arguments import optional_day
+from rose_monitor.conduct.arguments import day_to_search
 from rose_monitor.conduct.patients.exporting import AuditEntry
 from rose_monitor.conduct.upkeep import oversight
 from rose_monitor.design.model import Progress
@@ -103,7 +103,7 @@ def audit_page(
 
 def _typed_filter() -> AuditFilter:
     values = typed()
-    since, until = (optional_day(values[name].strip() or None, name) for name in ("since", "until"))
+    since, until = (day_to_search(values[name], name) for name in ("since", "until"))
     if since and until and until < since:
         raise EntryError(f"“To” is before “From”, which is {since}.", field="until")
     return AuditFilter(
