@@ -22,6 +22,7 @@ from rose_monitor.store.backends import backend_for
 from rose_monitor.store.backends.lock_wait import LONGEST_WAIT, OnWait, Patience
 from rose_monitor.store.commit_recovery import Receipt
 from rose_monitor.store.snapshot import Snapshot
+from rose_monitor.store.submissions import Submission
 from rose_monitor.user_text import checked
 
 NOTHING_STORED = "Nothing was stored."
@@ -50,6 +51,8 @@ class Database:
         self.person: Person | None = None
         """Who has signed in. With nobody, the caller holds the database and may do anything."""
         self._is_permitted = True
+        self.submission: Submission | None = None
+        """The form whose work this is, which is stored only if no other attempt has stored it."""
         self.backend = backend_for(self._location, Patience(longest_wait, on_wait), pool_size)
         self.has_written = False
         """Whether anything was stored through this object, or may have been."""
@@ -67,6 +70,11 @@ class Database:
         """For someone who has signed in. It opens no transaction until it is `permitted`."""
         other = self.as_user(person.name)
         other.person, other._is_permitted = person, False
+        return other
+
+    def for_submission(self, submission: Submission | None) -> Self:
+        other = copy.copy(self)
+        other.submission = submission
         return other
 
     def permitted(self, permission: Permission, trial: str | None) -> Self:
@@ -115,8 +123,11 @@ class Database:
             yield connection
 
     @contextmanager
-    def writing(self, *, create: bool = False) -> Iterator[Ledger]:
-        """The only writer until the block ends; all that it adds is kept, or none of it."""
+    def writing(self, *, create: bool = False, preliminary: bool = False) -> Iterator[Ledger]:
+        """The only writer until the block ends; all that it adds is kept, or none of it.
+
+        `preliminary` is for what a submission does before its work, such as using up a code.
+        """
         user = self.user
         with self.transaction(write=True, create=create) as (connection, revision):
             if create and revision is None:
@@ -126,6 +137,8 @@ class Database:
             ledger = Ledger(connection, user, self.person is not None)
             yield ledger
             ledger.flush()
+            if self.submission and (preliminary or ledger.has_changes):
+                self.submission.claim(connection, stores=not preliminary)
 
     @contextmanager
     def writing_ahead(self) -> Iterator[LedgerAhead]:

@@ -15,12 +15,12 @@ from werkzeug.wrappers import Response as AnyResponse
 from rose_monitor import clock
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.people.sessions import resume, server_key
-from rose_monitor.errors import NotPermittedError, RoseError
+from rose_monitor.errors import NotPermittedError
 from rose_monitor.files import MEGABYTE
 from rose_monitor.resources import shipped_folder
 from rose_monitor.store.database import Database
-from rose_monitor.web import pages
-from rose_monitor.web.page import fault_page, page, refusal_page, worded
+from rose_monitor.web import pages, submissions
+from rose_monitor.web.page import page, worded
 from rose_monitor.web.pages.people import account, sign_in
 from rose_monitor.web.routing import (
     ROUTES,
@@ -65,6 +65,7 @@ def create_app(db: Database, chosen: Settings) -> Flask:
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.filters |= {"kind": lambda block: type(block).__name__.lower(), "worded": worded}
     app.jinja_env.tests |= {"heading": is_heading, "indented": is_indented}
+    app.jinja_env.globals["new_ticket"] = submissions.new_ticket
     app.url_map.converters["text"] = TextConverter
     for module in walk_packages(pages.__path__, f"{pages.__name__}."):
         import_module(module.name)
@@ -77,12 +78,13 @@ def create_app(db: Database, chosen: Settings) -> Flask:
     # A page that is sent in pieces leaves its context, and enters it again.
     appcontext_pushed.connect(_use_own_zone, app)
     app.teardown_appcontext(lambda _: clock.use_zone(None))
+    app.before_request(submissions.begin)
     CSRFProtect(app)
     app.before_request(_authorize)
     app.after_request(_harden)
-    app.register_error_handler(RoseError, refusal_page)
+    app.after_request(submissions.conclude)  # These run in reverse, so its answer is hardened.
     app.register_error_handler(HTTPException, _http_error)
-    app.register_error_handler(Exception, fault_page)
+    app.register_error_handler(Exception, submissions.failure_page)
     return app
 
 

@@ -13,8 +13,9 @@ from rose_monitor.errors import EntryError, NotFoundError, RoseError, StaleError
 from rose_monitor.reports.document import Paragraph
 from rose_monitor.web.blocks import Block, Field, Form
 from rose_monitor.web.page import page, status_of
-from rose_monitor.web.routing import person
-from rose_monitor.web.unsaved import is_secret
+from rose_monitor.web.routing import address, person
+from rose_monitor.web.submissions import is_failure
+from rose_monitor.web.unsaved import RESULT_AT, is_secret
 from rose_monitor.web.work import Work
 
 Values = Mapping[str, str]
@@ -31,6 +32,11 @@ def reason_field(hint: str = "", *, optional: bool = False) -> Field:
 
 def hidden(name: str, value: object) -> Field:
     return Field(name, kind="hidden", value=str(value))
+
+
+def result_at(endpoint: str, **values: object) -> Field:
+    """Where to send someone whose form was stored, if its own answer is lost."""
+    return hidden(RESULT_AT, address(endpoint, **values))
 
 
 def typed() -> Values:
@@ -126,6 +132,8 @@ def attempt(action: Callable[[], Answer], on_refusal: Callable[[RoseError], Answ
     try:
         answer = action()
     except RoseError as error:
+        if is_failure(error):
+            raise
         return on_refusal(error)
     if isinstance(answer, Work) and answer.on_refusal is None:
         return replace(answer, on_refusal=on_refusal)

@@ -20,6 +20,8 @@ from rose_monitor.web.routing import address, is_open_to_me
 from rose_monitor.web.unsaved import typed_blocks, unsaved
 from rose_monitor.web.worker import where
 
+START = "<!--main-->"
+"""In every page, between its frame and its content."""
 LONGEST_MESSAGE, MOST_MESSAGES = 400, 5
 """Messages for the next page travel in a cookie, which is small."""
 TRIAL_PAGES = {
@@ -100,20 +102,22 @@ def done(message: str, where: str, warnings: Sequence[str] = ()) -> AnyResponse:
     return redirect(where, 303)
 
 
-def refusal_page(error: RoseError) -> Response:
+def refusal_page(error: RoseError, title: str = "", *after: Block) -> Response:
     status = status_of(error)
-    title = {403: "Not for your role", 404: "Not found", 503: "The record cannot be used now"}.get(
-        status, "That could not be done"
-    )
+    usual = {403: "Not for your role", 404: "Not found", 503: "The record cannot be used now"}
     lines = map(Paragraph, worded(error.notice).split("\n"))
-    return page(title, *lines, *typed_blocks(unsaved()), status=status)
+    title = title or usual.get(status, "That could not be done")
+    return page(title, *lines, *after or typed_blocks(unsaved()), status=status)
 
 
-def fault_page(error: BaseException) -> Response:
-    # By the route's name: an address can hold a patient's ID or a one-time link.
-    current_app.logger.error("%s %s failed: %s", request.method, request.endpoint, where(error))
+def fault_page() -> Response:
     advice = "Look at the record before you try again, and tell whoever runs this server."
     return page("Something went wrong", advice, status=500)
+
+
+def log_fault(error: BaseException) -> None:
+    # By the route's name: an address can hold a patient's ID or a one-time link.
+    current_app.logger.error("%s %s failed: %s", request.method, request.endpoint, where(error))
 
 
 def status_of(error: RoseError) -> int:

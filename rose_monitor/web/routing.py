@@ -68,13 +68,13 @@ class TextConverter(BaseConverter):
 def database() -> Database:
     """As whoever has signed in may use it."""
     db: Database = g.db
-    return db
+    return db.for_submission(g.get("submission"))
 
 
 def anonymous_database() -> Database:
     """For signing in, and nothing else."""
     db: Database = current_app.extensions["database"]
-    return db
+    return db.for_submission(g.get("submission"))
 
 
 def settings() -> Settings:
@@ -99,7 +99,12 @@ def address(endpoint: str, **values: Any) -> str:
     return url_for(endpoint, **carried | values)
 
 
-def is_open_to_me(endpoint: str, trial: str | None = None) -> bool:
-    needs, who = ROUTES[endpoint].needs, g.db.person if "db" in g else None
+def local(target: str) -> str:
+    """An address that a browser sent, if it is on this server. Otherwise the home page."""
+    return target if re.fullmatch(r"/(?![/\\])[^\\\x00-\x20\x7f]*", target) else "/"
+
+
+def is_open_to_me(endpoint: str, trial: str | None = None, who: Person | None = None) -> bool:
+    needs, who = ROUTES[endpoint].needs, who or (g.db.person if "db" in g else None)
     trial = trial or (request.view_args or {}).get("trial")
     return needs is Public.ANYONE or bool(who and who.may(needs, trial))

@@ -9,7 +9,11 @@ from rose_monitor.reports.document import facts
 from rose_monitor.web.blocks import Block, Heading
 
 LONGEST_SHOWN = 20_000
-_MACHINERY = re.compile(r"seen|step|next|reused|content|username|(was|kept)\..*")
+TICKET, RESULT_AT = "ticket", "result_at"
+"""Hidden fields: which showing of a form this is, and the page that will show what it stored."""
+_MACHINERY = re.compile(
+    rf"{TICKET}|{RESULT_AT}|seen|step|next|reused|content|username|(was|kept)\..*"
+)
 
 
 def is_secret(name: str) -> bool:

@@ -17,12 +17,12 @@ from werkzeug.wrappers import Response as AnyResponse
 
 from rose_monitor.errors import RoseError
 from rose_monitor.web.blocks import Link, Links
-from rose_monitor.web.page import fault_page, page, refusal_page
+from rose_monitor.web.page import START, page, refusal_page
 from rose_monitor.web.routing import database, person
+from rose_monitor.web.submissions import conclude, failure_page, is_failure
 from rose_monitor.web.worker import Job, Task
 
 PATIENCE_SECONDS, UPDATE_SECONDS, KEPT_SECONDS = 1.5, 0.5, 120
-START = "<!--main-->"
 READY = "ready"
 
 _files: dict[tuple[str, str, str], tuple[float, AnyResponse]] = {}
@@ -74,13 +74,15 @@ def _answer(work: Work, job: Job) -> AnyResponse:
 
 
 def _refused(work: Work, error: RoseError) -> AnyResponse:
+    if is_failure(error):
+        return failure_page(error)
     answer = (work.on_refusal or refusal_page)(error)
     if not isinstance(answer, Work):
         return answer
     try:
         return _answer(answer, Job(database(), answer.task, answer.arguments))
     except RoseError as busy:
-        return refusal_page(busy)
+        return failure_page(busy)
 
 
 def _pieces(work: Work, job: Job, frame: str) -> Iterator[str]:
@@ -93,17 +95,21 @@ def _pieces(work: Work, job: Job, frame: str) -> Iterator[str]:
                 "waiting.html", title=work.title, progress=job.progress, seconds=seconds
             )
             job.finished.wait(UPDATE_SECONDS)
-        yield _result(work, job).partition(START)[2]
-    finally:
+    except GeneratorExit:
         if request.method == "GET":  # Nobody is left to see it, and it stores nothing.
             job.cancel()
+        else:  # After a double click, the second attempt is waiting for this answer.
+            _result(work, job)
+        raise
+    yield _result(work, job).partition(START)[2]
 
 
 def _result(work: Work, job: Job) -> str:
     try:
         answer = _answer(work, job)
     except Exception as error:
-        answer = fault_page(error)
+        answer = failure_page(error)
+    answer = conclude(answer)
     if answer.mimetype == "text/html":
         return answer.get_data(as_text=True)
     for key in [

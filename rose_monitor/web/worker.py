@@ -16,6 +16,7 @@ from rose_monitor import clock
 from rose_monitor.access.people import Person
 from rose_monitor.errors import RoseError, StoreBusyError
 from rose_monitor.store.database import Database
+from rose_monitor.store.submissions import Submission
 
 MOST_RUNNING, MOST_IN_ALL = 2, 8
 LONGEST_SECONDS = 120
@@ -37,7 +38,7 @@ class Job:
         self.finished, self._cancelled = threading.Event(), threading.Event()
         self.progress: tuple[int, int] | None = None
         self._outcome: tuple[str, Any] = "failed", "The worker ended without an answer"
-        order = db.location, db.person, task, arguments
+        order = db.location, db.person, db.submission, task, arguments
         threading.Thread(target=self._supervise, args=(order,), daemon=True).start()
 
     def cancel(self) -> None:
@@ -89,6 +90,10 @@ class WorkerError(Exception):
     """A fault in a worker. Its text says where, and holds no data."""
 
 
+class StoppedError(RoseError):
+    """A worker went past its bounds, perhaps after it had stored its work."""
+
+
 def where(error: BaseException) -> str:
     """A fault's kind and place. Its message is left out, since that can quote closed data."""
     detail = str(error) if isinstance(error, WorkerError) else ""
@@ -96,7 +101,12 @@ def where(error: BaseException) -> str:
 
 
 def _work(
-    pipe: Connection, location: str, person: Person, task: Task, arguments: tuple[Any, ...]
+    pipe: Connection,
+    location: str,
+    person: Person,
+    submission: Submission | None,
+    task: Task,
+    arguments: tuple[Any, ...],
 ) -> None:
     _keep_within_bounds()
     clock.use_zone(person.time_zone)
@@ -109,7 +119,8 @@ def _work(
             pipe.send(("progress", (done, expected)))
 
     try:
-        pipe.send(("done", task(Database(location).as_person(person), progress, *arguments)))
+        db = Database(location).as_person(person).for_submission(submission)
+        pipe.send(("done", task(db, progress, *arguments)))
     except RoseError as error:
         pipe.send(("refused", error))
     except MemoryError:
@@ -135,10 +146,8 @@ def _keep_within_bounds() -> None:
             resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
 
 
-def _too_much(how: str) -> RoseError:
-    return RoseError(
-        f"That {how}, and was stopped. Anything that it was to store is stored whole or not at "
-        "all.",
-        "Look to see which. Then ask for less, or ask whoever holds the database to do it at the "
-        "terminal.",
+def _too_much(how: str) -> StoppedError:
+    return StoppedError(
+        f"That {how}, and was stopped.",
+        "Ask for less, or ask whoever holds the database to do it at the terminal.",
     )

@@ -19,7 +19,7 @@ class Proxy:
     def __init__(self, location, fault):
         with psycopg.connect(location) as direct:
             self._server = direct.info.host, direct.info.port
-        self._faults, self.is_down = [fault], False
+        self._faults, self.is_down, self.is_armed = [fault], False, True
         self._listener = socket.create_server(("127.0.0.1", 0))
         plain = {"sslmode": "disable", "gssencmode": "disable"}
         url = make_url(location).set(host="127.0.0.1", port=self._listener.getsockname()[1])
@@ -45,7 +45,7 @@ class Proxy:
                 if not (data := source.recv(65536)):
                     return
                 is_writer |= b"pg_advisory_xact_lock" in data
-                if is_writer and self._faults and data.endswith(b"COMMIT\0"):
+                if is_writer and self.is_armed and self._faults and data.endswith(b"COMMIT\0"):
                     self._fail(client, server, data)
                     return
                 (server if source is client else client).sendall(data)

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import contextmanager
+from html import unescape
 from http.cookiejar import CookieJar
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
@@ -34,8 +35,15 @@ class Client:
         with self._opener.open(url, timeout=120) as response:
             return response.read().decode()
 
+    def post(self, url, values):
+        with self._opener.open(url, urlencode(values).encode(), 120) as response:
+            return response.read().decode()
+
     def send(self, url, to=None, **typed):
         """Opens a form, and sends it with its hidden fields, to the same server or another."""
-        hidden = dict(re.findall(r'type="hidden" name="([^"]+)" value="([^"]*)"', self.get(url)))
-        with self._opener.open(to or url, urlencode(hidden | typed).encode(), 120) as response:
-            return response.read().decode()
+        return self.post(to or url, hidden_in(self.get(url)) | typed)
+
+
+def hidden_in(html):
+    found = re.findall(r'type="hidden" name="([^"]+)" value="([^"]*)"', html)
+    return {name: unescape(value) for name, value in found}

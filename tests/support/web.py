@@ -138,7 +138,7 @@ class Page:
         return self.visitor.post(form.action, form.values | typed)
 
     def without_tokens(self):
-        return re.sub(r'name="csrf_token" value="[^"]*"', "", self.html)
+        return re.sub(r'name="(csrf_token|ticket)" value="[^"]*"', "", self.html)
 
 
 def pdf_text(page):

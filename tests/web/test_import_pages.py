@@ -43,7 +43,7 @@ def test_a_file_with_no_known_header_is_mapped_previewed_and_imported_once(site,
     assert "measure age, value 61" in preview.text.partition("New entries")[2]
     assert imports(site) == []
     titles = [preview.send(CONFIRM, save_as="Weekly").title for _ in range(2)]
-    assert (titles, imports(site)) == (["Imported", "Already imported"], ["week 1.csv"])
+    assert (titles, imports(site)) == (["Imported", "Imported"], ["week 1.csv"])
     assert mappings(site.trial.db, "T")["Weekly"].where == ["Kept=y"]
 
     again = upload(start.follow("Import"), file + "N4,1,44,y\n", mapping="Weekly").send("Preview")

@@ -8,12 +8,13 @@ from pathlib import Path
 from urllib.error import HTTPError
 
 import pytest
+from pyotp import TOTP
 from sqlalchemy import make_url
 
 from rose_monitor import conduct
 from tests.support.outside import finish, sql, start_python, start_rose
 from tests.support.protocols import fixed
-from tests.support.serving import Client, serving
+from tests.support.serving import Client, hidden_in, serving
 from tests.support.web import PASSWORD, hire
 
 PEOPLE, ENTRIES_EACH = 20, 6
@@ -39,14 +40,17 @@ def test_twenty_people_on_two_servers_lose_nothing_when_one_is_killed(new_trial,
         client, patient = Client(), f"P{number}"
         own, other = servers[number % 2].address, servers[1].address
 
-        def send(path, **typed):
+        def either(request, path, *values):
             try:
-                return client.send(own + path, **typed)
+                return request(own + path, *values)
             except HTTPError:
                 raise
             except (OSError, HTTPException):  # The session carries over to the other server.
                 cut_off.append(number)
-                return client.send(other + path, **typed)
+                return request(other + path, *values)
+
+        def send(path, **typed):
+            return either(client.post, path, hidden_in(either(client.get, path)) | typed)
 
         send("/login", username=f"site{number}", password=PASSWORD)
         told = send(
@@ -56,11 +60,13 @@ def test_twenty_people_on_two_servers_lose_nothing_when_one_is_killed(new_trial,
             site=f"Site {number}",
             date="2025-01-10",
         )
+        if "It was stored" in told:
+            told = client.get(f"{other}/trials/T/patients/{patient}/confirmation")
         doses[patient] = re.search(r"is (\d+ mg)", told)[1]
         for month in range(2, 2 + ENTRIES_EACH):
             day = f"2025-{month:02}-01"
             page = send(f"/trials/T/patients/{patient}/assessment", date=day, response="SD")
-            assert re.search("Saved|already says this", page)
+            assert re.search("Saved|It was stored", page)
             confirmed.append((patient, day))
             if len(confirmed) >= PEOPLE * ENTRIES_EACH // 3:
                 halfway.set()
@@ -81,6 +87,31 @@ def test_twenty_people_on_two_servers_lose_nothing_when_one_is_killed(new_trial,
     assert {each.patient: each.dose for each in trial.patients(closed=True)} == doses
     checked = conduct.verify(trial.db)
     assert (checked.ok, checked.warnings) == (True, ())
+
+
+@pytest.mark.parametrize("backend", ["postgres"])
+def test_a_form_sent_to_two_servers_at_once_is_done_once_and_answered_alike(trial, quick_hashes):
+    hire(trial, "leeds")
+    client = Client()
+
+    def at_both(path, pattern, **typed):
+        values = hidden_in(form := client.get(first.address + path)) | typed
+        if "secret" in values:
+            values["new_code"] = TOTP(re.search("<pre>(.*)</pre>", form)[1]).now()
+        with ThreadPoolExecutor(4) as pool:
+            pages = list(pool.map(lambda e: client.post(e.address + path, values), servers * 2))
+        return {re.search(pattern, page, re.DOTALL)[1] for page in pages}
+
+    with serving("--db", trial.location) as first, serving("--db", trial.location) as second:
+        servers = first, second
+        assert at_both("/login", "<h1>(.*?)<", username="leeds", password=PASSWORD) == {"Today"}
+        typed = {"step": "confirm", "patient": "P", "site": "Leeds", "date": "2025-01-10"}
+        doses = at_both("/trials/T/randomize", r"is (\d+ mg)", **typed)
+        (codes,) = at_both("/account/codes", "recovery codes</h1>.*<pre>(.*?)<", password=PASSWORD)
+    assert (doses, len(codes.split())) == ({each.dose for each in trial.patients(closed=True)}, 8)
+    logged = sql(trial.location, "SELECT new_value FROM audit_entries WHERE subject = 'leeds'")
+    counts = [str(logged).count(each) for each in ("authenticator set up", "failed")]
+    assert (counts, first.logged + second.logged) == ([1, 0], "")
 
 
 def test_the_demo_has_a_login_for_each_role_and_leaves_nothing(tmp_path, monkeypatch):

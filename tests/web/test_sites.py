@@ -136,15 +136,6 @@ def test_a_stale_form_says_so_and_overwrites_nothing(site):
     assert "2025-01-11 Enrollment" in stale.send("Save the correction").text
 
 
-def test_a_double_click_on_an_entry_saves_it_once(site):
-    form = site.as_("leeds").get(f"{L1}/assessment")
-    sent = [form.send("Save the assessment", date="2025-03-01", response="PR") for _ in range(2)]
-    assert [page.text.split(".")[0] for page in sent] == [
-        "Saved",
-        "Nothing changed: the record already says this",
-    ]
-
-
 def test_the_home_page_lists_what_is_owed(new_site):
     site = new_site(endpoint={"confirm_days": 28})
     for patient, day in (

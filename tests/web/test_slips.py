@@ -12,9 +12,11 @@ RANDOMIZE, ENROLL, L1 = "/trials/T/randomize", "/trials/T/enroll", "/trials/T/pa
 
 
 def test_an_old_check_page_does_not_randomize_a_renamed_patient_again(site):
-    check = site.as_("leeds").get(RANDOMIZE).send("Continue", patient="R1", stratum__ecog="0")
-    check.send("Randomize this patient")
+    form = site.as_("leeds").get(RANDOMIZE)
+    used, check = (form.send("Continue", patient="R1", stratum__ecog="0") for _ in range(2))
+    used.send("Randomize this patient")
     site.trial.correct("R1", values={"patient": "R7"}, reason="Mistyped")
+    assert "done already" in used.send("Randomize this patient").text
     again = check.send("Randomize this patient")
     assert (again.status, "Go on only if this is another person" in again.text) == (409, True)
     assert [each.patient for each in site.trial.patients()] == ["L1", "Y1", "R7"]

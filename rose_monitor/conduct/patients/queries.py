@@ -43,14 +43,6 @@ def query(
         )
         rows = patient_rows(ledger.connection, found.id, own.number)[tables.queries]
         queries = {each.number: each for each in queries_from(ledger.connection, rows)}
-        for each in queries.values():
-            last = each.remarks[-1]
-            if number in (None, each.number) and (last.step, last.text, last.stamp.user) == (
-                step,
-                text,
-                ledger.user,
-            ):
-                return each.number  # The same form, sent twice.
         if number is None and step == "raised":
             number = len(queries) + 1
         elif number is None or number not in queries:

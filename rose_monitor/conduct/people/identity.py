@@ -41,7 +41,7 @@ def prove(
     with HASHING:
         account = _unthrottled(db, name, limits)
         is_right = password_matches(account.password_hash if account else None, proof.password)
-        with db.writing() as ledger:
+        with db.writing(preliminary=True) as ledger:
             now = load_account(ledger.connection, name)
             is_current = now and account and now.epoch == account.epoch and not now.disabled
             if now and is_right and is_current and _code_passes(ledger, now, proof.code):

@@ -10,6 +10,13 @@ from rose_monitor.store.audit.search import AuditFilter, filtered_entries
 from rose_monitor.store.database import Database
 
 
+@needs(Permission.HOLD_DATABASE)
+def check_reachable(db: Database) -> None:
+    """Refuses unless the database answers, and is one that this version can use."""
+    with db.connected():
+        pass
+
+
 @needs(lambda call: Permission.SEE_CLOSED if call["closed"] else Permission.OVERSEE)
 def search_audit(
     db: Database, trial: str, wanted: AuditFilter, *, closed: bool = False

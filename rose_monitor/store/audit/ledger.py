@@ -122,12 +122,18 @@ class Ledger:
         last = connection.execute(newest).first()
         self._sequence: int = last.sequence if last else 0
         self.head: str = last.hash if last else GENESIS
+        self._idle = self._sequence
         self._unwritten: defaultdict[Table, list[dict[str, Any]]] = defaultdict(list)
 
     @property
     def sequence(self) -> int:
         """The number of the latest entry."""
         return self._sequence
+
+    @property
+    def has_changes(self) -> bool:
+        """Whether it has logged anything but that closed data were seen."""
+        return self._sequence > self._idle
 
     def add(self, event: Event, table: Table | None = None, /, **row: Any) -> None:
         """Log an event, with the record that it adds if there is one."""
@@ -172,6 +178,7 @@ class Ledger:
 
     def log_closed_access(self, trial: str | None, action: str, subject: str | None = None) -> None:
         self.add(open_event(trial, action, subject, CLOSED_ACCESS))
+        self._idle += 1
 
     def tables_changed(self, trial: str, since: int) -> set[str]:
         """The tables in which the trial has gained rows after that audit entry."""

@@ -5,7 +5,7 @@ Marks are only added, so that the daily PostgreSQL role needs nothing but SELECT
 
 import secrets
 from datetime import UTC, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, func, select
 
@@ -28,12 +28,22 @@ def add_mark(connection: Connection, key: str, kind: str, value: str | None = No
 def last_mark(connection: Connection, key: str, kind: str) -> Mark | None:
     query = select(sign_in_marks).filter_by(key=key, kind=kind).order_by(sign_in_marks.c.at.desc())
     row = connection.execute(query.limit(1)).first()
-    return Mark(datetime.fromtimestamp(row.at / MICROSECONDS, UTC), row.value) if row else None
+    return _mark(row) if row else None
+
+
+def marks_of(connection: Connection, key: str) -> list[tuple[str, Mark]]:
+    """Each with its kind, the earliest first."""
+    query = select(sign_in_marks).filter_by(key=key).order_by(sign_in_marks.c.at)
+    return [(row.kind, _mark(row)) for row in connection.execute(query)]
 
 
 def marks_since(connection: Connection, key: str, kind: str, since: datetime) -> int:
     query = select(func.count()).select_from(sign_in_marks).filter_by(key=key, kind=kind)
     return connection.scalar(query.where(sign_in_marks.c.at > _stored(since))) or 0
+
+
+def _mark(row: Any) -> Mark:
+    return Mark(datetime.fromtimestamp(row.at / MICROSECONDS, UTC), row.value)
 
 
 def _stored(moment: datetime) -> int:

@@ -4,8 +4,10 @@ from importlib.resources import files
 
 from flask import Response, abort
 
+from rose_monitor.conduct.upkeep.oversight import check_reachable
+from rose_monitor.errors import StoreError
 from rose_monitor.resources import shipped_folder
-from rose_monitor.web.routing import Public, route
+from rose_monitor.web.routing import Public, anonymous_database, route
 
 FONTS = {"regular": "SourceSansPro-Regular.ttf", "semibold": "SourceSansPro-Semibold.ttf"}
 CACHED = {"Cache-Control": "max-age=3600"}
@@ -13,6 +15,10 @@ CACHED = {"Cache-Control": "max-age=3600"}
 
 @route("/healthz", Public.ANYONE)
 def health() -> Response:
+    try:
+        check_reachable(anonymous_database())
+    except StoreError:
+        return Response("The database cannot be used.\n", 503, mimetype="text/plain")
     return Response("ok\n", mimetype="text/plain")
 
 

@@ -28,7 +28,16 @@ from rose_monitor.patients.reconciling.changes import lists_responses
 from rose_monitor.reports.document import Paragraph
 from rose_monitor.store.database import Database
 from rose_monitor.web.blocks import Block, Field, Form, Link, Links, warning_box
-from rose_monitor.web.forms import STEP, Answer, attempt, hidden, reason_field, refilled, typed
+from rose_monitor.web.forms import (
+    STEP,
+    Answer,
+    attempt,
+    hidden,
+    reason_field,
+    refilled,
+    result_at,
+    typed,
+)
 from rose_monitor.web.page import links_to, page, status_of
 from rose_monitor.web.pages.imports import options as choices
 from rose_monitor.web.pages.imports.options import in_boxes, label_of
@@ -36,6 +45,7 @@ from rose_monitor.web.pages.imports.uploads import carried, carrying, uploaded
 from rose_monitor.web.pages.retracting import retraction_form
 from rose_monitor.web.routing import IN_TRIAL, address, database, route
 from rose_monitor.web.settings import LARGEST_UPLOAD
+from rose_monitor.web.unsaved import RESULT_AT, TICKET
 from rose_monitor.web.work import Work
 from rose_monitor.wording.audit import change_text
 from rose_monitor.wording.table import Table
@@ -43,7 +53,7 @@ from rose_monitor.wording.table import Table
 IMPORT = f"{IN_TRIAL}/import"
 RETRACT = {"importing.retract": "Retract the latest import"}
 _OF_THE_LAST_PAGE = ("reason", "save_as")
-_NOT_CARRIED = ("csrf_token", "second", "seen", STEP, *_OF_THE_LAST_PAGE)
+_NOT_CARRIED = ("csrf_token", "second", "seen", STEP, TICKET, RESULT_AT, *_OF_THE_LAST_PAGE)
 
 
 @route(IMPORT, Permission.IMPORT, form=True)
@@ -147,7 +157,11 @@ class _Steps:
             why = reason_field(needed * found.needs_reason, optional=not found.needs_reason)
             name = Field("save_as", "Save this mapping as", hint="For next time.", optional=True)
             fields += (replace(each, value=values[each.name]) for each in (why, name))
-            fields += hidden("seen", found.seen), hidden(STEP, "confirm")
+            fields += (
+                hidden("seen", found.seen),
+                hidden(STEP, "confirm"),
+                result_at("caseload.listing"),
+            )
             form = Form("Confirm the import", fields, second="Change something")
             blocks = [*result_blocks(self.file.name, would), new_entries_table(found)]
             closed = lists_responses(would.changes)

@@ -29,6 +29,7 @@ from rose_monitor.web.forms import (
     checked_form_page,
     hidden,
     reason_field,
+    result_at,
     whole_number,
 )
 from rose_monitor.web.page import links_to, page
@@ -145,7 +146,8 @@ def _previewed(trial: str, title: str, form: Form, *before: Block, redo: bool) -
             if values["which"] == "update":
                 kept = "It is kept with the update."
             why = reason_field(kept, optional=not needs_reason)
-            last = Form("Hold and freeze it", [why, hidden("seen", seen)], is_grave=True)
+            notes = hidden("seen", seen), result_at("holding.listing")
+            last = Form("Hold and freeze it", [why, *notes], is_grave=True)
             queries = queries_table(trial, "Open queries", worklist(database(), trial).queries)
             needed = warning_box(needs_reason, "It needs a reason")
             return check_page(

@@ -8,10 +8,9 @@ from flask import Response, request
 
 from rose_monitor import clock, conduct
 from rose_monitor.access.roles import Permission
-from rose_monitor.conduct.arguments import calendar
 from rose_monitor.conduct.patients.caseload import patient_file, protocol_of, stopped_by
 from rose_monitor.conduct.patients.enrollment import Enrolled, check_intake
-from rose_monitor.errors import EntryError, NotFoundError, RoseError
+from rose_monitor.errors import RoseError
 from rose_monitor.notices import Action, Notice
 from rose_monitor.reports.document import Paragraph, facts
 from rose_monitor.user_text import tidy
@@ -24,11 +23,12 @@ from rose_monitor.web.forms import (
     checked_form_page,
     hidden,
     reason_field,
+    result_at,
 )
 from rose_monitor.web.page import done, links_to, page
 from rose_monitor.web.pages.patients.forms import COHORT_NAMES, site_field, stratum_fields, under
 from rose_monitor.web.pages.patients.worklist import stopped_notice
-from rose_monitor.web.routing import IN_TRIAL, ON_PATIENT, address, database, person, route
+from rose_monitor.web.routing import IN_TRIAL, ON_PATIENT, address, database, route
 from rose_monitor.wording.people import time_text
 
 ENTER = Permission.ENTER_DATA
@@ -115,8 +115,6 @@ def _fields(trial: str) -> list[Field]:
 
 @dataclass(frozen=True)
 class _Intake:
-    """The check page sent again, by a double click or the back button, leads to the same page."""
-
     trial: str
     action: str
     form: Form
@@ -124,15 +122,17 @@ class _Intake:
     take_in: Callable[..., Enrolled]
 
     def check(self, values: Values, error: RoseError | None) -> Answer:
-        # A repeat is refused here: a newly typed form may be for a second person with a used ID.
         found = check_intake(database(), **self._arguments(values))
         is_final = self.action == "randomize"
-        reused = hidden("reused", "yes" * found.id_was_used)
+        notes = [
+            hidden("reused", "yes" * found.id_was_used),
+            result_at("enrollment.confirmation", patient=tidy(values["patient"])),
+        ]
         typed = {e.label: e.choices.get(values[e.name], values[e.name]) for e in self.form.fields}
         return check_page(
             f"Check before you {self.action}",
             self.form,
-            Form(f"{self.action.capitalize()} this patient", [reused], is_grave=is_final),
+            Form(f"{self.action.capitalize()} this patient", notes, is_grave=is_final),
             error,
             facts({label: value or None for label, value in typed.items()}),
             warning_box([each.cause if _is_for_later(each) else each for each in found.warnings]),
@@ -140,14 +140,8 @@ class _Intake:
         )
 
     def confirm(self, values: Values) -> Answer:
-        try:
-            result = self.take_in(
-                database(), **self._arguments(values), may_reuse_id=bool(values["reused"])
-            )
-        except EntryError:
-            if not (repeat := _done_already(self.trial, values, self.action)):
-                raise
-            return repeat
+        arguments = self._arguments(values)
+        result = self.take_in(database(), **arguments, may_reuse_id=bool(values["reused"]))
         onward = address("enrollment.confirmation", patient=result.patient)
         return done("Saved.", onward, result.warnings)
 
@@ -159,25 +153,3 @@ class _Intake:
 def _is_for_later(warning: Notice) -> bool:
     """Whether its remedy is a correction, of what is not saved yet."""
     return bool(warning.remedy and any(isinstance(each, Action) for each in warning.remedy.terms))
-
-
-def _done_already(trial: str, values: Values, action: str) -> Answer | None:
-    """Only with the very same details: a second patient given a used ID must get an error."""
-    try:
-        file = patient_file(database(), trial, values["patient"])
-    except (NotFoundError, EntryError):
-        return None
-    own, first = file.patient, file.history[0]
-    stored = first.user, first.action, own.site or "", own.enrolled, own.true_strata, own.arm
-    sent = (
-        person().name,
-        action,
-        tidy(values["site"]),
-        calendar().when(values["date"], is_start=True),
-        under("stratum.", values),
-        values["arm"] or own.arm,
-    )
-    if stored != sent:
-        return None
-    onward = address("enrollment.confirmation", patient=own.id)
-    return done("This was done already, and stands.", onward)

@@ -1,7 +1,5 @@
 """Signing in and out, and keeping a form that was sent after its session had ended."""
 
-import re
-
 from flask import Response, g, redirect, request, session
 from werkzeug.wrappers import Response as AnyResponse
 
@@ -11,7 +9,15 @@ from rose_monitor.reports.document import Paragraph
 from rose_monitor.web.blocks import Block, Field, Form, Link, Links
 from rose_monitor.web.forms import Answer, Values, form_page, hidden, proof_of, typed
 from rose_monitor.web.page import done, page
-from rose_monitor.web.routing import Public, address, anonymous_database, database, person, route
+from rose_monitor.web.routing import (
+    Public,
+    address,
+    anonymous_database,
+    database,
+    local,
+    person,
+    route,
+)
 from rose_monitor.web.unsaved import typed_blocks, unsaved
 
 KEPT = "kept."
@@ -41,10 +47,10 @@ def login() -> Answer:
             sessions.sign_out(database(), session["token"])
         begin(token)
         if not kept:
-            return redirect(_local(values["next"]), 303)
+            return redirect(local(values["next"]), 303)
         # What one person typed is not shown to another.
         return (
-            _send_again(_local(values["next"]), kept)
+            _send_again(local(values["next"]), kept)
             if person().name == last
             else redirect("/", 303)
         )
@@ -132,7 +138,3 @@ def _send_again(target: str, kept: dict[str, str]) -> Response:
     fields = [hidden(*each) for each in sent.items()]
     advice = "You are signed in again. What you typed has not been saved yet."
     return page("Send your form", advice, *typed_blocks(sent), Form("Send it now", fields, target))
-
-
-def _local(target: str) -> str:
-    return target if re.fullmatch(r"/(?![/\\])[^\\\x00-\x20\x7f]*", target) else "/"
