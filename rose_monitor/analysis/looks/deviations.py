@@ -60,7 +60,7 @@ def conduct_deviations(
         ("after-withdrawal", "had a response assessment after withdrawal, which is counted"): [
             p for p in patients if p.is_assessed_after_withdrawal
         ],
-        ("untreated", "received no dose: counted as randomized for response, not for toxicity"): [
+        ("untreated", "received no dose: counted in their arm for response, not for toxicity"): [
             p for p in patients if p.received == UNTREATED and not p.is_dosed_later
         ],
         (
@@ -69,7 +69,7 @@ def conduct_deviations(
         ): [p for p in patients if p.is_dosed_later],
         (
             "other-dose",
-            "received the other dose: counted as randomized for response, as treated for toxicity",
+            "received the other dose: counted in their arm for response, as treated for toxicity",
         ): [p for p in patients if p.dose_received not in (p.arm, UNTREATED)],
         ("after-selection", "joined the trial after a dose had been decided on"): [
             p for p in randomized if is_enrolled_after_selection(p, decisions)
