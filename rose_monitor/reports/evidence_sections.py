@@ -39,7 +39,7 @@ def evidence_sections(view: ClosedView) -> list[Section]:
     return [
         Section("The doses side by side", [_side_by_side(view)], "new-page"),
         Section("Patient flow", [_consort(view)]),
-        Section("Baseline", [baseline_table(protocol, evidence)]),
+        Section("Baseline", [baseline_table(protocol, evidence, view.patients)]),
         Section("Best response", [best_response_table(protocol, view.result, evidence)]),
         Section("Each patient's course", [_swimmer(view)]),
         Section("Durability", _durability(view, evidence)),

@@ -55,6 +55,7 @@ def protocol_report(
         dateline=f"Version {view.provenance.protocol_version}, as of {view.cutoff}",
         closed=notes is not None,
         front=[
+            _superseded(view),
             Items(design_text.rule_sentences(design), "The rule", "rule"),
             facts(locked, "hashes"),
         ],
@@ -91,6 +92,14 @@ def protocol_report(
             sections.for_checking(view),
         ],
     )
+
+
+def _superseded(view: OpenView) -> Items | None:
+    later = [each for each in view.versions if each.version > view.provenance.protocol_version]
+    if not later:
+        return None
+    told = f"This version was replaced on {later[0].day}. Version {later[-1].version} is in force."
+    return Items([told], "Superseded", "warnings")
 
 
 def _toxicity(view: OpenView, stopping: Sequence[StoppingChance]) -> list[Block | None]:

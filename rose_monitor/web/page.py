@@ -35,6 +35,7 @@ TRIAL_PAGES = {
     "holding.listing": "Looks",
     "downloads.listing": "Reports",
     "decisions.listing": "Decisions",
+    "history.versions": "Protocol",
     "registration.amend": "Amend",
     "oversight.audit": "Oversight",
 }

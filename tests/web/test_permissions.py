@@ -29,9 +29,10 @@ WHO_MAY = {
     "caseload.* queries.listing enrollment.confirmation": f"{SITE} stats",
     "entries.* corrections.* enrollment.* queries.one": SITE,
     "queries.raise_one importing.*": "manager",
-    "trial.status downloads.* decisions.listing decisions.letter": OPEN,
+    "trial.status downloads.* decisions.listing decisions.letter history.version*": OPEN,
     "trial.closed_status releases.one releases.content": "stats chair",
     "oversight.closed_audit holding.* releases.prepare registration.amend*": "stats",
+    "releases.discard history.closed": "stats",
     "oversight.*": "manager stats chair",
     "design.* registration.*": "stats outsider",
     "decisions.*": "chair",
@@ -139,6 +140,7 @@ def test_conduct_checks_for_itself_and_denies_by_default(site):
     assert {name for name, f in declared.items() if lets_in(people["sponsor"], f)} == {
         *("status", "decisions", "letter", "protocol_of", "report", "open_report_pdf"),
         *("sign_out", "change_password", "set_up_codes", "set_own_time_zone", "standing"),
+        "protocol_history",
     }
     for closed in (
         lambda db: conduct.status(db, "T", closed=True),
@@ -162,7 +164,7 @@ def test_the_sponsors_pages_are_the_same_whatever_the_responses(new_site, waits)
         site = new_site(design=fixed((4, 4, 0.3), (9, 9, 0.1)), **tables)
         site.trial.add(low, high).add("PD", "PD").look("interim", reason="Whoever is there")
         site.trial.decide("continue", reason=f"It was {low} against {high}")
-        pages = site.as_("sponsor").crawl(skip=r"codes|protocol.pdf")
+        pages = site.as_("sponsor").crawl(skip=r"codes|protocol.*pdf")
         shown = {
             path: page.without_tokens()
             or " ".join(map(text_of, PdfReader(io.BytesIO(page.response.data)).pages))

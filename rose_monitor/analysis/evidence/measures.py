@@ -1,6 +1,6 @@
 """The protocol's measures and strata, summarised."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -10,7 +10,7 @@ from rose_monitor.analysis.cohorts import randomized_to
 from rose_monitor.arms import Arm, PerArm
 from rose_monitor.patients.kinds.measurement import Measurement
 from rose_monitor.patients.model import Patient
-from rose_monitor.protocol.model import Arms, Measure
+from rose_monitor.protocol.model import Arms, Measure, Protocol
 from rose_monitor.protocol.vocabulary import NO, YES
 
 BASELINES_FROM_EDITION = 3
@@ -55,6 +55,15 @@ def measure_by_arm(
         return randomized_to(arm, patients)
 
     return PerArm(summarise_measure(measure, on(arm), edition) for arm in arms)
+
+
+def dropped_strata(protocol: Protocol, patients: Sequence[Patient]) -> dict[str, list[str]]:
+    """Those that patients have from an earlier version of the protocol, with the levels in use."""
+    found = defaultdict(list)
+    for name, level in sorted({pair for each in patients for pair in each.true_strata.items()}):
+        if name not in protocol.strata:
+            found[name].append(level)
+    return dict(found)
 
 
 def stratum_by_arm(

@@ -5,7 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from rose_monitor.analysis.evidence.measures import Summary, summarise_measure, summarise_stratum
+from rose_monitor.analysis.evidence.measures import (
+    Summary,
+    dropped_strata,
+    summarise_measure,
+    summarise_stratum,
+)
 from rose_monitor.analysis.evidence.safety import PooledSafety, pooled_safety
 from rose_monitor.analysis.looks.model import EDITION
 from rose_monitor.analysis.looks.population import Member
@@ -92,6 +97,6 @@ def pool(
         },
         strata={
             name: summarise_stratum(name, levels, patients)
-            for name, levels in protocol.strata.items()
+            for name, levels in {**protocol.strata, **dropped_strata(protocol, patients)}.items()
         },
     )

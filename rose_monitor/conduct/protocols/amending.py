@@ -1,5 +1,6 @@
 """Adding a version to a registered protocol."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cache
 from itertools import permutations
@@ -22,7 +23,7 @@ from rose_monitor.conduct.protocols.versions import (
 from rose_monitor.conduct.transactions import SlowWrite, current
 from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.errors import ProtocolError, StaleError
-from rose_monitor.grammar import named
+from rose_monitor.grammar import count, named
 from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.patients.kinds.measurement import out_of_range, unreadable_measures
 from rose_monitor.patients.outcome import covers
@@ -129,6 +130,7 @@ def _amended(
     warnings = (
         *dose_doubts(protocol.arms),
         *_renamed(record, protocol),
+        *_strata_dropped(record, protocol),
         *_toxicity_source(record, protocol),
         *(
             Notice(each, Remedy("Mend any that is wrong with {}.", Action("measure")))
@@ -137,6 +139,23 @@ def _amended(
         *_looks_past(record, protocol),
     )
     return Registered(protocol, last + 1, changed, draft.warnings + warnings)
+
+
+def _strata_dropped(record: TrialRecord, new: Protocol) -> Iterator[Notice]:
+    for name, levels in record.protocol.strata.items():
+        in_use = [level for each in record.patients if (level := each.true_strata.get(name))]
+        what = f"the stratum {name}"
+        if name in new.strata:
+            in_use = [each for each in in_use if each in levels and each not in new.strata[name]]
+            what = f"{named(sorted(set(in_use)))} from {what}"
+        if in_use:
+            yield Notice(
+                f"The amendment drops {what}, which is in use for {count(len(in_use), 'patient')}. "
+                "Their values stay in the record and in the reports, but randomization will not "
+                "balance later patients against them.",
+                "If you meant only to change a spelling, keep the old one.",
+                field="randomization.strata",
+            )
 
 
 def _toxicity_source(record: TrialRecord, new: Protocol) -> list[Notice]:

@@ -23,20 +23,21 @@ def document(record: TrialRecord, request: ReportRequest, user: str, sees: Sight
         return _status(record, request.closed, user, sees)
     today = views.view_today(user, record, open_status(record), sees)
     if request.kind == "protocol":
-        return _protocol(record, today, request.closed)
+        return _protocol(record, today, request)
     return (_update if request.kind == "update" else _look)(record, today, request)
 
 
-def _protocol(record: TrialRecord, view: OpenView, closed: bool) -> Document:
+def _protocol(record: TrialRecord, today: OpenView, request: ReportRequest) -> Document:
     from rose_monitor.design.two_doses.review import review_design
     from rose_monitor.design.two_doses.robustness import sensitivity
     from rose_monitor.reports.protocol_report import protocol_report
 
-    design = record.protocol.design
-    figures = review_design(design), sensitivity(design), stopping_chances(record.protocol)
-    if closed:
+    locked = request.locked_version(record)
+    view, design = views.view_under(today, locked), locked.protocol.design
+    figures = review_design(design), sensitivity(design), stopping_chances(locked.protocol)
+    if request.closed:
         notes = views.closed_notes(record, deviations=())
-        return protocol_report(view, *figures, notes, record.versions[-1].block_sizes)
+        return protocol_report(view, *figures, notes, locked.block_sizes)
     return protocol_report(view, *figures)
 
 

@@ -7,10 +7,16 @@ from typing import TypeVar
 from rose_monitor.conduct.looks.requests import interim_number
 from rose_monitor.errors import FileError, NotFoundError
 from rose_monitor.notices import Action, Input, Remedy
-from rose_monitor.store.records.model import Frozen, FrozenLook, FrozenUpdate, TrialRecord
+from rose_monitor.store.records.model import (
+    Frozen,
+    FrozenLook,
+    FrozenUpdate,
+    ProtocolVersion,
+    TrialRecord,
+)
 
 KINDS = ("protocol", "status", "interim", "final", "update")
-F = TypeVar("F", bound=Frozen)
+V = TypeVar("V")
 
 
 @dataclass(frozen=True)
@@ -19,6 +25,7 @@ class ReportRequest:
     closed: bool = False
     look: int | None = None
     look_version: int | None = None
+    protocol_version: int | None = None
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
@@ -33,6 +40,17 @@ class ReportRequest:
         if self.kind == "update":
             return self.held_update(record)[1]
         return self.held_look(record) if self.kind in ("interim", "final") else None
+
+    def locked_version(self, record: TrialRecord) -> ProtocolVersion:
+        """By default it is the one in force."""
+        if self.protocol_version is None:
+            return record.versions[-1]
+        return _version(
+            "protocol",
+            {e.version: e for e in record.versions},
+            self.protocol_version,
+            "protocol_version",
+        )
 
     def held_look(self, record: TrialRecord) -> FrozenLook:
         interim = interim_number(record, self.kind, self.look)
@@ -66,10 +84,10 @@ class ReportRequest:
         return number, _version("update", versions, self.look_version)
 
 
-def _version(name: str, versions: Mapping[int, F], wanted: int) -> F:
+def _version(name: str, versions: Mapping[int, V], wanted: int, field: str = "look_version") -> V:
     if wanted not in versions:
         raise NotFoundError(
             f"The {name} has no version {wanted}. Its latest is {max(versions)}.",
-            field="look_version",
+            field=field,
         )
     return versions[wanted]

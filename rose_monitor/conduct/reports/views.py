@@ -64,22 +64,30 @@ def provenance(user: str, record: TrialRecord, governing: ProtocolVersion) -> Pr
     )
 
 
+def view_under(today: OpenView, governing: ProtocolVersion) -> OpenView:
+    return replace(
+        today,
+        protocol=governing.protocol,
+        provenance=replace(
+            today.provenance, protocol_version=governing.version, fingerprint=governing.fingerprint
+        ),
+    )
+
+
 def view_as_frozen(
     record: TrialRecord, today: OpenView, frozen: Frozen, result: Analysis | FollowUp
 ) -> OpenView:
     governing, stamp = record.version(frozen.protocol_version), frozen.stamp
     withheld = OF_WHO_IS_PENDING if today.withholds_pending else set()
+    view = view_under(today, governing)
     return replace(
-        today,
-        protocol=governing.protocol,
+        view,
         cutoff=frozen.cutoff,
         pooled=pool(governing.protocol, frozen.data.patients, result.members, frozen.data.edition),
         unrecorded=unrecorded(governing.protocol, frozen.data.patients),
         open_deviations=_open_wording(e for e in result.deviations if e.kind not in withheld),
         provenance=replace(
-            today.provenance,
-            protocol_version=governing.version,
-            fingerprint=governing.fingerprint,
+            view.provenance,
             data_hash=frozen.data_hash,
             held=f"by {stamp.user} at {stamp.time}, with rose-monitor {frozen.software_version}",
         ),

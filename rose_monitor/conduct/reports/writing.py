@@ -54,8 +54,15 @@ def report(
 
 
 @needs(Permission.SEE_OPEN)
-def open_report_pdf(db: Database, trial: str, kind: str, *, look: int | None = None) -> bytes:
-    request = ReportRequest(kind, look=look)
+def open_report_pdf(
+    db: Database,
+    trial: str,
+    kind: str,
+    *,
+    look: int | None = None,
+    protocol_version: int | None = None,
+) -> bytes:
+    request = ReportRequest(kind, look=look, protocol_version=protocol_version)
     document = report_document(verified(db, trial), request, db.user, sight(db, trial))
     content, _ = report_bytes(document, is_pdf=True)
     log_content(db, report_event(document), "a download", content)

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from rose_monitor.analysis.evidence.measures import Summary
+from rose_monitor.analysis.evidence.measures import Summary, dropped_strata, stratum_by_arm
 from rose_monitor.analysis.evidence.model import Evidence
 from rose_monitor.analysis.status.pooled import Pooled
+from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Measure, Protocol
 from rose_monitor.protocol.vocabulary import YES
 from rose_monitor.wording.doses import arm_headings
@@ -16,10 +17,17 @@ KNOWN = "n is the number of patients with a value, and percentages are of them."
 Groups = Mapping[str, Sequence[Summary]]
 
 
-def baseline_table(protocol: Protocol, evidence: Evidence) -> Table | None:
+def baseline_table(
+    protocol: Protocol, evidence: Evidence, patients: Sequence[Patient]
+) -> Table | None:
+    """A look freezes only its protocol's strata, so any that were dropped are counted here."""
+    dropped = {
+        name: stratum_by_arm(protocol.arms, name, levels, patients)
+        for name, levels in dropped_strata(protocol, patients).items()
+    }
     measures, strata = (
         {name: each.in_order for name, each in found.items()}
-        for found in (evidence.measures, evidence.strata)
+        for found in (evidence.measures, evidence.strata | dropped)
     )
     return _baseline(protocol, "by arm as randomized", arm_headings(protocol), measures, strata)
 
@@ -53,9 +61,10 @@ def _baseline(
     baseline, rows = measures_for("baseline", protocol), []
     for each in baseline:
         rows += measure_rows(each, measures[each.id], with_range=True)
-    for name, levels in protocol.strata.items():
-        if any(each.known for each in strata[name]):
-            rows += _level_rows(f"Stratum: {name}", levels, strata[name])
+    for name, groups in strata.items():
+        if any(each.known for each in groups):
+            label = f"{'Stratum' if name in protocol.strata else 'Earlier stratum'}: {name}"
+            rows += _level_rows(label, protocol.strata.get(name, ()), groups)
     if not rows:
         return None
     sizes = measures[baseline[0].id] if baseline else next(iter(strata.values()))
