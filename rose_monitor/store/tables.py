@@ -25,7 +25,7 @@ from rose_monitor.patients.kinds.declaration import Kind
 from rose_monitor.store.records.columns import stored_fields
 
 # Listed here so that ordinary commands need not import Alembic. A test keeps the list true.
-REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007", "0008", "0009", "0010")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007", "0008", "0009", "0010", "0011")
 FINAL_LOOK = 0
 """In `looks.interim`, where a NULL would escape the unique key. Updates are -1, -2 ..."""
 
@@ -171,6 +171,11 @@ reports = _records(
     Column("sha256", Text, nullable=False),
     Column("content", Text, nullable=False),  # Base64, so that it hashes and backs up as text.
     Column("look_entry", Integer, ForeignKey("audit_entries.sequence")),
+    Column("as_of_entry", Integer),
+    Column("day", Date),
+)
+discards = _records(
+    "discards", Column("target", Integer, ForeignKey("audit_entries.sequence"), nullable=False)
 )
 signatures = _records(
     "signatures",

@@ -57,15 +57,6 @@ def test_the_letter_of_an_overtaken_decision_says_so(site):
     assert (listed.count(OVERTAKEN), OVERTAKEN in first, OVERTAKEN in latest) == (1, True, False)
 
 
-def test_only_the_earlier_of_two_releases_points_to_a_later_one(site):
-    release(site)
-    assert "a later copy" not in site.as_("chair").get("/trials/T/reports").text
-    release(site)
-    reports = site.as_("chair").get("/trials/T/reports")
-    marked = ["a later copy" in reports.follow("Final look", place).text for place in (0, 1)]
-    assert marked == [False, True]
-
-
 def test_an_update_is_previewed_and_previewed_again_if_the_data_change(site):
     site.trial.enroll("E1", arm="high", date="2025-05-01")
     form = site.as_("stats").get(LOOKS).follow("Hold an update")

@@ -92,6 +92,8 @@ def boards_forms(send, stats, chair, member):
     send(stats.get(f"{T}/looks/redo").send("Preview it"), "Hold and freeze it", **WHY)
     ready = send(stats.get(f"{T}/closed-reports/prepare"), "Prepare it", which="protocol")
     send(ready.follow("Read it and sign"), "Sign and release it", **SIGNED)
+    draft = stats.get(f"{T}/closed-reports/prepare").send("Prepare it", which="status")
+    send(draft.follow("Read it and sign").follow("Discard this draft"), "Discard the draft")
     check = chair.get(f"{T}/decisions/record").send("Continue", decision="continue", **WHY)
     send(check, "Sign and record the decision", **SIGNED)
     send(member.get(f"{T}/decisions").follow("Add your signature"), "Sign the decision", **SIGNED)

@@ -7,7 +7,12 @@ from sqlalchemy import Connection
 from rose_monitor.errors import RecordAlteredError
 from rose_monitor.store.database import Database
 from rose_monitor.store.records.model import TrialRecord
-from rose_monitor.store.records.reports import entry_hash, kept_reports, report_content
+from rose_monitor.store.records.reports import (
+    discarded_reports,
+    entry_hash,
+    kept_reports,
+    report_content,
+)
 
 if TYPE_CHECKING:
     from rose_monitor.access.credentials import Proof
@@ -31,9 +36,11 @@ def check_signatures(connection: Connection, record: TrialRecord) -> None:
         e.stamp.entry for e in retractions
     ]
     hashes = {entry: entry_hash(connection, entry) for entry in entries}
+    discarded = discarded_reports(connection, record.id)
     for report in kept_reports(connection, record.id):
         report_content(connection, report.stamp.entry, report.sha256)
-        hashes[report.stamp.entry] = report.sha256
+        if report.stamp.entry not in discarded:  # So that a signature on one matches nothing.
+            hashes[report.stamp.entry] = report.sha256
     for each in record.signatures:
         place = f"The signature in audit entry {each.stamp.entry} of {record.id}"
         if each.signed_hash != hashes.get(each.target):

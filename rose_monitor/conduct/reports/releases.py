@@ -1,28 +1,28 @@
 """Closed reports for the board: kept byte for byte, signed, and logged at each reading."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import TYPE_CHECKING
 
-from sqlalchemy import Connection
-
+from rose_monitor import clock
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.people.signatures import RELEASED, confirm_signer
 from rose_monitor.conduct.permission import needs
+from rose_monitor.conduct.reports.currency import Shelf, Subject
 from rose_monitor.conduct.reports.requests import ReportRequest
 from rose_monitor.conduct.reports.writing import report_bytes, report_document
 from rose_monitor.conduct.transactions import log_closed_access, verified
 from rose_monitor.errors import NotFoundError, StaleError
 from rose_monitor.store.database import Database
-from rose_monitor.store.records.looks import load_outline
-from rose_monitor.store.records.model import Frozen, FrozenLook, Signature, Stamp
-from rose_monitor.store.records.reading import load_protocols
+from rose_monitor.store.records.model import Signature, Stamp
 from rose_monitor.store.records.reports import (
     KeptReport,
     add_signature,
+    discard_report,
     keep_report,
-    kept_reports,
     report_content,
 )
+from rose_monitor.store.snapshot import Snapshot
 
 if TYPE_CHECKING:
     from rose_monitor.access.credentials import Proof
@@ -33,103 +33,137 @@ class Release:
     entry: int
     name: str
     sha256: str
+    subject: Subject
     look: str | None
+    """What its look is called today, if it is of an interim or the final look."""
+    day: date
     made: Stamp
     signature: Signature | None
     """None for a draft, which only those who may release it see."""
+    is_discarded: bool
     superseded: str | None
     """Why it no longer stands, if it does not."""
-    has_later_release: bool = False
+    outdated: str | None
+    """What has changed since it was made, if it stands."""
+    newest: int | None
+    """The audit entry of the newest report of the same subject, if that is another."""
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why a draft cannot be released."""
+        return "it was discarded" if self.is_discarded else self.superseded or self.outdated
 
 
 @needs(Permission.RELEASE)
 def draft_release(db: Database, trial: str, kind: str, *, look: int | None = None) -> int:
     """Make a closed report and keep it, to be read and then signed. Gives its audit entry."""
-    record = verified(db, trial)
+    record, day = verified(db, trial), clock.today()
     request = ReportRequest(kind, closed=True, look=look)
     document = report_document(record, request, db.user)
     content, _ = report_bytes(document, is_pdf=True)
     frozen = request.frozen(record)
-    entry = frozen.stamp.entry if frozen else None
     with db.writing() as ledger:
-        return keep_report(ledger, record.id, document.name, entry, content)
+        return keep_report(
+            ledger,
+            record.id,
+            document.name,
+            content,
+            look_entry=frozen.stamp.entry if frozen else None,
+            as_of_entry=record.sequence,
+            day=day,
+        )
 
 
 @needs(Permission.RELEASE)
 def release(db: Database, trial: str, entry: int, *, proof: "Proof") -> None:
     """Sign a draft, which lets the board read exactly those bytes."""
     signer = confirm_signer(db, proof)
+    # Patients are read with no lock. An entry that comes in between counts as made just after.
+    checked = one_release(db, trial, entry)
     with db.writing() as ledger:
-        found = _one(db, ledger.connection, trial, entry)
+        shelf = Shelf(ledger.connection, trial)
+        found = _described(shelf, _one(db, shelf, entry), None)
         if found.signature:
             return
-        if found.superseded:
-            raise StaleError(
-                f"This report cannot be released: {found.superseded}.", "Prepare a new one."
-            )
+        if obstacle := found.obstacle or checked.obstacle:
+            raise StaleError(f"This report cannot be released: {obstacle}.", "Prepare a new one.")
         report_content(ledger.connection, entry, found.sha256)
         add_signature(
             ledger, trial, f"{found.name.lower()} report", entry, found.sha256, signer, RELEASED
         )
 
 
+@needs(Permission.RELEASE)
+def discard(db: Database, trial: str, entry: int) -> None:
+    """Set a draft aside. It stays in the record, and can never be released."""
+    with db.writing() as ledger:
+        shelf = Shelf(ledger.connection, trial)
+        if shelf.signature(report := _one(db, shelf, entry)):
+            raise StaleError("This report has been released, and so cannot be discarded.")
+        if not shelf.is_discarded(report):
+            discard_report(ledger, shelf.trial.id, report)
+
+
 @needs(Permission.SEE_RELEASED)
 def releases(db: Database, trial: str) -> list[Release]:
-    """The latest first. This shows nothing that is in them."""
-    with db.connected() as connection:
-        return _visible(db, connection, trial)[::-1]
+    """The latest first, without discarded drafts. This shows nothing that is in them.
+
+    It only glances at the patients, and so may miss a change that `one_release` would find.
+    """
+    with db.reading() as snapshot:
+        shelf = Shelf(snapshot.connection, trial)
+        return [
+            _described(shelf, each, snapshot, at_a_glance=True)
+            for each in reversed(_visible(db, shelf))
+            if not shelf.is_discarded(each)
+        ]
+
+
+@needs(Permission.SEE_RELEASED)
+def one_release(db: Database, trial: str, entry: int) -> Release:
+    with db.reading() as snapshot:
+        shelf = Shelf(snapshot.connection, trial)
+        return _described(shelf, _one(db, shelf, entry), snapshot)
 
 
 @needs(Permission.SEE_RELEASED)
 def read_release(db: Database, trial: str, entry: int) -> tuple[Release, bytes]:
+    found = one_release(db, trial, entry)
     with db.connected() as connection:
-        found = _one(db, connection, trial, entry)
         content = report_content(connection, entry, found.sha256)
     which = f"{'released' if found.signature else 'draft'} {found.name.lower()} report"
     log_closed_access(db, trial, "report", f"download of the {which} (entry {entry})")
     return found, content
 
 
-def _one(db: Database, connection: Connection, trial: str, entry: int) -> Release:
-    for each in _visible(db, connection, trial):
-        if each.entry == entry:
+def _one(db: Database, shelf: Shelf, entry: int) -> KeptReport:
+    for each in _visible(db, shelf):
+        if each.stamp.entry == entry:
             return each
     raise NotFoundError("There is no such report.")
 
 
-def _visible(db: Database, connection: Connection, trial: str) -> list[Release]:
-    found = load_protocols(connection, trial)
-    history = load_outline(connection, found.id)
-    frozen = {each.stamp.entry: each for each in (*history.looks, *history.updates)}
-    signatures = {each.target: each for each in history.signatures}
-    sees_drafts = db.person is None or db.person.may(Permission.RELEASE, trial)
-
-    kept = kept_reports(connection, found.id)
-    last_released = {
-        (each.name, each.look_entry): each.stamp.entry
-        for each in kept
-        if each.stamp.entry in signatures
-    }
-
-    def described(report: KeptReport) -> Release:
-        look, entry = frozen.get(report.look_entry or 0), report.stamp.entry
-        name = found.name_of_look(look.interim) if isinstance(look, FrozenLook) else None
-        superseded = _superseded(look, list(frozen.values())) if look else None
-        return Release(
-            entry=entry,
-            name=report.name,
-            sha256=report.sha256,
-            look=name,
-            made=report.stamp,
-            signature=signatures.get(entry),
-            superseded=superseded,
-            has_later_release=entry < last_released.get((report.name, report.look_entry), 0),
-        )
-
-    return [each for each in map(described, kept) if each.signature or sees_drafts]
+def _visible(db: Database, shelf: Shelf) -> list[KeptReport]:
+    sees_drafts = db.person is None or db.person.may(Permission.RELEASE, shelf.trial.id)
+    return [each for each in shelf.reports if sees_drafts or shelf.signature(each)]
 
 
-def _superseded(look: Frozen, everything: list[Frozen]) -> str | None:
-    if look.retraction:
-        return "its look was retracted"
-    return "its look was done again" if look.is_redone_among(everything) else None
+def _described(
+    shelf: Shelf, report: KeptReport, snapshot: Snapshot | None, *, at_a_glance: bool = False
+) -> Release:
+    subject, superseded = shelf.subject(report), shelf.superseded(report)
+    is_of_a_look = subject.kind in ("interim", "final")
+    return Release(
+        entry=report.stamp.entry,
+        name=report.name,
+        sha256=report.sha256,
+        subject=subject,
+        look=shelf.trial.name_of_look(subject.slot) if is_of_a_look else None,
+        day=report.day,
+        made=report.stamp,
+        signature=shelf.signature(report),
+        is_discarded=shelf.is_discarded(report),
+        superseded=superseded,
+        outdated=None if superseded else shelf.outdated(report, snapshot, at_a_glance=at_a_glance),
+        newest=max((each.stamp.entry for each in shelf.later(report)), default=None),
+    )

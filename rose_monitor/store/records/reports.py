@@ -4,6 +4,7 @@ import base64
 import hashlib
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 
 from sqlalchemy import Connection, select
 
@@ -20,17 +21,33 @@ class KeptReport:
     sha256: str
     look_entry: int | None
     """The audit entry of the version of the look that it reports, if it is of a look."""
+    as_of_entry: int
+    """The last audit entry that it could tell of."""
+    day: date
     stamp: Stamp
 
 
 def keep_report(
-    ledger: Ledger, trial: str, name: str, look_entry: int | None, content: bytes
+    ledger: Ledger,
+    trial: str,
+    name: str,
+    content: bytes,
+    *,
+    look_entry: int | None,
+    as_of_entry: int,
+    day: date,
 ) -> int:
     sha256 = hashlib.sha256(content).hexdigest()
     event = Event(
         trial, "report", f"closed {name.lower()} report, kept for release", new={"sha256": sha256}
     )
-    row = {"name": name, "sha256": sha256, "look_entry": look_entry}
+    row = {
+        "name": name,
+        "sha256": sha256,
+        "look_entry": look_entry,
+        "as_of_entry": as_of_entry,
+        "day": day,
+    }
     ledger.add(event, tables.reports, **row, content=base64.b64encode(content).decode())
     return ledger.sequence
 
@@ -39,8 +56,27 @@ def kept_reports(connection: Connection, trial: str) -> list[KeptReport]:
     columns = (each for each in tables.reports.c if each.name != "content")
     rows = connection.execute(select(*columns).filter_by(trial=trial).order_by("entry")).all()
     return [
-        KeptReport(e.name, e.sha256, e.look_entry, stamp) for e, stamp in stamped(connection, rows)
+        KeptReport(
+            row.name,
+            row.sha256,
+            row.look_entry,
+            # Release 0.2.0 stored neither, but it kept a report as soon as it had made it.
+            row.as_of_entry or stamp.entry,
+            row.day or date.fromisoformat(stamp.time[:10]),
+            stamp,
+        )
+        for row, stamp in stamped(connection, rows)
     ]
+
+
+def discard_report(ledger: Ledger, trial: str, report: KeptReport) -> None:
+    what, entry = f"draft {report.name.lower()} report", report.stamp.entry
+    ledger.add(open_event(trial, "discard", what, {"entry": entry}), tables.discards, target=entry)
+
+
+def discarded_reports(connection: Connection, trial: str) -> set[int]:
+    """Their audit entries."""
+    return set(connection.scalars(select(tables.discards.c.target).filter_by(trial=trial)))
 
 
 def report_content(connection: Connection, entry: int, sha256: str) -> bytes:

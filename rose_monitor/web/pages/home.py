@@ -6,16 +6,16 @@ from flask import Response
 
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.patients import caseload
-from rose_monitor.conduct.reports.releases import releases
 from rose_monitor.reports.document import Items, Paragraph
 from rose_monitor.web.blocks import Block, Heading, Link, Links
 from rose_monitor.web.page import TRIAL_PAGES, links_to, page
 from rose_monitor.web.pages.looks.decisions import awaiting_my_signature
 from rose_monitor.web.pages.looks.trial import standing_in_words
 from rose_monitor.web.pages.patients.worklist import work_blocks
+from rose_monitor.web.pages.reports.releases import to_read_or_sign
 from rose_monitor.web.routing import address, database, person, route
 
-MOST_SHOWN, MOST_REPORTS = 25, 3
+MOST_SHOWN = 25
 
 
 @route("/", Permission.KEEP_ACCOUNT)
@@ -34,30 +34,8 @@ def _trial(trial: str) -> Iterator[Block]:
     if person().may(Permission.SEE_OPEN, trial):
         yield " ".join(standing_in_words(trial))
     if person().may(Permission.SEE_RELEASED, trial):
-        yield from _to_read_or_sign(trial)
+        yield from to_read_or_sign(trial)
     if person().may(Permission.DECIDE, trial) and (unsigned := awaiting_my_signature(trial)):
         yield Items(list(unsigned), "Awaiting your signature", "warnings")
     if person().may(Permission.ENTER_DATA, trial):
         yield from work_blocks(trial, MOST_SHOWN)
-
-
-def _to_read_or_sign(trial: str) -> Iterator[Block]:
-    reports = releases(database(), trial)
-    standing = [each for each in reports if not each.superseded]
-    for last in [each for each in reports if each.signature and each.look][:1]:
-        if last.superseded:
-            told = f"The released report of the {last.look} is superseded: {last.superseded}."
-            yield Paragraph(told, "warnings")
-    latest = [
-        next(e for e in standing if e.name == name)
-        for name in dict.fromkeys(e.name for e in standing)
-    ]
-    links = [
-        Link(
-            f"{'Read' if each.signature else 'Read and sign'} the closed report: "
-            f"{each.name.lower()}",
-            address("releases.one", trial=trial, entry=each.entry),
-        )
-        for each in latest[:MOST_REPORTS]
-    ]
-    yield Links(links, "list")

@@ -14,7 +14,7 @@ from rose_monitor.conduct.looks.status import standing
 from rose_monitor.conduct.patients.caseload import protocol_of
 from rose_monitor.conduct.people.signatures import AGREED, RECORDED
 from rose_monitor.conduct.reports import letters
-from rose_monitor.conduct.reports.releases import releases
+from rose_monitor.conduct.reports.releases import one_release, releases
 from rose_monitor.design.model import Progress
 from rose_monitor.errors import NotFoundError, RoseError
 from rose_monitor.grammar import sentence_case
@@ -80,10 +80,6 @@ def record(trial: str) -> Answer:
 
     def check(values: Values, error: RoseError | None) -> Answer:
         would = decide(values, dry_run=True)
-        released = {e.look for e in releases(database(), trial) if e.signature and not e.superseded}
-        unseen = [f"No standing report of the {would.look} has been released to the board."] * bool(
-            would.look and would.look not in released
-        )
         details = {
             "Decision": choices[would.decision],
             "Made on": f"{sentence_case(would.look)}, cut-off {would.cutoff}"
@@ -105,7 +101,7 @@ def record(trial: str) -> Answer:
             error,
             facts(details),
             *_standing(status.protocol, trial),
-            warning_box([*unseen, *would.warnings]),
+            warning_box([*_doubts_of_the_report(trial, would.look), *would.warnings]),
             signing_text(RECORDED),
             closed=True,
         )
@@ -186,6 +182,16 @@ def awaiting_my_signature(trial: str) -> list[Link]:
         for each in made
         if each.awaits(person().name)
     ]
+
+
+def _doubts_of_the_report(trial: str, look: str | None) -> list[str]:
+    if look is None:
+        return []
+    for each in releases(database(), trial):
+        if each.look == look and each.signature and not each.superseded:
+            why = one_release(database(), trial, each.entry).outdated
+            return [f"The released report of the {look} is out of date: {why}."] if why else []
+    return [f"No standing report of the {look} has been released to the board."]
 
 
 def _standing(protocol: Protocol, trial: str) -> Iterator[Block]:

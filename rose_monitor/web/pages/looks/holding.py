@@ -42,6 +42,8 @@ from rose_monitor.wording.looks.status import retraction_sentences, standing_sen
 from rose_monitor.wording.table import Table
 
 LOOKS, HOLD = f"{IN_TRIAL}/looks", Permission.HOLD_LOOKS
+Result = tuple[str, str, list[Block]]
+"""A look's title, its word in an address, and its page."""
 
 
 @route(LOOKS, HOLD)
@@ -173,10 +175,12 @@ def _previewed(trial: str, title: str, form: Form, *before: Block, redo: bool) -
     return checked_form_page(title, form, check, confirm, *before)
 
 
-def _result_page(found: tuple[str, list[Block]]) -> Response:
-    title, blocks = found
-    onward = links_to(
-        {"releases.prepare": "Prepare its report for the board", "holding.listing": "All looks"}
+def _result_page(found: Result) -> Response:
+    title, which, blocks = found
+    prepare = address("releases.prepare", which=which)
+    onward = (
+        Link("Prepare its report for the board", prepare),
+        *links_to({"holding.listing": "All looks"}),
     )
     return page(title, *blocks, Links(onward), closed=True)
 
@@ -201,17 +205,18 @@ def _preview(
     return blocks, found.needs_reason, found.as_of_entry
 
 
-def _hold(
-    db: Database, progress: Progress, trial: str, asked: dict[str, Any]
-) -> tuple[str, list[Block]]:
-    return _blocks(conduct.analyze(db, trial, **asked))
+def _hold(db: Database, progress: Progress, trial: str, asked: dict[str, Any]) -> Result:
+    return _result(db, conduct.analyze(db, trial, **asked))
 
 
-def _open(
-    db: Database, progress: Progress, trial: str, kind: str, look: int | None
-) -> tuple[str, list[Block]]:
-    return _blocks(held_look(db, trial, kind, look=look))
+def _open(db: Database, progress: Progress, trial: str, kind: str, look: int | None) -> Result:
+    return _result(db, held_look(db, trial, kind, look=look))
 
 
-def _blocks(held: HeldLook | HeldUpdate) -> tuple[str, list[Block]]:
-    return sentence_case(held.name), result_blocks(held)
+def _result(db: Database, held: HeldLook | HeldUpdate) -> Result:
+    if isinstance(held, HeldLook):
+        which = f"interim-{held.analysis.interim}" if held.analysis.interim else "final"
+    else:
+        updates = standing(db, held.protocol.trial.id).updates
+        which = f"update-{sum(each <= held.follow_up.cutoff for each in updates)}"
+    return sentence_case(held.name), which, result_blocks(held)

@@ -10,19 +10,20 @@ from rose_monitor.conduct.people.signatures import RELEASED
 from rose_monitor.conduct.reports import releases
 from rose_monitor.conduct.reports.releases import Release
 from rose_monitor.design.model import Progress
-from rose_monitor.errors import NotFoundError
+from rose_monitor.grammar import sentence_case
 from rose_monitor.reports.document import Paragraph, facts
 from rose_monitor.store.database import Database
 from rose_monitor.web.blocks import Block, Field, Form, Heading, Link, Links, warning_box
 from rose_monitor.web.forms import Answer, Values, form_page, proof_fields, proof_of, signing_text
 from rose_monitor.web.page import done, links_to, page
 from rose_monitor.web.pages.looks.holding import held_so_far, look_meant
-from rose_monitor.web.routing import IN_TRIAL, address, database, route
+from rose_monitor.web.routing import IN_TRIAL, address, database, is_open_to_me, route
 from rose_monitor.web.work import Work, pdf_download
 from rose_monitor.wording.people import signatures_table, time_text
 from rose_monitor.wording.table import Table
 
 CLOSED = f"{IN_TRIAL}/closed-reports"
+MOST_ON_HOME = 3
 
 
 @route(f"{CLOSED}/prepare", Permission.RELEASE, form=True)
@@ -46,9 +47,10 @@ def prepare(trial: str) -> Answer:
         "status": "Trial status, with safety by arm",
         "protocol": "Locked protocol, with its block sizes",
     }
+    asked = request.args.get("which", "")
+    chosen = asked if asked in choices else next(iter(choices))
     form = Form(
-        "Prepare it",
-        [Field("which", "Which report", "choice", value=next(iter(choices)), choices=choices)],
+        "Prepare it", [Field("which", "Which report", "choice", value=chosen, choices=choices)]
     )
     has_retracted_look = any(each.kind == "look" for each in status.retractions)
     told = (
@@ -67,14 +69,13 @@ def one(trial: str, entry: int) -> Answer:
             "The report is signed, and the board can read it.", address("releases.one", entry=entry)
         )
 
-    if not (
-        found := next((e for e in releases.releases(database(), trial) if e.entry == entry), None)
-    ):
-        raise NotFoundError("There is no such report.")
+    found, is_sent = releases.one_release(database(), trial, entry), request.method == "POST"
+    deeds = [Link("Download the report (PDF)", address("releases.content", entry=entry))]
+    if not (found.signature or found.is_discarded):
+        deeds.append(Link("Discard this draft", address("releases.discard", entry=entry)))
     blocks: list[Block] = [
-        Paragraph(f"Superseded: {found.superseded}. Do not decide on this report.", "warnings")
-        if found.superseded
-        else None,
+        _banner(found),
+        Links(_in_its_place(found)),
         facts(
             {
                 "State": _state(found),
@@ -82,11 +83,14 @@ def one(trial: str, entry: int) -> Answer:
                 "SHA-256": found.sha256,
             }
         ),
-        Links([Link("Download the report (PDF)", address("releases.content", entry=entry))]),
+        Links(deeds),
         signatures_table([found.signature.shown("this report")]) if found.signature else None,
     ]
     title = f"Closed report: {found.name.lower()}"
-    if request.method == "GET" and (found.signature or found.superseded):
+    if found.obstacle and not found.signature:
+        refusal = Paragraph("Nothing was signed or released.", "problem") if is_sent else None
+        return page(title, refusal, *blocks, status=409 if is_sent else 200, closed=True)
+    if found.signature and not is_sent:
         return page(title, *blocks, closed=True)
     form = Form("Sign and release it", proof_fields(), is_grave=True)
     advice = (
@@ -95,20 +99,39 @@ def one(trial: str, entry: int) -> Answer:
     return form_page(title, form, submit, *blocks, advice, signing_text(RELEASED), closed=True)
 
 
+@route(f"{CLOSED}/<int:entry>/discard", Permission.RELEASE, form=True)
+def discard(trial: str, entry: int) -> Answer:
+    def submit(values: Values) -> Answer:
+        releases.discard(database(), trial, entry)
+        return done("The draft is discarded.", address("downloads.listing"))
+
+    found = releases.one_release(database(), trial, entry)
+    return form_page(
+        f"Discard the draft: {found.name.lower()}",
+        Form("Discard the draft", is_grave=True),
+        submit,
+        f"It was made at {time_text(found.made.time)}, by {found.made.user}. A discarded draft "
+        "stays in the record, but it leaves the lists and can never be released.",
+    )
+
+
 @route(f"{CLOSED}/<int:entry>.pdf", Permission.SEE_RELEASED)
 def content(trial: str, entry: int) -> Response:
     found, pdf = releases.read_release(database(), trial, entry)
-    state = "SUPERSEDED " if found.superseded else "" if found.signature else "DRAFT "
-    return pdf_download(pdf, f"{state}{trial} {found.name} CLOSED")
+    marks = {
+        "DISCARDED": found.is_discarded,
+        "SUPERSEDED": found.superseded,
+        "OUT-OF-DATE": found.outdated,
+        "DRAFT": not found.signature,
+    }
+    day = found.day if found.subject.kind == "status" else ""
+    state = " ".join(mark for mark, applies in marks.items() if applies)
+    return pdf_download(pdf, f"{state} {trial} {found.name} {day} CLOSED")
 
 
 def release_blocks(trial: str) -> Iterator[Block]:
     rows: list[tuple[str, ...]] = [
-        (
-            Link(each.name, address("releases.one", trial=trial, entry=each.entry)),
-            time_text(each.made.time),
-            _state(each),
-        )
+        (Link(each.name, _address(trial, each)), time_text(each.made.time), _state(each))
         for each in releases.releases(database(), trial)
     ]
     yield Heading("Closed reports")
@@ -121,12 +144,70 @@ def release_blocks(trial: str) -> Iterator[Block]:
     )
 
 
-def _state(found: Release) -> str:
+def to_read_or_sign(trial: str) -> Iterator[Block]:
+    """For Home: the newest report of each subject, and a warning if a look's is stale."""
+    newest = [each for each in releases.releases(database(), trial) if not each.newest]
+    for last in [each for each in newest if each.signature and each.look][:1]:
+        if last.obstacle:
+            told = f"The released report of the {last.look} is {_staleness(last)}."
+            yield Paragraph(told, "warnings")
+
+    def words(report: Release) -> str:
+        if report.signature:
+            return f"Read the {'out-of-date ' * bool(report.outdated)}closed report"
+        return (
+            "Replace the out-of-date draft"
+            if report.outdated
+            else "Read and sign the closed report"
+        )
+
+    standing = [each for each in newest if not each.superseded][:MOST_ON_HOME]
+    links = [Link(f"{words(e)}: {e.name.lower()}", _address(trial, e)) for e in standing]
+    yield Links(links, "list")
+
+
+def _address(trial: str, report: Release) -> str:
+    return address("releases.one", trial=trial, entry=report.entry)
+
+
+def _staleness(found: Release) -> str | None:
     if found.superseded:
-        return f"Superseded: {found.superseded}"
-    if found.signature and found.has_later_release:
-        return "Released; a later copy has been released since"
-    return "Released" if found.signature else "Draft, not released"
+        return f"superseded: {found.superseded}"
+    return f"out of date: {found.outdated}" if found.outdated else None
+
+
+def _state(found: Release) -> str:
+    if found.is_discarded:
+        return "Discarded"
+    if stale := _staleness(found):
+        return sentence_case(stale if found.signature else f"draft, {stale}")
+    state = "Released" if found.signature else "Draft, not released"
+    return f"{state}; the status of an earlier day" if found.newest else state
+
+
+def _banner(found: Release) -> Paragraph | None:
+    if not found.obstacle:
+        return None
+    if not found.signature:
+        advice = "This draft cannot be released."
+    elif found.superseded:
+        advice = "Do not decide on this report."
+    else:
+        advice = "Before you decide on this report, ask the statistician for a new one."
+    state = "discarded" if found.is_discarded else _staleness(found)
+    return Paragraph(sentence_case(f"{state}. {advice}"), "warnings")
+
+
+def _in_its_place(found: Release) -> list[Link]:
+    links, subject = [], found.subject
+    if found.newest:
+        links.append(Link("Go to the newest report", address("releases.one", entry=found.newest)))
+    elif found.obstacle and is_open_to_me("releases.prepare"):
+        which = f"interim-{subject.slot}" if subject.kind == "interim" else subject.kind
+        links.append(Link("Prepare a new report", address("releases.prepare", which=which)))
+    if found.superseded and subject.kind == "protocol":
+        links.append(Link("Go to the protocol in force", address("history.versions")))
+    return links
 
 
 def _draft(db: Database, progress: Progress, trial: str, kind: str, look: int | None) -> int:

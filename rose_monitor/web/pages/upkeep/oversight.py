@@ -28,9 +28,9 @@ from rose_monitor.wording.table import Table
 
 OVERSEE = Permission.OVERSEE
 ACTIONS_IN_A_TRIAL = (
-    "adverse amend analyze audit backup correct decide enroll event export grant import mapping "
-    "measure outcome patients query randomize register report retract revoke sign status verify "
-    "withdraw"
+    "adverse amend analyze audit backup correct decide discard enroll event export grant import "
+    "mapping measure outcome patients query randomize register report retract revoke sign "
+    "status verify withdraw"
 ).split()
 PAGES = {
     "oversight.audit": "Audit trail",
