@@ -10,7 +10,7 @@ from typing import Literal
 
 from rose_monitor.arms import Arm
 from rose_monitor.patients.adverse import meets
-from rose_monitor.patients.kinds.adverse_event import AdverseEvent, DoseAction
+from rose_monitor.patients.kinds.adverse_events.record import AdverseEvent, DoseAction
 from rose_monitor.patients.kinds.assessment import Assessed, Assessment
 from rose_monitor.patients.kinds.measurement import Measurement
 from rose_monitor.patients.kinds.milestone import IN_ORDER, Milestone, MilestoneKind

@@ -11,7 +11,7 @@ from rose_monitor.exchange.layout.selection import Row, Selection
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.notices import Input, Notice, Remedy
-from rose_monitor.patients.kinds.adverse_event import ADVERSE_EVENTS
+from rose_monitor.patients.kinds.adverse_events.kind import ADVERSE_EVENTS
 from rose_monitor.patients.kinds.assessment import ASSESSED
 from rose_monitor.patients.kinds.details import Detail
 from rose_monitor.patients.model import Patient

@@ -9,7 +9,7 @@ from rose_monitor.errors import FileError
 from rose_monitor.grammar import suggestion, with_article
 from rose_monitor.notices import Input, Remedy
 from rose_monitor.patients.kinds import FILE_KINDS, KINDS, LISTED_KINDS
-from rose_monitor.patients.kinds.adverse_event import ADVERSE_EVENTS
+from rose_monitor.patients.kinds.adverse_events.kind import ADVERSE_EVENTS
 from rose_monitor.patients.kinds.details import Detail, Headers
 from rose_monitor.patients.kinds.listed import ListedKind
 from rose_monitor.protocol.vocabulary import COHORTS, NO, YES, YES_OR_NO, Vocabulary

@@ -14,7 +14,7 @@ from rose_monitor.files import MEGABYTE, PathLike, read_bytes
 from rose_monitor.grammar import suggestion
 from rose_monitor.notices import Input, Remedy
 from rose_monitor.patients.kinds import FILE_KINDS
-from rose_monitor.patients.kinds.adverse_event import ADVERSE_EVENTS
+from rose_monitor.patients.kinds.adverse_events.kind import ADVERSE_EVENTS
 from rose_monitor.serializing import added_later
 from rose_monitor.user_text import decode, folded, seems_misread
 

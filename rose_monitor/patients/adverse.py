@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
-from rose_monitor.patients.kinds.adverse_event import FATAL, UNGRADED, AdverseEvent
+from rose_monitor.patients.kinds.adverse_events.record import FATAL, UNGRADED, AdverseEvent
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import EventRule, Protocol

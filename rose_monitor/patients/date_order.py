@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import timedelta
+from itertools import combinations
 
 from rose_monitor.errors import EntryError
 from rose_monitor.patients.kinds import KINDS
@@ -39,9 +40,9 @@ def impossible_dates(patient: Patient, protocol: Protocol) -> Iterator[str]:
             for words, start in map(starts.__getitem__, kind.earliest(record, protocol)):
                 if start and _is_reversed(start, when):
                     yield f"{kind.in_words(record)} ({when}) {words}"
-            for what, each in later:
-                if _is_reversed(when, each):
-                    yield f"{what} ({each}) before its start ({when})"
+            for (first, start), (what, each) in combinations([("its start", when), *later], 2):
+                if _is_reversed(start, each):
+                    yield f"{what} ({each}) before {first} ({start})"
             for what, each in ((kind.in_words(record), when), *later) if death else ():
                 if death and _is_reversed(each, death):
                     yield f"death ({death}) before {what} ({each})"

@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args
 
 from rose_monitor.arms import Arm
 from rose_monitor.patients.kinds import KINDS
-from rose_monitor.patients.kinds.adverse_event import AdverseEvent
+from rose_monitor.patients.kinds.adverse_events.record import AdverseEvent
 from rose_monitor.patients.kinds.assessment import Assessed, Assessment
 from rose_monitor.patients.kinds.measurement import Measurement
 from rose_monitor.patients.kinds.milestone import Milestone, MilestoneKind

@@ -6,6 +6,7 @@ import pytest
 
 from rose_monitor.conduct.transactions import current
 from rose_monitor.patients.cutoff import at_cutoff
+from rose_monitor.patients.kinds.adverse_events.kind import ADVERSE_EVENTS
 from tests.support.protocols import TOXICITY
 
 SEVERE = TOXICITY | {"events": {"min_grade": 3, "related": True}}
@@ -115,6 +116,68 @@ def test_an_earlier_event_counts_if_it_worsened_on_treatment(start, rose_on, cou
     assert high(trial).grade_3_plus == counts
 
 
+@pytest.mark.parametrize("files", [["1", "3"], ["1 3"], ["5"], ["1", "3", "4"]], ids=str)
+def test_an_earlier_event_counts_if_the_files_show_it_getting_worse(start, files):
+    trial = start()
+    for grades in files:
+        rows = (f"H1,Anaemia,{each},2025-01-11" for each in grades.split())
+        events(trial, "\n".join(["patient,term,grade,onset", *rows]))
+    assert high(trial).grade_3_plus == 1
+
+
+@pytest.mark.parametrize("way", ["by hand", "by file"])
+def test_an_undated_rise_keeps_the_grades_that_were_dated(start, way):
+    trial = start()
+    for grade, on in ((1, None), (3, "2025-03-01"), *[(4, None)] * (way == "by hand")):
+        trial.adverse("H1", term="Anaemia", date="2025-01-11", grade=grade, on=on)
+    events(trial, "patient,term,grade,onset\nH1,Anaemia,4,2025-01-11")
+    assert list(map(str, stored(trial)[0].gradings)) == ["1", "4 from 2025-03-01"]
+    assert high(trial).grade_3_plus == 1
+
+
+ENDED, GOING_ON = "H1,Rash,1,2025-01,2025-01-05,Resolved\n", "H1,Rash,3,2025-01,,Not resolved\n"
+
+
+@pytest.mark.parametrize("files", [[ENDED + GOING_ON], [GOING_ON + ENDED], [ENDED, GOING_ON]])
+def test_an_event_that_goes_on_does_not_keep_an_old_end(start, files):
+    trial = start()
+    for rows in files:
+        events(trial, f"patient,term,grade,onset,end,outcome\n{rows}", reason="Sent again")
+    (event,) = stored(trial)
+    assert (event.end, event.outcome, high(trial).grade_3_plus) == (None, "ongoing", 1)
+
+
+@pytest.mark.parametrize(("end", "as_of"), [("", "2025-03-01"), ("2025-03-01", None)])
+def test_an_undated_event_is_placed_by_a_later_import(start, end, as_of):
+    trial, text = start(), "patient,term,grade,onset,end\nH1,Rash,3,,"
+    events(trial, text)
+    trial.refuses("undated records", "analyze", "final", cutoff="2025-04-01", reason="A test")
+    events(trial, text + end, as_of=as_of)
+    assert trial.look(cutoff="2025-04-01", reason="A test").toxicity.high.toxicities == 1
+
+
+def test_a_file_can_take_back_that_an_event_was_fatal(start):
+    trial, text = start(), f"patient,term,grade,onset,AESDTH\nH1,Sepsis,4,{ONSET},"
+    events(trial, text + "Y")
+    (change,) = events(trial, text + "N", reason="A slip").changes
+    assert (change.old, stored(trial)[0].outcome) == ("fatal", None)
+
+
+def test_a_look_of_edition_2_is_not_said_to_have_changed_or_to_lack_a_death(start, monkeypatch):
+    trial = start()
+    rash(trial, grade=5)
+    trial.event("H1", "death", date="2025-07-01")
+    with monkeypatch.context() as released:
+        released.setattr("rose_monitor.conduct.looks.requests.EDITION", 2)
+        released.setattr(ADVERSE_EVENTS, "until", lambda record, *_: record)
+        trial.analyze("final", cutoff="2025-05-01", reason="A test")
+    look = trial.analyze("final")
+    assert (look.analysis.toxicity.high.toxicities, look.changed_patients) == (1, ())
+    assert "counts here as fatal for H1" in " ".join(look.warnings)
+    assert "no death is recorded" not in " ".join(look.warnings)
+    assert trial.head()
+
+
 LATE = """patient,term,grade,onset,serious
 H1,Sepsis,4,2025-03-31,yes
 H2,Sepsis,4,2025-04-01,yes
@@ -164,12 +227,14 @@ def test_ungraded_events_count_as_events_and_meet_no_grade(start, related, effec
     assert sum(trial.look().evidence.safety.terms[0].high) == 3
 
 
-def test_an_unknown_grade_is_filled_in_freely_and_never_erases_one(start):
-    trial = start()
+def test_an_unknown_grade_is_filled_in_freely_and_takes_one_away_only_with_a_reason(start):
+    trial, header = start(), "patient,term,grade,onset\n"
     rash(trial, grade="unknown")
     rash(trial, grade=2)
-    assert events(trial, f"patient,term,grade,onset\nH1,Rash,UNK,{ONSET}").changed == 0
+    assert events(trial, f"{header}H1,Rash,,{ONSET}").changed == 0
     trial.refuses("another grade", "adverse", "H1", term="Rash", date=ONSET, grade="unknown")
+    (change,) = events(trial, f"{header}H1,Rash,UNK,{ONSET}", reason="Under review").changes
+    assert (change.old, change.new) == ("2", "unknown")
 
 
 def test_a_grade_at_onset_does_not_stand_in_for_a_missing_worst_grade(start):
@@ -222,6 +287,7 @@ def test_each_event_where_the_files_own_flag_disagrees_is_named(start):
     [
         ({"end": "2025-01-31"}, "end of an adverse event .* before its start"),
         ({"grade": 3, "on": "2025-01-31"}, "change of grade .* before its start"),
+        ({"grade": 3, "on": "2025-05-01", "end": "2025-04-01"}, "before a change of grade"),
         ({"end": "2025-06-02"}, "death .* before the end of an adverse event"),
         ({"on": "2025-03-01"}, "needs its grade"),
         ({"outcome": "cured?"}, "Unknown outcome"),

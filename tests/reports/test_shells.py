@@ -64,7 +64,7 @@ def test_simulated_patients_could_be_real(new_trial, tables):
     protocol = new_trial(**tables).registered.protocol
     patients = simulated_patients(protocol, size=300, seed=1, start=START, end=END)
     for each in patients:
-        check_consistent(None, each)
+        check_consistent(protocol, None, each)
         assert all(START <= when.day <= END for when in each.times())
     assert covers(protocol.endpoint, patients)
     assert unreadable_measures(protocol, patients) == []

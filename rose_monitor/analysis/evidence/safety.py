@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from rose_monitor.arms import HasArms, PerArm, SpreadPerArm
 from rose_monitor.patients.adverse import emergent, is_related, late_events
-from rose_monitor.patients.kinds.adverse_event import UNGRADED, AdverseEvent
+from rose_monitor.patients.kinds.adverse_events.record import UNGRADED, AdverseEvent
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import UNTREATED

@@ -142,6 +142,10 @@ def changed_since(data: LookData, patients: Sequence[Patient]) -> tuple[str, ...
     """The patients whose record at the look's cut-off is no longer what the look saw."""
     then = {patient.number: patient for patient in data.patients}
     now = {patient.number: patient for patient in at_cutoff(patients, data.cutoff)}
+    for patient in patients if data.edition < 3 else ():  # Those took each event whole.
+        if patient.number in now and any(each.is_fatal for each in patient.adverse_events):
+            events = tuple(e for e in patient.adverse_events if e.onset.day <= data.cutoff)
+            now[patient.number] = replace(now[patient.number], adverse_events=events)
     return tuple(
         patient.id
         for number, patient in sorted((then | now).items())

@@ -50,6 +50,7 @@ def seen_today(record: TrialRecord, look: FrozenLook) -> HeldLook:
             *concerns(
                 protocol,
                 look.data.patients,
+                today=record.patients,
                 could_grades_decide=could_grades_decide(protocol, look.data, look.analysis),
             ),
             *doubt_notices(doubts_of(protocol, look.data, look.analysis)),

@@ -131,7 +131,7 @@ def update_seen_today(record: TrialRecord, update: FrozenUpdate) -> HeldUpdate:
         newly_held=False,
         unrecorded=unrecorded(protocol, update.data.patients),
         concerns=(
-            *concerns(protocol, update.data.patients),
+            *concerns(protocol, update.data.patients, today=record.patients),
             *doubt_notices(doubts(protocol.endpoint, update.data.patients_in_cohorts)),
         ),
         is_followed_up=is_followed_up(update.data.patients),

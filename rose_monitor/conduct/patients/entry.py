@@ -15,7 +15,7 @@ from rose_monitor.errors import EntryError
 from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.patients import corrections
 from rose_monitor.patients.calendar import Day
-from rose_monitor.patients.kinds.adverse_event import ADVERSE_EVENTS
+from rose_monitor.patients.kinds.adverse_events.kind import ADVERSE_EVENTS
 from rose_monitor.patients.kinds.assessment import ASSESSMENTS, Picker
 from rose_monitor.patients.kinds.declaration import Kind
 from rose_monitor.patients.kinds.details import Entry

@@ -19,7 +19,7 @@ from rose_monitor.exchange.layout.header import Header
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.grammar import MOST_NAMED
 from rose_monitor.notices import Input, Notice, Remedy
-from rose_monitor.patients.kinds.adverse_event import ADVERSE_EVENTS
+from rose_monitor.patients.kinds.adverse_events.kind import ADVERSE_EVENTS
 from rose_monitor.patients.kinds.details import Detail
 from rose_monitor.patients.kinds.listed import ListedKind
 from rose_monitor.user_text import quoted, shortened

@@ -6,7 +6,7 @@ over `KINDS`. `Patient` holds these records, so the files here know it only as a
 
 from typing import Any
 
-from rose_monitor.patients.kinds.adverse_event import ADVERSE_EVENTS
+from rose_monitor.patients.kinds.adverse_events.kind import ADVERSE_EVENTS
 from rose_monitor.patients.kinds.assessment import ASSESSMENTS
 from rose_monitor.patients.kinds.declaration import Kind
 from rose_monitor.patients.kinds.listed import ListedKind

@@ -119,7 +119,7 @@ class Kind(ABC, Generic[R]):
         return [self.when(record), *(when for _, when in self.later_dates(record))]
 
     def later_dates(self, record: R) -> Sequence[tuple[str, When]]:
-        """Any others that it has, in words and as dates. None can come before its own."""
+        """Any others that it has, in words and as dates, in the order that they must come."""
         return ()
 
     def until(self, record: R, patient: Patient, is_in_time: Callable[[When], bool]) -> R | None:

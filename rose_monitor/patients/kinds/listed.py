@@ -41,7 +41,7 @@ class Said:
     """None is said not to be known."""
     row: int = field(default=0, compare=False)
     """In a file, the first row that says it."""
-    marks: frozenset[str] = frozenset()
+    beside: Mapping[str, Any] = field(default_factory=dict)
     """What else a file says of it, which is not stored."""
 
 
@@ -104,7 +104,12 @@ class ListedKind(Kind[R]):
         records, number = self.by_identity(patient), self.next_number(patient)
         for said in saids:
             if (identity := self.identity(said.when, said.values)) in records:
-                records[identity] = self.updated(records[identity], said)
+                record = self.updated(records[identity], said)
+                # Knowing of an undated record earlier tells more about it; later tells nothing.
+                is_earlier = not said.when.stated and said.when.day < self.when(record).day
+                if is_earlier and self.times(record):
+                    record = changed(record, {self.dated_by: said.when})
+                records[identity] = record
             else:
                 records[identity] = self.made(number, said, protocol)
                 number += 1
@@ -198,10 +203,10 @@ class ListedKind(Kind[R]):
         """The columns of a file that has a row for each record."""
         return *self.details, replace(self.date, name=self.date_field)
 
-    def merged(self, rows: Sequence[ReadRow], undated: When) -> list[Said]:
+    def merged(self, read: Sequence[ReadRow], undated: When) -> list[Said]:
         """What one patient's rows say. `undated` stands in for a blank date."""
         alike = defaultdict(list)
-        for number, values in rows:
+        for number, values in read:
             if name := next((name for name in self.known_by if name not in values), None):
                 raise EntryError(
                     f"row {number} has {with_article(self.noun)} with no {name}.",
@@ -215,31 +220,37 @@ class ListedKind(Kind[R]):
             )
         return [self.one(group, undated) for group in alike.values()]
 
-    def one(self, rows: Sequence[ReadRow], undated: When) -> Said:
-        first, values = rows[0][1], {}
+    def one(self, read: Sequence[ReadRow], undated: When) -> Said:
+        first, values = read[0][1], {}
         for each in self.details:
-            cells = [row.get(each.name) for _, row in rows]
-            if len(rows) == 1 or each.name in self.known_by:
+            cells = [row.get(each.name) for _, row in read]
+            if len(read) == 1 or each.name in self.known_by:
                 value = cells[0]
             elif each.merge:
                 value = each.merge(list(map(known, cells)))
             else:
-                value = agreed(each.name, rows, "Mend one of them.")
+                value = agreed(each.name, read, "Mend one of them.")
             if value is not None or UNKNOWN in cells:
                 values[each.name] = known(value)
-        return Said(first.get(self.date_field, undated), values, rows[0][0])
+        return Said(first.get(self.date_field, undated), values, read[0][0])
 
     def reconcile(self, revision: Revision) -> None:
         if not (saids := revision.said.listed.get(self.attribute)):
             return
-        records = self.by_identity(revision.patient)
-        for said in saids:
-            if stored := records.get(self.identity(said.when, said.values)):
+        records, meant = self.by_identity(revision.patient), []
+        for each in saids:
+            stored = records.get(self.identity(each.when, each.values))
+            meant.append(said := self.read_by(each, stored, revision.patient))
+            if stored:
                 self._note_changes(stored, said, revision)
             elif (lacking := self._lacking(said)) and lacking not in self.blanks:
                 what = self.dated_name(said.when, said.values)
                 raise EntryError(f"{revision.patient.id}'s {what} has no {lacking}.", "Fill it in.")
-        revision.patient = self.told(revision.patient, saids, revision.protocol)
+        revision.patient = self.told(revision.patient, meant, revision.protocol)
+
+    def read_by(self, said: Said, stored: R | None, patient: Patient) -> Said:
+        """What a file means, where that depends on what is stored."""
+        return said
 
     def _note_changes(self, stored: R, said: Said, revision: Revision) -> None:
         if (new := self.updated(stored, said)) == stored:

@@ -90,12 +90,6 @@ class Measurements(ListedKind[Measurement]):
         value = said.values["value"]
         return Measurement(number, measure.id, value, said.when, measure.role == "baseline")
 
-    def updated(self, stored: Measurement, said: Said) -> Measurement:
-        """Knowing of an undated value earlier tells more about it; later tells nothing."""
-        is_earlier = not said.when.stated and said.when.day < stored.when.day
-        when = said.when if is_earlier and not stored.is_timeless else stored.when
-        return replace(stored, value=said.values["value"], when=when)
-
     def told(self, patient: Patient, saids: Iterable[Said], protocol: Protocol) -> Patient:
         return _in_range(patient, super().told(patient, saids, protocol), protocol)
 

@@ -31,10 +31,11 @@ class Withdrawal:
         return bool(_OF_A_DEATH.search(self.reason or ""))
 
 
-_OF_A_DEATH = re.compile(r"\b(death|died|dead|deceased|fatal|passed away)\b", re.IGNORECASE)
+_DIED = "(death|died|dead|deceased|expired|passed away)"
+_OF_A_DEATH = re.compile(rf"\b({_DIED}|fatal)\b", re.IGNORECASE)
 _WHOLE = r"(the )?(study|trial|treatment|protocol|follow-?up|patient|subject|participant)"
 _ENDINGS = {
-    "death": rf"({_WHOLE} )?(death|died|dead|deceased)( (from|of|due to) (disease|progress).*)?",
+    "death": rf"({_WHOLE} )?{_DIED}( (from|of|due to) (disease|progress).*)?",
     "completion": rf"({_WHOLE} )?complet(ed?|ion)( (of |per )?{_WHOLE})*",
 }
 _NO_WITHDRAWAL = {

@@ -19,6 +19,7 @@ class Past:
     """It holds only what is out of the ordinary: most records were imported once, and left."""
 
     _by_hand: set[Place] = field(default_factory=set)
+    _changed_by_hand: set[Place] = field(default_factory=set)
     _corrected: defaultdict[Place, set[str]] = field(default_factory=lambda: defaultdict(set))
     _voided: set[tuple[Kind[Any], Hashable]] = field(default_factory=set)
 
@@ -30,6 +31,9 @@ class Past:
 
     def is_by_hand(self, kind: Kind[Any], record: Any) -> bool:
         return (kind, kind.key_of(record)) in self._by_hand
+
+    def was_changed_by_hand(self, kind: Kind[Any], record: Any) -> bool:
+        return (kind, kind.key_of(record)) in self._changed_by_hand
 
     def corrected(self, kind: Kind[Any] | None, record: Any) -> set[str]:
         """The fields of a standing record that have been corrected."""
@@ -46,9 +50,10 @@ class Past:
             self._voided.add((kind, kind.likeness(old)))
         if new is None:
             self._by_hand.discard(place)
+            self._changed_by_hand.discard(place)
             self._corrected.pop(place, None)
-        elif by_hand and is_another:
-            self._by_hand.add(place)
+        elif by_hand:
+            (self._by_hand if is_another else self._changed_by_hand).add(place)
         for name, value in vars(new).items() if old and new else ():
             if value != getattr(old, name) and not kind.is_news(old, name, value):
                 self._corrected[place].add(name)

@@ -15,12 +15,9 @@ from rose_monitor.patients.checks import (
     check_toxicity_is_entered,
     surprises,
 )
-from rose_monitor.patients.kinds.adverse_event import (
-    ADVERSE_EVENTS,
-    FLAGGED_EMERGENT,
-    MULTIPLE,
-    AdverseEvent,
-)
+from rose_monitor.patients.kinds.adverse_events.kind import ADVERSE_EVENTS
+from rose_monitor.patients.kinds.adverse_events.record import AdverseEvent
+from rose_monitor.patients.kinds.adverse_events.rows import MULTIPLE
 from rose_monitor.patients.kinds.assessment import ASSESSED
 from rose_monitor.patients.kinds.listed import Said
 from rose_monitor.patients.model import Cohort, Patient
@@ -314,15 +311,13 @@ _OF_SEVERAL_ACTIONS = Notice(
 def _remark_on_events(revision: Revision, *, has_flags: bool) -> None:
     patient = revision.patient
     saids = revision.said.listed.get(ADVERSE_EVENTS.attribute, ())
-    if not (has_flags or any(MULTIPLE in each.marks for each in saids)):
+    if not (has_flags or any(MULTIPLE in each.beside for each in saids)):
         return
     counted = {each.number for each in emergent(patient, revision.protocol)}
     for event, said in _as_stored(revision.said, patient):
-        if has_flags and (is_flagged := FLAGGED_EMERGENT in said.marks) != (
-            event.number in counted
-        ):
+        if has_flags and (is_flagged := "is_emergent" in said.beside) != (event.number in counted):
             revision.remark(_OF_THE_FLAG[is_flagged], ADVERSE_EVENTS.called(event))
-        if MULTIPLE in said.marks and not event.action:
+        if MULTIPLE in said.beside and not event.action:
             revision.remark(_OF_SEVERAL_ACTIONS, ADVERSE_EVENTS.called(event))
 
 

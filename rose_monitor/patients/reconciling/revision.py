@@ -81,7 +81,8 @@ class Revision:
                 elif is_complete:
                     gone.add(kind.key_of(each))
                     was = kind.summary(each, self.protocol) or "recorded"
-                    self.note(kind.called(each), was, "void", "not in the file")
+                    though = ", though changed by hand" * self.past.was_changed_by_hand(kind, each)
+                    self.note(kind.called(each), was, "void", f"not in the file{though}")
                 else:
                     self.remark(_NO_LONGER_THERE, kind.called(each))
             if gone:

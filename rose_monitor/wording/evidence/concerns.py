@@ -11,28 +11,41 @@ from rose_monitor.patients.adverse import (
     has_unrecorded_death,
 )
 from rose_monitor.patients.date_order import impossible_dates
-from rose_monitor.patients.kinds.adverse_event import UNGRADED
+from rose_monitor.patients.kinds.adverse_events.record import UNGRADED
 from rose_monitor.patients.kinds.withdrawal import other_ending
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
 
 
 def concerns(
-    protocol: Protocol, patients: Sequence[Patient], *, could_grades_decide: bool | None = None
+    protocol: Protocol,
+    patients: Sequence[Patient],
+    *,
+    today: Sequence[Patient] = (),
+    could_grades_decide: bool | None = None,
 ) -> Iterator[Notice]:
-    """`could_grades_decide` is whether the missing grades could change a look's recommendation."""
+    """`today` has the patients as they are now, where the others are as a look froze them.
+
+    `could_grades_decide` is whether the missing grades could change its recommendation.
+    """
+    dead = {each.number for each in today if each.day_of("death")}
 
     def those(is_such: Callable[[Patient], object]) -> str:
         return named([each.id for each in patients if is_such(each)])
 
     record_it = Remedy("Record the death with {}.", Action("event"))
-    if ids := those(has_unrecorded_death):
+    if ids := those(lambda each: has_unrecorded_death(each) and each.number in dead):
+        yield Notice(
+            f"An adverse event counts here as fatal for {ids}, but the death does not: it came "
+            "after the cut-off, or was recorded since."
+        )
+    if ids := those(lambda each: has_unrecorded_death(each) and each.number not in dead):
         yield Notice(
             f"An adverse event is fatal, but no death is recorded for {ids}. The counts of deaths "
             "leave them out.",
             record_it,
         )
-    if ids := those(lambda each: each.may_have_withdrawn_by_dying):
+    if ids := those(lambda each: each.may_have_withdrawn_by_dying and each.number not in dead):
         yield Notice(
             f"The reason for withdrawal speaks of a death, but none is recorded for {ids}.",
             record_it,

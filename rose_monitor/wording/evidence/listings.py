@@ -13,7 +13,7 @@ from rose_monitor.patients.adverse import (
     is_late,
     since_first_dose,
 )
-from rose_monitor.patients.kinds.adverse_event import AdverseEvent
+from rose_monitor.patients.kinds.adverse_events.record import AdverseEvent
 from rose_monitor.patients.kinds.milestone import Milestone
 from rose_monitor.patients.model import UNRANDOMIZED, Patient
 from rose_monitor.patients.when import When

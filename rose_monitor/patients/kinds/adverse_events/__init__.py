@@ -1,0 +1,1 @@
+"""Adverse events. Which of them count is for `patients.adverse` to say."""
