@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from rose_monitor.exchange.cells import Cell, column_letters, listed, rows_named
 from rose_monitor.exchange.export.patient_table import filled_columns
-from rose_monitor.exchange.fields import field_under, fields_of, header_key
+from rose_monitor.exchange.fields import field_named, field_under, fields_of, header_key
 from rose_monitor.exchange.layout.columns import lists_events
 from rose_monitor.exchange.layout.selection import Row, Selection
 from rose_monitor.exchange.options import ImportOptions
@@ -84,7 +84,7 @@ def _unfed_fields(
     unused, settled = selection.unused, {*selection.places, *options.mapped()}
     if protocol.event_rule:
         settled.add("toxicity")
-    if _is_of_measures_alone(options):
+    if _is_of_measures_alone(selection):
         settled |= {name.lower() for name in filled_columns(protocol, stored)} - {"measure_date"}
     alike = {
         name: [each for each in unused if re.search(field.headers.hints, each, re.I)]
@@ -133,9 +133,10 @@ def _variants(field: Detail, columns: Sequence[str]) -> list[str]:
     return list(filter(pattern.search, columns))
 
 
-def _is_of_measures_alone(options: ImportOptions) -> bool:
-    asked = {name for name, column in options.mapped().items() if column} - {"patient"}
-    return bool(asked) and all(name.startswith("measure") for name in asked)
+def _is_of_measures_alone(selection: Selection) -> bool:
+    """Beside the enrollment, which a file such as DM repeats whatever it is read for."""
+    news = [name for name in selection.places if name in ASSESSED or field_named(name).is_evidence]
+    return bool(news) and all(name.startswith(("measure.", "measure_date")) for name in news)
 
 
 def _thin_events(selection: Selection, rows: Sequence[Row]) -> Iterator[Notice]:

@@ -1,7 +1,8 @@
 """The limits on a file. Each reader checks them before it spends the memory."""
 
 import traceback
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from rose_monitor.errors import FileError
@@ -32,15 +33,26 @@ def check_rows(name: str, rows: int) -> None:
         )
 
 
-def check_rows_of(patient: object, name: str, rows: int) -> None:
-    if rows > MAX_ROWS_OF_A_PATIENT:
-        raise FileError(
-            f"{name} has over {MAX_ROWS_OF_A_PATIENT:,} rows for one patient, {quoted(patient)}.",
-            Remedy(
-                "Check that the IDs are read from the right column. To keep fewer rows, give {}.",
-                Input("where", "COLUMN=VALUE"),
-            ),
-        )
+class RowCounts:
+    """Stops the reading as soon as it is past a limit. A row with one of `telling` is a record."""
+
+    def __init__(self, name: str, telling: Sequence[str]) -> None:
+        self._name, self._telling = name, telling
+        self._by_patient, self._records = Counter[object](), 0
+
+    def add(self, cells: Mapping[str, object]) -> None:
+        self._records += any(map(cells.get, self._telling))
+        check_records(self._name, self._records)
+        self._by_patient[patient := cells["patient"]] += 1
+        if patient and self._by_patient[patient] > MAX_ROWS_OF_A_PATIENT:
+            raise FileError(
+                f"{self._name} has over {MAX_ROWS_OF_A_PATIENT:,} rows for one patient, "
+                f"{quoted(patient)}.",
+                Remedy(
+                    "Check the column of IDs. To keep fewer rows, give {}.",
+                    Input("where", "COLUMN=VALUE"),
+                ),
+            )
 
 
 def check_records(name: str, records: int) -> None:

@@ -1,6 +1,7 @@
 """A measure is stored as a bare number, so all of its values must be in one unit."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
@@ -39,9 +40,8 @@ def check_units(selection: Selection, rows: Sequence[Row], meanings: Meanings) -
             selection.warnings.append(Notice(cause, "They were pooled, since each was asked for."))
         else:
             remedy = Remedy(
-                "Convert them to one. If another column has them in one, give {}. If they are one "
-                "unit spelled in several ways, name each with {}.",
-                Input("map", f"{field}=COLUMN"),
+                "Convert them, or map a column that has them all in one unit. If they are one unit "
+                "spelled in several ways, name each spelling with {}.",
                 Input("where", f"{name}=UNIT"),
             )
             selection.problems.append(Notice(_several(field, name, units), remedy))
@@ -71,4 +71,5 @@ def _spelling(unit: str) -> str:
 
 
 def _parts(unit: str) -> set[str]:
-    return {_SYMBOLS.get(part, part) for part in _PART.findall(_MICRO.sub("u", unit.casefold()))}
+    text = _MICRO.sub("u", unicodedata.normalize("NFKC", unit).casefold())
+    return {_SYMBOLS.get(part, part) for part in _PART.findall(text)}

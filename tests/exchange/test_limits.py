@@ -103,7 +103,7 @@ def test_the_records_of_one_patient_and_of_one_file(trial, monkeypatch):
     def events(patients):
         return "id,term,grade\n" + "".join(f"L{p},T{n},1\n" for n, p in enumerate(patients))
 
-    trial.refuses("over 2 rows for one patient, 'L1'", "load", events("1211"), adverse_events=True)
+    trial.refuses("over 2 rows for one patient, 'L1'", "load", events("111"), adverse_events=True)
     trial.refuses("over 3 events", "load", events("1122"), adverse_events=True)
     assert trial.load(events("112"), adverse_events=True).adverse_events.added == 3
 

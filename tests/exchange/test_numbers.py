@@ -150,7 +150,7 @@ def test_the_thousands_of_a_decimal_in_dataset_json(trial):
         assert aucs(trial) == [meant]
 
 
-@pytest.mark.parametrize("row", [",,ng/mL", ",,%", ",,(10^9/L)", "Units,,h"])
+@pytest.mark.parametrize("row", [",,ng/mL", ",,%", ",,-", ",,(10^9/L)", "Units,,h"])
 def test_a_row_of_units_is_passed_over(trial, row):
     assert "Row 2: passed over" in said(trial.load(f"patient,arm,x\n{row}\nA,low,8\n", **AUC))
     assert aucs(trial) == ["8"]
@@ -165,4 +165,5 @@ def test_measures_alone_bring_no_warning_of_what_is_loaded(trial):
     trial.load(file, map=["first_dose_date=TRTSDT", "measure.sex=SEX"])
     (warning,) = trial.load(file, map=["measure.age=AGE"]).warnings
     assert "No column feeds death_date" in warning
+    assert trial.load(file, map=["arm=ARM", "measure.age=AGE"]).warnings == (warning,)
     assert "No column feeds first_dose_date" in said(trial.load(file))

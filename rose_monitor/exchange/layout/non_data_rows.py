@@ -20,7 +20,7 @@ _NAMES_AN_ID = re.compile(
 )
 _UNITS = re.compile(r"[(\[]?units?[)\]:]?|-+", re.IGNORECASE)
 _LETTER = re.compile(r"[^\W\d]")
-_UNIT = re.compile(r"[(\[]? ?([^\W\d]|[%/°\u00d7]|1/|10[\^*eE\u00b2-\u00b9\u2070-\u2079])")
+_UNIT = re.compile(r"[(\[]? ?([^\W\d]|[%/°\u00d7]|-+$|1/|10[\^*eE\u00b2-\u00b9\u2070-\u2079])")
 FEWEST_WORDS_OF_A_NOTE = 3
 LONGEST_TITLE = 200
 

@@ -1,7 +1,7 @@
 """The rows and columns of a file that an import concerns."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -26,11 +26,12 @@ from rose_monitor.exchange.layout.context import context_places, unit_places
 from rose_monitor.exchange.layout.header import Header, find_header
 from rose_monitor.exchange.layout.non_data_rows import NonDataRows
 from rose_monitor.exchange.layout.text_shape import TextShape
-from rose_monitor.exchange.limits import check_rows, check_rows_of
+from rose_monitor.exchange.limits import RowCounts, check_rows
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.grammar import MOST_NAMED
 from rose_monitor.notices import Input, Notice, Remedy
+from rose_monitor.patients.kinds.assessment import ASSESSED
 from rose_monitor.user_text import quoted, shortened
 
 # What pandas and R call a column that had no name.
@@ -126,7 +127,10 @@ def select_rows(
     selection = Selection(
         header, places, context, Filter(header, options.conditions()), source.is_workbook, units
     )
-    _walk(selection, source.name, meanings, progress)
+    # Rows that will be passed over as not enrolled are no records, so those are counted later.
+    telling = options.listed.known_by if options.listed else (*ASSESSED, *measures)
+    counts = RowCounts(source.name, () if options.known_only else telling)
+    _walk(selection, source.name, meanings, counts, progress)
     for (place, value), numbers in selection.filter.undecided.items():
         cause = selection.locate(numbers, place, value) + value.cause
         selection.problems.append(Notice(cause, value.remedy))
@@ -138,11 +142,13 @@ def select_rows(
     return selection
 
 
-def _walk(selection: Selection, name: str, meanings: Meanings, progress: Progress) -> None:
+def _walk(
+    selection: Selection, name: str, meanings: Meanings, counts: RowCounts, progress: Progress
+) -> None:
     header, places, grid = selection.header, selection.places, selection.header.grid
     shape = TextShape(header, places, meanings) if grid.delimiter else None
     non_data, passed_over = NonDataRows(meanings), defaultdict(list)
-    again, under_header, counts = selection.columns, True, Counter[Cell]()
+    again, under_header = selection.columns, True
     unnamed = {place for place, each in enumerate(header.names) if _NO_NAME.fullmatch(each)}
     unnamed -= {*places.values(), *selection.filter.wanted}
     for number, row in grid.rows():
@@ -165,9 +171,7 @@ def _walk(selection: Selection, name: str, meanings: Meanings, progress: Progres
         if not selection.filter.keeps(number, row):
             selection.filtered_out += 1
             continue
-        if patient := cells["patient"]:
-            counts[patient] += 1
-            check_rows_of(patient, name, counts[patient])
+        counts.add(cells)
         context = tuple(cell_at(row, place) for place in selection.context)
         selection.rows.append(Row(number, cells, context))
         if shape:
