@@ -8,6 +8,7 @@ from rose_monitor.access.roles import (
     ACROSS_TRIALS,
     BLINDED,
     EVERYONE,
+    OF_NO_TRIAL,
     ROLES,
     SITE_BOUND,
     UNBLINDING,
@@ -23,7 +24,7 @@ from rose_monitor.user_text import checked, folded, tidy
 class Grant:
     role: str
     trial: str | None
-    """None for an admin."""
+    """None for an admin or a designer."""
     sites: tuple[str, ...] = ()
 
 
@@ -98,9 +99,9 @@ def read_name(name: str) -> str:
 
 def read_grant(role: str, trial: str | None, sites: Sequence[str]) -> Grant:
     role = Vocabulary("role", dict.fromkeys(ROLES, ())).read(role)
-    if role == "admin" and trial:
-        raise EntryError("An admin has no trial.", Remedy("Leave out {}.", Input("trial")))
-    if role != "admin" and not trial:
+    if role in OF_NO_TRIAL and trial:
+        raise EntryError(f"The role {role} has no trial.", Remedy("Leave out {}.", Input("trial")))
+    if role not in OF_NO_TRIAL and not trial:
         raise EntryError(f"The role {role} is for one trial.", Remedy("Give {}.", Input("trial")))
     if sites and role != SITE_BOUND:
         raise EntryError(

@@ -44,8 +44,11 @@ ROLES: dict[str, set[Permission]] = {
         *(P.SEE_CLOSED_STATUS, P.SEE_RELEASED, P.DECIDE),
     },
     "sponsor": {P.SEE_PROTOCOL, P.SEE_OPEN},
+    "designer": {P.REGISTER},
     "admin": {P.MANAGE_PEOPLE},
 }
+OF_NO_TRIAL = ("designer", "admin")
+"""Every other role is for one trial. A designer is how a server gets its first."""
 EVERYONE = {P.KEEP_ACCOUNT}
 ACROSS_TRIALS = {P.REGISTER, P.MANAGE_PEOPLE, P.KEEP_ACCOUNT, P.HOLD_DATABASE}
 """These concern no one trial, and a role in any trial gives them."""

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 name = click.argument("name")
 role = click.argument("role", type=click.Choice(list(ROLES), case_sensitive=False))
-trial = click.option("--trial", metavar="TRIAL", help="For every role but admin.")
+trial = click.option("--trial", metavar="TRIAL", help="For every role but designer and admin.")
 sites = click.option(
     "--site", "sites", metavar="SITE", multiple=True, help="A coordinator's. Repeat it for more."
 )
@@ -48,6 +48,7 @@ def user() -> None:
 @click.option("--full-name", help="Printed on their signatures. [default: NAME]")
 @time_zone
 @click.option("--password-stdin", is_flag=True, help="Read their password from standard input.")
+@click.option("--new-database", is_flag=True, help="Create the database, if it is not there yet.")
 @url
 @options.as_json
 @options.database

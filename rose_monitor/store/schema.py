@@ -43,7 +43,12 @@ def check_current(revision: str | None, backend: Backend) -> None:
     if revision is None:
         raise StoreError(
             f"{backend.name} is empty, not a ROSE database.",
-            Remedy("Check {}, or {} a trial.", Input("db"), Action("register")),
+            Remedy(
+                "Check {}, or {} a trial, or use {}.",
+                Input("db"),
+                Action("register"),
+                Action("user", "add", Input("new_database")),
+            ),
         )
     if revision != CURRENT:
         raise StoreError(

@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from rose_monitor import conduct
-from rose_monitor.access.roles import ROLES
+from rose_monitor.access.roles import OF_NO_TRIAL, ROLES
 from rose_monitor.conduct.demo_story import TRIAL, conduct_until_the_interim_is_due
 from rose_monitor.conduct.patients.queries import query
 from rose_monitor.demo import cohort
@@ -30,6 +30,6 @@ def _login(db: Database, role: str) -> tuple[str, ...]:
     password = "-".join(secrets.token_hex(2) for _ in range(5))
     conduct.add_user(db, role, full_name=f"The demo's {role}", password=password)
     conduct.grant(
-        db, role, role, trial=None if role == "admin" else TRIAL, sites=SITES.get(role, ())
+        db, role, role, trial=None if role in OF_NO_TRIAL else TRIAL, sites=SITES.get(role, ())
     )
     return role, role, password

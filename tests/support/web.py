@@ -12,6 +12,7 @@ from pypdf import PdfReader
 
 from rose_monitor import conduct
 from rose_monitor.access import credentials
+from rose_monitor.access.roles import OF_NO_TRIAL
 from rose_monitor.web.app import create_app
 from rose_monitor.web.settings import Settings
 from tests.support.trial import text_of
@@ -25,6 +26,7 @@ STAFF = {
     "chair": ("board", []),
     "member": ("board", []),
     "sponsor": ("sponsor", []),
+    "designer": ("designer", []),
     "admin": ("admin", []),
 }
 
@@ -41,7 +43,11 @@ def hire(trial, name, role=None, sites=(), trial_id=None):
         role, sites = STAFF[name]
     conduct.add_user(trial.db, name, full_name=f"Made-up {name}", password=PASSWORD)
     conduct.grant(
-        trial.db, name, role, trial=None if role == "admin" else trial_id or trial.id, sites=sites
+        trial.db,
+        name,
+        role,
+        trial=None if role in OF_NO_TRIAL else trial_id or trial.id,
+        sites=sites,
     )
 
 

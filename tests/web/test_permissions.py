@@ -21,7 +21,7 @@ from tests.support.trial import text_of
 from tests.support.web import hire
 
 SITE, EVERY_ROLE = "leeds manager", "leeds manager stats chair sponsor"
-OPEN, EVERYONE = "manager stats chair sponsor", f"{EVERY_ROLE} admin outsider"
+OPEN, EVERYONE = "manager stats chair sponsor", f"{EVERY_ROLE} admin designer outsider"
 WHO_MAY = {
     "assets.* sign_in.*": f"{EVERYONE} nobody",
     "home.* account.*": EVERYONE,
@@ -34,7 +34,7 @@ WHO_MAY = {
     "oversight.closed_audit holding.* releases.prepare registration.amend*": "stats",
     "releases.discard history.closed": "stats",
     "oversight.*": "manager stats chair",
-    "design.* registration.*": "stats outsider",
+    "design.* registration.*": "stats designer outsider",
     "decisions.*": "chair",
     "admin.*": "admin",
 }

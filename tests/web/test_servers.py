@@ -124,6 +124,7 @@ def test_the_demo_has_a_login_for_each_role_and_leaves_nothing(tmp_path, monkeyp
             "statistician",
             "board",
             "sponsor",
+            "designer",
             "admin",
         ]
         homes = [

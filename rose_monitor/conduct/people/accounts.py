@@ -62,7 +62,9 @@ def trial_names(db: Database) -> list[str]:
 
 @needs(
     lambda call: (
-        Permission.HOLD_DATABASE if call["password"] is not None else Permission.MANAGE_PEOPLE
+        Permission.HOLD_DATABASE
+        if call["password"] is not None or call["new_database"]
+        else Permission.MANAGE_PEOPLE
     )
 )
 def add_user(
@@ -72,6 +74,7 @@ def add_user(
     full_name: str | None = None,
     password: str | None = None,
     time_zone: str | None = None,
+    new_database: bool = False,
 ) -> Invited:
     """Add a person. Without a password, they get a one-time link on which to set their own."""
     from rose_monitor.access.credentials import hash_password
@@ -82,7 +85,7 @@ def add_user(
         account, token = _with_link(account)
     else:
         account = replace(account, password_hash=hash_password(password))
-    with db.writing() as ledger:
+    with db.writing(create=new_database) as ledger:
         if load_account(ledger.connection, name):
             raise EntryError(
                 f"There is already a user {name}.", "Choose another name.", field="name"

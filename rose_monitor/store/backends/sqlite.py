@@ -62,7 +62,12 @@ class SQLite(Backend):
             if not self.path.is_file():
                 raise StoreError(
                     f"There is no database at {self.name}.",
-                    Remedy("Check {}; {} creates one.", Input("db"), Action("register")),
+                    Remedy(
+                        "Check {}; {} creates one, and so does {}.",
+                        Input("db"),
+                        Action("register"),
+                        Action("user", "add", Input("new_database")),
+                    ),
                 )
             opened = self.path.stat()
         connection = self._engine.connect()

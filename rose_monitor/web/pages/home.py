@@ -22,6 +22,9 @@ MOST_SHOWN = 25
 def today() -> Response:
     me = person()
     blocks: list[Block] = [block for trial in me.trials for block in _trial(trial)]
+    if me.may(Permission.REGISTER) and not me.trials:
+        ways = {"design.design": "Design a trial", "registration.register": "Register a protocol"}
+        blocks += [Heading("A new trial"), Links(links_to(ways))]
     if me.may(Permission.MANAGE_PEOPLE):
         blocks += [Heading("People"), Links(links_to({"admin.listing": "People and roles"}))]
     return page("Today", *blocks or ["You have no role yet. Ask an admin for one."])

@@ -46,7 +46,8 @@ def listing() -> Response:
 @route("/new-person", ADMIN, form=True)
 def add() -> Answer:
     def submit(values: Values) -> Answer:
-        return _link_page(accounts.add_user(database(), values["name"], **_details(values)))
+        name, details = values["name"], _details(values)
+        return _link_page(accounts.add_user(database(), name, new_database=False, **details))
 
     fields = [
         Field("name", "User name", hint="Plain letters, digits and . _ @ + -"),
@@ -126,7 +127,12 @@ def grant(name: str) -> Answer:
     fields = [
         Field("role", "Role", "choice", choices={each: each for each in ROLES}),
         Field(
-            "trial", "Trial", "select", "For every role but admin.", choices=trials, optional=True
+            "trial",
+            "Trial",
+            "select",
+            "For every role but designer and admin.",
+            choices=trials,
+            optional=True,
         ),
         Field("site", "Sites", "textarea", "For a coordinator: one on each line.", optional=True),
     ]
