@@ -135,8 +135,8 @@ def decide(
         why = "has a later date" if last.place[0] == made.place[0] else "is on a later look"
         warnings.append(
             Notice(
-                f"This decision is not the one in force. {_named(last)} stays in force, since it "
-                f"{why}.",
+                f"This decision {'would not be' if dry_run else 'is not'} the one in force. "
+                f"{_named(last)} stays in force, since it {why}.",
                 "To replace that one, record a decision on its look, dated that day or later.",
             )
         )

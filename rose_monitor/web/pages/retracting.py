@@ -2,7 +2,7 @@
 
 from rose_monitor import conduct
 from rose_monitor.conduct.people.signatures import RETRACTED
-from rose_monitor.reports.document import Paragraph
+from rose_monitor.reports.document import facts
 from rose_monitor.web.blocks import Form, warning_box
 from rose_monitor.web.forms import (
     Answer,
@@ -47,7 +47,9 @@ def retraction_form(trial: str, kind: str, consequence: str, then: str) -> Answe
         form,
         submit,
         f"This sets aside the {would.retracted}. {consequence}",
-        Paragraph(EFFECTS[would.randomization], "headline") if would.randomization else None,
+        facts({"Effect of this retraction": EFFECTS[would.randomization]})
+        if would.randomization
+        else None,
         warning_box(would.warnings),
         signing_text(RETRACTED) if is_signed else None,
     )
