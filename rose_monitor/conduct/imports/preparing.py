@@ -18,7 +18,8 @@ from rose_monitor.notices import Notice
 from rose_monitor.patients.kinds import KINDS
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.reconciling.changes import Change
-from rose_monitor.patients.reconciling.plan import Contents, EventCounts, ImportPlan, Rows
+from rose_monitor.patients.reconciling.events import EventCounts
+from rose_monitor.patients.reconciling.plan import Contents, ImportPlan, Rows
 from rose_monitor.patients.when import When
 from rose_monitor.serializing import canonical
 from rose_monitor.store.audit.ledger import Draft, Event

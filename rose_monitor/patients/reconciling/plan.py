@@ -1,47 +1,34 @@
-"""What an import would write, worked out before any of it is, and what its user should know."""
+"""What an import would write, worked out before any of it is."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
 from rose_monitor.errors import EntryError
 from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Input, Notice, Remedy
-from rose_monitor.patients.adverse import emergent, precedes
 from rose_monitor.patients.checks import (
     Edit,
     check_consistent,
     check_toxicity_is_entered,
     surprises,
 )
-from rose_monitor.patients.kinds.adverse_events.kind import ADVERSE_EVENTS
-from rose_monitor.patients.kinds.adverse_events.record import AdverseEvent
-from rose_monitor.patients.kinds.adverse_events.rows import MULTIPLE
 from rose_monitor.patients.kinds.assessment import ASSESSED
-from rose_monitor.patients.kinds.listed import Said
 from rose_monitor.patients.model import Cohort, Patient
 from rose_monitor.patients.outcome import loses_response, outcome_of
+from rose_monitor.patients.reconciling.cautions import cautions
 from rose_monitor.patients.reconciling.changes import UPDATE, Change
+from rose_monitor.patients.reconciling.events import EventCounts, event_counts, remark_on_events
 from rose_monitor.patients.reconciling.past import Past
 from rose_monitor.patients.reconciling.revision import Revision
 from rose_monitor.patients.reconciling.statement import FilePatient
 from rose_monitor.patients.roster import Roster
 from rose_monitor.patients.when import When
-from rose_monitor.protocol.model import Endpoint, Protocol
-from rose_monitor.protocol.vocabulary import UNTREATED, YES
+from rose_monitor.protocol.model import Protocol
 
 Rows = Literal["patients", "assessments", "records", "export"]
 """What a file's rows are."""
-
-
-@dataclass(frozen=True)
-class EventCounts:
-    added: int = 0
-    changed: int = 0
-    unchanged: int = 0
-    before_first_dose: int = 0
-    removed: int = 0
 
 
 @dataclass(frozen=True)
@@ -207,10 +194,8 @@ class ImportPlan:
             revision.see_to_the_rest(fields, is_complete=is_complete)
         new = revision.patient
         check_consistent(self._protocol, old, new)
-        _remark_on_events(revision, has_flags="is_emergent" in fields)
-        effect = _Effect(
-            said, old, remarks=revision.remarks, events=_event_counts(said, start, new)
-        )
+        remark_on_events(revision, has_flags="is_emergent" in fields)
+        effect = _Effect(said, old, remarks=revision.remarks, events=event_counts(said, start, new))
         if new != old:
             effect.edit, effect.changes = (old, new), revision.changes
             if old and loses_response(old, new, endpoint):
@@ -268,105 +253,3 @@ class ImportPlan:
         details = said.details
         undated = When(details.get("enrolled_known_by", self._undated).day, stated=False)
         return Patient(number, patient_id, details["arm"], undated, details.get("site"))
-
-
-def _event_counts(said: FilePatient, old: Patient, new: Patient) -> dict[str, int]:
-    events = said.listed.get(ADVERSE_EVENTS.attribute, ())
-    if not events and old.adverse_events is new.adverse_events:
-        return {}
-    was, now = ({e.number: e for e in each.adverse_events} for each in (old, new))
-    added = len(now.keys() - was.keys())
-    changed = sum(was[number] != now[number] for number in was.keys() & now.keys())
-    return {
-        "added": added,
-        "changed": changed,
-        "unchanged": len(events) - added - changed,
-        "before_first_dose": sum(precedes(e, new.first_dose) for e, _ in _as_stored(said, new)),
-        "removed": len(was.keys() - now.keys()),
-    }
-
-
-def _as_stored(said: FilePatient, patient: Patient) -> list[tuple[AdverseEvent, Said]]:
-    events = said.listed.get(ADVERSE_EVENTS.attribute, ())
-    stored = ADVERSE_EVENTS.by_identity(patient) if events else {}
-    return [(stored[ADVERSE_EVENTS.identity(each.when, each.values)], each) for each in events]
-
-
-_OF_THE_FLAG = {
-    True: Notice(
-        "The file flags these events as treatment-emergent, but they are not counted here",
-        "Check the days of the first dose and the end of treatment, and each event's first grade.",
-    ),
-    False: Notice(
-        "The file does not flag these events as treatment-emergent, but they are counted here",
-        "Check the days of the first dose and the end of treatment, and safety.follow_days.",
-    ),
-}
-_OF_SEVERAL_ACTIONS = Notice(
-    "The action is MULTIPLE, and the file does not say which, so none was stored",
-    "Give each action a row of its own, or a column from AEACN1 to AEACN4.",
-)
-
-
-def _remark_on_events(revision: Revision, *, has_flags: bool) -> None:
-    patient = revision.patient
-    saids = revision.said.listed.get(ADVERSE_EVENTS.attribute, ())
-    if not (has_flags or any(MULTIPLE in each.beside for each in saids)):
-        return
-    counted = {each.number for each in emergent(patient, revision.protocol)}
-    for event, said in _as_stored(revision.said, patient):
-        if has_flags and (is_flagged := "is_emergent" in said.beside) != (event.number in counted):
-            revision.remark(_OF_THE_FLAG[is_flagged], ADVERSE_EVENTS.called(event))
-        if MULTIPLE in said.beside and not event.action:
-            revision.remark(_OF_SEVERAL_ACTIONS, ADVERSE_EVENTS.called(event))
-
-
-NEARLY_ALL = 0.75
-
-
-def cautions(
-    protocol: Protocol, statements: Sequence[FilePatient], patients: Iterable[Patient]
-) -> Iterator[Notice]:
-    """`patients` are all of the trial's, as the import would leave them."""
-    if protocol.endpoint.confirm_days and any(
-        _may_be_confirmed(each, protocol.endpoint) for each in statements
-    ):
-        yield Notice(
-            "The protocol counts a response only once another confirms it, and this file has one "
-            "overall result for each patient.",
-            Remedy("If its responses are already confirmed, give {}.", Input("confirmed")),
-        )
-    if not any(each.tells_of("toxicity") for each in statements):
-        return
-    if protocol.event_rule:
-        yield Notice(
-            "The file has toxicities that were entered directly. They do not count, since this "
-            "protocol derives toxicity from adverse events."
-        )
-    else:
-        yield from _one_sided_toxicity(patients)
-
-
-def _may_be_confirmed(said: FilePatient, endpoint: Endpoint) -> bool:
-    if said.is_confirmed or said.history("response") or "response" not in said.overall:
-        return False
-    return said.overall["response"].value in endpoint.responses
-
-
-def _one_sided_toxicity(patients: Iterable[Patient]) -> Iterator[Notice]:
-    treated = [
-        {each.value for each in patient.assessments if each.kind == "toxicity"}
-        for patient in patients
-        if patient.dose_received != UNTREATED
-    ]
-    known, toxic = sum(map(bool, treated)), sum(YES in values for values in treated)
-    if 0 < known < len(treated) and toxic >= NEARLY_ALL * known:
-        yield Notice(
-            f"Toxicity would be known for only {known} of the {len(treated)} treated patients, and "
-            "be yes for all or nearly all of those. The others are not counted as having none, so "
-            "the toxicity rule could stop both doses.",
-            Remedy(
-                "If they had none, list them with no. If a blank means none, give {}.",
-                Input("value", "toxicity:=no"),
-            ),
-        )
