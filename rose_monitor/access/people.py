@@ -52,6 +52,9 @@ class Person:
     has_password: bool = False
     uses_codes: bool = False
     time_zone: str | None = None
+    recovery_codes_left: int = 0
+    locked_until: str | None = None
+    """When wrong attempts stop keeping them out. It is looked up only for an admin."""
 
     @property
     def trials(self) -> list[str]:

@@ -19,7 +19,13 @@ def state_text(person: Person) -> str:
         return "disabled"
     if not person.has_password:
         return "no password yet"
-    return "password and codes" if person.uses_codes else "password"
+    means = "password and codes" if person.uses_codes else "password"
+    return f"{means} (locked out)" if person.locked_until else means
+
+
+def codes_left(person: Person) -> dict[str, str]:
+    """As a row among a person's details, if they have an authenticator."""
+    return {"Recovery codes": f"{person.recovery_codes_left} left"} if person.uses_codes else {}
 
 
 def author_text(name: str, authenticated: bool) -> str:

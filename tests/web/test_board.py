@@ -171,8 +171,13 @@ def test_a_signature_needs_the_code_where_there_is_one(site):
     chair = as_person(site, "chair")
     secret = pyotp.random_base32()
     _, recovery = sessions.set_up_codes(chair, Proof(PASSWORD), secret, pyotp.TOTP(secret).now())
-    for proof in (None, Proof(PASSWORD), Proof("wrong", recovery[0])):
-        with pytest.raises(RoseError, match="password or code is wrong"):
+    for proof, refusal in {
+        None: "password is needed",
+        Proof(PASSWORD): "code is needed",
+        Proof(PASSWORD, "no code"): "password or code is wrong",
+        Proof("wrong", recovery[0]): "password or code is wrong",
+    }.items():
+        with pytest.raises(RoseError, match=refusal):
             conduct.decide(chair, "T", "continue", reason="x", proof=proof)
     assert conduct.decide(
         chair, "T", "continue", reason="x", proof=Proof(PASSWORD, recovery[0])

@@ -54,7 +54,7 @@ def test_a_retraction_says_beforehand_that_it_stops_randomization_and_is_signed(
 
 
 def test_only_someone_who_has_signed_in_must_sign_a_retraction(site, rose):
-    with pytest.raises(RoseError, match="password or code is wrong"):
+    with pytest.raises(RoseError, match="password is needed"):
         conduct.retract(as_person(site, "chair"), "T", "decision", reason="A slip")
     command = f"retract T decision --reason Slip --db {site.trial.location}"
     assert "It stops randomization." in rose(f"{command} --dry-run").output

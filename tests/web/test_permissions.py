@@ -140,7 +140,7 @@ def test_conduct_checks_for_itself_and_denies_by_default(site):
     assert {name for name, f in declared.items() if lets_in(people["sponsor"], f)} == {
         *("status", "decisions", "letter", "protocol_of", "report", "open_report_pdf"),
         *("sign_out", "change_password", "set_up_codes", "set_own_time_zone", "standing"),
-        "protocol_history",
+        *("protocol_history", "renew_recovery_codes"),
     }
     for closed in (
         lambda db: conduct.status(db, "T", closed=True),

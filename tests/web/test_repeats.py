@@ -119,6 +119,11 @@ def peoples_forms(send, admin, new):
     code = TOTP(form.form("Set it up").values["secret"]).now()
     shown = send(form, "Set it up", new_code=code, password=NEW["new_password"])
     recovery = shown.tree.find(".//pre").text.split()
+    form = new.get("/account/recovery-codes")
+    shown = send(form, "Renew them", password=NEW["new_password"], code=recovery[0])
+    recovery = shown.tree.find(".//pre").text.split()
+    send(new.get("/account/time-zone"), "Save it", time_zone="Asia/Tokyo")
+    send(admin.get("/people/new/details"), "Save them", full_name="Another name")
     login = send(shown, "Sign out new")
     send(login, "Sign in", username="new", password=NEW["new_password"], code=recovery[0])
 

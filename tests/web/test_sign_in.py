@@ -301,3 +301,88 @@ def test_behind_https_the_cookie_is_secure_and_plain_requests_are_refused(new_si
     assert client.get("/login", base_url="http://rose.test").status_code == 400
     cookie = client.get("/login", base_url="https://rose.test").headers["Set-Cookie"]
     assert (cookie.startswith("__Host-"), "Secure" in cookie) == (True, True)
+
+
+def test_recovery_codes_are_counted_and_renewed(site, wait):
+    person = site.as_("leeds")
+    assert "ecovery" not in person.get("/account").text
+    early = person.get("/account/recovery-codes").send("Renew them", password=PASSWORD)
+    assert "Set one up first" in early.text
+    totp, old = set_up_codes(person.get("/account/codes"))
+    attempt(site, "leeds", code=old[0])
+    assert "Recovery codes 7 left" in site.as_("admin").get("/people/leeds").text
+    account = person.get("/account")
+    assert "Recovery codes 7 left" in account.text
+    form = account.follow("Renew your recovery codes")
+    assert form.send("Renew them", password="A slip", code=old[1]).status == 400
+    new = form.send("Renew them", password=PASSWORD, code=old[1]).tree.find(".//pre").text.split()
+    assert "Recovery codes 8 left" in person.get("/account").text
+    wait(seconds=30)
+    codes = old[2], new[0], totp.at(clock.now())
+    assert [attempt(site, "leeds", code=each).status for each in codes] == [400, 200, 200]
+    assert new[1] not in str(site.trial.audit(closed=True))
+
+
+@both_databases
+def test_an_admin_sees_who_is_locked_out_and_finds_what_befell_them(site, wait, rose):
+    for name in ("leeds", "york"):
+        hire(site.trial, name)
+    attempt(site, "york", "wrong")
+    admin, until = site.as_("admin"), None
+    for _ in range(5):
+        assert "ocked out" not in admin.get("/people").text
+        attempt(site, "Leeds", "wrong")
+        until = until or clock.now() + timedelta(minutes=15)
+        wait(minutes=1)
+    people = admin.get("/people")
+    assert re.findall(r"(\w+) is locked out until \S+ (\d\d:\d\d)", people.text) == [
+        ("leeds", f"{until:%H:%M}")
+    ]
+    assert rose(f"user list --db '{site.trial.location}'").stdout.count("locked") == 1
+    trail = people.follow("leeds").follow("Their sign-ins and changes")
+    assert (trail.text.count("failed to sign in"), "york" in trail.text) == (5, False)
+    assert ("user leeds change added" in trail.text, "grant leeds" in trail.text) == (True, True)
+    assert trail.send("Filter", user="YORK").text.count("failed to sign in") == 1
+    wait(minutes=10)
+    assert "ocked out" not in admin.get("/people").text
+    assert attempt(site, "leeds").status == 200
+
+
+def test_signing_after_a_session_ended_asks_for_the_password_and_a_new_code(site, wait):
+    chair = site.as_("chair")
+    totp, _ = set_up_codes(chair.get("/account/codes"))
+
+    def proof():
+        return {"password": PASSWORD, "code": totp.at(clock.now())}
+
+    def interrupted(form, button, **typed):
+        wait(minutes=31)
+        asked = form.send(button, **typed, **proof())
+        assert PASSWORD not in asked.html
+        return asked.send("Sign in", username="chair", **proof()).send("Continue")
+
+    record, retract = "Sign and record the decision", "Sign and retract the decision"
+    form = chair.get("/trials/T/decisions/record")
+    check = interrupted(form.send("Continue", decision="select-neither", reason="Toxic"), record)
+    assert (check.status, check.title) == (200, "Check and sign the decision")
+    assert "is needed" in check.send(record, code=proof()["code"]).text
+    assert "is needed" in check.send(record, password=PASSWORD).text
+    assert "used already" in check.send(record, **proof()).text
+    assert "used already" in check.send(record, **proof() | {"password": "A slip"}).text
+    wait(seconds=30)
+    assert "recorded and signed" in check.send(record, **proof()).text
+
+    form = interrupted(chair.get("/trials/T/decisions/retract"), retract, reason="Too hasty")
+    assert ("is wrong" in form.text, form.form(retract).values["reason"]) == (False, "Too hasty")
+    assert not any("failed" in str(each.new) for each in site.trial.audit())
+
+
+def test_a_form_of_nothing_but_secrets_is_simply_opened_again(site, wait):
+    form = site.as_("leeds").get("/account/password")
+    wait(minutes=31)
+    asked = form.send(
+        "Change password", password=PASSWORD, new_password=NEW, new_password_again=NEW
+    )
+    again = asked.send("Sign in", username="leeds", password=PASSWORD)
+    assert (again.status, again.title) == (200, "Change your password")
+    assert "Nothing was saved yet" in again.text

@@ -47,10 +47,7 @@ def users(db: Database) -> list[Person]:
     """Everyone, with their roles."""
     with db.reading() as snapshot:
         connection = snapshot.connection
-        return [
-            load_person(connection, _account(connection, name))
-            for name in account_names(connection)
-        ]
+        return [_person(connection, _account(connection, e)) for e in account_names(connection)]
 
 
 @needs(Permission.MANAGE_PEOPLE)
@@ -123,7 +120,7 @@ def _set_details(
             _refuse_oneself(db, old, "rename")
         if new != old:
             save_details(ledger, old, new)
-        return RolesChanged(load_person(ledger.connection, new), new != old)
+        return RolesChanged(_person(ledger.connection, new), new != old)
 
 
 def _with_details(account: Account, full_name: str | None, time_zone: str | None) -> Account:
@@ -158,7 +155,7 @@ def disable_user(db: Database, name: str, *, disabled: bool = True) -> RolesChan
         )
         if changed := old.disabled != disabled:
             save_account(ledger, new, "disabled" if disabled else "enabled")
-        return RolesChanged(load_person(ledger.connection, new), changed)
+        return RolesChanged(_person(ledger.connection, new), changed)
 
 
 @needs(Permission.MANAGE_PEOPLE)
@@ -218,7 +215,14 @@ def _changed(
                 f"A {SITE_BOUND} with no site sees no patients.", Remedy("Give {}.", Input("site"))
             )
         )
-    return RolesChanged(load_person(ledger.connection, account), old != new, tuple(warnings))
+    return RolesChanged(_person(ledger.connection, account), old != new, tuple(warnings))
+
+
+def _person(connection: Connection, account: Account) -> Person:
+    from rose_monitor.conduct.people.identity import locked_until
+
+    until = locked_until(connection, account.name)
+    return replace(load_person(connection, account), locked_until=until)
 
 
 def _account(connection: Connection, name: str) -> Account:

@@ -1,7 +1,7 @@
 """Checking a password and a code: to sign in, to sign, or to change either."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from sqlalchemy import Connection
 
@@ -60,7 +60,9 @@ def prove(
 
 def confirm(db: Database, proof: Proof | None, purpose: str) -> Account:
     """That whoever is at the keyboard is the person who signed in."""
-    return prove(db, signed_in(db).name, proof or Proof(""), purpose)
+    name, proof = signed_in(db).name, proof or Proof("")
+    _refuse_slips(db, name, proof)
+    return prove(db, name, proof, purpose)
 
 
 def forget_failures(connection: Connection, name: str) -> None:
@@ -69,27 +71,57 @@ def forget_failures(connection: Connection, name: str) -> None:
 
 def use_code(connection: Connection, name: str, secret: str, code: str) -> bool:
     """Whether it is a present code that has not been used. It then has been."""
-    step, key = code_step(secret, code, clock.now()), f"codes {name} {token_hash(secret)[:8]}"
-    used = last_mark(connection, key, "used")
-    if step is None or (used and step <= int(used.value or 0)):
+    step = code_step(secret, code, clock.now())
+    if step is None or _is_used(connection, name, secret, step):
         return False
-    add_mark(connection, key, "used", str(step))
+    add_mark(connection, _codes_key(name, secret), "used", str(step))
     return True
+
+
+def locked_until(connection: Connection, name: str) -> str | None:
+    """When this name may next be tried, if wrong attempts have blocked it."""
+    end = _block_ends(connection, _name_key(name), FAILURES_A_NAME)
+    return clock.timestamp(end) if end else None
 
 
 def _unthrottled(db: Database, name: str, limits: dict[str, int]) -> Account | None:
     with db.connected() as connection:
-        for key, most in limits.items():
-            since, passed = clock.now() - THROTTLE_WINDOW, last_mark(connection, key, "passed")
-            if (
-                marks_since(connection, key, "failed", max(since, passed.at) if passed else since)
-                >= most
-            ):
-                minutes = THROTTLE_WINDOW // timedelta(minutes=1)
-                raise ThrottledError(
-                    "There have been too many wrong attempts.", f"Try again in {minutes} minutes."
-                )
+        if any(_block_ends(connection, key, most) for key, most in limits.items()):
+            minutes = THROTTLE_WINDOW // timedelta(minutes=1)
+            raise ThrottledError(
+                "There have been too many wrong attempts.", f"Try again in {minutes} minutes."
+            )
         return load_account(connection, name)
+
+
+def _block_ends(connection: Connection, key: str, most: int) -> datetime | None:
+    since, passed = clock.now() - THROTTLE_WINDOW, last_mark(connection, key, "passed")
+    failures = marks_since(connection, key, "failed", max(since, passed.at) if passed else since)
+    return failures[-most] + THROTTLE_WINDOW if len(failures) >= most else None
+
+
+def _refuse_slips(db: Database, name: str, proof: Proof) -> None:
+    """What is no guess is not counted as one. None of this says whether the password is right."""
+    if not proof.password:
+        raise IdentityError("Your password is needed.", field="password")
+    with db.connected() as connection:
+        account = load_account(connection, name)
+        if account is None or (secret := account.code_secret) is None:
+            return
+        if not proof.code.strip():
+            raise IdentityError("A code is needed.", field="code")
+        step = code_step(secret, proof.code, clock.now())
+        if step is not None and _is_used(connection, name, secret, step):
+            raise IdentityError(
+                "That code has been used already, perhaps to sign in.",
+                "Wait for the app to show the next one.",
+                field="code",
+            )
+
+
+def _is_used(connection: Connection, name: str, secret: str, step: int) -> bool:
+    used = last_mark(connection, _codes_key(name, secret), "used")
+    return used is not None and step <= int(used.value or 0)
 
 
 def _code_passes(ledger: Ledger, account: Account, code: str) -> bool:
@@ -107,3 +139,7 @@ def _code_passes(ledger: Ledger, account: Account, code: str) -> bool:
 def _name_key(name: str) -> str:
     # Too short to test guesses against, should the name be a mistyped password.
     return f"name {token_hash(name)[:7]}"
+
+
+def _codes_key(name: str, secret: str) -> str:
+    return f"codes {name} {token_hash(secret)[:8]}"

@@ -18,7 +18,7 @@ from rose_monitor.access.credentials import (
 from rose_monitor.access.people import Person
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.people.identity import NOBODY, confirm, forget_failures, prove, use_code
-from rose_monitor.conduct.permission import needs
+from rose_monitor.conduct.permission import needs, signed_in
 from rose_monitor.errors import EntryError, IdentityError, StoreError
 from rose_monitor.store.audit.ledger import Ledger, open_event
 from rose_monitor.store.database import Database
@@ -148,6 +148,19 @@ def set_up_codes(db: Database, proof: Proof, secret: str, new_code: str) -> tupl
         )
         save_account(ledger, account, "authenticator set up")
     return start_session(db, account), recovery
+
+
+@needs(Permission.KEEP_ACCOUNT)
+def renew_recovery_codes(db: Database, proof: Proof) -> list[str]:
+    """A full new set, in place of any that are left."""
+    if not signed_in(db).uses_codes:
+        raise EntryError("Recovery codes come with an authenticator.", "Set one up first.")
+    proven, recovery = confirm(db, proof, "to renew recovery codes"), new_recovery_codes()
+    with db.writing() as ledger:
+        hashes = tuple(map(recovery_hash, recovery))
+        account = replace(_still(ledger, proven), recovery_hashes=hashes)
+        save_account(ledger, account, "recovery codes renewed")
+    return recovery
 
 
 def _still(ledger: Ledger, proven: Account) -> Account:

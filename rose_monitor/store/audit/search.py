@@ -19,6 +19,7 @@ ABOUT_PEOPLE = ("user", "grant", "revoke", "sign-in", "sign-out")
 @dataclass(frozen=True)
 class AuditFilter:
     user: str | None = None
+    """Finds what they did, and also what befell their account."""
     action: str | None = None
     since: date | None = None
     until: date | None = None
@@ -35,7 +36,9 @@ def filtered_entries(connection: Connection, trial: str | None, wanted: AuditFil
         scope = or_(entries.trial == trial, entries.action == "backup")
     conditions: list[ColumnElement[bool]] = [scope]
     if wanted.user:
-        conditions.append(func.lower(entries.user_name) == func.lower(printable(wanted.user)))
+        name = func.lower(printable(wanted.user))
+        about_them = entries.action.in_(ABOUT_PEOPLE) & (entries.subject == name)
+        conditions.append(or_(func.lower(entries.user_name) == name, about_them))
     if wanted.action:
         conditions.append(entries.action == printable(wanted.action))
     if wanted.since:

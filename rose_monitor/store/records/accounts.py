@@ -60,6 +60,7 @@ def load_person(connection: Connection, account: Account) -> Person:
         has_password=account.password_hash is not None,
         uses_codes=account.code_secret is not None,
         time_zone=account.time_zone,
+        recovery_codes_left=len(account.recovery_hashes),
     )
 
 

@@ -7,7 +7,7 @@ import secrets
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, select
 
 from rose_monitor import clock
 from rose_monitor.store.tables import sign_in_marks
@@ -37,9 +37,11 @@ def marks_of(connection: Connection, key: str) -> list[tuple[str, Mark]]:
     return [(row.kind, _mark(row)) for row in connection.execute(query)]
 
 
-def marks_since(connection: Connection, key: str, kind: str, since: datetime) -> int:
-    query = select(func.count()).select_from(sign_in_marks).filter_by(key=key, kind=kind)
-    return connection.scalar(query.where(sign_in_marks.c.at > _stored(since))) or 0
+def marks_since(connection: Connection, key: str, kind: str, since: datetime) -> list[datetime]:
+    """Their times, the earliest first."""
+    at = sign_in_marks.c.at
+    query = select(at).filter_by(key=key, kind=kind).where(at > _stored(since)).order_by(at)
+    return [datetime.fromtimestamp(each / MICROSECONDS, UTC) for each in connection.scalars(query)]
 
 
 def _mark(row: Any) -> Mark:

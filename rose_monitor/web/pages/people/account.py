@@ -3,7 +3,7 @@
 import segno
 from flask import Response, request
 
-from rose_monitor.access.credentials import code_address, new_code_secret
+from rose_monitor.access.credentials import RECOVERY_CODES, code_address, new_code_secret
 from rose_monitor.access.roles import Permission
 from rose_monitor.access.time_zones import offered_zones
 from rose_monitor.conduct.people import accounts, sessions
@@ -13,7 +13,7 @@ from rose_monitor.web.forms import Answer, Values, form_page, hidden, proof_fiel
 from rose_monitor.web.page import done, links_to, page
 from rose_monitor.web.pages.people.sign_in import NEW_PASSWORD, begin, new_password
 from rose_monitor.web.routing import address, database, person, route, settings
-from rose_monitor.wording.people import role_text, zone_text
+from rose_monitor.wording.people import codes_left, role_text, zone_text
 
 
 @route("/account", Permission.KEEP_ACCOUNT)
@@ -24,11 +24,13 @@ def overview() -> Response:
         "Name on signatures": me.full_name,
         "Time zone": zone_text(me.time_zone),
         "Authenticator": "Set up" if me.uses_codes else "Not set up",
+        **codes_left(me),
         "Roles": "; ".join(map(role_text, me.grants)) or "None",
     }
     changes = {
         "account.password": "Change your password",
         "account.codes": "Set up an authenticator",
+        **({"account.recovery_codes": "Renew your recovery codes"} if me.uses_codes else {}),
         "account.time_zone": "Choose your time zone",
     }
     return page("Your account", facts(details), Links(links_to(changes)))
@@ -76,16 +78,7 @@ def codes() -> Answer:
             database(), proof_of(values), values["secret"], values["new_code"]
         )
         begin(token)
-        advice = (
-            "Each lets you in once if you lose your phone. They are shown only now: keep them "
-            "somewhere safe."
-        )
-        return page(
-            "Your recovery codes",
-            advice,
-            Code("\n".join(recovery)),
-            Links([Link("Go to the home page", "/")]),
-        )
+        return _recovery_page(recovery)
 
     secret = (
         typed()["secret"]
@@ -106,3 +99,26 @@ def codes() -> Answer:
         Picture("A QR code of the key below", picture),
         Code(secret),
     )
+
+
+@route("/account/recovery-codes", Permission.KEEP_ACCOUNT, form=True)
+def recovery_codes() -> Answer:
+    def submit(values: Values) -> Answer:
+        return _recovery_page(sessions.renew_recovery_codes(database(), proof_of(values)))
+
+    return form_page(
+        "Renew your recovery codes",
+        Form("Renew them", proof_fields()),
+        submit,
+        f"You get {RECOVERY_CODES} new codes, and your old ones stop working. Your authenticator "
+        "stays as it is.",
+    )
+
+
+def _recovery_page(recovery: list[str]) -> Response:
+    advice = (
+        "Each lets you in once if you lose your phone. They are shown only now: keep them "
+        "somewhere safe."
+    )
+    home = Links([Link("Go to the home page", "/")])
+    return page("Your recovery codes", advice, Code("\n".join(recovery)), home)

@@ -1,5 +1,6 @@
 """The admin's pages: people, their roles, and who signed in."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from flask import Response, request
@@ -11,13 +12,13 @@ from rose_monitor.conduct.upkeep.oversight import search_people_audit
 from rose_monitor.errors import NotFoundError
 from rose_monitor.reports.document import facts
 from rose_monitor.store.audit.search import ABOUT_PEOPLE
-from rose_monitor.web.blocks import Code, Field, Form, Link, Links
+from rose_monitor.web.blocks import Block, Code, Field, Form, Link, Links, warning_box
 from rose_monitor.web.forms import Answer, Values, form_page, hidden
 from rose_monitor.web.page import done, links_to, page
 from rose_monitor.web.pages.people.account import zone_field
 from rose_monitor.web.pages.upkeep.oversight import audit_page
 from rose_monitor.web.routing import address, database, person, route, settings
-from rose_monitor.wording.people import role_text, state_text, time_text, zone_text
+from rose_monitor.wording.people import codes_left, role_text, state_text, time_text, zone_text
 from rose_monitor.wording.table import Table
 
 ADMIN, ON_PERSON = Permission.MANAGE_PEOPLE, "/people/<text:name>"
@@ -25,6 +26,7 @@ ADMIN, ON_PERSON = Permission.MANAGE_PEOPLE, "/people/<text:name>"
 
 @route("/people", ADMIN)
 def listing() -> Response:
+    everyone = accounts.users(database())
     rows: list[tuple[str, ...]] = [
         (
             Link(each.name, address("admin.one", name=each.name)),
@@ -32,10 +34,11 @@ def listing() -> Response:
             state_text(each),
             "; ".join(map(role_text, each.grants)),
         )
-        for each in accounts.users(database())
+        for each in everyone
     ]
     return page(
         "People",
+        _locked_out(everyone),
         Links(links_to({"admin.add": "Add a person", "admin.audit": "Sign-ins and changes"})),
         Table(
             "Everyone", ("User name", "Full name", "Signs in with", "Roles"), rows, text_columns=4
@@ -84,10 +87,12 @@ def one(name: str) -> Response:
     }
     return page(
         found.full_name,
+        _locked_out([found]),
         facts(
             {
                 "User name": found.name,
                 "Signs in with": state_text(found),
+                **codes_left(found),
                 "Time zone": zone_text(found.time_zone),
             }
         ),
@@ -97,6 +102,7 @@ def one(name: str) -> Response:
             [Link(words, address(f"admin.{deed}", name=name)) for deed, words in deeds.items()]
         ),
         Table("Roles", ("Role", "Change"), rows, text_columns=2) if rows else "They have no role.",
+        Links([Link("Their sign-ins and changes", address("admin.audit", user=name))], "list"),
     )
 
 
@@ -202,6 +208,15 @@ def _person(name: str) -> Person:
     if found := next((each for each in accounts.users(database()) if each.name == name), None):
         return found
     raise NotFoundError("There is no such person.")
+
+
+def _locked_out(people: Sequence[Person]) -> Block:
+    lines = [
+        f"{each.name} is locked out until {time_text(each.locked_until)}."
+        for each in people
+        if each.locked_until
+    ]
+    return warning_box(lines, "Too many wrong attempts")
 
 
 def _details(values: Values) -> dict[str, str]:

@@ -7,7 +7,7 @@ from rose_monitor.conduct.people import sessions
 from rose_monitor.errors import EntryError
 from rose_monitor.reports.document import Paragraph
 from rose_monitor.web.blocks import Block, Field, Form, Link, Links
-from rose_monitor.web.forms import Answer, Values, form_page, hidden, proof_of, typed
+from rose_monitor.web.forms import STEP, Answer, Values, form_page, hidden, proof_of, typed
 from rose_monitor.web.page import done, page
 from rose_monitor.web.routing import (
     Public,
@@ -18,9 +18,10 @@ from rose_monitor.web.routing import (
     person,
     route,
 )
-from rose_monitor.web.unsaved import typed_blocks, unsaved
+from rose_monitor.web.unsaved import is_secret, typed_blocks, unsaved
 
 KEPT = "kept."
+HAD_SECRETS = f"{KEPT}had_secrets"
 NEW_PASSWORD = [
     Field(
         "new_password",
@@ -101,6 +102,8 @@ def ask_first() -> AnyResponse:
     if request.method != "POST":
         return redirect(address("sign_in.login", next=wanted if wanted != "/" else None), 303)
     kept = {KEPT + name: value for name, value in unsaved().items()}
+    if any(map(is_secret, request.form)):
+        kept[HAD_SECRETS] = "yes"
     advice = (
         "You were signed out, so that was not saved. What you typed is kept: sign in to send it."
     )
@@ -133,8 +136,16 @@ def _form(wanted: str, kept: dict[str, str]) -> Form:
     return Form("Sign in", fields, address("sign_in.login"))
 
 
-def _send_again(target: str, kept: dict[str, str]) -> Response:
-    sent = {name.removeprefix(KEPT): value for name, value in kept.items()}
-    fields = [hidden(*each) for each in sent.items()]
+def _send_again(target: str, kept: dict[str, str]) -> AnyResponse:
+    sent = {name.removeprefix(KEPT): value for name, value in kept.items() if name != HAD_SECRETS}
     advice = "You are signed in again. What you typed has not been saved yet."
-    return page("Send your form", advice, *typed_blocks(sent), Form("Send it now", fields, target))
+    button = "Send it now"
+    if HAD_SECRETS in kept:
+        # A password is never kept. It is typed again on the page that shows what it is for.
+        asking = "Your password was not kept, so you must type it again."
+        if not typed_blocks(sent):
+            return done("You are signed in again.", target, [f"Nothing was saved yet. {asking}"])
+        sent.pop(STEP, None)
+        advice, button = f"{advice} {asking}", "Continue"
+    fields = [hidden(*each) for each in sent.items()]
+    return page("Send your form", advice, *typed_blocks(sent), Form(button, fields, target))

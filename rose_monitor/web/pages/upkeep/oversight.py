@@ -86,7 +86,7 @@ def audit_page(
     closed: bool = False,
 ) -> Response:
     fields = [
-        Field("user", "User", optional=True),
+        Field("user", "User", hint="Their user name.", optional=True),
         Field(
             "action", "Action", "select", choices={each: each for each in actions}, optional=True
         ),
