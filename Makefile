@@ -1,8 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PYTEST := $(BIN)/pytest -n auto --dist worksteal -rsfE
 
-.PHONY: demo serve test lint benchmarks pictures always
+# With no bytecode kept, each of the many processes that tests start compiles the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo serve test quick lint benchmarks pictures always
 
 demo: .venv/installed
 	$(BIN)/rose demo
@@ -11,7 +15,10 @@ serve: .venv/installed
 	$(BIN)/rose serve --demo
 
 test: lint
-	$(BIN)/pytest -n auto -rsfE
+	$(PYTEST) --cov=rose_monitor
+
+quick: lint
+	$(PYTEST) -m "not slow"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 
 from rose_monitor import Database
 from rose_monitor.cli import main
-from tests.support.postgres import throwaway_server
+from tests.support.postgres import BACKENDS, throwaway_server
 from tests.support.trial import Trial
 
 settings.register_profile(
@@ -23,7 +23,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
-_numbers = count()
+_numbers, _originals = count(), {}
 
 # As the command does. Idle BLAS threads spin, and the collector would keep walking every library.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -44,51 +44,55 @@ def postgres_server():
         yield server
 
 
+def _place(request, kind, folder, original=None):
+    name = f"rose_{next(_numbers)}"
+    if kind == "postgres":
+        return request.getfixturevalue("postgres_server").create(name, original)
+    path = str(folder / f"{name}.db")
+    return shutil.copy(original, path) if original else path
+
+
 @pytest.fixture
 def new_location(request, tmp_path):
     """Gives a place for a new database of the named kind."""
-
-    def place(kind):
-        name = f"rose_{next(_numbers)}"
-        if kind == "sqlite":
-            return str(tmp_path / f"{name}.db")
-        return request.getfixturevalue("postgres_server").create(name)
-
-    return place
+    return lambda kind: _place(request, kind, tmp_path)
 
 
-def _migrated(location):
-    with Database(location, "tester").writing(create=True):
-        return location
-
-
-@pytest.fixture(scope="session")
-def _sqlite_copies(tmp_path_factory):
-    original = _migrated(tmp_path_factory.mktemp("migrated") / "rose.db")
-    return lambda folder, name: shutil.copy(original, str(folder / f"{name}.db"))
-
-
-@pytest.fixture(scope="session")
-def _postgres_copies(postgres_server):
-    _migrated(postgres_server.create("migrated"))
-    return lambda folder, name: postgres_server.create(name, template="migrated")
-
-
-@pytest.fixture(params=["sqlite", "postgres"])
+@pytest.fixture(params=BACKENDS)
 def backend(request):
     return request.param
 
 
 @pytest.fixture
-def new_trial(request, backend, tmp_path):
+def copy_of(request, backend, tmp_path, tmp_path_factory):
+    """Runs `fill(location, folder)` only once. Gives a copy of that database, and what it gave."""
+
+    def copy(fill):
+        if (backend, fill) not in _originals:
+            folder = tmp_path_factory.mktemp("original")
+            location = _place(request, backend, folder)
+            _originals[backend, fill] = location, fill(location, folder)
+        original, result = _originals[backend, fill]
+        return _place(request, backend, tmp_path, original), result
+
+    return copy
+
+
+def _empty_tables(location, _):
+    # Migrating takes longer than most tests do.
+    with Database(location, "tester").writing(create=True):
+        pass
+
+
+@pytest.fixture
+def new_trial(copy_of, tmp_path):
     """Registers a trial in a new database of each `backend`."""
-    # Migrating takes longer than most tests do, so it is done once and copied.
-    copy = request.getfixturevalue(f"_{backend}_copies")
 
     def register(**tables):
         folder = tmp_path / f"files-{next(_numbers)}"
         folder.mkdir()
-        return Trial(copy(tmp_path, f"rose_{next(_numbers)}"), folder, **tables)
+        location, _ = copy_of(_empty_tables)
+        return Trial(location, folder, **tables)
 
     return register
 

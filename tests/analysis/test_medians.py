@@ -10,6 +10,7 @@ from rose_monitor.patients.durations import Duration
 from tests.reports.reading import rows, sections
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("times", "days", "interval", "follow_up"),
     [
@@ -28,6 +29,7 @@ def test_the_median_its_interval_and_the_follow_up(times, days, interval, follow
     assert (curve.median, curve.median_follow_up_days) == (Median(days, interval), follow_up)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["sqlite"])
 def test_reports_give_the_midpoint_and_scripts_keep_the_old_key(trial, rose):
     for response, day in (("PD", "01-30"), ("PD", "02-19"), ("SD", "03-11"), ("PD", "04-01")):

@@ -14,6 +14,8 @@ from tests.support.protocols import MEASURES, TOXICITY
 from tests.support.serving import serving
 from tests.support.web import PASSWORD, STAFF, hire
 
+pytestmark = [pytest.mark.slow, pytest.mark.no_cover]
+
 
 @pytest.fixture
 def trial(new_trial, quick_hashes):

@@ -4,9 +4,13 @@ import re
 from collections import Counter
 from datetime import date, timedelta
 
+import pytest
+
 from rose_monitor import Database, conduct
 from tests.support.serving import serving
 from tests.support.web import PASSWORD
+
+pytestmark = [pytest.mark.slow, pytest.mark.no_cover]
 
 TRIAL, SITES = "REHEARSAL", ("Leeds", "York", "Hull")
 TOXICITY = """

@@ -50,6 +50,7 @@ def test_comma_lists_give_a_table(rose):
     assert "0.7026, 0.7042" in rose(line).stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("ending", "mark"), [("pdf", b"%PDF"), ("svg", b"<?xml"), ("png", b"\x89PNG")]
 )

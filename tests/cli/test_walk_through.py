@@ -4,6 +4,7 @@ import re
 import shutil
 from pathlib import Path
 
+import pytest
 from pypdf import PdfReader
 
 from tests.support.trial import text_of
@@ -49,6 +50,7 @@ def test_the_tutorial_prints_what_it_shows(rose):
     assert ("6/27 8/27" in final, "recommends the high dose" in final) == (True, True)
 
 
+@pytest.mark.slow
 def test_the_example_with_all_the_evidence(rose):
     shutil.copytree(ROOT / "examples", "examples")
     section = (ROOT / "examples" / "README.md").read_text().split("## All the evidence")[1]
@@ -70,6 +72,7 @@ def test_the_manuals_python_example(capsys):
     assert capsys.readouterr().out.splitlines() == ["14 14 0.1545", "27 27 0.0651", "continue"]
 
 
+@pytest.mark.slow
 def test_the_demo_ends_with_its_pdfs_and_never_overwrites_a_trial(rose):
     printed = rose("demo").stdout
     paths = printed.splitlines()[-8:]

@@ -34,6 +34,7 @@ def test_a_reason_is_stored_as_it_was_typed(trial, on_windows, reason):
     assert [e.reason for e in trial.audit(closed=True) if e.action == "withdraw"] == [reason]
 
 
+@pytest.mark.slow
 def test_a_path_is_still_expanded(on_windows, tmp_path):
     on_windows("backup", "~/first.backup")
     on_windows("restore", "*.backup", "--db", "~/restored.db")

@@ -12,6 +12,8 @@ from rose_monitor import RoseError
 from rose_monitor.store.records.reading import load_trial
 from tests.support.protocols import SMALL, TOXICITY, fixed
 
+pytestmark = pytest.mark.slow
+
 PATIENTS = ["L1", "L2", "H1", "H2", "N1", "N2", "N3"]
 DAYS = [None, "2025-03-10", "2025-04-01", "2025-06-01"]
 CORRECTIONS = [

@@ -46,6 +46,7 @@ def test_backfill_is_in_safety_and_pooled_and_turns_no_tie(new_trial, rose):
     trial.head()
 
 
+@pytest.mark.slow
 def test_open_output_has_the_number_of_backfill_patients_and_no_dose_or_response(new_trial, rose):
     seen = []
     for arm, outcomes in (("high", "PR PR"), ("low", "PD PD")):
@@ -133,6 +134,7 @@ def strata(trial):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", [".csv", ".json", ".xlsx"])
 def test_strata_as_randomized_are_imported_and_exported(new_trial, ending):
     trial, copy = new_trial(**STRATA), new_trial(**STRATA)

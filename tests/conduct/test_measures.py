@@ -38,6 +38,7 @@ def texts(look, kind):
     return [each.text for each in look.deviations if each.kind == kind]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("patient", "values", "baseline", "is_late"),
     [
@@ -116,6 +117,7 @@ def test_a_stored_value_outside_a_new_range_stays_and_is_pointed_out(trial):
     assert "(L1)" in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "again", [{"as_of": "2025-03-20"}, {"map": DATED}, {"map": DATED, "complete": True}]
 )

@@ -53,6 +53,8 @@ def run(protocol, low, high, interim_sizes):
     return interim, look_at(protocol, None, low, high, interim)
 
 
+@pytest.mark.slow
+@pytest.mark.no_cover
 @pytest.mark.parametrize("policy", ["locked", "recalibrate"])
 def test_off_plan_trials_select_exactly_as_often_as_reported(locked, policy):
     protocol = locked(EXACT_19 | {"interims": [0.5]}, policy)
@@ -76,6 +78,7 @@ def test_off_plan_trials_select_exactly_as_often_as_reported(locked, policy):
         assert reported == pytest.approx(exact, abs=1e-12)
 
 
+@pytest.mark.slow
 @given(st.data(), st.tuples(*[st.integers(1, 20)] * 2), st.tuples(*[st.integers(0, 20)] * 2))
 def test_outcomes_never_change_a_recalibrated_boundary(locked, data, first, more):
     protocol, boundaries = locked(TWO_LOOKS, "recalibrate"), set()

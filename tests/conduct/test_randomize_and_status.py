@@ -55,6 +55,7 @@ def test_strata_are_balanced_separately_across_an_amendment(new_trial):
     assert conduct.verify(trial.db).ok
 
 
+@pytest.mark.slow
 def test_the_seed_is_committed_to_and_never_shown(new_trial):
     trials = [
         new_trial(design=fixed((20, 20, 0)), randomization={"block_sizes": [14, 18]})

@@ -273,6 +273,7 @@ def test_the_template_sets_the_keys_and_the_protocol_report_states_them(new_tria
 FOLLOWED = {"endpoint": {"window_days": 100}, "analysis": {"interim_set": "followed"}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("interim_set", ["followed", "all-assessed"])
 def test_an_interim_of_the_followed_leaves_out_early_responders(new_trial, interim_set):
     trial = new_trial(**FOLLOWED | {"analysis": {"interim_set": interim_set}})
@@ -295,6 +296,7 @@ def test_an_interim_of_the_followed_leaves_out_early_responders(new_trial, inter
     trial.head()
 
 
+@pytest.mark.slow
 def test_status_waits_for_the_followed_whatever_the_later_patients_showed(new_trial):
     today, seen = clock.today(), []
     for later in ("PR", "PD"):

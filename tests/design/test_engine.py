@@ -142,6 +142,8 @@ def plain_search(method, p_high, delta, target, ratio, interims):
     return None
 
 
+@pytest.mark.slow
+@pytest.mark.no_cover
 @given(
     st.sampled_from(
         [

@@ -112,6 +112,7 @@ def test_the_grid_of_a_range(p_high, delta, typed, percents):
     assert plan.grid == tuple(round(percent / 100, 3) for percent in percents)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["normal", "exact", "exact-min", "robust"])
 @pytest.mark.parametrize("delta", [0.005, 0.0266])
 def test_a_design_past_the_size_limit_says_what_to_loosen(method, delta):

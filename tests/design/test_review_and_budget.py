@@ -65,6 +65,7 @@ def test_what_45_patients_buy():
     assert (design.plan.pcs_low, design.plan.pcs_high, design.final.sizes) == (0.64, 0.64, (23, 21))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

@@ -32,6 +32,8 @@ def hundredths(lowest, highest):
     return [F(each, 100) for each in range(lowest, highest + 1)]
 
 
+@pytest.mark.slow
+@pytest.mark.no_cover
 @pytest.mark.parametrize("row", REFERENCE, ids=lambda row: "-".join(list(row.values())[:5]))
 def test_the_reference_designs(row):
     inputs = {name: row[name] for name in ("p_high", "delta", "pcs_low", "pcs_high")}
@@ -67,6 +69,8 @@ def test_each_option(options, looks, worst):
     assert (review.meets_targets_in_range, review.robust_alternative) == (True, None)
 
 
+@pytest.mark.slow
+@pytest.mark.no_cover
 @pytest.mark.parametrize(
     ("percents", "delta", "targets", "options"),
     [

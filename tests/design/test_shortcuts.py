@@ -48,6 +48,7 @@ def test_rough_sums_flatter_a_rule_a_little_and_know_by_how_much():
     assert 1 - low < rough.spending(0.35, [INTERIM], FINAL.sizes).at_most(limit) < 1 - low + 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gap", [1e-2, 1e-5, 1e-10])
 def test_a_boundary_too_close_for_rough_sums_is_settled_by_exact_ones(gap):
     plan = make_plan(**SETTING, p_high_range=(0.3, 0.31))
@@ -144,6 +145,7 @@ def test_a_design_is_found_where_the_normal_size_is_far_past_the_limit(inputs, s
     assert find_design(**SETTING | inputs).final.sizes == sizes
 
 
+@pytest.mark.slow
 def test_a_total_buys_the_targets_of_a_design_that_the_normal_size_would_rule_out():
     bought = find_design(p_high=0.3, delta=0.1, method="exact", ratio="1/200", total=404)
     assert bought.plan.pcs_low >= 0.65  # 401 and 3 patients meet that, as above.

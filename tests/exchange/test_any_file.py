@@ -101,6 +101,7 @@ def spoiled(random, table, ending):
     return fault
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", FORMATS)
 def test_the_same_patients_or_a_refusal(started, ending):
     random, expected, refused = Random(ending), {}, 0

@@ -74,6 +74,7 @@ def test_format(trial, form):
     assert summary(trial.patients(closed=True)) == EXPECTED
 
 
+@pytest.mark.slow
 def test_random_dialects_give_the_same_patients(trial):
     numbers = count()
 
@@ -219,6 +220,8 @@ def test_sas_without_its_extra(trial, monkeypatch):
     trial.refuses("sas extra", "load", FILES / "patients.xpt")
 
 
+@pytest.mark.slow
+@pytest.mark.no_cover
 def test_the_limits(trial):
     with (large := trial.path(".csv")).open("wb") as file:
         file.truncate(100_000_001)

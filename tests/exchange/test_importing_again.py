@@ -88,6 +88,7 @@ values = st.sampled_from(["CR", "PR", "SD", "PD", "NE"])
 months = st.sampled_from([f"2025-0{month}-01" for month in range(2, 6)])
 
 
+@pytest.mark.slow
 def test_the_imported_value_becomes_the_result_and_stays(trial):
     names = (f"P{number}" for number in range(10_000))
 
@@ -104,6 +105,7 @@ def test_the_imported_value_becomes_the_result_and_stays(trial):
     check()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", [".csv", ".xlsx", ".json"])
 @pytest.mark.parametrize("cutoff", ["2025-04-01", None])
 def test_an_export_gives_the_same_analysis(new_trial, ending, cutoff):

@@ -6,6 +6,7 @@ from tests.exchange.stored import said, stored
 from tests.support.protocols import TOXICITY
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("header", "treated", "untreated"),
     [

@@ -25,6 +25,7 @@ def aucs(trial):
 AUC = {"map": ["measure.auc=x"]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "values",
     ["-99 54 0", "-95 -99 54", "-1 3 4", "-9.0 54", "-999", "999 54 71", "99 0 4", "-999 -2.5 8"],
@@ -34,6 +35,7 @@ def test_a_likely_code_is_refused(trial, values):
     trial.refuses(message, "load", column(values.split()), **AUC)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values", ["-99 -42 7", "-1 -2.5 3", "-12 5", "99 54", "999 640", "99"])
 def test_a_number_in_company_is_read(trial, values):
     trial.load(column(values.split()), **AUC)
@@ -51,6 +53,7 @@ def test_a_range_says_that_a_number_is_plausible(new_trial):
     trial.refuses("likely a code", "load", column([-99, 3]), **AUC)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("value", "unit"),
     [
@@ -92,6 +95,7 @@ def test_a_unit_that_is_not_the_protocols_is_pointed_out(trial):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("delimiter", "written", "meant"),
     [

@@ -97,6 +97,7 @@ def analysis(trial, cutoff):
     return found.low, found.high, found.toxicity, found.evidence, found.recommendation
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_a_random_trial_survives_each_format(new_trial, monkeypatch, seed):
     trial = new_trial(**TABLES)

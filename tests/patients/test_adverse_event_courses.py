@@ -86,6 +86,7 @@ def test_an_event_that_was_only_ever_grade_5_is_ungraded_until_the_death(start):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("onset", "end", "initial", "counts"),
     [
@@ -116,6 +117,7 @@ def test_an_earlier_event_counts_if_it_worsened_on_treatment(start, rose_on, cou
     assert high(trial).grade_3_plus == counts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("files", [["1", "3"], ["1 3"], ["5"], ["1", "3", "4"]], ids=str)
 def test_an_earlier_event_counts_if_the_files_show_it_getting_worse(start, files):
     trial = start()
@@ -282,6 +284,7 @@ def test_each_event_where_the_files_own_flag_disagrees_is_named(start):
     assert "but they are not counted here: H3's Pain from 2025-01-11." in said
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("said", "message"),
     [
@@ -301,6 +304,7 @@ def test_what_cannot_be_said_of_an_event(start, said, message):
     trial.refuses(message, "adverse", "H1", term="Rash", date=ONSET, **said)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["sqlite", "postgres"])
 def test_an_export_holds_the_whole_course(start):
     trial, other = start(), start()
@@ -320,6 +324,7 @@ def test_an_export_holds_the_whole_course(start):
     assert trial.load(exported).changed == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "column", ["AEOUT\nH2,Sepsis,4,2025-02,FATAL", "AESDTH\nH2,Sepsis,4,2025,Y"]
 )

@@ -40,6 +40,7 @@ def test_a_patient_whose_only_row_is_empty_is_covered(trial):
     assert "H4's Uveitis" in events(trial, f"{HEADER}H1,Uveitis,3,2025-02-01\nH4,,,").warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["sqlite", "postgres"])
 def test_a_complete_file_replaces_the_list_once_each_change_is_explained(trial):
     would = events(trial, SECOND, complete=True, dry_run=True)
@@ -121,6 +122,7 @@ def test_a_value_that_a_site_took_away_is_not_filled_in_again_in_silence(trial):
         trial.load("patient,site\nH1,Leeds")
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("quick_hashes")
 def test_the_browsers_preview_lists_each_event_and_asks_for_a_reason(trial):
     start = Site(trial).as_("manager").get("/trials/T/import")

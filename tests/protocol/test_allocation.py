@@ -88,6 +88,7 @@ def test_a_robust_design_reaches_its_sizes_exactly(locked, sizes, ratio, seed, e
     assert (arms.count("low"), arms.count("high")) == sizes
 
 
+@pytest.mark.slow
 def test_a_surplus_place_is_as_likely_to_fall_on_any_patient(locked):
     protocol = robust(locked, (3, 4))
     orders = Counter(tuple(allocate_all(protocol, seed, (2,))) for seed in range(5600))
@@ -110,6 +111,7 @@ def test_a_robust_designs_strata_stay_balanced_until_the_last_places(locked):
             assert set(accumulate(steps)) <= {-1, 0, 1, 2}
 
 
+@pytest.mark.slow
 def test_each_order_and_block_size_is_equally_likely(locked):
     protocol = locked(design=fixed((4, 4, 0.1)))
     orders = Counter(tuple(allocate_all(protocol, seed, (4,))[:4]) for seed in range(3000))

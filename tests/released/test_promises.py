@@ -75,6 +75,7 @@ def test_the_comparison_notices_a_lost_key_and_a_changed_value():
     ]
 
 
+@pytest.mark.slow
 @each_release
 @pytest.mark.parametrize("way", ["upgrade", "restore"])
 def test_what_a_release_stored_opens_whole(release, way, backend, new_location, monkeypatch):
@@ -109,6 +110,7 @@ def test_what_a_release_stored_opens_whole(release, way, backend, new_location, 
     assert conduct.verify(db).ok
 
 
+@pytest.mark.slow
 @each_release
 def test_a_releases_looks_print_as_they_were_held(release):
     db = Database(shutil.copyfile(release / "rose.db", "rose.db"))
@@ -128,6 +130,7 @@ def test_a_releases_looks_print_as_they_were_held(release):
         assert re.search(f"design recommend(s|ed) {named}", page)
 
 
+@pytest.mark.slow
 @each_release
 def test_a_releases_script_gives_the_same_answers(release):
     stories.write_files()

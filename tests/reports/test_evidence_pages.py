@@ -121,6 +121,7 @@ def test_the_terminal_and_the_closed_status_give_the_same_safety(told, rose):
     assert "L3|low|2025-01-29|20||Sepsis|none recorded" in rows(status)
 
 
+@pytest.mark.slow
 def test_a_report_loads_neither_scipy_stats_nor_matplotlib(told):
     code = (
         "import sys, rose_monitor as r; "
@@ -230,6 +231,7 @@ def test_the_rule_in_responders_when_a_selection_is_kept(trial):
     ) in page_one(trial.html("final", closed=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("toxicity", "warning"),
     [

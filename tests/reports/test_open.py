@@ -42,6 +42,7 @@ def open_output(trial, rose, story):
     return recommendation, [HASHES_AND_TIMES.sub("", text) for text in shown]
 
 
+@pytest.mark.slow
 def test_trials_that_differ_only_in_closed_data_look_the_same(new_trial, rose):
     tables = {
         "design": fixed((4, 4, 0.3), (12, 12, 0.1)),
@@ -76,6 +77,7 @@ def with_harms_on(new_trial, harmed, spared, auc):
     return trial
 
 
+@pytest.mark.slow
 def test_open_output_is_the_same_whichever_arm_was_harmed(new_trial, rose):
     trials = (
         with_harms_on(new_trial, "low", "high", 1234),

@@ -19,6 +19,7 @@ from tests.support.trial import responses, text_of
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
+@pytest.mark.slow
 def test_destiny_lung02s_published_counts(rose):
     # The counts and intervals are published. That trial did not use ROSE: the design and rows are
     # illustrative, and the attained PCS is from a separate implementation.
@@ -38,6 +39,7 @@ def test_destiny_lung02s_published_counts(rose):
     assert "Attained 0.7097 0.7110" in " ".join(others)
 
 
+@pytest.mark.slow
 def test_a_crowded_report_keeps_its_answer_on_page_one(new_trial):
     title = "A very long title " * 11
     looks = [(2 * n, 2 * n, (6 - n) / 10) for n in range(1, 6)]
@@ -185,6 +187,7 @@ def test_a_file_is_logged_by_its_hash_and_not_overwritten_unasked(trial):
     assert not list(Path().glob(".rose-*"))
 
 
+@pytest.mark.slow
 def test_without_pango_a_pdf_says_what_to_install_and_html_works(trial, rose, monkeypatch):
     plain = builtins.__import__
 

@@ -26,6 +26,7 @@ RICH = {
 BINARY = {"endpoint": {"responses": ["MRD-"], "non_responses": ["MRD+"]}, "toxicity": TOXICITY}
 
 
+@pytest.mark.slow
 def test_a_shell_is_open_marked_on_every_page_and_has_every_section(new_trial, rose):
     trial = new_trial(**RICH)
     written = rose(f"report T final --shell --closed -o shell.pdf --json --db {trial.location}")
@@ -75,6 +76,8 @@ def test_simulated_patients_could_be_real(new_trial, tables):
         assert (again == patients) == is_same
 
 
+@pytest.mark.slow
+@pytest.mark.no_cover
 def test_simulated_patients_respond_as_the_design_assumes(new_trial):
     protocol = new_trial(**RICH).registered.protocol
     end = END + timedelta(days_to_outcome(protocol.endpoint))

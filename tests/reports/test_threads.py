@@ -10,6 +10,8 @@ from pypdf import PdfReader
 from tests.support.protocols import TOXICITY
 from tests.support.trial import text_of
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def at_once():

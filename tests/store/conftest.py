@@ -1,12 +1,18 @@
 import pytest
 
 from tests.support.protocols import MEASURES, TOXICITY
+from tests.support.trial import Trial
 
 
 @pytest.fixture
-def full_trial(new_trial):
+def full_trial(copy_of, tmp_path):
     """A trial with a row in every table."""
-    trial = new_trial(toxicity=TOXICITY, measures=MEASURES).add("PD PD", "PR! PD")
+    location, original = copy_of(_fill)
+    return original.moved(location, tmp_path)
+
+
+def _fill(location, folder):
+    trial = Trial(location, folder, toxicity=TOXICITY, measures=MEASURES).add("PD PD", "PR! PD")
     trial.event("L1", "death", date="2025-03-11")
     trial.adverse("H1", term="Rash", grade=2, date="2025-02")
     trial.measure("H1", {"age": 71})

@@ -140,6 +140,7 @@ def test_a_backup_is_proved_without_the_lock(trial, monkeypatch):
     assert len(trial.patients()) == 1
 
 
+@pytest.mark.slow
 def test_an_upgrades_backup_has_what_came_in_while_it_was_proved(old, monkeypatch):
     def rehearse(*arguments, plain=upkeep.check_by_restoring):
         monkeypatch.setattr(upkeep, "check_by_restoring", plain)

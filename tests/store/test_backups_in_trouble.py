@@ -51,6 +51,7 @@ def full_disk(trial, backend, monkeypatch):
     return monkeypatch.setattr(SQLite, "_open", open_with_no_room)
 
 
+@pytest.mark.slow
 def test_a_full_database_is_backed_up_with_a_warning(trial, full_disk, monkeypatch, tmp_path):
     written = conduct.backup(Database(trial.location), tmp_path / "b")
     (warning,) = written.warnings
@@ -68,6 +69,7 @@ def test_a_role_that_may_not_log_a_backup_still_gets_none(trial):
     assert not Path("b").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="Needs signals")
 @pytest.mark.parametrize("backend", ["sqlite"])
 @pytest.mark.parametrize(("ending", "left"), [("SIGKILL", 2), ("SIGTERM", 0)])

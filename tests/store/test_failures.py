@@ -72,6 +72,7 @@ def test_a_full_or_read_only_database(trial, monkeypatch, pragma, message):
     trial.refuses(message, "load", MANY)
 
 
+@pytest.mark.slow
 @sqlite_only
 @posix_only
 def test_a_disk_that_fills_under_a_real_process(trial):

@@ -23,6 +23,7 @@ def assert_current(trial, server):
     assert vars(quick) | {"pooled": None} == vars(status) | {"pooled": None}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most_read_singly", [0, 200])
 def test_it_follows_every_kind_of_change(trial, monkeypatch, most_read_singly):
     monkeypatch.setattr(kept, "MOST_READ_SINGLY", most_read_singly)

@@ -11,6 +11,8 @@ from rose_monitor import Database, conduct
 from tests.support.outside import finish, sql, start_python, start_rose
 from tests.support.protocols import fixed, protocol_text
 
+pytestmark = pytest.mark.slow
+
 WORKER = dedent("""
     import sys
     from rose_monitor import Database, conduct
@@ -80,6 +82,7 @@ def test_trials_registered_at_the_same_moment_share_one_new_database(
     assert conduct.verify(Database(location)).ok
 
 
+@pytest.mark.no_cover
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="Windows has no SIGKILL")
 def test_a_killed_import_leaves_all_of_itself_or_none(trial):
     # Enough rows that SQLite spills them into the file before the commit.

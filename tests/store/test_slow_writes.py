@@ -108,6 +108,7 @@ def test_nor_is_it_replaced_on_the_strength_of_a_preview_without_it(trial, after
     assert histories(trial) == {"A": [(1, "PR", "2025-03-03")], "B": [], "C": []}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("moment", MOMENTS)
 @pytest.mark.parametrize("times", [1, 3])
 def test_enrollments_meanwhile_neither_wait_nor_put_it_off_for_ever(trial, after, moment, times):
@@ -123,6 +124,7 @@ def test_enrollments_meanwhile_neither_wait_nor_put_it_off_for_ever(trial, after
     assert trial.head()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["sqlite"])
 @given(text=st.text('%s[]",:\\é', min_size=1), is_signed_in=st.booleans())
 @example(text='[""]', is_signed_in=False)

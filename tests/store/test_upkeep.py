@@ -98,6 +98,7 @@ def test_a_demo_database_is_kept():
     assert RELEASED
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kept", RELEASED, ids=lambda path: path.name)
 def test_each_releases_demo_database_opens_verifies_and_reports(kept):
     db = Database(shutil.copyfile(kept, "rose.db"))

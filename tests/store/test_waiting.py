@@ -76,6 +76,7 @@ def test_a_wait_has_an_end(trial, statements, action):
     assert trial.head() == head
 
 
+@pytest.mark.slow
 @each_lock
 @pytest.mark.skipif(os.name != "posix", reason="Needs POSIX signals")
 def test_ctrl_c_stops_a_waiting_command(trial, statements, action):

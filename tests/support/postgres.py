@@ -7,10 +7,12 @@ import tempfile
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 
-both_databases = pytest.mark.parametrize("backend", ["sqlite", "postgres"])
+BACKENDS = ["sqlite", pytest.param("postgres", marks=pytest.mark.slow)]
+both_databases = pytest.mark.parametrize("backend", BACKENDS)
 """For a test whose folder uses SQLite alone, if it stores or asks something that no other does."""
 
 # Debian keeps the server's programs off the path.
@@ -26,9 +28,11 @@ class PostgresServer:
     def url(self, database="postgres"):
         return f"postgresql://postgres:@/{database}?host={self.folder}"
 
-    def create(self, database, template="template1"):
+    def create(self, database, original=None):
+        """Gives its URL. It is empty, or a copy of the one at the URL `original`."""
         import psycopg
 
+        template = urlsplit(original).path[1:] if original else "template1"
         with psycopg.connect(self.url(), autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {database} TEMPLATE {template}")
         return self.url(database)

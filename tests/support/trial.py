@@ -1,5 +1,6 @@
 """A made-up trial, driven through the public API."""
 
+from copy import copy
 from functools import partial
 from itertools import count
 
@@ -27,6 +28,13 @@ class Trial:
         if name not in actions:
             raise AttributeError(name)
         return partial(getattr(conduct, name), self.db, self.id)
+
+    def moved(self, location, folder):
+        """The same trial, in a copy of its database."""
+        other = copy(self)
+        other.location, other.folder, other.tables = location, folder, dict(self.tables)
+        other.db = Database(location, "tester")
+        return other
 
     def path(self, ending):
         return self.folder / f"file-{next(self._files)}{ending}"

@@ -33,6 +33,7 @@ def as_the_sponsor_sees_it(site, place=0):
     return listed.text, pdf_text(listed.follow("Letter to file (PDF)", place))
 
 
+@pytest.mark.slow
 def test_a_decision_says_that_its_look_was_done_again_and_not_what_that_found(site):
     release(site)
     assert not any("Since then" in each for each in as_the_sponsor_sees_it(site))
@@ -51,12 +52,14 @@ def test_a_decision_says_that_its_look_was_done_again_and_not_what_that_found(si
     assert "Since then" not in as_the_sponsor_sees_it(site)[1]
 
 
+@pytest.mark.slow
 def test_the_letter_of_an_overtaken_decision_says_so(site):
     decide(site, "select-neither", "2025-05-01")
     (listed, latest), (_, first) = (as_the_sponsor_sees_it(site, place) for place in (0, 1))
     assert (listed.count(OVERTAKEN), OVERTAKEN in first, OVERTAKEN in latest) == (1, True, False)
 
 
+@pytest.mark.slow
 def test_an_update_is_previewed_and_previewed_again_if_the_data_change(site):
     site.trial.enroll("E1", arm="high", date="2025-05-01")
     form = site.as_("stats").get(LOOKS).follow("Hold an update")
@@ -82,6 +85,7 @@ def test_a_dry_run_of_an_update_is_logged_and_holds_nothing(site, rose):
     assert site.trial.status().updates == ()
 
 
+@pytest.mark.slow
 def test_the_comparison_has_its_caveats_wherever_it_is_shown(site, rose):
     site.trial.enroll("E1", arm="high", date="2025-05-01")
     site.trial.analyze("update", cutoff="2025-06-01")

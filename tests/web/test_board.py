@@ -31,6 +31,7 @@ def as_person(site, name):
     return site.trial.db.as_person(next(e for e in conduct.users(site.trial.db) if e.name == name))
 
 
+@pytest.mark.slow
 def test_a_look_is_previewed_and_previewed_again_if_the_data_change(site):
     query(site.trial.db, "T", "H2", "raised", text="Which scan?")
     form = site.as_("stats").get("/trials/T/looks").follow("Hold a look")
@@ -59,6 +60,7 @@ def test_a_look_is_previewed_and_previewed_again_if_the_data_change(site):
     )
 
 
+@pytest.mark.slow
 def test_a_look_is_redone_and_retracted(site):
     site.trial.look("interim", cutoff=CUTOFF)
     site.trial.correct("H2", values={"response": "PD"}, reason="Misread")
@@ -76,6 +78,7 @@ def test_a_look_is_redone_and_retracted(site):
     assert ("final look at cut-off" in after.text, len(site.trial.status().looks)) == (True, 1)
 
 
+@pytest.mark.slow
 def test_the_board_gets_exactly_what_was_signed_and_nothing_before(site, new_location):
     site.trial.look("interim", cutoff=CUTOFF)
     stats, chair = site.as_("stats"), site.as_("chair")
@@ -126,6 +129,7 @@ def test_a_draft_whose_look_was_retracted_cannot_be_released(site):
         releases.release(stats, "T", entry, proof=Proof(PASSWORD))
 
 
+@pytest.mark.slow
 def test_a_decision_is_signed_and_the_sponsor_gets_a_letter(site):
     site.trial.look("interim", cutoff=CUTOFF)
     form = site.as_("chair").get("/trials/T/decisions").follow("Record a decision")
@@ -184,6 +188,7 @@ def test_a_signature_needs_the_code_where_there_is_one(site):
     ).decision
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("forgery", "finding"),
     [
@@ -217,6 +222,7 @@ def test_verify_checks_signatures(site, forgery, finding):
     assert re.search(f"NOT intact.*{finding}", state)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("who", "path"),
     [("stats", "/trials/T/audit"), ("stats", "/trials/T/closed-audit"), ("admin", "/people-audit")],

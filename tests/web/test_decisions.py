@@ -29,6 +29,7 @@ def as_person(site, name):
     return site.trial.db.as_person(next(e for e in conduct.users(site.trial.db) if e.name == name))
 
 
+@pytest.mark.slow
 def test_a_retraction_says_beforehand_that_it_stops_randomization_and_is_signed(site):
     form = site.as_("chair").get(DECISIONS).follow("Retract the latest decision")
     assert "It stops randomization." in form.text
@@ -72,6 +73,7 @@ def test_the_check_page_tells_of_what_stands_and_of_what_would_not_be_in_force(s
     assert ("Randomization stays open" in late, "stays in force" in fresh) == (True, False)
 
 
+@pytest.mark.slow
 def test_home_tells_a_member_what_awaits_their_signature(site):
     member, awaited = site.as_("member"), "Sign the decision of 2025-05-01: continue"
     home = member.get("/")
@@ -89,6 +91,7 @@ def test_home_tells_a_member_what_awaits_their_signature(site):
     assert not any("Awaiting" in site.as_(name).get("/").text for name in ("stats", "sponsor"))
 
 
+@pytest.mark.slow
 def test_grounds_keep_their_paragraphs(site):
     typed = " Too  few.\r\n\r\n\r\nWe ask for:\r\n1. more scans \r\n"
     kept = "Too few.\n\nWe ask for:\n1. more scans"
@@ -99,6 +102,7 @@ def test_grounds_keep_their_paragraphs(site):
     site.trial.refuses("cannot be printed", "decide", "continue", reason="One\n\x1b[2Jtwo")
 
 
+@pytest.mark.slow
 def test_each_kind_of_signature_takes_a_fresh_code(site):
     secret, codes = pyotp.random_base32(), {}
     app = pyotp.TOTP(secret)

@@ -98,6 +98,7 @@ def test_the_methods_are_side_by_side_and_the_address_reproduces_them(stats):
         assert len({line.get("stroke-dasharray") for line in chart.findall(".//{*}path")}) == 4
 
 
+@pytest.mark.slow
 def test_each_method_takes_its_own_inputs_and_shows_its_command(stats):
     page = stats.get(f"{DESIGN}&interims=0.5&looks=14:14:0.154&looks=27:27:0.065")
     found = columns(page)
@@ -109,6 +110,7 @@ def test_each_method_takes_its_own_inputs_and_shows_its_command(stats):
     assert_commands_agree(page)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "low", "high"),
     [
@@ -125,6 +127,7 @@ def test_the_query_takes_the_arguments_of_find_design(stats, query, low, high):
     assert_commands_agree(page)
 
 
+@pytest.mark.slow
 def test_a_total_buys_targets_and_the_protocol_has_them(stats):
     page = stats.get("/design?p_high=0.3&delta=0.1&total=53&method=robust")
     assert sizes(columns(page)["robust"]) == ("26", "27")
@@ -154,6 +157,7 @@ def test_wrong_inputs_are_refused_without_a_worker(stats, monkeypatch, typed, bo
     assert page.form("Find designs").values.items() >= (TARGETS | typed).items()
 
 
+@pytest.mark.slow
 def test_a_method_that_cannot_be_had_says_why_beside_the_others(stats):
     page = stats.get(f"{DESIGN.replace('0.1', '0.001')}&method=exact,fixed&looks=9:9:0.1")
     assert list(columns(page)) == ["fixed"]
@@ -168,6 +172,7 @@ def test_a_search_that_runs_out_of_time_leaves_the_others():
     assert isinstance(normal, Found)
 
 
+@pytest.mark.slow
 def test_a_design_becomes_a_trial_once(site, stats):
     title = 'A "made-up" \\ <b>trial</b> # ü\n[design]'
     form = stats.get(DESIGN).follow("Use this design", 2)
@@ -196,6 +201,7 @@ def test_a_design_becomes_a_trial_once(site, stats):
     assert "Your role statistician" in first.follow("Go to NEW").text
 
 
+@pytest.mark.slow
 def test_an_upload_is_previewed_as_the_dry_run_shows_it(site, stats):
     content = protocol_text(trial=NEW | {"title": "Étude"}, toxicity=TOXICITY).encode("cp1252")
     editor = stats.get("/design").follow("Paste or upload a protocol")
@@ -208,6 +214,7 @@ def test_an_upload_is_previewed_as_the_dry_run_shows_it(site, stats):
     assert "Étude" in check.send("Register this trial").follow("Go to NEW").text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "words"),
     [
@@ -240,6 +247,7 @@ def test_only_ones_own_preview_is_locked_or_repeated(site):
         conduct.register(db.as_user("another"), file, previewed=previewed)
 
 
+@pytest.mark.slow
 def test_a_chosen_design_amends_a_trial_once(site, stats):
     editor = stats.get(f"{DESIGN}&method=exact").follow("Use this design").follow("Amend T")
     assert editor.is_closed
@@ -258,6 +266,7 @@ def test_a_chosen_design_amends_a_trial_once(site, stats):
     assert versions(site) == [1, 2]
 
 
+@pytest.mark.slow
 def test_an_amendment_that_was_overtaken_is_refused_and_kept(site, stats):
     editor = stats.get("/trials/T").follow("Amend")
     source = in_box(editor).replace("A made-up trial", "My title")
@@ -271,6 +280,7 @@ def test_an_amendment_that_was_overtaken_is_refused_and_kept(site, stats):
     assert "Reason Mine" in again.text
 
 
+@pytest.mark.slow
 def test_another_trials_file_amends_neither(site, stats):
     source = protocol_text(trial=NEW)
     conduct.register(site.trial.db, ProtocolText(source))
@@ -304,6 +314,7 @@ print(*{"numpy", "scipy", "matplotlib", "pydantic", "weasyprint"} & set(sys.modu
 """
 
 
+@pytest.mark.slow
 def test_the_server_imports_no_large_library(site):
     command = [sys.executable, "-c", WHOLE_JOURNEY, site.trial.location, DESIGN]
     ran = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)

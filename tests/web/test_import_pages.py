@@ -30,6 +30,7 @@ def imports(site):
     return [e.subject for e in site.trial.audit() if e.action == "import" and "." in e.subject]
 
 
+@pytest.mark.slow
 def test_a_file_with_no_known_header_is_mapped_previewed_and_imported_once(site, start):
     file = "Weekly listing\nWho,Gruppe,Years,Kept\nN1,1,61,y\nN2,2,70,y\nN3,9,50,n\n"
     mapping = upload(start, file, name="Files/week 1.csv")
@@ -50,6 +51,7 @@ def test_a_file_with_no_known_header_is_mapped_previewed_and_imported_once(site,
     assert "1 patient added, 0 changed, 2 unchanged" in again.text
 
 
+@pytest.mark.slow
 def test_confirming_refuses_what_was_not_previewed_and_then_needs_a_reason(site, start):
     mapping = upload(start, RESULTS)
     assert mapping.form("Preview").values["map.response"] == "response"
@@ -64,6 +66,7 @@ def test_confirming_refuses_what_was_not_previewed_and_then_needs_a_reason(site,
     assert site.trial.outcomes()["L1"] == "responder"
 
 
+@pytest.mark.slow
 def test_events_are_imported_from_a_chosen_sheet_and_retracted(site, start):
     book, content = Workbook(), io.BytesIO()
     book.active.append(["patient", "term", "grade", "onset"])
@@ -80,6 +83,7 @@ def test_events_are_imported_from_a_chosen_sheet_and_retracted(site, start):
     assert [each.kind for each in site.trial.status().retractions] == ["import"]
 
 
+@pytest.mark.slow
 def test_a_column_that_is_taken_off_is_not_read_and_going_back_keeps_it_so(start):
     preview = upload(start, "patient,site,response\nL1,Hull,PR\n").send("Preview", map__site="")
     assert "Unused columns: site" in preview.text

@@ -93,6 +93,7 @@ class ThroughProxy:
 IPV6 = pytest.param("::1", marks=pytest.mark.skipif(not has_ipv6(), reason="Needs IPv6"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("host", ["127.0.0.1", IPV6])
 def test_work_through_a_proxy_that_is_known_by_its_name(trial, quick_hashes, host):
     hire(trial, "admin")
@@ -111,12 +112,14 @@ def test_work_through_a_proxy_that_is_known_by_its_name(trial, quick_hashes, hos
     assert (counted, server.logged) == ([("address 192.0.2.7",)], "")
 
 
+@pytest.mark.slow
 def test_nobody_but_the_proxy_is_believed(trial):
     with serving("--db", trial.location, "--url", PUBLIC["url"], "--proxy", "127.0.0.2") as server:
         browser = ThroughProxy(server, "192.0.2.7")
         assert (browser.ask("/login").status, "Use HTTPS" in browser.html) == (400, True)
 
 
+@pytest.mark.slow
 def test_idle_connections_make_room_and_a_half_sent_request_is_kept(trial):
     with serving("--db", trial.location) as server, ExitStack() as stack:
         address = "127.0.0.1", urlsplit(server.address).port

@@ -48,6 +48,7 @@ def site(new_site, monkeypatch):
     return served
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["postgres"])
 @pytest.mark.parametrize(
     ("task", "arrives"),
@@ -84,6 +85,7 @@ def dying(db, progress, stores):
     os.kill(os.getpid(), signal.SIGTERM)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stores", "title", "accept"),
     [(True, "It was stored", "text/html"), (False, "Nothing was stored", "*/*")],

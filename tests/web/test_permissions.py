@@ -156,6 +156,7 @@ def test_conduct_checks_for_itself_and_denies_by_default(site):
 STORIES = [("PR PD PD SD", "PR PD PD NE"), ("NE PD SD PD", "CR PR PR PR")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("waits", [False, True], ids=["plain", "confirmed"])
 def test_the_sponsors_pages_are_the_same_whatever_the_responses(new_site, waits):
     tables = {"endpoint": {"confirm_days": 28, "window_days": 90}} if waits else {}
@@ -179,6 +180,7 @@ def test_the_sponsors_pages_are_the_same_whatever_the_responses(new_site, waits)
     assert not re.search(r"\b[LH][1-5]\b", " ".join(seen[0].values()))
 
 
+@pytest.mark.slow
 def test_no_get_changes_a_trial(site):
     site.trial.add("PD PD", "PR PD")
     before = current(site.trial.db, "T")

@@ -22,6 +22,7 @@ def site(new_site):
     return served
 
 
+@pytest.mark.slow
 def test_the_history_has_each_version_and_keeps_what_is_closed_to_the_statistician(site):
     for name in ("sponsor", "manager", "chair", "stats"):
         shown = site.as_(name).get("/trials/T").follow("Protocol")
@@ -43,6 +44,7 @@ def test_the_history_has_each_version_and_keeps_what_is_closed_to_the_statistici
     assert (last.user, last.new) == ("stats", {"access": "closed"})
 
 
+@pytest.mark.slow
 def test_an_earlier_version_s_pdf_is_of_that_version_and_is_open(site):
     sponsor = site.as_("sponsor")
     first = sponsor.get("/trials/T/protocol").follow("Version 1 (PDF)")

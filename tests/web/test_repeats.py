@@ -132,6 +132,7 @@ def link_in(page):
     return re.search(r"/welcome/\S+", page.text)[0]
 
 
+@pytest.mark.slow
 def test_every_form_sent_again_stores_nothing_and_answers_as_at_first(new_site):
     site = new_site(
         toxicity=TOXICITY, measures=MEASURES, randomization={"strata": {"ecog": ["0", "1"]}}
@@ -162,6 +163,7 @@ def test_an_answer_is_not_readable_in_the_database(site, reset):
     assert ("answered" in marks, [each for each in secrets if each in marks]) == (True, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("who", ["admin", "sponsor", None])
 def test_an_answer_goes_to_no_other_session(site, reset, who):
     form, link = reset
@@ -171,6 +173,7 @@ def test_an_answer_goes_to_no_other_session(site, reset, who):
     assert site.visitor().get(link).title == "Set your password"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("end", ["sign-out", "role", "idle"])
 def test_an_answer_ends_with_its_session_and_its_role(site, reset, end, monkeypatch):
     form, link = reset
@@ -211,6 +214,7 @@ def test_a_refused_form_is_tried_afresh(site):
     assert form.send("Sign in", username="leeds", **SIGNED).title == "Today"
 
 
+@pytest.mark.slow
 def test_a_second_click_gets_the_answer_that_the_first_did_not_wait_for(site, monkeypatch):
     site.trial.load("patient,arm,enrolled\nL2,low,2025-01-10\nY2,high,2025-01-10")
     for patient in ("L1", "L2", "Y1", "Y2"):

@@ -17,6 +17,8 @@ from tests.support.protocols import fixed
 from tests.support.serving import Client, hidden_in, serving
 from tests.support.web import PASSWORD, hire
 
+pytestmark = pytest.mark.slow
+
 PEOPLE, ENTRIES_EACH = 20, 6
 ROOT = Path(__file__).parents[2]
 

@@ -93,6 +93,7 @@ def test_one_address_cannot_try_name_after_name(site, monkeypatch):
     assert [attempt(site, f"name{n}").status for n in range(4)] == [400, 400, 400, 429]
 
 
+@pytest.mark.slow
 @both_databases
 def test_a_session_ends_after_thirty_idle_minutes_or_twelve_hours(site, wait):
     idle, busy = site.as_("leeds"), site.as_("leeds")
@@ -107,6 +108,7 @@ def test_a_session_ends_after_thirty_idle_minutes_or_twelve_hours(site, wait):
     assert not is_in(again)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["sign out", "reset", "disable", "disable and enable", "change"])
 def test_a_copied_cookie_dies_with_its_session(site, ending):
     person, thief = site.as_("leeds"), site.visitor()

@@ -178,6 +178,7 @@ def test_a_query_is_raised_answered_and_closed(site):
     assert "has been closed" in reply.send("Send", text="More").text
 
 
+@pytest.mark.slow
 def test_a_coordinators_pages_are_the_same_whatever_other_sites_have(new_site):
     seen = []
     for elsewhere in (0, 3):

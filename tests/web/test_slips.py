@@ -25,6 +25,7 @@ def test_an_old_check_page_does_not_randomize_a_renamed_patient_again(site):
     assert "stratum ecog 0" in confirmation.follow("Go to R1").text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("link", "box"),
     [("death", "death_date"), ("response", "response_date"), ("withdrawal", "withdrawal_date")],
@@ -77,6 +78,7 @@ def test_a_site_is_told_that_the_trial_is_full_and_not_how_full(site):
     assert ("is now past the 8 planned" in check.text, "13" in check.text) == (True, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("response", "is_closed"), [("PD", True), ("PR", False)])
 def test_a_preview_that_gives_stored_responses_is_closed_and_logged(site, response, is_closed):
     site.trial.outcome("L1", response="PR", date="2025-03-10")
@@ -112,6 +114,7 @@ def test_an_admin_cannot_give_up_their_own_role(site):
     assert admin.get("/people").status == 200
 
 
+@pytest.mark.slow
 def test_another_design_for_an_amendment_starts_from_the_locked_one(site):
     amending = site.as_("stats").get("/trials/T/amend")
     inputs = amending.follow("Choose another design").form("Find designs").values

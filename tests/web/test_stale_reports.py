@@ -64,6 +64,7 @@ CHANGES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("why", CHANGES)
 def test_a_draft_that_went_out_of_date_while_it_was_read_is_not_released(site, why):
     stats, entries = site.as_("stats"), [draft(site, kind) for kind in ("interim", "status")]
@@ -91,6 +92,7 @@ def test_a_correction_while_the_report_is_being_made_is_noticed(site, monkeypatc
         release(site, "interim")
 
 
+@pytest.mark.slow
 def test_a_release_stays_current_until_what_it_reports_changes(site):
     entry, chair = release(site, "interim"), site.as_("chair")
     site.trial.outcome("H2", response="PD", date="2025-06-01")
@@ -172,6 +174,7 @@ def test_a_status_of_an_earlier_day_is_simply_earlier(site, monkeypatch):
     assert earlier.follow("Go to the newest report").path == f"{CLOSED}/{third}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["sqlite", "postgres"])
 def test_a_draft_is_discarded_for_good(site, new_location, backend):
     older, newer, stats = draft(site, "interim"), draft(site, "interim"), site.as_("stats")
@@ -195,6 +198,7 @@ def test_a_draft_is_discarded_for_good(site, new_location, backend):
         sign(restored, "T", newer)
 
 
+@pytest.mark.slow
 def test_a_report_that_release_0_2_0_kept_is_matched_by_what_it_reports():
     db = Database(shutil.copyfile(Path(stories.__file__).parent / "0.2.0/rose.db", "rose.db"))
     conduct.upgrade(db)
@@ -208,6 +212,7 @@ def test_a_report_that_release_0_2_0_kept_is_matched_by_what_it_reports():
     assert (found.superseded, found.newest) == ("a newer report has taken its place", new)
 
 
+@pytest.mark.slow
 def test_preparing_a_look_s_report_starts_from_that_look(site):
     site.trial.look("final", cutoff=CUTOFF, reason="Early")
     for cutoff in ("2025-06-01", "2025-07-01"):

@@ -39,6 +39,7 @@ def sign(site, name):
     conduct.decide(db, "T", "select-neither", reason="Too toxic", proof=Proof(PASSWORD))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("zone", "hour", "today", "tomorrow"),
     [(TOKYO, 23, "2026-04-01", "2026-04-02"), (LOS_ANGELES, 1, "2026-03-30", "2026-03-31")],
@@ -55,6 +56,7 @@ def test_today_is_offered_and_tomorrow_is_refused(site, stop_clock, zone, hour, 
     assert clock.as_shown(entry.time).tzinfo is UTC  # The zone ended with the request.
 
 
+@pytest.mark.slow
 def test_someone_behind_sees_a_patient_who_was_enrolled_tomorrow(site, stop_clock):
     stop_clock(2026, 3, 31, 23)
     form = signed_in(site, "leeds", TOKYO).get("/trials/T/randomize")
@@ -70,6 +72,7 @@ def test_someone_behind_sees_a_patient_who_was_enrolled_tomorrow(site, stop_cloc
     assert site.trial.patients()[-1].site == "York"
 
 
+@pytest.mark.slow
 def test_every_time_on_a_page_is_in_the_readers_zone_and_a_document_stays_in_utc(site):
     chair = signed_in(site, "chair", TOKYO)
     sign(site, "chair")
@@ -83,6 +86,7 @@ def test_every_time_on_a_page_is_in_the_readers_zone_and_a_document_stays_in_utc
     assert re.findall("UTC|JST", pdf_text(chair.get(letter))) == ["UTC"]
 
 
+@pytest.mark.slow
 def test_a_worker_and_the_page_that_waits_for_it_have_the_zone(site, monkeypatch):
     # A worker has the real clock. The first of these zones is always a day or two ahead.
     monkeypatch.setattr(work, "PATIENCE_SECONDS", 0)
@@ -168,6 +172,7 @@ def test_details_are_set_at_the_terminal_and_outlast_a_reset(site, rose, monkeyp
     assert conduct.verify(site.trial.db).ok
 
 
+@pytest.mark.slow
 def test_a_person_chooses_a_zone_and_only_another_renames_them(site):
     chair, admin = site.as_("chair"), site.as_("admin")
     form = chair.get("/account").follow("Choose your time zone")

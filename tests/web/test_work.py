@@ -58,6 +58,7 @@ def test_a_browser_sees_progress_and_then_the_result(serve, tmp_path):
     assert (b"Done" in before, b"<h1>Done for sponsor</h1>" in b"".join(pieces)) == (False, True)
 
 
+@pytest.mark.slow
 def test_a_file_made_behind_a_progress_page_goes_to_its_owner_only(serve, site, tmp_path):
     person = serve(counting, tmp_path, then=lambda name: work.pdf_download(name.encode(), "x"))
     ((_, link),) = (
@@ -77,10 +78,12 @@ def test_only_so_much_work_is_taken_on(serve, monkeypatch, tmp_path):
     assert serve(counting, tmp_path).get("/work").status == 503
 
 
+@pytest.mark.slow
 def test_a_worker_has_no_more_rights_than_its_person(serve):
     assert serve(overreaching).get("/work").status == 403
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("headers", [{}, BROWSER])
 def test_a_fault_in_a_worker_is_logged_without_its_data(serve, caplog, headers):
     shown = serve(failing, "9/27").get("/work", headers=headers)
@@ -91,6 +94,7 @@ def test_a_fault_in_a_worker_is_logged_without_its_data(serve, caplog, headers):
     )
 
 
+@pytest.mark.slow
 def test_a_pdf_leaves_no_temporary_folder(site, tmp_path, monkeypatch):
     (folder := tmp_path / "temporary").mkdir()
     monkeypatch.setenv("TMPDIR", str(folder))
