@@ -34,6 +34,7 @@ def anchors_of(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
+@pytest.mark.slow
 def test_the_tutorial_prints_what_it_shows(rose):
     shutil.copytree(ROOT / "examples", "examples")
     printed = ""

@@ -116,6 +116,7 @@ def test_looks_that_no_reason_allows(new_trial):
     new_trial(design=EXACT_19).refuses("plans no interim", "analyze", "interim", reason="x")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["normal", "exact"])
 def test_a_live_trial_with_four_interims(new_trial, method):
     design = TWO_LOOKS | {

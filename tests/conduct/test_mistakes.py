@@ -247,6 +247,7 @@ def test_who_is_an_expansion_patient(new_trial):
     trial.refuses("Unknown cohort", "enroll", "X", arm="low", cohort="other")
 
 
+@pytest.mark.slow
 def test_an_amendment_leaves_each_patients_dose_as_it_was_given(new_trial):
     trial = new_trial(toxicity=TOXICITY | {"name": "DLT"})
     assert trial.amend(arms={"low": "250 mg", "high": "960 mg"}).warnings == ()

@@ -34,6 +34,7 @@ def test_an_assessment_stands_for_its_last_day_and_an_enrollment_for_its_first(
     assert trial.audit(closed=True)[-3].new["date"] == "2025-03"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", [".csv", ".xlsx", ".json"])
 def test_it_is_no_later_than_its_entry_even_after_export_and_import(pair, monkeypatch, ending):
     trial, other = pair(), pair()

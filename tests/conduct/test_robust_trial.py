@@ -28,6 +28,7 @@ def test_a_look_off_plan_is_recalibrated_by_default(new_trial, sizes, boundary):
     assert conduct.verify(trial.db).ok
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strata", [{}, {"ecog": ["0", "1", "2"]}])
 def test_randomize_reaches_the_unequal_sizes_and_replays(new_trial, strata):
     trial = new_trial(design=ROBUST, randomization={"strata": strata})
@@ -39,6 +40,7 @@ def test_randomize_reaches_the_unequal_sizes_and_replays(new_trial, strata):
     assert conduct.verify(trial.db).ok
 
 
+@pytest.mark.slow
 def test_a_running_trial_can_be_amended_to_robust(new_trial):
     trial = new_trial(design=NORMAL)
     arms = Counter(trial.randomize(f"P{n}").arm for n in range(11))

@@ -109,6 +109,7 @@ def test_recalibration_takes_the_worst_over_the_range(sizes, boundary):
     assert rules(course.held) == [rule(*sizes, boundary)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("interim", "final"),
     [((6, 4), (9, 10)), ((4, 7), (11, 9)), ((7, 6), (8, 8)), ((3, 4), (12, 13))],

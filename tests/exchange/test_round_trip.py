@@ -111,6 +111,7 @@ def test_a_random_trial_survives_each_format(new_trial, monkeypatch, seed):
     assert isinstance(analysis(empty, "2026-01-05"), tuple)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ENDINGS)
 def test_hundreds_of_events_go_on_into_further_cells(new_trial, ending):
     trial, empty = new_trial().add(low="PR"), new_trial()

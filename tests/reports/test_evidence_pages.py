@@ -133,6 +133,7 @@ def test_a_report_loads_neither_scipy_stats_nor_matplotlib(told):
     assert loaded & {"jinja2", "scipy.stats", "matplotlib"} == {"jinja2"}
 
 
+@pytest.mark.slow
 def test_an_update_recommends_nothing_and_asks_for_nothing(told, rose):
     told.refuses("No follow-up update", "report", "update", "update.html")
     told.decide("select-low", reason="Serious events")

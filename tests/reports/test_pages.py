@@ -118,6 +118,7 @@ def test_rendering_fetches_nothing(trial, monkeypatch):
     assert "FETCHED" not in "".join(map(text_of, trial.pdf("status").pages))
 
 
+@pytest.mark.slow
 def test_a_character_with_no_glyph_gives_a_warning(new_trial):
     trial = new_trial(trial={"id": "T", "title": "Unassigned \U000e0fff\U0010fffd"})
     assert "U+10FFFD" in trial.report("status", "status.pdf").warnings[0]
@@ -148,6 +149,7 @@ def test_the_protocol_report(new_trial):
         assert wanted in page
 
 
+@pytest.mark.slow
 def test_past_500_patients_the_listing_gives_way(new_trial):
     trial = new_trial(design=fixed((250, 251, 0.1))).add(responses(9, 250), responses(9, 251))
     trial.look()

@@ -99,6 +99,7 @@ def test_a_failed_restore_leaves_nothing(line):
     assert os.listdir() == ["made.backup"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="Needs POSIX limits")
 def test_a_restore_to_a_full_disk_leaves_nothing():
     import resource
@@ -158,6 +159,7 @@ def test_an_upgrades_backup_has_what_came_in_while_it_was_proved(old, monkeypatc
     assert conduct.restore(Database("new.db"), copy).head == conduct.verify(old).head != HEAD
 
 
+@pytest.mark.slow
 @sqlite_only
 @pytest.mark.parametrize(
     "change",
@@ -178,6 +180,7 @@ def test_an_altered_record_is_backed_up_and_restored_as_it_is(trial, change):
     assert sql("new.db", query) == sql(trial.location, query)
 
 
+@pytest.mark.slow
 @sqlite_only
 @pytest.mark.parametrize("change", ["day = 'Secret'", "day = 7", "trial = 'Secret'"])
 def test_postgresql_refuses_altered_rows_that_it_cannot_hold(trial, new_location, change):

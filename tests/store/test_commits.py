@@ -126,6 +126,7 @@ def test_a_server_that_stays_away_may_have_stored_it(trial, proxied, delivered):
     assert ("P" in arms(trial)) == delivered
 
 
+@pytest.mark.slow
 @postgres_only
 @pytest.mark.parametrize("delivered", [True, False])
 def test_a_restore_that_loses_its_commit(trial, proxied, new_location, delivered):

@@ -10,9 +10,7 @@ from tests.support.pgbouncer import pooled
 from tests.support.protocols import protocol_text
 from tests.support.web import Site, quick_hashes  # noqa: F401
 
-pytestmark = pytest.mark.slow
-
-pytestmark = pytest.mark.parametrize("backend", ["postgres"])
+pytestmark = [pytest.mark.slow, pytest.mark.parametrize("backend", ["postgres"])]
 LEFT_IN_THE_SESSION = """
     SELECT name FROM pg_prepared_statements
     UNION ALL SELECT name FROM pg_settings WHERE source = 'session' AND setting <> reset_val

@@ -120,6 +120,7 @@ def test_the_board_gets_exactly_what_was_signed_and_nothing_before(site, new_loc
     )
 
 
+@pytest.mark.slow
 def test_a_draft_whose_look_was_retracted_cannot_be_released(site):
     site.trial.look("interim")
     stats = as_person(site, "stats")

@@ -135,6 +135,7 @@ def test_a_total_buys_targets_and_the_protocol_has_them(stats):
     assert "targets 0.65 and 0.65" in page.follow("Use this design").text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("typed", "box", "words"),
     [

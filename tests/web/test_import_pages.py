@@ -90,6 +90,7 @@ def test_a_column_that_is_taken_off_is_not_read_and_going_back_keeps_it_so(start
     assert preview.send("Change something").form("Preview").values["map.site"] == ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("packed", "message"),
     [
@@ -109,6 +110,7 @@ def test_a_carried_file_is_bounded_and_whole(start, packed, message):
     assert (answer.status, message in answer.text) == (400, True)
 
 
+@pytest.mark.slow
 def test_no_file_and_an_unreadable_one_are_refused_on_the_first_page(start):
     assert "Retract" not in start.text
     assert "No file was chosen" in start.send("Upload").text

@@ -236,6 +236,7 @@ def test_the_audit_trail_tells_a_person_who_signed_in_from_a_name(site, rose):
     assert rose(f"audit T --db {site.trial.location}").stdout.count("leeds (signed in)") == 2
 
 
+@pytest.mark.slow
 def test_people_survive_a_backup_and_their_sessions_do_not(site, new_location):
     cookie = site.as_("leeds").client.get_cookie("rose").value
     conduct.backup(site.trial.db, "b")
