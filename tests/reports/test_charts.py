@@ -23,7 +23,9 @@ def test_the_doses_differ_without_colour(doses):
 def test_each_dose_has_its_panel_of_events_in_order(doses):
     protocol = SimpleNamespace(arms=Arms(f"<{n}>" for n in range(doses)))
     rash = TermCounts("Rash", PerArm((n + 1, 0, 0, 0, 0) for n in range(doses)))
-    safety = SimpleNamespace(terms=[rash], of=lambda arm: SimpleNamespace(treated=10))
+    safety = SimpleNamespace(
+        terms=[rash], ungraded_events=0, of=lambda arm: SimpleNamespace(treated=10)
+    )
     texts = fromstring(events_chart(protocol, safety)).findall("{*}text")
     places = {each.text.split()[-1]: float(each.get("x")) for each in texts}
     for words in ([f"<{n}>" for n in range(doses)], [f"{n + 1}0.0%" for n in range(doses)]):
