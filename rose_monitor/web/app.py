@@ -22,6 +22,7 @@ from rose_monitor.store.database import Database
 from rose_monitor.web import pages, submissions
 from rose_monitor.web.page import page, worded
 from rose_monitor.web.pages.people import account, sign_in
+from rose_monitor.web.problems import problems
 from rose_monitor.web.routing import (
     ROUTES,
     Public,
@@ -65,7 +66,7 @@ def create_app(db: Database, chosen: Settings) -> Flask:
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.filters |= {"kind": lambda block: type(block).__name__.lower(), "worded": worded}
     app.jinja_env.tests |= {"heading": is_heading, "indented": is_indented}
-    app.jinja_env.globals["new_ticket"] = submissions.new_ticket
+    app.jinja_env.globals |= {"new_ticket": submissions.new_ticket, "problems": problems}
     app.url_map.converters["text"] = TextConverter
     for module in walk_packages(pages.__path__, f"{pages.__name__}."):
         import_module(module.name)

@@ -67,6 +67,11 @@ class Field:
     """What each is sent as, and what it is shown as."""
     optional: bool = False
     autocomplete: str = "off"
+    check: Callable[[str], object] | None = None
+    """Refuses a value that is wrong whatever the other boxes say. It is asked only once the form
+    has been refused, so that the page can list every problem."""
+    stands_in_for: Sequence[str] = ()
+    """Boxes that are not needed if this one is filled in."""
 
 
 @dataclass(frozen=True)

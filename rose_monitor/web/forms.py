@@ -9,13 +9,16 @@ from flask import Response, request
 from werkzeug.wrappers import Response as AnyResponse
 
 from rose_monitor.access.credentials import Proof
-from rose_monitor.errors import EntryError, NotFoundError, RoseError, StaleError
+from rose_monitor.conduct.arguments import calendar, optional_reason
+from rose_monitor.errors import NotFoundError, RoseError, StaleError
+from rose_monitor.protocol.vocabulary import is_not_known
 from rose_monitor.reports.document import Paragraph
 from rose_monitor.web.blocks import Block, Field, Form
 from rose_monitor.web.page import page, status_of
+from rose_monitor.web.problems import require_filled_in
 from rose_monitor.web.routing import address, person
 from rose_monitor.web.submissions import is_failure
-from rose_monitor.web.unsaved import RESULT_AT, is_secret
+from rose_monitor.web.unsaved import RESULT_AT, answers, is_secret, unsaved
 from rose_monitor.web.work import Work
 
 Values = Mapping[str, str]
@@ -27,7 +30,13 @@ STEP = "step"
 
 
 def reason_field(hint: str = "", *, optional: bool = False) -> Field:
-    return Field("reason", "Reason", "textarea", hint, optional=optional)
+    return Field("reason", "Reason", "textarea", hint, optional=optional, check=optional_reason)
+
+
+def check_date(text: str) -> None:
+    """Whole or partial. What a particular box cannot take beyond that is for `conduct` to say."""
+    if not is_not_known(text):
+        calendar().when(text)
 
 
 def hidden(name: str, value: object) -> Field:
@@ -59,6 +68,13 @@ def refilled(form: Form, error: RoseError | None = None, keep: Sequence[str] = (
         for each in form.fields
     ]
     return replace(form, fields=fields, error=error.notice if error else None)
+
+
+def keeping_later_answers(form: Form) -> Form:
+    """For going back from a check page: what was typed on that page is there again afterwards."""
+    own = {each.name for each in form.fields}
+    later = [hidden(name, value) for name, value in answers(unsaved()).items() if name not in own]
+    return replace(form, fields=[*form.fields, *later])
 
 
 def form_page(
@@ -95,7 +111,8 @@ def checked_form_page(
 
     def again(error: RoseError | None) -> Response:
         status = _status(error) if error else 200
-        return page(title, *before, refilled(form, error), status=status, closed=closed)
+        shown = keeping_later_answers(refilled(form, error))
+        return page(title, *before, shown, status=status, closed=closed)
 
     def checking(error: RoseError | None) -> Answer:
         return attempt(lambda: check(_filled_in(form), error), again)
@@ -163,12 +180,8 @@ def proof_of(values: Values) -> Proof:
 
 
 def _filled_in(form: Form) -> Values:
-    """Further down, an empty value can mean "take it away"."""
-    values = typed()
-    for box in () if values["void"] else form.fields:
-        if not (box.optional or box.kind in ("hidden", "checkbox") or values[box.name].strip()):
-            raise EntryError(f"“{box.label}” is needed.", field=box.name)
-    return values
+    require_filled_in(form)
+    return typed()
 
 
 def _status(error: RoseError) -> int:

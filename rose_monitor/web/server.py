@@ -17,6 +17,7 @@ from rose_monitor.errors import RoseError
 from rose_monitor.notices import Input, Remedy
 from rose_monitor.store.database import Database
 from rose_monitor.web.app import create_app
+from rose_monitor.web.oversize import ForbearingChannel
 from rose_monitor.web.settings import LARGEST_REQUEST, Settings, bracketed, plain_host
 
 THREADS = 24
@@ -41,7 +42,7 @@ class Server:
                 host="127.0.0.1" if host == "localhost" else bracketed(host),
                 port=settings.port,
                 threads=THREADS,
-                # A little over the application's own limit, which explains itself better.
+                # For a body in chunks, whose length is not known until it has all come.
                 max_request_body_size=2 * LARGEST_REQUEST,
                 ident="rose-monitor",
                 connection_limit=MOST_CONNECTIONS,
@@ -52,6 +53,8 @@ class Server:
             raise RoseError(
                 cause, Remedy("Check {} and {}.", Input("host"), Input("port"))
             ) from None
+        for listener in self._sockets.values():
+            listener.channel_class = ForbearingChannel
         # A name can stand for several addresses, each with its own socket.
         listening = getattr(self._server, "effective_listen", None)
         port = listening[0][1] if listening else vars(self._server)["effective_port"]

@@ -12,7 +12,7 @@ LONGEST_SHOWN = 20_000
 TICKET, RESULT_AT = "ticket", "result_at"
 """Hidden fields: which showing of a form this is, and the page that will show what it stored."""
 _MACHINERY = re.compile(
-    rf"{TICKET}|{RESULT_AT}|seen|step|next|reused|content|username|(was|kept)\..*"
+    rf"{TICKET}|{RESULT_AT}|seen|step|second|previewed|next|reused|content|username|(was|kept)\..*"
 )
 
 
@@ -28,10 +28,15 @@ def unsaved() -> dict[str, str]:
     }
 
 
+def answers(sent: dict[str, str]) -> dict[str, str]:
+    """What a person typed, without what the pages added."""
+    return {name: value for name, value in sent.items() if value and not _MACHINERY.fullmatch(name)}
+
+
 def typed_blocks(sent: dict[str, str]) -> list[Block]:
     shown = {
         sentence_case(re.sub("[._]", " ", name)): value
-        for name, value in sent.items()
-        if 0 < len(value) <= LONGEST_SHOWN and not _MACHINERY.fullmatch(name)
+        for name, value in answers(sent).items()
+        if len(value) <= LONGEST_SHOWN
     }
     return [Heading("What you had typed"), facts(shown)] if shown else []

@@ -141,7 +141,7 @@ def test_a_total_buys_targets_and_the_protocol_has_them(stats):
     [
         ({"p_high": "30"}, "p_high", "did you mean 0.30?"),
         ({"p_high": "9" * 400 + "/1"}, "p_high", "characters long"),
-        ({"delta": ""}, "delta", "delta is missing"),
+        ({"delta": ""}, "delta", "“Gain (delta)” is needed"),
         ({"pcs_high": ""}, "pcs_high", "Give both targets, or a total"),
         ({"total": "40"}, "total", "takes the place of both targets"),
         ({"interims": "0.7, 0.3"}, "interims", "must increase"),

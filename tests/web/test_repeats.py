@@ -114,6 +114,7 @@ def peoples_forms(send, admin, new):
     link = link_in(send(admin.get("/people/new/reset"), "Reset"))
     login = send(new.get(link), "Set password", **dict.fromkeys(NEW, PASSWORD))
     send(login, "Sign in", username="new", **SIGNED)
+    send(new.get("/account/time-zone"), "Save it", time_zone="Asia/Tokyo")
     send(new.get("/account/password"), "Change password", **SIGNED, **NEW)
     form = new.get("/account/codes")
     code = TOTP(form.form("Set it up").values["secret"]).now()

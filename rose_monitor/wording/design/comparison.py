@@ -43,6 +43,15 @@ def question_text(plan: Plan, total: int | None) -> str:
     )
 
 
+def rates_text(plan: Plan) -> str:
+    """In words, since a rate that was typed for the wrong dose still gives a design."""
+    high, low = (f"{round(100 * rate, 6):g}%" for rate in (plan.p_high, plan.p_high - plan.delta))
+    return (
+        f"The high dose's response rate is taken as {high}. The low dose should be selected if its "
+        f"rate is also {high}, and the high dose if the low dose's rate is only {low}."
+    )
+
+
 def side_by_side(candidates: Sequence[Candidate]) -> Table:
     with_interims = any(each.design.interims for each in candidates)
     columns = [_column(each, with_interims) for each in candidates]

@@ -130,7 +130,8 @@ class _Steps:
         def shown(outline: Outline) -> Response:
             boxes = choices.boxes(outline, self.options, typed()["as_of"])
             notes = hidden("decoded", options.encoding or ""), hidden(STEP, "preview")
-            form = Form("Preview", [*carrying(self.file), *boxes, *notes])
+            later = (hidden(name, typed()[name]) for name in _OF_THE_LAST_PAGE)
+            form = Form("Preview", [*carrying(self.file), *boxes, *notes, *later])
             kept = [each.name for each in form.fields if each.kind == "hidden"]
             row = choices.ROWS[choices.rows_of(self.options)].lower()
             return _form_page(

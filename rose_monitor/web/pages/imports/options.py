@@ -9,7 +9,7 @@ from rose_monitor.grammar import sentence_case, with_article
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.patients.kinds import FILE_KINDS
 from rose_monitor.web.blocks import Field
-from rose_monitor.web.forms import DATE_HINT, Values, hidden
+from rose_monitor.web.forms import DATE_HINT, Values, check_date, hidden
 
 COLUMN = "map."
 ROWS = {
@@ -108,7 +108,7 @@ def boxes(outline: Outline, options: ImportOptions, as_of: str) -> list[Field]:
         box("date_order", options.date_order, "For 03/04/26.", kind="select", choices=_ORDERS),
         box("date_origin", options.origin(), "For 20094.", kind="select", choices=_ORIGINS),
         box("decimal_mark", options.decimal_mark, "For 5,120.", kind="select", choices=_MARKS),
-        box("as_of", as_of, f"By default, today. {DATE_HINT}"),
+        box("as_of", as_of, f"By default, today. {DATE_HINT}", check=check_date),
         encoding_box(options.encoding or ""),
     ]
 

@@ -26,6 +26,7 @@ from rose_monitor.web.forms import (
     DATE_HINT,
     Answer,
     Values,
+    check_date,
     check_page,
     checked_form_page,
     form_page,
@@ -135,7 +136,13 @@ def record(trial: str) -> Answer:
             if looks
             else []
         ),
-        Field("date", "Date of the meeting", hint=DATE_HINT, value=str(clock.today())),
+        Field(
+            "date",
+            "Date of the meeting",
+            hint=DATE_HINT,
+            value=str(clock.today()),
+            check=check_date,
+        ),
         reason_field("The grounds. The sponsor sees the decision, and never this."),
     ]
     form = Form("Continue", fields)

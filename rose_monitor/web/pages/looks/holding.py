@@ -25,6 +25,7 @@ from rose_monitor.web.forms import (
     DATE_HINT,
     Answer,
     Values,
+    check_date,
     check_page,
     checked_form_page,
     hidden,
@@ -90,6 +91,7 @@ def hold(trial: str) -> Answer:
             "cutoff",
             "Cut-off",
             hint=f"Only what is dated on or before this day counts. {DATE_HINT}",
+            check=check_date,
         ),
     ]
     return _previewed(trial, "Hold a look", Form("Preview it", fields), redo=False)

@@ -10,6 +10,7 @@ from rose_monitor.conduct.patients.caseload import PatientFile
 from rose_monitor.conduct.patients.changing import Entered
 from rose_monitor.conduct.patients.entry import mend
 from rose_monitor.errors import EntryError
+from rose_monitor.patients.fields import read_id
 from rose_monitor.patients.kinds import KINDS
 from rose_monitor.patients.kinds.declaration import Kind
 from rose_monitor.patients.kinds.details import Detail
@@ -18,6 +19,7 @@ from rose_monitor.web.forms import (
     PARTIAL_HINT,
     Answer,
     Values,
+    check_date,
     form_page,
     hidden,
     reason_field,
@@ -50,7 +52,7 @@ def details(trial: str, patient: str) -> Answer:
     own, arms = file.patient, file.protocol.arms
     doses = {str(arm): f"{arms.label(arm)} ({arm} dose)" for arm in arms}
     fields = [
-        Field("patient", "Patient ID", value=own.id),
+        Field("patient", "Patient ID", value=own.id, check=read_id),
         site_field(trial, own.site or ""),
         Field(
             "enrolled",
@@ -58,6 +60,7 @@ def details(trial: str, patient: str) -> Answer:
             hint=PARTIAL_HINT,
             value=own.enrolled.as_given or "",
             optional=True,
+            check=check_date,
         ),
         Field(
             "received",
@@ -122,7 +125,10 @@ def _declare(kind: Kind[Any]) -> None:
         record = kind.keyed(file.patient, key)
         boxes = kind.boxes(record, file.protocol).items()
         fields = [_filled(detail, getattr(record, name)) for name, detail in boxes]
-        return _correction(file, f"Correct the {kind.title(record).lower()}", [*fields, VOID], save)
+        void = replace(VOID, stands_in_for=[each.name for each in fields])
+        return _correction(
+            file, f"Correct the {kind.title(record).lower()}", [*fields, void], save
+        )
 
 
 def _filled(detail: Detail, stored: object) -> Field:
@@ -147,7 +153,7 @@ def _correction(
     after: Sequence[Block] = (),
 ) -> Answer:
     """Only the boxes that were changed are saved, so that a stale form undoes nobody's entry."""
-    boxes = [each for each in fields if each is not VOID]
+    boxes = [each for each in fields if each.kind != "hidden" and each.name != VOID.name]
 
     def save_changes(values: Values) -> Entered:
         changed = {e.name: values[e.name] for e in boxes if values[e.name] != values[WAS + e.name]}

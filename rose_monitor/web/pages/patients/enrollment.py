@@ -12,6 +12,7 @@ from rose_monitor.conduct.patients.caseload import patient_file, protocol_of, st
 from rose_monitor.conduct.patients.enrollment import Enrolled, check_intake
 from rose_monitor.errors import RoseError
 from rose_monitor.notices import Action, Notice
+from rose_monitor.patients.fields import read_id
 from rose_monitor.reports.document import Paragraph, facts
 from rose_monitor.user_text import tidy
 from rose_monitor.web.blocks import Field, Form, Link, Links, warning_box
@@ -19,6 +20,7 @@ from rose_monitor.web.forms import (
     DATE_HINT,
     Answer,
     Values,
+    check_date,
     check_page,
     checked_form_page,
     hidden,
@@ -107,9 +109,11 @@ def confirmation(trial: str, patient: str) -> Response:
 
 def _fields(trial: str) -> list[Field]:
     return [
-        Field("patient", "Patient ID", hint="No name, initials or date of birth."),
+        Field("patient", "Patient ID", hint="No name, initials or date of birth.", check=read_id),
         site_field(trial),
-        Field("date", "Date of enrollment", hint=DATE_HINT, value=str(clock.today())),
+        Field(
+            "date", "Date of enrollment", hint=DATE_HINT, value=str(clock.today()), check=check_date
+        ),
     ]
 
 

@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from rose_monitor.access.roles import Permission
+from rose_monitor.conduct.arguments import calendar
 from rose_monitor.conduct.patients.caseload import PatientFile, patient_file
 from rose_monitor.conduct.patients.changing import Entered
 from rose_monitor.errors import NotPermittedError
-from rose_monitor.patients.fields import AS_RANDOMIZED, TRUE_LEVEL
+from rose_monitor.patients.fields import AS_RANDOMIZED, TRUE_LEVEL, read_site
 from rose_monitor.patients.kinds.details import Detail
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import COHORTS
@@ -65,6 +66,7 @@ def box_for(detail: Detail) -> Field:
         hint=detail.hint,
         choices=dict(detail.choices),
         optional=not detail.is_needed,
+        check=lambda text: detail.read(text, calendar()),
     )
     if detail.holds == "date":
         return replace(box, hint=f"{PARTIAL_HINT} {detail.hint}".strip())
@@ -100,6 +102,7 @@ def site_field(trial: str, value: str = "") -> Field:
             hint="As its coordinators' role has it, so that they can see the patient.",
             value=value,
             optional=True,
+            check=read_site,
         )
     choices = {value if folded(each) == folded(value) else each: each for each in sites}
     return Field(

@@ -13,20 +13,22 @@ from rose_monitor.reports.document import Paragraph
 from rose_monitor.web.blocks import Block, Chart, Code, Heading, Link, Links, warning_box
 from rose_monitor.web.forms import Answer, attempt
 from rose_monitor.web.page import page, status_of
-from rose_monitor.web.pages.protocols.design_inputs import design_form, given, requests
+from rose_monitor.web.pages.protocols.design_inputs import design_form, is_asked, requests
 from rose_monitor.web.pages.protocols.design_search import Comparison, Found, compare
+from rose_monitor.web.problems import require_filled_in
 from rose_monitor.web.routing import address, route
 from rose_monitor.web.work import Work
-from rose_monitor.wording.design.comparison import ABOUT, design_command, question_text
+from rose_monitor.wording.design.comparison import ABOUT, design_command, question_text, rates_text
 
 
 @route("/design", Permission.REGISTER)
 def design() -> Answer:
     def search() -> Work:
+        require_filled_in(design_form())
         asked = requests()
         return Work("Finding designs", compare, (asked,), lambda found: _results(asked, found))
 
-    return attempt(search, _question) if given() else _question()
+    return attempt(search, _question) if is_asked() else _question()
 
 
 def _question(error: RoseError | None = None) -> Response:
@@ -48,6 +50,7 @@ def _results(asked: Sequence[Request], comparison: Comparison) -> Response:
     return page(
         "Designs",
         Paragraph(question_text(asked[0].plan, asked[0].total), "headline"),
+        Paragraph(rates_text(asked[0].plan), "headline"),
         Links([Link("Change the inputs", "#box-p_high")]),
         warning_box(missing, "No design was found by"),
         comparison.table,

@@ -2,30 +2,49 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from flask import request
 
 from rose_monitor.design.inputs import TypedLook, make_request
-from rose_monitor.design.model import DEFAULT_IMBALANCE, METHODS, Plan, Request
+from rose_monitor.design.model import DEFAULT_IMBALANCE, MAX_TOTAL, METHODS, Plan, Request
+from rose_monitor.design.numbers import exact_number, patients, proportion
 from rose_monitor.errors import DesignError, RoseError
 from rose_monitor.user_text import checked, tidy
 from rose_monitor.web.blocks import Field, Form
 from rose_monitor.web.routing import address
 
 LONGEST_INPUT = 250
+
+
+def _rate(name: str, label: str, hint: str, above: float = 0) -> Field:
+    return Field(name, f"{label} ({name})", hint=hint, check=partial(proportion, name, above=above))
+
+
 NEEDED = [
-    Field("p_high", "Response rate (p_high)", hint="Expected on the high dose, as 0.3."),
-    Field("delta", "Gain (delta)", hint="That justifies the high dose, as 0.1."),
+    _rate("p_high", "Response rate", "Expected on the high dose, as 0.3."),
+    _rate("delta", "Gain", "That justifies the high dose, as 0.1."),
 ]
 AIMS = [
-    Field("pcs_low", "Low target (pcs_low)", hint="Chance of low if rates are equal, as 0.65."),
-    Field("pcs_high", "High target (pcs_high)", hint="Chance of high if it gains delta, as 0.65."),
-    Field("total", "Or patients in all (total)", hint="In place of both targets."),
+    _rate("pcs_low", "Low target", "Chance of low if rates are equal, as 0.65.", above=0.5),
+    _rate("pcs_high", "High target", "Chance of high if it gains delta, as 0.65.", above=0.5),
+    Field(
+        "total",
+        "Or patients in all (total)",
+        hint="In place of both targets.",
+        check=partial(patients, "total", least=2, most=MAX_TOTAL),
+        stands_in_for=("pcs_low", "pcs_high"),
+    ),
 ]
 OPTIONAL = [
     Field("interims", "Interims", hint="Fractions of the size, as 0.5 or 1/3, 2/3."),
-    Field("ratio", "Ratio", hint="High-dose patients for each low. Usually 1."),
+    Field(
+        "ratio",
+        "Ratio",
+        hint="High-dose patients for each low. Usually 1.",
+        check=partial(exact_number, "ratio"),
+    ),
     Field("p_high_range", "Range of p_high", hint="As 0.25:0.35. Usually within 0.05."),
     Field(
         "imbalance",
@@ -44,6 +63,11 @@ def given() -> dict[str, str]:
     lists = {each.name: map(tidy, request.args.getlist(each.name)) for each in FIELDS}
     texts = {name: ", ".join(filter(None, values)) for name, values in lists.items()}
     return {name: text for name, text in texts.items() if text}
+
+
+def is_asked() -> bool:
+    """Whether the form was sent, even with every box empty."""
+    return any(each.name in request.args for each in FIELDS)
 
 
 def design_form(error: RoseError | None = None) -> Form:

@@ -51,7 +51,13 @@ def file_form(
     hint = "In TOML. Whatever follows a # is a comment."
     fields = [
         Field(SOURCE, "Protocol file", "code", hint, source),
-        Field(UPLOAD, "Or upload a file", "file", "It takes the place of the text above."),
+        Field(
+            UPLOAD,
+            "Or upload a file",
+            "file",
+            "It takes the place of the text above.",
+            stands_in_for=[SOURCE],
+        ),
         *more,
     ]
     form = Form("Preview", fields, action, second="Download this file")
