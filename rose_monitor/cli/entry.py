@@ -164,8 +164,9 @@ def correct(db: "rose.Database", values: list[str], as_json: bool, **arguments: 
 
     The new value stands at every cut-off, and the old one stays in the audit trail. The fields
     are patient, arm, received, site, enrolled, response, response_date, toxicity, toxicity_date,
-    withdrawn, withdrawal_date, confirmed, cohort, stratum.NAME, randomized_stratum.NAME, and for
-    each event its date and cause, as in death_date and death_cause. An empty value means not known.
+    withdrawn, withdrawal_date, withdrawal_reason, confirmed, cohort, stratum.NAME,
+    randomized_stratum.NAME, and for each event its date and cause, as in death_date and
+    death_cause. An empty value means not known.
     """
     if bool(values) == arguments["void"]:
         raise click.UsageError("Give either --set FIELD=VALUE or --void.")

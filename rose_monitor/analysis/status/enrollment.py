@@ -1,7 +1,7 @@
 """Whether the trial is taking patients, and what is off plan about those that it takes."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from rose_monitor.analysis.cohorts import Cohorts, compared, is_enrolled_after_selection
 from rose_monitor.analysis.looks.history import Decision, stopping_decision
@@ -105,14 +105,21 @@ def date_warnings(protocol: Protocol, earlier: Sequence[Patient], new: Patient) 
         )
 
 
-def new_site_warnings(earlier: Sequence[Patient], new: Patient) -> Iterator[Notice]:
+def new_site_warnings(
+    earlier: Sequence[Patient], typed: Iterable[str | None], *, names_others: bool = True
+) -> Iterator[Notice]:
+    """A site that no patient has may be a slip, which would hide patients from their own site."""
     sites = {folded(each.site): each.site for each in earlier if each.site}
-    if sites and folded(new.site or "") not in sites:
-        yield Notice(
-            f"No patient is at {new.site!r} yet." if new.site else "No site is given.",
-            f"A coordinator sees only their own site's. So far: {named(sorted(sites.values()))}.",
-            field="site",
-        )
+    new = {folded(each or ""): each for each in typed if folded(each or "") not in sites}
+    if not (sites and new):
+        return
+    unused = [repr(each) for each in new.values() if each]
+    others = f"So far: {named(sorted(sites.values()))}." if names_others else "Check the spelling."
+    yield Notice(
+        f"No patient is at {named(unused)} yet." if unused else "No site is given.",
+        f"A coordinator sees only their own site's. {others}",
+        field="site",
+    )
 
 
 def _cohort_warnings(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from rose_monitor import clock
 from rose_monitor.access.roles import Permission
-from rose_monitor.analysis.status.enrollment import enrollment_warnings
+from rose_monitor.analysis.status.enrollment import enrollment_warnings, new_site_warnings
 from rose_monitor.conduct.arguments import optional_day, optional_reason
 from rose_monitor.conduct.imports.preparing import Imported, Importer, ImportWork, Preview
 from rose_monitor.conduct.permission import needs
@@ -206,6 +206,7 @@ def _warnings(work: ImportWork, departures: list[str], *, is_explained: bool) ->
         *reading.selection.warnings,
         *plan.warnings(),
         *enrollment_warnings(record.protocol, record.patients, record.decisions, plan.added),
+        *new_site_warnings(record.patients, (new.site for _, new in plan.edits if new.site)),
     ]
     needed = None
     if plan.edits and not is_explained:

@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 
 from rose_monitor.access.people import Reach
 from rose_monitor.access.roles import Permission
+from rose_monitor.analysis.status.enrollment import new_site_warnings
 from rose_monitor.conduct.permission import reach
 from rose_monitor.errors import EntryError, NotFoundError, StaleError
 from rose_monitor.notices import Notice
@@ -45,21 +46,26 @@ class PatientChange:
 
     def free_id(self, wanted: str) -> str:
         """The tidy form of a new ID for this patient, if nobody else has it or its like."""
-        record = load_enrollment(Snapshot(self.ledger.connection), self.trial.id)
-        roster = DiscreetRoster(record, self.reach)
+        roster = DiscreetRoster(self._enrollment(), self.reach)
         roster.release(self.old.id)
         return roster.admit(wanted)[1]
 
     def save(self, action: str, new: Patient | None, reason: str | None) -> Entered:
         if self.is_stale and new != self.old:
             raise _stale(self.old)
+        warnings: list[Notice] = []
         if new and new.site != self.old.site:
             check_site(self.reach, new.site)
+            if self.reach.is_whole_trial:  # Anyone else chooses among the sites of their role.
+                warnings += new_site_warnings(self._enrollment().patients, [new.site])
         check_consistent(self.protocol, self.old, new)
         check_toxicity_is_entered(self.protocol, self.old, new)
         save_patient(self.ledger, Event(self.trial.id, action, reason=reason), self.old, new)
-        warnings = surprises(self.protocol, [(self.old, new)] if new else [])
+        warnings += surprises(self.protocol, [(self.old, new)] if new else [])
         return Entered((new or self.old).id, new != self.old, tuple(warnings))
+
+    def _enrollment(self) -> TrialRecord:
+        return load_enrollment(Snapshot(self.ledger.connection), self.trial.id)
 
 
 @contextmanager

@@ -135,7 +135,7 @@ def check_intake(
     was_used = new.id in intake.record.past_ids
     doubts = (
         *[USED_ID] * was_used,
-        *(new_site_warnings(intake.visible, new) if intake.within.is_whole_trial else ()),
+        *(new_site_warnings(intake.visible, [new.site]) if intake.within.is_whole_trial else ()),
     )
     return Checked((*doubts, *intake.warnings(new)), was_used)
 

@@ -9,6 +9,7 @@ from rose_monitor import clock
 from rose_monitor.access.people import Grant, Person, Reach, check_compatible, read_grant, read_name
 from rose_monitor.access.roles import SITE_BOUND, Permission
 from rose_monitor.access.time_zones import read_zone
+from rose_monitor.analysis.status.enrollment import new_site_warnings
 from rose_monitor.conduct.permission import needs, signed_in
 from rose_monitor.errors import EntryError, NotFoundError, NotPermittedError
 from rose_monitor.notices import Action, Input, Notice, Remedy
@@ -23,7 +24,8 @@ from rose_monitor.store.records.accounts import (
     save_details,
     save_grant,
 )
-from rose_monitor.store.records.reading import find_trial, trials_in
+from rose_monitor.store.records.reading import find_trial, load_enrollment, trials_in
+from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.user_text import checked
 
 
@@ -169,7 +171,13 @@ def grant(
         check_compatible(load_person(ledger.connection, account), asked)
         kept = old.sites if old else ()
         new = replace(asked, sites=(*kept, *(s for s in asked.sites if not Reach(kept).covers(s))))
-        return _changed(ledger, account, old, new)
+        done = _changed(ledger, account, old, new)
+        if not (asked.trial and asked.sites):
+            return done
+        patients = load_enrollment(Snapshot(ledger.connection), asked.trial).patients
+        # An admin has no trial data, and so is not told which sites there are.
+        unused = new_site_warnings(patients, asked.sites, names_others=False)
+        return replace(done, warnings=(*done.warnings, *unused))
 
 
 @needs(Permission.MANAGE_PEOPLE)

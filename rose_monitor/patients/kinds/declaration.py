@@ -161,6 +161,10 @@ class Kind(ABC, Generic[R]):
             "date": str(self.when(record)),
         }
 
+    def audited_change(self, old: R, new: R) -> Sequence[dict[str, Any]]:
+        """What a correction's audit entry holds beside that, before and after."""
+        return {}, {}
+
     def values(self, record: R) -> dict[str, Any]:
         """As JSON. Those that a later release added are left out until they are used."""
         values = {}

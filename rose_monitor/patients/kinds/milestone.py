@@ -51,6 +51,10 @@ def _is_start(kind: MilestoneKind) -> bool:
     return kind == "first-dose"
 
 
+def _read_kind(word: str) -> MilestoneKind:
+    return cast(MilestoneKind, Vocabulary("kind", dict.fromkeys(IN_ORDER, ())).read(word))
+
+
 def _fields() -> Iterator[Detail]:
     for kind in IN_ORDER:
         yield Detail(
@@ -114,8 +118,7 @@ class Milestones(Kind[Milestone]):
         return self.details[0], self.date, _CAUSE
 
     def entered(self, patient: Patient, entry: Entry) -> Patient:
-        kinds = Vocabulary("kind", dict.fromkeys(IN_ORDER, ()))
-        kind = cast(MilestoneKind, kinds.read(entry.words["kind"]))
+        kind = _read_kind(entry.words["kind"])
         when = entry.stated_when(is_start=_is_start(kind))
         cause = _CAUSE.read(entry.words.get("cause"))
         if (stored := patient.milestone(kind)) is None:
@@ -137,9 +140,25 @@ class Milestones(Kind[Milestone]):
     def boxes(self, record: Milestone, protocol: Protocol) -> Mapping[str, Detail]:
         kind = record.kind
         return {
+            "kind": self.details[0],
             "when": replace(self.date, name=field_of(kind), is_start=_is_start(kind)),
             "cause": replace(_CAUSE, name=field_of(kind, "cause")),
         }
+
+    def mended(self, patient: Patient, record: Milestone, entry: Entry) -> Patient:
+        """An event that turns out to be another takes that one's place, if it is free."""
+        others = {name: word for name, word in entry.words.items() if name != "kind"}
+        patient = super().mended(patient, record, replace(entry, words=others))
+        kind = _read_kind(entry.words.get("kind", record.kind))
+        if kind == record.kind:
+            return patient
+        if stored := patient.milestone(kind):
+            cause = f"{patient.id} already has {self.in_words(stored)} on {stored.when}."
+            raise EntryError(cause, "Correct that one, and void this.", field="kind")
+        record = self.keyed(patient, record.kind)
+        partial = record.when.partial
+        when = entry.calendar.when(partial, is_start=_is_start(kind)) if partial else record.when
+        return self.put(self.without(patient, record), replace(record, kind=kind, when=when))
 
     def corrected(self, patient: Patient, entry: Entry) -> Patient:
         """An empty date takes the day away."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -56,6 +56,16 @@ def other_ending(reason: str | None) -> str | None:
     return next((name for name, each in _ENDINGS.items() if re.fullmatch(each, words)), None)
 
 
+def _check_is_withdrawal(reason: str | None, field: str) -> None:
+    if ending := other_ending(reason):
+        raise EntryError(*_NO_WITHDRAWAL[ending], field=field)
+
+
+_WITHDRAWN = ("withdrawn", "withdrawal_date")
+"""The fields that say that a patient withdrew. A reason alone does not."""
+_REASON = Detail("withdrawal_reason", "Why the patient left", longest=2000, is_verbatim=True)
+
+
 class Withdrawals(Kind[Withdrawal]):
     """The reason for the entry is the reason why the patient left."""
 
@@ -81,7 +91,7 @@ class Withdrawals(Kind[Withdrawal]):
         Detail("withdrawal_reason", headers=Headers("reason for withdrawal"), longest=2000),
         Detail("withdrawal_known_by", holds="date", is_bookkeeping=True),
     )
-    correctable = ("withdrawn", "withdrawal_date")
+    correctable = (*_WITHDRAWN, _REASON.name)
 
     @property
     def table(self) -> str:
@@ -99,6 +109,10 @@ class Withdrawals(Kind[Withdrawal]):
     def audited(self, record: Withdrawal, patient: str) -> tuple[str, dict[str, Any]]:
         return patient, {"withdrawn": str(record.when)}
 
+    def audited_change(self, old: Withdrawal, new: Withdrawal) -> Sequence[dict[str, Any]]:
+        """Why the patient left is the first entry's own reason, and a correction has another."""
+        return [{_REASON.name: e.reason} if old.reason != new.reason else {} for e in (old, new)]
+
     def is_offered(self, patient: Patient, protocol: Protocol) -> bool:
         return patient.withdrawal is None
 
@@ -112,12 +126,16 @@ class Withdrawals(Kind[Withdrawal]):
                     Action("correct", Input("values", "withdrawn=no")),
                 ),
             )
-        if ending := other_ending(entry.reason):
-            raise EntryError(*_NO_WITHDRAWAL[ending], field="reason")
+        _check_is_withdrawal(entry.reason, "reason")
         return self.put(patient, Withdrawal(entry.when(), entry.reason))
 
     def boxes(self, record: Withdrawal, protocol: Protocol) -> Mapping[str, Detail]:
-        return {"when": replace(self.date, name="withdrawal_date", is_needed=False)}
+        date = replace(self.date, name="withdrawal_date", is_needed=False)
+        return {"when": date, "reason": _REASON}
+
+    def mended(self, patient: Patient, record: Withdrawal, entry: Entry) -> Patient:
+        _check_is_withdrawal(_REASON.read(entry.words.get(_REASON.name)), _REASON.name)
+        return super().mended(patient, record, entry)
 
     def corrected(self, patient: Patient, entry: Entry) -> Patient:
         words = entry.words
@@ -132,7 +150,7 @@ class Withdrawals(Kind[Withdrawal]):
 
     def reconcile(self, revision: Revision) -> None:
         said, stored = revision.said.details, revision.patient.withdrawal
-        if not said.keys() & set(self.correctable):
+        if not said.keys() & set(_WITHDRAWN):
             return
         if said.get("withdrawn") == NO:
             if stored:
@@ -151,7 +169,7 @@ class Withdrawals(Kind[Withdrawal]):
     def lacking(
         self, patient: Patient, said: FilePatient, fields: Collection[str]
     ) -> list[Withdrawal]:
-        fed = set(self.correctable) & set(fields)
+        fed = set(_WITHDRAWN) & set(fields)
         return list(self.of(patient)) if fed and not fed & said.details.keys() else []
 
     def exported(self, patient: Patient, protocol: Protocol) -> dict[str, object]:

@@ -74,15 +74,19 @@ def _differences(
     for kind, key in was | now:
         stood, stands = was.get((kind, key)), now.get((kind, key))
         if stood != stands:
-            parts = stood and _part(kind, stood, name), stands and _part(kind, stands, name)
-            yield tables.KIND_TABLES[kind], *parts
+            more = kind.audited_change(stood, stands) if stood and stands else ({}, {})
+            yield (
+                tables.KIND_TABLES[kind],
+                stood and _part(kind, stood, name, more[0]),
+                stands and _part(kind, stands, name, more[1]),
+            )
 
 
 def _records(patient: Patient) -> dict[tuple[Kind[Any], Any], Any]:
     return {(k, k.key_of(each)): each for k in tables.KIND_TABLES for each in k.of(patient)}
 
 
-def _part(kind: Kind[Any], record: Any, name: str) -> _Part:
+def _part(kind: Kind[Any], record: Any, name: str, more: dict[str, Any]) -> _Part:
     subject, described = kind.audited(record, name)
     columns = {
         each.name: each.write(getattr(record, each.name))
@@ -90,7 +94,7 @@ def _part(kind: Kind[Any], record: Any, name: str) -> _Part:
         else getattr(record, each.name)
         for each in stored_fields(kind)
     }
-    return _Part(subject, kind.when(record), columns, described)
+    return _Part(subject, kind.when(record), columns, described | more)
 
 
 def _enrollment(patient: Patient) -> _Part:

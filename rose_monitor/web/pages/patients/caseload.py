@@ -115,7 +115,10 @@ def history(file: PatientFile, most: int | None = None) -> Table:
             author_text(each.user, each.authenticated),
             each.action,
             change_text(
-                each.old, each.new, omit="patient" if each.subject != file.patient.id else ""
+                each.old,
+                each.new,
+                omit="patient" if each.subject != file.patient.id else "",
+                randomized_in=file.patient.randomized_in or {},
             ),
             each.reason or "",
         )

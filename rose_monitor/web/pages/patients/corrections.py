@@ -1,15 +1,18 @@
 """Forms for mending an entry. Each needs a reason, and the old value stays in the history."""
 
+import json
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
+
+from flask import request
 
 from rose_monitor import conduct
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.patients.caseload import PatientFile
 from rose_monitor.conduct.patients.changing import Entered
 from rose_monitor.conduct.patients.entry import mend
-from rose_monitor.errors import EntryError
+from rose_monitor.errors import EntryError, StaleError
 from rose_monitor.patients.fields import read_id
 from rose_monitor.patients.kinds import KINDS
 from rose_monitor.patients.kinds.declaration import Kind
@@ -123,11 +126,19 @@ def _declare(kind: Kind[Any]) -> None:
 
         file = own_file(trial, patient)
         record = kind.keyed(file.patient, key)
+        # A voided record's number can be given to the next, and a stale form must not follow it.
+        which = hidden(f"{WAS}record", json.dumps(kind.likeness(record)))
+        if request.form.get(which.name, which.value) != which.value:
+            raise StaleError(
+                f"The {kind.noun} that this form showed has since been changed or voided, so "
+                "nothing was saved.",
+                f"Go to the page of {file.patient.id}, and choose the entry again.",
+            )
         boxes = kind.boxes(record, file.protocol).items()
         fields = [_filled(detail, getattr(record, name)) for name, detail in boxes]
         void = replace(VOID, stands_in_for=[each.name for each in fields])
         return _correction(
-            file, f"Correct the {kind.title(record).lower()}", [*fields, void], save
+            file, f"Correct the {kind.title(record).lower()}", [*fields, void, which], save
         )
 
 
