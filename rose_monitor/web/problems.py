@@ -12,14 +12,14 @@ from rose_monitor.web.blocks import Field, Form
 def require_filled_in(form: Form) -> None:
     """Further down, an empty value can mean "take it away"."""
     for box in _missing(form):
-        raise EntryError.saying(_needed(box))
+        raise EntryError.saying(_needed(form, box))
 
 
 def problems(form: Form) -> list[Notice]:
     """A refused form's own error, and whatever else its boxes show, in the order of the boxes."""
     if form.error is None:
         return []
-    found = {box.name: _needed(box) for box in _missing(form)}
+    found = {box.name: _needed(form, box) for box in _missing(form)}
     for box in _boxes_in_use(form):
         try:
             if box.check and (text := _sent(box)):
@@ -48,5 +48,7 @@ def _sent(box: Field) -> str:
     return (request.form if request.method == "POST" else request.args).get(box.name, "").strip()
 
 
-def _needed(box: Field) -> Notice:
-    return Notice(f"“{box.label}” is needed.", field=box.name)
+def _needed(form: Form, box: Field) -> Notice:
+    others = (e for e in form.fields if box.name in e.stands_in_for and e.kind != "checkbox")
+    instead = next((f"Fill it in, or use “{each.label}”." for each in others), None)
+    return Notice(f"“{box.label}” is needed.", instead, field=box.name)

@@ -44,7 +44,8 @@ def _change(key: str, old: Mapping[str, Any], new: Mapping[str, Any], *, knows_s
     if key.startswith(STRATUM) and not knows_strata and not (key in old and key in new):
         said = f"corrected to {new[key]}" if key in new else f"no longer corrected to {old[key]}"
         return f"{_name(key)} {said}"
-    return f"{_name(key)} from {_value(old.get(key))} to {_value(new.get(key))}"
+    name = "value" if key in ASSESSED else _name(key)  # `_which` has said of what.
+    return f"{name} from {_value(old.get(key))} to {_value(new.get(key))}"
 
 
 def _name(key: str) -> str:

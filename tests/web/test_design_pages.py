@@ -142,7 +142,7 @@ def test_a_total_buys_targets_and_the_protocol_has_them(stats):
         ({"p_high": "30"}, "p_high", "did you mean 0.30?"),
         ({"p_high": "9" * 400 + "/1"}, "p_high", "characters long"),
         ({"delta": ""}, "delta", "“Gain (delta)” is needed"),
-        ({"pcs_high": ""}, "pcs_high", "Give both targets, or a total"),
+        ({"pcs_high": ""}, "pcs_high", "or use “Or patients in all (total)”"),
         ({"total": "40"}, "total", "takes the place of both targets"),
         ({"interims": "0.7, 0.3"}, "interims", "must increase"),
         ({"p_high_range": "0.4 to 0.5"}, "p_high_range", "must contain p_high"),

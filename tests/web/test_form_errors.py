@@ -58,7 +58,7 @@ def test_unreadable_values_are_listed_with_the_missing_ones(site):
     measures = person.get(f"{L1}/measures")
     refused = measures.send("Save the measures", measure__age="old", measure__auc="1,5")
     assert problems(refused) == ["measure.age", "measure.auc"]
-    design = site.as_("stats").get("/design?p_high=30&delta=x&total=1")
+    design = site.as_("stats").get("/design?p_high=30&delta=1e400&total=1")
     assert problems(design) == ["p_high", "delta", "total"]
 
 

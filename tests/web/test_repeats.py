@@ -108,6 +108,7 @@ def boards_forms(send, stats, chair, member):
 
 def peoples_forms(send, admin, new):
     send(admin.get("/new-person"), "Add the person", name="new", full_name="A new person")
+    send(admin.get("/people/new/details"), "Save them", full_name="A newer person")
     send(admin.get("/people/new/grant"), "Grant the role", role="sponsor", trial="T")
     send(admin.get("/people/new").follow("Revoke"), "Revoke")
     send(admin.get("/people/chair/disable"), "Disable")

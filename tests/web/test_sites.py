@@ -73,7 +73,7 @@ def test_every_kind_of_entry_and_its_correction(site):
         return result
 
     assert (
-        "response from PR to SD (of 2025-03-01) Misread"
+        "response (2025-03-01): value from PR to SD Misread"
         in correct("Correct this response", response="SD").text
     )
     assert (

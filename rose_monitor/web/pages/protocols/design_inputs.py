@@ -1,8 +1,8 @@
 """A design's inputs in a page's address, under `find_design`'s names."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from flask import request
@@ -18,8 +18,12 @@ from rose_monitor.web.routing import address
 LONGEST_INPUT = 250
 
 
+def _check(read: Callable[..., object], name: str, **bounds: float) -> Callable[[str], object]:
+    return lambda text: read(name, checked(name, text, LONGEST_INPUT, field=name), **bounds)
+
+
 def _rate(name: str, label: str, hint: str, above: float = 0) -> Field:
-    return Field(name, f"{label} ({name})", hint=hint, check=partial(proportion, name, above=above))
+    return Field(name, f"{label} ({name})", hint=hint, check=_check(proportion, name, above=above))
 
 
 NEEDED = [
@@ -33,7 +37,7 @@ AIMS = [
         "total",
         "Or patients in all (total)",
         hint="In place of both targets.",
-        check=partial(patients, "total", least=2, most=MAX_TOTAL),
+        check=_check(patients, "total", least=2, most=MAX_TOTAL),
         stands_in_for=("pcs_low", "pcs_high"),
     ),
 ]
@@ -43,7 +47,7 @@ OPTIONAL = [
         "ratio",
         "Ratio",
         hint="High-dose patients for each low. Usually 1.",
-        check=partial(exact_number, "ratio"),
+        check=_check(exact_number, "ratio"),
     ),
     Field("p_high_range", "Range of p_high", hint="As 0.25:0.35. Usually within 0.05."),
     Field(
