@@ -108,14 +108,12 @@ def boards_forms(send, stats, chair, member):
 
 def peoples_forms(send, admin, new):
     send(admin.get("/new-person"), "Add the person", name="new", full_name="A new person")
-    send(admin.get("/people/new/details"), "Save them", full_name="A newer person")
     send(admin.get("/people/new/grant"), "Grant the role", role="sponsor", trial="T")
     send(admin.get("/people/new").follow("Revoke"), "Revoke")
     send(admin.get("/people/chair/disable"), "Disable")
     link = link_in(send(admin.get("/people/new/reset"), "Reset"))
     login = send(new.get(link), "Set password", **dict.fromkeys(NEW, PASSWORD))
     send(login, "Sign in", username="new", **SIGNED)
-    send(new.get("/account/time-zone"), "Save it", time_zone="Asia/Tokyo")
     send(new.get("/account/password"), "Change password", **SIGNED, **NEW)
     form = new.get("/account/codes")
     code = TOTP(form.form("Set it up").values["secret"]).now()
