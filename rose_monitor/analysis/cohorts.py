@@ -39,6 +39,10 @@ class Cohorts:
         is_alone = all(day > other for arm, other in last.items() if arm != patient.arm)
         return "expansion" if is_alone else "randomized"
 
+    def could_move(self, patient: Patient) -> bool:
+        """Whether their cohort depends on when other patients enrolled."""
+        return not patient.cohort and Cohorts((), self._decisions).of(patient) == "expansion"
+
     def marked(self, patient: Patient) -> Patient:
         cohort = self.of(patient)
         return (

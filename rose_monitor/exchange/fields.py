@@ -82,7 +82,10 @@ _OF_THE_ENROLLMENT = (
         holds="word",
         words=_UNTREATED,
         headers=Headers(
-            secondary=("armnrs", "nevertreated", "neverdosed", "nottreated", "notdosed")
+            secondary=tuple(
+                "armnrs reasonarmandoractualarmisnull "
+                "nevertreated neverdosed nottreated notdosed".split()
+            )
         ),
         may_be_coded=True,
     ),
@@ -107,7 +110,11 @@ _OF_THE_ENROLLMENT = (
     ),
     Detail("enrolled_known_by", holds="date", is_bookkeeping=True),
     Detail(
-        "cohort", holds="word", words=COHORTS, headers=Headers(hints="^cohort$"), is_evidence=True
+        "cohort",
+        holds="word",
+        words=COHORTS,
+        headers=Headers(hints="^(cohort|randfl)$"),
+        is_evidence=True,
     ),
     Detail("strata", holds="strata", is_bookkeeping=True, is_evidence=True),
 )

@@ -7,7 +7,7 @@ statement of each patient's rows.
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -107,7 +107,8 @@ def read_patients(
         check_code_page(selection)
     # Rows of other things would bury that one cause under complaints about their values.
     if not scope.problems:
-        check_units(selection, rows, meanings)
+        units = check_units(selection, rows, meanings)
+        reading.provenance = replace(reading.provenance, units=units or None)
         window = Window(protocol.trial.start, calendar.latest_day)
         readers = _readers(selection, meanings, options, window, calendar)
         _read_and_merge(reading, by_patient, readers, faults, options, meanings, undated)

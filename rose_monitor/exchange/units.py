@@ -21,7 +21,9 @@ _SYMBOLS = {
 }
 
 
-def check_units(selection: Selection, rows: Sequence[Row], meanings: Meanings) -> None:
+def check_units(selection: Selection, rows: Sequence[Row], meanings: Meanings) -> dict[str, str]:
+    """By field, the one unit that the file gives for it."""
+    found = {}
     for field, place in selection.units.items():
         index, name = selection.context.index(place), shortened(selection.header.name(place))
         by_cell = defaultdict(list)
@@ -33,7 +35,8 @@ def check_units(selection: Selection, rows: Sequence[Row], meanings: Meanings) -
             if not is_not_known(text):
                 units.setdefault(_spelling(text), (text, []))[1].extend(numbers)
         if len(units) < 2:
-            for text, _ in units.values():
+            for spelling, (text, _) in units.items():
+                found[field] = shortened(spelling)
                 selection.warnings += _against_the_label(field, name, text, meanings)
         elif len(selection.filter.wanted.get(place, ())) > 1:
             cause = _several(field, name, units)
@@ -45,6 +48,7 @@ def check_units(selection: Selection, rows: Sequence[Row], meanings: Meanings) -
                 Input("where", f"{name}=UNIT"),
             )
             selection.problems.append(Notice(_several(field, name, units), remedy))
+    return found
 
 
 def _several(field: str, name: str, units: Mapping[str, tuple[str, list[int]]]) -> str:
@@ -56,7 +60,7 @@ def _several(field: str, name: str, units: Mapping[str, tuple[str, list[int]]]) 
 
 
 def _against_the_label(field: str, name: str, unit: str, meanings: Meanings) -> list[Notice]:
-    """Only a label, such as "Weight, kg", can show that two files are in different units."""
+    """A label such as "Weight, kg" says which unit the protocol means."""
     measure = meanings.number_measure(field)
     label = measure.label if measure else ""
     _, *stated = re.split(r"[,(\[]", label, maxsplit=1)

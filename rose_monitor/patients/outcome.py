@@ -75,10 +75,15 @@ def rests_on_an_inexact_date(patient: Patient, endpoint: Endpoint) -> bool:
         return not each.when.stated or (each.when.day - enrolled.latest).days < endpoint.sd_days
 
     reread = tuple(replace(each, when=otherwise(each.when)) for each in patient.assessments)
-    readings = {reread, tuple(e for e in reread if not may_be_early(e))} - {patient.assessments}
+    readings = {reread, tuple(e for e in reread if not may_be_early(e))}
+    # Two partial dates can be much closer together, or further apart, than both readings have them.
+    for day in {each.when.day for each in patient.assessments if each.when.partial}:
+        pairs = list(zip(patient.assessments, reread, strict=True))
+        readings.add(tuple(late if late.when.day <= day else early for late, early in pairs))
+        readings.add(tuple(early if late.when.day <= day else late for late, early in pairs))
     return any(
         outcome_of(replace(patient, assessments=each), endpoint) != outcome_of(patient, endpoint)
-        for each in readings
+        for each in readings - {patient.assessments}
     )
 
 

@@ -99,6 +99,25 @@ def test_expansion_starts_once_the_other_doses_have_stopped_enrolling(selected):
     selected.head()
 
 
+def test_a_correction_or_a_file_that_moves_other_patients_says_so(selected):
+    selected.enroll("L3", arm="low", date="2025-03-01")
+    (into,) = selected.correct("L3", values={"enrolled": "2025-04-20"}, reason="A slip").warnings
+    assert "moves 1 patient from the expansion cohort into the comparison" in into
+    said = selected.load("patient,enrolled\nL3,2025-05-01", reason="A slip").warnings
+    assert "moves 1 patient from the expansion cohort" in said[0]
+    (out,) = selected.correct("L3", void=True, reason="Another trial's").warnings
+    assert "moves 2 patients out of the comparison" in out
+
+
+def test_a_cohort_that_a_later_file_states_holds_whoever_enrolls_or_is_voided(selected):
+    selected.enroll("L3", arm="low", date="2025-04-20")
+    selected.load("patient,part\nH3,randomized\nH4,expansion", map=["cohort=part"])
+    selected.correct("L3", void=True, reason="Another trial's")
+    assert cohorts(selected)["H3"] == "randomized"
+    selected.enroll("L4", arm="low", date="2025-06-01")
+    assert cohorts(selected)["H4"] == "expansion"
+
+
 def test_an_enrollment_after_the_cutoff_still_shows_that_randomization_went_on(selected):
     assert selected.look(cutoff="2025-04-10").high.analysed == 2
     selected.enroll("L3", arm="low", date="2025-04-20")

@@ -311,3 +311,21 @@ def test_status_waits_for_the_followed_whatever_the_later_patients_showed(new_tr
         trial.look("interim", reason="Early")
         seen.append([HASHES_AND_TIMES.sub("", trial.html(kind)) for kind in ("status", "interim")])
     assert seen[0] == seen[1]
+
+
+@pytest.mark.parametrize(("second", "is_in_doubt"), [("2025-03", True), ("2025-05", False)])
+def test_a_confirmation_by_two_partial_dates_may_be_in_doubt(new_trial, second, is_in_doubt):
+    """The last day of February and the first of March are a day apart."""
+    trial = new_trial(endpoint={"confirm_days": 28}).add(low="PD", high="-")
+    for month in ("2025-02", second):
+        trial.outcome("H1", response="PR", date=month)
+    assert bool(trial.analyze("final", reason="A test").inexactly_dated) == is_in_doubt
+
+
+@pytest.mark.parametrize(("month", "is_in_doubt"), [("2025-03", True), ("2025-02", False)])
+def test_a_partial_enrollment_may_leave_it_in_doubt_who_is_followed(new_trial, month, is_in_doubt):
+    """Whoever enrolled by 11 March has had 112 days on 1 July."""
+    trial = new_trial(endpoint={"window_days": 112}, analysis={"interim_set": "followed"})
+    trial.add(low="PD", high="PD").add(high="PR", enrolled=month, assessed="2025-06-01")
+    look = trial.analyze("interim", cutoff="2025-07-01", reason="A test")
+    assert look.inexactly_dated == ("H2",) * is_in_doubt

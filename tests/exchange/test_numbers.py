@@ -63,6 +63,8 @@ def test_a_range_says_that_a_number_is_plausible(new_trial):
         ("auc_value", "auc_unit"),
         ("AUC", "AUC_UN"),
         ("Result", "Units"),
+        ("auc_ng", "auc_unit"),
+        ("AUC (ng/mL)", "AUC unit"),
     ],
 )
 def test_mixed_units_are_refused(trial, value, unit):
@@ -82,6 +84,13 @@ def test_each_measure_has_the_unit_beside_it(trial):
     file = column(["61,years,900,ng", "730,months,800,ng"], "a,Unit,x,Unit.1")
     message = trial.refuses("age", "load", file, map=["measure.age=a", "measure.auc=x"])
     assert "auc is in" not in message
+
+
+def test_a_unit_that_is_not_an_earlier_imports_needs_a_reason(trial):
+    trial.load("patient,arm,x,unit\nA,low,5000,ng/mL", **AUC)
+    trial.load("patient,arm,x,unit\nB,low,4000,NG/ML", **AUC)
+    message = "has measure.auc in ug/ml, and earlier imports had it in ng/ml"
+    trial.refuses(message, "load", "patient,arm,x,unit\nC,low,5,ug/mL", **AUC)
 
 
 def test_two_spellings_of_a_unit_can_be_pooled(trial):

@@ -348,3 +348,8 @@ def test_a_death_or_a_completion_is_no_withdrawal(start):
     trial.refuses("did not withdraw", "withdraw", "H1", reason="Completed the study.")
     (doubt,) = trial.withdraw("H1", reason="Left after the death of a spouse").warnings
     assert "speaks of a death" in doubt
+
+
+def test_tick_boxes_for_actions_are_pointed_out_and_not_taken_for_numbered_actions(start):
+    result = events(start(), f"patient,term,grade,onset,related,aeacn___1\nH1,Rash,3,{ONSET},y,1")
+    assert "No column feeds action. If aeacn___1 should" in " ".join(result.warnings)

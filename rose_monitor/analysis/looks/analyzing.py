@@ -173,7 +173,7 @@ def _result_deviations(
 ) -> Iterator[Deviation]:
     """The deviations that tell of a result, and so are closed."""
     people, protocol = verdict.population, verdict.protocol
-    if unevaluable := [each.id for each in people.with_outcome("not-evaluable")]:
+    if unevaluable := [e.id for e in people.with_outcome("not-evaluable") if e.role != "later"]:
         excluded = protocol.analysis.not_evaluable == "exclude"
         handling = "excluded" if excluded else "counted as not responding"
         text = f"{count(len(unevaluable), 'patient')} could not be evaluated: {handling}"

@@ -69,6 +69,15 @@ class Population:
         return tuple(max(0, wanted - n) for wanted, n in zip(planned, self.sizes, strict=True))
 
 
+def may_be_followed_or_not(protocol: Protocol, patient: Patient, cutoff: date) -> bool:
+    """Whether an inexact date of enrollment decides if an interim of the followed has them."""
+    if not (days := protocol.followed_days):
+        return False
+    enrolled = patient.enrolled
+    may_be_followed = not enrolled.stated or (cutoff - enrolled.earliest).days >= days
+    return may_be_followed and (cutoff - enrolled.latest).days < days
+
+
 def population(
     protocol: Protocol,
     patients: Iterable[Patient],

@@ -65,20 +65,48 @@ def enrollment_warnings(
         dose = ", on a dose that the board did not select" if is_dropped else ""
         ids = named([each.id for each in late])
         notices.append(Notice(f"Enrolled after a selection was decided{dose}: {ids}."))
-    if moved := Cohorts(earlier, decisions).differing(cohorts, earlier):
-        # They are not named: they may be another site's.
-        who = count(len(moved), "patient") if gives_total else "patients"
-        notices.append(
-            Notice(
-                f"This shows that randomization went on after the selection, and so moves {who} "
-                "from the expansion cohort into the comparison.",
-                Remedy(
-                    "If a patient was put on another dose without being randomized, use {}.",
-                    Action("correct", Input("values", "cohort=backfill")),
-                ),
-            )
-        )
+    notices += moving_warnings(earlier, everyone, decisions, gives_total=gives_total)
     return notices + list(_cohort_warnings(cohorts, decisions, added))
+
+
+def moving_warnings(
+    before: Sequence[Patient],
+    after: Sequence[Patient],
+    decisions: Sequence[Decision],
+    *,
+    gives_total: bool = True,
+) -> Iterator[Notice]:
+    """Whom a change of enrollments moves between cohorts. They may be another site's: no names."""
+    was, now = Cohorts(before, decisions), Cohorts(after, decisions)
+    placed = {each.number: placing(each) for each in after}
+    others = [each for each in before if placed.get(each.number) == placing(each)]
+    moved = Counter(now.of(each) for each in was.differing(now, others))
+    who = {
+        cohort: count(n, "patient") if gives_total else "patients" for cohort, n in moved.items()
+    }
+    if "randomized" in who:
+        yield Notice(
+            "This shows that randomization went on after the selection, and so moves "
+            f"{who['randomized']} from the expansion cohort into the comparison.",
+            Remedy(
+                "If a patient was put on another dose without being randomized, use {}.",
+                Action("correct", Input("values", "cohort=backfill")),
+            ),
+        )
+    if "expansion" in who:
+        yield Notice(
+            f"This shows that randomization stopped earlier, and so moves {who['expansion']} out "
+            "of the comparison and into the expansion cohort.",
+            Remedy(
+                "If they were randomized, use {}.",
+                Action("correct", Input("values", "cohort=randomized")),
+            ),
+        )
+
+
+def placing(patient: Patient | None) -> object:
+    """All of a patient that bears on anyone's cohort."""
+    return patient and (patient.arm, patient.enrolled, patient.cohort)
 
 
 def date_warnings(protocol: Protocol, earlier: Sequence[Patient], new: Patient) -> Iterator[Notice]:
@@ -142,8 +170,9 @@ def _cohort_warnings(
     kept = [p for p in unmarked if cohorts.of(p) == "randomized" and is_on_chosen_dose(p)]
     if stop and (ids := [p.id for p in kept]):
         yield Notice(
-            f"Counted as randomized and not as expansion, having no enrollment date after the "
-            f"selection of {stop.day} and after the last on any other dose: {named(ids)}.",
+            f"Counted as randomized and not as expansion, as they are not known to have "
+            f"enrolled after both the selection of {stop.day} and the last patient on any other "
+            f"dose: {named(ids)}.",
             to_cohort("expansion"),
         )
     if ids := [p.id for p in added if p.cohort == "expansion" and not is_on_chosen_dose(p)]:

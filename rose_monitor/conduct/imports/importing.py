@@ -5,7 +5,11 @@ from pathlib import Path
 
 from rose_monitor import clock
 from rose_monitor.access.roles import Permission
-from rose_monitor.analysis.status.enrollment import enrollment_warnings, new_site_warnings
+from rose_monitor.analysis.status.enrollment import (
+    enrollment_warnings,
+    moving_warnings,
+    new_site_warnings,
+)
 from rose_monitor.conduct.arguments import optional_day, optional_reason
 from rose_monitor.conduct.imports.preparing import Imported, Importer, ImportWork, Preview
 from rose_monitor.conduct.permission import needs
@@ -202,10 +206,13 @@ def _save(
 
 def _warnings(work: ImportWork, departures: list[str], *, is_explained: bool) -> list[Notice]:
     record, reading, plan = work.record, work.reading, work.plan
+    edited = {new.number: new for _, new in plan.edits}
+    stored = [edited.get(each.number, each) for each in record.patients]
     warnings = [
         *reading.selection.warnings,
         *plan.warnings(),
-        *enrollment_warnings(record.protocol, record.patients, record.decisions, plan.added),
+        *moving_warnings(record.patients, stored, record.decisions),
+        *enrollment_warnings(record.protocol, stored, record.decisions, plan.added),
         *new_site_warnings(record.patients, (new.site for _, new in plan.edits if new.site)),
     ]
     needed = None
@@ -224,7 +231,7 @@ def _unexplained(departures: list[str], work: ImportWork) -> EntryError:
     if not (changes := work.plan.changes):
         return EntryError(cause, Remedy("If that is meant, give {}.", Input("reason")))
     remedy = Remedy("That needs {}.", Input("reason"))
-    if work.reading.selection.places.keys() & set(ASSESSED):
+    if any(each.field.startswith(ASSESSED) for each in changes):
         remedy = Remedy(
             "That needs {}. If each row is a patient's latest assessment, and not an overall "
             "result to replace the stored one, give {} instead.",

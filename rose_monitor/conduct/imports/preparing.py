@@ -133,7 +133,7 @@ class Importer:
             record.roster(),
             record.past_ids,
             self._undated,
-            Cohorts(record.patients, record.decisions).of,
+            Cohorts(record.patients, record.decisions),
             pasts,
             Contents(
                 reading.patients,

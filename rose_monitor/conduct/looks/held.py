@@ -17,6 +17,7 @@ from rose_monitor.analysis.looks.later_changes import (
     if_redone,
     result_under,
 )
+from rose_monitor.analysis.looks.population import may_be_followed_or_not
 from rose_monitor.patients.cutoff import at_cutoff
 from rose_monitor.patients.outcome import rests_on_an_inexact_date
 from rose_monitor.store.records.model import FrozenLook, ProtocolVersion, TrialRecord
@@ -44,6 +45,7 @@ def seen_today(record: TrialRecord, look: FrozenLook) -> HeldLook:
             each.id
             for each in look.data.patients
             if rests_on_an_inexact_date(each, protocol.endpoint)
+            or (look.interim and may_be_followed_or_not(protocol, each, look.cutoff))
         ),
         unrecorded=unrecorded(protocol, look.data.patients),
         concerns=(

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 
 from rose_monitor.access.people import Reach
 from rose_monitor.access.roles import Permission
-from rose_monitor.analysis.status.enrollment import new_site_warnings
+from rose_monitor.analysis.status.enrollment import moving_warnings, new_site_warnings, placing
 from rose_monitor.conduct.permission import reach
 from rose_monitor.errors import EntryError, NotFoundError, StaleError
 from rose_monitor.notices import Notice
@@ -58,6 +58,13 @@ class PatientChange:
             check_site(self.reach, new.site)
             if self.reach.is_whole_trial:  # Anyone else chooses among the sites of their role.
                 warnings += new_site_warnings(self._enrollment().patients, [new.site])
+        if placing(new) != placing(self.old):
+            record = self._enrollment()
+            others = [each for each in record.patients if each.number != self.old.number]
+            after, is_whole = [*others, *filter(None, [new])], self.reach.is_whole_trial
+            warnings += moving_warnings(
+                record.patients, after, record.decisions, gives_total=is_whole
+            )
         check_consistent(self.protocol, self.old, new)
         check_toxicity_is_entered(self.protocol, self.old, new)
         save_patient(self.ledger, Event(self.trial.id, action, reason=reason), self.old, new)

@@ -92,7 +92,7 @@ def _best(ranks: list[list[int]], chosen: Mapping[str, int]) -> list[int]:
 def _is_sought(field: Detail, header: Header, chosen: Mapping[str, int]) -> bool:
     if field.name == "reported_term":  # It stands in only for a term that is not coded yet.
         return "term" in chosen and header_key(header.name(chosen["term"])) == "aedecod"
-    return not field.dates or field.dates in chosen
+    return not field.goes_with or field.goes_with in chosen
 
 
 def _check_patients(header: Header, chosen: Mapping[str, int]) -> None:

@@ -61,7 +61,8 @@ def unit_places(names: Sequence[str], numbers: Mapping[str, int]) -> dict[str, i
     keys, found = list(map(header_key, names)), {}
     nameless = [place for place, key in enumerate(keys) if _A_UNIT.fullmatch(key)]
     for field, at in numbers.items():
-        stems = f"{keys[at]}|{_A_VALUE.sub('', keys[at]) or keys[at]}"
+        first_word = header_key(re.split(r"[\W_]", names[at])[0])
+        stems = "|".join(filter(None, [keys[at], _A_VALUE.sub("", keys[at]), first_word]))
         own = re.compile(f"({stems})(u|un|units?|uom)|units?(of|for)?({stems})")
         places = [place for place, key in enumerate(keys) if own.fullmatch(key)]
         places += [place for place in nameless if place == at + 1]

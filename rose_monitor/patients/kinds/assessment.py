@@ -93,9 +93,9 @@ class Assessments(Kind[Assessment]):
     details = (_RESPONSE, _TOXICITY, _CONFIRMED)
     fields = (
         _RESPONSE,
-        Detail("response_date", holds="date", headers=_RESPONSE_DATES, dates="response"),
+        Detail("response_date", holds="date", headers=_RESPONSE_DATES, goes_with="response"),
         _TOXICITY,
-        Detail("toxicity_date", holds="date", headers=_TOXICITY_DATES, dates="toxicity"),
+        Detail("toxicity_date", holds="date", headers=_TOXICITY_DATES, goes_with="toxicity"),
         *(Detail(f"{kind}_history", holds="history") for kind in ASSESSED),
     )
     correctable = ("response", "response_date", "toxicity", "toxicity_date", "confirmed")

@@ -61,8 +61,8 @@ class Detail:
     headers: Headers = Headers()
     merge: Callable[[Sequence[Any]], Any] | None = None
     """Makes one value of those in several rows of one record, where None is a blank cell."""
-    dates: str | None = None
-    """The field whose date this is. Without a column for that, none is sought for this."""
+    goes_with: str | None = None
+    """The field that this is a part of, such as its date. It is sought only beside that."""
     may_be_coded: bool = False
     is_bookkeeping: bool = False
     """Written by `export`. It says when something was entered, not when it happened."""

@@ -1,7 +1,7 @@
 """What an import would write, worked out before any of it is."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -15,13 +15,13 @@ from rose_monitor.patients.checks import (
     surprises,
 )
 from rose_monitor.patients.kinds.assessment import ASSESSED
-from rose_monitor.patients.model import Cohort, Patient
+from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import loses_response, outcome_of
 from rose_monitor.patients.reconciling.cautions import cautions
 from rose_monitor.patients.reconciling.changes import UPDATE, Change
 from rose_monitor.patients.reconciling.events import EventCounts, event_counts, remark_on_events
 from rose_monitor.patients.reconciling.past import Past
-from rose_monitor.patients.reconciling.revision import Revision
+from rose_monitor.patients.reconciling.revision import Cohorts, Revision
 from rose_monitor.patients.reconciling.statement import FilePatient
 from rose_monitor.patients.roster import Roster
 from rose_monitor.patients.when import When
@@ -68,7 +68,7 @@ class ImportPlan:
         roster: Roster,
         past_ids: frozenset[str],
         undated: When,
-        cohort_of: Callable[[Patient], Cohort],
+        cohorts: Cohorts,
         pasts: defaultdict[int, Past],
         contents: Contents,
     ) -> None:
@@ -79,7 +79,7 @@ class ImportPlan:
         self.problems: list[Notice] = []
         self._protocol, self._roster, self._past_ids = protocol, roster, past_ids
         self._stored, self._undated = {each.number: each for each in stored}, undated
-        self._stored_ids, self._cohort_of = {each.id for each in stored}, cohort_of
+        self._stored_ids, self._cohorts = {each.id for each in stored}, cohorts
         self._pasts, self._contents, self._rows = pasts, contents, contents.rows
         self._effects: list[_Effect] = []
         self._admitted: dict[str, tuple[int, str]] = {}
@@ -187,7 +187,7 @@ class ImportPlan:
             )
         start = old or self._new_patient(said)
         revision = Revision(start, said, self._protocol, self._undated, self._pasts[start.number])
-        revision.reconcile(self._cohort_of, is_new=old is None)
+        revision.reconcile(self._cohorts, is_new=old is None, is_export=self._rows == "export")
         fields, is_complete = self._fields_of(said), self._contents.is_complete
         if old:
             revision.guard_corrections()

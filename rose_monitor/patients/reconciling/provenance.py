@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from rose_monitor.grammar import named
+from rose_monitor.serializing import added_later
 from rose_monitor.user_text import folded
 
 ACCEPTED = "accepted reads"
@@ -17,6 +18,8 @@ class Provenance:
     evaluators: tuple[str, ...] = ()
     reader: str | None = None
     """Which of an evaluator's readers, or `ACCEPTED` for whichever was accepted at each visit."""
+    units: dict[str, str] | None = added_later(None)
+    """By the field of each measure."""
 
     def departures(self, earlier: Sequence["Provenance"]) -> Iterator[str]:
         """How this differs from the latest earlier import that said. `earlier` is oldest first."""
@@ -32,6 +35,13 @@ class Provenance:
                 f"The file's evaluator is {self.evaluation}, and that of earlier imports was "
                 f"{read.evaluation}."
             )
+        earlier_units = {k: v for each in earlier for k, v in (each.units or {}).items()}
+        for field, unit in (self.units or {}).items():
+            if earlier_units.get(field, unit) != unit:
+                yield (
+                    f"The file has {field} in {unit}, and earlier imports had it in "
+                    f"{earlier_units[field]}. Nothing is converted."
+                )
 
     @property
     def evaluation(self) -> str:

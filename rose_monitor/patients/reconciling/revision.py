@@ -1,6 +1,7 @@
 """A stored patient on the way to what a file says, with each stored value that is given up."""
 
-from collections.abc import Callable, Collection
+import typing
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +17,7 @@ from rose_monitor.patients.kinds import FILE_KINDS, KINDS
 from rose_monitor.patients.kinds.declaration import is_blank
 from rose_monitor.patients.kinds.listed import ListedKind
 from rose_monitor.patients.kinds.withdrawal import WITHDRAWALS
-from rose_monitor.patients.model import UNRANDOMIZED, Cohort, Patient
+from rose_monitor.patients.model import Cohort, Patient
 from rose_monitor.patients.reconciling.changes import UNDOES_A_CORRECTION, Change
 from rose_monitor.patients.reconciling.past import Past
 from rose_monitor.patients.reconciling.statement import FilePatient
@@ -34,6 +35,14 @@ _ENTERED_BY_HAND = Notice(
 )
 
 
+class Cohorts(typing.Protocol):
+    """Who is in which cohort, in the trial as it is stored."""
+
+    def of(self, patient: Patient) -> Cohort: ...
+
+    def could_move(self, patient: Patient) -> bool: ...
+
+
 class Revision:
     """`undated` is when the file's undated values were known."""
 
@@ -46,19 +55,21 @@ class Revision:
         self.remarks: list[tuple[Notice, str]] = []
         """Each warning, with the patient or record that it is about."""
 
-    def reconcile(self, cohort_of: Callable[[Patient], Cohort], *, is_new: bool) -> None:
+    def reconcile(self, cohorts: Cohorts, *, is_new: bool, is_export: bool) -> None:
         self._enrollment()
         # Whether a plain "no" says anything new depends on whether the patient has withdrawn.
         for kind in sorted(KINDS, key=lambda kind: kind is not WITHDRAWALS):
             kind.reconcile(self)
         self._strata()
-        # A cohort that holds already is left to the dates, so a late decision is still heeded.
-        said = self.said.details.get("cohort")
-        if is_new and said in UNRANDOMIZED:  # Or the file's other patients could undo it.
-            self.patient = replace(self.patient, cohort=said)
-        elif said and said != (holds := cohort_of(self.patient)):
-            if not is_new:
-                self.note("cohort", holds, said)
+        if not (said := self.said.details.get("cohort")):
+            return
+        holds = cohorts.of(self.patient)
+        if said != holds and not is_new:
+            self.note("cohort", holds, said)
+        # One that holds already is left to the dates, so that a late decision is still heeded,
+        # unless other patients could undo it. An export only repeats what the dates gave.
+        is_stated = is_new or not is_export
+        if said != holds or (is_stated and cohorts.could_move(self.patient)):
             self.patient = replace(self.patient, cohort=said)
 
     def note(self, field: str, old: object, new: object, kind: str = "correction") -> None:

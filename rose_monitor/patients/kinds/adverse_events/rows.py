@@ -16,12 +16,15 @@ MULTIPLE = "multiple"
 _ACTIONS = Vocabulary("action", {**ACTION_WORDS, MULTIPLE: ()})
 _NUMBERED_ACTIONS = [f"action_{number}" for number in range(1, 5)]
 _FLAG = Vocabulary("flag", YES_OR_NO)
-_BESIDE = {
-    "reported_term": Headers(secondary=("aeterm",)),
-    "is_fatal": Headers("aesdth"),
-    "is_emergent": Headers("trtemfl, aetrtem"),
-    **{name: Headers(f"aeacn{name[-1]}") for name in _NUMBERED_ACTIONS},
-}
+_BESIDE = (
+    Detail("reported_term", headers=Headers(secondary=("aeterm",)), is_bookkeeping=True),
+    Detail("is_fatal", headers=Headers("aesdth"), is_bookkeeping=True),
+    Detail("is_emergent", headers=Headers("trtemfl, aetrtem"), is_bookkeeping=True),
+    *(
+        Detail(name, headers=Headers(f"aeacn{name[-1]}"), goes_with="action", is_bookkeeping=True)
+        for name in _NUMBERED_ACTIONS
+    ),
+)
 """Columns that are no part of an event, and say something of it."""
 
 
@@ -31,9 +34,7 @@ def row_fields(declared: Iterable[Detail]) -> tuple[Detail, ...]:
         for each in declared
         if each.name != "gradings"
     )
-    return *own, *(
-        Detail(name, headers=each, is_bookkeeping=True) for name, each in _BESIDE.items()
-    )
+    return *own, *_BESIDE
 
 
 def fill_in(cells: Cells) -> None:
