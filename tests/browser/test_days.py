@@ -80,7 +80,7 @@ def test_a_coordinators_day(as_, trial):
     me.send("Save the correction", {"Response": "CR", "Reason": "Misread"}).sees(
         "has changed since"
     )
-    me.press("Save the correction").sees("response from PR to CR")
+    me.press("Save the correction").sees("value from PR to CR")
     for what in ("adverse event", "measure", "end of treatment", "withdrawal"):
         me.follow(f"Correct this {what}", "Back to A2")
     me.follow(
