@@ -353,3 +353,13 @@ def test_a_death_or_a_completion_is_no_withdrawal(start):
 def test_tick_boxes_for_actions_are_pointed_out_and_not_taken_for_numbered_actions(start):
     result = events(start(), f"patient,term,grade,onset,related,aeacn___1\nH1,Rash,3,{ONSET},y,1")
     assert "No column feeds action. If aeacn___1 should" in " ".join(result.warnings)
+
+
+def test_only_an_empty_date_takes_a_death_away(start):
+    trial = start()
+    trial.event("H1", "death", date="2025-03-01", cause="Sepsis")
+    trial.refuses("'N/A' is not a date", "correct", "H1", values={"death_date": "N/A"}, reason="x")
+    trial.correct("H1", values={"death_date": "2025-03"}, reason="x")
+    assert current(trial.db, "T").patients[1].milestone("death").cause == "Sepsis"
+    trial.correct("H1", values={"death_date": ""}, reason="x")
+    assert high(trial).deaths == 0

@@ -164,11 +164,11 @@ class Milestones(Kind[Milestone]):
         """An empty date takes the day away."""
         for kind in IN_ORDER:
             day, cause, record = field_of(kind), field_of(kind, "cause"), patient.milestone(kind)
-            if entry.knows(day):
-                record = record or Milestone(kind, entry.when(day))
-            elif day in entry.words:
+            if day in entry.words and not entry.words[day].strip():
                 patient = self.without(patient, record) if record else patient
                 continue
+            if day in entry.words:  # This refuses "N/A", which does not say that it never came.
+                record = Milestone(kind, entry.when(day), record.cause if record else None)
             if record:
                 patient = self.mended(patient, record, entry)
             elif cause in entry.words:
