@@ -118,20 +118,42 @@ def test_a_late_decision_on_an_earlier_look_puts_a_release_out_of_date(site):
     assert "a decision" in releases.one_release(site.trial.db, "T", entry).outdated
 
 
-def test_the_lists_read_few_patients_and_the_report_s_page_misses_none(site, monkeypatch):
-    entry, read, patients_from = release(site, "interim"), [], changes.patients_from
-    monkeypatch.setattr(changes, "READ_TOGETHER", 4)
-    monkeypatch.setattr(changes, "patients_from", lambda e: read.extend(patients_from(e)) or ())
-    site.trial.add("PD PD PD", "PR PR PR")
-    releases.releases(site.trial.db, "T")
-    assert len(read) == changes.READ_AT_A_GLANCE
+def test_the_lists_miss_no_change_and_read_each_changed_patient_once(site, monkeypatch):
+    def outdated():
+        read.clear()
+        return bool(releases.releases(site.trial.db, "T")[0].outdated)
 
-    monkeypatch.setattr(changes, "patients_from", patients_from)
-    entry = release(site, "interim")
+    read, changed = set(), changes._changed
+    monkeypatch.setattr(changes, "READ_TOGETHER", 4)
+    monkeypatch.setattr(changes, "_changed", lambda *e: read.update(e[2]) or changed(*e))
+    release(site, "interim")
     site.trial.add("PD PD PD", "PR PR PR", enrolled="2025-04-01", assessed="2025-05-01")
-    assert releases.one_release(site.trial.db, "T", entry).outdated is None
+    assert [(outdated(), len(read)) for _ in range(2)] == [(False, 6), (False, 0)]
     site.trial.correct("H2", values={"response_date": "2025-07-01"}, reason="The wrong month")
-    assert releases.one_release(site.trial.db, "T", entry).outdated
+    assert [(outdated(), len(read)) for _ in range(2)] == [(True, 1), (True, 0)]
+    site.trial.correct("H2", values={"response_date": CUTOFF}, reason="It was right")
+    assert not outdated()
+
+
+def test_a_new_report_of_a_look_whose_data_have_changed_says_so_wherever_it_is_offered(site):
+    site.trial.correct("H2", values={"response": "PD"}, reason="Misread")
+    entry, chair, told = release(site, "interim"), site.as_("chair"), "as the look froze them"
+    form = chair.get("/trials/T/decisions").follow("Record a decision")
+    check = form.send("Continue", decision="continue", reason="To see more")
+    assert all(told in e.text for e in (chair.get("/"), chair.get(f"{CLOSED}/{entry}"), check))
+    assert "its look's data have since changed" in chair.get("/trials/T/reports").text
+    assert "changed" not in site.as_("sponsor").get("/trials/T/reports").text
+    site.trial.analyze("interim", redo=True, reason="With the correction")
+    release(site, "interim")
+    assert told not in chair.get("/").text
+
+
+def test_the_newest_status_is_the_latest_day_s_whichever_was_released_first(site, monkeypatch):
+    later, yesterday = release(site, "status"), clock.today() - timedelta(1)
+    monkeypatch.setattr(clock, "today", lambda: yesterday)
+    earlier = release(site, "status")
+    newest = {each.entry: each.newest for each in releases.releases(site.trial.db, "T")}
+    assert newest == {earlier: later, later: None}
 
 
 def test_a_newer_report_of_a_look_supersedes_the_older_under_any_name(site):

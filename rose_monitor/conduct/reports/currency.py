@@ -54,10 +54,13 @@ class Shelf:
 
     def later(self, report: KeptReport) -> list[KeptReport]:
         """The newer reports of its subject. A draft takes the place only of another draft."""
+        # Someone further west can make an earlier day's status after a later one.
+        is_status = self.subject(report).kind == "status"
         return [
             each
             for each in self.reports
-            if each.stamp.entry > report.stamp.entry
+            if (is_status and each.day, each.stamp.entry)
+            > (is_status and report.day, report.stamp.entry)
             and self.subject(each) == self.subject(report)
             and not self.is_discarded(each)
             and (self.signature(each) or not self.signature(report))
@@ -76,9 +79,7 @@ class Shelf:
             return "a newer report has taken its place"
         return None
 
-    def outdated(
-        self, report: KeptReport, snapshot: Snapshot | None, *, at_a_glance: bool = False
-    ) -> str | None:
+    def outdated(self, report: KeptReport, snapshot: Snapshot | None) -> str | None:
         """The patients' data are looked at only if there is a snapshot to read them from."""
         look, kind = self._look(report), self.subject(report).kind
         # Once released, a status is the record of its day, and claims nothing of a later one.
@@ -89,11 +90,16 @@ class Shelf:
         if any(entry > report.as_of_entry for entry in self._turns(report)):
             return "a look or a decision has been recorded or retracted since it was made"
         cutoff = look.cutoff if look else report.day
-        if snapshot and have_data_changed(
-            snapshot, self.trial.id, cutoff, report.as_of_entry, at_a_glance=at_a_glance
-        ):
+        if snapshot and have_data_changed(snapshot, self.trial.id, cutoff, report.as_of_entry):
             return "data up to its cut-off have been corrected or added since it was made"
         return None
+
+    def is_of_changed_data(self, report: KeptReport, snapshot: Snapshot) -> bool:
+        """Whether its look was frozen on data that have changed, which no new report can mend."""
+        look = self._look(report)
+        return look is not None and have_data_changed(
+            snapshot, self.trial.id, look.cutoff, look.stamp.entry
+        )
 
     def _look(self, report: KeptReport) -> Frozen | None:
         return self._frozen.get(report.look_entry or 0)

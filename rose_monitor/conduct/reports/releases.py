@@ -45,6 +45,8 @@ class Release:
     """Why it no longer stands, if it does not."""
     outdated: str | None
     """What has changed since it was made, if it stands."""
+    is_of_changed_data: bool
+    """Whether its look's data have changed since that was held, if it stands."""
     newest: int | None
     """The audit entry of the newest report of the same subject, if that is another."""
 
@@ -106,14 +108,11 @@ def discard(db: Database, trial: str, entry: int) -> None:
 
 @needs(Permission.SEE_RELEASED)
 def releases(db: Database, trial: str) -> list[Release]:
-    """The latest first, without discarded drafts. This shows nothing that is in them.
-
-    It only glances at the patients, and so may miss a change that `one_release` would find.
-    """
+    """The latest first, without discarded drafts. This shows nothing that is in them."""
     with db.reading() as snapshot:
         shelf = Shelf(snapshot.connection, trial)
         return [
-            _described(shelf, each, snapshot, at_a_glance=True)
+            _described(shelf, each, snapshot)
             for each in reversed(_visible(db, shelf))
             if not shelf.is_discarded(each)
         ]
@@ -148,9 +147,7 @@ def _visible(db: Database, shelf: Shelf) -> list[KeptReport]:
     return [each for each in shelf.reports if sees_drafts or shelf.signature(each)]
 
 
-def _described(
-    shelf: Shelf, report: KeptReport, snapshot: Snapshot | None, *, at_a_glance: bool = False
-) -> Release:
+def _described(shelf: Shelf, report: KeptReport, snapshot: Snapshot | None) -> Release:
     subject, superseded = shelf.subject(report), shelf.superseded(report)
     is_of_a_look = subject.kind in ("interim", "final")
     return Release(
@@ -164,6 +161,9 @@ def _described(
         signature=shelf.signature(report),
         is_discarded=shelf.is_discarded(report),
         superseded=superseded,
-        outdated=None if superseded else shelf.outdated(report, snapshot, at_a_glance=at_a_glance),
+        outdated=None if superseded else shelf.outdated(report, snapshot),
+        is_of_changed_data=bool(
+            snapshot and not superseded and shelf.is_of_changed_data(report, snapshot)
+        ),
         newest=max((each.stamp.entry for each in shelf.later(report)), default=None),
     )

@@ -1,12 +1,14 @@
 """Whether the patients, as they stood at a cut-off, have changed since some audit entry.
 
-Only patients who have gained a row can have changed, so no other is read.
+Only patients who have gained a row can have changed, so no other is read. What was found is kept,
+and the next asking reads only those who have gained one since.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 
-from sqlalchemy import func, select, union_all
+from sqlalchemy import select, union
 
 from rose_monitor.patients.cutoff import at_cutoff
 from rose_monitor.patients.model import Patient
@@ -15,38 +17,49 @@ from rose_monitor.store.records.reading import readable
 from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.store.tables import KIND_TABLES, PATIENT_TABLES, enrollments
 
-READ_AT_A_GLANCE, READ_TOGETHER = 3, 100
+READ_TOGETHER = 100
 
 
-def have_data_changed(
-    snapshot: Snapshot, trial: str, cutoff: date, since: int, *, at_a_glance: bool = False
-) -> bool:
-    """At a glance it reads only the few likeliest patients, so a yes is sure and a no is not."""
-    later = union_all(
-        *(
-            select(table.c.patient_number, table.c.day).where(
-                table.c.entry.between(since + 1, snapshot.sequence),
-                table.c.trial == trial,
-                *([table.c.day <= cutoff] if at_a_glance else ()),
-            )
-            for table in (enrollments, *KIND_TABLES.values())
-        )
-    ).subquery()
-    number = later.c.patient_number
-    likeliest = select(number).group_by(number).order_by(func.min(later.c.day), number)
-    numbers = snapshot.connection.scalars(
-        likeliest.limit(READ_AT_A_GLANCE if at_a_glance else None)
-    ).all()
+@dataclass(frozen=True)
+class _Found:
+    """It holds for any database whose audit chain has this head at this entry."""
+
+    sequence: int
+    head: str
+    changed: frozenset[int]
+    unread: frozenset[int]
+
+
+_FOUND: dict[tuple[str, date, int], _Found] = {}
+
+
+def have_data_changed(snapshot: Snapshot, trial: str, cutoff: date, since: int) -> bool:
+    found = _FOUND.get(key := (trial, cutoff, since))
+    if found is None or snapshot.as_of(found.sequence).head != found.head:
+        found = _Found(since, "", frozenset(), frozenset())
+    gained = _with_rows_after(snapshot, trial, found.sequence)
+    changed, unread = found.changed - gained, sorted(found.unread | gained)
     with readable(trial):
-        return any(
-            _differ(snapshot, trial, numbers[start : start + READ_TOGETHER], cutoff, since)
-            for start in range(0, len(numbers), READ_TOGETHER)
+        while unread and not changed:
+            some, unread = unread[:READ_TOGETHER], unread[READ_TOGETHER:]
+            changed = _changed(snapshot, trial, some, cutoff, since)
+    _FOUND[key] = _Found(snapshot.sequence, snapshot.head, changed, frozenset(unread))
+    return bool(changed)
+
+
+def _with_rows_after(snapshot: Snapshot, trial: str, entry: int) -> set[int]:
+    later = (
+        select(table.c.patient_number).where(
+            table.c.entry.between(entry + 1, snapshot.sequence), table.c.trial == trial
         )
+        for table in (enrollments, *KIND_TABLES.values())
+    )
+    return set(snapshot.connection.scalars(union(*later)) if entry < snapshot.sequence else ())
 
 
-def _differ(
+def _changed(
     snapshot: Snapshot, trial: str, numbers: Sequence[int], cutoff: date, since: int
-) -> bool:
+) -> frozenset[int]:
     # Sorted here: asked to, SQLite would rather walk the trial in order than use the index.
     stored = {
         table: sorted(
@@ -58,8 +71,9 @@ def _differ(
         for table in PATIENT_TABLES
     }
 
-    def as_of(entry: int) -> tuple[Patient, ...]:
+    def as_of(entry: int) -> dict[int, Patient]:
         rows = {table: [e for e in own if e.entry <= entry] for table, own in stored.items()}
-        return at_cutoff(patients_from(rows), cutoff)
+        return {each.number: each for each in at_cutoff(patients_from(rows), cutoff)}
 
-    return as_of(since) != as_of(snapshot.sequence)
+    then, now = as_of(since), as_of(snapshot.sequence)
+    return frozenset(each for each in numbers if then.get(each) != now.get(each))

@@ -14,7 +14,7 @@ from rose_monitor.conduct.looks.status import standing
 from rose_monitor.conduct.patients.caseload import protocol_of
 from rose_monitor.conduct.people.signatures import AGREED, RECORDED
 from rose_monitor.conduct.reports import letters
-from rose_monitor.conduct.reports.releases import one_release, releases
+from rose_monitor.conduct.reports.releases import releases
 from rose_monitor.design.model import Progress
 from rose_monitor.errors import NotFoundError, RoseError
 from rose_monitor.grammar import sentence_case
@@ -38,6 +38,7 @@ from rose_monitor.web.forms import (
     whole_number,
 )
 from rose_monitor.web.page import done, links_to, page
+from rose_monitor.web.pages.reports.releases import CHANGED_DATA
 from rose_monitor.web.pages.retracting import retraction_form
 from rose_monitor.web.routing import IN_TRIAL, address, database, is_open_to_me, person, route
 from rose_monitor.web.work import Work, pdf_download
@@ -196,8 +197,9 @@ def _doubts_of_the_report(trial: str, look: str | None) -> list[str]:
         return []
     for each in releases(database(), trial):
         if each.look == look and each.signature and not each.superseded:
-            why = one_release(database(), trial, each.entry).outdated
-            return [f"The released report of the {look} is out of date: {why}."] if why else []
+            if each.outdated:
+                return [f"The released report of the {look} is out of date: {each.outdated}."]
+            return [f"The {look} has a released report. {CHANGED_DATA}"] * each.is_of_changed_data
     return [f"No standing report of the {look} has been released to the board."]
 
 

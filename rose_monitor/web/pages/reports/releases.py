@@ -24,6 +24,10 @@ from rose_monitor.wording.table import Table
 
 CLOSED = f"{IN_TRIAL}/closed-reports"
 MOST_ON_HOME = 3
+CHANGED_DATA = (
+    "Its figures are as the look froze them, and data up to its cut-off have since been corrected "
+    "or added. If it is the latest look, the statistician can redo it on today's data."
+)
 
 
 @route(f"{CLOSED}/prepare", Permission.RELEASE, form=True)
@@ -151,6 +155,8 @@ def to_read_or_sign(trial: str) -> Iterator[Block]:
         if last.obstacle:
             told = f"The released report of the {last.look} is {_staleness(last)}."
             yield Paragraph(told, "warnings")
+        elif last.is_of_changed_data:
+            yield Paragraph(f"The {last.look} has a released report. {CHANGED_DATA}", "warnings")
 
     def words(report: Release) -> str:
         if report.signature:
@@ -182,18 +188,20 @@ def _state(found: Release) -> str:
     if stale := _staleness(found):
         return sentence_case(stale if found.signature else f"draft, {stale}")
     state = "Released" if found.signature else "Draft, not released"
+    state += "; its look's data have since changed" * found.is_of_changed_data
     return f"{state}; the status of an earlier day" if found.newest else state
 
 
 def _banner(found: Release) -> Paragraph | None:
     if not found.obstacle:
-        return None
+        return Paragraph(CHANGED_DATA, "warnings") if found.is_of_changed_data else None
     if not found.signature:
         advice = "This draft cannot be released."
     elif found.superseded:
         advice = "Do not decide on this report."
     else:
         advice = "Before you decide on this report, ask the statistician for a new one."
+        advice += " To take in the data, the look must be redone first." * found.is_of_changed_data
     state = "discarded" if found.is_discarded else _staleness(found)
     return Paragraph(sentence_case(f"{state}. {advice}"), "warnings")
 
