@@ -69,7 +69,7 @@ def test_simulated_patients_could_be_real(new_trial, tables):
         assert all(START <= when.day <= END for when in each.times())
     assert covers(protocol.endpoint, patients)
     assert unreadable_measures(protocol, patients) == []
-    assert surprises(protocol.endpoint, [(None, each) for each in patients]) == []
+    assert surprises(protocol, [(None, each) for each in patients]) == []
     assert outcome_of(patients[-1], protocol.endpoint) == "pending"
     for seed, is_same in ((1, True), (2, False)):
         again = simulated_patients(protocol, size=300, seed=seed, start=START, end=END)

@@ -10,6 +10,9 @@ from sqlalchemy.exc import DBAPIError
 from rose_monitor import Database, conduct
 from rose_monitor.analysis.looks import analyzing as look
 from rose_monitor.errors import RecordAlteredError
+from rose_monitor.store import tables
+from rose_monitor.store.audit.ledger import Event
+from rose_monitor.store.records.reading import trial_ids
 from rose_monitor.store.snapshot import AUDITED_TABLES
 from tests.support.outside import drop_triggers, sql
 from tests.support.protocols import protocol_text
@@ -52,7 +55,11 @@ TAMPERING = {
 
 def test_triggers_refuse_every_change(new_location, backend):
     db = Database(location := new_location(backend))
-    head = conduct.restore(db, WITH_ROWS_IN_EVERY_TABLE).head
+    conduct.restore(db, WITH_ROWS_IN_EVERY_TABLE)
+    with db.writing() as ledger:  # The one table that is newer than that backup.
+        trial = trial_ids(ledger.connection)[0]
+        ledger.add(Event(trial, "discard"), tables.discards, target=1)
+    head = conduct.verify(db).head
     for table in AUDITED_TABLES:
         name = table.name
         wholesale = (
