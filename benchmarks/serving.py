@@ -135,8 +135,8 @@ def _whole_trial_pages(address: str) -> Iterator[Result]:
     for (name, path), what in PAGES.items():
         rounds = []
         for turn in range(ROUNDS // 2):
-            site.entry(SITES * turn)
-            rounds.append((_timed(partial(people[name].get, path)), site.page(SITES * turn)))
+            site.entry(patient := SITES * (turn + 200))  # One whom the twenty leave alone.
+            rounds.append((_timed(partial(people[name].get, path)), site.page(patient)))
         cost, baseline = map(median, zip(*rounds, strict=True))
         what += f" ({1000 * cost:.0f} ms), against a patient's page ({1000 * baseline:.0f} ms)"
         yield Result(what, cost / baseline, 3, "times")
@@ -149,7 +149,7 @@ def _twenty_people(address: str) -> Iterator[Result]:
 
     def working(number: int, thinking: float) -> list[float]:
         pause, costs = Random(number), []
-        for turn in range(ROUNDS // 3):
+        for turn in range(ROUNDS // 5):
             for action in (Person.home, Person.page, Person.entry):
                 time.sleep(pause.uniform(0, 2 * thinking))
                 costs.append(action(people[number], number + PEOPLE * turn))

@@ -179,7 +179,7 @@ class Database:
             try:
                 if create:
                     last.enter_context(backend.creating())
-                with backend.connect() as connection:
+                with backend.writers_turn(), backend.connect() as connection:
                     if orphans:
                         backend.allow_orphans(connection)
                     backend.begin(connection, write=True)

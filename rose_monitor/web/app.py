@@ -20,7 +20,7 @@ from rose_monitor.files import MEGABYTE
 from rose_monitor.resources import shipped_folder
 from rose_monitor.store.database import Database
 from rose_monitor.web import pages, submissions
-from rose_monitor.web.page import page, worded
+from rose_monitor.web.page import as_cells, page, worded
 from rose_monitor.web.pages.people import account, sign_in
 from rose_monitor.web.problems import problems
 from rose_monitor.web.routing import (
@@ -64,7 +64,11 @@ def create_app(db: Database, chosen: Settings) -> Flask:
         WTF_CSRF_TIME_LIMIT=None,
     )
     app.jinja_options = {"undefined": StrictUndefined, "trim_blocks": True, "lstrip_blocks": True}
-    app.jinja_env.filters |= {"kind": lambda block: type(block).__name__.lower(), "worded": worded}
+    app.jinja_env.filters |= {
+        "kind": lambda block: type(block).__name__.lower(),
+        "worded": worded,
+        "as_cells": as_cells,
+    }
     app.jinja_env.tests |= {"heading": is_heading, "indented": is_indented}
     app.jinja_env.globals |= {"new_ticket": submissions.new_ticket, "problems": problems}
     app.url_map.converters["text"] = TextConverter

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from flask import Response, current_app, flash, g, redirect, render_template, request
+from markupsafe import Markup, escape
 from werkzeug.wrappers import Response as AnyResponse
 
 from rose_monitor.errors import (
@@ -19,6 +20,7 @@ from rose_monitor.web.blocks import Block, Field, Form, Link
 from rose_monitor.web.routing import address, is_open_to_me
 from rose_monitor.web.unsaved import typed_blocks, unsaved
 from rose_monitor.web.worker import where
+from rose_monitor.wording.table import Table
 
 START = "<!--main-->"
 """In every page, between its frame and its content."""
@@ -136,3 +138,17 @@ def worded(text: str, fields: Sequence[Field] = ()) -> str:
         return f"“{label}”" if term.value in (None, "...") else f"“{label}: {term.value}”"
 
     return text.worded(on_a_page) if isinstance(text, Notice) else text
+
+
+def as_cells(row: Sequence[str], table: Table, is_words: bool) -> Markup:
+    """A row of a table. A template would take longer over these than over all the rest."""
+    cells = []
+    for place, cell in enumerate(row):
+        opening, tag = ('th scope="row"', "th") if cell and not place else ("td", "td")
+        column = f' data-column="{escape(table.header[place])}"' if is_words else ""
+        style = "figure" if place >= table.text_columns else "short" if len(cell) < 24 else "long"
+        text = f"{escape(worded(cell) if isinstance(cell, Notice) else cell)}"
+        if isinstance(cell, Link):
+            text = f'<a href="{escape(cell.href)}">{text}</a>'
+        cells.append(f'<{opening}{column} class="{style}">{text}</{tag}>')
+    return Markup("".join(cells))

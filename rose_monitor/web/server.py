@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import sys
 import time
 from collections.abc import Iterable
 from typing import Any
@@ -62,6 +63,8 @@ class Server:
 
     def run(self) -> None:
         """Until Ctrl-C."""
+        # Each query lets go of the interpreter, and would then wait 5 ms to get it back.
+        sys.setswitchinterval(0.001)
         gc.freeze()
         gc.set_threshold(10_000)  # A command hardly collects, and a server must.
         try:

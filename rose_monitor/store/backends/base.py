@@ -40,6 +40,10 @@ class Backend(ABC):
     @abstractmethod
     def explain(self, error: BaseException | None) -> StoreError: ...
 
+    def writers_turn(self) -> AbstractContextManager[object]:
+        """Keeps this process's writers in line, where the database has no fair queue of its own."""
+        return nullcontext()
+
     def creating(self) -> AbstractContextManager[None]:
         """Make the database if need be, and leave none if the block fails to fill it."""
         return nullcontext()

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
+from threading import RLock
 from typing import Any, Self, TypeVar, cast
 
 from sqlalchemy import Connection, NullPool, create_engine
@@ -52,9 +53,10 @@ class SQLite(Backend):
     guarded_events = ("update", "delete", "replace")
     trigger_names_query = "SELECT name FROM sqlite_master WHERE type = 'trigger'"
 
-    def __init__(self, path: Path, patience: Patience) -> None:
+    def __init__(self, path: Path, patience: Patience, *, is_served: bool = False) -> None:
         self.path, self.name = Path(os.path.expanduser(path)).absolute(), str(path)
         self.patience = patience
+        self._turn = RLock() if is_served else None
         self._engine = create_engine("sqlite://", creator=self._open, poolclass=NullPool)
 
     def connect(self) -> Connection:
@@ -91,6 +93,19 @@ class SQLite(Backend):
         opened = connection.info["opened"]
         if write and not opened.st_size and not self._is_still(opened):
             raise StoreError(f"{self.name} was removed while this waited for it.", "Try again.")
+
+    @contextmanager
+    def writers_turn(self) -> Iterator[None]:
+        """Among many threads that each try the lock now and then, one can be unlucky for ever."""
+        if self._turn and not self._turn.acquire(timeout=self.patience.longest_wait):
+            raise _FAILURES["BUSY"].error(
+                name=self.name, cause=None, seconds=self.patience.longest_wait
+            )
+        try:
+            yield
+        finally:
+            if self._turn:
+                self._turn.release()
 
     def commit(self, connection: Connection) -> None:
         connection.commit()

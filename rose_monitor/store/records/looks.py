@@ -55,9 +55,9 @@ def load_outline(connection: Connection, trial: str) -> History:
     """The history with every look left empty: its data grow with the trial, and are closed."""
 
     def rows(table: Table) -> Rows:
-        columns = (
-            literal("").label(c.name) if c.name in ("data", "result") else c for c in table.c
-        )
+        # SQLite would read through all of the data to reach a column that comes after them.
+        empty = ("data", "data_salt", "data_hash", "result")
+        columns = (literal("").label(c.name) if c.name in empty else c for c in table.c)
         query = select(*columns).where(table.c.trial == trial).order_by(table.c.entry)
         return connection.execute(query).all()
 

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, lru_cache
 from itertools import starmap
 from typing import Any, get_args
 
@@ -191,10 +191,15 @@ def _versions(connection: Connection, rows: Rows) -> tuple[ProtocolVersion, ...]
     return tuple(starmap(_version, stamped(connection, rows)))
 
 
+@lru_cache(maxsize=64)
+def _protocol(document: str) -> Protocol:
+    return from_json(Protocol, document)
+
+
 def _version(row: Any, stamp: Stamp) -> ProtocolVersion:
     return ProtocolVersion(
         version=row.version,
-        protocol=from_json(Protocol, row.document),
+        protocol=_protocol(row.document),
         fingerprint=row.fingerprint,
         block_sizes=tuple(json.loads(row.block_sizes)),
         amendment=from_json(Amendment, row.amendment) if row.amendment else None,
