@@ -35,7 +35,7 @@ class Database:
 
     `user` goes into the audit trail, and is the login by default. A wait for a lock ends in a
     refusal after `longest_wait` seconds, and `on_wait` is told of one that grows long, perhaps from
-    another thread. Nothing is held open, but for `pool_size` connections to PostgreSQL.
+    another thread. Nothing is held open, but for `pool_size` connections.
     """
 
     def __init__(

@@ -1,11 +1,14 @@
 """What a server keeps in memory is always what the database would give."""
 
+import os
+import re
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
 
-from rose_monitor import Database
+from rose_monitor import Database, conduct
 from rose_monitor.conduct.looks.status import standing
 from rose_monitor.conduct.transactions import current
 from rose_monitor.store.records import outlook as kept
@@ -70,3 +73,29 @@ def test_it_is_dropped_when_the_database_is_put_back_to_an_earlier_copy(trial, e
     for day in range(entries_since):
         trial.outcome("L2", response="SD", date=f"2025-04-0{day + 1}")
     assert_current(trial, server)
+
+
+@pytest.mark.parametrize("backend", ["sqlite"])
+def test_a_server_follows_a_file_that_is_put_in_the_place_of_its_own(trial):
+    trial.add(low="-")
+    copy, server = (
+        shutil.copy(trial.location, trial.path(".db")),
+        Database(trial.location, pool_size=2),
+    )
+    conduct.outcome(server, "T", "L1", response="PR")
+    os.replace(copy, trial.location)
+    assert_current(trial, server)
+    conduct.outcome(server, "T", "L1", response="PD")
+    assert trial.outcomes() == {"L1": "non-responder"}
+    server.close()
+
+
+@pytest.mark.parametrize("backend", ["sqlite"])
+def test_a_server_s_writers_wait_in_line_and_no_longer_than_their_patience(trial):
+    server = Database(trial.location, "tester", pool_size=2, longest_wait=0.05)
+    with server.backend.writers_turn(), ThreadPoolExecutor() as other:
+        refusal = other.submit(conduct.enroll, server, "T", "A", arm="low").exception()
+        assert other.submit(conduct.status, server, "T").result().enrolled == 0
+    assert re.search("locked for 0.05 s.*Nothing was stored", str(refusal))
+    assert conduct.enroll(server, "T", "A", arm="low").patient == "A"
+    server.close()

@@ -17,9 +17,9 @@ __all__ = ["Backend", "SQLite", "backend_for"]
 def backend_for(location: str, patience: Patience, pool_size: int = 0) -> Backend:
     scheme, is_url, rest = location.partition("://")
     if not is_url and "password=" not in location:
-        return SQLite(Path(location), patience, is_served=pool_size > 0)
+        return SQLite(Path(location), patience, pool_size)
     if scheme == "sqlite" and rest.startswith("/"):
-        return SQLite(Path(rest[1:]), patience, is_served=pool_size > 0)
+        return SQLite(Path(rest[1:]), patience, pool_size)
     try:
         url = make_url(location)
         if scheme.partition("+")[0] in ("postgres", "postgresql") and "@" not in (url.host or ""):

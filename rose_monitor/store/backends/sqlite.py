@@ -9,7 +9,7 @@ from pathlib import Path
 from threading import RLock
 from typing import Any, Self, TypeVar, cast
 
-from sqlalchemy import Connection, NullPool, create_engine
+from sqlalchemy import Connection, NullPool, QueuePool, create_engine
 
 from rose_monitor.errors import DiskError, StoreBusyError, StoreError
 from rose_monitor.files import OWNER_ONLY
@@ -53,11 +53,23 @@ class SQLite(Backend):
     guarded_events = ("update", "delete", "replace")
     trigger_names_query = "SELECT name FROM sqlite_master WHERE type = 'trigger'"
 
-    def __init__(self, path: Path, patience: Patience, *, is_served: bool = False) -> None:
+    def __init__(self, path: Path, patience: Patience, pool_size: int = 0) -> None:
         self.path, self.name = Path(os.path.expanduser(path)).absolute(), str(path)
         self.patience = patience
-        self._turn = RLock() if is_served else None
-        self._engine = create_engine("sqlite://", creator=self._open, poolclass=NullPool)
+        self._turn = RLock() if pool_size else None
+        self._file: os.stat_result | None = None
+        pool: dict[str, Any] = {"poolclass": NullPool}
+        if pool_size:  # Each new connection must parse the schema again.
+            pool = {
+                "poolclass": QueuePool,
+                "pool_size": pool_size,
+                "max_overflow": -1,
+                "pool_use_lifo": True,
+            }
+        self._engine = create_engine("sqlite://", creator=self._open, **pool)
+
+    def close(self) -> None:
+        self._engine.dispose()
 
     def connect(self) -> Connection:
         with self._opening():
@@ -72,6 +84,9 @@ class SQLite(Backend):
                     ),
                 )
             opened = self.path.stat()
+        if self._file and not os.path.samestat(opened, self._file):
+            self.close()  # Another file has been put in its place.
+        self._file = opened
         connection = self._engine.connect()
         connection.info["opened"] = opened
         return connection
@@ -173,7 +188,7 @@ class WaitingConnection(sqlite3.Connection):
     """
 
     def __init__(self, path: Path, pauses: Pauses) -> None:
-        super().__init__(path, timeout=0, isolation_level=None)
+        super().__init__(path, timeout=0, isolation_level=None, check_same_thread=False)
         self._pauses = pauses
 
     def cursor(self, factory: Any = None) -> Any:
