@@ -59,7 +59,8 @@ class Cohorts:
 
 def in_cohorts(patients: Sequence[Patient], decisions: Sequence[Decision]) -> tuple[Patient, ...]:
     """All of a trial's patients, with every expansion patient marked as one."""
-    return tuple(map(Cohorts(patients, decisions).marked, patients))
+    marked = map(Cohorts(patients, decisions).marked, patients)
+    return tuple(marked if decisions else patients)
 
 
 def compared(patients: Sequence[Patient], decisions: Sequence[Decision]) -> list[Patient]:

@@ -6,13 +6,13 @@ import io
 import os
 import signal
 import sys
+from collections.abc import MutableMapping
+from functools import cache
 from typing import Any
 
 import click
 
 from rose_monitor.cli import (
-    entry,
-    importing,
     looks,
     people,
     planning,
@@ -24,16 +24,10 @@ from rose_monitor.cli import (
 from rose_monitor.errors import RoseError
 from rose_monitor.version import __version__
 
-COMMANDS = {
+COMMANDS: dict[str, list[click.Command]] = {
     "Design": [planning.design, planning.sensitivity, planning.simulate, planning.compare],
     "Protocol": [protocols.init, protocols.register, protocols.amend],
-    "Patients": [
-        entry.enroll,
-        entry.randomize,
-        *entry.OF_KINDS.values(),
-        entry.correct,
-        importing.import_,
-    ],
+    "Patients": [],  # See `_of_patients`.
     "Monitoring": [viewing.trials, viewing.status, viewing.patients],
     "Looks": [looks.analyze, looks.decide, looks.retract, looks.report],
     "Record": [
@@ -51,7 +45,28 @@ PATHS = ("file", "folder", "protocol", "save_options", "saved")
 """The parameters that name a file or a folder."""
 
 
+@cache
+def _of_patients() -> list[click.Command]:
+    """These follow from the kinds of record, whose loading the other commands need not wait for."""
+    from rose_monitor.cli import entry, importing
+
+    commands = entry.enroll, entry.randomize, *entry.OF_KINDS.values(), entry.correct
+    return list(map(_with_paths_expanded, (*commands, importing.import_)))
+
+
 class Rose(click.Group):
+    @property
+    def commands(self) -> MutableMapping[str, click.Command]:
+        self._loaded.update({str(each.name): each for each in _of_patients()})
+        return self._loaded
+
+    @commands.setter
+    def commands(self, commands: MutableMapping[str, click.Command]) -> None:
+        self._loaded = commands
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return self._loaded.get(cmd_name) or self.commands.get(cmd_name)
+
     def main(self, *arguments: Any, **keywords: Any) -> Any:
         # On Windows, click would take ~, %NAME% and * in any text for a path, even in a reason.
         keywords["windows_expand_args"] = False
@@ -68,7 +83,7 @@ class Rose(click.Group):
             raise click.ClickException(str(error)) from None
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        for heading, commands in COMMANDS.items():
+        for heading, commands in (COMMANDS | {"Patients": _of_patients()}).items():
             with formatter.section(heading):
                 formatter.write_dl([(f"{c.name:11}", c.get_short_help_str(70)) for c in commands])
 

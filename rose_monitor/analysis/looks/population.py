@@ -1,7 +1,7 @@
 """Who a look analyses, and how each patient counts."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
@@ -93,11 +93,10 @@ def population(
     followed_days = protocol.followed_days if interim else None
     members = []
     for patient in sorted(patients, key=lambda each: (each.enrolled.day, each.number)):
-        outcome = outcome_of(patient, protocol.endpoint)
-        best = best_response(patient, protocol.endpoint)
-        if best == NOT_EVALUABLE and not early_ne_waits:
-            outcome = "not-evaluable"
-        role: Role = "awaited" if outcome == "pending" else "analysed"
+        member = _member(patient, protocol, as_of)
+        if member.best_response == NOT_EVALUABLE and not early_ne_waits:
+            member = replace(member, outcome="not-evaluable", role="analysed")
+        outcome, role = member.outcome, member.role
         if patient.cohort and patient.cohort != "randomized":
             role = patient.cohort
         elif followed_days and (as_of - patient.enrolled.day).days < followed_days:
@@ -107,20 +106,29 @@ def population(
         elif places:
             places[patient.arm] -= 1
             role = role if places[patient.arm] >= 0 else "later"
-        members.append(
-            Member(
-                number=patient.number,
-                id=patient.id,
-                arm=patient.arm,
-                received=patient.dose_received,
-                best_response=best,
-                outcome=outcome,
-                toxicity=toxicity_of(patient, protocol, as_of),
-                withdrawn=patient.withdrawal is not None,
-                role=role,
-            )
-        )
+        members.append(member if role == member.role else replace(member, role=role))
     return Population(protocol.arms, tuple(members))
+
+
+def _member(patient: Patient, protocol: Protocol, as_of: date) -> Member:
+    """In the role that their outcome alone gives. It is kept, as a server asks for every page."""
+    last: tuple[Protocol, date, Member] | None = patient.derived.get("member")
+    if last and last[0] is protocol and last[1] == as_of:
+        return last[2]
+    outcome = outcome_of(patient, protocol.endpoint)
+    member = Member(
+        number=patient.number,
+        id=patient.id,
+        arm=patient.arm,
+        received=patient.dose_received,
+        best_response=best_response(patient, protocol.endpoint),
+        outcome=outcome,
+        toxicity=toxicity_of(patient, protocol, as_of),
+        withdrawn=patient.withdrawal is not None,
+        role="awaited" if outcome == "pending" else "analysed",
+    )
+    patient.derived["member"] = protocol, as_of, member
+    return member
 
 
 @dataclass(frozen=True)
