@@ -45,7 +45,7 @@ EXAMPLES = {
 @options.as_json
 @options.database
 def enroll(db: "rose.Database", stratum: list[str], as_json: bool, **arguments: Any) -> None:
-    """Record a patient randomized elsewhere, or a backfill or expansion patient."""
+    """Record a patient randomized elsewhere, or in backfill or expansion."""
     result = rose.conduct.enroll(db, strata=options.assignments("--stratum", stratum), **arguments)
     text = f"Enrolled {result.patient} on the {result.arm} dose ({result.dose})."
     show(as_json, result, [text], result.warnings)

@@ -48,7 +48,7 @@ def register(db: "rose.Database", file: str, dry_run: bool, as_json: bool) -> No
 @options.database
 def amend(db: "rose.Database", file: str, reason: str, dry_run: bool, as_json: bool) -> None:
     """Add a protocol version, for the looks not yet held."""
-    from rose_monitor.wording.design.summary import amendment_text
+    from rose_monitor.wording.design.locking import amendment_text
 
     with progress("Searching") as advance:
         result = rose.conduct.amend(db, file, reason=reason, dry_run=dry_run, progress=advance)
@@ -84,7 +84,7 @@ def demo(folder: str | None, db: str | None, user: str | None, as_json: bool) ->
 def _show_protocol(result: "Registered", heading: str, as_json: bool) -> None:
     from rose_monitor.cli.design_output import review_json
     from rose_monitor.protocol.stopping import stopping_chances
-    from rose_monitor.wording.design.summary import locked_parts
+    from rose_monitor.wording.design.locking import locked_parts
 
     protocol, toxicity = result.protocol, result.protocol.toxicity
     with progress("Checking") as advance:

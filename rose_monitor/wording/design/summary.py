@@ -1,15 +1,12 @@
-"""A design, and what a protocol locks, in a clinician's words for every front end."""
+"""A design, in a clinician's words for every front end."""
 
 from collections.abc import Sequence
-from difflib import unified_diff
 from itertools import groupby
 from typing import TYPE_CHECKING
 
 from rose_monitor.design.model import MAX_TOTAL, Design, Look, Pcs, Plan
 from rose_monitor.design.two_doses.rule import winning_counts
 from rose_monitor.grammar import count
-from rose_monitor.protocol.model import Protocol
-from rose_monitor.protocol.stopping import StoppingChance
 from rose_monitor.rounding import to_places
 from rose_monitor.wording.figures import (
     PROPORTIONS,
@@ -19,13 +16,13 @@ from rose_monitor.wording.figures import (
     chance_beside,
     number,
 )
-from rose_monitor.wording.looks import toxicity as toxicity_text
 from rose_monitor.wording.table import Table, paired_rows
 
 if TYPE_CHECKING:
     from rose_monitor.design.two_doses.review import Review
     from rose_monitor.design.two_doses.robustness import Sensitivity
 
+Part = str | Table | None
 SCENARIOS = ("Rates are equal", "High dose better by delta")
 MOST_COUNTS_SHOWN = 300
 MOST_LEADS_IN_A_SENTENCE = 3
@@ -267,13 +264,6 @@ def sensitivity_tables(sensitivity: "Sensitivity") -> Sequence[Table]:
     )
 
 
-if TYPE_CHECKING:
-    from rose_monitor.design.two_doses.review import Review
-
-Part = str | Table | None
-DIFF_HEADING_LINES = 3
-
-
 def rule_parts(design: Design) -> list[Part]:
     """With equal arms the sentence says it all, so only unequal ones get a table."""
     unequal = [place for place, look in enumerate(design.looks) if look.n_low != look.n_high]
@@ -289,27 +279,3 @@ def review_parts(review: "Review", *, recalibrates: bool = False) -> list[Part]:
         characteristics_table(review),
         *advice(review, recalibrates=recalibrates),
     ]
-
-
-def locked_parts(
-    protocol: Protocol, review: "Review", chances: Sequence[StoppingChance]
-) -> list[Part]:
-    parts = [*review_parts(review, recalibrates=protocol.analysis.off_plan == "recalibrate"), ""]
-    if toxicity := protocol.toxicity:
-        parts += [
-            toxicity_text.rule_text(toxicity),
-            *toxicity_text.stopping_tables(toxicity),
-            toxicity_text.stopping_chance_table(chances),
-        ]
-    return parts
-
-
-def amendment_text(trial: str, version: int, changed: Sequence[str]) -> str:
-    """To follow a verb."""
-    return f"{trial} to version {version}. Changed: {', '.join(changed)}."
-
-
-def changed_lines(old: str, new: str) -> str:
-    """Lines that go start with -, and lines that come with +."""
-    lines = list(unified_diff(old.splitlines(), new.splitlines(), n=1))[DIFF_HEADING_LINES:]
-    return "\n".join("..." if line.startswith("@@") else line for line in lines)

@@ -9,7 +9,8 @@ from rose_monitor.design.model import Progress
 from rose_monitor.protocol.stopping import stopping_chances
 from rose_monitor.protocol.text import ProtocolText
 from rose_monitor.store.database import Database
-from rose_monitor.wording.design.summary import Part, amendment_text, changed_lines, locked_parts
+from rose_monitor.wording.design.locking import amendment_text, changed_lines, locked_parts
+from rose_monitor.wording.design.summary import Part
 from rose_monitor.wording.doses import dose_facts
 
 
