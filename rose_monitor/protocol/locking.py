@@ -30,6 +30,7 @@ def lock_protocol(
         draft.strata,
         draft.measures,
         draft.safety,
+        draft.dosing,
     )
 
 

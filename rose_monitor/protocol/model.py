@@ -16,6 +16,7 @@ NotEvaluablePolicy = Literal["non-responder", "exclude"]
 MeasureKind = Literal["number", "yes-no", "category"]
 MeasureRole = Literal["baseline", "tolerability", "exposure", "other"]
 InterimSet = Literal["all-assessed", "first-planned", "followed"]
+Reader = Literal["investigator", "central"]
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,8 @@ class Endpoint:
     """A progression or death after a longer time unassessed is censored."""
     progression: tuple[str, ...] | None = added_later(None)
     """The categories that are progression. PD always is."""
+    reader: Reader | None = added_later(None)
+    """Whose reads the rule uses, where both are kept."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,15 @@ class Policies:
 class SafetyPlan:
     follow_days: int | None = None
     """Events count until this long after treatment ends. None sets no end."""
+
+
+@dataclass(frozen=True)
+class DosingPlan:
+    amounts: PerArm[Decimal]
+    unit: str
+    every_days: int = 1
+    grace_days: int = 0
+    """A delay this long is no interruption."""
 
 
 @dataclass(frozen=True)
@@ -157,6 +169,7 @@ class Protocol:
     strata: dict[str, tuple[str, ...]]
     measures: tuple[Measure, ...] = added_later(())
     safety: SafetyPlan = added_later(SafetyPlan())
+    dosing: DosingPlan | None = added_later(None)
 
     @property
     def pending_tells_of_responses(self) -> bool:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from rose_monitor import clock
+from rose_monitor.arms import PerArm
 from rose_monitor.design.inputs import make_plan
 from rose_monitor.design.model import Plan
 from rose_monitor.design.numbers import exact_number, proportion
@@ -19,6 +20,7 @@ from rose_monitor.protocol.allocation import block_sizes
 from rose_monitor.protocol.model import (
     Arms,
     Between,
+    DosingPlan,
     Endpoint,
     EventRule,
     Measure,
@@ -60,6 +62,7 @@ class Draft:
     measures: tuple[Measure, ...]
     safety: SafetyPlan
     warnings: tuple[Notice, ...] = ()
+    dosing: DosingPlan | None = None
 
 
 def read_draft(file: ProtocolFile) -> Draft:
@@ -139,6 +142,7 @@ def _draft(tables: schema.ProtocolFile, source: str, warnings: tuple[Notice, ...
         measures=_measures(tables.measures),
         safety=SafetyPlan(tables.safety.follow_days),
         warnings=warnings,
+        dosing=_dosing(tables.dosing, len(_arms(tables.arms))) if tables.dosing else None,
     )
 
 
@@ -189,6 +193,7 @@ def _endpoint(table: schema.EndpointTable) -> Endpoint:
         Between(between.ne, between.sd) if between else None,
         table.sd_days,
         table.max_gap_days,
+        reader=table.reader,
     )
     if table.progression is not None:
         endpoint = replace(endpoint, progression=_progression(table.progression, endpoint))
@@ -260,6 +265,18 @@ def _with_events(plan: ToxicityPlan, table: schema.EventsTable | None) -> Toxici
         events=EventRule(
             table.min_grade, table.related, table.serious, tuple(table.terms), table.within_days
         ),
+    )
+
+
+def _dosing(table: schema.DosingTable, arms: int) -> DosingPlan:
+    with suppress(ArithmeticError):
+        amounts = [Decimal(each).normalize() + 0 for each in table.amounts]
+        is_in_order = amounts == sorted(amounts) and all(0 < each < 10**15 for each in amounts)
+        if len(amounts) == arms and is_in_order:
+            return DosingPlan(PerArm(amounts), table.unit, table.every_days, table.grace_days)
+    raise ProtocolError(
+        f"dosing.amounts must be {arms} numbers above zero: one for each arm, the lowest first.",
+        field="dosing.amounts",
     )
 
 

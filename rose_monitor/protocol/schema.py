@@ -25,6 +25,7 @@ from rose_monitor.protocol.model import (
     MeasureRole,
     NotEvaluablePolicy,
     Policies,
+    Reader,
 )
 from rose_monitor.user_text import checked
 
@@ -117,6 +118,7 @@ class EndpointTable(Table):
     sd_days: Days | None = None
     max_gap_days: Days | None = None
     progression: list[Name] | None = None
+    reader: Annotated[Reader | None, ANY_CASE] = None
 
 
 class AnalysisTable(Table):
@@ -156,6 +158,13 @@ class SafetyTable(Table):
     follow_days: Annotated[int, Field(ge=0, le=3650)] | None = None
 
 
+class DosingTable(Table):
+    amounts: list[Number]
+    unit: Name
+    every_days: Annotated[int, Field(ge=1, le=365)] = 1
+    grace_days: Annotated[int, Field(ge=0, le=365)] = 0
+
+
 class RandomizationTable(Table):
     block_sizes: Annotated[list[int], Field(min_length=1)] | None = None
     strata: dict[Name, Annotated[list[Name], Field(min_length=1)]] = {}
@@ -169,6 +178,7 @@ class ProtocolFile(Table):
     analysis: AnalysisTable = AnalysisTable()
     toxicity: ToxicityTable | None = None
     safety: SafetyTable = SafetyTable()
+    dosing: DosingTable | None = None
     randomization: RandomizationTable = RandomizationTable()
     measures: Annotated[list[MeasureTable], Field(max_length=100)] = []
 
