@@ -109,6 +109,8 @@ class Measure:
     levels: tuple[str, ...] = ()
     range: tuple[Decimal, ...] | None = added_later(None)
     """The least and the greatest number that is plausible."""
+    source: str | None = added_later(None)
+    """Where a transfer has it: a domain, and a column or a test code, as DM:AGE."""
 
     def allows(self, number: str) -> bool:
         return not self.range or self.range[0] <= Decimal(number) <= self.range[1]

@@ -296,7 +296,18 @@ def _measures(tables: list[schema.MeasureTable]) -> tuple[Measure, ...]:
         if any(is_not_known(level) or ";" in level for level in each.levels):
             raise ProtocolError(f"a level of {each.id} means not known, or has a semicolon.")
     return tuple(
-        Measure(e.id, e.label or e.id, e.kind, e.role, tuple(e.levels), _range(e)) for e in tables
+        Measure(e.id, e.label or e.id, e.kind, e.role, tuple(e.levels), _range(e), _source(e))
+        for e in tables
+    )
+
+
+def _source(table: schema.MeasureTable) -> str | None:
+    if table.source is None:
+        return None
+    if found := re.fullmatch(r"([A-Z]\w*) ?: ?(\w+)", table.source.upper()):
+        return ":".join(found.groups())
+    raise ProtocolError(
+        f"the source of {table.id} must be a domain and a column or test code, as DM:AGE."
     )
 
 

@@ -142,6 +142,7 @@ class MeasureTable(Table):
     role: Annotated[MeasureRole, ANY_CASE] = "other"
     levels: list[Name] = []
     range: list[Number] | None = None
+    source: Name | None = None
 
 
 class ToxicityTable(Table):
