@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Generic, Literal, TypeVar
 
 T = TypeVar("T")
 
@@ -34,6 +34,8 @@ class _Named(Generic[T]):
 class PerArm(_Named[T], Mapping[Arm, T]):
     """Made from the values, the lowest dose's first. How many there are gives their names."""
 
+    key_prefix: ClassVar[str] = ""
+    """Stands before each arm's name, in JSON and as an attribute."""
     in_order: tuple[T, ...]
 
     def __init__(self, values: Iterable[T]) -> None:
@@ -56,6 +58,18 @@ class PerArm(_Named[T], Mapping[Arm, T]):
         if arm not in (names := NAMES[len(self)]):
             raise KeyError(arm)
         return names.index(arm)
+
+    def keyed(self, prefix: str = "") -> dict[str, T]:
+        """By keys such as `n_low`."""
+        return {(prefix or self.key_prefix) + arm: value for arm, value in self.items()}
+
+    if not TYPE_CHECKING:  # Source code loops over the arms; these names are for users' scripts.
+
+        def __getattr__(self, name: str) -> Any:
+            arm = name.removeprefix(self.key_prefix)
+            if arm in NAMES[3] + NAMES[4] and arm in self:
+                return self[arm]
+            raise AttributeError(name)
 
 
 @dataclass(frozen=True)

@@ -39,12 +39,12 @@ def _simpler(value: Any) -> Any:
 def json_fields(value: Any) -> dict[str, Any]:
     """A dataclass's keys in JSON, with their values as they are."""
     if isinstance(value, PerArm):
-        return dict(value.items())
+        return value.keyed()
     keys: dict[str, Any] = {}
     prefixes = _spread_prefixes(value.__class__)
     for name in _field_types(value.__class__):
         if name in prefixes:
-            keys |= {prefixes[name] + arm: each for arm, each in getattr(value, name).items()}
+            keys |= getattr(value, name).keyed(prefixes[name])
         else:
             keys[name] = getattr(value, name)
     return keys
@@ -93,7 +93,8 @@ def _rebuild(kind: Any, value: Any) -> Any:
     if origin is dict:
         return {key: _rebuild(arguments[1], item) for key, item in value.items()}
     if isinstance(value, dict) and (of_each := _value_type(kind)):
-        return (origin or kind)(_rebuild(of_each, value[arm]) for arm in NAMES[len(value)])
+        by_arm = {key.removeprefix(kind.key_prefix): item for key, item in value.items()}
+        return (origin or kind)(_rebuild(of_each, by_arm[arm]) for arm in NAMES[len(value)])
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         types = _field_types(kind)
         for name, prefix in _spread_prefixes(kind).items():

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from rose_monitor.design.model import Design
+from rose_monitor.design.rule import winning_counts
 from rose_monitor.design.two_doses.characteristics import PacedCharacteristics
 from rose_monitor.design.two_doses.review import Review
-from rose_monitor.design.two_doses.rule import winning_counts
 from rose_monitor.rounding import to_places
 from rose_monitor.wording.design import summary as text
 from rose_monitor.wording.figures import boundary_text, number

@@ -7,11 +7,12 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
+from rose_monitor.arms import NAMES
 from rose_monitor.design.model import (
     DEFAULT_IMBALANCE,
+    MANY_DOSE_METHODS,
     MAX_ARM_SIZE,
     MAX_INTERIMS,
-    MAX_TOTAL,
     METHODS,
     Look,
     Method,
@@ -22,9 +23,10 @@ from rose_monitor.design.model import (
 from rose_monitor.design.numbers import Number, as_percent, exact_number, patients, proportion
 from rose_monitor.design.rate_range import RateRange
 from rose_monitor.errors import DesignError
-from rose_monitor.grammar import suggestion
+from rose_monitor.grammar import joined, suggestion
 
-TypedLook = tuple[int, int, float | Decimal | str]
+TypedLook = Sequence[Number]
+"""Each dose's patients, and then the boundary."""
 TypedRange = Sequence[Number] | str
 """Its two ends, or both in one text, as "0.25:0.35"."""
 
@@ -61,7 +63,7 @@ def make_request(
             "Give the targets.",
             field="total",
         )
-    return Request(plan, patients("total", total, 2, MAX_TOTAL))
+    return Request(plan, patients("total", total, plan.doses, plan.doses * plan.largest_arm))
 
 
 def make_plan(
@@ -70,15 +72,17 @@ def make_plan(
     delta: Number,
     pcs_low: Number,
     pcs_high: Number,
-    method: str = "normal",
+    method: str | None = None,
     ratio: Number = 1,
     interims: Iterable[Number] = (),
     looks: Iterable[TypedLook] = (),
     p_high_range: TypedRange | None = None,
     imbalance: Number = DEFAULT_IMBALANCE,
     losses: Number = 0,
+    doses: Number = 2,
 ) -> Plan:
-    known = _method(method)
+    count = _doses(doses)
+    known = default_method(count) if method is None else _method(method)
     rate, gain = proportion("p_high", p_high), proportion("delta", delta)
     if gain > rate:
         raise DesignError(
@@ -95,16 +99,48 @@ def make_plan(
         proportion("pcs_high", pcs_high, above=0.5),
         _ratio(ratio),
         _fractions(interims),
-        tuple(_typed_look(*look) for look in looks),
+        tuple(_typed_look(look, count) for look in looks),
         None if p_high_range is None else _range(p_high_range, rate, gain),
         patients("imbalance", imbalance, 0, MOST_IMBALANCE),
         patients("losses", losses, 0, MOST_LOSSES),
+        count,
     )
+    if count > 2:
+        _check_suits_many_doses(plan)
     _check_suits_method(plan)
     if known == "fixed":
         return _with_implied_ratio_and_interims(plan)
     # A robust design's promise is its range, so that is locked even where it is the default.
     return replace(plan, p_high_range=plan.rate_range) if known == "robust" else plan
+
+
+def default_method(doses: int) -> Method:
+    return "normal" if doses == 2 else "robust"
+
+
+def _doses(value: Number) -> int:
+    if (typed := str(value).strip()) not in map(str, NAMES):
+        raise DesignError(f"doses is {value}, but must be 2, 3 or 4.", field="doses")
+    return int(typed)
+
+
+def _check_suits_many_doses(plan: Plan) -> None:
+    doses = f"{plan.doses} doses"
+    if plan.method not in MANY_DOSE_METHODS:
+        raise DesignError(
+            f"Method {plan.method} is the paper's, for two doses.",
+            f"With {doses}, use robust or fixed.",
+            field="method",
+        )
+    for name, is_given in (("ratio", plan.ratio != 1), ("losses", plan.losses)):
+        if is_given:
+            raise DesignError(f"A design of {doses} takes no {name}.", "Leave it out.", field=name)
+    if len(plan.interims) > plan.most_interims:
+        raise DesignError(
+            f"A design of {doses} has at most {plan.most_interims} interims, not "
+            f"{len(plan.interims)}.",
+            field="interims",
+        )
 
 
 def _method(name: str) -> Method:
@@ -195,7 +231,10 @@ def _fractions(interims: Iterable[Number]) -> tuple[Fraction, ...]:
     return fractions
 
 
-def _typed_look(n_low: int, n_high: int, boundary: float | Decimal | str) -> Look:
+def _typed_look(look: Sequence[Any], doses: int) -> Look:
+    if len(look) != doses + 1 or None in look:
+        raise _bad_looks(f"With {doses} doses, each look needs {_look_keys(doses)}.")
+    *sizes, boundary = look
     try:
         typed = Decimal(str(boundary))
         in_range = 0 <= typed <= 1
@@ -205,22 +244,30 @@ def _typed_look(n_low: int, n_high: int, boundary: float | Decimal | str) -> Loo
         raise _bad_looks(f"boundary is {typed}, but must be 0 to 1{as_percent(float(typed))}")
     if round(typed, MOST_BOUNDARY_PLACES) != typed:
         raise _bad_looks(f"boundary {typed} has over {MOST_BOUNDARY_PLACES} places.", "Shorten it.")
-    if not all(isinstance(n, int) and 1 <= n <= MAX_ARM_SIZE for n in (n_low, n_high)):
-        raise _bad_looks(f"A look has 1 to {MAX_ARM_SIZE:,} patients an arm: {n_low}, {n_high}.")
-    return Look(n_low, n_high, abs(typed))
+    return Look.at(tuple(sizes), abs(typed))
 
 
 def _with_implied_ratio_and_interims(plan: Plan) -> Plan:
-    if not 1 <= len(plan.typed_looks) <= MAX_INTERIMS + 1:
+    if not 1 <= len(plan.typed_looks) <= plan.most_interims + 1:
         raise _bad_looks(
-            f"Method fixed needs 1 to {MAX_INTERIMS + 1} looks, each with n_low, n_high and "
-            "boundary, the final look last."
+            f"Method fixed needs 1 to {plan.most_interims + 1} looks, each with "
+            f"{_look_keys(plan.doses)}, the final look last."
         )
+    for sizes in (look.sizes for look in plan.typed_looks):
+        if not all(isinstance(n, int) and 1 <= n <= plan.largest_arm for n in sizes):
+            typed = ", ".join(map(str, sizes))
+            raise _bad_looks(f"A look has 1 to {plan.largest_arm:,} patients an arm: {typed}.")
     if not each_adds_patients([look.sizes for look in plan.typed_looks]):
-        raise _bad_looks("Each look must add patients to both arms.", "Put the final look last.")
+        arms = "both arms" if plan.doses == 2 else "every arm"
+        raise _bad_looks(f"Each look must add patients to {arms}.", "Put the final look last.")
     *interims, final = plan.typed_looks
     fractions = tuple(Fraction(look.n_low, final.n_low) for look in interims)
-    return replace(plan, ratio=Fraction(final.n_high, final.n_low), interims=fractions)
+    ratio = Fraction(final.n_high, final.n_low) if plan.doses == 2 else plan.ratio
+    return replace(plan, ratio=ratio, interims=fractions)
+
+
+def _look_keys(doses: int) -> str:
+    return joined([*(f"n_{arm}" for arm in NAMES[doses]), "boundary"])
 
 
 def _bad_looks(cause: str, remedy: str | None = None) -> DesignError:

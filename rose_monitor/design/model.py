@@ -6,9 +6,9 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
 from math import ceil
-from typing import Literal
+from typing import Any, Literal
 
-from rose_monitor.arms import PerArm
+from rose_monitor.arms import NAMES, PerArm
 from rose_monitor.design.rate_range import RateRange, default_range, grid_over
 from rose_monitor.serializing import added_later
 
@@ -18,6 +18,9 @@ OffPlanPolicy = Literal["locked", "recalibrate"]
 MAX_ARM_SIZE = 2000
 MAX_TOTAL = 2 * MAX_ARM_SIZE
 MAX_INTERIMS = 4
+MANY_DOSE_METHODS: tuple[Method, ...] = ("robust", "fixed")
+MANY_DOSE_ARM_SIZE, MANY_DOSE_INTERIMS = 200, 2
+"""The limits with three or four doses."""
 MAX_SIMULATED_TRIALS = 100_000_000
 DEFAULT_IMBALANCE = 2
 PLACES = 4
@@ -28,14 +31,17 @@ TOLERANCE = 1e-12
 
 Sizes = tuple[int, ...]
 """Patients on each dose, the lowest first."""
-Rates = tuple[float, float]
-"""True response rates on the low and the high dose."""
+Rates = tuple[float, ...]
+"""The true rate on each dose, the lowest first."""
 Progress = Callable[[int, int], None]
 """Told the steps done and the steps expected. It may raise, to stop the work."""
 
 
 def no_progress(done: int, expected: int) -> None:
     """The `Progress` of a caller that is not watching."""
+
+
+_SIZES = {doses: [f"n_{arm}" for arm in arms] for doses, arms in NAMES.items()}
 
 
 @dataclass(frozen=True)
@@ -45,11 +51,13 @@ class Look:
     n_low: int
     n_high: int
     decimal_boundary: Decimal
+    n_mid: int | None = added_later(None)
+    n_mid1: int | None = added_later(None)
+    n_mid2: int | None = added_later(None)
 
     @classmethod
     def at(cls, sizes: Sizes, boundary: Decimal) -> "Look":
-        n_low, n_high = sizes
-        return cls(n_low, n_high, boundary)
+        return cls(decimal_boundary=boundary, **dict(zip(_SIZES[len(sizes)], sizes, strict=True)))
 
     @property
     def boundary(self) -> float:
@@ -58,15 +66,26 @@ class Look:
 
     @property
     def sizes(self) -> Sizes:
-        return self.n_low, self.n_high
+        in_order = self.n_low, self.n_mid, self.n_mid1, self.n_mid2, self.n_high
+        return tuple(n for n in in_order if n is not None)
 
 
-@dataclass(frozen=True)
-class Pcs:
-    """The probability of correct selection when the rates are equal, and when they differ."""
+class Pcs(PerArm[float]):
+    """For each dose, the probability of selecting it in the scenario where it is correct."""
 
-    pcs_low: float
-    pcs_high: float
+    key_prefix = "pcs_"
+
+    def __init__(self, *values: Any) -> None:
+        """As `max` does, it takes the values or one iterable of them."""
+        super().__init__(values[0] if len(values) == 1 else values)
+
+    @property
+    def pcs_low(self) -> float:
+        return self.low
+
+    @property
+    def pcs_high(self) -> float:
+        return self.high
 
 
 @dataclass(frozen=True)
@@ -84,6 +103,27 @@ class Plan:
     p_high_range: RateRange | None = added_later(None)
     imbalance: int = added_later(DEFAULT_IMBALANCE)
     losses: int = added_later(0)
+    doses: int = added_later(2)
+
+    @property
+    def targets(self) -> Pcs:
+        return Pcs([self.pcs_low] + [self.pcs_high] * (self.doses - 1))
+
+    @property
+    def scenarios(self) -> PerArm[Rates]:
+        """For each dose, the true rates that make it correct: lower doses are worse by `delta`."""
+        return PerArm(
+            (self.lowest_rate,) * below + (self.p_high,) * (self.doses - below)
+            for below in range(self.doses)
+        )
+
+    @property
+    def largest_arm(self) -> int:
+        return MAX_ARM_SIZE if self.doses == 2 else MANY_DOSE_ARM_SIZE
+
+    @property
+    def most_interims(self) -> int:
+        return MAX_INTERIMS if self.doses == 2 else MANY_DOSE_INTERIMS
 
     @property
     def rate_range(self) -> RateRange:
@@ -124,8 +164,8 @@ class Plan:
         return [(ceil(t * n_low), ceil(self.ratio * t * n_low)) for t in self.fractions]
 
     def margin(self, pcs: Pcs) -> float:
-        """By how much the worse-off target is met; negative where it is missed."""
-        return min(pcs.pcs_low - self.pcs_low, pcs.pcs_high - self.pcs_high)
+        """By how much the worst-off target is met; negative where it is missed."""
+        return min(pcs[arm] - target for arm, target in self.targets.items())
 
     def is_met_by(self, pcs: Pcs) -> bool:
         return reaches(self.margin(pcs), 0)
@@ -160,7 +200,7 @@ class Design:
 
     @property
     def total(self) -> int:
-        """The patients planned on both doses together."""
+        """The patients planned on all the doses together."""
         return sum(self.final.sizes)
 
     @property
@@ -178,7 +218,4 @@ def reaches(probability: float, target: float) -> bool:
 
 
 def each_adds_patients(sizes: Sequence[Sizes]) -> bool:
-    return all(
-        later[0] > earlier[0] and later[1] > earlier[1]
-        for earlier, later in pairwise([(0, 0), *sizes])
-    )
+    return all(a < b for of_arm in zip(*sizes, strict=True) for a, b in pairwise((0, *of_arm)))

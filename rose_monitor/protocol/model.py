@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from itertools import combinations
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from rose_monitor.arms import Arm, HasArms, PerArm, SpreadPerArm
 from rose_monitor.design.model import Design, OffPlanPolicy
@@ -116,6 +116,14 @@ class Measure:
         return not self.range or self.range[0] <= Decimal(number) <= self.range[1]
 
 
+class Mishaps(NamedTuple):
+    """What BOP2 is asked of the events that it counts: toxicities, or failures to respond."""
+
+    limit: float
+    acceptable: float | None
+    pass_at_limit: float | None
+
+
 @dataclass(frozen=True)
 class ToxicityPlan:
     name: str
@@ -126,13 +134,42 @@ class ToxicityPlan:
     pass_at_limit: float | None = None
     events: EventRule | None = added_later(None)
 
+    @property
+    def mishaps(self) -> Mishaps:
+        return Mishaps(self.limit, self.acceptable, self.pass_at_limit)
+
+
+@dataclass(frozen=True)
+class FutilityPlan:
+    floor: float
+    scale: float | None = None
+    power: float | None = None
+    hoped: float | None = None
+    pass_at_floor: float | None = None
+
+    @property
+    def mishaps(self) -> Mishaps:
+        return Mishaps(1 - self.floor, self.hoped and 1 - self.hoped, self.pass_at_floor)
+
 
 @dataclass(frozen=True)
 class StoppingRule:
     scale: float
     power: float
     counts: tuple[int, ...]
-    """The fewest toxicities that are too many in 1, 2 ... patients, up to the planned size."""
+    """The fewest mishaps that are too many in 1, 2 ... patients, up to the planned size."""
+
+    def too_many(self, limit: float, n: int) -> int | None:
+        """None where even n mishaps in n patients are not too many."""
+        if n == 0:
+            return None
+        if n <= len(self.counts):
+            count = self.counts[n - 1]
+        else:
+            from rose_monitor.design.stopping.bop2 import Bop2
+
+            count = Bop2(limit, self.scale, self.power, len(self.counts)).stopping_count(n)
+        return count if count <= n else None
 
 
 @dataclass(frozen=True)
@@ -144,18 +181,19 @@ class Toxicity(HasArms[StoppingRule]):
         return self.arms[arm]
 
     def stopping_count(self, arm: Arm, n: int) -> int | None:
-        """None where even n toxicities in n patients are not too many."""
-        rule = self.rule(arm)
-        if n == 0:
-            return None
-        if n <= len(rule.counts):
-            count = rule.counts[n - 1]
-        else:
-            from rose_monitor.design.stopping.bop2 import Bop2
+        """The fewest toxicities in n patients that are too many, if any are."""
+        return self.arms[arm].too_many(self.plan.limit, n)
 
-            bop2 = Bop2(self.plan.limit, rule.scale, rule.power, len(rule.counts))
-            count = bop2.stopping_count(n)
-        return count if count <= n else None
+
+@dataclass(frozen=True)
+class Futility(HasArms[StoppingRule]):
+    plan: FutilityPlan
+    arms: SpreadPerArm[StoppingRule]
+
+    def stopping_count(self, arm: Arm, n: int) -> int | None:
+        """The most responders in n analysed patients that are futile, if even none is."""
+        failures = self.arms[arm].too_many(self.plan.mishaps.limit, n)
+        return None if failures is None else n - failures
 
 
 @dataclass(frozen=True)
@@ -171,6 +209,7 @@ class Protocol:
     strata: dict[str, tuple[str, ...]]
     measures: tuple[Measure, ...] = added_later(())
     safety: SafetyPlan = added_later(SafetyPlan())
+    futility: Futility | None = added_later(None)
     dosing: DosingPlan | None = added_later(None)
 
     @property

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from rose_monitor import clock
-from rose_monitor.arms import PerArm
+from rose_monitor.arms import NAMES, PerArm
 from rose_monitor.design.inputs import make_plan
 from rose_monitor.design.model import Plan
 from rose_monitor.design.numbers import exact_number, proportion
@@ -23,6 +23,7 @@ from rose_monitor.protocol.model import (
     DosingPlan,
     Endpoint,
     EventRule,
+    FutilityPlan,
     Measure,
     Policies,
     SafetyPlan,
@@ -61,6 +62,7 @@ class Draft:
     source: str
     measures: tuple[Measure, ...]
     safety: SafetyPlan
+    futility: FutilityPlan | None
     warnings: tuple[Notice, ...] = ()
     dosing: DosingPlan | None = None
 
@@ -108,7 +110,8 @@ def _texts(value: object) -> Iterator[str]:
 
 
 def _draft(tables: schema.ProtocolFile, source: str, warnings: tuple[Notice, ...]) -> Draft:
-    plan = _plan(tables.design)
+    arms = _arms(tables.arms)
+    plan = _plan(tables.design, arms)
     off_plan = tables.analysis.off_plan or plan.default_off_plan
     if plan.losses and off_plan == "locked":
         warnings += (
@@ -129,7 +132,7 @@ def _draft(tables: schema.ProtocolFile, source: str, warnings: tuple[Notice, ...
     warnings += _check_progression(endpoint)
     return Draft(
         trial=_trial(tables.trial),
-        arms=_arms(tables.arms),
+        arms=arms,
         plan=plan,
         endpoint=endpoint,
         analysis=Policies(off_plan, **tables.analysis.model_dump(exclude={"off_plan"})),
@@ -141,15 +144,22 @@ def _draft(tables: schema.ProtocolFile, source: str, warnings: tuple[Notice, ...
         source=source,
         measures=_measures(tables.measures),
         safety=SafetyPlan(tables.safety.follow_days),
+        futility=_futility(tables.futility) if tables.futility else None,
         warnings=warnings,
         dosing=_dosing(tables.dosing, len(_arms(tables.arms))) if tables.dosing else None,
     )
 
 
-def _plan(table: schema.DesignTable) -> Plan:
-    looks = [tuple(look.model_dump().values()) for look in table.looks]
+def _plan(table: schema.DesignTable, arms: Arms) -> Plan:
+    keys = [*arms.keyed("n_"), "boundary"]
+    typed = [look.model_dump(exclude_none=True) for look in table.looks]
+    if any(list(look) != keys for look in typed):
+        raise ProtocolError(
+            f"with these [arms], each of design.looks needs {joined(keys)}.", field="design.looks"
+        )
+    looks = [tuple(look.values()) for look in typed]
     try:
-        return make_plan(**table.model_dump(exclude={"looks"}), looks=looks)
+        return make_plan(**table.model_dump(exclude={"looks"}), looks=looks, doses=len(arms))
     except DesignError as error:
         raise ProtocolError(error.cause, error.remedy, field=f"design.{error.field}") from None
 
@@ -169,7 +179,11 @@ def _trial(table: schema.TrialTable) -> TrialDetails:
 
 
 def _arms(table: schema.ArmsTable) -> Arms:
-    arms = Arms(table.model_dump().values())
+    labels = table.model_dump(exclude_none=True)
+    if tuple(labels) not in NAMES.values():
+        choices = "; or ".join(map(joined, NAMES.values()))
+        raise ProtocolError(f"[arms] has {joined(labels)}.", f"Give {choices}.", field="arms")
+    arms = Arms(labels.values())
     _check_distinct("arms", arms.values())
     for arm, label in arms.items():
         if folded(label) in {*arms, UNTREATED} - {arm} or is_not_known(label):
@@ -243,10 +257,7 @@ def _toxicity(table: schema.ToxicityTable) -> ToxicityPlan:
     limit = proportion("toxicity.limit", table.limit)
     match table.scale, table.power, table.acceptable, table.pass_at_limit:
         case str(scale), str(power), None, None:
-            exponent = float(exact_number("toxicity.power", power))
-            if not 0 <= exponent <= 10:
-                raise ProtocolError("toxicity.power must be from 0 to 10; 1 is usual.")
-            return ToxicityPlan(table.name, limit, proportion("toxicity.scale", scale), exponent)
+            return ToxicityPlan(table.name, limit, *_cut_off("toxicity", scale, power))
         case None, None, str(acceptable), str(passing):
             rate = proportion("toxicity.acceptable", acceptable)
             if rate >= limit:
@@ -254,6 +265,27 @@ def _toxicity(table: schema.ToxicityTable) -> ToxicityPlan:
             chance = proportion("toxicity.pass_at_limit", passing)
             return ToxicityPlan(table.name, limit, acceptable=rate, pass_at_limit=chance)
     raise ProtocolError("[toxicity] needs either scale and power, or acceptable and pass_at_limit.")
+
+
+def _futility(table: schema.FutilityTable) -> FutilityPlan:
+    floor = proportion("futility.floor", table.floor)
+    match table.scale, table.power, table.hoped, table.pass_at_floor:
+        case str(scale), str(power), None, None:
+            return FutilityPlan(floor, *_cut_off("futility", scale, power))
+        case None, None, str(hoped), str(passing):
+            rate = proportion("futility.hoped", hoped)
+            if rate <= floor:
+                raise ProtocolError("futility.hoped must be above futility.floor.")
+            chance = proportion("futility.pass_at_floor", passing)
+            return FutilityPlan(floor, hoped=rate, pass_at_floor=chance)
+    raise ProtocolError("[futility] needs either scale and power, or hoped and pass_at_floor.")
+
+
+def _cut_off(table: str, scale: str, power: str) -> tuple[float, float]:
+    exponent = float(exact_number(f"{table}.power", power))
+    if not 0 <= exponent <= 10:
+        raise ProtocolError(f"{table}.power must be from 0 to 10; 1 is usual.")
+    return proportion(f"{table}.scale", scale), exponent
 
 
 def _with_events(plan: ToxicityPlan, table: schema.EventsTable | None) -> ToxicityPlan:

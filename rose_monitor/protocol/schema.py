@@ -78,19 +78,23 @@ class ArmsTable(Table):
     """In order of dose."""
 
     low: Name
+    mid: Name | None = None
+    mid1: Name | None = None
+    mid2: Name | None = None
     high: Name
 
 
 class LookTable(Table):
-    """In the order that `make_plan` takes."""
-
     n_low: int
+    n_mid: int | None = None
+    n_mid1: int | None = None
+    n_mid2: int | None = None
     n_high: int
     boundary: Number
 
 
 class DesignTable(Table):
-    method: Annotated[Method, ANY_CASE] = "normal"
+    method: Annotated[Method | None, ANY_CASE] = None  # The default follows the number of doses.
     p_high: Number
     delta: Number
     pcs_low: Number
@@ -155,6 +159,14 @@ class ToxicityTable(Table):
     events: EventsTable | None = None
 
 
+class FutilityTable(Table):
+    floor: Number
+    scale: Number | None = None
+    power: Number | None = None
+    hoped: Number | None = None
+    pass_at_floor: Number | None = None
+
+
 class SafetyTable(Table):
     follow_days: Annotated[int, Field(ge=0, le=3650)] | None = None
 
@@ -178,6 +190,7 @@ class ProtocolFile(Table):
     endpoint: EndpointTable = EndpointTable()
     analysis: AnalysisTable = AnalysisTable()
     toxicity: ToxicityTable | None = None
+    futility: FutilityTable | None = None
     safety: SafetyTable = SafetyTable()
     dosing: DosingTable | None = None
     randomization: RandomizationTable = RandomizationTable()

@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 
 from rose_monitor import find_design, simulate
 from rose_monitor.design.model import Look
+from rose_monitor.design.rule import winning_counts
 from rose_monitor.design.two_doses.characteristics import behaviour, characteristics
-from rose_monitor.design.two_doses.rule import lock, selects_high, winning_counts
+from rose_monitor.design.two_doses.rule import lock, selects_high
 from tests.support import enumeration
 from tests.support.protocols import TWO_LOOKS
 

@@ -21,7 +21,7 @@ def held(design, policy, *sizes):
 
 
 def attained(design, looks):
-    return tuple(vars(exact_pcs(design.plan, looks)).values())
+    return tuple(exact_pcs(design.plan, looks).values())
 
 
 def decides_as(look, boundary):

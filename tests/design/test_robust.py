@@ -65,7 +65,7 @@ def test_the_reference_designs(row):
 def test_each_option(options, looks, worst):
     review = review_design(find_design(**SETTING, **options))
     assert rules(review.design.looks) == [rule(*look) for look in looks]
-    assert tuple(vars(review.worst_in_range).values()) == pytest.approx(worst, abs=5e-5)
+    assert tuple(review.worst_in_range.values()) == pytest.approx(worst, abs=5e-5)
     assert (review.meets_targets_in_range, review.robust_alternative) == (True, None)
 
 

@@ -124,6 +124,13 @@ def _amended(
     last = len(record.versions)
     if not (changed := _changed_tables(record, protocol, draft.block_sizes)):
         raise ProtocolError(f"{file} says the same as version {last}.", "Edit it first.")
+    if len(protocol.arms) != len(record.protocol.arms):
+        raise ProtocolError(
+            f"{file} has {len(protocol.arms)} doses, and the trial has "
+            f"{len(record.protocol.arms)}. No amendment changes their number.",
+            "To give up a dose, close it in a decision. To add one, register a new trial.",
+            field="arms",
+        )
     _check_data_keep_their_meaning(record, protocol)
     if "arms" in changed:  # A trial that is under way with swapped labels can amend the rest.
         check_dose_order(protocol.arms)
@@ -221,7 +228,7 @@ def _check_data_keep_their_meaning(record: TrialRecord, new: Protocol) -> None:
         raise ProtocolError(
             "The amendment moves a dose's label to the other arm, which would mislabel the "
             "patients already enrolled.",
-            "Register a new trial for a new pair of doses.",
+            "Register a new trial for other doses.",
         )
     if lost := unreadable_measures(new, record.patients):
         raise ProtocolError(

@@ -1,4 +1,7 @@
-"""BOP2 toxicity monitoring (Zhou, Lee and Yuan 2017): stopping counts and their calibration."""
+"""BOP2 monitoring (Zhou, Lee and Yuan 2017): stopping counts and their calibration.
+
+It is written for toxicities. Futility is the same rule on the patients who do not respond.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -41,8 +44,17 @@ def chance_of_passing(sizes: Sequence[int], stopping_counts: Sequence[int], rate
     return min(1.0, float(running.mass.sum()))
 
 
-def calibrate(limit: float, acceptable: float, pass_at_limit: float, sizes: Sequence[int]) -> Bop2:
-    """The rule that most often passes an acceptable arm, of those strict enough at the limit."""
+def calibrate(
+    limit: float,
+    acceptable: float,
+    pass_at_limit: float,
+    sizes: Sequence[int],
+    names: tuple[str, str] = ("toxicity", "limit"),
+) -> Bop2:
+    """The rule that most often passes an acceptable arm, of those strict enough at the limit.
+
+    `names` are what a refusal calls the rule and its limit.
+    """
 
     @cache
     def passes(counts: tuple[int, ...]) -> tuple[float, float]:
@@ -54,12 +66,13 @@ def calibrate(limit: float, acceptable: float, pass_at_limit: float, sizes: Sequ
     strict_enough = [rule for rule in usable if reaches(pass_at_limit, chances[rule][1])]
     if not strict_enough:
         least = min((chances[rule][1] for rule in usable), default=1)
+        table, edge = names
         raise DesignError(
-            f"With {sizes[-1]} patients, no toxicity rule passes an arm at the limit as seldom "
+            f"With {sizes[-1]} patients, no {table} rule passes an arm at the {edge} as seldom "
             f"as {pass_at_limit:g}; the strictest passes it "
             f"{to_places(least, 4)} of the time.",
-            "Raise pass_at_limit, or give scale and power.",
-            field="toxicity.pass_at_limit",
+            f"Raise pass_at_{edge}, or give scale and power.",
+            field=f"{table}.pass_at_{edge}",
         )
     # Rules that are alike at the planned looks differ at an early one, where the highest power is
     # the slowest to stop an arm on a handful of patients.

@@ -1,4 +1,4 @@
-"""The block of randomization that a ratio of two doses needs. It must never change."""
+"""The block of randomization that a ratio needs. It must never change."""
 
 from fractions import Fraction
 from itertools import count
@@ -9,7 +9,9 @@ PLAIN_BLOCK = 10
 
 
 def smallest_block(plan: Plan) -> Sizes:
-    """The fewest low and high patients that honour the ratio."""
+    """The fewest patients on each dose that honour the ratio."""
+    if plan.doses > 2:
+        return (1,) * plan.doses
     exact = plan.ratio.denominator, plan.ratio.numerator
     if plan.method != "fixed" or sum(exact) <= PLAIN_BLOCK:
         return exact

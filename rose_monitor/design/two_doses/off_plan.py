@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rose_monitor.design.model import Design, Look, OffPlanPolicy, Sizes, reaches
+from rose_monitor.design.rule import decide_alike
 from rose_monitor.design.spending import spendable
 from rose_monitor.design.two_doses.characteristics import behaviour
-from rose_monitor.design.two_doses.rule import decide_alike, lock_threshold, threshold
+from rose_monitor.design.two_doses.rule import lock_threshold, threshold
 from rose_monitor.design.two_doses.scenarios import Scenarios
 from rose_monitor.design.two_doses.thresholds import FinalLook, least_within
 

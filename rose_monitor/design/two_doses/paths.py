@@ -17,7 +17,7 @@ from rose_monitor.design.binomial import (
     lead,
 )
 from rose_monitor.design.model import Rates, Sizes
-from rose_monitor.design.two_doses.rule import exceeds, fewest_to_win, score
+from rose_monitor.design.rule import exceeds, fewest_to_win, score
 
 
 class Paths(ABC):

@@ -38,7 +38,7 @@ def find_design(
     delta: Number,
     pcs_low: Number | None = None,
     pcs_high: Number | None = None,
-    method: str = "normal",
+    method: str | None = None,
     ratio: Number = 1,
     interims: Iterable[Number] = (),
     looks: Iterable[TypedLook] = (),
@@ -47,6 +47,7 @@ def find_design(
     losses: Number = 0,
     total: Number | None = None,
     progress: Progress = no_progress,
+    doses: Number = 2,
 ) -> Design:
     """The sizes and boundaries that meet the targets.
 
@@ -66,6 +67,7 @@ def find_design(
         imbalance=imbalance,
         losses=losses,
         total=total,
+        doses=doses,
     )
     return answer(request, progress)
 

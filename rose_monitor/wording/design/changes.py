@@ -33,7 +33,8 @@ def _settings(protocol: Protocol, block_sizes: Sequence[int] | None) -> dict[str
     """By the keys of the protocol file, and with the looks that were computed from them."""
     tables = json.loads(canonical(protocol))
     tables["design"] = tables["design"]["plan"] | {"typed_looks": None}
-    tables["toxicity"] = tables["toxicity"] and tables["toxicity"]["plan"]
+    for rule in ("toxicity", "futility"):
+        tables[rule] = tables.get(rule) and tables[rule]["plan"]
     tables["measures"] = {each.pop("id"): each for each in tables.get("measures", ())}
     tables["randomization"] = {"strata": tables.pop("strata"), "block_sizes": block_sizes}
     design = protocol.design

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from rose_monitor.design.model import MAX_TOTAL, Design, Look, Pcs, Plan
-from rose_monitor.design.two_doses.rule import winning_counts
+from rose_monitor.design.rule import winning_counts
 from rose_monitor.grammar import count
 from rose_monitor.rounding import to_places
 from rose_monitor.wording.figures import (
@@ -247,7 +247,7 @@ def sensitivity_tables(sensitivity: "Sensitivity") -> Sequence[Table]:
             row.departure,
             str(row.n_low),
             str(row.n_high),
-            *(chance(p) for pcs in (row.locked, row.recalibrate) for p in vars(pcs).values()),
+            *(chance(p) for pcs in (row.locked, row.recalibrate) for p in pcs.values()),
         )
         for row in sensitivity.enrollment
     ]

@@ -1,7 +1,6 @@
 """The probabilities of correct selection that a look of two doses attained. Closed."""
 
 from collections.abc import Iterator
-from dataclasses import astuple
 from decimal import Decimal
 
 from rose_monitor.analysis.looks.later_changes import HeldLook
@@ -63,7 +62,7 @@ def _missed_by_conduct(look: HeldLook) -> str:
     printed = pcs_cells(plan, attained), pcs_cells(plan, look.analysis.planned_pcs)
     fallen = (
         pcs if Decimal(now) < Decimal(planned) else 1
-        for pcs, now, planned in zip(astuple(attained), *printed, strict=True)
+        for pcs, now, planned in zip(attained.values(), *printed, strict=True)
     )
     return missed_targets(plan, Pcs(*fallen), PERCENTAGES)
 

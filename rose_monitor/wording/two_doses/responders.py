@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from rose_monitor.analysis.looks.model import Analysis
 from rose_monitor.design.model import Look
-from rose_monitor.design.two_doses.rule import winning_counts
+from rose_monitor.design.rule import winning_counts
 from rose_monitor.grammar import count, sentence_case
 
 
