@@ -9,6 +9,7 @@ import click
 import rose_monitor as rose
 from rose_monitor.cli import options
 from rose_monitor.cli.output import Part, progress, show
+from rose_monitor.exchange.options import READERS
 from rose_monitor.grammar import count
 from rose_monitor.patients.kinds import FILE_KINDS
 from rose_monitor.wording.table import Table
@@ -32,6 +33,9 @@ from rose_monitor.wording.table import Table
 @click.option("--kind", type=click.Choice(FILE_KINDS), help="Rows are records of this kind.")
 @click.option("--complete", is_flag=True, help="The file is the whole list: void what it lacks.")
 @click.option("--confirmed", is_flag=True, help="The responses are already confirmed.")
+@click.option(
+    "--reader", type=click.Choice(READERS), help="Whose reads the file has, if it does not say."
+)
 @click.option("--known-only", is_flag=True, help="Pass over the rows of patients not enrolled.")
 @options.date("Undated values were known by this day.", "--as-of")
 @click.option("--sheet", metavar="NAME", help="The workbook's sheet.")
@@ -69,7 +73,7 @@ def import_(
     treatment_end_date, new_therapy_date, death_date, death_cause and the other causes, cohort,
     stratum.NAME, randomized_stratum.NAME, measure.ID and measure_date. An adverse event's fields
     are patient, term, grade, onset, end, outcome, initial_grade, serious, related, action and
-    body_system.
+    body_system. The manual's page on importing has the fields of the other kinds.
     """
     from rose_monitor.files import new_file
 

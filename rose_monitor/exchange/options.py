@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from rose_monitor.errors import FileError
 from rose_monitor.exchange.fields import RowKind, check_field
@@ -15,10 +15,12 @@ from rose_monitor.grammar import suggestion
 from rose_monitor.notices import Input, Remedy
 from rose_monitor.patients.kinds import FILE_KINDS
 from rose_monitor.patients.kinds.adverse_events.kind import ADVERSE_EVENTS
+from rose_monitor.protocol.model import Reader
 from rose_monitor.serializing import added_later
 from rose_monitor.user_text import decode, folded, seems_misread
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+READERS: tuple[Reader, ...] = get_args(Reader)
 DATE_ORIGINS = {
     "1900": ("excel", "spreadsheet", "excel1900", "1899-12-30"),
     "1904": ("mac", "excel1904", "1904-01-01"),
@@ -46,6 +48,7 @@ class ImportOptions:
     kind: str | None = added_later(None)
     complete: bool = added_later(False)
     decimal_mark: str | None = added_later(None)
+    reader: str | None = added_later(None)
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -68,6 +71,8 @@ class ImportOptions:
                 raise FileError(f"A file of {self.listed.plural} has no responses.", remedy)
         if self.decimal_mark not in (None, *MARKS):
             raise misshapen(str(self.decimal_mark), "decimal_mark", " or ".join(MARKS))
+        if self.reader not in (None, *READERS):
+            raise misshapen(str(self.reader), "reader", " or ".join(READERS))
         if self.date_origin and not self.origin():
             raise misshapen(self.date_origin, "date_origin", f"one of {', '.join(DATE_ORIGINS)}")
 

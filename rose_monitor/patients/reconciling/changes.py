@@ -23,5 +23,6 @@ class Change:
 
 
 def lists_responses(changes: Iterable[Change]) -> bool:
-    """Beside the list of arms, stored responses would be a tally of the result."""
-    return any(each.field.startswith(("response", "outcome")) for each in changes)
+    """Beside the list of arms, stored responses or sizes would be a tally of the result."""
+    telling = "response", "outcome", "central", "tumour size"
+    return any(each.field.startswith(telling) for each in changes)

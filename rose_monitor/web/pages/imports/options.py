@@ -24,6 +24,7 @@ LABELS = {
     "known_only": "Pass over patients who are not enrolled",
     "complete": "The file is the whole list, so void what it lacks",
     "confirmed": "The responses are already confirmed",
+    "reader": "Whose reads the file has",
     "as_of": "Undated values were known by",
     "date_order": "Order of dates",
     "date_origin": "Day counts start from",
@@ -33,6 +34,7 @@ LABELS = {
     "reason": "Reason",
 }
 _ORDERS = {"dmy": "Day first (dmy)", "mdy": "Month first (mdy)", "ymd": "Year first (ymd)"}
+_READERS = {"investigator": "The investigator's", "central": "The central reader's"}
 _MARKS = {"point": "Point (71.5)", "comma": "Comma (71,5)"}
 _ORIGINS = {"sas": "1960 (SAS)", "r": "1970 (R)", "1900": "1900", "1904": "1904"}
 
@@ -105,6 +107,7 @@ def boxes(outline: Outline, options: ImportOptions, as_of: str) -> list[Field]:
         tick("known_only"),
         tick("complete"),
         *([] if options.listed else [tick("confirmed")]),
+        box("reader", options.reader, "If it does not say.", kind="select", choices=_READERS),
         box("date_order", options.date_order, "For 03/04/26.", kind="select", choices=_ORDERS),
         box("date_origin", options.origin(), "For 20094.", kind="select", choices=_ORIGINS),
         box("decimal_mark", options.decimal_mark, "For 5,120.", kind="select", choices=_MARKS),
@@ -126,6 +129,7 @@ def options_in(values: Values) -> ImportOptions:
         confirmed=bool(values["confirmed"]),
         complete=bool(values["complete"]),
         known_only=bool(values["known_only"]),
+        reader=values["reader"] or None,
         sheet=values["sheet"] or None,
         date_order=values["date_order"] or None,
         date_origin=values["date_origin"] or None,
