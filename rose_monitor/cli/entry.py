@@ -23,6 +23,16 @@ EXAMPLES = {
         "ROSE-01 P001 --term Diarrhoea --grade 2 --date 2026-02-03 --related yes",
         'ROSE-01 P001 --term Diarrhoea --date 2026-02-03 --void --reason "Another patient\'s"',
     ],
+    "dose": [
+        "ROSE-01 P001 --amount 240 --unit mg --date 2026-01-13 --end 2026-02-20",
+        "ROSE-01 P001 --amount 60 --frequency BID --date 2026-02-27",
+    ],
+    "lab": ["ROSE-01 P001 --test ALT --result 132 --unit U/L --upper-limit 40 --date 2026-02-09"],
+    "tumour-size": [
+        "ROSE-01 P001 --size 55 --date 2026-01-08",
+        "ROSE-01 P001 --lesion T01 --size 21 --date 2026-03-09 --reader central",
+    ],
+    "lesion": ['ROSE-01 P001 --lesion T01 --role target --location "Lymph node" --date 2026-01-08'],
     "withdraw": ['ROSE-01 P001 --reason "Withdrew consent" --date 2026-02-02'],
 }
 
@@ -80,13 +90,17 @@ def _command(kind: Kind[Any]) -> click.Command:
         done = "Voided" if words.get("void") else "Recorded"
         _confirm(result, f"{done} the {kind.noun} of", as_json)
 
-    prompts, known_by = kind.prompts, kind.known_by if isinstance(kind, ListedKind) else ()
+    prompts, known_by = kind.prompts, kind.known_by if isinstance(kind, ListedKind) else None
     run.__doc__ = f"{prompts.summary or prompts.title + '.'}\n\n{prompts.advice or ''}"
     decorators = [
         options.trial,
         options.patient,
-        *(_flag(each, required=each.name in known_by) for each in kind.asked),
-        *[click.option("--void", is_flag=True, help=f"Void the {kind.noun}.")] * bool(known_by),
+        *(
+            _flag(each, required=each.is_needed and each.name in (known_by or ()))
+            for each in kind.asked
+        ),
+        *[click.option("--void", is_flag=True, help=f"Void the {kind.noun}.")]
+        * (known_by is not None),
         options.reason(prompts.reason, required=prompts.needs_reason),
         options.as_json,
         options.database,

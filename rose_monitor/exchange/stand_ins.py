@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rose_monitor.exchange.cells import listed, match_key, rows_named
@@ -70,11 +71,34 @@ def clear_other_forms_boxes(selection: Selection) -> None:
 
 def has_no_record(row: Row, kind: ListedKind[Any], meanings: Meanings) -> bool:
     """Whether it has only blanks and unticked boxes, or says "None" beside a visit's date."""
-    names = [meanings.replaced(name, row.cells[name]) for name in kind.known_by]
-    if not _NOTHING.issuperset(keys := list(map(match_key, names))):
+    cells = _Texts(row, meanings)
+    if kind.is_no_record(cells):
+        return True
+    naming = [name for name in kind.known_by if name not in kind.defaults]
+    keys = [match_key(cells[name]) for name in naming]
+    if not _NOTHING.issuperset(keys):
         return False
+    if not naming:  # Such a record is all in its other cells, where 0 is a value.
+        return not any(cells[name] for name in cells if name != "patient")
     return all(
         match_key(value) in _NOTHING or (field_named(name).holds == "date" and keys[0] in _NONE)
         for name, value in row.cells.items()
-        if name not in ("patient", *kind.known_by)
+        if name not in ("patient", *naming)
     )
+
+
+class _Texts(Mapping[str, str]):
+    """A row's cells as the user has explained them, each worked out only if it is asked for."""
+
+    def __init__(self, row: Row, meanings: Meanings) -> None:
+        self._cells, self._meanings = row.cells, meanings
+
+    def __getitem__(self, name: str) -> str:
+        text = str(self._meanings.replaced(name, self._cells[name]))
+        return "" if is_not_known(text) else text
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._cells)
+
+    def __len__(self) -> int:
+        return len(self._cells)

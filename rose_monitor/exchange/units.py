@@ -1,7 +1,6 @@
 """A measure is stored as a bare number, so all of its values must be in one unit."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
@@ -9,16 +8,9 @@ from rose_monitor.exchange.cells import listed, rows_named
 from rose_monitor.exchange.layout.selection import Row, Selection
 from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.notices import Input, Notice, Remedy
+from rose_monitor.patients.kinds.quantities import unit_parts, unit_spelling
 from rose_monitor.protocol.vocabulary import is_not_known
 from rose_monitor.user_text import shortened
-
-_MICRO, _PART = re.compile("mc(?=[glm])|\u03bc"), re.compile(r"[^\W_]+|%")
-_SYMBOLS = {
-    **dict.fromkeys(("hour", "hours", "hr", "hrs"), "h"),
-    **dict.fromkeys(("year", "years", "yr", "yrs"), "y"),
-    **dict.fromkeys(("kilogram", "kilograms", "kgs"), "kg"),
-    "percent": "%",
-}
 
 
 def check_units(selection: Selection, rows: Sequence[Row], meanings: Meanings) -> dict[str, str]:
@@ -33,7 +25,7 @@ def check_units(selection: Selection, rows: Sequence[Row], meanings: Meanings) -
         units: dict[str, tuple[str, list[int]]] = {}
         for text, numbers in by_cell.items():
             if not is_not_known(text):
-                units.setdefault(_spelling(text), (text, []))[1].extend(numbers)
+                units.setdefault(unit_spelling(text), (text, []))[1].extend(numbers)
         if len(units) < 2:
             for spelling, (text, _) in units.items():
                 found[field] = shortened(spelling)
@@ -64,16 +56,7 @@ def _against_the_label(field: str, name: str, unit: str, meanings: Meanings) -> 
     measure = meanings.number_measure(field)
     label = measure.label if measure else ""
     _, *stated = re.split(r"[,(\[]", label, maxsplit=1)
-    if not stated or _parts(unit) <= _parts(stated[0]):
+    if not stated or unit_parts(unit) <= unit_parts(stated[0]):
         return []
     cause = f"{name} says that {field} is in {shortened(unit)}, and the protocol has “{label}”."
     return [Notice(cause, "Check that these are one unit, since nothing is converted.")]
-
-
-def _spelling(unit: str) -> str:
-    return "/".join(" ".join(sorted(_parts(side))) for side in unit.split("/"))
-
-
-def _parts(unit: str) -> set[str]:
-    text = _MICRO.sub("u", unicodedata.normalize("NFKC", unit).casefold())
-    return {_SYMBOLS.get(part, part) for part in _PART.findall(text)}

@@ -10,8 +10,11 @@ from rose_monitor.arms import Arm
 from rose_monitor.patients.kinds import KINDS
 from rose_monitor.patients.kinds.adverse_events.record import AdverseEvent
 from rose_monitor.patients.kinds.assessment import Assessed, Assessment
+from rose_monitor.patients.kinds.dose import Dose
+from rose_monitor.patients.kinds.lab import LabResult
 from rose_monitor.patients.kinds.measurement import Measurement
 from rose_monitor.patients.kinds.milestone import Milestone, MilestoneKind
+from rose_monitor.patients.kinds.tumour import Lesion, TumourSize
 from rose_monitor.patients.kinds.withdrawal import Withdrawal
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.vocabulary import UNTREATED
@@ -47,6 +50,10 @@ class Patient:
     """The strata in which another system randomized the patient, as far as they were entered."""
     is_dosed_later: bool = added_later(False, compare=False)
     """At a cut-off: whether they count as untreated only because their first dose came after it."""
+    doses: tuple[Dose, ...] = added_later(())
+    labs: tuple[LabResult, ...] = added_later(())
+    tumour_sizes: tuple[TumourSize, ...] = added_later(())
+    lesions: tuple[Lesion, ...] = added_later(())
 
     @property
     def version(self) -> str:

@@ -48,6 +48,30 @@ SAMPLES = {
     "measurements": Sample(
         {"measure.dose": "0.80"}, "dose=0.80", {"value": "0.8"}, "Measure Dose intensity: 0.8"
     ),
+    "doses": Sample(
+        {"amount": "120.0", "unit": "mg", "frequency": "twice daily"},
+        "--amount 120.0 --unit mg --frequency bid",
+        {"amount": "120", "unit": "mg", "frequency": "BID", "end": None},
+        "Dose 120 mg BID",
+    ),
+    "labs": Sample(
+        {"test": "ALT", "result": "< 5.0", "unit": "U/L", "upper_limit": "40", "grade": "0"},
+        "--test ALT --result '< 5.0' --unit U/L --upper-limit 40 --grade 0",
+        {"test": "ALT", "result": "<5", "upper_limit": "40", "grade": 0, "repeat": 1},
+        "Lab result ALT <5 U/L, normal up to 40, grade 0",
+    ),
+    "tumour_sizes": Sample(
+        {"size": "55"},
+        "--size 55",
+        {"size": "55", "lesion": "sum", "reader": "investigator"},
+        "Tumour size sum: 55 mm",
+    ),
+    "lesions": Sample(
+        {"lesion": "T01", "role": "target", "location": "Liver"},
+        "--lesion T01 --role target --location Liver",
+        {"lesion": "T01", "role": "target", "location": "Liver"},
+        "Lesion T01: target, Liver",
+    ),
 }
 
 

@@ -1,5 +1,6 @@
 """Which column feeds which field."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -31,9 +32,9 @@ def choose_columns(header: Header, options: ImportOptions) -> dict[str, int]:
     chosen = {field: header.find(column, "map") for field, column in mapped.items() if column}
     questions = []
     for name, ranks in candidates(header, rows).items():
-        places = _best(ranks, chosen)
-        if name in mapped or not _is_sought(field_named(name, rows), header, chosen):
+        if name in mapped or not _is_sought(field := field_named(name, rows), header, chosen):
             continue
+        places = _best(_matching(field, header, chosen) or ranks, chosen)
         if len(places) > 1:
             rivals = [header.name(place) for place in places]
             choice = Remedy("Say which with {}.", Input("map", f"{name}=COLUMN"))
@@ -89,6 +90,17 @@ def _best(ranks: list[list[int]], chosen: Mapping[str, int]) -> list[int]:
     return next(filter(None, free), [])
 
 
+def _matching(field: Detail, header: Header, chosen: Mapping[str, int]) -> list[list[int]]:
+    """Ranked as `candidates` are, where the column that the field goes with decides them."""
+    keys = list(map(header_key, header.names))
+    return [
+        [place for place, key in enumerate(keys) if key == wanted]
+        for partner, headers in field.headers.beside.items()
+        if re.fullmatch(partner, keys[chosen[field.goes_with or ""]])
+        for wanted in headers.split()
+    ]
+
+
 def _is_sought(field: Detail, header: Header, chosen: Mapping[str, int]) -> bool:
     if field.name == "reported_term":  # It stands in only for a term that is not coded yet.
         return "term" in chosen and header_key(header.name(chosen["term"])) == "aedecod"
@@ -110,7 +122,8 @@ def _check_patients(header: Header, chosen: Mapping[str, int]) -> None:
 
 
 def _check_records(header: Header, chosen: Mapping[str, int], rows: ListedKind[Any]) -> None:
-    lacking = next((name for name in ("patient", *rows.needed) if name not in chosen), None)
+    needed = "patient", *rows.needed, *[rows.date_field] * rows.is_series
+    lacking = next((name for name in needed if name not in chosen), None)
     severities = [shortened(name) for name in header.names if SEVERITY.fullmatch(name)]
     if lacking == "grade" and severities:
         raise FileError(

@@ -121,7 +121,11 @@ def select_rows(
 ) -> Selection:
     header = find_header(source, options)
     places = choose_columns(header, options)
-    measures = {name: place for name, place in places.items() if meanings.number_measure(name)}
+    measures = {
+        name: place
+        for name, place in places.items()
+        if meanings.number_measure(name) and not options.listed
+    }
     units = unit_places(header.names, measures)
     context = [*context_places(header.names, places.values()), *units.values()]
     selection = Selection(

@@ -29,6 +29,11 @@ class Meanings:
         self._numbers = {
             folded(PREFIX + each.id): each for each in protocol.measures if each.kind == "number"
         }
+        self._numbers |= {
+            name: Measure(name, name, "number", "other")
+            for name, each in fields_of(options.listed).items()
+            if each.holds == "number"
+        }
         self.replacements: defaultdict[str, dict[str, str]] = defaultdict(dict)
         for text in options.value:
             match = re.fullmatch(r"([^:]+):(.*)=([^=]*)", text)
@@ -47,7 +52,8 @@ class Meanings:
         return self._words[field]
 
     def number_measure(self, field: str) -> Measure | None:
-        """The measure that this field is, if it is one that holds numbers."""
+        """The measure that this field is, if it is one that holds numbers. A record's own number,
+        such as a dose's amount, is read as a measure is."""
         return self._numbers.get(folded(field))
 
     def word(self, field: str, value: Cell) -> str | None:

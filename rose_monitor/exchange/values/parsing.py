@@ -19,10 +19,11 @@ from rose_monitor.patients.calendar import Calendar
 from rose_monitor.patients.fields import OF_A_STRATUM
 from rose_monitor.patients.kinds.details import Detail
 from rose_monitor.patients.kinds.measurement import find_measure, read_value
+from rose_monitor.patients.kinds.quantities import split_bound
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Measure
 from rose_monitor.protocol.vocabulary import is_not_known
-from rose_monitor.user_text import LONGEST_QUOTED, checked
+from rose_monitor.user_text import LONGEST_QUOTED, checked, folded
 
 PLACEHOLDERS = frozenset(
     (
@@ -87,7 +88,7 @@ def column_reader(
         case "word":
             read = partial(_read_word, field, meanings)
         case _:
-            read = partial(_read_text, field)
+            read = partial(_read_text if field.convert is str else _read_converted, field)
     unexplained = _unexplained_codes(field.name, cells, meanings) if may_be_coded else set()
     levels = meanings.words(field.name) if field.name.startswith(OF_A_STRATUM) else None
 
@@ -98,7 +99,8 @@ def column_reader(
             raise EntryError("is shown as a percentage.", "Format the column as plain numbers.")
         value = _readable(meanings.replaced(field.name, raw))
         is_level = levels and levels.meaning(str(value))  # NA may be North America.
-        return None if is_not_known(str(value)) and not is_level else read(value)
+        is_sodium = field.name == "test" and folded(str(value)) == "na"
+        return None if is_not_known(str(value)) and not (is_level or is_sodium) else read(value)
 
     return read_cell
 
@@ -116,14 +118,15 @@ def severity_reader(read_grade: Reader, meanings: Meanings) -> Reader:
 
 
 def number_reader(field: Detail, measure: Measure, mark: DecimalMark, meanings: Meanings) -> Reader:
-    def read_number(raw: Cell) -> str | None:
+    def read_number(raw: Cell) -> Any:
         if isinstance(raw, Percentage):
             raise EntryError("is shown as a percentage.", "Format the column as plain numbers.")
         if is_not_known(text := str(_readable(meanings.replaced(field.name, raw)))):
             return None
-        plain = text if meanings.is_replaced(field.name, raw) else mark.plain(text)
+        bound, number = split_bound(text)
+        plain = text if meanings.is_replaced(field.name, raw) else bound + mark.plain(number)
         with suppress(EntryError):
-            return read_value(measure, plain)
+            return field.read(plain) if field.holds == "number" else read_value(measure, plain)
         remedy = Remedy("Write it as 71.5, with no unit. Or give {}.", _say(field, text))
         raise EntryError(f"is not a number for {measure.id}.", remedy)
 
@@ -141,7 +144,7 @@ def refusing_codes(
     for raw in cells:
         with suppress(EntryError):
             numbers.add(read_number(raw))
-    codes = likely_codes(numbers - {None}, measure)
+    codes = likely_codes({each for each in numbers if _NUMBER.fullmatch(str(each))}, measure)
 
     def read_unless_code(raw: Cell) -> Any:
         number = read_number(raw)
@@ -195,6 +198,16 @@ def _read_text(field: Detail, raw: Cell) -> str:
         return checked("It", str(raw), field.longest)
     except EntryError:
         raise EntryError("is too long, or has a character that cannot be printed.") from None
+
+
+def _read_converted(field: Detail, raw: Cell) -> Any:
+    try:
+        return field.convert(_read_text(field, raw))
+    except EntryError as error:
+        remedy = Remedy(
+            "{}To say what it means, give {}.", f"{error.remedy or ''} ".lstrip(), _say(field, raw)
+        )
+        raise EntryError(f"is an unknown {field.name}.", remedy) from None
 
 
 def _read_word(field: Detail, meanings: Meanings, raw: Cell) -> str:

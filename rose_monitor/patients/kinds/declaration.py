@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 from rose_monitor.errors import EntryError, NotFoundError
 from rose_monitor.grammar import sentence_case, with_article
 from rose_monitor.patients.kinds.details import Detail, Entry, known
+from rose_monitor.patients.kinds.readers import CENTRAL, FIRST_CENTRAL_NUMBER
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.serializing import is_unused
@@ -59,6 +60,10 @@ class Kind(ABC, Generic[R]):
     mending_action = "correct"
     bears_on_outcome = False
     """Whether a patient's response depends on these. A server keeps only such kinds in memory."""
+    is_series = False
+    """Whether a patient can have hundreds. They then have a page of their own."""
+    read_field: str | None = None
+    """If two readers can each give these, the field of a file that holds what one found."""
 
     # A patient's records
 
@@ -94,8 +99,12 @@ class Kind(ABC, Generic[R]):
                 return each
         raise NotFoundError("That entry is not in the record. Someone may have just taken it out.")
 
-    def next_number(self, patient: Patient) -> int:
-        return max(map(self.key_of, self.of(patient)), default=0) + 1
+    def next_number(self, patient: Patient, *, is_central: bool = False) -> int:
+        own = (self.key_of(e) + 1 for e in self.of(patient) if self.is_central(e) == is_central)
+        return max(own, default=FIRST_CENTRAL_NUMBER if is_central else 1)
+
+    def is_central(self, record: R) -> bool:
+        return getattr(record, "reader", None) == CENTRAL
 
     def put(self, patient: Patient, record: R) -> Patient:
         """In the place of any with its key."""

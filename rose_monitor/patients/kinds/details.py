@@ -13,6 +13,9 @@ from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import NO, YES, Vocabulary, is_not_known
 from rose_monitor.user_text import checked, folded, tidy
 
+Holds = Literal[
+    "id", "text", "word", "tick", "date", "number", "history", "list", "measure", "strata"
+]
 YES_NO = {YES: "Yes", NO: "No"}
 UNKNOWN_WORDS = ("u", "unk", "unknown", "notknown")
 UNKNOWN = object()
@@ -29,6 +32,9 @@ class Headers:
     """No rivals to those, as where CDISC makes them secondary. The first is best."""
     hints: str | None = None
     """A pattern for headers that may be meant. They are pointed out, and never taken."""
+    beside: Mapping[str, str] = field(default_factory=dict)
+    """By a pattern for the column that the field goes with, the only headers that match that one:
+    a result in standard units must not get the original unit's range."""
 
 
 @dataclass(frozen=True)
@@ -37,9 +43,7 @@ class Detail:
 
     name: str
     label: str = ""
-    holds: Literal["id", "text", "word", "tick", "date", "history", "list", "measure", "strata"] = (
-        "text"
-    )
+    holds: Holds = "text"
     hint: str = ""
     is_needed: bool = False
     choices: Mapping[str, str] = field(default_factory=dict)

@@ -8,7 +8,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import count
 from typing import TYPE_CHECKING, Any
 
 from rose_monitor.errors import EntryError, NotFoundError
@@ -17,6 +18,7 @@ from rose_monitor.notices import Input, Remedy
 from rose_monitor.patients.calendar import Calendar
 from rose_monitor.patients.kinds.declaration import Kind, R, changed
 from rose_monitor.patients.kinds.details import UNKNOWN, Detail, Entry, known
+from rose_monitor.patients.kinds.readers import CENTRAL
 from rose_monitor.patients.reconciling.changes import UNDOES_A_CORRECTION, UPDATE
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
@@ -50,7 +52,11 @@ class ListedKind(Kind[R]):
     """The details that, with its date, say which record is meant."""
     has_own_files = True
     """Whether a file can have a row for each."""
+    file_name: str | None = None
+    """What an import calls such a file, if not by the plural."""
     preposition = "on"
+    defaults: Mapping[str, Any] = {}
+    """For those of `known_by` that may be left out."""
     blanks: Mapping[str, Any] = {}
     """Needed details that a file may leave blank, and what they then are."""
 
@@ -61,7 +67,7 @@ class ListedKind(Kind[R]):
     # Which record is meant
 
     def identity(self, when: When, values: Mapping[str, Any]) -> Identity:
-        return *(folded(str(values[name])) for name in self.known_by), when.as_given
+        return *[_folded(values[name]) for name in self.known_by], when.as_given
 
     def by_identity(self, patient: Patient) -> dict[Identity, R]:
         return {self.identity(self.when(each), vars(each)): each for each in self.of(patient)}
@@ -101,7 +107,10 @@ class ListedKind(Kind[R]):
         return changed(stored, self._beside_identity(said))
 
     def told(self, patient: Patient, saids: Iterable[Said], protocol: Protocol) -> Patient:
-        records, number = self.by_identity(patient), self.next_number(patient)
+        records = self.by_identity(patient)
+        numbers = {
+            each: count(self.next_number(patient, is_central=each)) for each in (False, True)
+        }
         for said in saids:
             if (identity := self.identity(said.when, said.values)) in records:
                 record = self.updated(records[identity], said)
@@ -111,8 +120,8 @@ class ListedKind(Kind[R]):
                     record = changed(record, {self.dated_by: said.when})
                 records[identity] = record
             else:
+                number = next(numbers[said.values.get("reader") == CENTRAL])
                 records[identity] = self.made(number, said, protocol)
-                number += 1
         return self.holding(patient, records.values())
 
     def _beside_identity(self, said: Said) -> dict[str, Any]:
@@ -129,7 +138,8 @@ class ListedKind(Kind[R]):
         self, when: When, words: Mapping[str, Any], details: Iterable[Detail], calendar: Calendar
     ) -> Said:
         read = ((each.name, each.read(words.get(each.name), calendar)) for each in details)
-        said = Said(when, {name: known(value) for name, value in read if value is not None})
+        values = {name: known(value) for name, value in read if value is not None}
+        said = Said(when, values | {k: values.get(k) or v for k, v in self.defaults.items()})
         for name in self.known_by:
             if name not in said.values:
                 what = sentence_case(with_article(self.noun))
@@ -175,11 +185,12 @@ class ListedKind(Kind[R]):
         return NotFoundError(
             f"{patient.id} has no {self.name(said.values)} with that {self.date_field}. "
             f"Their {self.plural}: {own or 'none'}.",
-            field=self.known_by[0],
+            field=(*self.known_by, self.date.name)[0],
         )
 
     def mended(self, patient: Patient, record: R, entry: Entry) -> Patient:
-        result = super().mended(patient, record, entry)
+        usual = {k: v for k, v in self.defaults.items() if k in entry.words and not entry.knows(k)}
+        result = super().mended(patient, record, replace(entry, words={**entry.words, **usual}))
         if len(self.by_identity(result)) < len(self.of(result)):
             raise EntryError(
                 f"{patient.id} already has such {with_article(self.noun)} of that date.",
@@ -203,10 +214,16 @@ class ListedKind(Kind[R]):
         """The columns of a file that has a row for each record."""
         return *self.details, replace(self.date, name=self.date_field)
 
+    def is_no_record(self, cell: Mapping[str, str]) -> bool:
+        """Whether a row is one to pass over, by its cells' text. One that is not known is empty."""
+        return False
+
     def merged(self, read: Sequence[ReadRow], undated: When) -> list[Said]:
         """What one patient's rows say. `undated` stands in for a blank date."""
         alike = defaultdict(list)
         for number, values in read:
+            for key, default in self.defaults.items():
+                values.setdefault(key, default)
             if name := next((name for name in self.known_by if name not in values), None):
                 raise EntryError(
                     f"row {number} has {with_article(self.noun)} with no {name}.",
@@ -253,6 +270,8 @@ class ListedKind(Kind[R]):
         return said
 
     def _note_changes(self, stored: R, said: Said, revision: Revision) -> None:
+        if said.values.items() <= vars(stored).items():  # The usual case, and much the quickest.
+            return
         if (new := self.updated(stored, said)) == stored:
             return
         corrected = self.corrections(stored, said).keys()
@@ -307,6 +326,11 @@ def agreed(name: str, rows: Sequence[ReadRow], advice: Remedy | str) -> Any:
                 advice,
             )
     return said[0][1] if said else None
+
+
+@lru_cache(maxsize=4096)
+def _folded(value: object) -> str:
+    return folded(str(value))
 
 
 def _is_same(said: object, stored: object) -> bool:

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from rose_monitor.errors import EntryError
@@ -15,19 +13,17 @@ from rose_monitor.patients.calendar import Calendar
 from rose_monitor.patients.kinds.declaration import Bound, Prompts
 from rose_monitor.patients.kinds.details import YES_NO, Detail, Entry
 from rose_monitor.patients.kinds.listed import ListedKind, Said
+from rose_monitor.patients.kinds.quantities import read_number
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Measure, Protocol
 from rose_monitor.protocol.vocabulary import YES_OR_NO, Vocabulary
-from rose_monitor.user_text import folded, tidy
+from rose_monitor.user_text import folded
 
 if TYPE_CHECKING:
     from rose_monitor.patients.model import Patient
     from rose_monitor.patients.reconciling.revision import Revision
     from rose_monitor.patients.reconciling.statement import FilePatient
 
-_NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,2})?")
-LARGEST = Decimal("1e15")
-LONGEST = 40
 PREFIX = "measure."
 """Before a measure's ID, in the name of its box or column."""
 
@@ -219,14 +215,7 @@ def read_value(measure: Measure, word: str) -> str:
     if measure.kind != "number":
         levels = dict.fromkeys(measure.levels, ())
         return Vocabulary(field, levels or YES_OR_NO).read(word)
-    text = tidy(word).replace("\u2212", "-")
-    if len(text) > LONGEST or not _NUMBER.fullmatch(text) or abs(Decimal(text)) >= LARGEST:
-        raise EntryError(
-            f"{word[:LONGEST]!r} is not a number for {measure.id}.",
-            "Write it as 71.5, with no unit and no comma.",
-            field=field,
-        )
-    return f"{Decimal(text).normalize() + 0:f}"
+    return read_number(word, field)
 
 
 def _in_range(old: Patient, new: Patient, protocol: Protocol) -> Patient:

@@ -24,12 +24,15 @@ class Stored:
 
 @cache
 def stored_fields(kind: Kind[Any]) -> tuple[Stored, ...]:
-    """All but the record's own date, which every patient table keeps in the same columns."""
+    """All but the record's own date, which every patient table keeps in the same columns.
+
+    A field that is not compared is set only by a cut-off, and is not stored.
+    """
     hints = get_type_hints(kind.record)
     return tuple(
         _stored(each.name, hints[each.name], "added_later" in each.metadata, each.default)
         for each in fields(kind.record)
-        if each.name != kind.dated_by
+        if each.name != kind.dated_by and each.compare
     )
 
 
