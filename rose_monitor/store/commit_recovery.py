@@ -9,6 +9,7 @@ from sqlalchemy import Connection, select
 from sqlalchemy.exc import DBAPIError
 
 from rose_monitor.errors import StoreError
+from rose_monitor.store.audit.ledger import NEWEST_ENTRY
 from rose_monitor.store.backends import Backend
 from rose_monitor.store.schema import revision_of
 from rose_monitor.store.tables import audit_entries
@@ -28,9 +29,7 @@ class Receipt:
 
     @classmethod
     def of(cls, connection: Connection, revision: str | None) -> Self:
-        entries = audit_entries.c
-        newest = select(entries.sequence, entries.hash).order_by(entries.sequence.desc()).limit(1)
-        last = connection.execute(newest).first() if revision else None
+        last = connection.execute(NEWEST_ENTRY).first() if revision else None
         return cls(revision, last.sequence, last.hash) if last else cls(revision)
 
     def was_stored(self, backend: Backend) -> bool | None:

@@ -17,6 +17,7 @@ from rose_monitor.errors import EntryError, MaybeStoredError, NotPermittedError,
 from rose_monitor.files import PathLike
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.store import commit_recovery, schema
+from rose_monitor.store.audit.chain import add_checkpoint_if_due
 from rose_monitor.store.audit.ledger import Ledger, LedgerAhead
 from rose_monitor.store.backends import backend_for
 from rose_monitor.store.backends.lock_wait import LONGEST_WAIT, OnWait, Patience
@@ -139,6 +140,7 @@ class Database:
             ledger.flush()
             if self.submission and (preliminary or ledger.has_changes):
                 self.submission.claim(connection, stores=not preliminary)
+            add_checkpoint_if_due(ledger)
 
     @contextmanager
     def writing_ahead(self) -> Iterator[LedgerAhead]:

@@ -6,16 +6,19 @@ so a moment is no more than each table's last key, and can be read later in many
 
 import copy
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
-from sqlalchemy import Column, Connection, Row, Select, Table, func, select
+from sqlalchemy import Column, Connection, Row, Select, Table, bindparam, func, select
 
-from rose_monitor.store.audit.ledger import GENESIS
+from rose_monitor.store.audit.hashing import GENESIS
 from rose_monitor.store.tables import RECORD_TABLES, audit_entries
 
 AUDITED_TABLES = [audit_entries, *RECORD_TABLES]
 """The record, parents first: what is guarded, verified and backed up."""
 PAGE = 500
+SERVER_PAGE = 20_000
+"""On PostgreSQL a long read holds up nobody, and each page may take a search of the whole trial."""
 AnyRow = Row[*tuple[Any, ...]]
 Rows = Sequence[AnyRow]
 
@@ -25,10 +28,11 @@ class Snapshot:
 
     def __init__(self, connection: Connection, tables: Sequence[Table] = AUDITED_TABLES) -> None:
         self.connection = connection
-        last_keys = select(*(select(func.max(_key(t))).scalar_subquery() for t in tables))
-        found = connection.execute(last_keys).one()
+        found = connection.execute(
+            _LAST_KEYS if tables is AUDITED_TABLES else _last_keys(tables)
+        ).one()
         self._last = {table.name: key or 0 for table, key in zip(tables, found, strict=True)}
-        self._kept: dict[tuple[str, str], Rows] = {}
+        self._kept: dict[tuple[str, str], list[Rows]] = {}
 
     @property
     def sequence(self) -> int:
@@ -37,8 +41,7 @@ class Snapshot:
 
     @property
     def head(self) -> str:
-        query = select(audit_entries.c.hash).filter_by(sequence=self.sequence)
-        return self.connection.scalar(query) or GENESIS
+        return self.connection.scalar(_HASH, {"sequence": self.sequence}) or GENESIS
 
     def as_of(self, entry: int) -> "Snapshot":
         """The database as it was just after that audit entry."""
@@ -49,16 +52,20 @@ class Snapshot:
 
     def rows(self, table: Table, *conditions: Any) -> Iterator[AnyRow]:
         """In the order that they were added."""
-        key = _key(table)
-        query: Select[*tuple[Any, ...]] = select(table).where(
-            key <= self._last[table.name], *conditions
-        )
-        query = query.order_by(key).limit(PAGE)
+        return chain.from_iterable(self.pages(table, *conditions))
+
+    def pages(self, table: Table, *conditions: Any) -> Iterator[Rows]:
+        """The same rows, as they are read. None is empty."""
+        key, last = _key(table), self._last[table.name]
+        size = PAGE if self.connection.dialect.name == "sqlite" else SERVER_PAGE
+        query = select(table).where(key <= last, *conditions).order_by(key).limit(size)
         page = self.connection.execute(query).all()
-        while len(page) == PAGE:
-            yield from page
-            page = self.connection.execute(query.where(key > getattr(page[-1], key.name))).all()
-        yield from page
+        query = query.where(key > bindparam("after"))
+        while len(page) == size:
+            yield page
+            page = self.connection.execute(query, {"after": getattr(page[-1], key.name)}).all()
+        if page:
+            yield page
 
     def rows_after(self, entry: int, table: Table, trial: str) -> Rows:
         """A trial's rows that were added after that audit entry."""
@@ -67,14 +74,25 @@ class Snapshot:
         return [row for row in self.rows(table, table.c.entry > entry) if row.trial == trial]
 
     def trial_rows(self, table: Table, trial: str) -> Rows:
+        return list(chain.from_iterable(self.trial_pages(table, trial)))
+
+    def trial_pages(self, table: Table, trial: str) -> Iterator[Rows]:
         """Read once and kept, so that the rows that were verified are the very ones used."""
         if any(kept != trial for kept, _ in self._kept):
             self._kept.clear()
         if (trial, table.name) not in self._kept:
-            self._kept[trial, table.name] = list(self.rows(table, table.c.trial == trial))
-        return self._kept[trial, table.name]
+            self._kept[trial, table.name] = list(self.pages(table, table.c.trial == trial))
+        yield from self._kept[trial, table.name]
 
 
 def _key(table: Table) -> Column[int]:
     (column,) = table.primary_key
     return column
+
+
+def _last_keys(tables: Sequence[Table]) -> Select[*tuple[Any, ...]]:
+    return select(*(select(func.max(_key(table))).scalar_subquery() for table in tables))
+
+
+_LAST_KEYS = _last_keys(AUDITED_TABLES)
+_HASH = select(audit_entries.c.hash).filter_by(sequence=bindparam("sequence"))

@@ -4,7 +4,7 @@ import csv
 import io
 
 from rose_monitor.conduct.transactions import current
-from rose_monitor.store.audit.ledger import MANY_ROWS
+from rose_monitor.store.inserting import MANY_ROWS
 
 TERMS = ["null", "007", "true", 'a "b" \\n \\u0041', "%s %(x)s :y ?", "'); --", "Łódź 痛 🙂", "{1}"]
 ANSWERS = {"yes": True, "no": False, "": None}

@@ -11,7 +11,7 @@ from rose_monitor.exchange import reading
 from rose_monitor.protocol import locking
 from rose_monitor.reports.rendering import pages
 from rose_monitor.store import snapshot
-from rose_monitor.store.audit import integrity
+from rose_monitor.store.audit import chain, integrity
 from rose_monitor.store.backup import archive
 from tests.support.outside import drop_triggers, sql
 from tests.support.protocols import TWO_LOOKS
@@ -46,12 +46,12 @@ def meanwhile(monkeypatch):
 
 
 READERS = {
-    "verify": (lambda t: conduct.verify(t.db), integrity, "_check_link"),
-    "analyze, verifying": (lambda t: t.analyze("final"), integrity, "_check_link"),
+    "verify": (lambda t: conduct.verify(t.db), chain, "check_entry"),
+    "analyze, verifying": (lambda t: t.analyze("final"), chain, "check_entry"),
     "analyze, computing": (lambda t: t.analyze("final"), look, "analyse"),
-    "report, verifying": (lambda t: t.html("status"), integrity, "_check_row"),
+    "report, verifying": (lambda t: t.html("status"), integrity, "fingerprint"),
     "report, rendering": (lambda t: t.html("interim", closed=True), pages, "to_html"),
-    "export": (lambda t: t.export("export.csv"), integrity, "_check_link"),
+    "export": (lambda t: t.export("export.csv"), chain, "check_entry"),
     "backup": (lambda t: conduct.backup(t.db, "b"), archive, "flush_to_disk"),
 }
 
@@ -80,7 +80,7 @@ def test_a_look_uses_the_very_rows_that_it_verified(trial, meanwhile):
     drop_triggers(trial.location)
     altered = "UPDATE assessments SET value = '{}' WHERE kind = 'response' AND patient_number > 2"
     sql(trial.location, altered.format("PR"))
-    meanwhile(integrity, "_check_link", lambda: sql(trial.location, altered.format("PD")))
+    meanwhile(chain, "check_entry", lambda: sql(trial.location, altered.format("PD")))
     with pytest.raises(RoseError, match="was altered"):
         trial.analyze("interim")
 

@@ -7,7 +7,7 @@ from sqlalchemy import make_url
 from rose_monitor import Database, conduct
 from rose_monitor.errors import StoreError
 from rose_monitor.store import schema
-from rose_monitor.store.audit.ledger import MANY_ROWS
+from rose_monitor.store.inserting import MANY_ROWS
 from tests.support.outside import sql
 from tests.support.protocols import protocol_text
 

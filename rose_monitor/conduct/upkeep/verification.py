@@ -13,8 +13,7 @@ from rose_monitor.conduct.permission import needs
 from rose_monitor.errors import EntryError, RecordAlteredError, RoseError
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.serializing import canonical
-from rose_monitor.store.audit.integrity import check_record
-from rose_monitor.store.audit.ledger import GENESIS
+from rose_monitor.store.audit.integrity import check_with_whole_chain
 from rose_monitor.store.database import Database
 from rose_monitor.store.records.model import Frozen, FrozenLook, TrialRecord
 from rose_monitor.store.records.reading import load_trial, trials_in
@@ -68,16 +67,11 @@ def verify_record(db: Database, trial: str | None, wanted: str | None) -> Verifi
                 )
             )
         try:
-            hashes = check_record(snapshot, trial)
-            if wanted and not any(each.startswith(wanted) for each in hashes):
-                raise RecordAlteredError(
-                    f"The audit chain does not contain {wanted}. It was cut short or rebuilt, or "
-                    "the hash is from another database."
-                )
+            chain = check_with_whole_chain(snapshot, trial, wanted)
             warnings += _check_trials(snapshot, [trial] if trial else trials_in(snapshot))
         except RecordAlteredError as error:
             return Verified(False, None, problem=str(error), warnings=tuple(warnings))
-    return Verified(True, hashes[-1] if hashes else GENESIS, len(hashes), None, tuple(warnings))
+    return Verified(True, chain.head, chain.sequence, None, tuple(warnings))
 
 
 def _check_trials(snapshot: Snapshot, trials: list[str]) -> list[Notice]:

@@ -1,74 +1,89 @@
-"""Checks the chain, and every table against it. No message shows a stored value."""
+"""Checks the tables against the audit chain. No message shows a stored value."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
-
-from sqlalchemy import Table
+from collections.abc import Iterable, Iterator
 
 from rose_monitor.errors import RecordAlteredError
 from rose_monitor.protocol.model import fingerprint
-from rose_monitor.store.audit.hashing import row_hash, salted_hash
-from rose_monitor.store.audit.ledger import GENESIS
-from rose_monitor.store.snapshot import Snapshot
+from rose_monitor.store.audit.chain import Chain, Digests, check_entry, with_texts
+from rose_monitor.store.audit.hashing import salted_hash
+from rose_monitor.store.snapshot import AnyRow, Snapshot
 from rose_monitor.store.tables import RECORD_TABLES, audit_entries, looks, protocol_versions
 
 
-def check_record(snapshot: Snapshot, trial: str | None = None) -> list[str]:
-    """Check the whole chain, and the tables of one trial or of all. Gives the chain's hashes."""
-    hashes: list[str] = []
-    expected: dict[tuple[str, int], tuple[str, str]] = {}
-    for entry in _rows(snapshot, audit_entries):
-        _check_link(entry, len(hashes) + 1, hashes[-1] if hashes else GENESIS)
-        hashes.append(entry["hash"])
-        if entry["record_table"] and trial in (None, entry["trial"]):
-            expected[entry["record_table"], entry["sequence"]] = entry["salt"], entry["record_hash"]
-    for table in RECORD_TABLES:
-        for row in _rows(snapshot, table, trial):
-            _check_row(table, row, expected.pop((table.name, row["entry"]), None))
-    if expected:
-        name, sequence = min(expected, key=lambda key: key[1])
-        raise RecordAlteredError(f"The row of {name} that audit entry {sequence} added is missing.")
-    return hashes
-
-
-def _check_link(entry: Mapping[str, Any], sequence: int, previous_hash: str) -> None:
-    if entry["sequence"] != sequence:
-        raise RecordAlteredError(f"Audit entry {sequence} is missing.")
-    if not _hashes_to(entry["salt"], entry, entry["hash"]):
-        raise RecordAlteredError(f"Audit entry {sequence} was changed.")
-    if entry["previous_hash"] != previous_hash:
-        raise RecordAlteredError(f"Audit entry {sequence} does not follow from the one before it.")
-
-
-def _check_row(table: Table, row: Mapping[str, Any], audited: tuple[str, str] | None) -> None:
-    place = f"Row {row['entry']} of {table.name}" + (
-        f" (trial {row['trial']})" if row["trial"] else ""
-    )
-    if audited is None:
-        raise RecordAlteredError(f"{place} has no audit entry.")
-    if not _hashes_to(audited[0], row, audited[1]):
-        raise RecordAlteredError(f"{place} differs from what its audit entry recorded.")
-    if table is protocol_versions and fingerprint(row["document"]) != row["fingerprint"]:
-        raise RecordAlteredError(f"{place} does not match its fingerprint.")
-    if table is looks and salted_hash(row["data_salt"], row["data"]) != row["data_hash"]:
-        raise RecordAlteredError(f"{place} does not match its data hash.")
-
-
-def _hashes_to(salt: str, row: Mapping[str, Any], expected: str) -> bool:
+def check_record(snapshot: Snapshot, trial: str | None = None) -> None:
+    """Check everything or, at a cost that does not grow with the others, all of one trial."""
+    if trial is None:
+        check_with_whole_chain(snapshot)
+        return
     try:
-        return row_hash(salt, row) == expected
-    except TypeError:  # SQLite lets any column hold any type.
-        return False
+        _check_rows(snapshot, trial, _own_entries(snapshot, trial))
+    except RecordAlteredError:
+        check_with_whole_chain(snapshot, trial)  # It can say which entry is at fault.
+        raise
 
 
-def _rows(
-    snapshot: Snapshot, table: Table, trial: str | None = None
-) -> Iterator[Mapping[str, Any]]:
-    names = [str(column.name) for column in table.c]
-    try:
-        rows = snapshot.rows(table) if trial is None else snapshot.trial_rows(table, trial)
-        yield from (dict(zip(names, row, strict=True)) for row in rows)
-    except (ValueError, TypeError):
+def check_with_whole_chain(
+    snapshot: Snapshot, trial: str | None = None, old_head: str | None = None
+) -> Chain:
+    """Check every entry, and the tables of one trial or of all. `old_head` may be cut short."""
+    chain, has_old_head = Chain(), not old_head
+
+    def entries() -> Iterator[AnyRow]:
+        nonlocal has_old_head
+        for entry in chain.follow(snapshot):
+            has_old_head = has_old_head or chain.head.startswith(old_head or "")
+            if trial is None or entry.trial == trial:
+                yield entry
+
+    _check_rows(snapshot, trial, entries())
+    if not has_old_head:
         raise RecordAlteredError(
-            f"A row of {table.name} has a value that cannot be read."
-        ) from None
+            f"The audit chain does not contain {old_head}. It was cut short or rebuilt, or the "
+            "hash is from another database."
+        )
+    return chain
+
+
+def _own_entries(snapshot: Snapshot, trial: str) -> Iterator[AnyRow]:
+    """Each once it has been checked. In the end, they must be just those that the head covers."""
+    found, pages = Digests(), snapshot.pages(audit_entries, audit_entries.c.trial == trial)
+    for entry, text in with_texts(audit_entries, pages):
+        check_entry(entry, text)
+        found.add(trial, entry.hash)
+        yield entry
+    if found.get(trial) != Chain.from_last_checkpoint(snapshot).digests.get(trial):
+        raise RecordAlteredError(f"The audit entries of {trial} are not those that were made.")
+
+
+def _check_rows(snapshot: Snapshot, trial: str | None, entries: Iterable[AnyRow]) -> None:
+    """Entries and rows both come in the order added, so each entry's row is its table's next."""
+    unchecked = {
+        table.name: with_texts(
+            table, snapshot.pages(table) if trial is None else snapshot.trial_pages(table, trial)
+        )
+        for table in RECORD_TABLES
+    }
+    for entry in entries:
+        if not (name := entry.record_table):
+            continue
+        row, text = next(unchecked.get(name) or iter(()), (None, None))
+        if row is None or row.entry > entry.sequence:
+            raise RecordAlteredError(
+                f"The row of {name} that audit entry {entry.sequence} added is missing."
+            )
+        if row.entry < entry.sequence:
+            raise _fault(name, row, "has no audit entry")
+        if text is None or salted_hash(entry.salt, text) != entry.record_hash:
+            raise _fault(name, row, "differs from what its audit entry recorded")
+        if name == protocol_versions.name and fingerprint(row.document) != row.fingerprint:
+            raise _fault(name, row, "does not match its fingerprint")
+        if name == looks.name and salted_hash(row.data_salt, row.data) != row.data_hash:
+            raise _fault(name, row, "does not match its data hash")
+    for name, rows in unchecked.items():
+        for row, _ in rows:
+            raise _fault(name, row, "has no audit entry")
+
+
+def _fault(table: str, row: AnyRow, fault: str) -> RecordAlteredError:
+    trial = f" (trial {row.trial})" if row.trial else ""
+    return RecordAlteredError(f"Row {row.entry} of {table}{trial} {fault}.")

@@ -1,58 +1,30 @@
 """The only way to write: each record goes in with its entry in a salted hash chain."""
 
-import json
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 from functools import cache
-from operator import itemgetter
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Dialect, Table, select
+from sqlalchemy import Connection, Table, select
 
 from rose_monitor import clock
 from rose_monitor.serializing import canonical
-from rose_monitor.store.audit.hashing import GAP, new_salt, salted_hash, with_gaps
-from rose_monitor.store.tables import audit_entries, metadata
+from rose_monitor.store.audit.hashing import (
+    GENESIS,
+    Columns,
+    new_salts,
+    row_texts,
+    salted_hash,
+    texts_around,
+)
+from rose_monitor.store.inserting import insert
+from rose_monitor.store.tables import RECORD_TABLES, audit_entries
 
-MANY_ROWS = 100
-Insert = Callable[[Connection], object]
-Rows = list[dict[str, Any]]
-
-
-def insert_of(rows: Rows, table: Table, dialect: Dialect) -> Insert:
-    if len(rows) < MANY_ROWS:
-        return lambda connection: connection.execute(table.insert(), rows)
-    ready = _as_one_document if dialect.name == "postgresql" else _as_tuples
-    statement, values = ready(rows, table, dialect)
-    return lambda connection: connection.exec_driver_sql(statement, values)
-
-
-def _as_tuples(rows: Rows, table: Table, dialect: Dialect) -> tuple[str, list[tuple[Any, ...]]]:
-    """SQLAlchemy takes longer to bind a batch than SQLite does to store it, and nulls are slow."""
-    filled = [name for name in rows[0] if any(row[name] is not None for row in rows)]
-    statement = table.insert().compile(dialect=dialect, column_keys=filled)
-    columns = []
-    for name in statement.positiontup or ():
-        values = map(itemgetter(name), rows)
-        convert = table.c[name].type.dialect_impl(dialect).bind_processor(dialect)
-        columns.append(map(cache(convert), values) if convert else values)
-    return str(statement), list(zip(*columns, strict=True))
-
-
-def _as_one_document(
-    rows: Rows, table: Table, dialect: Dialect
-) -> tuple[str, list[tuple[Any, ...]]]:
-    """PostgreSQL takes the rows in one statement twice as fast as in one each."""
-    name = dialect.identifier_preparer.format_table(table)
-    statement = f"INSERT INTO {name} SELECT * FROM json_populate_recordset(NULL::{name}, %s)"
-    return statement, [(json.dumps(rows, ensure_ascii=False, default=date.isoformat),)]
-
-
-GENESIS = "0" * 64
 BATCH = 5000
 CLOSED_ACCESS = {"access": "closed"}
+_entries = audit_entries.c
+NEWEST_ENTRY = select(_entries.sequence, _entries.hash).order_by(_entries.sequence.desc()).limit(1)
 
 
 @dataclass(frozen=True)
@@ -70,42 +42,49 @@ class Event:
 
 
 class Draft(NamedTuple):
-    """An entry as far as it can be worked out with no lock: all but its place in the chain.
+    """An entry without its place in the chain. It is small, since an import holds very many."""
 
-    Appending fills its gaps in place.
-    """
+    trial: str | None
+    action: str
+    subject: str | None
+    old_value: str | None
+    new_value: str | None
+    reason: str | None
+    values_closed: bool
+    reason_closed: bool
+    record_table: str | None
+    row: tuple[Any, ...]
+    """The record that it adds, in the order of the table's columns."""
 
-    entry: dict[str, Any]
-    table: Table | None
-    row: dict[str, Any]
-    entry_text: str
-    row_text: str
-    """What their hashes cover, with gaps. Encoding it is most of the work of appending."""
+    @property
+    def entry(self) -> dict[str, Any]:
+        return self._asdict()
 
 
 def draft(event: Event, table: Table | None = None, /, **row: Any) -> Draft:
-    entry = {
-        "trial": event.trial,
-        "action": event.action,
-        "subject": event.subject,
-        "old_value": None if event.old is None else canonical(event.old),
-        "new_value": None if event.new is None else canonical(event.new),
-        "reason": event.reason,
-        "values_closed": event.values_closed,
-        "reason_closed": event.reason_closed,
-        # Plain text, since the driver is slow to bind SQLAlchemy's kind.
-        "record_table": None if table is None else str(table.name),
-        "salt": new_salt(),
-        "authenticated": GAP,
-        "previous_hash": GAP,
-        "record_hash": GAP,
-        "recorded_at": GAP,
-        "sequence": GAP,
-        "user_name": GAP,
-        "hash": None,
-    }
-    row |= {"trial": event.trial, "entry": GAP}
-    return Draft(entry, table, row, with_gaps(entry), with_gaps(row))
+    name, blank = _layout(table)
+    filled = {**blank, **row, "trial": event.trial}
+    assert len(filled) == len(blank), f"{name} lacks a column."
+    return Draft(
+        event.trial,
+        event.action,
+        event.subject,
+        None if event.old is None else canonical(event.old),
+        None if event.new is None else canonical(event.new),
+        event.reason,
+        event.values_closed,
+        event.reason_closed,
+        name,
+        tuple(filled.values()),
+    )
+
+
+@cache
+def _layout(table: Table | None) -> tuple[str | None, dict[str, None]]:
+    """Its name and an empty row, in plain text: the driver is slow to bind SQLAlchemy's kind."""
+    if table is None:
+        return None, {"trial": None}
+    return str(table.name), dict.fromkeys(str(column.name) for column in table.c)
 
 
 def open_event(trial: str | None, action: str, subject: str | None, new: Any = None) -> Event:
@@ -116,19 +95,25 @@ class Ledger:
     def __init__(self, connection: Connection, user: str, authenticated: bool = False) -> None:
         self.connection, self.user, self.authenticated = connection, user, authenticated
         self.time = clock.timestamp()
-        self._time_text, self._user_text = canonical(self.time), canonical(user)
-        entries = audit_entries.c
-        newest = select(entries.sequence, entries.hash).order_by(entries.sequence.desc()).limit(1)
-        last = connection.execute(newest).first()
-        self._sequence: int = last.sequence if last else 0
-        self.head: str = last.hash if last else GENESIS
-        self._idle = self._sequence
-        self._unwritten: defaultdict[Table, list[dict[str, Any]]] = defaultdict(list)
+        last = connection.execute(NEWEST_ENTRY).first()
+        self.began_after: int = last.sequence if last else 0
+        self._head: str = last.hash if last else GENESIS
+        self._sequence = self._idle = self.began_after
+        self._drafts: list[Draft] = []
+        self.chained: list[tuple[Sequence[str | None], Sequence[str]]] = []
+        """The trials and the hashes of its own entries, batch by batch."""
 
     @property
     def sequence(self) -> int:
         """The number of the latest entry."""
         return self._sequence
+
+    @property
+    def head(self) -> str:
+        """The hash of the latest entry."""
+        if self._drafts:
+            self.flush()
+        return self._head
 
     @property
     def has_changes(self) -> bool:
@@ -140,41 +125,10 @@ class Ledger:
         self.append(draft(event, table, **row))
 
     def append(self, drafted: Draft) -> None:
-        entry, table, row, entry_text, row_text = drafted
         self._sequence += 1
-        record_hash = None
-        if table is not None:
-            row["entry"] = self._sequence
-            record_hash = salted_hash(entry["salt"], row_text % self._sequence)
-            self._unwritten[table].append(row)
-        entry.update(
-            authenticated=self.authenticated or None,
-            previous_hash=self.head,
-            record_hash=record_hash,
-            recorded_at=self.time,
-            sequence=self._sequence,
-            user_name=self.user,
-        )
-        self.head = entry["hash"] = salted_hash(
-            entry["salt"], self._filled(entry_text, record_hash)
-        )
-        self._unwritten[audit_entries].append(entry)
-        if len(self._unwritten[audit_entries]) >= BATCH:
+        self._drafts.append(drafted)
+        if len(self._drafts) >= BATCH:
             self.flush()
-
-    def _filled(self, entry_text: str, record_hash: str | None) -> str:
-        """The gaps in the order of their columns, and then without those that are null."""
-        text = entry_text % (
-            "true",
-            f'"{self.head}"',
-            f'"{record_hash}"',
-            self._time_text,
-            self._sequence,
-            self._user_text,
-        )
-        if not self.authenticated:
-            text = text.replace('"authenticated":true,', "")
-        return text if record_hash else text.replace('"record_hash":"None",', "")
 
     def log_closed_access(self, trial: str | None, action: str, subject: str | None = None) -> None:
         self.add(open_event(trial, action, subject, CLOSED_ACCESS))
@@ -182,29 +136,68 @@ class Ledger:
 
     def tables_changed(self, trial: str, since: int) -> set[str]:
         """The tables in which the trial has gained rows after that audit entry."""
-        entries = audit_entries.c
-        changed = select(entries.record_table).where(
-            entries.sequence.between(since + 1, self._sequence), entries.trial == trial
+        changed = select(_entries.record_table).where(
+            _entries.sequence.between(since + 1, self._sequence), _entries.trial == trial
         )
         return set(self.connection.scalars(changed.distinct())) - {None}
 
     def flush(self) -> None:
-        for insert in self._inserts():
-            insert(self.connection)
+        for table, columns in self._chain():
+            insert(self.connection, table, columns)
 
     def adopt(self, ahead: "LedgerAhead") -> bool:
         """Store what was written ahead, unless an entry has come in between."""
         if self.head != ahead.follows:
             return False
-        for insert in ahead.inserts:
-            insert(self.connection)
-        self._sequence, self.head = ahead.sequence, ahead.head
+        for table, columns in ahead.unstored:
+            insert(self.connection, table, columns)
+        self._sequence, self._head = ahead.sequence, ahead.head
+        self.chained += ahead.chained
         return True
 
-    def _inserts(self) -> Iterator[Insert]:
-        for table in metadata.sorted_tables:
-            if rows := self._unwritten.pop(table, None):
-                yield insert_of(rows, table, self.connection.dialect)
+    def _chain(self) -> list[tuple[Table, Columns]]:
+        """Gives the drafts their places and hashes. What there is to store, parents first."""
+        drafts, self._drafts = self._drafts, []
+        if not (count := len(drafts)):
+            return []
+        entries: dict[str, Sequence[Any]] = dict(
+            zip(Draft._fields, zip(*drafts, strict=True), strict=True)
+        )
+        entries |= {
+            "sequence": range(self._sequence - count + 1, self._sequence + 1),
+            "recorded_at": [self.time] * count,
+            "user_name": [self.user] * count,
+            "authenticated": [self.authenticated or None] * count,
+            "salt": new_salts(count),
+        }
+        records, entries["record_hash"] = _records(entries, entries.pop("row"))
+        hashes = [self._head]
+        texts = texts_around("previous_hash", entries)
+        for salt, (before, after) in zip(entries["salt"], texts, strict=True):
+            hashes.append(salted_hash(salt, f"{before}{hashes[-1]}{after}"))
+        entries["previous_hash"], entries["hash"], self._head = hashes[:-1], hashes[1:], hashes[-1]
+        self.chained.append((entries["trial"], entries["hash"]))
+        return [(audit_entries, entries), *records]
+
+
+def _records(
+    entries: Columns, rows: Sequence[tuple[Any, ...]]
+) -> tuple[list[tuple[Table, Columns]], list[str | None]]:
+    """The rows that these entries add, by table, and for each entry the hash of its row."""
+    places_in = defaultdict(list)
+    for place, name in enumerate(entries["record_table"]):
+        places_in[name].append(place)
+    records: list[tuple[Table, Columns]] = []
+    hashes: list[str | None] = [None] * len(rows)
+    for table in RECORD_TABLES:
+        if places := places_in.get(table.name):
+            values = zip(*(rows[place] for place in places), strict=True)
+            columns = dict(zip(_layout(table)[1], values, strict=True))
+            columns["entry"] = tuple(map(entries["sequence"].__getitem__, places))
+            records.append((table, columns))
+            for place, text in zip(places, row_texts(columns), strict=True):
+                hashes[place] = salted_hash(entries["salt"][place], text)
+    return records, hashes
 
 
 class LedgerAhead(Ledger):
@@ -213,7 +206,7 @@ class LedgerAhead(Ledger):
     def __init__(self, connection: Connection, user: str, authenticated: bool) -> None:
         super().__init__(connection, user, authenticated)
         self.follows = self.head
-        self.inserts: list[Insert] = []
+        self.unstored: list[tuple[Table, Columns]] = []
 
     def flush(self) -> None:
-        self.inserts += self._inserts()
+        self.unstored += self._chain()

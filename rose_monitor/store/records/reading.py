@@ -18,6 +18,7 @@ from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.serializing import from_json
 from rose_monitor.store import tables
+from rose_monitor.store.audit.chain import CHECKPOINT
 from rose_monitor.store.records.imports import last_entry_of, load_import
 from rose_monitor.store.records.looks import history_from, load_outline, stamped
 from rose_monitor.store.records.model import (
@@ -127,7 +128,9 @@ def load_enrollment(snapshot: Snapshot, trial: str) -> TrialRecord:
 def audit_rows(snapshot: Snapshot, trial: str) -> Rows:
     """The trial's entries, and those since it began that concern the whole database."""
     first, entries = find_trial(snapshot.connection, trial), tables.audit_entries.c
-    shared = entries.trial.is_(None) & (entries.sequence > first.entry)
+    shared = (
+        entries.trial.is_(None) & (entries.sequence > first.entry) & (entries.action != CHECKPOINT)
+    )
     return list(snapshot.rows(tables.audit_entries, (entries.trial == first.trial) | shared))
 
 
