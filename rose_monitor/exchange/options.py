@@ -2,7 +2,7 @@
 
 import json
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any, get_args
@@ -99,18 +99,14 @@ class ImportOptions:
 
     @classmethod
     def read(cls, file: PathLike) -> "ImportOptions":
-        path = Path(file)
-        text, guessed = decode(read_bytes(path, MEGABYTE), path.name)
-        if guessed and seems_misread(text):
-            raise FileError(f"{path} is not UTF-8, and seems misread.", "Save it again as UTF-8.")
-        try:
-            saved = tomllib.loads(text)
-        except tomllib.TOMLDecodeError as error:
-            raise FileError(f"{path} is not valid TOML: {error}.") from None
+        return cls.from_table(parsed_toml(options_text(Path(file)), str(file)), str(Path(file)))
+
+    @classmethod
+    def from_table(cls, saved: Mapping[str, Any], name: str) -> "ImportOptions":
         known = [field.name for field in fields(cls)]
         for key in saved:
             if key not in known:
-                raise FileError(f"{path} has the unknown option {key}.{suggestion(key, known)}")
+                raise FileError(f"{name} has the unknown option {key}.{suggestion(key, known)}")
         return cls(**saved)
 
     def overlaid_with(self, newer: "ImportOptions") -> "ImportOptions":
@@ -123,9 +119,28 @@ class ImportOptions:
         return replace(self, **changes)
 
     def as_toml(self) -> str:
-        # These strings, lists and booleans are written alike in JSON and TOML.
-        chosen = {name: value for name, value in asdict(self).items() if value}
-        return "".join(f"{k} = {json.dumps(v, ensure_ascii=False)}\n" for k, v in chosen.items())
+        return "".join(f"{toml_line(k, value)}\n" for k, value in asdict(self).items() if value)
+
+
+def toml_line(key: str, value: object) -> str:
+    # These strings, lists and booleans are written alike in JSON and TOML.
+    return f"{key} = {json.dumps(value, ensure_ascii=False)}"
+
+
+def options_text(path: Path) -> str:
+    text, guessed = decode(read_bytes(path, MEGABYTE), path.name)
+    if guessed and seems_misread(text):
+        raise FileError(f"{path} is not UTF-8, and seems misread.", "Save it again as UTF-8.")
+    return text
+
+
+def parsed_toml(text: str, name: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise FileError(f"{name} is not valid TOML: {error}.") from None
+    except RecursionError:
+        raise FileError(f"{name} is nested too deeply to be a file of options.") from None
 
 
 def split_option(text: str, option: str, form: str) -> tuple[str, str]:

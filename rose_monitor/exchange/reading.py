@@ -6,10 +6,9 @@ statement of each patient's rows.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from pathlib import Path
 
 from rose_monitor.design.model import Progress
 from rose_monitor.errors import EntryError
@@ -20,7 +19,7 @@ from rose_monitor.exchange.dates.window import Window
 from rose_monitor.exchange.dosing import dosing_doubts, heed_marks
 from rose_monitor.exchange.doubts import check_code_page, doubts
 from rose_monitor.exchange.fields import SEVERITY, field_named
-from rose_monitor.exchange.formats.source import open_source
+from rose_monitor.exchange.formats.source import Source
 from rose_monitor.exchange.layout.columns import is_export
 from rose_monitor.exchange.layout.context import aspect_under
 from rose_monitor.exchange.layout.selection import Row, Selection, select_rows
@@ -34,7 +33,6 @@ from rose_monitor.exchange.stand_ins import (
     pass_over_derived,
 )
 from rose_monitor.exchange.units import check_units
-from rose_monitor.exchange.upload import Upload
 from rose_monitor.exchange.values.faults import Faults
 from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.exchange.values.numbers import DecimalMark
@@ -59,6 +57,20 @@ from rose_monitor.user_text import shortened
 REMEMBERED_CELLS = 10_000
 
 
+@dataclass(frozen=True)
+class Setting:
+    """What a file is read in the light of. `undated` is when its undated values were known."""
+
+    protocol: Protocol
+    roster: Roster
+    stored: Sequence[Patient]
+    earlier: Sequence[Provenance]
+    """Of the trial's standing imports, oldest first."""
+    calendar: Calendar
+    undated: When
+    progress: Progress
+
+
 @dataclass
 class Reading:
     name: str
@@ -67,6 +79,8 @@ class Reading:
     dates: Span
     provenance: Provenance = field(default_factory=Provenance)
     patients: list[FilePatient] = field(default_factory=list)
+    rows_of: dict[str, int] = field(default_factory=dict)
+    """By patient, how many were read, whether or not they had faults."""
     passed_over: int = 0
     without_event: int = 0
     without_records: list[str] = field(default_factory=list)
@@ -79,19 +93,22 @@ class Reading:
 
 
 def read_patients(
-    file: Path | Upload,
+    source: Source,
     options: ImportOptions,
-    protocol: Protocol,
-    *,
-    roster: Roster,
-    stored: Sequence[Patient],
-    calendar: Calendar,
-    undated: When,
-    progress: Progress,
+    setting: Setting,
+    sift: Callable[[Selection], None] | None = None,
 ) -> Reading:
-    """Problems are gathered in the selection, and their patients are left out."""
-    source, meanings = open_source(file, options), Meanings(protocol, roster, options)
-    selection = select_rows(source, options, meanings, progress)
+    """Problems are gathered in the selection, and their patients are left out.
+
+    `sift` narrows the rows, by a rule that options cannot state.
+    """
+    protocol, roster, calendar = setting.protocol, setting.roster, setting.calendar
+    stored, undated, meanings = setting.stored, setting.undated, Meanings(protocol, roster, options)
+    selection = select_rows(source, options, meanings, setting.progress)
+    if sift:
+        before = len(selection.rows)
+        sift(selection)
+        selection.filtered_out += before - len(selection.rows)
     pass_over_derived(selection, options)
     clear_other_forms_boxes(selection)
     reading = Reading(source.name, source.sha256, selection, Span(protocol.trial.start))
@@ -99,6 +116,7 @@ def read_patients(
 
     by_patient = _by_patient(reading, meanings, faults, roster if options.known_only else None)
     rows = [row for each in by_patient.values() for row in each]
+    reading.rows_of = {patient_id: len(each) for patient_id, each in by_patient.items()}
     scope = Scope(selection, rows, meanings, protocol.trial.id)
     reading.provenance = scope.provenance
     selection.problems += scope.problems

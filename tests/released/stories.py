@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rose_monitor import ImportOptions, conduct
 from rose_monitor.access.credentials import Proof
-from rose_monitor.conduct.imports.importing import save_mapping
+from rose_monitor.conduct.imports.saved_options import save_mapping
 from rose_monitor.conduct.patients.queries import query
 from rose_monitor.conduct.reports import releases
 from tests.support.protocols import MEASURES, TOXICITY, TWO_LOOKS, fixed, protocol_text

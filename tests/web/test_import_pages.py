@@ -9,7 +9,7 @@ import zlib
 import pytest
 from openpyxl import Workbook
 
-from rose_monitor.conduct.imports.importing import mappings
+from rose_monitor.conduct.imports.saved_options import mappings
 from rose_monitor.web.settings import LARGEST_UPLOAD
 
 CONFIRM = "Confirm the import"

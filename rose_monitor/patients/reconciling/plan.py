@@ -1,9 +1,9 @@
 """What an import would write, worked out before any of it is."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 from rose_monitor.errors import EntryError
 from rose_monitor.grammar import named
@@ -14,11 +14,12 @@ from rose_monitor.patients.checks import (
     check_toxicity_is_entered,
     surprises,
 )
-from rose_monitor.patients.kinds.assessment import ASSESSED
+from rose_monitor.patients.kinds.milestone import MILESTONES
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import loses_response, outcome_of
 from rose_monitor.patients.reconciling.cautions import cautions
 from rose_monitor.patients.reconciling.changes import UPDATE, Change
+from rose_monitor.patients.reconciling.contents import Contents, Testimony, by_patient, together
 from rose_monitor.patients.reconciling.events import EventCounts, event_counts, remark_on_events
 from rose_monitor.patients.reconciling.past import Past
 from rose_monitor.patients.reconciling.revision import Cohorts, Revision
@@ -26,36 +27,22 @@ from rose_monitor.patients.reconciling.statement import FilePatient
 from rose_monitor.patients.roster import Roster
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
-
-Rows = Literal["patients", "assessments", "records", "export"]
-"""What a file's rows are."""
-
-
-@dataclass(frozen=True)
-class Contents:
-    """What a file says, and how much it claims to."""
-
-    statements: Sequence[FilePatient]
-    rows: Rows
-    fields: Collection[str]
-    """Those that its columns feed."""
-    is_complete: bool
-    without_records: Collection[str]
-    """The patients who have only rows that hold no record."""
+from rose_monitor.protocol.vocabulary import UNTREATED
 
 
 @dataclass
 class _Effect:
     """What one patient's rows would do."""
 
-    said: FilePatient
+    testimonies: Sequence[Testimony]
     old: Patient | None = None
     edit: Edit | None = None
     changes: list[Change] = field(default_factory=list)
     remarks: list[tuple[Notice, str]] = field(default_factory=list)
     events: dict[str, int] = field(default_factory=dict)
     keeps_other_assessments: bool = False
-    problem: Notice | None = None
+    problem: tuple[str, Notice] | None = None
+    """With the file that it is in."""
 
 
 class ImportPlan:
@@ -70,20 +57,23 @@ class ImportPlan:
         undated: When,
         cohorts: Cohorts,
         pasts: defaultdict[int, Past],
-        contents: Contents,
+        files: Sequence[Contents],
+        *,
+        is_complete: bool,
     ) -> None:
         self.edits: list[Edit] = []
         self.changes: list[Change] = []
         """Those that need a reason."""
         self.updates: list[Change] = []
-        self.problems: list[Notice] = []
+        self.problems: list[tuple[str, Notice]] = []
+        """Each with the file that it is in."""
         self._protocol, self._roster, self._past_ids = protocol, roster, past_ids
         self._stored, self._undated = {each.number: each for each in stored}, undated
         self._stored_ids, self._cohorts = {each.id for each in stored}, cohorts
-        self._pasts, self._contents, self._rows = pasts, contents, contents.rows
+        self._pasts, self._files, self._is_complete = pasts, files, is_complete
         self._effects: list[_Effect] = []
         self._admitted: dict[str, tuple[int, str]] = {}
-        self._gather(list(map(self._effect, [*contents.statements, *self._unmentioned()])))
+        self._gather(list(map(self._effect, by_patient(files))))
 
     @property
     def added(self) -> list[Patient]:
@@ -98,24 +88,18 @@ class ImportPlan:
 
     @property
     def _statements(self) -> list[FilePatient]:
-        return [effect.said for effect in self._effects]
+        return [said for contents in self._files for said in contents.statements]
 
     @property
     def unchanged(self) -> int:
-        """Of the patients in the file."""
-        return sum(e.edit is None for e in self._effects[: len(self._contents.statements)])
+        """Of the patients in the files."""
+        mentioned = {said.id for said in self._statements}
+        return len(mentioned - {new.id for _, new in self.edits})
 
-    def _unmentioned(self) -> list[FilePatient]:
-        """Those of whom the file says nothing, where that means that they have no such records."""
-        contents = self._contents
-        is_whole_list = contents.is_complete and contents.rows in ("records", "assessments")
-        ids = self._stored_ids if is_whole_list else self._stored_ids & {*contents.without_records}
-        return [FilePatient(each, 0) for each in sorted(ids - {e.id for e in contents.statements})]
-
-    def _fields_of(self, said: FilePatient) -> Collection[str]:
-        fields = self._contents.fields
-        is_absent = self._rows == "assessments" and not said.row
-        return [each for each in ASSESSED if each in fields] if is_absent else fields
+    @property
+    def patients(self) -> list[Patient]:
+        """All of the trial's, as the import would leave them."""
+        return list((self._stored | {new.number: new for _, new in self.edits}).values())
 
     def retake(self, followed_up: Sequence[Patient]) -> None:
         """Plan afresh for these stored patients alone, whose enrollments are as they were."""
@@ -124,7 +108,10 @@ class ImportPlan:
             self._pasts[number].add_follow_up(self._stored[number], now[number])
         self._stored |= now
         self._gather(
-            [self._effect(e.said) if e.old and e.old.number in now else e for e in self._effects]
+            [
+                self._effect(e.testimonies) if e.old and e.old.number in now else e
+                for e in self._effects
+            ]
         )
 
     def warnings(self) -> list[Notice]:
@@ -133,9 +120,8 @@ class ImportPlan:
         for remark, whom in (each for effect in self._effects for each in effect.remarks):
             about[remark].append(whom)
         notices += (Notice(f"{e.cause}: {named(whom)}.", e.remedy) for e, whom in about.items())
-        after = self._stored | {new.number: new for _, new in self.edits}
-        notices += cautions(self._protocol, self._statements, after.values())
-        if kept := [each.said.id for each in self._effects if each.keeps_other_assessments]:
+        notices += cautions(self._protocol, self._statements, self.patients)
+        if kept := [e.testimonies[0].said.id for e in self._effects if e.keeps_other_assessments]:
             void = Action("correct", Input("values", "response="), Input("date", "DATE"))
             notices.append(
                 Notice(
@@ -157,54 +143,71 @@ class ImportPlan:
         self.changes = [each for each in changes if each.kind != UPDATE]
         self.updates = [each for each in changes if each.kind == UPDATE]
         self.problems = [each.problem for each in effects if each.problem]
-        if self._rows != "export":  # That may hold some from before the protocol derived them.
+        # An export may hold some from before the protocol derived them.
+        if all(each.rows != "export" for each in self._files):
             self._check_toxicity()
 
-    def _effect(self, said: FilePatient) -> _Effect:
+    def _effect(self, testimonies: Sequence[Testimony]) -> _Effect:
         try:
-            return self._reconciled(said)
+            return self._reconciled(testimonies)
         except EntryError as error:
-            return _Effect(said, problem=self._located(said, error.notice))
+            return _Effect(testimonies, problem=self._located(testimonies, error.notice))
 
-    def _located(self, said: FilePatient, problem: Notice) -> Notice:
-        def is_refused(part: FilePatient) -> bool:
+    def _located(self, testimonies: Sequence[Testimony], problem: Notice) -> tuple[str, Notice]:
+        """In the last file that it cannot arise without."""
+
+        def is_refused(place: int, part: FilePatient) -> bool:
+            tried = [*testimonies]
+            tried[place] = tried[place]._replace(said=part)
             try:
-                self._reconciled(part)
+                self._reconciled(tried)
             except EntryError as error:
                 return error.cause == problem.cause
             return False
 
-        rows = said.rows_at_fault(is_refused)
-        return problem.prefixed(f"Row{'s' * (len(rows) > 1)} {' and '.join(map(str, rows))}: ")
+        silence = FilePatient(testimonies[0].said.id, 0)
+        later = reversed(range(1, len(testimonies)))
+        place = next((each for each in later if not is_refused(each, silence)), 0)
+        contents, said = testimonies[place]
+        rows = said.rows_at_fault(partial(is_refused, place))
+        where = f"Row{'s' * (len(rows) > 1)} {' and '.join(map(str, rows))}: "
+        return contents.file, problem.prefixed(where)
 
-    def _reconciled(self, said: FilePatient) -> _Effect:
+    def _reconciled(self, testimonies: Sequence[Testimony]) -> _Effect:
+        said, rows = together(testimonies), {each.contents.rows for each in testimonies}
+        fields = {name for each in testimonies for name in each.fields}
         self._check_format(said)
         old, endpoint = self._stored.get(self._roster.get(said.id) or 0), self._protocol.endpoint
-        if old is None and self._rows == "records":
+        if old is None and rows == {"records"}:
             raise EntryError(
                 f"{said.id} is not enrolled.",
                 Remedy("Enroll them first. To pass over such rows, give {}.", Input("known_only")),
             )
         start = old or self._new_patient(said)
-        revision = Revision(start, said, self._protocol, self._undated, self._pasts[start.number])
-        revision.reconcile(self._cohorts, is_new=old is None, is_export=self._rows == "export")
-        fields, is_complete = self._fields_of(said), self._contents.is_complete
+        past = self._pasts[start.number]
+        if self._is_complete and "first_dose_date" in fields:
+            said = _sparing_a_later_dose(said, start, past)
+        revision = Revision(start, said, self._protocol, self._undated, past)
+        revision.reconcile(self._cohorts, is_new=old is None, is_export="export" in rows)
         if old:
             revision.guard_corrections()
-            revision.see_to_the_rest(fields, is_complete=is_complete)
+            revision.see_to_the_rest(fields, is_complete=self._is_complete)
         new = revision.patient
         check_consistent(self._protocol, old, new)
         remark_on_events(revision, has_flags="is_emergent" in fields)
-        effect = _Effect(said, old, remarks=revision.remarks, events=event_counts(said, start, new))
+        effect = _Effect(testimonies, old, remarks=revision.remarks)
+        effect.events = event_counts(said, start, new)
         if new != old:
             effect.edit, effect.changes = (old, new), revision.changes
+            if self._is_complete:
+                effect.changes = _with_first_dose_as_news(revision, start)
             if old and loses_response(old, new, endpoint):
                 effect.changes.append(
                     Change(new.id, "outcome", "responder", outcome_of(new, endpoint))
                 )
         if old is None and said.id in self._past_ids:
             effect.changes.append(Change(said.id, "patient", "voided or renamed", "enrolled again"))
-        if self._rows == "assessments" and not is_complete:
+        if "assessments" in rows and not self._is_complete:
             in_file = len(said.dated.get("response", ()))
             effect.keeps_other_assessments = 0 < in_file < len(new.assessed("response"))
         return effect
@@ -221,7 +224,8 @@ class ImportPlan:
                 terms.append(Input("map", "toxicity_history="))
             template += " Import the events themselves with {}."
             remedy = Remedy(template, *terms, Input("adverse_events"))
-            self.problems.append(Notice(error.cause, remedy))
+            telling = (e for e in self._files if any(s.tells_of("toxicity") for s in e.statements))
+            self.problems.append((next(telling).file, Notice(error.cause, remedy)))
 
     def _check_format(self, said: FilePatient) -> None:
         """A patient who came in without the ID's format must not come in again with it."""
@@ -253,3 +257,22 @@ class ImportPlan:
         details = said.details
         undated = When(details.get("enrolled_known_by", self._undated).day, stated=False)
         return Patient(number, patient_id, details["arm"], undated, details.get("site"))
+
+
+def _sparing_a_later_dose(said: FilePatient, stored: Patient, past: Past) -> FilePatient:
+    """A site may have entered the first dose since a list was drawn up that has none yet."""
+    dose = stored.milestone("first-dose")
+    if said.details.get("received") != UNTREATED or not (
+        dose and past.is_by_hand(MILESTONES, dose)
+    ):
+        return said
+    return replace(said, details={k: v for k, v in said.details.items() if k != "received"})
+
+
+def _with_first_dose_as_news(revision: Revision, stored: Patient) -> list[Change]:
+    """That a patient who was not yet treated has now had a first dose corrects nothing."""
+    is_news = stored.received == UNTREATED and revision.patient.day_of("first-dose")
+    return [
+        replace(each, kind=UPDATE) if is_news and each.field == "received" else each
+        for each in revision.changes
+    ]

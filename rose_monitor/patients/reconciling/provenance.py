@@ -2,12 +2,38 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 from rose_monitor.grammar import named
 from rose_monitor.serializing import added_later
 from rose_monitor.user_text import folded
 
 ACCEPTED = "accepted reads"
+
+
+@dataclass(frozen=True)
+class Cut:
+    """What a transfer held, beside its records."""
+
+    latest: date | None
+    rows: dict[str, int]
+    """By domain, or by the options' name for a file that is not SDTM."""
+    sha256: dict[str, str]
+    """Of each file that was read."""
+    screen_failures: dict[str, int] | None
+    """By day, or by nothing where that is not known. None if it had no DM."""
+
+    def departures(self, earlier: Sequence["Cut"]) -> Iterator[str]:
+        last = max((each.latest for each in earlier[-1:] if each.latest), default=None)
+        if last and self.latest and self.latest < last:
+            yield (
+                f"This cut looks older than the stored one: its latest date is {self.latest}, "
+                f"and that one's was {last}."
+            )
+        had = {name: rows for each in earlier for name, rows in each.rows.items()}
+        for name, rows in self.rows.items():
+            if 2 * rows < had.get(name, 0):
+                yield f"{name} has lost most of its rows: it has {rows:,}, and had {had[name]:,}."
 
 
 @dataclass(frozen=True)
@@ -20,9 +46,12 @@ class Provenance:
     """Which of an evaluator's readers, or `ACCEPTED` for whichever was accepted at each visit."""
     units: dict[str, str] | None = added_later(None)
     """By the field of each measure."""
+    cut: Cut | None = added_later(None)
 
     def departures(self, earlier: Sequence["Provenance"]) -> Iterator[str]:
         """How this differs from the latest earlier import that said. `earlier` is oldest first."""
+        if self.cut:
+            yield from self.cut.departures(cuts_among(earlier))
         study = next((each for each in reversed(earlier) if each.studies), None)
         if study and _keys(self.studies) - _keys(study.studies):
             yield (
@@ -56,6 +85,16 @@ class Provenance:
         if self.reader == other.reader == ACCEPTED and mine & theirs:
             return False
         return bool(theirs and mine - theirs)
+
+
+def cuts_among(imports: Iterable[Provenance]) -> list[Cut]:
+    return [each.cut for each in imports if each.cut]
+
+
+def screen_failures_of(imports: Iterable[Provenance]) -> dict[str, int] | None:
+    """As the latest transfer to count them had them."""
+    counts = (each.screen_failures for each in reversed(cuts_among(imports)))
+    return next((each for each in counts if each is not None), None)
 
 
 def _keys(names: Iterable[str]) -> set[str]:

@@ -26,7 +26,7 @@ class RecordedImport:
     sha256: str
     where: tuple[str, ...]
     provenance: Provenance | None
-    """None if the release that made the import did not keep it."""
+    """None if the release that made the import did not keep it. `where` then stands in for it."""
 
     @property
     def name(self) -> str:
@@ -81,7 +81,7 @@ def _recorded(entry: AnyRow) -> RecordedImport:
             entry.recorded_at.partition("T")[0],
             source["file"],
             source["sha256"],
-            tuple(source["options"]["where"]),
+            () if kept else tuple(source["options"]["where"]),
             from_json(Provenance, json.dumps(kept)) if kept else None,
         )
     except (ValueError, LookupError, TypeError, AttributeError):

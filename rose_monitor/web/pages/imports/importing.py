@@ -10,14 +10,13 @@ from flask import Response, request
 from rose_monitor import conduct
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.imports.importing import (
+    Imported,
+    Preview,
     imports_stand,
-    mapping_name,
-    mappings,
     outline_file,
     preview_import,
-    save_mapping,
 )
-from rose_monitor.conduct.imports.preparing import Imported, Preview
+from rose_monitor.conduct.imports.saved_options import mapping_name, mappings, save_mapping
 from rose_monitor.design.model import Progress
 from rose_monitor.errors import EntryError, RoseError
 from rose_monitor.exchange.options import ImportOptions

@@ -1,0 +1,1 @@
+"""A whole data transfer: its files, which domain each one is, and what they say together."""
