@@ -3,8 +3,8 @@
 from statistics import mean
 
 from benchmarks.designs import for_setting, reference_rows
+from rose_monitor.design.characteristics import exact_pcs, worst_in_range
 from rose_monitor.design.model import Design
-from rose_monitor.design.two_doses.characteristics import exact_pcs, worst_in_range
 
 METHODS_BY_LOOKS = {1: ("normal", "exact", "robust"), 2: ("normal", "exact", "exact-min", "robust")}
 HEADER = (

@@ -10,11 +10,11 @@ from rose_monitor.version import __version__
 
 if TYPE_CHECKING:
     from rose_monitor import conduct
+    from rose_monitor.design.review import review_design
+    from rose_monitor.design.robustness import sensitivity
+    from rose_monitor.design.search import find_design
+    from rose_monitor.design.simulation import simulate
     from rose_monitor.design.two_doses.comparators import compare
-    from rose_monitor.design.two_doses.review import review_design
-    from rose_monitor.design.two_doses.robustness import sensitivity
-    from rose_monitor.design.two_doses.search import find_design
-    from rose_monitor.design.two_doses.simulation import simulate
     from rose_monitor.errors import RoseError
     from rose_monitor.exchange.options import ImportOptions
     from rose_monitor.store.database import Database
@@ -37,10 +37,10 @@ _HOMES = {
     "ImportOptions": "exchange.options",
     "RoseError": "errors",
     "compare": "design.two_doses.comparators",
-    "find_design": "design.two_doses.search",
-    "review_design": "design.two_doses.review",
-    "sensitivity": "design.two_doses.robustness",
-    "simulate": "design.two_doses.simulation",
+    "find_design": "design.search",
+    "review_design": "design.review",
+    "sensitivity": "design.robustness",
+    "simulate": "design.simulation",
 }
 
 

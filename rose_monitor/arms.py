@@ -89,3 +89,15 @@ class HasArms(_Named[T]):
 
     def of(self, arm: Arm) -> T:
         return self.arms[arm]
+
+
+class SpreadsArms:
+    """For a dataclass whose `Spread` fields are also attributes, as they are keys: `pet_low`."""
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            field, _, arm = name.rpartition("_")
+            if isinstance(values := vars(self).get(field), PerArm) and arm in values:
+                return values[arm]
+            raise AttributeError(name)

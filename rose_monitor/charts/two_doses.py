@@ -13,7 +13,7 @@ from rose_monitor.rounding import to_places
 from rose_monitor.wording.design.summary import range_text, scenario_headings
 
 if TYPE_CHECKING:
-    from rose_monitor.design.two_doses.robustness import AtRate, AtSizes
+    from rose_monitor.design.robustness import AtRate, AtSizes
 
 RATE_TITLE, HEIGHT = "True response rate on the high dose", 118.0
 PANEL_TITLES = {"opposite ways": "Moved from low to high"}

@@ -67,7 +67,7 @@ def design_inputs(function: Command) -> Command:
 
 
 def one_design(requests: list[Request]) -> Design:
-    from rose_monitor.design.two_doses.search import answer
+    from rose_monitor.design.search import answer
 
     if len(requests) > 1:
         raise click.UsageError("This takes one design. Comma lists are for `rose design`.")

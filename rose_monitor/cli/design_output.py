@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
+from rose_monitor.design.characteristics import PacedCharacteristics
 from rose_monitor.design.model import Design
+from rose_monitor.design.review import Review
 from rose_monitor.design.rule import winning_counts
-from rose_monitor.design.two_doses.characteristics import PacedCharacteristics
-from rose_monitor.design.two_doses.review import Review
 from rose_monitor.rounding import to_places
 from rose_monitor.wording.design import summary as text
 from rose_monitor.wording.figures import boundary_text, number
@@ -84,6 +84,6 @@ def _choice(review: Review) -> dict[str, str]:
         "Worst, one lost": ", ".join(text.pcs_cells(plan, review.one_lost)),
     }
     if isinstance(exact, PacedCharacteristics):
-        enrolled = exact.expected_enrolled_low, exact.expected_enrolled_high
+        enrolled = exact.expected_enrolled.values()
         cells["Enrolled"] = ", ".join(to_places(each, 2) for each in enrolled)
     return cells

@@ -33,8 +33,8 @@ def design(
     Comma lists give a table of designs to choose from.
     """
     from rose_monitor.cli.design_output import choices_table, review_json
-    from rose_monitor.design.two_doses.review import review_design
-    from rose_monitor.design.two_doses.search import answer
+    from rose_monitor.design.review import review_design
+    from rose_monitor.design.search import answer
     from rose_monitor.wording.design.summary import budget_text, review_parts
 
     pace = {"accrual_per_month": accrual_per_month, "wait_days": wait_days}
@@ -66,7 +66,7 @@ def sensitivity(
 ) -> None:
     """Show exact PCS when p_high or enrollment departs from the plan."""
     from rose_monitor.cli.design_output import design_json
-    from rose_monitor.design.two_doses import robustness
+    from rose_monitor.design import robustness
     from rose_monitor.files import ending, new_file
     from rose_monitor.wording.design.summary import inputs_text, sensitivity_tables
 
@@ -113,7 +113,7 @@ def simulate(
     With no true rates, it runs the design's two scenarios.
     """
     from rose_monitor.cli.design_output import design_json
-    from rose_monitor.design.two_doses import simulation
+    from rose_monitor.design import simulation
 
     if (true_low is None) != (true_high is None):
         raise click.UsageError("Give both --true-low and --true-high, or neither.")

@@ -19,3 +19,9 @@ def grid_over(rate_range: RateRange, p_high: float) -> tuple[float, ...]:
     lowest, highest = (Decimal(repr(end)) for end in rate_range)
     steps = range(int((highest - lowest) / STEP) + 1)
     return tuple(sorted({*(float(lowest + step * STEP) for step in steps), *rate_range, p_high}))
+
+
+def hardest_first(rates: tuple[float, ...], noisiest: float) -> list[float]:
+    """The rate with the most variance, then the furthest from it, where ties fall differently."""
+    first, *others = sorted(rates, key=lambda rate: abs(rate - noisiest))
+    return [first, *others[-1:], *others[:-1]]

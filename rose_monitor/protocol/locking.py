@@ -2,8 +2,8 @@
 
 from rose_monitor.arms import PerArm
 from rose_monitor.design.model import Design, Progress, Sizes, no_progress
+from rose_monitor.design.search import solve
 from rose_monitor.design.stopping.bop2 import Bop2, calibrate
-from rose_monitor.design.two_doses.search import solve
 from rose_monitor.protocol.model import (
     Futility,
     FutilityPlan,

@@ -26,8 +26,8 @@ from rose_monitor.wording.figures import PROPORTIONS, number
 from rose_monitor.wording.looks import toxicity as toxicity_text
 
 if TYPE_CHECKING:
-    from rose_monitor.design.two_doses.review import Review
-    from rose_monitor.design.two_doses.robustness import Sensitivity
+    from rose_monitor.design.review import Review
+    from rose_monitor.design.robustness import Sensitivity
 
 
 def protocol_report(

@@ -138,6 +138,6 @@ def test_a_live_trial_with_four_interims(new_trial, method):
 
 def test_locked_numbers_are_read_back_and_never_recomputed(new_trial, monkeypatch):
     trial = new_trial(design=TWO_LOOKS).add(responses(3, 14), responses(5, 14))
-    monkeypatch.setattr("rose_monitor.design.two_doses.search.normal_looks", None)
+    monkeypatch.setattr("rose_monitor.design.search.normal_looks", None)
     assert trial.amend(arms={"low": "240 mg daily", "high": "960 mg daily"}).changed == ("arms",)
     assert str(trial.look("interim").boundary) == "0.1545"

@@ -10,10 +10,11 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from rose_monitor import find_design, simulate
+from rose_monitor.design.characteristics import behaviour, characteristics
 from rose_monitor.design.model import Look
 from rose_monitor.design.rule import winning_counts
-from rose_monitor.design.two_doses.characteristics import behaviour, characteristics
 from rose_monitor.design.two_doses.rule import lock, selects_high
+from rose_monitor.serializing import json_fields
 from tests.support import enumeration
 from tests.support.protocols import TWO_LOOKS
 
@@ -36,7 +37,7 @@ def test_the_engine_equals_enumeration(looks, rate_low, rate_high):
     totals = [sum(look.sizes) for look in looks]
     early = sum(chance * total for chance, total in zip(chances[:-1], totals, strict=False))
     found = behaviour(looks, (rate_low, rate_high))
-    assert found.select_high == pytest.approx(sum(chances), abs=1e-12)
+    assert found.selected[1] == pytest.approx(sum(chances), abs=1e-12)
     assert found.stop_early == pytest.approx(sum(chances[:-1]), abs=1e-12)
     assert found.expected_total == pytest.approx(early + (1 - sum(chances[:-1])) * totals[-1])
 
@@ -44,7 +45,7 @@ def test_the_engine_equals_enumeration(looks, rate_low, rate_high):
 def test_dropping_negligible_tails_loses_nothing_in_a_large_trial():
     expected = enumeration.selection_chances([(300, 200, "0.02")], 0.45, 0.5)
     found = behaviour([Look(300, 200, Decimal("0.02"))], (0.45, 0.5))
-    assert found.select_high == pytest.approx(expected[0], abs=1e-12)
+    assert found.selected[1] == pytest.approx(expected[0], abs=1e-12)
 
 
 def test_a_tie_that_floats_get_wrong():
@@ -88,7 +89,7 @@ def test_the_two_look_example():
         (14, 14, 0.1545),
         (27, 27, 0.0651),
     ]
-    *chances, total_low, total_high = vars(characteristics(design)).values()
+    *chances, total_low, total_high = json_fields(characteristics(design)).values()
     assert chances == pytest.approx([0.6446, 0.6670, 0.1504, 0.3141], abs=5e-5)
     assert (total_low, total_high) == pytest.approx((50.09, 45.83), abs=5e-3)
 

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rose_monitor import find_design, review_design, sensitivity
-from rose_monitor.design.two_doses.characteristics import exact_pcs
-from rose_monitor.design.two_doses.off_plan import Course
+from rose_monitor.design.characteristics import exact_pcs
+from rose_monitor.design.off_plan import Course
 from tests.support import enumeration
 from tests.support.protocols import EXACT_19, TWO_LOOKS
 

@@ -9,8 +9,9 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from rose_monitor import find_design
+from rose_monitor.design.characteristics import characteristics
 from rose_monitor.design.spending import critical_values
-from rose_monitor.design.two_doses.characteristics import characteristics
+from rose_monitor.serializing import json_fields
 from tests.support import enumeration
 
 
@@ -59,7 +60,7 @@ def test_published_design(row):
         assert abs(look.decimal_boundary - Decimal(boundary)) <= slack
 
     # The paper simulated its normal designs, and computed the others.
-    exact, simulated = vars(characteristics(design)), row["method"] == "normal"
+    exact, simulated = json_fields(characteristics(design)), row["method"] == "normal"
     for key in ("pcs_low", "pcs_high", "pet_low", "pet_high"):
         if row[key]:
             assert exact[key] == pytest.approx(float(row[key]), abs=0.015 if simulated else 0.0051)

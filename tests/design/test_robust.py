@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from rose_monitor import find_design, review_design
-from rose_monitor.design.two_doses.characteristics import worst_in_range
-from rose_monitor.design.two_doses.off_plan import Course
+from rose_monitor.design.characteristics import worst_in_range
+from rose_monitor.design.off_plan import Course
 from tests.design import in_fractions
 from tests.support import enumeration
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from rose_monitor.design.model import Look
-from rose_monitor.design.two_doses.selection_bias import adjusted_rate, selection_bias
+from rose_monitor.design.selection_bias import adjusted_rate, selection_bias
 from tests.design.in_fractions import results
 from tests.support.enumeration import high_wins
 

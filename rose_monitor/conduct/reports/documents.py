@@ -28,8 +28,8 @@ def document(record: TrialRecord, request: ReportRequest, user: str, sees: Sight
 
 
 def _protocol(record: TrialRecord, today: OpenView, request: ReportRequest) -> Document:
-    from rose_monitor.design.two_doses.review import review_design
-    from rose_monitor.design.two_doses.robustness import sensitivity
+    from rose_monitor.design.review import review_design
+    from rose_monitor.design.robustness import sensitivity
     from rose_monitor.reports.protocol_report import protocol_report
 
     locked = request.locked_version(record)

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from rose_monitor.design.characteristics import exact_pcs
 from rose_monitor.design.model import Design, Pcs, Rates, Sizes
 from rose_monitor.design.numbers import check_rates
 from rose_monitor.design.two_doses import umet
-from rose_monitor.design.two_doses.characteristics import exact_pcs
 from rose_monitor.design.two_doses.paths import start
 
 

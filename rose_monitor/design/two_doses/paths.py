@@ -1,7 +1,7 @@
 """The exact engine: the probability of every way a trial can still be running, look by look."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -16,8 +16,9 @@ from rose_monitor.design.binomial import (
     certain,
     lead,
 )
-from rose_monitor.design.model import Rates, Sizes
+from rose_monitor.design.model import Look, Rates, Sizes
 from rose_monitor.design.rule import exceeds, fewest_to_win, score
+from rose_monitor.design.two_doses.rule import threshold
 
 
 class Paths(ABC):
@@ -199,3 +200,13 @@ def resume(rates: Rates, sizes: Sizes, responders: Sizes) -> JointPaths:
     """A trial that is known to have these responders at these sizes."""
     low, high = map(Arm, rates, sizes, responders)
     return JointPaths((low, high), sizes)
+
+
+def pass_through(paths: Paths, looks: Sequence[Look]) -> tuple[Paths, list[float]]:
+    """The trials left after these looks, and the chance of selecting the high dose at each."""
+    selected = []
+    for look in looks:
+        here, limit = paths.grown_to(look.sizes), threshold(look)
+        selected.append(here.above(limit))
+        paths = here.continuing(limit)
+    return paths, selected

@@ -23,8 +23,8 @@ from rose_monitor.design.model import (
     each_adds_patients,
     reaches,
 )
+from rose_monitor.design.off_plan import nested_in
 from rose_monitor.design.two_doses.normal import low_arm_size
-from rose_monitor.design.two_doses.off_plan import nested_in
 from rose_monitor.design.two_doses.rule import lock_threshold
 from rose_monitor.design.two_doses.scenarios import ROUGH_TO_EXACT, Scenarios
 from rose_monitor.design.two_doses.size_floor import least_worth_trying

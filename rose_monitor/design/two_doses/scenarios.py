@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from rose_monitor.design.binomial import NEGLIGIBLE
 from rose_monitor.design.model import Look, Plan, Rates, Sizes
+from rose_monitor.design.rate_range import hardest_first
 from rose_monitor.design.two_doses.paths import Paths, are_equal, start
 from rose_monitor.design.two_doses.rule import threshold
 
@@ -81,9 +82,9 @@ class Scenarios:
         """`pause` is called before each scenario's sums, for a long search to report progress."""
         self.plan, self._pause = plan, pause
         rates, delta = plan.promised_rates, plan.delta
-        self._equal = {p: Scenario((p, p), negligible) for p in _hardest_first(rates, 0.5)}
+        self._equal = {p: Scenario((p, p), negligible) for p in hardest_first(rates, 0.5)}
         self._unequal = [
-            Scenario((p - delta, p), negligible) for p in _hardest_first(rates, 0.5 + delta / 2)
+            Scenario((p - delta, p), negligible) for p in hardest_first(rates, 0.5 + delta / 2)
         ]
 
     def wrongly_high(self, earlier: Sequence[Look], sizes: Sizes) -> Iterator[Error]:
@@ -104,9 +105,3 @@ class Scenarios:
         for scenario in self._unequal:
             self._pause()
             yield scenario.selects_low(earlier, sizes)
-
-
-def _hardest_first(rates: Sequence[float], noisiest: float) -> list[float]:
-    """The rate with the most variance, then the furthest from it, where ties fall differently."""
-    first, *others = sorted(rates, key=lambda rate: abs(rate - noisiest))
-    return [first, *others[-1:], *others[:-1]]

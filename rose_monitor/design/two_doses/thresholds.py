@@ -9,6 +9,7 @@ from functools import cache
 
 from rose_monitor.design.model import Look, Plan, Sizes, reaches
 from rose_monitor.design.spending import spendable
+from rose_monitor.design.two_doses.rule import lock_threshold, threshold
 from rose_monitor.design.two_doses.scenarios import Error, Scenarios
 
 LeastLook = Callable[[Sequence[Look], Sizes, float], Look]
@@ -106,6 +107,18 @@ class FinalLook:
     def best_threshold(self) -> int:
         """The least of those with the best margin."""
         return _least(self._limits, lambda at: reaches(self._low_margin(at), self.best_margin))
+
+
+def recalibrated_interim(plan: Plan, earlier: Sequence[Look], sizes: Sizes, allowed: float) -> Look:
+    errors = Scenarios(plan).wrongly_high(earlier, sizes)
+    return lock_threshold(sizes, least_within(errors, allowed, sizes))
+
+
+def recalibrated_final(plan: Plan, earlier: Sequence[Look], planned: Look) -> Look:
+    look = FinalLook(Scenarios(plan), earlier, planned.sizes)
+    if reaches(look.margin(threshold(planned)), min(0, look.best_margin)):
+        return planned
+    return lock_threshold(planned.sizes, look.best_threshold())
 
 
 def _margin(errors: Iterable[Error], target: float) -> Callable[[int], float]:

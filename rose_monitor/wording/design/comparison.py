@@ -14,7 +14,7 @@ from rose_monitor.wording.figures import boundary_text, number
 from rose_monitor.wording.table import Table
 
 if TYPE_CHECKING:
-    from rose_monitor.design.two_doses.characteristics import Characteristics
+    from rose_monitor.design.characteristics import Characteristics
 
 ABOUT: dict[Method, str] = {
     "normal": "The paper's main tables, from the normal approximation. It usually misses a target "
@@ -79,8 +79,8 @@ def _column(candidate: Candidate, with_interims: bool) -> dict[str, str]:
         cells[f"{name}, equal rates"], cells[f"{name}, high better"] = text.pcs_cells(plan, pcs)
         cells[verdict] = "yes" if plan.is_met_by(pcs) else "no"
     if with_interims:
-        cells["Mean size, equal rates"] = to_places(exact.expected_total_low, 2)
-        cells["Mean size, high better"] = to_places(exact.expected_total_high, 2)
+        cells["Mean size, equal rates"] = to_places(exact.expected_total.low, 2)
+        cells["Mean size, high better"] = to_places(exact.expected_total.high, 2)
     return cells
 
 

@@ -10,7 +10,7 @@ from rose_monitor.wording.design.summary import Part, review_parts
 from rose_monitor.wording.looks import toxicity as toxicity_text
 
 if TYPE_CHECKING:
-    from rose_monitor.design.two_doses.review import Review
+    from rose_monitor.design.review import Review
 
 DIFF_HEADING_LINES = 3
 

@@ -19,8 +19,8 @@ from rose_monitor.wording.figures import (
 from rose_monitor.wording.table import Table, paired_rows
 
 if TYPE_CHECKING:
-    from rose_monitor.design.two_doses.review import Review
-    from rose_monitor.design.two_doses.robustness import Sensitivity
+    from rose_monitor.design.review import Review
+    from rose_monitor.design.robustness import Sensitivity
 
 Part = str | Table | None
 SCENARIOS = ("Rates are equal", "High dose better by delta")
@@ -144,7 +144,7 @@ def pcs_cells(plan: Plan, pcs: Pcs) -> tuple[str, str]:
 
 
 def characteristics_table(review: "Review") -> Table:
-    from rose_monitor.design.two_doses.characteristics import PacedCharacteristics
+    from rose_monitor.design.characteristics import PacedCharacteristics
 
     plan, exact = review.design.plan, review.exact
     rates = (plan.when_low_is_right, plan.when_high_is_right)
@@ -157,13 +157,13 @@ def characteristics_table(review: "Review") -> Table:
         ("The same, with a recalibrated boundary", *pcs_cells(plan, review.one_lost_recalibrated)),
     ]
     if review.design.interims:
-        totals = exact.expected_total_low, exact.expected_total_high
+        totals = exact.expected_total.values()
         rows += [
-            ("Chance of stopping early (PET)", chance(exact.pet_low), chance(exact.pet_high)),
+            ("Chance of stopping early (PET)", *map(chance, exact.pet.values())),
             ("Expected patients in all", *(to_places(total, 2) for total in totals)),
         ]
     if (pace := review.pace) and isinstance(exact, PacedCharacteristics):
-        enrolled = exact.expected_enrolled_low, exact.expected_enrolled_high
+        enrolled = exact.expected_enrolled.values()
         label = (
             f"Expected enrolled, at {number(pace.accrual_per_month)} a month with a "
             f"{number(pace.wait_days)}-day wait"

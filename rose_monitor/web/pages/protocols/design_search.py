@@ -71,15 +71,15 @@ def _share(progress: Progress, place: int, searches: int, end: float) -> Progres
 
 
 def _candidate(request: Request, progress: Progress) -> Candidate:
-    from rose_monitor.design.two_doses.characteristics import characteristics, worst_in_range
-    from rose_monitor.design.two_doses.search import answer
+    from rose_monitor.design.characteristics import characteristics, worst_in_range
+    from rose_monitor.design.search import answer
 
     design = answer(request, progress)
     return Candidate(design, characteristics(design), worst_in_range(design.plan, design.looks))
 
 
 def _found(candidate: Candidate, total: int | None) -> Found:
-    from rose_monitor.design.two_doses.characteristics import exact_pcs
+    from rose_monitor.design.characteristics import exact_pcs
 
     design, plan = candidate.design, candidate.design.plan
     parts: list[Part] = [

@@ -55,7 +55,7 @@ def amend(
 
 
 def _reviewed(new: Registered, progress: Progress) -> Version:
-    from rose_monitor.design.two_doses.review import review_design
+    from rose_monitor.design.review import review_design
 
     review = review_design(new.protocol.design, progress)
     parts = locked_parts(new.protocol, review, stopping_chances(new.protocol))

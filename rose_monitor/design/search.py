@@ -81,12 +81,13 @@ def answer(request: Request, progress: Progress = no_progress) -> Design:
 def solve(plan: Plan, progress: Progress = no_progress) -> Design:
     if design := least_design(plan, progress):
         return design
-    limit = f"{MAX_ARM_SIZE:,} patients an arm"
+    limit = f"{plan.largest_arm:,} patients an arm"
     cause = f"No {plan.method} design of up to {limit} meets the targets."
     loosen = ", or bring ratio nearer to 1" if plan.ratio != 1 else ""
     if plan.method == "robust":
         cause = f"No robust design meets the targets at the limit of {limit}."
-        loosen += ", or narrow p_high_range, or allow more imbalance or fewer losses"
+        fewer = "fewer losses" if plan.doses == 2 else "use fewer doses"
+        loosen += f", or narrow p_high_range, or allow more imbalance or {fewer}"
     raise DesignTooLargeError(
         cause,
         f"Raise delta (now {plan.delta:g}), or lower pcs_low ({plan.pcs_low:g}) or pcs_high "
@@ -102,6 +103,10 @@ def least_design(plan: Plan, progress: Progress, most: int = MAX_TOTAL) -> Desig
         looks = plan.typed_looks
     elif plan.method == "normal":
         looks = normal_looks(plan)
+    elif plan.doses > 2:
+        from rose_monitor.design.many_doses import robust
+
+        looks = robust.robust_looks(plan, most, progress)
     elif plan.method == "robust":
         looks = robust_looks(plan, most, progress)
     else:

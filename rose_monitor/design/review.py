@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass, replace
 
-from rose_monitor.design.model import MAX_TOTAL, Design, Pcs, Progress, no_progress
-from rose_monitor.design.numbers import Number
-from rose_monitor.design.pace import Pace, make_pace
-from rose_monitor.design.two_doses.characteristics import (
+from rose_monitor.design.characteristics import (
     Characteristics,
     characteristics,
     worst_in_range,
 )
-from rose_monitor.design.two_doses.robustness import worst_with_one_lost
-from rose_monitor.design.two_doses.search import least_design
+from rose_monitor.design.model import MAX_TOTAL, Design, Pcs, Progress, no_progress
+from rose_monitor.design.numbers import Number
+from rose_monitor.design.pace import Pace, make_pace
+from rose_monitor.design.robustness import worst_with_one_lost
+from rose_monitor.design.search import least_design
 
 POOR_SHORTFALL = 0.03
 MOST_FOR_SLOW_ALTERNATIVE = 1000

@@ -6,9 +6,9 @@ from math import sqrt
 import numpy as np
 
 from rose_monitor.design.binomial import Floats, Integers
+from rose_monitor.design.characteristics import behaviour
 from rose_monitor.design.model import MAX_SIMULATED_TRIALS, Design, Progress, Rates, no_progress
 from rose_monitor.design.numbers import check_rates
-from rose_monitor.design.two_doses.characteristics import behaviour
 from rose_monitor.design.two_doses.rule import selects_high
 from rose_monitor.errors import DesignError
 
@@ -73,8 +73,8 @@ def simulate(
         *rates,
         trials,
         seed,
-        select_high=estimate([1] * interims + [1, 0], truth.select_high),
-        select_low=estimate([0] * interims + [0, 1], 1 - truth.select_high),
+        select_high=estimate([1] * interims + [1, 0], truth.selected[1]),
+        select_low=estimate([0] * interims + [0, 1], truth.selected[0]),
         stop_early=estimate([1] * interims + [0, 0], truth.stop_early),
         total_patients=estimate(totals, truth.expected_total),
     )

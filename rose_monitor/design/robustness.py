@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from itertools import product
 
+from rose_monitor.design.characteristics import exact_pcs, lowest
 from rose_monitor.design.model import Design, OffPlanPolicy, Pcs, Progress, Sizes, no_progress
-from rose_monitor.design.two_doses.characteristics import exact_pcs, lowest
-from rose_monitor.design.two_doses.off_plan import Course
+from rose_monitor.design.off_plan import Course
 
 DEPARTURES = {
     "low arm only": (1, 0),
@@ -49,7 +49,7 @@ def sensitivity(
 def worst_with_one_lost(design: Design, policy: OffPlanPolicy) -> Pcs:
     """The lowest of each PCS, when each arm ends at its planned size or one short of it."""
     candidates = product(*({n, max(1, n - 1)} for n in design.final.sizes))
-    return lowest([_pcs_ending_at(design, policy, (n_low, n_high)) for n_low, n_high in candidates])
+    return lowest([_pcs_ending_at(design, policy, sizes) for sizes in candidates])
 
 
 def _by_rate(design: Design) -> tuple[AtRate, ...]:

@@ -1,0 +1,177 @@
+"""The exact engine: the chance that a dose is still in after some looks.
+
+That depends only on the dose and those above it. So the sums work down from the top dose, carrying
+the joint distribution of the best response rate so far at each look. Every array has an axis for
+each look, and none has an axis for each dose.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from math import lcm, prod
+from typing import NamedTuple
+
+import numpy as np
+
+from rose_monitor.design.binomial import Floats, Integers, binomial
+from rose_monitor.design.model import Look, Rates, Sizes
+
+EXACT = 1e-15
+"""Counts less likely than this are left out, which moves a sum by far less than `TOLERANCE`."""
+
+
+class Stage(NamedTuple):
+    """A look in integers. Rates and the boundary are counted in steps of 1 / `unit(sizes)`."""
+
+    sizes: Sizes
+    limit: int
+
+    @classmethod
+    def of(cls, look: Look) -> "Stage":
+        numerator, denominator = look.decimal_boundary.as_integer_ratio()
+        return cls(look.sizes, numerator * unit(look.sizes) // denominator)
+
+    def from_place(self, place: int) -> "Stage":
+        """Without the doses below this one."""
+        sizes = self.sizes[place:]
+        return Stage(sizes, self.limit * unit(sizes) // unit(self.sizes))
+
+
+def unit(sizes: Sizes) -> int:
+    return lcm(*filter(None, sizes))
+
+
+class Chance(NamedTuple):
+    """A sum, and what it would be if all the trials that it left out were added."""
+
+    at_least: float
+    at_most: float
+
+
+def survival(
+    stages: Sequence[Stage], rates: Rates, place: int, negligible: float = EXACT
+) -> Chance:
+    """That the dose at this place is still in after these looks."""
+    if place == len(rates) - 1 or not stages:
+        return Chance(1.0, 1.0)
+    return _survival(tuple(each.from_place(place) for each in stages), rates[place:], negligible)
+
+
+def mean_final_rate(stages: Sequence[Stage], rates: Rates, place: int, of: int) -> float:
+    """The last rate that dose `of` shows, summed over the trials where `place` is still in."""
+    doses = [_dose(stages, each, rates[each], EXACT) for each in range(place, len(rates))]
+    dose = doses[of - place]
+    doses[of - place] = dose._replace(mass=dose.mass * dose.rates[-1] / unit(stages[-1].sizes))
+    return _all_survive(doses)
+
+
+@lru_cache(maxsize=4096)
+def _survival(stages: tuple[Stage, ...], rates: Rates, negligible: float) -> Chance:
+    doses = [_dose(stages, place, rate, negligible) for place, rate in enumerate(rates)]
+    chance = _all_survive(doses)
+    return Chance(chance, chance + max(0.0, 1 - prod(dose.total for dose in doses)))
+
+
+class _Dose(NamedTuple):
+    mass: Floats
+    """The chance of each course of its responders through the looks."""
+    total: float
+    rates: list[Integers]
+    """At each look, the rate that each count shows."""
+    bearable: list[Integers]
+    """At each look, the best rate above that leaves each count in."""
+
+
+def _dose(stages: Sequence[Stage], place: int, rate: float, negligible: float) -> _Dose:
+    mass, total, counts = _courses(tuple(each.sizes[place] for each in stages), rate, negligible)
+    rates, bearable = [], []
+    for (sizes, limit), responders in zip(stages, counts, strict=True):
+        n, whole = sizes[place], unit(sizes)
+        rates.append(responders * (whole // max(1, n)))
+        bearable.append(rates[-1] + (limit if n else whole))  # With no patients, it is not beaten.
+    return _Dose(mass, total, rates, bearable)
+
+
+def _courses(sizes: Sizes, rate: float, negligible: float) -> tuple[Floats, float, list[Integers]]:
+    counts, steps = _steps(sizes, rate, negligible)
+    mass = binomial(sizes[0], rate, negligible).mass
+    for step in steps:
+        mass = mass[..., None] * step
+    return mass, float(mass.sum()), counts
+
+
+@lru_cache(maxsize=256)
+def _steps(sizes: Sizes, rate: float, negligible: float) -> tuple[list[Integers], list[Floats]]:
+    """An arm's responders at each look, and the chances of going from each count to the next."""
+    counts = [binomial(n, rate, negligible).values for n in sizes]
+    steps = [
+        binomial(sizes[look] - sizes[look - 1], rate).at(counts[look] - counts[look - 1][:, None])
+        for look in range(1, len(sizes))
+    ]
+    return counts, steps
+
+
+class _Best(NamedTuple):
+    """The chance that the doses so far are all in, with no rate above each of some caps."""
+
+    caps: list[Integers]
+    """For each look, rising from one that no rate is within."""
+    within: Floats
+
+    def places(self, rates: Sequence[Integers]) -> list[Integers]:
+        pairs = zip(self.caps, rates, strict=True)
+        return [caps.searchsorted(each, side="right") - 1 for caps, each in pairs]
+
+
+def _all_survive(doses: Sequence[_Dose]) -> float:
+    lowest, *others = doses
+    best = _of_top(others.pop())
+    while others:
+        dose = others.pop()
+        # The last table is read only where the lowest dose asks.
+        caps = list(map(np.union1d, best.caps, dose.rates)) if others else lowest.bearable
+        best = _with_lower(best, dose, caps)
+    within = best.within
+    if len(doses) == 2:
+        for axis, places in enumerate(best.places(lowest.bearable)):
+            within = within.take(places, axis)
+    return float((lowest.mass * within).sum())
+
+
+def _of_top(dose: _Dose) -> _Best:
+    within = np.zeros([length + 1 for length in dose.mass.shape])
+    within[(slice(1, None),) * within.ndim] = dose.mass
+    for axis in range(within.ndim):
+        within.cumsum(axis, out=within)
+    return _Best([np.concatenate(([-1], rates)) for rates in dose.rates], within)
+
+
+def _with_lower(best: _Best, dose: _Dose, caps: list[Integers]) -> _Best:
+    """Adds a dose below. Those above must then be within both the cap and what it can bear.
+
+    At each look, the counts within a cap fall in two runs, by which of the two is the tighter.
+    """
+    at_caps, at_bearable = best.places(caps), best.places(dose.bearable)
+    runs = []
+    for cap, rates, bearable in zip(caps, dose.rates, dose.bearable, strict=True):
+        bears_less = bearable < cap[:, None]
+        runs.append(
+            (bears_less.astype(float), ((rates <= cap[:, None]) ^ bears_less).astype(float))
+        )
+
+    def summed(mass: Floats, within: Floats, axis: int) -> Floats:
+        if axis == mass.ndim:
+            return mass * within
+        bears_less, bears_cap = runs[axis]
+        by_count = summed(mass, within.take(at_bearable[axis], axis), axis + 1)
+        total = _along(bears_less, by_count, axis)
+        total += summed(_along(bears_cap, mass, axis), within.take(at_caps[axis], axis), axis + 1)
+        return total
+
+    return _Best(caps, summed(dose.mass, best.within, 0))
+
+
+def _along(matrix: Floats, array: Floats, axis: int) -> Floats:
+    if axis == array.ndim - 1:
+        return array @ matrix.T
+    rows = array.reshape(*array.shape[: axis + 1], -1)
+    return (matrix @ rows).reshape(*array.shape[:axis], -1, *array.shape[axis + 1 :])
