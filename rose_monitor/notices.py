@@ -117,7 +117,8 @@ def command_line(action: Action) -> str:
 def _worded(
     cause: str, remedy: Remedy | None, details: tuple[Notice, ...], wording: Wording
 ) -> str:
-    lines = [cause, *(f"  - {each.worded(wording)}" for each in details[:MOST_DETAILS])]
+    texts = (each.worded(wording).replace("\n", "\n  ") for each in details[:MOST_DETAILS])
+    lines = [cause, *(f"  - {text}" for text in texts)]
     if len(details) > MOST_DETAILS:
         lines.append(f"  ... and {len(details) - MOST_DETAILS} more")
     if remedy:

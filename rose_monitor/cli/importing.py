@@ -1,4 +1,4 @@
-"""The import command."""
+"""The import and transfer commands."""
 
 from contextlib import ExitStack
 from pathlib import Path
@@ -13,6 +13,8 @@ from rose_monitor.exchange.options import READERS
 from rose_monitor.grammar import count
 from rose_monitor.patients.kinds import FILE_KINDS
 from rose_monitor.wording.table import Table
+
+MOST_CHANGES_SHOWN = 200
 
 
 @options.command(
@@ -100,4 +102,65 @@ def import_(
         parts.append(f"Left out by --where: {count(result.rows_filtered_out, 'row')}.")
     if result.rows_passed_over:
         parts.append(f"Passed over as not enrolled: {count(result.rows_passed_over, 'row')}.")
+    show(as_json, result, parts, result.warnings)
+
+
+@options.command(
+    "transfer",
+    "ROSE-01 cut-2026-06.zip --dry-run -o reconciliation.html",
+    'ROSE-01 sdtm/ --options transfer.toml --reason "The June cut"',
+)
+@options.trial
+@click.argument("folder", metavar="FOLDER_OR_ZIP")
+@click.option("--options", "saved", metavar="FILE", help="How to read each domain or file.")
+@click.option("--save-options", metavar="FILE", help="Save these options for next time.")
+@options.date("Undated values were known by this day.", "--as-of")
+@options.output("Write the whole reconciliation to this .html file.", required=False)
+@options.force
+@options.dry_run("Show the reconciliation, and store nothing.")
+@options.reason("Needed to change or void stored values, or for an older cut.")
+@options.as_json
+@options.database
+def transfer(
+    db: "rose.Database",
+    trial: str,
+    folder: str,
+    saved: str | None,
+    save_options: str | None,
+    file: str | None,
+    force: bool,
+    as_json: bool,
+    **arguments: Any,
+) -> None:
+    """Take a whole cut of the study's data: all of it, or none.
+
+    Standard SDTM needs no options. It reads DM, DS, RS, TU, TR, AE, EX and LB, and the sources of
+    the protocol's measures, in any format that `rose import` reads. Each file is the whole list of
+    its kind, so what it no longer has is voided. `rose retract TRIAL import` undoes it all.
+    """
+    from rose_monitor.conduct.imports import transfers
+    from rose_monitor.exchange.transfers.options import TransferOptions
+    from rose_monitor.files import ending, new_file
+    from rose_monitor.wording import reconciliation as text
+
+    chosen = TransferOptions.read(saved) if saved else TransferOptions()
+    with ExitStack() as stack:
+        if save_options:
+            out = stack.enter_context(new_file(Path(save_options), private=False, force=force))
+            out.write(chosen.as_toml().encode())
+        if file:
+            ending(Path(file), ".html")
+            out = stack.enter_context(new_file(Path(file), private=True, force=force))
+        advance = stack.enter_context(progress("Taking the transfer"))
+        result = transfers.transfer(db, trial, folder, chosen, progress=advance, **arguments)
+        if file:
+            out.write(transfers.reconciliation_file(db, result))
+    parts: list[Part] = [
+        text.headline(result),
+        *text.overview(result),
+        *text.changes(result, MOST_CHANGES_SHOWN),
+        *text.files(result),
+        *text.unused_columns(result),
+        f"The reconciliation is in {file}." if file else None,
+    ]
     show(as_json, result, parts, result.warnings)

@@ -28,6 +28,10 @@ class Account:
     without_record: int
     dates: Span
 
+    @property
+    def rows(self) -> int:
+        return self.read + self.filtered_out + self.passed_over + self.without_record
+
     @classmethod
     def of(cls, reading: Reading) -> "Account":
         return cls(

@@ -11,6 +11,7 @@ from rose_monitor.notices import Input, Remedy
 from rose_monitor.user_text import quoted
 
 MAX_BYTES = 100 * MEGABYTE
+MAX_TRANSFER_BYTES, MAX_FILES = 500 * MEGABYTE, 2000
 MAX_ROWS = 1_000_000
 MAX_ROWS_OF_A_PATIENT = 10_000
 MAX_RECORDS = 250_000
@@ -87,4 +88,12 @@ def check_unpacked(name: str, size: int) -> None:
     if size > MAX_BYTES:
         raise FileError(
             f"{name} unpacks to over the limit of {MAX_BYTES // MEGABYTE} MB.", "Save less in it."
+        )
+
+
+def check_transfer(name: str, size: int) -> None:
+    if size > MAX_TRANSFER_BYTES:
+        raise FileError(
+            f"{name} unpacks to over the limit of {MAX_TRANSFER_BYTES // MEGABYTE} MB.",
+            "Leave out the files that are not needed.",
         )

@@ -83,6 +83,8 @@ class Document:
     """Whether its patients are simulated."""
     is_crowded: bool = False
     """Whether the front needs smaller type to stay on one page."""
+    readers: str | None = None
+    """Who may read a closed one, if not only the board."""
 
 
 def facts(pairs: Mapping[str, object], style: str = "plain") -> Facts:

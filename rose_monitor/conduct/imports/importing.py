@@ -129,7 +129,7 @@ def preview_import(
         log_closed_access(
             db, work.record.id, "patients", "stored responses, in an import's preview"
         )
-    new = [e.entry["new_value"] for e in work.drafts if e.entry["old_value"] is None]
+    new = [each.new_value for each in work.drafts if each.new_value and not each.old_value]
     return Preview(
         _result(work, options, dry_run=True, is_explained=True),
         needs_reason=work.needs_reason,

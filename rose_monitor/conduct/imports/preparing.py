@@ -78,7 +78,7 @@ class ImportWork(Generic[B]):
             canonical([self.batch.sha256, self.departures, self.plan.changes]).encode()
         )
         for each in self.drafts:
-            digest.update(f"\n{each.entry['old_value']} {each.entry['new_value']}".encode())
+            digest.update(f"\n{each.old_value} {each.new_value}".encode())
         return digest.hexdigest()
 
     def warnings(self, *, is_explained: bool) -> list[Notice]:

@@ -27,7 +27,9 @@ def is_sas(content: bytes, suffix: str) -> bool:
     return content.startswith(marks) or suffix in (".xpt", ".sas7bdat")
 
 
-def sas_grid(content: bytes, name: str, encoding: str | None) -> tuple[Grid, bool]:
+def sas_grid(
+    content: bytes, name: str, encoding: str | None, most_rows: int | None = None
+) -> tuple[Grid, bool]:
     """The grid, and whether its code page had to be guessed."""
     try:
         import pyreadstat
@@ -46,11 +48,11 @@ def sas_grid(content: bytes, name: str, encoding: str | None) -> tuple[Grid, boo
     read = pyreadstat.read_xport if is_transport else pyreadstat.read_sas7bdat
     try:
         try:
-            return _grid(read, content, name, encoding), False
+            return _grid(read, content, name, encoding, most_rows), False
         except UnicodeDecodeError:
             if encoding:
                 raise
-            return _grid(read, content, name, GUESSED_CODE_PAGE), True
+            return _grid(read, content, name, GUESSED_CODE_PAGE, most_rows), True
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError) as error:
         raise FileError(
             f"{name} cannot be read as a SAS file ({error}).",
@@ -61,7 +63,9 @@ def sas_grid(content: bytes, name: str, encoding: str | None) -> tuple[Grid, boo
         ) from None
 
 
-def _grid(read: Any, content: bytes, name: str, encoding: str | None) -> Grid:
+def _grid(
+    read: Any, content: bytes, name: str, encoding: str | None, most_rows: int | None
+) -> Grid:
     def part(**which: object) -> Any:
         with warnings.catch_warnings(action="ignore"):  # Of repeated names, which it numbers.
             return read(
@@ -80,6 +84,7 @@ def _grid(read: Any, content: bytes, name: str, encoding: str | None) -> Grid:
     else:
         length = described.number_rows or 0
     check_rows(name, length)
+    length = min(length, most_rows or length)
     if length * len(header) > MOST_CELLS:
         raise FileError(
             f"{name} has over {MOST_CELLS:,} cells.", "Export only the columns that are needed."

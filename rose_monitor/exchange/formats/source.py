@@ -30,19 +30,25 @@ _ZLIB_OR_GZIP = zlib.MAX_WBITS | 32
 class Source:
     name: str
     sha256: str
+    size: int
+    """Once any gzip is unpacked."""
     grids: Callable[[], Iterable[Grid]]
     """A workbook's sheets are read one at a time, so that those not wanted can be let go."""
     is_workbook: bool = False
     code_page_guessed: bool = False
 
 
-def open_source(file: Path | Upload, options: ImportOptions) -> Source:
+def open_source(
+    file: Path | Upload, options: ImportOptions, most_rows: int | None = None
+) -> Source:
+    """With `most_rows`, any later rows may be left out."""
     content = file.content if isinstance(file, Upload) else read_bytes(file, MAX_BYTES)
     name, suffix = printable(file.name), Path(file.name).suffix.lower()
     check_unpacked(name, len(content))
-    source = partial(Source, name, hashlib.sha256(content).hexdigest())
+    sha256 = hashlib.sha256(content).hexdigest()
     if content.startswith(COMPRESSION_MARKS) or (suffix == ".dsjc" and content.startswith(b"x")):
         content = _unpacked(content, name)
+    source = partial(Source, name, sha256, len(content))
     if content.startswith(WORKBOOK_MARKS):
         from rose_monitor.exchange.formats.workbooks.opening import workbook_grids
 
@@ -52,7 +58,7 @@ def open_source(file: Path | Upload, options: ImportOptions) -> Source:
             f"{name} is not a workbook, so it has no sheets.", "Name no sheet.", field="sheet"
         )
     if is_sas(content, suffix):
-        grid, guessed = sas_grid(content, name, options.encoding)
+        grid, guessed = sas_grid(content, name, options.encoding, most_rows)
         return source(lambda: [grid], code_page_guessed=guessed)
     text, guessed = decode(content, name, options.encoding)
     is_json = suffix in JSON_ENDINGS or _OPENS_AS_JSON.match(text)
