@@ -51,7 +51,7 @@ def _of_patients() -> list[click.Command]:
     from rose_monitor.cli import entry, importing
 
     commands = entry.enroll, entry.randomize, *entry.OF_KINDS.values(), entry.correct
-    return list(map(_with_paths_expanded, (*commands, importing.import_)))
+    return list(map(_with_paths_expanded, (*commands, importing.import_, importing.transfer)))
 
 
 class Rose(click.Group):

@@ -10,6 +10,7 @@ same names. Reach into those with `from rose_monitor.conduct.patients import ent
 
 from rose_monitor.conduct.demo import demo
 from rose_monitor.conduct.imports.importing import import_file
+from rose_monitor.conduct.imports.transfers import transfer
 from rose_monitor.conduct.looks.decisions import decide
 from rose_monitor.conduct.looks.holding import analyze
 from rose_monitor.conduct.looks.retractions import retract
@@ -62,6 +63,7 @@ __all__ = [
     "revoke",
     "set_user",
     "status",
+    "transfer",
     "trials",
     "upgrade",
     "users",
