@@ -153,7 +153,10 @@ class _Subject:
         lesions = {f"T{n:02}": chance.randint(15, 60) for n in range(1, chance.randint(2, 4))}
         for lesion in lesions:
             found: Row = {"TULNKID": lesion, "TUTESTCD": "TUMIDENT", "TUSTRESC": "TARGET"}
-            yield "TU", found | {"TULOC": "LUNG", "TUEVAL": "INVESTIGATOR"}
+            yield (
+                "TU",
+                found | {"TULOC": "LUNG", "TUEVAL": "INVESTIGATOR", "TUDTC": patient.enrolled},
+            )
         scans = [(e.when, SIZES.get(e.value, 1)) for e in patient.assessed("response")]
         for visit, (when, share) in enumerate([(patient.enrolled, 1), *scans]):
             for lesion, baseline in lesions.items():
