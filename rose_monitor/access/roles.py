@@ -8,6 +8,7 @@ class Permission(Enum):
 
     SEE_PROTOCOL = "see this trial"
     SEE_PATIENTS = "see patients"
+    SEE_CENTRAL_READS = "see or enter central reads"
     ENTER_DATA = "enroll patients or enter their data"
     ANSWER_QUERIES = "answer queries"
     RAISE_QUERIES = "raise or close queries"
@@ -32,11 +33,11 @@ ROLES: dict[str, set[Permission]] = {
     "coordinator": {P.SEE_PROTOCOL, P.SEE_PATIENTS, P.ENTER_DATA, P.ANSWER_QUERIES},
     "data-manager": {
         *(P.SEE_PROTOCOL, P.SEE_PATIENTS, P.ENTER_DATA, P.ANSWER_QUERIES),
-        *(P.RAISE_QUERIES, P.IMPORT, P.SEE_OPEN, P.OVERSEE),
+        *(P.RAISE_QUERIES, P.IMPORT, P.SEE_OPEN, P.OVERSEE, P.SEE_CENTRAL_READS),
     },
     "statistician": {
         *(P.SEE_PROTOCOL, P.SEE_PATIENTS, P.SEE_OPEN, P.OVERSEE),
-        *(P.SEE_CLOSED_STATUS, P.SEE_RELEASED, P.SEE_CLOSED),
+        *(P.SEE_CLOSED_STATUS, P.SEE_RELEASED, P.SEE_CLOSED, P.SEE_CENTRAL_READS),
         *(P.HOLD_LOOKS, P.RELEASE, P.AMEND, P.REGISTER),
     },
     "board": {

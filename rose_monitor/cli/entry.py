@@ -18,7 +18,10 @@ if TYPE_CHECKING:
 
 
 EXAMPLES = {
-    "outcome": ["ROSE-01 P001 --response PR --toxicity no --date 2026-03-09"],
+    "outcome": [
+        "ROSE-01 P001 --response PR --toxicity no --date 2026-03-09",
+        "ROSE-01 P001 --response SD --reader central --date 2026-03-09",
+    ],
     "adverse": [
         "ROSE-01 P001 --term Diarrhoea --grade 2 --date 2026-02-03 --related yes",
         'ROSE-01 P001 --term Diarrhoea --date 2026-02-03 --void --reason "Another patient\'s"',
@@ -180,7 +183,9 @@ def correct(db: "rose.Database", values: list[str], as_json: bool, **arguments: 
     are patient, arm, received, site, enrolled, response, response_date, toxicity, toxicity_date,
     withdrawn, withdrawal_date, withdrawal_reason, confirmed, cohort, stratum.NAME,
     randomized_stratum.NAME, and for each event its date and cause, as in death_date and
-    death_cause. An empty value means not known.
+    death_cause. Where there are two readers, response is the investigator's, and the other's
+    fields are central_response, central_response_date and central_confirmed. An empty value means
+    not known.
     """
     if bool(values) == arguments["void"]:
         raise click.UsageError("Give either --set FIELD=VALUE or --void.")

@@ -7,12 +7,13 @@ from rose_monitor.analysis.evidence.safety import Safety
 from rose_monitor.analysis.evidence.time_to_event import Curves
 from rose_monitor.serializing import json_fields
 
+AS_STORED = "dosing tumour_change liver lab_shifts other_reader".split()
 KEYS = "best_response safety measures strata duration_of_response progression_free".split()
 
 
 def evidence_json(evidence: Evidence | None) -> dict[str, Any]:
     if evidence is None:
-        return dict.fromkeys(KEYS)
+        return dict.fromkeys([*KEYS, *AS_STORED])
     return {
         "best_response": evidence.best_response,
         "safety": safety_json(evidence.safety),
@@ -20,6 +21,7 @@ def evidence_json(evidence: Evidence | None) -> dict[str, Any]:
         "strata": evidence.strata,
         "duration_of_response": _curves_json(evidence.duration_of_response),
         "progression_free": _curves_json(evidence.progression_free),
+        **{key: getattr(evidence, key) or None for key in AS_STORED},
     }
 
 

@@ -66,6 +66,10 @@ UNCOMPUTED = Unreadable(
 )
 
 
+ELSEWHERE = " "
+"""A field's cell in a row that feeds another field. It reads as blank, whatever a blank means."""
+
+
 def error_cell(text: str) -> Unreadable:
     return Unreadable(text, "is a spreadsheet's error.")
 

@@ -84,6 +84,8 @@ def _unfed_fields(
     unused, settled = selection.unused, {*selection.places, *options.mapped()}
     if protocol.event_rule:
         settled.add("toxicity")
+    if not protocol.endpoint.reader:
+        settled.add("central_response")
     if _is_of_measures_alone(selection):
         settled |= {name.lower() for name in filled_columns(protocol, stored)} - {"measure_date"}
     alike = {

@@ -49,7 +49,7 @@ def merge_rows(
         if kind == "toxicity" and (best_response or are_forms):
             assessed = _without_outweighed(assessed, keep_dated=best_response, are_forms=are_forms)
         dateless = [number for number, values in assessed if f"{kind}_date" not in values]
-        if best_response and dateless and kind == "response":
+        if best_response and dateless and kind != "toxicity":
             raise EntryError(
                 f"row {dateless[0]} has a response with no date, so it cannot be put in order.",
                 Remedy(

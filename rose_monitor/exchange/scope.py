@@ -14,7 +14,8 @@ from rose_monitor.exchange.layout.context import FLAGGED, Aspect, aspect_under
 from rose_monitor.exchange.layout.selection import Row, Selection
 from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.notices import Input, Notice, Remedy
-from rose_monitor.patients.kinds.assessment import ASSESSED
+from rose_monitor.patients.kinds import FILE_KINDS
+from rose_monitor.patients.kinds.assessment import ASSESSED, RESPONSES
 from rose_monitor.patients.reconciling.provenance import ACCEPTED, Provenance
 from rose_monitor.protocol.vocabulary import is_not_known
 from rose_monitor.user_text import LONGEST_QUOTED, shortened
@@ -26,6 +27,7 @@ _PLURALS = {
     "evaluator": "evaluators",
     "reader": "evaluators",
 }
+_OF_SCANS = {kind.read_field for kind in FILE_KINDS.values()}
 _USUAL_CHOICE = re.compile("ovrlresp|ovr|bor|(best)?overall(response.*)?|investigator|recist.*")
 _NO_OVERALL_RESPONSE = re.compile(
     "death.*|dth.*|pd|n?trgresp|(non-?)?target(lesions?)?(response)?|newl(prog|ind|esion).*"
@@ -75,6 +77,8 @@ class Scope:
         )
         matter: dict[Aspect, Sequence[Row]] = {"study": rows, "active": rows}
         matter |= {"parameter": with_value, "analysed": with_value}
+        if not selection.places.keys().isdisjoint(_OF_SCANS):
+            matter |= dict.fromkeys(("evaluator", "reader", "accepted"), rows)
         columns = list(self._columns(matter, with_outcome))
         self._check_flags(columns)
         is_accepted = any(
@@ -202,7 +206,7 @@ class Scope:
                 return
 
     def _check_parameter(self, columns: Sequence[_Column]) -> None:
-        for each in columns if "response" in self._selection.places else ():
+        for each in columns if self._selection.places.keys() & RESPONSES else ():
             if each.aspect == "parameter" and any(map(_NO_OVERALL_RESPONSE.fullmatch, each.values)):
                 self.warnings.append(
                     Notice(

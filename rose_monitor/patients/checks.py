@@ -14,8 +14,10 @@ from rose_monitor.patients.adverse import (
     since_first_dose,
 )
 from rose_monitor.patients.date_order import check_order
+from rose_monitor.patients.dosing import has_overlapping_doses, is_in_another_unit
 from rose_monitor.patients.kinds import KINDS
 from rose_monitor.patients.kinds.assessment import Assessment
+from rose_monitor.patients.kinds.readers import no_second_reader
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import (
     awaits_confirmation,
@@ -24,11 +26,14 @@ from rose_monitor.patients.outcome import (
     counted,
     is_early_sd,
     is_response,
+    kind_read_by,
     needs_window,
     outcome_of,
+    reads,
 )
+from rose_monitor.patients.site_view import central_reads
 from rose_monitor.protocol.model import Endpoint, Protocol
-from rose_monitor.protocol.vocabulary import is_progression
+from rose_monitor.protocol.vocabulary import UNTREATED, is_progression
 
 Edit = tuple[Patient | None, Patient]
 """A patient before a change, or None if they are new, and after it."""
@@ -49,6 +54,8 @@ def check_consistent(protocol: Protocol, old: Patient | None, new: Patient | Non
     check_order(protocol, old, new)
     for kind in KINDS:
         kind.check(new)
+    if not protocol.endpoint.reader and central_reads(new) - central_reads(old):
+        raise no_second_reader()
 
 
 def check_toxicity_is_entered(protocol: Protocol, old: Patient | None, new: Patient | None) -> None:
@@ -65,7 +72,7 @@ def check_toxicity_is_entered(protocol: Protocol, old: Patient | None, new: Pati
 def surprises(protocol: Protocol, edits: Sequence[Edit]) -> list[Notice]:
     """What has become true of these patients that whoever entered the data may not expect."""
     notices = []
-    for holds, cause, remedy in (*map(_by_endpoint, _OF_RESPONSES), *_OF_EVENTS):
+    for holds, cause, remedy in (*map(_by_endpoint, _OF_RESPONSES), *_OF_EVENTS, *_OF_SERIES):
         ids = [
             new.id
             for old, new in edits
@@ -81,7 +88,7 @@ def _keeps_allocation(old: Patient, new: Patient | None) -> bool:
 
 
 def _is_unmoved(patient: Patient, endpoint: Endpoint) -> bool:
-    undated = (e.value for e in patient.assessments if e.kind == "response" and not e.when.stated)
+    undated = (each.value for each in reads(patient, endpoint) if not each.when.stated)
     is_contradicted = not all(is_response(value, endpoint) for value in undated)
     return is_contradicted and outcome_of(patient, endpoint) == "responder"
 
@@ -89,20 +96,20 @@ def _is_unmoved(patient: Patient, endpoint: Endpoint) -> bool:
 def _is_after_progression(patient: Patient, endpoint: Endpoint) -> bool:
     if not any(is_progression(each.value, endpoint) for each in patient.assessments):
         return False
-    responds = _responds(before_new_therapy(patient), endpoint)
+    responds = _responds(before_new_therapy(patient, endpoint), endpoint)
     return responds and not _responds(counted(patient, endpoint), endpoint)
 
 
 def _is_after_new_therapy(patient: Patient, endpoint: Endpoint) -> bool:
     if not patient.milestones:
         return False
-    return len(before_new_therapy(patient)) < len(patient.assessed("response"))
+    return len(before_new_therapy(patient, endpoint)) < len(reads(patient, endpoint))
 
 
 def _may_be_after_new_therapy(patient: Patient, endpoint: Endpoint) -> bool:
     if not (therapy := patient.day_of("new-therapy")):
         return False
-    return any(not e.when.stated and e.when.day > therapy.day for e in patient.assessed("response"))
+    return any(not e.when.stated and e.when.day > therapy.day for e in reads(patient, endpoint))
 
 
 def _cannot_be_confirmed(patient: Patient, endpoint: Endpoint) -> bool:
@@ -118,12 +125,12 @@ def _responds(assessments: list[Assessment], endpoint: Endpoint) -> bool:
 
 
 def _has_only_early_sd(patient: Patient, endpoint: Endpoint) -> bool:
-    best = endpoint.sd_days and best_assessment(patient, "response", endpoint)
+    best = endpoint.sd_days and best_assessment(patient, kind_read_by(endpoint), endpoint)
     return is_early_sd(best.value, best.when, patient, endpoint) if best else False
 
 
 def _is_window_undated(patient: Patient, endpoint: Endpoint) -> bool:
-    best = endpoint.window_days and best_assessment(patient, "response", endpoint)
+    best = endpoint.window_days and best_assessment(patient, kind_read_by(endpoint), endpoint)
     if not best or not needs_window(best.value, endpoint):
         return False
     return not (patient.enrolled.stated and best.when.stated)
@@ -194,5 +201,27 @@ _OF_EVENTS: list[Surprise[Protocol]] = [
         lambda patient, _: patient.may_have_withdrawn_by_dying,
         "The reason for a withdrawal speaks of a death, and no death is recorded",
         Remedy("If the patient died, record that with {}.", Action("event")),
+    ),
+]
+
+
+_OF_SERIES: list[Surprise[Protocol]] = [
+    (
+        lambda patient, protocol: is_in_another_unit(patient, protocol.dosing),
+        "Doses in another unit than the protocol's are stored, and have no dose intensity",
+        "Nothing is converted.",
+    ),
+    (has_overlapping_doses, "Two rows of dosing cover the same day, and both count", "Check them."),
+    (
+        lambda patient, _: (
+            patient.received == UNTREATED and any(each.daily_amount for each in patient.doses)
+        ),
+        "A dose is stored for a patient who is marked as never treated, and does not count",
+        Remedy("If they were treated, give {}.", Action("correct", Input("values", "received="))),
+    ),
+    (
+        lambda patient, _: not all(e.when.stated for e in (*patient.labs, *patient.tumour_sizes)),
+        "A lab result or a tumour size with no date is stored, and counts in no figure",
+        None,
     ),
 ]

@@ -126,8 +126,8 @@ class Patient:
     def is_assessed_after_withdrawal(self) -> bool:
         withdrawal = self.withdrawal
         return withdrawal is not None and any(
-            each.when.stated and each.when.day > withdrawal.when.day
-            for each in self.assessed("response")
+            each.kind != "toxicity" and each.when.stated and each.when.day > withdrawal.when.day
+            for each in self.assessments
         )
 
     @property

@@ -92,9 +92,25 @@ def is_on_study(patient: Patient) -> bool:
     return not (patient.withdrawal or patient.day_of("new-therapy") or patient.day_of("death"))
 
 
-def before_new_therapy(patient: Patient) -> list[Assessment]:
+def kind_read_by(endpoint: Endpoint) -> Assessed:
+    return "central_response" if endpoint.reader == "central" else "response"
+
+
+def reads(patient: Patient, endpoint: Endpoint) -> list[Assessment]:
+    """The response assessments of the endpoint's reader, in order."""
+    return patient.assessed(kind_read_by(endpoint))
+
+
+def as_read_for(kind: Assessed, endpoint: Endpoint) -> Endpoint:
+    """The same rules, applied to the assessments of this kind."""
+    if kind in ("toxicity", kind_read_by(endpoint)):
+        return endpoint
+    return replace(endpoint, reader="investigator" if kind == "response" else "central")
+
+
+def before_new_therapy(patient: Patient, endpoint: Endpoint) -> list[Assessment]:
     """The response assessments, less those dated after the day on which a new therapy started."""
-    assessments, therapy = patient.assessed("response"), patient.day_of("new-therapy")
+    assessments, therapy = reads(patient, endpoint), patient.day_of("new-therapy")
     if patient.day_of("death"):
         assessments = [replace(e, when=patient.while_alive(e.when)) for e in assessments]
     return [e for e in assessments if not (therapy and e.when.stated and e.when.day > therapy.day)]
@@ -102,7 +118,7 @@ def before_new_therapy(patient: Patient) -> list[Assessment]:
 
 def counted(patient: Patient, endpoint: Endpoint) -> list[Assessment]:
     """The response assessments up to the first progression or new therapy, in order."""
-    return _until_progression(before_new_therapy(patient), endpoint)
+    return _until_progression(before_new_therapy(patient, endpoint), endpoint)
 
 
 @remembered
@@ -266,5 +282,5 @@ def _may_yet_respond(patient: Patient, endpoint: Endpoint) -> bool:
         each.value == NO
         or is_progression(each.value, endpoint)
         or (each.when.day - patient.enrolled.day).days >= endpoint.window_days
-        for each in patient.assessed("response")
+        for each in reads(patient, endpoint)
     )

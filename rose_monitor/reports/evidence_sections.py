@@ -23,7 +23,7 @@ from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.reports.document import Block, Figure, Flow, Forest, Paragraph, Section, prose
 from rose_monitor.reports.views import ClosedView, OpenView
-from rose_monitor.wording.evidence import efficacy, listings
+from rose_monitor.wording.evidence import efficacy, further, listings
 from rose_monitor.wording.evidence import flow as flow_text
 from rose_monitor.wording.evidence import safety as safety_text
 from rose_monitor.wording.evidence.efficacy import best_response_table
@@ -41,9 +41,22 @@ def evidence_sections(view: ClosedView) -> list[Section]:
         Section("Patient flow", [_consort(view)]),
         Section("Baseline", [baseline_table(protocol, evidence, view.patients)]),
         Section("Best response", [best_response_table(protocol, view.result, evidence)]),
+        Section(
+            "The other reader",
+            [
+                further.other_reader_table(protocol, evidence),
+                further.agreement_table(protocol, evidence),
+            ],
+        ),
+        Section("Tumour size", [further.tumour_table(protocol, evidence)]),
         Section("Each patient's course", [_swimmer(view)]),
         Section("Durability", _durability(view, evidence)),
+        Section("Dosing", [further.dosing_table(protocol, evidence)]),
         *safety_sections(view.shared, evidence.safety, view.patients),
+        Section(
+            "Laboratory results",
+            [further.liver_table(protocol, evidence), further.shifts_table(protocol, evidence)],
+        ),
     ]
 
 

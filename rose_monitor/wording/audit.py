@@ -4,8 +4,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-NAMED_BY = ("term", "measure", "event")
-ASSESSED = ("response", "toxicity")
+NAMED_BY = ("term", "measure", "event", "test", "lesion")
+ASSESSED = ("response", "toxicity", "central_response")
 STRATUM = "stratum."
 
 
@@ -33,11 +33,13 @@ def change_text(
 def _which(record: Mapping[str, Any], omit: str) -> str:
     """One of a patient's records as it was known before the change. Nothing for any other entry."""
     names = [record[key] for key in NAMED_BY if key in record]
-    names += (key for key in ASSESSED if key in record)
+    names += (_name(key) for key in ASSESSED if key in record)
+    names += ["dosing"] * ("amount" in record)
     if not (names and "date" in record):
         return ""
     whose = f"{record['patient']}, " if "patient" in record and omit != "patient" else ""
-    return f"{whose}{names[0]} ({record['date']}): "
+    central = ", central" * (record.get("reader") == "central")
+    return f"{whose}{names[0]}{central} ({record['date']}): "
 
 
 def _change(key: str, old: Mapping[str, Any], new: Mapping[str, Any], *, knows_strata: bool) -> str:

@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass
 
+from rose_monitor.analysis.evidence.labs import Liver, Shifts
 from rose_monitor.analysis.evidence.measures import Summary
+from rose_monitor.analysis.evidence.other_reader import OtherReader
 from rose_monitor.analysis.evidence.safety import Safety
 from rose_monitor.analysis.evidence.time_to_event import Curves
+from rose_monitor.analysis.evidence.treatment import Dosing, TumourChange
 from rose_monitor.arms import HasArms, PerArm, SpreadPerArm
+from rose_monitor.serializing import added_later
 
 
 @dataclass(frozen=True)
@@ -30,3 +34,8 @@ class Evidence:
     duration_of_response: Curves
     progression_free: Curves
     contrasts: tuple[Contrast, ...]
+    dosing: PerArm[Dosing] | None = added_later(None)
+    tumour_change: PerArm[TumourChange] | None = added_later(None)
+    liver: PerArm[Liver] | None = added_later(None)
+    lab_shifts: tuple[Shifts, ...] = added_later(())
+    other_reader: OtherReader | None = added_later(None)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rose_monitor.patients.adverse import emergent
+from rose_monitor.patients.kinds.assessment import RESPONSES
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
 
@@ -28,4 +29,4 @@ def unrecorded(protocol: Protocol, patients: Sequence[Patient]) -> Unrecorded:
 
 def is_followed_up(patients: Sequence[Patient]) -> bool:
     """Whether anyone has a second assessment. Closed, since responders are assessed again."""
-    return any(len(each.assessed("response")) > 1 for each in patients)
+    return any(len(each.assessed(kind)) > 1 for each in patients for kind in RESPONSES)

@@ -10,12 +10,13 @@ from rose_monitor.access.people import Reach
 from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.status.enrollment import moving_warnings, new_site_warnings, placing
 from rose_monitor.conduct.permission import reach
-from rose_monitor.errors import EntryError, NotFoundError, StaleError
+from rose_monitor.errors import EntryError, NotFoundError, NotPermittedError, StaleError
 from rose_monitor.notices import Notice
 from rose_monitor.patients.checks import check_consistent, check_toxicity_is_entered, surprises
 from rose_monitor.patients.fields import read_id
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.roster import Roster, likeness, no_such_patient
+from rose_monitor.patients.site_view import central_reads, with_one_reader, without_central_reads
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.store.audit.ledger import Event, Ledger
 from rose_monitor.store.database import Database
@@ -39,10 +40,13 @@ class PatientChange:
     old: Patient
     reach: Reach
     is_stale: bool
+    sees_central_reads: bool
+    """If not, `old` lacks them. They stay as they are, since only differences are stored."""
 
     @property
     def protocol(self) -> Protocol:
-        return self.trial.protocol
+        protocol = self.trial.protocol
+        return protocol if self.sees_central_reads else with_one_reader(protocol)
 
     def free_id(self, wanted: str) -> str:
         """The tidy form of a new ID for this patient, if nobody else has it or its like."""
@@ -53,6 +57,10 @@ class PatientChange:
     def save(self, action: str, new: Patient | None, reason: str | None) -> Entered:
         if self.is_stale and new != self.old:
             raise _stale(self.old)
+        if not self.sees_central_reads and central_reads(new):
+            raise NotPermittedError(
+                f"Your role does not let you {Permission.SEE_CENTRAL_READS.value}."
+            )
         warnings: list[Notice] = []
         if new and new.site != self.old.site:
             check_site(self.reach, new.site)
@@ -84,13 +92,19 @@ def changing(db: Database, trial: str, patient: str, seen: str | None) -> Iterat
             reach(db, Permission.ENTER_DATA, trial),
         )
         old = find_patient(ledger.connection, found, patient, within)
+        if not (sees_all := sees_central_reads(db, trial)):
+            old = without_central_reads(old)
         is_stale = seen is not None and seen != old.version
         try:
-            yield PatientChange(ledger, found, old, within, is_stale)
+            yield PatientChange(ledger, found, old, within, is_stale, sees_all)
         except (EntryError, NotFoundError):
             if is_stale:  # The likelier cause, and the one to look into first.
                 raise _stale(old) from None
             raise
+
+
+def sees_central_reads(db: Database, trial: str) -> bool:
+    return db.person is None or db.person.may(Permission.SEE_CENTRAL_READS, trial)
 
 
 def find_patient(connection: Connection, trial: Trial, patient: str, within: Reach) -> Patient:

@@ -19,8 +19,11 @@ from rose_monitor.patients.kinds.adverse_events.kind import ADVERSE_EVENTS
 from rose_monitor.patients.kinds.assessment import ASSESSMENTS, Picker
 from rose_monitor.patients.kinds.declaration import Kind
 from rose_monitor.patients.kinds.details import Entry
+from rose_monitor.patients.kinds.dose import DOSES
+from rose_monitor.patients.kinds.lab import LABS
 from rose_monitor.patients.kinds.measurement import MEASUREMENTS, PREFIX
 from rose_monitor.patients.kinds.milestone import MILESTONES
+from rose_monitor.patients.kinds.tumour import LESIONS, TUMOUR_SIZES
 from rose_monitor.patients.kinds.withdrawal import WITHDRAWALS
 from rose_monitor.store.database import Database
 
@@ -77,11 +80,17 @@ def outcome(
     date: Day | None = None,
     reason: str | None = None,
     confirmed: bool = False,
+    reader: str | None = None,
     seen: str | None = None,
 ) -> Entered:
-    """Add an assessment. Another value for the same date is a correction, and needs a reason."""
+    """Add an assessment. Another value for the same date is a correction, and needs a reason.
+
+    Where the protocol has two readers, a response needs its `reader`: "investigator" or "central".
+    """
     words = {"response": response, "toxicity": toxicity, "date": date, "confirmed": confirmed}
-    return enter(db, trial, patient, ASSESSMENTS, words, reason=reason, seen=seen)
+    return enter(
+        db, trial, patient, ASSESSMENTS, words | {"reader": reader}, reason=reason, seen=seen
+    )
 
 
 @needs(Permission.ENTER_DATA)
@@ -161,6 +170,106 @@ def measure(
 
 
 @needs(Permission.ENTER_DATA)
+def dose(
+    db: Database,
+    trial: str,
+    patient: str,
+    *,
+    date: Day,
+    amount: float | str | None = None,
+    unit: str | None = None,
+    frequency: str | None = None,
+    end: Day | None = None,
+    void: bool = False,
+    reason: str | None = None,
+    seen: str | None = None,
+) -> Entered:
+    """Record the amount given on a day, or from that day until `end`."""
+    words = {"date": date, "amount": amount, "unit": unit, "frequency": frequency, "end": end}
+    return enter(db, trial, patient, DOSES, words | {"void": void}, reason=reason, seen=seen)
+
+
+@needs(Permission.ENTER_DATA)
+def lab(
+    db: Database,
+    trial: str,
+    patient: str,
+    *,
+    test: str,
+    date: Day,
+    result: float | str | None = None,
+    unit: str | None = None,
+    lower_limit: float | str | None = None,
+    upper_limit: float | str | None = None,
+    grade: int | str | None = None,
+    repeat: int | None = None,
+    void: bool = False,
+    reason: str | None = None,
+    seen: str | None = None,
+) -> Entered:
+    """Record a laboratory result, which may be a bound such as "<5"."""
+    words = {
+        "test": test,
+        "date": date,
+        "result": result,
+        "unit": unit,
+        "lower_limit": lower_limit,
+        "upper_limit": upper_limit,
+        "grade": grade,
+        "repeat": repeat,
+    }
+    return enter(db, trial, patient, LABS, words | {"void": void}, reason=reason, seen=seen)
+
+
+@needs(Permission.ENTER_DATA)
+def tumour_size(
+    db: Database,
+    trial: str,
+    patient: str,
+    *,
+    date: Day,
+    size: float | str | None = None,
+    lesion: str | None = None,
+    axis: str | None = None,
+    visit: str | None = None,
+    reader: str | None = None,
+    void: bool = False,
+    reason: str | None = None,
+    seen: str | None = None,
+) -> Entered:
+    """Record a target lesion's size in mm or, with no `lesion`, the sum of their diameters."""
+    words = {
+        "date": date,
+        "size": size,
+        "lesion": lesion,
+        "axis": axis,
+        "visit": visit,
+        "reader": reader,
+    }
+    return enter(db, trial, patient, TUMOUR_SIZES, words | {"void": void}, reason=reason, seen=seen)
+
+
+@needs(Permission.ENTER_DATA)
+def lesion(
+    db: Database,
+    trial: str,
+    patient: str,
+    *,
+    lesion: str,
+    date: Day,
+    role: str | None = None,
+    location: str | None = None,
+    reader: str | None = None,
+    void: bool = False,
+    reason: str | None = None,
+    seen: str | None = None,
+) -> Entered:
+    """Record whether a lesion is a "target", a "non-target" or "new", and where it is."""
+    words = {"lesion": lesion, "date": date, "role": role, "location": location, "reader": reader}
+    return enter(db, trial, patient, LESIONS, words | {"void": void}, reason=reason, seen=seen)
+
+
+@needs(Permission.ENTER_DATA)
 def withdraw(
     db: Database,
     trial: str,
@@ -201,6 +310,15 @@ def correct(
         entry = Entry({**values, "date": date, "was": was}, change.protocol, calendar(), reason)
         new = Picker(old, entry).voided() if void else corrections.corrected(old, entry)
         done = change.save("correct", new, reason)
+    if change.protocol.endpoint.reader == "central" and values.keys() & {
+        "response",
+        "response_date",
+    }:
+        which = Notice(
+            "That corrected the investigator's read, and the rule uses the central one.",
+            Remedy("To correct that, give {}.", Input("values", "central_response=VALUE")),
+        )
+        return replace(done, warnings=(*done.warnings, which))
     if void and new and len(old.assessments) - len(new.assessments) > 1:
         both = Notice(
             "That day's response and toxicity were both voided.", "Enter again any that was right."

@@ -23,15 +23,24 @@ from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.patients.kinds.adverse_events.kind import ADVERSE_EVENTS
 from rose_monitor.patients.kinds.details import Detail
 from rose_monitor.patients.kinds.listed import ListedKind
+from rose_monitor.patients.kinds.readers import OF_CENTRAL
 from rose_monitor.user_text import quoted, shortened
 
 
-def choose_columns(header: Header, options: ImportOptions) -> dict[str, int]:
+def choose_columns(
+    header: Header, options: ImportOptions, *, has_two_readers: bool = False
+) -> dict[str, int]:
     """By field, the place of its column."""
     mapped, rows = options.mapped(), options.listed
     chosen = {field: header.find(column, "map") for field, column in mapped.items() if column}
     questions = []
-    for name, ranks in candidates(header, rows).items():
+    found = candidates(header, rows)
+    for name in (e for e in found if has_two_readers and e.startswith(OF_CENTRAL)):
+        named_so = [
+            p for p, each in enumerate(header.names) if header_key(each) == header_key(name)
+        ]
+        found[name] = [named_so]
+    for name, ranks in found.items():
         if name in mapped or not _is_sought(field := field_named(name, rows), header, chosen):
             continue
         places = _best(_matching(field, header, chosen) or ranks, chosen)

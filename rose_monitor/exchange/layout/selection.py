@@ -120,7 +120,9 @@ def select_rows(
     source: Source, options: ImportOptions, meanings: Meanings, progress: Progress
 ) -> Selection:
     header = find_header(source, options)
-    places = choose_columns(header, options)
+    places = choose_columns(
+        header, options, has_two_readers=bool(meanings.protocol.endpoint.reader)
+    )
     measures = {
         name: place
         for name, place in places.items()
@@ -132,7 +134,7 @@ def select_rows(
         header, places, context, Filter(header, options.conditions()), source.is_workbook, units
     )
     # Rows that will be passed over as not enrolled are no records, so those are counted later.
-    telling = options.listed.known_by if options.listed else (*ASSESSED, *measures)
+    telling = options.listed.needed if options.listed else (*ASSESSED, *measures)
     counts = RowCounts(source.name, () if options.known_only else telling)
     _walk(selection, source.name, meanings, counts, progress)
     for (place, value), numbers in selection.filter.undecided.items():

@@ -3,12 +3,13 @@
 import re
 from collections import defaultdict
 
-from rose_monitor.exchange.cells import UNCOMPUTED, Cell, Formatted, match_key, spellings
+from rose_monitor.exchange.cells import ELSEWHERE, UNCOMPUTED, Cell, Formatted, match_key, spellings
 from rose_monitor.exchange.dates.spelling import looks_like_a_date
 from rose_monitor.exchange.fields import check_field, field_named, fields_of
 from rose_monitor.exchange.options import ImportOptions, misshapen
 from rose_monitor.patients.fields import OF_A_STRATUM, levels_of
 from rose_monitor.patients.kinds.measurement import PREFIX
+from rose_monitor.patients.kinds.readers import OF_CENTRAL
 from rose_monitor.patients.roster import Roster
 from rose_monitor.protocol.model import Measure, Protocol
 from rose_monitor.protocol.vocabulary import (
@@ -22,7 +23,7 @@ class Meanings:
     """`replacements` are the user's choices of what a cell means, each FIELD:RAW=VALUE."""
 
     def __init__(self, protocol: Protocol, roster: Roster, options: ImportOptions) -> None:
-        self.protocol, self._roster = protocol, roster
+        self.protocol, self._roster, self._known_only = protocol, roster, options.known_only
         self._words: dict[str, Vocabulary] = {
             name: each.words for name, each in fields_of(options.listed).items() if each.words
         }
@@ -41,13 +42,16 @@ class Meanings:
                 raise misshapen(text, "value", "FIELD:RAW=VALUE")
             field = check_field(match[1], "value", options.listed)
             self.replacements[field][match_key(match[2])] = match[3].strip()
+            self.replacements[OF_CENTRAL + field].setdefault(match_key(match[2]), match[3].strip())
 
     def words(self, field: str) -> Vocabulary:
         if field not in self._words:
             self._words[field] = (
                 levels_of(field.partition(".")[2], self.protocol)
                 if field.startswith(OF_A_STRATUM)
-                else words_for(field.removesuffix("_history"), self.protocol)
+                else words_for(
+                    field.removesuffix("_history").removeprefix(OF_CENTRAL), self.protocol
+                )
             )
         return self._words[field]
 
@@ -61,7 +65,7 @@ class Meanings:
 
     def is_replaced(self, field: str, raw: Cell) -> bool:
         chosen = self.replacements[field]
-        if not chosen or raw == UNCOMPUTED:
+        if not chosen or raw in (UNCOMPUTED, ELSEWHERE):
             return False
         return any(match_key(each) in chosen for each in spellings(raw))
 
@@ -79,6 +83,10 @@ class Meanings:
         if self.is_replaced(field, value):
             return self.replacements[field][match_key(value)]
         return value
+
+    def is_passed_over(self, patient: Cell) -> bool:
+        """Whether this is the ID of somebody whose rows will not be read."""
+        return self._known_only and not self.is_value("patient", patient)
 
     def is_value(self, field: str, raw: Cell) -> bool:
         """Whether the cell is surely one of the field's values. Free text never shows that."""

@@ -10,7 +10,16 @@ from rose_monitor.errors import EntryError
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.patients.kinds.declaration import Kind, Prompts
 from rose_monitor.patients.kinds.details import YES_NO, Detail, Entry, Headers
+from rose_monitor.patients.kinds.readers import (
+    CENTRAL,
+    INVESTIGATOR,
+    OF_CENTRAL,
+    READER,
+    reader_of,
+    reader_question,
+)
 from rose_monitor.patients.outcome import (
+    as_read_for,
     best_assessment,
     follows,
     is_response,
@@ -19,8 +28,8 @@ from rose_monitor.patients.outcome import (
 )
 from rose_monitor.patients.reconciling.assessments import AssessmentReconciliation
 from rose_monitor.patients.when import When
-from rose_monitor.protocol.model import Protocol
-from rose_monitor.protocol.vocabulary import NO, words_for
+from rose_monitor.protocol.model import Protocol, Reader
+from rose_monitor.protocol.vocabulary import NO, Vocabulary, words_for
 from rose_monitor.serializing import added_later
 
 if TYPE_CHECKING:
@@ -28,8 +37,10 @@ if TYPE_CHECKING:
     from rose_monitor.patients.reconciling.revision import Revision
     from rose_monitor.patients.reconciling.statement import FilePatient
 
-Assessed = Literal["response", "toxicity"]
-ASSESSED: tuple[Assessed, Assessed] = ("response", "toxicity")
+Assessed = Literal["response", "toxicity", "central_response"]
+"""Where there are two readers, a plain response is the investigator's."""
+ASSESSED: tuple[Assessed, ...] = ("response", "toxicity", "central_response")
+RESPONSES: tuple[Assessed, ...] = ("response", "central_response")
 CONFIRMED = " confirmed"
 """After an assessment in an exported history."""
 
@@ -43,6 +54,10 @@ class Assessment:
     when: When
     confirmed: bool = added_later(False)
     """Whether a response was entered as one that is already confirmed."""
+
+    @property
+    def reader(self) -> Reader:
+        return CENTRAL if self.kind == "central_response" else INVESTIGATOR
 
 
 _RESPONSE = Detail(
@@ -74,6 +89,12 @@ _RESPONSE_DATES = Headers(
     "best response date, scan date, outcome date, rsdtc",
     ("adt",),
 )
+_CENTRAL = replace(
+    _RESPONSE,
+    name="central_response",
+    headers=Headers(hints=r"central|bicr|independent|(?<![a-z])irc"),
+    is_evidence=True,
+)
 _TOXICITY_DATES = Headers("tox date, dlt date, date of toxicity")
 
 
@@ -82,7 +103,7 @@ class Assessments(Kind[Assessment]):
 
     record, attribute = Assessment, "assessments"
     noun, action = "assessment", "outcome"
-    bears_on_outcome = True
+    bears_on_outcome, read_field = True, "response"
     prompts = Prompts(
         "Add an assessment",
         "Save the assessment",
@@ -90,22 +111,31 @@ class Assessments(Kind[Assessment]):
         summary="Add an assessment of response or toxicity.",
     )
     date = Detail("date", "Date of the assessment", "date", is_needed=True)
-    details = (_RESPONSE, _TOXICITY, _CONFIRMED)
+    details = (_RESPONSE, _TOXICITY, _CONFIRMED, READER)
     fields = (
         _RESPONSE,
         Detail("response_date", holds="date", headers=_RESPONSE_DATES, goes_with="response"),
         _TOXICITY,
         Detail("toxicity_date", holds="date", headers=_TOXICITY_DATES, goes_with="toxicity"),
-        *(Detail(f"{kind}_history", holds="history") for kind in ASSESSED),
+        *(Detail(f"{kind}_history", holds="history") for kind in ("response", "toxicity")),
+        _CENTRAL,
+        Detail("central_response_date", holds="date", goes_with=_CENTRAL.name, is_evidence=True),
+        Detail("central_response_history", holds="history", is_evidence=True),
     )
-    correctable = ("response", "response_date", "toxicity", "toxicity_date", "confirmed")
+    correctable = (
+        *("response", "response_date", "toxicity", "toxicity_date", "confirmed"),
+        *("central_response", "central_response_date", "central_confirmed"),
+    )
 
     def added(
         self, patient: Patient, kind: Assessed, value: str, when: When, *, confirmed: bool = False
     ) -> Patient:
-        return self.put(
-            patient, Assessment(self.next_number(patient), kind, value, when, confirmed)
-        )
+        number = self.next_number(patient, is_central=kind == "central_response")
+        return self.put(patient, Assessment(number, kind, value, when, confirmed))
+
+    def newest(self, patient: Patient, kind: Assessed) -> Assessment:
+        """The last to be entered."""
+        return max(patient.assessed(kind), key=self.key_of)
 
     def at(self, patient: Patient, kind: Assessed, when: When) -> Assessment | None:
         """The one with this stated date."""
@@ -121,7 +151,7 @@ class Assessments(Kind[Assessment]):
             )
 
     def title(self, record: Assessment) -> str:
-        return record.kind.capitalize()
+        return record.kind.replace("_", " ").capitalize()
 
     def summary(self, record: Assessment, protocol: Protocol) -> str:
         return record.value + ", confirmed" * record.confirmed
@@ -134,22 +164,28 @@ class Assessments(Kind[Assessment]):
         return [
             self.date,
             replace(_value_box("response", protocol), is_needed=is_derived),
+            *(replace(each, is_needed=is_derived) for each in reader_question(protocol)),
             *[_CONFIRMED] * bool(protocol.endpoint.confirm_days),
             *[replace(_TOXICITY, label=rule.plan.name) if rule else _TOXICITY] * (not is_derived),
         ]
 
     def entered(self, patient: Patient, entry: Entry) -> Patient:
         """Another value for the same date is a correction."""
-        if not (given := [kind for kind in ASSESSED if entry.words.get(kind) is not None]):
+        if not (
+            given := [e for e in (_RESPONSE, _TOXICITY) if entry.words.get(e.name) is not None]
+        ):
             remedy = Remedy("Give {}, {} or both.", Input("response"), Input("toxicity"))
             raise EntryError("There is nothing to record.", remedy)
         new = patient
-        for kind in given:
-            value = words_for(kind, entry.protocol).read(entry.words[kind])
-            new = self._assessed(new, kind, value, entry)
-            if kind == "response" and entry.words.get("confirmed"):
-                new = self._confirmed(new, value, entry)
-        if loses_response(patient, new, entry.protocol.endpoint) and not entry.reason:
+        is_central = _RESPONSE in given and reader_of(entry) == CENTRAL
+        read: Assessed = "central_response" if is_central else "response"
+        for each in given:
+            value = words_for(each.name, entry.protocol).read(entry.words[each.name])
+            new = self._assessed(new, read if each is _RESPONSE else "toxicity", value, entry)
+            if each is _RESPONSE and entry.words.get("confirmed"):
+                new = self._confirmed(new, read, value, entry)
+        endpoint = as_read_for(read, entry.protocol.endpoint)
+        if loses_response(patient, new, endpoint) and not entry.reason:
             raise EntryError(
                 f"This is dated before {patient.id}'s response, and would undo it.",
                 Remedy("If the date is right, give {}.", Input("reason")),
@@ -157,7 +193,8 @@ class Assessments(Kind[Assessment]):
         return new
 
     def _assessed(self, patient: Patient, kind: Assessed, value: str, entry: Entry) -> Patient:
-        earlier, when, endpoint = patient.assessed(kind), entry.when(), entry.protocol.endpoint
+        earlier, when = patient.assessed(kind), entry.when()
+        endpoint = as_read_for(kind, entry.protocol.endpoint)
         if same_day := self.at(patient, kind, when):
             if same_day.value != value and not entry.reason:
                 raise EntryError(
@@ -171,7 +208,7 @@ class Assessments(Kind[Assessment]):
             return self.put(patient, replace(same_day, value=value))
         added = self.added(patient, kind, value, when)
         if value == NO and any(
-            is_response(each.value, endpoint) and follows(added.assessments[-1], each)
+            is_response(each.value, endpoint) and follows(self.newest(added, kind), each)
             for each in earlier
         ):
             correction = Action("correct", Input("values", f"{kind}=no"), Input("reason", "..."))
@@ -185,14 +222,14 @@ class Assessments(Kind[Assessment]):
         is_news = outcome_of(patient, endpoint) == "pending" != outcome_of(added, endpoint)
         return patient if is_repeat and not is_news else added
 
-    def _confirmed(self, patient: Patient, value: str, entry: Entry) -> Patient:
+    def _confirmed(self, patient: Patient, kind: Assessed, value: str, entry: Entry) -> Patient:
         if not is_response(value, entry.protocol.endpoint):
             raise EntryError(
                 f"{value} is no response, and needs no confirming.",
                 Remedy("Leave out {}.", Input("confirmed")),
             )
         said = value, entry.when().as_given
-        *_, meant = (e for e in patient.assessed("response") if (e.value, e.when.as_given) == said)
+        *_, meant = (e for e in patient.assessed(kind) if (e.value, e.when.as_given) == said)
         return self.put(patient, replace(meant, confirmed=True))
 
     def boxes(self, record: Assessment, protocol: Protocol) -> Mapping[str, Detail]:
@@ -202,7 +239,7 @@ class Assessments(Kind[Assessment]):
             "when": replace(self.date, name=f"{record.kind}_date", is_needed=False),
             "value": replace(value, choices=choices, is_needed=True),
         }
-        may_be_confirmed = record.kind == "response" and protocol.endpoint.confirm_days
+        may_be_confirmed = record.kind in RESPONSES and protocol.endpoint.confirm_days
         return boxes | ({"confirmed": _CONFIRMED} if may_be_confirmed or record.confirmed else {})
 
     def corrected(self, patient: Patient, entry: Entry) -> Patient:
@@ -213,15 +250,17 @@ class Assessments(Kind[Assessment]):
                 patient = self.without(patient, picker.one(kind))
             elif kind in words or f"{kind}_date" in words:
                 patient = self.mended(patient, picker.one(kind), entry)
-        if "confirmed" in words:
-            is_confirmed = words_for("confirmed", entry.protocol).read(words["confirmed"]) != NO
-            for each in patient.assessments:
-                if each.number == picker.one("response").number:
-                    patient = self.put(patient, replace(each, confirmed=is_confirmed))
+        for kind, name in zip(RESPONSES, ("confirmed", f"{OF_CENTRAL}confirmed"), strict=True):
+            if name in words:
+                is_confirmed = words_for(name, entry.protocol).read(words[name]) != NO
+                for each in patient.assessments:
+                    if each.number == picker.one(kind).number:
+                        patient = self.put(patient, replace(each, confirmed=is_confirmed))
         return patient
 
     def reconcile(self, revision: Revision) -> None:
-        AssessmentReconciliation(self, revision).reconcile(ASSESSED)
+        for kind in filter(revision.said.tells_of, ASSESSED):
+            AssessmentReconciliation(self, revision, kind).reconcile()
 
     def lacking(
         self, patient: Patient, said: FilePatient, fields: Collection[str]
@@ -251,8 +290,16 @@ class Assessments(Kind[Assessment]):
                 )
         return cells
 
+    def export_columns(self, protocol: Protocol) -> Sequence[str]:
+        central = (each.name for each in self.fields if each.name.startswith(OF_CENTRAL))
+        return list(central) if protocol.endpoint.reader else []
+
 
 ASSESSMENTS = Assessments()
+
+
+def _words(kind: Assessed, protocol: Protocol) -> Vocabulary:
+    return words_for(kind.removeprefix(OF_CENTRAL), protocol)
 
 
 def _value_box(kind: Assessed, protocol: Protocol) -> Detail:
@@ -261,7 +308,7 @@ def _value_box(kind: Assessed, protocol: Protocol) -> Detail:
     endpoint = protocol.endpoint
     categories = {each: each for each in (*endpoint.responses, *endpoint.non_responses)}
     choices = categories | ({} if endpoint.responses else YES_NO) | {"NE": "NE (not evaluable)"}
-    return replace(_RESPONSE, hint="", choices=choices, words=words_for(kind, protocol))
+    return replace(_RESPONSE, name=kind, hint="", choices=choices, words=_words(kind, protocol))
 
 
 class Picker:
@@ -284,11 +331,17 @@ class Picker:
         matching = [self._matching(kind) for kind in ASSESSED]
         if max(map(len, matching)) != 1:
             raise self._refusal(self._patient.assessments)
+        if all(map(self._matching, RESPONSES)):
+            ways = (Input("values", f"{kind}=") for kind in RESPONSES)
+            raise EntryError(
+                f"Both readers have such an assessment of {self._patient.id}.",
+                Remedy("Void the investigator's with {}, or the central one with {}.", *ways),
+            )
         kept = (each for each in self._patient.assessments if [each] not in matching)
         return ASSESSMENTS.holding(self._patient, kept)
 
     def _matching(self, kind: Assessed) -> list[Assessment]:
-        words, day = words_for(kind, self._protocol), self._day
+        words, day = _words(kind, self._protocol), self._day
         return [
             each
             for each in self._patient.assessed(kind)

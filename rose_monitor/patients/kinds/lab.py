@@ -182,11 +182,11 @@ class Labs(ListedKind[LabResult]):
         return ["screening"]
 
     def summary(self, record: LabResult, protocol: Protocol) -> str:
-        low, high = record.lower_limit, record.upper_limit
+        least, most = record.lower_limit, record.upper_limit
         parts = [
             " ".join(filter(None, [self.name(vars(record)), record.result, record.unit])),
-            high and (f"normal {low} to {high}" if low else f"normal up to {high}"),
-            low and not high and f"normal from {low}",
+            most and (f"normal {least} to {most}" if least else f"normal up to {most}"),
+            least and not most and f"normal from {least}",
             record.grade is not None and f"grade {record.grade}",
         ]
         return ", ".join(each for each in parts if isinstance(each, str))

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from rose_monitor.patients.outcome import (
+    as_read_for,
     best_assessment,
     first_response,
     follows,
@@ -27,39 +27,37 @@ if TYPE_CHECKING:
 
 
 class AssessmentReconciliation:
-    def __init__(self, kind: Assessments, revision: Revision) -> None:
-        self._kind, self._revision = kind, revision
-        self._said, self._endpoint = revision.said, revision.protocol.endpoint
+    def __init__(self, kind: Assessments, revision: Revision, assessed: Assessed) -> None:
+        self._kind, self._revision, self._assessed = kind, revision, assessed
+        self._said = revision.said
+        self._endpoint = as_read_for(assessed, revision.protocol.endpoint)
 
     @property
     def _patient(self) -> Patient:
         return self._revision.patient
 
-    def reconcile(self, assessed: Iterable[Assessed]) -> None:
-        said = self._said
-        for kind in assessed:
-            history = () if self._patient.assessed(kind) else said.history(kind)
-            for value, when, confirmed in history:
-                self._revision.patient = self._kind.added(
-                    self._patient, kind, value, when, confirmed=confirmed
-                )
-            if kind in said.overall:
-                self._overall(kind, said.overall[kind])
-            for finding in said.dated.get(kind, ()):
-                self._dated(kind, finding)
-        self._confirm()
+    def reconcile(self) -> None:
+        said, kind = self._said, self._assessed
+        for value, when, confirmed in () if self._patient.assessed(kind) else said.history(kind):
+            self._revision.patient = self._kind.added(
+                self._patient, kind, value, when, confirmed=confirmed
+            )
+        if kind in said.overall:
+            self._overall(kind, said.overall[kind])
+        for finding in said.dated.get(kind, ()):
+            self._dated(kind, finding)
+        if kind != "toxicity":
+            self._confirm(kind)
 
-    def _confirm(self) -> None:
+    def _confirm(self, kind: Assessed) -> None:
         said, endpoint = self._said, self._endpoint
-        dated = said.dated.get("response", []) if said.is_confirmed else []
-        meant = [
-            self._kind.at(self._patient, "response", self._revision.when(e.when)) for e in dated
-        ]
-        if (overall := said.overall.get("response")) and is_response(overall.value, endpoint):
+        dated = said.dated.get(kind, []) if said.is_confirmed else []
+        meant = [self._kind.at(self._patient, kind, self._revision.when(e.when)) for e in dated]
+        if (overall := said.overall.get(kind)) and is_response(overall.value, endpoint):
             # `yes` is a confirmed result, even where it is taken to repeat a stored category.
             is_news = overall.value == YES and not first_response(self._patient, endpoint)
             if said.is_confirmed or (is_news and endpoint.confirm_days):
-                meant.append(best_assessment(self._patient, "response", endpoint))
+                meant.append(best_assessment(self._patient, kind, endpoint))
         for each in meant:
             if each and each.value in endpoint.responses:
                 self._correct(each, replace(each, confirmed=True))
@@ -97,7 +95,7 @@ class AssessmentReconciliation:
                 redated = self._revision.redated(f"{kind}_date", best.when, when)
                 self._make_result(best, replace(best, when=redated), endpoint)
                 return
-        if is_later and best_assessment(added, kind, endpoint) == added.assessments[-1]:
+        if is_later and best_assessment(added, kind, endpoint) == self._kind.newest(added, kind):
             self._revision.note(kind, old, new, "new assessment")
             self._revision.patient = added
         else:
@@ -121,7 +119,7 @@ class AssessmentReconciliation:
         if value == YES:
             return is_response(best.value, self._endpoint)
         is_non_responder = outcome_of(self._patient, self._endpoint) == "non-responder"
-        return kind == "response" and value == NO and is_non_responder
+        return kind != "toxicity" and value == NO and is_non_responder
 
     def _is_provisional(self, best: Assessment) -> bool:
         """Whether the same value at a later date is news: longer follow-up with no event."""

@@ -1,13 +1,22 @@
 """The list of patients, and a page for each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from flask import Response
 
 from rose_monitor.access.roles import Permission
-from rose_monitor.conduct.patients.caseload import CaseloadRow, PatientFile, caseload, patient_file
+from rose_monitor.conduct.patients.caseload import (
+    CaseloadRow,
+    PatientFile,
+    caseload,
+    patient_file,
+    series,
+)
+from rose_monitor.conduct.patients.exporting import AuditEntry
+from rose_monitor.errors import NotFoundError
 from rose_monitor.grammar import sentence_case
 from rose_monitor.patients.kinds import KINDS
+from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import awaits_confirmation
 from rose_monitor.patients.when import When
 from rose_monitor.reports.document import Facts, facts
@@ -21,6 +30,15 @@ from rose_monitor.wording.people import author_text, time_text
 from rose_monitor.wording.table import Table
 
 PAGE_OF_PATIENTS = 100
+PAGE_OF_RECORDS = 100
+MOST_IN_A_TIMELINE = 10
+"""Of a kind that can come in hundreds."""
+SERIES = {kind.slug: kind for kind in KINDS if kind.is_series}
+COUNTS_AS = {
+    None: "Counts as",
+    "investigator": "By the investigator's reads",
+    "central": "By the central reads",
+}
 RESULT_HEADER = "Best response", "Counts as"
 
 
@@ -83,10 +101,58 @@ def one(trial: str, patient: str) -> Response:
         *query_blocks(file),
         Heading("Timeline"),
         timeline(file, with_links=may_enter),
+        _lists(own),
         Heading("Who changed what"),
         history(file),
+        "Earlier changes to the long lists are on those lists' pages."
+        if file.is_history_cut
+        else None,
         closed=not may_enter,
     )
+
+
+@route(f"{ON_PATIENT}/list/<text:name>", Permission.SEE_PATIENTS)
+def long_list(trial: str, patient: str, name: str) -> Response:
+    if (kind := SERIES.get(name)) is None:
+        raise NotFoundError("There is no such list.")
+    wanted, skipped = typed()["find"], whole_number(typed()["from"]) or 0
+    places = slice(skipped, skipped + PAGE_OF_RECORDS)
+    found = series(database(), trial, patient, kind, find=wanted, places=places)
+    may_enter = person().reach(Permission.ENTER_DATA, trial).covers(found.patient.site)
+    rows: list[tuple[str, ...]] = [
+        (
+            str(kind.when(each)),
+            kind.summary(each, found.protocol),
+            *[Link(f"Correct {kind.called(each)}", mending)] * may_enter,
+        )
+        for each in found.records
+        for mending in [address(f"corrections.{kind.slug}", key=kind.key_of(each))]
+    ]
+    header = "Date", "Details", *["If it is wrong"] * may_enter
+    caption = f"{skipped + 1} to {skipped + len(rows)} of {found.total}, the latest first"
+    onward = address("caseload.long_list", name=name, find=wanted or None, **{"from": places.stop})
+    earlier = [Link(f"Earlier {kind.plural}", onward)] * (places.stop < found.total)
+    box = Field("find", "Part of a name or of a date", value=wanted, optional=True)
+    return page(
+        f"{sentence_case(kind.plural)}: {found.patient.id}",
+        Form("Find", [box], method="get"),
+        Table(caption, header, rows, text_columns=3)
+        if rows
+        else f"There are no such {kind.plural}.",
+        Links([*earlier, Link(f"Back to {found.patient.id}", address("caseload.one"))], "list"),
+        Heading("Who changed what"),
+        _changes(found.patient, found.history),
+        closed=not may_enter,
+    )
+
+
+def _lists(patient: Patient) -> Links | None:
+    links = [
+        Link(f"All {kind.plural} ({len(own)})", address("caseload.long_list", name=name))
+        for name, kind in SERIES.items()
+        if (own := kind.of(patient))
+    ]
+    return Links(links, "list") if links else None
 
 
 def _correcting(what: str) -> str:
@@ -108,6 +174,10 @@ def timeline(file: PatientFile, *, with_links: bool = False) -> Table:
 
 
 def history(file: PatientFile, most: int | None = None) -> Table:
+    return _changes(file.patient, file.history[-most if most else 0 :])
+
+
+def _changes(patient: Patient, entries: Sequence[AuditEntry]) -> Table:
     # No entry numbers: their gaps would count what other sites have entered.
     rows: list[tuple[str, ...]] = [
         (
@@ -117,12 +187,12 @@ def history(file: PatientFile, most: int | None = None) -> Table:
             change_text(
                 each.old,
                 each.new,
-                omit="patient" if each.subject != file.patient.id else "",
-                randomized_in=file.patient.randomized_in or {},
+                omit="patient" if each.subject != patient.id else "",
+                randomized_in=patient.randomized_in or {},
             ),
             each.reason or "",
         )
-        for each in file.history[::-1][:most]
+        for each in reversed(entries)
     ]
     return Table(
         "Changes, the latest first",
@@ -142,7 +212,7 @@ def _details(file: PatientFile) -> Facts:
             "Dose received": own.received,
             "Site": own.site,
             **{f"Stratum {name}": level for name, level in own.true_strata.items()},
-            "Counts as": sentence_case(file.outcome.replace("not-", "not "))
+            COUNTS_AS[file.reader]: sentence_case(file.outcome.replace("not-", "not "))
             + ", until the response is confirmed"
             * awaits_confirmation(own, file.protocol.endpoint),
             file.protocol.toxicity.plan.name if file.protocol.toxicity else "Toxicity": toxicity,
@@ -155,6 +225,8 @@ def _happenings(file: PatientFile) -> Iterator[tuple[When, str, str, str]]:
     start = "Enrollment" if own.randomized_in is None else "Randomization"
     yield own.enrolled, start, file.dose, address("corrections.details")
     for kind in KINDS:
+        if kind.is_series and len(kind.of(own)) > MOST_IN_A_TIMELINE:
+            continue
         for each in kind.of(own):
             mending = address(f"corrections.{kind.slug}", key=kind.key_of(each))
             yield kind.when(each), kind.title(each), kind.summary(each, file.protocol), mending

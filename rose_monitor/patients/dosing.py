@@ -1,0 +1,80 @@
+"""What a patient's doses add up to."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+from itertools import pairwise, zip_longest
+
+from rose_monitor.arms import Arm
+from rose_monitor.patients.kinds.dose import ONCE, Dose
+from rose_monitor.patients.kinds.quantities import unit_spelling
+from rose_monitor.patients.model import Patient
+from rose_monitor.patients.outcome import is_on_study
+from rose_monitor.protocol.model import DosingPlan, Protocol
+
+
+@dataclass(frozen=True)
+class Exposure:
+    days: int
+    intensity: float | None
+    """None with no plan, or where the doses are in another unit than the plan's."""
+    is_reduced: bool
+    is_interrupted: bool
+
+
+def exposure(patient: Patient, arm: Arm, plan: DosingPlan | None, cutoff: date) -> Exposure | None:
+    """Of a patient as they stood at the cut-off. None if they had been given nothing."""
+    doses = sorted(patient.doses, key=lambda each: each.start.day)
+    every = plan.every_days if plan else next((each.days_apart(1) for each in doses), 1)
+    runs = [run for run in _runs(patient, doses, every, cutoff) if run[0]]
+    if not runs:
+        return None
+    given = sorted({day for _, days in runs for day in days})
+    duration, total = given[-1] - given[0] + every, sum(each * len(days) for each, days in runs)
+    longest_gap = every + (plan.grace_days if plan else 0)
+    is_comparable = plan and not is_in_another_unit(patient, plan)
+    return Exposure(
+        duration,
+        float(total * every / (plan.amounts[arm] * duration)) if plan and is_comparable else None,
+        any(later < earlier for (earlier, _), (later, _) in pairwise(runs)),
+        any(later - earlier > longest_gap for earlier, later in pairwise(given)),
+    )
+
+
+def _runs(
+    patient: Patient, doses: list[Dose], every: int, cutoff: date
+) -> Iterator[tuple[Decimal, range]]:
+    """For each row, a day's amount and the ordinals of the days on which it was given."""
+    is_on_treatment = is_on_study(patient) and not patient.day_of("treatment-end")
+    for dose, following in zip_longest(doses, doses[1:]):
+        first, apart = dose.start.day, dose.days_apart(every)
+        if dose.frequency == ONCE:
+            last = first
+        elif dose.end:
+            last = patient.while_alive(dose.end).day
+        elif dose.outlasts_cutoff:
+            last = cutoff
+        elif apart == 1 and following:
+            last = following.start.day - timedelta(1)
+        else:
+            last = cutoff if apart == 1 and is_on_treatment else first
+        yield dose.daily_amount, range(first.toordinal(), max(first, last).toordinal() + 1, apart)
+
+
+def is_in_another_unit(patient: Patient, plan: DosingPlan | None) -> bool:
+    units = {unit_spelling(each.unit) for each in patient.doses if each.unit and each.daily_amount}
+    return plan is not None and bool(units - {unit_spelling(plan.unit)})
+
+
+def has_overlapping_doses(patient: Patient, _: Protocol) -> bool:
+    given = sorted((e for e in patient.doses if e.daily_amount), key=lambda e: e.start.day)
+    return any(a.end and a.end.earliest >= b.start.latest for a, b in pairwise(given))
+
+
+def start_of_treatment(patient: Patient) -> date | None:
+    """The day of the first dose: as it was recorded, as the dosing shows, or else of enrollment."""
+    dosed = [each.start.day for each in patient.doses if each.daily_amount]
+    if dosed and not patient.day_of("first-dose"):
+        return min(dosed)
+    return patient.first_dose.stated_day
