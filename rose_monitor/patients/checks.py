@@ -220,7 +220,9 @@ _OF_SERIES: list[Surprise[Protocol]] = [
         Remedy("If they were treated, give {}.", Action("correct", Input("values", "received="))),
     ),
     (
-        lambda patient, _: not all(e.when.stated for e in (*patient.labs, *patient.tumour_sizes)),
+        lambda patient, _: (
+            not all(k.when(e).stated for k in KINDS if k.is_series for e in k.of(patient))
+        ),
         "A lab result or a tumour size with no date is stored, and counts in no figure",
         None,
     ),

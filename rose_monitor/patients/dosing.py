@@ -19,8 +19,11 @@ class Exposure:
     days: int
     intensity: float | None
     """None with no plan, or where the doses are in another unit than the plan's."""
-    is_reduced: bool
-    is_interrupted: bool
+    reductions: tuple[date, ...]
+    """The first day of each lower amount."""
+    interruptions: tuple[date, ...]
+    """For each, the day on which the next dose was due."""
+    last_dose: date
 
 
 def exposure(patient: Patient, arm: Arm, plan: DosingPlan | None, cutoff: date) -> Exposure | None:
@@ -37,8 +40,9 @@ def exposure(patient: Patient, arm: Arm, plan: DosingPlan | None, cutoff: date) 
     return Exposure(
         duration,
         float(total * every / (plan.amounts[arm] * duration)) if plan and is_comparable else None,
-        any(later < earlier for (earlier, _), (later, _) in pairwise(runs)),
-        any(later - earlier > longest_gap for earlier, later in pairwise(given)),
+        tuple(date.fromordinal(days[0]) for (was, _), (now, days) in pairwise(runs) if now < was),
+        tuple(date.fromordinal(a + every) for a, b in pairwise(given) if b - a > longest_gap),
+        date.fromordinal(given[-1]),
     )
 
 

@@ -34,7 +34,7 @@ def sums(patient: Patient, endpoint: Endpoint) -> list[TumourSum]:
     lesions = [each for each in patient.lesions if each.reader == reader]
     scans = list(_scans(sizes))
     targets = _targets(lesions, scans, start_of_treatment(patient))
-    nodes = {folded(each.lesion) for each in lesions if _NODE.search(each.location or "")}
+    nodes = {folded(each.lesion) for each in lesions if is_node(each)}
     return [
         TumourSum(_day(scan), total)
         for scan in scans
@@ -49,9 +49,17 @@ def best_change(patient: Patient, endpoint: Endpoint) -> Decimal | None:
     progressions = (e.when for e in reads(patient, endpoint) if is_progression(e.value, endpoint))
     ends = [when.day for when in (*progressions, patient.day_of("new-therapy")) if when]
     found, end = sums(patient, endpoint), min(ends, default=date.max)
-    before = [each.millimetres for each in found if each.day <= start]
     later = [each.millimetres for each in found if start < each.day <= end]
-    return min(later) / before[-1] - 1 if before and before[-1] and later else None
+    first = baseline(found, start)
+    return min(later) / first.millimetres - 1 if first and first.millimetres and later else None
+
+
+def baseline(found: Sequence[TumourSum], first_dose: date) -> TumourSum | None:
+    return next((each for each in reversed(found) if each.day <= first_dose), None)
+
+
+def is_node(lesion: Lesion) -> bool:
+    return bool(_NODE.search(lesion.location or ""))
 
 
 def _scans(sizes: Sequence[TumourSize]) -> Iterator[Scan]:

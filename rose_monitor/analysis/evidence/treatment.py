@@ -47,8 +47,8 @@ def dosing_by_dose(
             len(found),
             _median([each.days for each in found]),
             _median(intensities),
-            sum(each.is_reduced for each in found),
-            sum(each.is_interrupted for each in found),
+            sum(bool(each.reductions) for each in found),
+            sum(bool(each.interruptions) for each in found),
             len(intensities),
         )
 
