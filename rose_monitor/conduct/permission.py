@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import wraps
+from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
 from rose_monitor.access.people import Person, Reach
@@ -28,10 +28,12 @@ def needs(
     """
 
     def declare(function: Function) -> Function:
+        signature = cache(lambda: inspect.signature(function))
+
         @wraps(function)
         def checked_first(db: Database, *arguments: Any, **keywords: Any) -> Any:
             if db.person is not None:
-                call = inspect.signature(function).bind(db, *arguments, **keywords)
+                call = signature().bind(db, *arguments, **keywords)
                 call.apply_defaults()
                 wanted = (
                     permission if isinstance(permission, Permission) else permission(call.arguments)

@@ -19,13 +19,15 @@ _MIGRATING = Lock()
 
 def revision_of(connection: Connection, backend: Backend, *, creating: bool = False) -> str | None:
     """None for an empty database. One that is foreign, newer or only seems empty is refused."""
-    tables = set(inspect(connection).get_table_names())
-    if not {"alembic_version", audit_entries.name} <= tables:
-        backend.check_no_hidden_store(connection, creating=creating)
-        if not tables:
-            return None
-        raise StoreError(NOT_ROSE.format(name=backend.name), Remedy("Check {}.", Input("db")))
-    revision = str(connection.scalar(text("SELECT version_num FROM alembic_version")))
+    if creating or not connection.info.get("has_store"):
+        tables = set(inspect(connection).get_table_names())
+        if not {"alembic_version", audit_entries.name} <= tables:
+            backend.check_no_hidden_store(connection, creating=creating)
+            if not tables:
+                return None
+            raise StoreError(NOT_ROSE.format(name=backend.name), Remedy("Check {}.", Input("db")))
+        connection.info["has_store"] = not creating  # What is being created may yet be undone.
+    revision = str(connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar())
     check_known(revision, backend.name)
     return revision
 

@@ -19,6 +19,7 @@ AUDITED_TABLES = [audit_entries, *RECORD_TABLES]
 PAGE = 500
 SERVER_PAGE = 20_000
 """On PostgreSQL a long read holds up nobody, and each page may take a search of the whole trial."""
+HASH_OF_ENTRY = select(audit_entries.c.hash).filter_by(sequence=bindparam("sequence"))
 AnyRow = Row[*tuple[Any, ...]]
 Rows = Sequence[AnyRow]
 
@@ -41,7 +42,7 @@ class Snapshot:
 
     @property
     def head(self) -> str:
-        return self.connection.scalar(_HASH, {"sequence": self.sequence}) or GENESIS
+        return self.connection.scalar(HASH_OF_ENTRY, {"sequence": self.sequence}) or GENESIS
 
     def as_of(self, entry: int) -> "Snapshot":
         """The database as it was just after that audit entry."""
@@ -95,4 +96,3 @@ def _last_keys(tables: Sequence[Table]) -> Select[*tuple[Any, ...]]:
 
 
 _LAST_KEYS = _last_keys(AUDITED_TABLES)
-_HASH = select(audit_entries.c.hash).filter_by(sequence=bindparam("sequence"))

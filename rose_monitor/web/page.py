@@ -1,6 +1,7 @@
 """Blocks to a whole page, with the navigation that its reader may use."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from flask import Response, current_app, flash, g, redirect, render_template, request
 from markupsafe import Markup, escape
@@ -145,10 +146,15 @@ def as_cells(row: Sequence[str], table: Table, is_words: bool) -> Markup:
     cells = []
     for place, cell in enumerate(row):
         opening, tag = ('th scope="row"', "th") if cell and not place else ("td", "td")
-        column = f' data-column="{escape(table.header[place])}"' if is_words else ""
+        column = _column_label(table.header[place]) if is_words else ""
         style = "figure" if place >= table.text_columns else "short" if len(cell) < 24 else "long"
-        text = f"{escape(worded(cell) if isinstance(cell, Notice) else cell)}"
+        text = str(escape(worded(cell) if isinstance(cell, Notice) else cell))
         if isinstance(cell, Link):
-            text = f'<a href="{escape(cell.href)}">{text}</a>'
+            text = f'<a href="{escape(cell.href)!s}">{text}</a>'
         cells.append(f'<{opening}{column} class="{style}">{text}</{tag}>')
     return Markup("".join(cells))
+
+
+@lru_cache(typed=True)
+def _column_label(heading: str) -> str:
+    return f' data-column="{escape(heading)}"'

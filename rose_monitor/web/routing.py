@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
+from functools import lru_cache
 from typing import Any, TypeVar
 from urllib.parse import quote, unquote
 
@@ -88,15 +89,17 @@ def person() -> Person:
 
 def address(endpoint: str, **values: Any) -> str:
     """A page's address. The present trial and patient carry over where it takes them."""
-    present = {
-        name: value
-        for name, value in (request.view_args or {}).items()
-        if name in ("trial", "patient")
-    }
-    carried = {
-        name: value for name, value in present.items() if f":{name}>" in ROUTES[endpoint].path
-    }
-    return url_for(endpoint, **carried | values)
+    present, path = request.view_args or {}, ROUTES[endpoint].path
+    for name in ("trial", "patient"):
+        if name in present and f":{name}>" in path:
+            values.setdefault(name, present[name])
+    return _built(request.root_path, endpoint, **values)
+
+
+@lru_cache(maxsize=2000, typed=True)
+def _built(root: str, endpoint: str, /, **values: Any) -> str:
+    """A page has dozens of links, and most are the same as the last page's."""
+    return url_for(endpoint, **values)
 
 
 def local(target: str) -> str:

@@ -9,7 +9,8 @@ from pathlib import Path
 from threading import RLock
 from typing import Any, Self, TypeVar, cast
 
-from sqlalchemy import Connection, NullPool, QueuePool, create_engine
+from sqlalchemy import Connection, Engine, NullPool, QueuePool, create_engine, make_url
+from sqlalchemy.util import LRUCache
 
 from rose_monitor.errors import DiskError, StoreBusyError, StoreError
 from rose_monitor.files import OWNER_ONLY
@@ -48,6 +49,10 @@ _FAILURES = {
     ),
 }
 
+# Shared, so that a statement is compiled once in a process, however many files it opens.
+_URL = make_url("sqlite://")
+_DIALECT, _COMPILED = create_engine(_URL).dialect, LRUCache[Any, Any](500)
+
 
 class SQLite(Backend):
     guarded_events = ("update", "delete", "replace")
@@ -58,15 +63,14 @@ class SQLite(Backend):
         self.patience = patience
         self._turn = RLock() if pool_size else None
         self._file: os.stat_result | None = None
-        pool: dict[str, Any] = {"poolclass": NullPool}
-        if pool_size:  # Each new connection must parse the schema again.
-            pool = {
-                "poolclass": QueuePool,
-                "pool_size": pool_size,
-                "max_overflow": -1,
-                "pool_use_lifo": True,
-            }
-        self._engine = create_engine("sqlite://", creator=self._open, **pool)
+        # Each new connection must parse the schema again, so a server keeps some.
+        pool = (
+            QueuePool(self._open, pool_size, max_overflow=-1, use_lifo=True, dialect=_DIALECT)
+            if pool_size
+            else NullPool(self._open, dialect=_DIALECT)
+        )
+        options = {"compiled_cache": _COMPILED}
+        self._engine = Engine(pool, _DIALECT, _URL, execution_options=options)
 
     def close(self) -> None:
         self._engine.dispose()
@@ -91,7 +95,7 @@ class SQLite(Backend):
         connection.info["opened"] = opened
         return connection
 
-    def _open(self) -> sqlite3.Connection:
+    def _open(self) -> Any:
         # The journal stays in its default mode, since WAL is unsafe on network drives.
         connection = WaitingConnection(self.path, partial(self.patience.pauses, self.name))
         try:

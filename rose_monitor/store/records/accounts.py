@@ -3,12 +3,16 @@
 import json
 from dataclasses import dataclass, field, fields, replace
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, bindparam, select
 
 from rose_monitor.access.people import Grant, Person
 from rose_monitor.serializing import canonical
 from rose_monitor.store import tables
 from rose_monitor.store.audit.ledger import Event, Ledger, open_event
+from rose_monitor.store.lookups import rows_where
+
+_NAMED = select(tables.accounts).filter_by(name=bindparam("name"))
+_LATEST = _NAMED.order_by(tables.accounts.c.entry.desc()).limit(1)
 
 
 @dataclass(frozen=True)
@@ -27,8 +31,7 @@ class Account:
 
 
 def load_account(connection: Connection, name: str) -> Account | None:
-    query = select(tables.accounts).filter_by(name=name).order_by(tables.accounts.c.entry.desc())
-    if (row := connection.execute(query.limit(1)).first()) is None:
+    if (row := connection.execute(_LATEST, {"name": name}).first()) is None:
         return None
     stored = {each.name: getattr(row, each.name) for each in fields(Account)}
     stored["recovery_hashes"] = tuple(json.loads(row.recovery_hashes or "[]"))
@@ -46,7 +49,7 @@ def account_names(connection: Connection) -> list[str]:
 
 
 def load_person(connection: Connection, account: Account) -> Person:
-    rows = connection.execute(select(tables.grants).filter_by(name=account.name).order_by("entry"))
+    rows = rows_where(connection, tables.grants, name=account.name)
     latest = {(row.role, row.trial): row for row in rows}
     return Person(
         name=account.name,

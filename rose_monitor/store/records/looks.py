@@ -9,6 +9,7 @@ from sqlalchemy import Connection, Table, literal, select
 
 from rose_monitor.analysis.looks.history import Decision
 from rose_monitor.store import tables
+from rose_monitor.store.lookups import Remembered, audit_entries_numbered
 from rose_monitor.store.records.model import (
     Frozen,
     FrozenLook,
@@ -53,7 +54,10 @@ def history_from(connection: Connection, rows: Callable[[Table], Rows]) -> Histo
 
 def load_outline(connection: Connection, trial: str) -> History:
     """The history with every look left empty: its data grow with the trial, and are closed."""
+    return _OUTLINE(connection, trial=trial)
 
+
+def _read_outline(connection: Connection, *_: object, trial: str) -> History:
     def rows(table: Table) -> Rows:
         # SQLite would read through all of the data to reach a column that comes after them.
         empty = ("data", "data_salt", "data_hash", "result")
@@ -64,19 +68,18 @@ def load_outline(connection: Connection, trial: str) -> History:
     return history_from(connection, rows)
 
 
+_OUTLINE = Remembered(
+    (tables.looks, tables.decisions, tables.retractions, tables.signatures), _read_outline
+)
+
+
 def stamped(connection: Connection, rows: Rows) -> list[tuple[AnyRow, Stamp]]:
     if not rows:
         return []
-    entries = tables.audit_entries.c
-    query = select(
-        entries.sequence,
-        entries.user_name,
-        entries.recorded_at,
-        entries.reason,
-        entries.authenticated,
-    )
-    found = connection.execute(query.where(entries.sequence.in_([row.entry for row in rows])))
-    stamps = {each.sequence: Stamp(*each[:-1], bool(each.authenticated)) for each in found}
+    stamps = {
+        e.sequence: Stamp(e.sequence, e.user_name, e.recorded_at, e.reason, bool(e.authenticated))
+        for e in audit_entries_numbered(connection, [row.entry for row in rows])
+    }
     return [(row, stamps[row.entry]) for row in rows]
 
 

@@ -9,6 +9,7 @@ from sqlalchemy import Connection, exists, select
 from rose_monitor.patients.model import Patient
 from rose_monitor.store import tables
 from rose_monitor.store.audit.ledger import Event, Ledger
+from rose_monitor.store.lookups import Remembered
 from rose_monitor.store.records.looks import stamped
 from rose_monitor.store.records.model import Stamp
 from rose_monitor.store.snapshot import Rows
@@ -43,6 +44,10 @@ def queries_from(connection: Connection, rows: Rows) -> list[Query]:
 
 
 def open_queries(connection: Connection, trial: str) -> list[Query]:
+    return list(_OPEN(connection, trial=trial))
+
+
+def _read_open(connection: Connection, *_: object, trial: str) -> list[Query]:
     """A closed query is never opened again, so those need not be read."""
     remarks, other = tables.queries, tables.queries.alias()
     is_closed = exists().where(
@@ -51,6 +56,9 @@ def open_queries(connection: Connection, trial: str) -> list[Query]:
     )
     query = select(remarks).where(remarks.c.trial == trial, ~is_closed).order_by(remarks.c.entry)
     return queries_from(connection, connection.execute(query).all())
+
+
+_OPEN = Remembered((tables.queries,), _read_open)
 
 
 def add_remark(

@@ -1,13 +1,14 @@
 """Rows to records."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache, lru_cache
+from dataclasses import replace
+from functools import lru_cache
 from itertools import starmap
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
-from sqlalchemy import Connection, Select, Table, bindparam, select, union
+from sqlalchemy import Connection, Table, select, union
 
 from rose_monitor.analysis.looks.history import Amendment
 from rose_monitor.arms import Arm
@@ -19,6 +20,8 @@ from rose_monitor.protocol.model import Protocol
 from rose_monitor.serializing import from_json
 from rose_monitor.store import tables
 from rose_monitor.store.audit.chain import CHECKPOINT
+from rose_monitor.store.lookups import Remembered, rows_where
+from rose_monitor.store.lookups import audit_entries_numbered as audit_entries_numbered
 from rose_monitor.store.records.imports import last_entry_of, load_import
 from rose_monitor.store.records.looks import history_from, load_outline, stamped
 from rose_monitor.store.records.model import (
@@ -43,8 +46,8 @@ def trials_in(snapshot: Snapshot) -> list[str]:
 
 def find_trial(connection: Connection, trial: str) -> AnyRow:
     trial = printable(tidy(trial))
-    if row := connection.execute(select(tables.trials).filter_by(trial=trial)).first():
-        return row
+    if rows := rows_where(connection, tables.trials, trial=trial):
+        return rows[0]
     known = trial_ids(connection)
     offer = suggestion(trial, known) or f" The trials here: {named(known) or 'none'}."
     raise NotFoundError(f"There is no trial {trial}.", offer.strip(), field="trial")
@@ -52,21 +55,27 @@ def find_trial(connection: Connection, trial: str) -> AnyRow:
 
 def load_protocols(connection: Connection, trial: str) -> Trial:
     """A trial without its patients, at a cost that does not grow with them."""
-    row, table = find_trial(connection, trial), tables.protocol_versions
-    with readable(row.trial):
-        rows = connection.execute(select(table).filter_by(trial=row.trial).order_by("entry")).all()
-        return Trial(row.trial, row.seed, _versions(connection, rows))
+    return _PROTOCOLS(connection, trial=printable(tidy(trial)))
+
+
+def _read_protocols(connection: Connection, *_: object, trial: str) -> Trial:
+    seed = find_trial(connection, trial).seed
+    with readable(trial):
+        versions = rows_where(connection, tables.protocol_versions, trial=trial)
+        return Trial(trial, seed, _versions(connection, versions))
+
+
+_PROTOCOLS = Remembered((tables.protocol_versions,), _read_protocols)
 
 
 def load_patient(connection: Connection, trial: str, patient_id: str) -> Patient | None:
     """The patient who now has exactly this ID, at a cost that does not grow with the trial."""
-
     with readable(trial):
-        named_so = _rows_where(connection, tables.enrollments, trial=trial, patient=patient_id)
+        named_so = rows_where(connection, tables.enrollments, trial=trial, patient=patient_id)
         for number in {row.patient_number for row in named_so}:
-            found = patients_from(patient_rows(connection, trial, number))
-            if found and found[0].id == patient_id:
-                return found[0]
+            found = _PATIENT(connection, trial=trial, patient_number=number).patient
+            if found and found.id == patient_id:
+                return found
     return None
 
 
@@ -87,28 +96,32 @@ def followed_up(connection: Connection, since: TrialRecord, until: int) -> list[
 
 
 def patient_rows(connection: Connection, trial: str, number: int) -> dict[Table, Rows]:
-    return {t: rows_of_patient(connection, t, trial, number) for t in tables.PATIENT_TABLES}
+    return dict(_PATIENT(connection, trial=trial, patient_number=number).rows)
+
+
+class _PatientRead(NamedTuple):
+    rows: dict[Table, Rows]
+    patient: Patient | None
+
+
+def _read_patient(
+    connection: Connection, kept: _PatientRead | None, gained: list[Table], **key: object
+) -> _PatientRead:
+    """Only the kinds of record that have changed are built again."""
+    rows = kept.rows.copy() if kept else dict.fromkeys(tables.PATIENT_TABLES, ())
+    rows |= {table: rows_where(connection, table, **key) for table in gained}
+    before = kept and kept.patient
+    same = {k: table for k, table in tables.KIND_TABLES.items() if before and table not in gained}
+    found = patients_from({table: own for table, own in rows.items() if table not in same.values()})
+    records = {kind.attribute: getattr(before, kind.attribute) for kind in same}
+    return _PatientRead(rows, replace(found[0], **records) if found else None)
+
+
+_PATIENT = Remembered(tuple(tables.PATIENT_TABLES), _read_patient)
 
 
 def rows_of_patient(connection: Connection, table: Table, trial: str, number: int) -> Rows:
-    return _rows_where(connection, table, trial=trial, patient_number=number)
-
-
-def _rows_where(connection: Connection, table: Table, **wanted: object) -> Rows:
-    # Sorted here: asked to, SQLite would rather walk the trial in order than use the index.
-    found = connection.execute(_query(table, tuple(wanted)), wanted)
-    return sorted(found, key=lambda row: row.entry)
-
-
-@cache
-def _query(table: Table, columns: tuple[str, ...]) -> Select[*tuple[Any, ...]]:
-    return select(table).where(*(table.c[name] == bindparam(name) for name in columns))
-
-
-def audit_entries_numbered(connection: Connection, numbers: Sequence[int]) -> Rows:
-    entries = tables.audit_entries
-    query = select(entries).where(entries.c.sequence.in_(numbers)).order_by(entries.c.sequence)
-    return connection.execute(query).all()
+    return rows_where(connection, table, trial=trial, patient_number=number)
 
 
 def load_trial(snapshot: Snapshot, trial: str) -> TrialRecord:

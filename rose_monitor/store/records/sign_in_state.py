@@ -7,12 +7,15 @@ import secrets
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, bindparam, select
 
 from rose_monitor import clock
 from rose_monitor.store.tables import sign_in_marks
 
 MICROSECONDS = 1_000_000
+_ADD, _WITH_KEY = sign_in_marks.insert(), select(sign_in_marks).filter_by(key=bindparam("key"))
+_ALL = _WITH_KEY.order_by(sign_in_marks.c.at)
+_LAST = _WITH_KEY.filter_by(kind=bindparam("kind")).order_by(sign_in_marks.c.at.desc()).limit(1)
 
 
 class Mark(NamedTuple):
@@ -22,19 +25,17 @@ class Mark(NamedTuple):
 
 def add_mark(connection: Connection, key: str, kind: str, value: str | None = None) -> None:
     row = {"key": key, "kind": kind, "at": _stored(clock.now()), "value": value}
-    connection.execute(sign_in_marks.insert(), {"id": secrets.token_hex(16), **row})
+    connection.execute(_ADD, {"id": secrets.token_hex(16), **row})
 
 
 def last_mark(connection: Connection, key: str, kind: str) -> Mark | None:
-    query = select(sign_in_marks).filter_by(key=key, kind=kind).order_by(sign_in_marks.c.at.desc())
-    row = connection.execute(query.limit(1)).first()
+    row = connection.execute(_LAST, {"key": key, "kind": kind}).first()
     return _mark(row) if row else None
 
 
 def marks_of(connection: Connection, key: str) -> list[tuple[str, Mark]]:
     """Each with its kind, the earliest first."""
-    query = select(sign_in_marks).filter_by(key=key).order_by(sign_in_marks.c.at)
-    return [(row.kind, _mark(row)) for row in connection.execute(query)]
+    return [(row.kind, _mark(row)) for row in connection.execute(_ALL, {"key": key})]
 
 
 def marks_since(connection: Connection, key: str, kind: str, since: datetime) -> list[datetime]:
