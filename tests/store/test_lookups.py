@@ -30,7 +30,7 @@ def test_each_change_is_seen_at_once(trial, server):
     changes = [
         lambda: trial.adverse("L1", term="Rash", grade=2, date="2025-02"),
         lambda: trial.outcome("L1", response="PR", date="2025-04-01"),
-        lambda: trial.correct("L1", site="Leeds", reason="A slip"),
+        lambda: trial.correct("L1", values={"site": "Leeds"}, reason="A slip"),
         lambda: trial.amend(trial={"id": "T", "title": "Another title"}),
         lambda: trial.look("interim"),
         lambda: trial.decide("continue", reason="As recommended"),
@@ -62,16 +62,16 @@ def test_what_was_read_in_a_transaction_that_failed_is_forgotten(trial, server):
 
     with pytest.raises(ZeroDivisionError):
         void_and_fail()
-    trial.correct("L1", site="Leeds", reason="A slip")  # As many rows as it had then.
+    trial.correct("L1", values={"site": "Leeds"}, reason="A slip")  # As many rows as it had then.
     assert read(server)[0].site == "Leeds"
 
 
 @pytest.mark.parametrize("backend", ["sqlite"])
 def test_so_is_a_database_that_was_written_over(trial, server):
     other = trial.moved(shutil.copy(trial.location, "other.db"), trial.folder)
-    trial.correct("L1", site="Leeds", reason="A slip")
+    trial.correct("L1", values={"site": "Leeds"}, reason="A slip")
     for patient in ("L1", "L2"):
-        other.correct(patient, site="Lyon", reason="A slip")
+        other.correct(patient, values={"site": "Lyon"}, reason="A slip")
     assert read(server)[0].site == "Leeds"
     shutil.copyfile("other.db", trial.location)
     assert read(server)[0].site == "Lyon"

@@ -101,7 +101,7 @@ def test_a_backup_has_what_came_in_while_it_was_written(trial, meanwhile):
 
 
 def test_an_import_is_worked_out_again_if_the_trial_changed_meanwhile(trial, meanwhile):
-    meanwhile(reading, "open_source", lambda: trial.enroll("B", arm="high"))
+    meanwhile(reading, "select_rows", lambda: trial.enroll("B", arm="high"))
     imported = trial.load("patient,arm\nA,low\nB,high")
     assert (imported.added, imported.unchanged) == (1, 1)
     assert [each.patient for each in trial.patients()] == ["B", "A"]

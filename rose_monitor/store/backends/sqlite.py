@@ -4,12 +4,12 @@ import os
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from threading import RLock
 from typing import Any, Self, TypeVar, cast
 
-from sqlalchemy import Connection, Engine, NullPool, QueuePool, create_engine, make_url
+from sqlalchemy import Connection, Engine, NullPool, QueuePool, create_engine
 from sqlalchemy.util import LRUCache
 
 from rose_monitor.errors import DiskError, StoreBusyError, StoreError
@@ -49,9 +49,14 @@ _FAILURES = {
     ),
 }
 
-# Shared, so that a statement is compiled once in a process, however many files it opens.
-_URL = make_url("sqlite://")
-_DIALECT, _COMPILED = create_engine(_URL).dialect, LRUCache[Any, Any](500)
+
+@cache
+def _model_engine() -> Engine:
+    """Lends its dialect and its cache, so that a statement is compiled once for all files."""
+    options = {"compiled_cache": LRUCache[Any, Any](500)}
+    engine = create_engine("sqlite://", poolclass=NullPool, execution_options=options)
+    engine.connect().close()  # Which tells the dialect what this SQLite can do.
+    return engine
 
 
 class SQLite(Backend):
@@ -63,14 +68,15 @@ class SQLite(Backend):
         self.patience = patience
         self._turn = RLock() if pool_size else None
         self._file: os.stat_result | None = None
+        model = _model_engine()
         # Each new connection must parse the schema again, so a server keeps some.
         pool = (
-            QueuePool(self._open, pool_size, max_overflow=-1, use_lifo=True, dialect=_DIALECT)
+            QueuePool(self._open, pool_size, max_overflow=-1, use_lifo=True, dialect=model.dialect)
             if pool_size
-            else NullPool(self._open, dialect=_DIALECT)
+            else NullPool(self._open, dialect=model.dialect)
         )
-        options = {"compiled_cache": _COMPILED}
-        self._engine = Engine(pool, _DIALECT, _URL, execution_options=options)
+        options = model.get_execution_options()
+        self._engine = Engine(pool, model.dialect, model.url, execution_options=options)
 
     def close(self) -> None:
         self._engine.dispose()
