@@ -1,4 +1,4 @@
-"""Conduct randomized two-dose oncology trials under the ROSE design.
+"""Conduct randomized dose-optimization trials under the ROSE design.
 
 Each name is imported when it is first used, so that a command loads only what it needs.
 """
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from rose_monitor.design.two_doses.comparators import compare
     from rose_monitor.errors import RoseError
     from rose_monitor.exchange.options import ImportOptions
+    from rose_monitor.protocol.whole_trial import simulate_trial
     from rose_monitor.store.database import Database
 
 __all__ = [
@@ -30,6 +31,7 @@ __all__ = [
     "review_design",
     "sensitivity",
     "simulate",
+    "simulate_trial",
 ]
 
 _HOMES = {
@@ -41,6 +43,7 @@ _HOMES = {
     "review_design": "design.review",
     "sensitivity": "design.robustness",
     "simulate": "design.simulation",
+    "simulate_trial": "protocol.whole_trial",
 }
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Generic, Literal, TypeVar, get_args
 
 T = TypeVar("T")
 
@@ -92,12 +92,17 @@ class HasArms(_Named[T]):
 
 
 class SpreadsArms:
-    """For a dataclass whose `Spread` fields are also attributes, as they are keys: `pet_low`."""
+    """For a dataclass whose `Spread` keys are also attributes, such as `pet_low`.
 
-    if not TYPE_CHECKING:
+    That of an arm which the trial lacks is None.
+    """
 
-        def __getattr__(self, name: str) -> Any:
-            field, _, arm = name.rpartition("_")
-            if isinstance(values := vars(self).get(field), PerArm) and arm in values:
-                return values[arm]
-            raise AttributeError(name)
+    def __init_subclass__(cls) -> None:
+        for field, hint in cls.__annotations__.items():
+            for mark in getattr(hint, "__metadata__", ()):
+                for arm in get_args(Arm):
+                    setattr(cls, mark.prefix + arm, _value_of(field, arm))
+
+
+def _value_of(field: str, arm: Arm) -> property:
+    return property(lambda self: getattr(self, field).get(arm))

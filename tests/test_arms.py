@@ -30,7 +30,7 @@ TWO_DOSE_PLACES = [
     "design/inputs.py",
     "design/model.py",
     "wording/design/",
-    "charts/two_doses.py",
+    "charts.designs.py",
     "cli/design_",
     "cli/planning.py",
     "web/pages/protocols/design",

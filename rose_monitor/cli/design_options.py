@@ -1,9 +1,11 @@
 """A design's inputs on the command line: a protocol file, or options."""
 
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import wraps
 from itertools import product
 from math import prod
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -12,18 +14,31 @@ from rose_monitor.cli.output import progress
 from rose_monitor.design.model import METHODS, Design, Request
 from rose_monitor.errors import DesignError
 
+if TYPE_CHECKING:
+    from rose_monitor.protocol.model import Protocol
+    from rose_monitor.protocol.reader import Draft
+
 RATES, TARGETS = ("p_high", "delta"), ("pcs_low", "pcs_high")
 ROBUST_ONLY = ("imbalance", "losses")
-OTHERS = ("total", "method", "ratio", "p_high_range", "interim", "look")
+OTHERS = ("doses", "total", "method", "ratio", "p_high_range", "interim", "look")
 MOST_DESIGNS = 1000
 _OPTIONS = (
     click.argument("protocol", required=False),
     click.option("--p-high", metavar="RATE", help="The response rate expected on the high dose."),
     click.option("--delta", metavar="GAIN", help="The gain in rate that justifies the high dose."),
     click.option("--pcs-low", metavar="P", help="The wanted chance of rightly selecting low."),
-    click.option("--pcs-high", metavar="P", help="The wanted chance of rightly selecting high."),
+    click.option(
+        "--pcs-high",
+        metavar="P",
+        help="The wanted chance of rightly selecting high, or a middle dose.",
+    ),
+    click.option("--doses", metavar="N", help="2, 3 or 4. [default: 2]"),
     click.option("--total", metavar="N", help="In place of both targets: the patients you have."),
-    click.option("--method", metavar="NAME", help=f"{', '.join(METHODS)}. [default: normal]"),
+    click.option(
+        "--method",
+        metavar="NAME",
+        help=f"{', '.join(METHODS)}. [default: normal, or robust with more doses]",
+    ),
     click.option("--ratio", metavar="C", help="High-dose patients per low-dose one. [default: 1]"),
     click.option("--interim", metavar="T", multiple=True, help="A fraction. Repeat it for more."),
     click.option(
@@ -34,7 +49,7 @@ _OPTIONS = (
     click.option(
         "--imbalance",
         metavar="K",
-        help="For robust: how many patients the high arm may be off the ratio. [default: 2]",
+        help="For robust: how many patients the arms may be off their ratio. [default: 2]",
     ),
     click.option(
         "--losses",
@@ -45,13 +60,21 @@ _OPTIONS = (
         "--look",
         metavar="LOW:HIGH:BOUNDARY",
         multiple=True,
-        help="For method fixed. Repeat it, the final look last.",
+        help="For method fixed, with a size for each dose. Repeat it, the final look last.",
     ),
 )
 
 
+@dataclass(frozen=True)
+class Asked:
+    requests: list[Request]
+    """One for each combination of the comma lists."""
+    draft: "Draft | None" = None
+    """The protocol file that they came from."""
+
+
 def design_inputs(function: Command) -> Command:
-    """Turns them into the argument `requests`: one for each combination of the comma lists."""
+    """Turns them into the first argument, an `Asked`."""
 
     @wraps(function)
     def with_requests(protocol: str | None, **arguments: Any) -> None:
@@ -59,29 +82,39 @@ def design_inputs(function: Command) -> Command:
         given = {name: value for name in names if (value := arguments.pop(name))}
         if protocol and given:
             raise click.UsageError("Give a protocol file or the design's options, not both.")
-        function(_from_file(protocol) if protocol else _from_options(given), **arguments)
+        function(_from_file(protocol) if protocol else Asked(_from_options(given)), **arguments)
 
     for option in reversed(_OPTIONS):
         with_requests = option(with_requests)
     return with_requests
 
 
-def one_design(requests: list[Request]) -> Design:
+def one_design(asked: Asked) -> Design:
     from rose_monitor.design.search import answer
 
-    if len(requests) > 1:
+    if len(asked.requests) > 1:
         raise click.UsageError("This takes one design. Comma lists are for `rose design`.")
     with progress("Searching") as advance:
-        return answer(requests[0], advance)
+        return answer(asked.requests[0], advance)
 
 
-def _from_file(protocol: str) -> list[Request]:
+def one_trial(asked: Asked) -> "Protocol | Design":
+    """With its stopping rules, if it came from a protocol file."""
+    from rose_monitor.protocol.locking import lock_protocol
+
+    if asked.draft is None:
+        return one_design(asked)
+    with progress("Searching") as advance:
+        return lock_protocol(asked.draft, progress=advance)
+
+
+def _from_file(protocol: str) -> Asked:
     from rose_monitor.protocol.reader import read_draft
 
     draft = read_draft(protocol)
     for warning in draft.warnings:
         click.echo(f"Warning: {warning}", err=True)
-    return [Request(draft.plan)]
+    return Asked([Request(draft.plan)], draft)
 
 
 def _from_options(given: dict[str, Any]) -> list[Request]:
@@ -92,8 +125,9 @@ def _from_options(given: dict[str, Any]) -> list[Request]:
         raise click.UsageError(f"Give {', '.join(missing)}, or a protocol file.")
     looks = [_typed_look(text) for text in given.pop("look", ())]
     interims = list(product(*map(_choices, given.pop("interim", ()))))
-    given.setdefault("method", "fixed" if looks else "normal")
-    methods = _choices(given["method"].casefold())
+    if looks:
+        given = {"method": "fixed", "doses": str(len(looks[0]) - 1)} | given
+    methods = _choices(given["method"].casefold()) if "method" in given else []
     if unknown := [name for name in methods if name not in METHODS]:
         raise click.UsageError(f"Unknown method {unknown[0]!r}: use {', '.join(METHODS)}.")
     lists: list[list[Any]] = [*map(_choices, given.values()), interims]
@@ -120,11 +154,9 @@ def _choices(text: str) -> list[str]:
     return [choice.strip() for choice in text.split(",")]
 
 
-def _typed_look(text: str) -> tuple[int, int, str]:
-    try:
-        n_low, n_high, boundary = text.split(":")
-        return int(n_low), int(n_high), boundary
-    except ValueError:
-        raise click.UsageError(
-            f"--look takes sizes and a boundary, as 14:14:0.154: {text!r}"
-        ) from None
+def _typed_look(text: str) -> list[int | str]:
+    *sizes, boundary = text.split(":")
+    with suppress(ValueError):
+        if len(sizes) >= 2:
+            return [*map(int, sizes), boundary]
+    raise click.UsageError(f"--look takes sizes and a boundary, as 14:14:0.154: {text!r}")

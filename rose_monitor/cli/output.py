@@ -12,10 +12,10 @@ import click
 
 from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.serializing import readable
+from rose_monitor.wording.table import Part as Part
 from rose_monitor.wording.table import Table
 
 PATIENCE_SECONDS = 1.0
-Part = str | Table | None
 
 
 def show(as_json: bool, document: Any, parts: Iterable[Part], warnings: Iterable[str] = ()) -> None:

@@ -82,8 +82,8 @@ def demo(folder: str | None, db: str | None, user: str | None, as_json: bool) ->
 
 
 def _show_protocol(result: "Registered", heading: str, as_json: bool) -> None:
-    from rose_monitor.cli.design_output import review_json
-    from rose_monitor.protocol.stopping import stopping_chances
+    from rose_monitor.cli.design_output import futility_json, review_json
+    from rose_monitor.protocol.stopping import futility_chances, stopping_chances
     from rose_monitor.wording.design.locking import locked_parts
 
     protocol, toxicity = result.protocol, result.protocol.toxicity
@@ -95,6 +95,8 @@ def _show_protocol(result: "Registered", heading: str, as_json: bool) -> None:
         "fingerprint": result.fingerprint,
         "version": result.version,
         "toxicity": toxicity and {**json_fields(toxicity), "chance_of_stopping": chances},
+        "futility": protocol.futility
+        and futility_json(protocol.futility, futility_chances(protocol)),
     }
-    parts = [heading, *locked_parts(protocol, review, chances)]
+    parts = [] if as_json else [heading, *locked_parts(protocol, review)]
     show(as_json, document, [*parts, f"Fingerprint: {result.fingerprint}"], result.warnings)

@@ -1,5 +1,6 @@
 """Numbers as users give them. A refusal's field is the input's name, unless another is given."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
@@ -60,3 +61,21 @@ def as_percent(number: float) -> str:
     if 1 < number < 100:
         return f": did you mean {f'{number / 100:g}':0<4}?"
     return "."
+
+
+def rate_for_each(name: str, given: Iterable[Number] | str, doses: int) -> tuple[float, ...]:
+    """A list, or one text with commas."""
+    typed = given.split(",") if isinstance(given, str) else list(given)
+    if len(typed) != doses:
+        raise DesignError(
+            f"{name} needs one rate for each of the {doses} doses, not {len(typed)}.",
+            "Put the lowest dose's first.",
+            field=name,
+        )
+    rates = tuple(float(exact_number(f"One of {name}", each, field=name)) for each in typed)
+    for rate in rates:
+        if not 0 <= rate <= 1:
+            raise DesignError(
+                f"One of {name} is {rate:g}, but must be from 0 to 1{as_percent(rate)}", field=name
+            )
+    return rates

@@ -68,6 +68,7 @@ def _recalibrated(design: Design, index: int, earlier: tuple[Look, ...], locked:
 
 def _error_allowed(design: Design, index: int, sizes: Sizes) -> float:
     if design.method in ("fixed", "exact-min"):
-        return 1 - chance_of_selecting(design.looks[: index + 1], design.plan.scenarios.low, 0)
+        equal = (design.plan.p_high,) * design.plan.doses
+        return 1 - chance_of_selecting(design.looks[: index + 1], equal, 0)
     information = sum(1 / n for n in design.final.sizes) / sum(1 / max(1, n) for n in sizes)
     return spendable(design.plan.pcs_low, min(1.0, information))

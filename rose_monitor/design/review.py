@@ -7,7 +7,7 @@ from rose_monitor.design.characteristics import (
     characteristics,
     worst_in_range,
 )
-from rose_monitor.design.model import MAX_TOTAL, Design, Pcs, Progress, no_progress
+from rose_monitor.design.model import MAX_TOTAL, Design, Pcs, Plan, Progress, no_progress
 from rose_monitor.design.numbers import Number
 from rose_monitor.design.pace import Pace, make_pace
 from rose_monitor.design.robustness import worst_with_one_lost
@@ -16,6 +16,8 @@ from rose_monitor.design.search import least_design
 POOR_SHORTFALL = 0.03
 MOST_FOR_SLOW_ALTERNATIVE = 1000
 """With several interims, a larger robust design takes too long to find unasked."""
+MOST_FOR_MANY_DOSES = {3: 150, 4: 100}
+"""The same for more doses, with up to one interim."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Review:
     robust_searched_to: int
     """The most patients in all that the search for it would try."""
     pace: Pace | None
+    two_doses: Design | None = None
 
     @property
     def meets_targets(self) -> bool:
@@ -60,16 +63,33 @@ def review_design(
     plan, pace = design.plan, make_pace(accrual_per_month, wait_days)
     exact, worst = characteristics(design, pace), worst_in_range(plan, design.looks)
     as_exact = replace(plan, method="exact", typed_looks=())
-    as_robust = replace(plan, method="robust", typed_looks=(), p_high_range=plan.rate_range)
-    most = MOST_FOR_SLOW_ALTERNATIVE if len(plan.interims) > 1 else MAX_TOTAL
+    most, is_pair = _most_unasked(plan), plan.doses == 2
     return Review(
         design,
         exact,
         worst_with_one_lost(design, "locked"),
         worst_with_one_lost(design, "recalibrate"),
-        None if plan.is_met_by(exact.pcs) else least_design(as_exact, progress),
+        None if plan.is_met_by(exact.pcs) or not is_pair else least_design(as_exact, progress),
         worst,
-        None if plan.is_met_by(worst) else least_design(as_robust, progress, most),
+        None if plan.is_met_by(worst) else least_design(_as_robust(plan), progress, most),
         most,
         pace,
+        with_two_doses(plan, progress),
     )
+
+
+def with_two_doses(plan: Plan, progress: Progress = no_progress) -> Design | None:
+    """To set beside a design of more doses: the `robust` one for two, with the same inputs."""
+    if plan.doses == 2:
+        return None
+    return least_design(replace(_as_robust(plan), doses=2), progress, MOST_FOR_SLOW_ALTERNATIVE)
+
+
+def _as_robust(plan: Plan) -> Plan:
+    return replace(plan, method="robust", typed_looks=(), p_high_range=plan.rate_range)
+
+
+def _most_unasked(plan: Plan) -> int:
+    if plan.doses > 2:
+        return MOST_FOR_MANY_DOSES[plan.doses] // max(1, len(plan.interims))
+    return MOST_FOR_SLOW_ALTERNATIVE if len(plan.interims) > 1 else MAX_TOTAL

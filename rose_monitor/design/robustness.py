@@ -1,34 +1,29 @@
 """Exact PCS when the truth, or the enrollment, departs from the plan."""
 
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import product
+from typing import Annotated
 
+from rose_monitor.arms import NAMES, PerArm, Spread, SpreadsArms
 from rose_monitor.design.characteristics import exact_pcs, lowest
 from rose_monitor.design.model import Design, OffPlanPolicy, Pcs, Progress, Sizes, no_progress
 from rose_monitor.design.off_plan import Course
 
-DEPARTURES = {
-    "low arm only": (1, 0),
-    "high arm only": (0, 1),
-    "both together": (1, 1),
-    "opposite ways": (-1, 1),
-}
 RATE_STEPS = (-0.2, -0.15, -0.1, -0.05, 0, 0.05, 0.1, 0.15, 0.2)
 
 
 @dataclass(frozen=True)
-class AtRate:
+class AtRate(SpreadsArms):
     p_high: float
-    pcs_low: float
-    pcs_high: float
+    pcs: Annotated[Pcs, Spread("pcs_")]
 
 
 @dataclass(frozen=True)
-class AtSizes:
+class AtSizes(SpreadsArms):
     departure: str
     shift: int
-    n_low: int
-    n_high: int
+    n: Annotated[PerArm[int], Spread("n_")]
     locked: Pcs
     recalibrate: Pcs
 
@@ -57,22 +52,33 @@ def _by_rate(design: Design) -> tuple[AtRate, ...]:
     stepped = (round(plan.p_high + step, 12) if step else plan.p_high for step in RATE_STEPS)
     for rate in sorted({*stepped, *(plan.p_high_range or ())}):
         if plan.delta <= rate < 1:
-            pcs = exact_pcs(replace(plan, p_high=rate), design.looks)
-            rows.append(AtRate(rate, pcs.pcs_low, pcs.pcs_high))
+            rows.append(AtRate(rate, exact_pcs(replace(plan, p_high=rate), design.looks)))
     return tuple(rows)
 
 
 def _by_enrollment(design: Design, patients: int, progress: Progress) -> tuple[AtSizes, ...]:
     rows: list[AtSizes] = []
-    for departure, (low, high) in DEPARTURES.items():
+    departures, ending_at = _departures(design.plan.doses), cache(partial(_pcs_ending_at, design))
+    for departure, signs in departures.items():
         for shift in range(-patients, patients + 1):
-            progress(len(rows), len(DEPARTURES) * (2 * patients + 1))
-            sizes = design.final.n_low + low * shift, design.final.n_high + high * shift
+            progress(len(rows), len(departures) * (2 * patients + 1))
+            sizes = tuple(
+                n + sign * shift for n, sign in zip(design.final.sizes, signs, strict=True)
+            )
             if min(sizes) >= 1:
-                locked = _pcs_ending_at(design, "locked", sizes)
-                recalibrated = _pcs_ending_at(design, "recalibrate", sizes)
-                rows.append(AtSizes(departure, shift, *sizes, locked, recalibrated))
+                attained = ending_at("locked", sizes), ending_at("recalibrate", sizes)
+                rows.append(AtSizes(departure, shift, PerArm(sizes), *attained))
     return tuple(rows)
+
+
+def _departures(doses: int) -> dict[str, tuple[int, ...]]:
+    """Which way each arm moves."""
+    arms = NAMES[doses]
+    return {
+        **{f"{arm} arm only": tuple(int(each == arm) for each in arms) for arm in arms},
+        "both together" if doses == 2 else "all together": (1,) * doses,
+        "opposite ways": (-1, *[0] * (doses - 2), 1),
+    }
 
 
 def _pcs_ending_at(design: Design, policy: OffPlanPolicy, sizes: Sizes) -> Pcs:

@@ -51,7 +51,8 @@ def find_design(
 ) -> Design:
     """The sizes and boundaries that meet the targets.
 
-    Method "fixed" takes `looks`, each (n_low, n_high, boundary), in place of ratio and interims.
+    The method is "normal" by default, or "robust" with three or four `doses`. Method "fixed" takes
+    `looks` in place of ratio and interims: each is the doses' sizes and then the boundary.
     `total` takes the place of both targets, and gives the highest that so many patients can buy.
     """
     request = make_request(

@@ -6,8 +6,9 @@ from rose_monitor.arms import Arm, PerArm
 from rose_monitor.design.binomial import Floats
 from rose_monitor.design.characteristics import chance_of_selecting
 from rose_monitor.design.model import TOLERANCE, Look, Rates, Sizes
+from rose_monitor.design.rule import beats
 from rose_monitor.design.two_doses.paths import JointPaths, resume
-from rose_monitor.design.two_doses.rule import selects_high, threshold
+from rose_monitor.design.two_doses.rule import threshold
 
 
 def adjusted_rate(looks: Sequence[Look], sizes: Sizes, responders: Sizes, selected: Arm) -> float:
@@ -59,7 +60,7 @@ def _selections(
     for look in looks:
         here = running.grown_to(look.sizes)
         if place:
-            yield here, here.mass * selects_high(look, *here.responders)
+            yield here, here.mass * beats(look, 0, 1, *here.responders)
         running = here.continuing(threshold(look))
     if not place:
         yield running, running.mass

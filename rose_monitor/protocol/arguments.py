@@ -13,6 +13,7 @@ def arguments_of(plan: Plan) -> Arguments:
     is_fixed = plan.method == "fixed"
     arguments: Arguments = {
         "method": plan.method,
+        "doses": "" if plan.doses == 2 else str(plan.doses),
         **{name: repr(getattr(plan, name)) for name in ("p_high", "delta", "pcs_low", "pcs_high")},
         "ratio": "" if is_fixed or plan.ratio == 1 else _exactly(plan.ratio),
         "interims": [] if is_fixed else list(map(_exactly, plan.interims)),

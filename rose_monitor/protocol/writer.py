@@ -10,6 +10,7 @@ from typing import Any
 import tomlkit
 from tomlkit.items import AoT, Item, Table
 
+from rose_monitor.arms import NAMES, PerArm
 from rose_monitor.design.model import Plan
 from rose_monitor.protocol.arguments import arguments_of
 from rose_monitor.resources import shipped_folder
@@ -18,15 +19,15 @@ from rose_monitor.user_text import checked
 LONGEST_NAME, LONGEST_TITLE = 80, 500
 
 
-def new_source(plan: Plan, *, trial: str, title: str, low: str, high: str) -> str:
-    """The commented template, filled in."""
+def new_source(plan: Plan, *, trial: str, title: str, **labels: str) -> str:
+    """The commented template, filled in. `labels` has one for each arm."""
     details = {
         "id": _quoted(checked("The trial ID", trial, LONGEST_NAME, field="trial")),
         "title": _quoted(checked("The title", title, LONGEST_TITLE, field="title")),
     }
-    arms = {
-        arm: _quoted(checked(f"The {arm} dose", label, LONGEST_NAME, field=arm))
-        for arm, label in (("low", low), ("high", high))
+    arms: dict[str, str] = {
+        arm: _quoted(checked(f"The {arm} dose", labels[arm], LONGEST_NAME, field=arm))
+        for arm in NAMES[plan.doses]
     }
     template = (shipped_folder("templates") / "protocol.toml").read_text(encoding="utf-8")
     # Its opening paragraph says that the values are made up, which these are not.
@@ -36,8 +37,11 @@ def new_source(plan: Plan, *, trial: str, title: str, low: str, high: str) -> st
 
 def with_design(source: str, plan: Plan) -> str:
     values = {name: _value(name, typed) for name, typed in arguments_of(plan).items()}
+    values.pop("doses", None)  # A protocol has as many as its [arms].
     # Stated even where they are the defaults, so that the file shows where to change them.
     usual = {} if plan.method == "fixed" else {"ratio": "1", "interims": "[]"}
+    if plan.doses > 2:
+        usual.pop("ratio", None)
     return _with_table(source, "design", values | {n: usual[n] for n in usual if n not in values})
 
 
@@ -45,7 +49,9 @@ def _value(name: str, typed: str | list[str]) -> str:
     if isinstance(typed, list):
         return f"[{', '.join(_value(name, each) for each in typed)}]"
     if name == "looks":
-        return "{{n_low = {}, n_high = {}, boundary = {}}}".format(*typed.split(":"))
+        *sizes, boundary = typed.split(":")
+        keys = PerArm(sizes).keyed("n_") | {"boundary": boundary}
+        return f"{{{', '.join(f'{key} = {value}' for key, value in keys.items())}}}"
     return _quoted(typed) if name == "method" or "/" in typed else typed
 
 

@@ -1,11 +1,11 @@
 """The locked design, for approval and for the protocol's statistics section."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from rose_monitor.charts.two_doses import enrollment_chart, rate_chart
+from rose_monitor.charts.designs import enrollment_chart, rate_chart
 from rose_monitor.design.model import Design
-from rose_monitor.protocol.stopping import StoppingChance
+from rose_monitor.protocol.whole_trial import standard_scenarios
 from rose_monitor.reports import sections
 from rose_monitor.reports.document import (
     Block,
@@ -21,9 +21,13 @@ from rose_monitor.reports.synopsis import open_topics, synopsis
 from rose_monitor.reports.views import ClosedNotes, OpenView
 from rose_monitor.wording.design import methods
 from rose_monitor.wording.design import summary as design_text
+from rose_monitor.wording.design.review import advice, characteristics_table
+from rose_monitor.wording.design.rule import responder_tables, rule_sentences
+from rose_monitor.wording.design.stopping import futility_parts, order_text, toxicity_parts
+from rose_monitor.wording.design.whole_trial import scenarios_table
 from rose_monitor.wording.evidence.methods import evidence_paragraphs
 from rose_monitor.wording.figures import PROPORTIONS, number
-from rose_monitor.wording.looks import toxicity as toxicity_text
+from rose_monitor.wording.table import Part
 
 if TYPE_CHECKING:
     from rose_monitor.design.review import Review
@@ -34,7 +38,6 @@ def protocol_report(
     view: OpenView,
     review: "Review",
     sensitivity: "Sensitivity",
-    stopping: Sequence[StoppingChance],
     notes: ClosedNotes | None = None,
     block_sizes: Sequence[int] = (),
 ) -> Document:
@@ -47,6 +50,7 @@ def protocol_report(
     exact = design_text.exact_pcs_sentence(design.plan, review.exact.pcs, review.worst_in_range)
     statistics[0] += f" {exact}"
     statistics += evidence_paragraphs(protocol, open_topics(view))
+    scenarios = scenarios_table(standard_scenarios(protocol))
     locked = {"Fingerprint": view.provenance.fingerprint}
     return Document(
         name="Locked protocol",
@@ -56,20 +60,21 @@ def protocol_report(
         closed=notes is not None,
         front=[
             _superseded(view),
-            Items(design_text.rule_sentences(design), "The rule", "rule"),
+            Items(rule_sentences(design), "The rule", "rule"),
+            *_blocks([design_text.provenance_text(design.plan)]),
             facts(locked, "hashes"),
         ],
         sections=[
             synopsis(view, notes, PROPORTIONS),
             Section(
                 "The rule in responders",
-                [design_text.responder_table(design, place) for place in range(len(design.looks))],
+                [each for n in range(len(design.looks)) for each in responder_tables(design, n)],
             ),
             Section(
                 "Operating characteristics",
                 [
-                    design_text.characteristics_table(review),
-                    *map(Paragraph, design_text.advice(review, recalibrates=recalibrates)),
+                    characteristics_table(review),
+                    *map(Paragraph, advice(review, recalibrates=recalibrates)),
                 ],
             ),
             Section(
@@ -80,8 +85,12 @@ def protocol_report(
                     Figure(_by_size_caption(design, recalibrates), by_size.svg()),
                 ],
             ),
-            Section("Toxicity monitoring", _toxicity(view, stopping)),
-            Section("Randomization", [_blocks(design, block_sizes) if block_sizes else None]),
+            Section("Toxicity monitoring", _blocks(toxicity_parts(protocol))),
+            Section("Futility monitoring", _blocks(futility_parts(protocol))),
+            Section("The whole trial", _blocks([order_text(protocol), scenarios])),
+            Section(
+                "Randomization", [_randomization(design, block_sizes) if block_sizes else None]
+            ),
             Section(
                 "Text for the protocol's statistics section",
                 [Paragraph(text, "quote") for text in statistics],
@@ -102,14 +111,8 @@ def _superseded(view: OpenView) -> Items | None:
     return Items([told], "Superseded", "warnings")
 
 
-def _toxicity(view: OpenView, stopping: Sequence[StoppingChance]) -> list[Block | None]:
-    if (toxicity := view.protocol.toxicity) is None:
-        return []
-    return [
-        Paragraph(toxicity_text.rule_text(toxicity)),
-        *toxicity_text.stopping_tables(toxicity),
-        toxicity_text.stopping_chance_table(stopping),
-    ]
+def _blocks(parts: Iterable[Part]) -> list[Block | None]:
+    return [Paragraph(each) if isinstance(each, str) else each for each in parts]
 
 
 def _by_size_caption(design: Design, recalibrates: bool) -> str:
@@ -120,7 +123,7 @@ def _by_size_caption(design: Design, recalibrates: bool) -> str:
     )
 
 
-def _blocks(design: Design, sizes: Sequence[int]) -> Paragraph:
+def _randomization(design: Design, sizes: Sequence[int]) -> Paragraph:
     surplus = " Places that the ratio leaves over fall at random among the blocks."
     return Paragraph(
         f"Allocation by rose-monitor is in permuted blocks of {' or '.join(map(str, sizes))} "

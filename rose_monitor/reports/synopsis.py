@@ -6,13 +6,13 @@ from rose_monitor.grammar import sentence_case
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.reports.document import Section, facts
 from rose_monitor.reports.views import ClosedNotes, OpenView, VersionNote
-from rose_monitor.wording.design.summary import looks_table
+from rose_monitor.wording.design.rule import boundary_sentence
+from rose_monitor.wording.design.summary import design_facts, looks_table
 from rose_monitor.wording.evidence import methods as evidence_methods
 from rose_monitor.wording.evidence.methods import Topics
 from rose_monitor.wording.evidence.safety import has_safety_data
 from rose_monitor.wording.figures import PERCENTAGES, Units
 from rose_monitor.wording.table import Table, sentences
-from rose_monitor.wording.two_doses.design import BOUNDARY, design_facts
 
 POLICY_WORDS = {
     "locked": "The locked boundary is applied to the observed rates",
@@ -50,11 +50,12 @@ def synopsis(
         "Not evaluable": POLICY_WORDS[policies.not_evaluable],
         "Interims analyse": POLICY_WORDS[policies.interim_set] if plan.interims else None,
         "Toxicity rule": _toxicity(protocol, units),
+        "Futility rule": _futility(protocol, units),
         "Strata": "; ".join(f"{k} ({', '.join(v)})" for k, v in protocol.strata.items()) or None,
         **evidence_methods.evidence_facts(protocol, topics or open_topics(view)),
     }
     version = f"As in version {view.provenance.protocol_version}. A look stays as it was held."
-    note = sentences(BOUNDARY, version if view.versions else None)
+    note = sentences(boundary_sentence(plan), version if view.versions else None)
     looks = replace(looks_table(protocol.design, units), note=note)
     return Section("Protocol synopsis", [facts(details), looks, _versions(view, closed)])
 
@@ -76,6 +77,11 @@ def _toxicity(protocol: Protocol, units: Units) -> str | None:
     plan, rule = protocol.toxicity.plan, protocol.event_rule
     derived = f". Derived from {evidence_methods.event_rule_text(rule)}" if rule else ""
     return f"{plan.name}, with a limit of {units.rate(plan.limit)}{derived}"
+
+
+def _futility(protocol: Protocol, units: Units) -> str | None:
+    rule = protocol.futility
+    return f"A response rate of {units.rate(rule.plan.floor)} or less is futile" if rule else None
 
 
 def _versions(view: OpenView, closed: ClosedNotes | None) -> Table | None:

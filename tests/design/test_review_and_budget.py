@@ -4,7 +4,7 @@ import pytest
 
 from rose_monitor import find_design, review_design
 from rose_monitor.errors import DesignError
-from rose_monitor.wording.design.summary import advice
+from rose_monitor.wording.design.review import advice
 from tests.support import enumeration
 from tests.support.protocols import EXACT_19, TWO_LOOKS
 

@@ -6,7 +6,6 @@ from rose_monitor.conduct.looks.updates import UPDATE, update_seen_today
 from rose_monitor.conduct.permission import Sight
 from rose_monitor.conduct.reports import views
 from rose_monitor.conduct.reports.requests import ReportRequest
-from rose_monitor.protocol.stopping import stopping_chances
 from rose_monitor.reports import open_report
 from rose_monitor.reports.closed_reports import (
     closed_look_report,
@@ -34,7 +33,7 @@ def _protocol(record: TrialRecord, today: OpenView, request: ReportRequest) -> D
 
     locked = request.locked_version(record)
     view, design = views.view_under(today, locked), locked.protocol.design
-    figures = review_design(design), sensitivity(design), stopping_chances(locked.protocol)
+    figures = review_design(design), sensitivity(design)
     if request.closed:
         notes = views.closed_notes(record, deviations=())
         return protocol_report(view, *figures, notes, locked.block_sizes)

@@ -7,6 +7,7 @@ from rose_monitor.design.model import Design, Pcs, Rates, Sizes
 from rose_monitor.design.numbers import check_rates
 from rose_monitor.design.two_doses import umet
 from rose_monitor.design.two_doses.paths import start
+from rose_monitor.errors import DesignError
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,11 @@ def compare(
     design: Design, *, toxicity_low: float = 0.25, toxicity_high: float = 0.3
 ) -> Comparison:
     """Each rule's exact PCS. The true toxicity rates matter to U-MET alone."""
+    if design.plan.doses > 2:
+        raise DesignError(
+            f"U-MET and pick-the-winner are compared for two doses, not {design.plan.doses}.",
+            field="doses",
+        )
     toxicity = toxicity_low, toxicity_high
     check_rates("Toxicity rates", toxicity_low=toxicity_low, toxicity_high=toxicity_high)
     sizes = design.final.sizes

@@ -5,9 +5,11 @@ from difflib import unified_diff
 from typing import TYPE_CHECKING
 
 from rose_monitor.protocol.model import Protocol
-from rose_monitor.protocol.stopping import StoppingChance
-from rose_monitor.wording.design.summary import Part, review_parts
-from rose_monitor.wording.looks import toxicity as toxicity_text
+from rose_monitor.protocol.whole_trial import standard_scenarios
+from rose_monitor.wording.design.review import review_parts
+from rose_monitor.wording.design.stopping import futility_parts, order_text, toxicity_parts
+from rose_monitor.wording.design.whole_trial import scenarios_table
+from rose_monitor.wording.table import Part
 
 if TYPE_CHECKING:
     from rose_monitor.design.review import Review
@@ -15,17 +17,15 @@ if TYPE_CHECKING:
 DIFF_HEADING_LINES = 3
 
 
-def locked_parts(
-    protocol: Protocol, review: "Review", chances: Sequence[StoppingChance]
-) -> list[Part]:
-    parts = [*review_parts(review, recalibrates=protocol.analysis.off_plan == "recalibrate"), ""]
-    if toxicity := protocol.toxicity:
-        parts += [
-            toxicity_text.rule_text(toxicity),
-            *toxicity_text.stopping_tables(toxicity),
-            toxicity_text.stopping_chance_table(chances),
-        ]
-    return parts
+def locked_parts(protocol: Protocol, review: "Review") -> list[Part]:
+    return [
+        *review_parts(review, recalibrates=protocol.analysis.off_plan == "recalibrate"),
+        "",
+        *toxicity_parts(protocol),
+        *futility_parts(protocol),
+        order_text(protocol),
+        scenarios_table(standard_scenarios(protocol)),
+    ]
 
 
 def amendment_text(trial: str, version: int, changed: Sequence[str]) -> str:

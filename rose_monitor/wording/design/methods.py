@@ -4,10 +4,11 @@ from rose_monitor.design.model import Plan
 from rose_monitor.grammar import count, joined
 from rose_monitor.protocol.model import Endpoint, Protocol
 from rose_monitor.protocol.vocabulary import is_progression
-from rose_monitor.wording.design.summary import range_text, sizes_text
+from rose_monitor.wording.design.rule import boundary_sentence
+from rose_monitor.wording.design.stopping import futility_text, order_text, toxicity_text
+from rose_monitor.wording.design.summary import provenance_text, range_text, sizes_text
 from rose_monitor.wording.evidence.methods import toxicity_source
 from rose_monitor.wording.figures import PROPORTIONS, Units, number
-from rose_monitor.wording.looks.toxicity import rule_text
 
 CITATION = "Wang, Yuan and Liu, Biometrics 81(4), ujaf124"
 _SOURCE_OF_LOOKS = {
@@ -21,13 +22,19 @@ _SOURCE_OF_LOOKS = {
 
 
 def design_paragraph(protocol: Protocol, units: Units) -> str:
+    plan = protocol.design.plan
+    rule = (_of_pair if plan.doses == 2 else _of_many)(protocol, units)
+    promise = _robust_promise(plan, units) if plan.method == "robust" else ""
+    return f"{rule} The sizes and boundaries {_SOURCE_OF_LOOKS[plan.method]}.{promise}"
+
+
+def _of_pair(protocol: Protocol, units: Units) -> str:
     design, plan, arms = protocol.design, protocol.design.plan, protocol.arms
     interims = "".join(
         f"At an interim look of {sizes_text(look)}, the high dose is selected if the difference "
         f"exceeds {units.boundary(look.decimal_boundary)}; otherwise the trial continues. "
         for look in design.interims
     )
-    promise = _robust_promise(plan, units) if plan.method == "robust" else ""
     return (
         f"The trial compares a low dose ({arms.low}) with a high dose ({arms.high}) under the "
         f"randomized optimal selection (ROSE) design ({CITATION}). The statistic is the difference "
@@ -37,8 +44,32 @@ def design_paragraph(protocol: Protocol, units: Units) -> str:
         f"dose is selected. The design aims to select the low dose with probability "
         f"{number(plan.pcs_low)} when both response rates are {units.rate(plan.p_high)}, and the "
         f"high dose with probability {number(plan.pcs_high)} when the low dose's rate is "
-        f"{units.rate(plan.when_high_is_right[0])} instead. The sizes and boundaries "
-        f"{_SOURCE_OF_LOOKS[plan.method]}.{promise}"
+        f"{units.rate(plan.lowest_rate)} instead."
+    )
+
+
+def _of_many(protocol: Protocol, units: Units) -> str:
+    design, plan = protocol.design, protocol.design.plan
+    doses = joined(f"{arm} ({label})" for arm, label in protocol.arms.items())
+    interims = "".join(
+        f"An interim look of {sizes_text(look)} has a boundary of "
+        f"{units.boundary(look.decimal_boundary)}. "
+        for look in design.interims
+    )
+    going_on = (
+        "If an interim leaves only one dose, it is selected; otherwise those that are left go on "
+        "to their planned sizes. "
+    )
+    return (
+        f"The trial compares {plan.doses} doses, {doses}, under an extension of the randomized "
+        f"optimal selection (ROSE) design ({CITATION}). {provenance_text(plan)} "
+        f"{boundary_sentence(plan)} {interims}{going_on if interims else ''}The final look, of "
+        f"{sizes_text(design.final)}, has a boundary of "
+        f"{units.boundary(design.final.decimal_boundary)}, and selects the lowest dose that is "
+        f"left. The design aims to select the low dose with probability {number(plan.pcs_low)} "
+        f"when all response rates are {units.rate(plan.p_high)}. It aims to select each other dose "
+        f"with probability {number(plan.pcs_high)} when that dose and all higher ones have that "
+        f"rate, and all lower ones have {units.rate(plan.lowest_rate)}."
     )
 
 
@@ -48,11 +79,15 @@ def _robust_promise(plan: Plan, units: Units) -> str:
         f" They are still met, with a recalibrated final boundary, if the final look is up to "
         f"{count(plan.losses, 'patient')} short in all."
     )
+    within = count(plan.imbalance, "patient")
+    balance = f"the high arm within {within} of an allocation ratio of {number(plan.ratio)}"
+    targets = "both targets are"
+    if plan.doses > 2:
+        balance, targets = f"the arms within {within} of each other", "every target is"
     return (
-        f"{spending if plan.interims else ''} The total is the least at which both targets are "
+        f"{spending if plan.interims else ''} The total is the least at which {targets} "
         f"met for every high-dose response rate from {range_text(plan, units)}, in steps of "
-        f"{units.rate(0.01)}, with the high arm within {count(plan.imbalance, 'patient')} of an "
-        f"allocation ratio of {number(plan.ratio)}.{losses if plan.losses else ''}"
+        f"{units.rate(0.01)}, with {balance}.{losses if plan.losses else ''}"
     )
 
 
@@ -127,11 +162,14 @@ def off_plan_paragraph(protocol: Protocol, units: Units = PROPORTIONS) -> str:
     if protocol.analysis.off_plan == "locked":
         policy = "the locked boundary is applied to the observed rates."
     else:
+        is_pair = len(protocol.arms) == 2
+        error = "selecting the high dose" if is_pair else "putting any dose out"
+        targets = "both target probabilities" if is_pair else "every target probability"
         policy = (
             "that look's boundary and later ones are recalibrated from the arm sizes, never from "
             "the outcomes. An interim takes the least boundary that keeps the chance of wrongly "
-            "selecting the high dose within what is allowed by then. The final look keeps the "
-            "locked boundary if it meets both target probabilities, and otherwise takes the one "
+            f"{error} within what is allowed by then. The final look keeps the "
+            f"locked boundary if it meets {targets}, and otherwise takes the one "
             "that does best by the target that fares worse."
         )
         if (plan := protocol.design.plan).method == "robust":
@@ -144,11 +182,12 @@ def off_plan_paragraph(protocol: Protocol, units: Units = PROPORTIONS) -> str:
 
 
 def analysis_paragraphs(protocol: Protocol, units: Units = PROPORTIONS) -> list[str]:
-    toxicity = []
-    if protocol.toxicity:
-        toxicity = [f"{rule_text(protocol.toxicity, units)} {toxicity_source(protocol)}"]
-    return [
+    toxicity, futility = protocol.toxicity, protocol.futility
+    paragraphs = [
         design_paragraph(protocol, units),
         f"{population_paragraph(protocol)} {off_plan_paragraph(protocol, units)}",
-        *toxicity,
+        f"{toxicity_text(toxicity, units)} {toxicity_source(protocol)}" if toxicity else None,
+        futility_text(futility, units) if futility else None,
+        order_text(protocol),
     ]
+    return [each for each in paragraphs if each]

@@ -6,19 +6,26 @@ from functools import partial
 from flask import Response
 
 from rose_monitor.access.roles import Permission
-from rose_monitor.charts.two_doses import PcsCurve, methods_chart, methods_description
-from rose_monitor.design.model import Request
+from rose_monitor.arms import PerArm
+from rose_monitor.charts.designs import PcsCurve, methods_chart, methods_description
+from rose_monitor.design.model import Plan, Request
 from rose_monitor.errors import RoseError
 from rose_monitor.reports.document import Paragraph
 from rose_monitor.web.blocks import Block, Chart, Code, Heading, Link, Links, warning_box
 from rose_monitor.web.forms import Answer, attempt
 from rose_monitor.web.page import page, status_of
-from rose_monitor.web.pages.protocols.design_inputs import design_form, is_asked, requests
+from rose_monitor.web.pages.protocols.design_inputs import (
+    design_form,
+    is_asked,
+    requests,
+    true_rates,
+)
 from rose_monitor.web.pages.protocols.design_search import Comparison, Found, compare
 from rose_monitor.web.problems import require_filled_in
 from rose_monitor.web.routing import address, route
 from rose_monitor.web.work import Work
 from rose_monitor.wording.design.comparison import ABOUT, design_command, question_text, rates_text
+from rose_monitor.wording.design.summary import provenance_text, scenario_conditions
 
 
 @route("/design", Permission.REGISTER)
@@ -26,7 +33,8 @@ def design() -> Answer:
     def search() -> Work:
         require_filled_in(design_form())
         asked = requests()
-        return Work("Finding designs", compare, (asked,), lambda found: _results(asked, found))
+        arguments = asked, true_rates(asked[0].plan)
+        return Work("Finding designs", compare, arguments, lambda found: _results(asked, found))
 
     return attempt(search, _question) if is_asked() else _question()
 
@@ -51,22 +59,20 @@ def _results(asked: Sequence[Request], comparison: Comparison) -> Response:
         "Designs",
         Paragraph(question_text(asked[0].plan, asked[0].total), "headline"),
         Paragraph(rates_text(asked[0].plan), "headline"),
+        provenance_text(asked[0].plan),
         Links([Link("Change the inputs", "#box-p_high")]),
         warning_box(missing, "No design was found by"),
         comparison.table,
-        *(_charts(curves) if curves else ()),
+        *(_charts(asked[0].plan, curves) if curves else ()),
         *(block for request, answer in answers for block in _method(request, answer)),
         Heading("Change the inputs"),
         design_form(),
     )
 
 
-def _charts(curves: Sequence[PcsCurve]) -> Iterator[Chart]:
-    captions = (
-        "Chance of selecting the low dose, if the rates are equal",
-        "Chance of selecting the high dose, if it is better by delta",
-    )
-    for scenario, caption in enumerate(captions):
+def _charts(plan: Plan, curves: Sequence[PcsCurve]) -> Iterator[Chart]:
+    for scenario, (arm, condition) in enumerate(PerArm(scenario_conditions(plan)).items()):
+        caption = f"Chance of selecting the {arm} dose, if {condition}"
         description = f"{caption}. {methods_description(curves, scenario)}"
         yield Chart(caption, description, partial(methods_chart, curves, scenario))
 

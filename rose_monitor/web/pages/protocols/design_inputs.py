@@ -8,8 +8,16 @@ from typing import Any
 from flask import request
 
 from rose_monitor.design.inputs import TypedLook, make_request
-from rose_monitor.design.model import DEFAULT_IMBALANCE, MAX_TOTAL, METHODS, Plan, Request
-from rose_monitor.design.numbers import exact_number, patients, proportion
+from rose_monitor.design.model import (
+    DEFAULT_IMBALANCE,
+    MANY_DOSE_METHODS,
+    MAX_TOTAL,
+    METHODS,
+    Plan,
+    Rates,
+    Request,
+)
+from rose_monitor.design.numbers import exact_number, patients, proportion, rate_for_each
 from rose_monitor.errors import DesignError, RoseError
 from rose_monitor.user_text import checked, tidy
 from rose_monitor.web.blocks import Field, Form
@@ -32,7 +40,7 @@ NEEDED = [
 ]
 AIMS = [
     _rate("pcs_low", "Low target", "Chance of low if rates are equal, as 0.65.", above=0.5),
-    _rate("pcs_high", "High target", "Chance of high if it gains delta, as 0.65.", above=0.5),
+    _rate("pcs_high", "High target", "Chance of a dose that gains delta, as 0.65.", above=0.5),
     Field(
         "total",
         "Or patients in all (total)",
@@ -42,6 +50,7 @@ AIMS = [
     ),
 ]
 OPTIONAL = [
+    Field("doses", "Doses", hint="2, 3 or 4. Usually 2."),
     Field("interims", "Interims", hint="Fractions of the size, as 0.5 or 1/3, 2/3."),
     Field(
         "ratio",
@@ -58,6 +67,7 @@ OPTIONAL = [
     Field("losses", "Losses", hint="For robust: patients that may be lost."),
     Field("looks", "Looks", hint="For fixed, as 14:14:0.154, 27:27:0.065."),
     Field("method", "Method", "select", "Left empty, all that apply."),
+    Field("rates", "True rates", hint="One for each dose, as 0.2, 0.3. Adds a scenario."),
 ]
 FIELDS = [*NEEDED, *AIMS, *(replace(each, optional=True) for each in OPTIONAL)]
 
@@ -96,13 +106,26 @@ def requests() -> list[Request]:
     for each in NEEDED:
         if each.name not in inputs:
             raise DesignError(f"{each.name} is missing.", field=each.name)
+    inputs.pop("rates", None)
     inputs["interims"] = _items(inputs.get("interims", ""))
     inputs["looks"] = [_look(each) for each in _items(inputs.get("looks", ""))]
+    if inputs["looks"]:
+        inputs.setdefault("doses", str(len(inputs["looks"][0]) - 1))
     if "p_high_range" in inputs:
         inputs["p_high_range"] = _items(re.sub(":| to ", ",", inputs["p_high_range"]))
     named = dict.fromkeys(_items(inputs.pop("method", "").casefold()))
     methods = list(named) or _methods_that_apply(inputs)
     return [make_request(method=each, **_own(inputs, each, methods)) for each in methods]
+
+
+def true_rates(plan: Plan) -> Rates | None:
+    """Those of the reader's own scenario."""
+    typed = (
+        checked("rates", text, LONGEST_INPUT, field="rates")
+        if (text := given().get("rates"))
+        else ""
+    )
+    return rate_for_each("rates", _items(typed), plan.doses) if typed else None
 
 
 def chosen_plan() -> Plan:
@@ -117,7 +140,8 @@ def chosen_plan() -> Plan:
 
 def _methods_that_apply(inputs: dict[str, Any]) -> list[str]:
     applies = {"exact-min": len(inputs["interims"]) == 1, "fixed": bool(inputs["looks"])}
-    return [each for each in METHODS if applies.get(each, True)]
+    offered = METHODS if inputs.get("doses", "2") == "2" else MANY_DOSE_METHODS
+    return [each for each in offered if applies.get(each, True)]
 
 
 def _own(inputs: dict[str, Any], method: str, methods: list[str]) -> dict[str, Any]:
@@ -138,8 +162,9 @@ def _items(text: str) -> list[str]:
 
 
 def _look(text: str) -> TypedLook:
-    if not (match := re.fullmatch("([0-9]+):([0-9]+):([^:]+)", text)):
+    if not (match := re.fullmatch("((?:[0-9]+:){2,4})([^:]+)", text)):
         raise DesignError(
-            f"The look {text!r} needs both sizes and a boundary, as 14:14:0.154.", field="looks"
+            f"The look {text!r} needs each dose's size and a boundary, as 14:14:0.154.",
+            field="looks",
         )
-    return int(match[1]), int(match[2]), match[3]
+    return *map(int, match[1].split(":")[:-1]), match[2]

@@ -4,18 +4,21 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from rose_monitor.charts.two_doses import PcsCurve
-from rose_monitor.design.model import Plan, Progress, Request
+from rose_monitor.charts.designs import PcsCurve
+from rose_monitor.design.model import Plan, Progress, Rates, Request
 from rose_monitor.design.rate_range import grid_over
 from rose_monitor.errors import DesignError
 from rose_monitor.notices import Notice
 from rose_monitor.protocol.arguments import Arguments, arguments_of
+from rose_monitor.protocol.whole_trial import simulate_trial, standard_scenarios
 from rose_monitor.store.database import Database
 from rose_monitor.web.worker import LONGEST_SECONDS
 from rose_monitor.wording.design import summary as text
 from rose_monitor.wording.design.comparison import Candidate, shortfall_text, side_by_side
-from rose_monitor.wording.design.summary import Part, rule_parts
-from rose_monitor.wording.table import Table
+from rose_monitor.wording.design.review import two_doses_text
+from rose_monitor.wording.design.rule import rule_parts
+from rose_monitor.wording.design.whole_trial import scenarios_table
+from rose_monitor.wording.table import Part, Table
 
 SEARCH_SECONDS = 0.8 * LONGEST_SECONDS
 """Shared among the methods, so that a slow one is given up before the worker is."""
@@ -39,7 +42,11 @@ class Comparison:
 
 
 def compare(
-    db: Database, progress: Progress, requests: Sequence[Request], seconds: float = SEARCH_SECONDS
+    db: Database,
+    progress: Progress,
+    requests: Sequence[Request],
+    rates: Rates | None = None,
+    seconds: float = SEARCH_SECONDS,
 ) -> Comparison:
     end = time.monotonic() + seconds
     candidates, answers = [], list[Found | Notice]()
@@ -50,7 +57,7 @@ def compare(
             answers.append(error.notice)
         else:
             candidates.append(candidate)
-            answers.append(_found(candidate, request.total))
+            answers.append(_found(candidate, request.total, rates))
     return Comparison(side_by_side(candidates) if candidates else None, answers)
 
 
@@ -78,26 +85,28 @@ def _candidate(request: Request, progress: Progress) -> Candidate:
     return Candidate(design, characteristics(design), worst_in_range(design.plan, design.looks))
 
 
-def _found(candidate: Candidate, total: int | None) -> Found:
+def _found(candidate: Candidate, total: int | None, rates: Rates | None) -> Found:
     from rose_monitor.design.characteristics import exact_pcs
+    from rose_monitor.design.review import with_two_doses
 
     design, plan = candidate.design, candidate.design.plan
+    own = {"Your rates": simulate_trial(design, rates=rates)} if rates else {}
+    pair = with_two_doses(plan)
     parts: list[Part] = [
         text.budget_text(design, total) if total else None,
         shortfall_text(candidate),
+        two_doses_text(design, pair) if pair else None,
+        scenarios_table(standard_scenarios(design), own),
         *rule_parts(design),
     ]
     by_rate = {rate: exact_pcs(replace(plan, p_high=rate), design.looks) for rate in _charted(plan)}
-    curve = PcsCurve(
-        plan.method,
-        (plan.pcs_low, plan.pcs_high),
-        {rate: (float(pcs.pcs_low), float(pcs.pcs_high)) for rate, pcs in by_rate.items()},
-    )
+    plain = {rate: tuple(map(float, pcs.values())) for rate, pcs in by_rate.items()}
+    curve = PcsCurve(plan.method, plan.targets.in_order, plain)
     return Found(parts, curve, arguments_of(plan))
 
 
 def _charted(plan: Plan) -> tuple[float, ...]:
-    """The range and some way beyond it, as far as both doses' rates are possible."""
+    """The range and some way beyond it, as far as all the doses' rates are possible."""
     lowest, highest = plan.rate_range
     below = max(round(plan.p_high - CHART_REACH, 2), plan.delta)
     above = min(round(plan.p_high + CHART_REACH, 2), 0.99)

@@ -6,12 +6,11 @@ from rose_monitor.conduct.protocols import amending, registration
 from rose_monitor.conduct.protocols.amending import Basis
 from rose_monitor.conduct.protocols.versions import Registered
 from rose_monitor.design.model import Progress
-from rose_monitor.protocol.stopping import stopping_chances
 from rose_monitor.protocol.text import ProtocolText
 from rose_monitor.store.database import Database
 from rose_monitor.wording.design.locking import amendment_text, changed_lines, locked_parts
-from rose_monitor.wording.design.summary import Part
 from rose_monitor.wording.doses import dose_facts
+from rose_monitor.wording.table import Part
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,7 @@ def _reviewed(new: Registered, progress: Progress) -> Version:
     from rose_monitor.design.review import review_design
 
     review = review_design(new.protocol.design, progress)
-    parts = locked_parts(new.protocol, review, stopping_chances(new.protocol))
+    parts = locked_parts(new.protocol, review)
     return replace(_version(new), parts=parts)
 
 

@@ -111,18 +111,21 @@ def _uploaded() -> ProtocolText | None:
 DETAILS = [
     Field("trial", "Trial ID", hint="As ROSE-01. It can never be changed."),
     Field("title", "Title"),
-    Field("low", "Low dose", hint="As 240 mg."),
-    Field("high", "High dose", hint="As 960 mg."),
 ]
+EXAMPLE_DOSES = {"low": 240, "mid": 480, "mid1": 480, "mid2": 720, "high": 960}
 REASON = reason_field("Why the protocol changes. It is open if no look has been held yet.")
 
 
 @route("/design/use", Permission.REGISTER, form=True)
 def start() -> Answer:
     def submit(values: Values) -> Answer:
-        return _edit_new(new_source(plan, **{each.name: values[each.name] for each in DETAILS}))
+        return _edit_new(new_source(plan, **{each.name: values[each.name] for each in fields}))
 
     plan = chosen_plan()
+    fields = DETAILS + [
+        Field(arm, f"{arm.capitalize()} dose", hint=f"As {EXAMPLE_DOSES[arm]} mg.")
+        for arm in plan.targets
+    ]
     amendments = [
         Link(f"Amend {trial}", address("registration.amend", trial=trial, **arguments_of(plan)))
         for trial in person().trials
@@ -130,7 +133,7 @@ def start() -> Answer:
     ]
     return form_page(
         "Name the new trial",
-        Form("Continue", DETAILS),
+        Form("Continue", fields),
         submit,
         Paragraph(inputs_text(plan), "headline"),
         after=[Heading("Or give this design to a trial that is registered"), Links(amendments)],
@@ -208,7 +211,7 @@ def amend(trial: str) -> Answer:
 def _edit_new(source: str, error: RoseError | None = None) -> Response:
     return page(
         "Protocol of a new trial",
-        "Check the endpoint, and add any toxicity rule, measures and strata. Nothing is saved "
+        "Check the endpoint, and add any stopping rules, measures and strata. Nothing is saved "
         "until you have seen a preview and registered it.",
         None if source else Links([Link("Start from a design", address("design.design"))]),
         file_form(source, error, address("registration.register")),
@@ -219,10 +222,15 @@ def _edit_new(source: str, error: RoseError | None = None) -> Response:
 def _begin_amendment(trial: str) -> Response:
     plan = chosen_plan() if given() else None
     basis, source = protocol_source(database(), trial)
-    if plan is None:
-        present = arguments_of(protocol_of(database(), trial).design.plan)
-        choose = Links([Link("Choose another design", address("design.design", **present))])
-        return _edit_amendment(basis, source, "", None, choose)
+    present = protocol_of(database(), trial).design.plan
+    if plan is None or plan.doses != present.doses:
+        other = Link("Choose another design", address("design.design", **arguments_of(present)))
+        kept = (
+            f"This trial has {present.doses} doses, so the design that you chose is not filled in."
+        )
+        return _edit_amendment(
+            basis, source, "", None, warning_box([kept] if plan else []), Links([other])
+        )
     chosen = Paragraph(f"The design that you chose is filled in. {inputs_text(plan)}", "headline")
     return _edit_amendment(basis, with_design(source, plan), "", None, chosen)
 

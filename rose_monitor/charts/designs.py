@@ -1,4 +1,4 @@
-"""A two-dose design's PCS, as the true response rate or the enrollment departs from the plan."""
+"""A design's PCS, as the true response rate or the enrollment departs from the plan."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from rose_monitor.design.robustness import AtRate, AtSizes
 
 RATE_TITLE, HEIGHT = "True response rate on the high dose", 118.0
-PANEL_TITLES = {"opposite ways": "Moved from low to high"}
+PANEL_TITLES = {"opposite ways": "From low to high"}
 PANELS_TOP, PANEL_GAP, MOST_MARKED_POINTS = 18.0, 10.0, 17
 RECALIBRATED, LOCKED = Pen(width=1.8), Pen(GREY, 0.9, (3.5, 1.5))
 LOCKED_MARK = Marker("circle", "white", 1.5, Pen(GREY, 0.9))
@@ -31,17 +31,17 @@ METHOD_PENS = (
 
 @dataclass(frozen=True)
 class PcsCurve:
-    """Each pair is for equal rates, and then for the high dose better by delta."""
+    """Each tuple has a value for each dose's scenario."""
 
     method: str
-    targets: tuple[float, float]
-    by_rate: dict[float, tuple[float, float]]
+    targets: tuple[float, ...]
+    by_rate: dict[float, tuple[float, ...]]
 
 
 def methods_chart(curves: Sequence[PcsCurve], scenario: int, width: float, height: float) -> str:
-    """A line for each method. Both scenarios get the same axes, so that they can be compared."""
+    """A line for each method. All scenarios get the same axes, so that they can be compared."""
     rates = [rate for each in curves for rate in each.by_rate]
-    chances = [p for e in curves for pair in (e.targets, *e.by_rate.values()) for p in pair]
+    chances = [p for e in curves for pcs in (e.targets, *e.by_rate.values()) for p in pcs]
     across, up = axes.decimal_ticks(rates, steps=5), _chance_ticks(chances)
     titled = (across, f"{RATE_TITLE} (p_high)"), (up, "Exact PCS")
     plot = Plot.on(Canvas(width), *titled, height=height)
@@ -69,12 +69,12 @@ def methods_description(curves: Sequence[PcsCurve], scenario: int) -> str:
 
 def rate_chart(plan: Plan, rows: Sequence["AtRate"]) -> Canvas:
     rates, targets = [row.p_high for row in rows], sorted({plan.pcs_low, plan.pcs_high})
-    scenarios = [row.pcs_low for row in rows], [row.pcs_high for row in rows]
+    scenarios = [[row.pcs[arm] for row in rows] for arm in plan.targets]
     across = axes.decimal_ticks([*rates, *plan.rate_range], steps=10)
-    up = _chance_ticks([*targets, *scenarios[0], *scenarios[1]])
+    up = _chance_ticks([*targets, *(p for chances in scenarios for p in chances)])
     plot = Plot.on(Canvas(), (across, RATE_TITLE), (up, "Exact PCS"), height=HEIGHT)
     plot.uprights(plan.rate_range, axes.AXIS)
-    markers = [replace(marker, radius=2.2) for _, marker in dose_styles(("low", "high")).values()]
+    markers = [replace(marker, radius=2.2) for _, marker in dose_styles(plan.targets).values()]
     for name, chances, marker in zip(scenario_headings(plan), scenarios, markers, strict=True):
         points = list(zip(rates, chances, strict=True))
         plot.line(points, Pen())
@@ -101,7 +101,9 @@ def enrollment_chart(plan: Plan, rows: Sequence["AtSizes"], below: Canvas | None
         if place:
             axes.grid(canvas, x, y, up)
         else:
-            axes.y_axis(canvas, x, y, up, "Worse PCS less its target")
+            axes.y_axis(
+                canvas, x, y, up, f"{'Worse' if plan.doses == 2 else 'Worst'} PCS less its target"
+            )
         shifts = [n for n in axes.round_ticks(first, last, steps=4) if first <= n <= last]
         axes.x_axis(canvas, x, y.start, axes.labelled(shifts, sign="+"))
         title = PANEL_TITLES.get(departure, departure.capitalize())
