@@ -1,6 +1,6 @@
 """Small pieces of English that every layer needs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 MOST_NAMED = 20
 
@@ -36,3 +36,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def with_article(noun: str) -> str:
     return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
+
+
+def the_doses(arms: Collection[str]) -> str:
+    """As "the low and mid doses"."""
+    return f"the {joined(arms)} dose{'s' * (len(arms) > 1)}"

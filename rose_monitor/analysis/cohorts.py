@@ -4,11 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from itertools import groupby
+from typing import NamedTuple
 
-from rose_monitor.analysis.looks.history import Decision, stopping_decision
+from rose_monitor.analysis.looks.history import Decision, closed_by, sizes_wanted, stopping_decision
 from rose_monitor.analysis.rules.findings import Recommendation, selecting
 from rose_monitor.arms import Arm
 from rose_monitor.patients.model import Cohort, Patient
+from rose_monitor.protocol.model import Protocol
 
 Period = tuple[Recommendation, ...]
 """The time for which a decision stood, known by the changes of decision that led up to it."""
@@ -68,13 +70,39 @@ def compared(patients: Sequence[Patient], decisions: Sequence[Decision]) -> list
     return [each for each in in_cohorts(patients, decisions) if each.is_randomized]
 
 
+class Places(NamedTuple):
+    taken: int
+    planned: int
+    where: str
+    """Words to follow either figure, where a closed dose is left out of both."""
+
+
+def open_places(
+    protocol: Protocol, randomized: Iterable[Patient], decisions: Sequence[Decision]
+) -> Places:
+    closed = closed_by(decisions)
+    return Places(
+        sum(each.arm not in closed for each in randomized),
+        sum(sizes_wanted(protocol, None, closed)),
+        " on the doses that are open" * bool(closed),
+    )
+
+
 def is_enrolled_after_selection(patient: Patient, decisions: Sequence[Decision]) -> bool:
+    return stopping_decision(_decided_before(patient, decisions)) is not None
+
+
+def is_enrolled_after_closing(patient: Patient, decisions: Sequence[Decision]) -> bool:
+    return any(patient.arm in each.closes for each in _decided_before(patient, decisions))
+
+
+def _decided_before(patient: Patient, decisions: Sequence[Decision]) -> list[Decision]:
     def precedes_patient(decision: Decision) -> bool:
         if patient.enrolled.day == decision.day or not patient.enrolled.stated:
             return patient.number > decision.last_patient
         return patient.enrolled.day > decision.day
 
-    return stopping_decision([each for each in decisions if precedes_patient(each)]) is not None
+    return [each for each in decisions if precedes_patient(each)]
 
 
 def randomized_to(arm: Arm, patients: Iterable[Patient]) -> list[Patient]:

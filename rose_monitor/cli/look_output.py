@@ -8,21 +8,22 @@ from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
 from rose_monitor.analysis.looks.model import Analysis, FollowUp, Variant
 from rose_monitor.analysis.looks.preview import Preview
 from rose_monitor.cli.evidence_json import evidence_json
-from rose_monitor.cli.output import Part, show
+from rose_monitor.cli.output import Part, decision_json, show
 from rose_monitor.serializing import json_fields
 from rose_monitor.wording.evidence.safety import safety_line, summary_table
 from rose_monitor.wording.evidence.side_by_side import comparison_table
 from rose_monitor.wording.looks import preview as preview_text
 from rose_monitor.wording.looks import result as text
 from rose_monitor.wording.looks.cautions import cautions, update_cautions
-from rose_monitor.wording.looks.toxicity import toxicity_cautions
-from rose_monitor.wording.two_doses.comparison import (
-    comparison_sentence,
+from rose_monitor.wording.looks.comparison import (
     responses_sentence,
+    rule_paragraphs,
     supporting_sentences,
 )
-from rose_monitor.wording.two_doses.pcs import pcs_table
-from rose_monitor.wording.two_doses.responders import rule_in_responders
+from rose_monitor.wording.looks.pcs import pcs_table
+from rose_monitor.wording.looks.toxicity import toxicity_cautions
+
+OF_A_PAIR = "difference", "difference_interval", "ending_high", "u_met"
 
 
 def show_analysis(result: HeldLook | HeldUpdate | Preview, as_json: bool) -> None:
@@ -72,12 +73,9 @@ def _evidence_tables(look: HeldLook | HeldUpdate) -> list[Part]:
 
 
 def _result_json(result: Analysis | FollowUp) -> dict[str, Any]:
+    left_out = "members", "evidence", "dropped", *(OF_A_PAIR if len(result.arms) > 2 else ())
     return {
-        **{
-            name: value
-            for name, value in json_fields(result).items()
-            if name not in ("members", "evidence")
-        },
+        **{name: value for name, value in json_fields(result).items() if name not in left_out},
         **evidence_json(result.evidence),
         "deviations": [each.text for each in result.deviations],
         "expansion": result.expansion,
@@ -91,8 +89,7 @@ def _show_look(look: HeldLook, as_json: bool) -> None:
         f"CLOSED. {analysis.trial}, {look.name}, cut-off {analysis.cutoff}: {state}.",
         "",
         text.headline(look),
-        comparison_sentence(analysis),
-        rule_in_responders(analysis, look.earlier),
+        *rule_paragraphs(look),
         text.settled_sentence(analysis),
         safety_line(
             analysis.evidence.safety if analysis.evidence else None,
@@ -145,8 +142,9 @@ def _look_json(look: HeldLook, warnings: list[str]) -> dict[str, Any]:
         "version": look.version,
         "protocol_version": look.protocol_version,
         "data_changed": bool(look.changed_patients or look.changed_earlier),
-        "decision": look.decision
-        and {"decision": look.decision.decision, "date": look.decision.day},
+        "decision": look.decision and decision_json(look.decision),
+        "open": look.open,
+        "findings": look.put_out,
         "retracted": [
             {
                 **_variant_json(each.result),
@@ -162,13 +160,18 @@ def _look_json(look: HeldLook, warnings: list[str]) -> dict[str, Any]:
 
 
 def _variant_json(variant: Variant) -> dict[str, Any]:
+    is_pair = len(variant.responders) == 2
     return {
         "under": variant.under,
         **{
             arm: {"analysed": analysed, "responders": variant.responders[arm]}
             for arm, analysed in zip(variant.responders, variant.look.sizes, strict=True)
         },
-        "difference": float(variant.exact_difference),
+        **(
+            {"difference": float(variant.exact_difference)}
+            if is_pair
+            else {"without": variant.without}
+        ),
         "boundary": variant.look.boundary,
         "recommendation": variant.recommendation,
     }

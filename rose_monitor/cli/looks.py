@@ -1,12 +1,11 @@
 """Commands for holding a look, deciding on it and reporting it."""
 
-from typing import Any
+from typing import Any, get_args
 
 import click
 
 import rose_monitor as rose
-from rose_monitor.analysis.rules.findings import recommendations
-from rose_monitor.arms import NAMES
+from rose_monitor.analysis.rules.findings import Recommendation
 from rose_monitor.cli import options
 from rose_monitor.cli.output import show
 
@@ -36,13 +35,18 @@ def analyze(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
 @options.command(
     "decide",
     'ROSE-01 continue --reason "Board meeting of 14 July"',
+    'ROSE-03 continue --close low --keep mid --reason "Board meeting of 14 July"',
     'ROSE-01 continue --look 1 --date 2026-07-14 --reason "Recorded late, from the minutes"',
 )
 @options.trial
-@click.argument("decision", type=click.Choice(recommendations(NAMES[2])))
+@click.argument("decision", type=click.Choice(get_args(Recommendation)), metavar="DECISION")
 @options.reason("The grounds. Only closed output shows them.", required=True)
 @click.option(
     "--look", metavar="N|final", help="The look that was decided on. [default: the latest]"
+)
+@click.option("--close", metavar="ARM", multiple=True, help="Allocate nobody more to this dose.")
+@click.option(
+    "--keep", metavar="ARM", multiple=True, help="Leave open a dose that the look put out."
 )
 @options.date("The day of the meeting. [default: today]")
 @options.as_json
@@ -50,15 +54,19 @@ def analyze(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
 def decide(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     """Record what the board or sponsor decided.
 
+    DECISION is continue, select-neither, or select- and an arm, as select-high.
+
     A selection stops `rose randomize`, until a later continue. Deciding to continue overrides an
-    interim that recommended a selection.
+    interim that recommended a selection. With more than two doses, it must close or keep each
+    dose that the look put out.
     """
-    from rose_monitor.wording.looks.decisions import RANDOMIZATION
+    from rose_monitor.wording.looks.decisions import effect_text
 
     result = rose.conduct.decide(db, **arguments)
     timing = f"after the {result.look}" if result.look else "before any look"
     text = f"Recorded the decision {result.decision} of {result.date}, {timing}."
-    show(as_json, result, [text, RANDOMIZATION[result.randomization]], result.warnings)
+    effect = effect_text(result.randomization, result.closes, is_done=True)
+    show(as_json, result, [text, effect], result.warnings)
 
 
 @options.command(
@@ -78,11 +86,11 @@ def retract(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     It stays in the record. Every report says that it was retracted, and closed ones give a
     retracted look's result.
     """
-    from rose_monitor.wording.looks.decisions import EFFECTS, RANDOMIZATION
+    from rose_monitor.wording.looks.decisions import effect_text
 
     result = rose.conduct.retract(db, **arguments)
     text = f"{'Dry run: would retract' if result.dry_run else 'Retracted'} the {result.retracted}."
-    state = (EFFECTS if result.dry_run else RANDOMIZATION).get(result.randomization or "")
+    state = effect_text(result.randomization, is_done=not result.dry_run) or None
     show(as_json, result, [text, state], result.warnings)
 
 

@@ -14,6 +14,9 @@ patient = click.argument("patient")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 closed = click.option("--closed", is_flag=True, help="Show data by arm. The access is logged.")
 force = click.option("--force", is_flag=True, help="Replace the file if it exists.")
+demo_doses = click.option(
+    "--doses", type=click.IntRange(2, 3), help="How many the made-up trial has. [default: 2]"
+)
 site = click.option("--site", help="The enrolling site.")
 look = click.option("--look", type=int, metavar="N", help="Which interim, where there are several.")
 

@@ -6,7 +6,7 @@ import textwrap
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -15,7 +15,16 @@ from rose_monitor.serializing import readable
 from rose_monitor.wording.table import Part as Part
 from rose_monitor.wording.table import Table
 
+if TYPE_CHECKING:
+    from rose_monitor.analysis.looks.history import Decision
+
 PATIENCE_SECONDS = 1.0
+
+
+def decision_json(made: "Decision") -> dict[str, object]:
+    return {"decision": made.decision, "date": made.day} | (
+        {"closes": made.closes} if made.closes else {}
+    )
 
 
 def show(as_json: bool, document: Any, parts: Iterable[Part], warnings: Iterable[str] = ()) -> None:

@@ -57,12 +57,15 @@ def amend(db: "rose.Database", file: str, reason: str, dry_run: bool, as_json: b
     _show_protocol(result, f"{verb} {amendment}", as_json)
 
 
-@options.command("demo", "", "my-demo")
+@options.command("demo", "", "my-demo --doses 3")
 @click.argument("folder", metavar="[DIR]", required=False)
 @click.option("--db", metavar="PATH_OR_URL", help="Use this database. ROSE_DB is ignored.")
 @click.option("--user", metavar="NAME", help="Who is working, with --db.")
+@options.demo_doses
 @options.as_json
-def demo(folder: str | None, db: str | None, user: str | None, as_json: bool) -> None:
+def demo(
+    folder: str | None, db: str | None, user: str | None, doses: int | None, as_json: bool
+) -> None:
     """Run a made-up trial, from protocol to PDFs.
 
     It keeps its own database in DIR, by default a new folder rose-demo.
@@ -74,7 +77,7 @@ def demo(folder: str | None, db: str | None, user: str | None, as_json: bool) ->
         if location
         else None
     )
-    result = rose.conduct.demo(folder, db=chosen)
+    result = rose.conduct.demo(folder, db=chosen, doses=doses or 2)
     paths = [str(path) for path in result.reports]
     document = {"database": result.database, "story": result.story, "reports": paths}
     parts = [*result.story, f"Its database is {result.database}, and its reports are:", *paths]

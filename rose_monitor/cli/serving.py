@@ -39,19 +39,22 @@ from rose_monitor.wording.table import Table
 @click.option(
     "--demo", is_flag=True, help="Serve a throwaway made-up trial, and print a login for each role."
 )
+@options.demo_doses
 @options.database
-def serve(db: "rose.Database", demo: bool, **chosen: Any) -> None:
+def serve(db: "rose.Database", demo: bool, doses: int | None, **chosen: Any) -> None:
     """Serve the pages, until Ctrl-C."""
     from rose_monitor.web.server import Server
     from rose_monitor.web.settings import Settings
 
+    if doses and not demo:
+        raise click.UsageError("--doses goes with --demo.")
     settings = Settings(**chosen)
     with ExitStack() as stack:
         location, logins = db.location, None
         if demo:
             from rose_monitor.web.demo import throwaway_trial
 
-            location, rows = stack.enter_context(throwaway_trial())
+            location, rows = stack.enter_context(throwaway_trial(doses or 2))
             caption = "A made-up trial, which is thrown away when the server stops"
             logins = Table(caption, ("Role", "User name", "Password"), rows, text_columns=3)
         server = Server(location, settings)

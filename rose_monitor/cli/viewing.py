@@ -5,7 +5,7 @@ from typing import Any
 
 import rose_monitor as rose
 from rose_monitor.cli import options
-from rose_monitor.cli.output import Part, show
+from rose_monitor.cli.output import Part, decision_json, show
 from rose_monitor.grammar import count, sentence_case
 from rose_monitor.user_text import tidy
 from rose_monitor.wording.table import Table
@@ -52,7 +52,8 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
         "longest_pending": result.longest_pending,
         "looks": result.looks,
         "updates": result.updates,
-        "decisions": [{"decision": each.decision, "date": each.day} for each in result.decisions],
+        "decisions": [decision_json(each) for each in result.decisions],
+        "closed_doses": result.closed_doses,
         "backfill": result.pooled.unrandomized["backfill"],
         "expansion": result.pooled.expansion,
         "awaiting_decision": result.awaiting_decision,

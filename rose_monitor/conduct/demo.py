@@ -31,7 +31,7 @@ class Demo:
     warnings: tuple[Notice, ...]
 
 
-def demo(folder: PathLike | None = None, *, db: Database | None = None) -> Demo:
+def demo(folder: PathLike | None = None, *, db: Database | None = None, doses: int = 2) -> Demo:
     """Run the made-up trial. By default its database and reports go in a new folder."""
     from rose_monitor.conduct.demo_story import TRIAL, conduct_the_trial
     from rose_monitor.reports.rendering.pango import load_weasyprint
@@ -47,7 +47,7 @@ def demo(folder: PathLike | None = None, *, db: Database | None = None) -> Demo:
     if taken := [each for each in made if each.exists()]:
         raise FileError(f"{taken[0]} already exists.", "Give the demo another folder.")
     db = db or Database(path / "rose.db", "demo")
-    story = conduct_the_trial(db)
+    story = conduct_the_trial(db, doses)
     for (kind, form), output in zip(REPORTS, outputs, strict=True):
         written = report(db, TRIAL, kind, output, closed=form == "closed", shell=form == "shell")
         warnings += written.warnings

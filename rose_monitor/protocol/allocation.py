@@ -6,11 +6,12 @@ why it uses HMAC-SHA256, and no library's generator.
 
 import hmac
 import secrets
+from collections.abc import Collection
 from itertools import accumulate
 
 from rose_monitor.arms import Arm, PerArm
+from rose_monitor.design.blocks import smallest_block
 from rose_monitor.design.model import Plan, Sizes
-from rose_monitor.design.two_doses.blocks import smallest_block
 from rose_monitor.errors import ProtocolError
 from rose_monitor.protocol.model import Protocol
 
@@ -28,7 +29,7 @@ def block_sizes(plan: Plan, typed: list[int] | None) -> tuple[int, ...]:
 
 
 Series = tuple[str, Sizes, tuple[int, ...]]
-"""A run of blocks: its stratum, its smallest block and its block sizes."""
+"""A run of blocks: its stratum, its smallest block, and how many of those make up a block."""
 
 
 class Allocator:
@@ -40,14 +41,23 @@ class Allocator:
         self._open_blocks: dict[Series, Sizes] = {}
 
     def allocate(
-        self, protocol: Protocol, block_sizes: tuple[int, ...], stratum: str, room: Sizes
+        self,
+        protocol: Protocol,
+        block_sizes: tuple[int, ...],
+        stratum: str,
+        room: Sizes,
+        closed: Collection[Arm] = (),
     ) -> Arm:
-        """`room` is the places left in each arm. Strata fill it exactly only under `robust`."""
+        """`room` is the places left in each arm, and is none on a closed dose.
+
+        With two doses, strata fill it exactly only under `robust`.
+        """
         self._allocated += 1
-        unit = smallest_block(protocol.design.plan)
-        # An amendment to the ratio or the block sizes leaves the open block behind.
-        series = stratum, unit, block_sizes
-        if protocol.design.method == "robust" and any(room):
+        whole = PerArm(smallest_block(protocol.design.plan))
+        unit = tuple(0 if arm in closed else share for arm, share in whole.items())
+        # Closing a dose, or amending the ratio or the block sizes, leaves the open block behind.
+        series = stratum, unit, tuple(size // sum(whole.values()) for size in block_sizes)
+        if (protocol.design.method == "robust" or len(whole) > 2) and any(room):
             return self._allocate_with_surplus(series, room)
         block = self._open_blocks.get(series, ())
         is_bounded = not protocol.strata and any(room)
@@ -67,7 +77,7 @@ class Allocator:
         unit = series[1]
         blocks = [left for other, left in self._open_blocks.items() if other[1:] == series[1:]]
         free = [max(0, n - sum(left[place] for left in blocks)) for place, n in enumerate(room)]
-        units = min(n // share for n, share in zip(free, unit, strict=True))
+        units = min(n // share for n, share in zip(free, unit, strict=True) if share)
         surplus = tuple(n - units * share for n, share in zip(free, unit, strict=True))
         if self._draw("surplus", sum(room)) < sum(surplus):
             return self._draw_arm(surplus)
@@ -81,8 +91,8 @@ class Allocator:
 
     def _draw_multiple(self, series: Series) -> int:
         """How many of the smallest block make up a new one."""
-        _, unit, block_sizes = series
-        return block_sizes[self._draw("size", len(block_sizes))] // sum(unit)
+        multiples = series[2]
+        return multiples[self._draw("size", len(multiples))]
 
     def _take_from_block(self, series: Series, block: Sizes) -> Arm:
         drawn = self._draw_arm(block)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from math import ceil
 
 from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
+from rose_monitor.analysis.rules.findings import recommendations
 from rose_monitor.analysis.status.standing import ClosedStatus
 from rose_monitor.charts.looks import looks_chart
 from rose_monitor.grammar import sentence_case
@@ -33,21 +34,22 @@ from rose_monitor.wording.figures import beside, boundary_text
 from rose_monitor.wording.looks import result as look_text
 from rose_monitor.wording.looks import status as status_text
 from rose_monitor.wording.looks.cautions import cautions, update_cautions
-from rose_monitor.wording.looks.toxicity import findings_table, toxicity_name, unscheduled_table
-from rose_monitor.wording.table import Table
-from rose_monitor.wording.two_doses.comparison import (
-    comparison_sentence,
+from rose_monitor.wording.looks.comparison import (
     responses_sentence,
+    rule_paragraphs,
     supporting_sentences,
 )
-from rose_monitor.wording.two_doses.pcs import pcs_table
-from rose_monitor.wording.two_doses.responders import rule_in_responders
+from rose_monitor.wording.looks.decisions import decided_text
+from rose_monitor.wording.looks.pcs import pcs_table
+from rose_monitor.wording.looks.toxicity import findings_table, toxicity_name, unscheduled_table
+from rose_monitor.wording.table import Table
 
 
 def closed_look_report(view: ClosedView, look: HeldLook) -> Document:
     protocol, analysis, front = look.protocol, look.analysis, _front(view, look)
     looks, title = [*view.earlier, (look.name, analysis)], protocol.trial.title
-    chart = Figure("The difference against its boundary, at each look", looks_chart(looks))
+    drawn = "The difference" if len(protocol.arms) == 2 else "The greatest lead over each dose"
+    chart = Figure(f"{drawn} against its boundary, at each look", looks_chart(looks))
     has_room = fits(title, [*front, chart])
     findings = findings_table(
         protocol, analysis.toxicity, f"{toxicity_name(protocol)}, by dose received"
@@ -84,10 +86,10 @@ def closed_look_report(view: ClosedView, look: HeldLook) -> Document:
 def _front(view: ClosedView, look: HeldLook) -> list[Block | None]:
     analysis = look.analysis
     safety = analysis.evidence.safety if analysis.evidence else None
-    rule = rule_in_responders(analysis, look.earlier)
+    comparison, rule = rule_paragraphs(look)
     return [
         Paragraph(look_text.headline(look), "headline"),
-        Paragraph(comparison_sentence(analysis)),
+        Paragraph(comparison),
         Paragraph(f"{rule} {look_text.settled_sentence(analysis)}"),
         Paragraph(safety_line(safety, analysis.toxicity, view.shared.unrecorded)),
         *map(Paragraph, look_text.cohort_sentences(look)),
@@ -100,16 +102,22 @@ def _front(view: ClosedView, look: HeldLook) -> list[Block | None]:
 def _as_proportions(look: HeldLook) -> str:
     """As the protocol locks a boundary, for whoever checks the one against the other."""
     boundary = look.analysis.boundary
+    if look.analysis.difference is None:
+        return f"The boundary is {boundary_text(boundary)}"
     difference = beside(look.analysis.exact_difference, boundary)
     return f"The difference is {difference}, and the boundary {boundary_text(boundary)}"
 
 
 def _form(look: HeldLook) -> Form:
-    choices = (
-        *(["Continue the trial"] if look.analysis.interim else []),
-        *(f"Select {dose(look.protocol, arm)}" for arm in reversed(list(look.protocol.arms))),
-        "Select neither dose",
-    )
+    protocol, found = look.protocol, look.analysis
+    open_doses = [arm for arm in protocol.arms if arm not in found.dropped.closed]
+    closable = open_doses if len(open_doses) > 2 else []
+    going_on = [
+        "Continue the trial",
+        *(f"Continue, and close {dose(protocol, a)}" for a in closable),
+    ]
+    endings = [sentence_case(decided_text(protocol, e)) for e in recommendations(protocol.arms)[1:]]
+    choices = (*(going_on if found.interim else []), *endings)
     return Form(["Chair", "Board statistician", "Board member"], choices)
 
 

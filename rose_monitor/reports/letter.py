@@ -26,8 +26,9 @@ def decision_letter(
     source: Provenance,
 ) -> Document:
     occasion = f"The decision was made on the {look}." if look else "No look had been held."
+    where = ", on the doses that are open" * (len(protocol.arms) > 2)
     effect = (
-        "It allows randomization to go on."
+        f"It allows randomization to go on{where}."
         if made.decision == "continue"
         else "Under it, no more patients are to be randomized."
     )

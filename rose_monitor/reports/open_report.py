@@ -7,7 +7,7 @@ from rose_monitor.reports.document import Block, Document, Paragraph
 from rose_monitor.reports.views import OpenView
 from rose_monitor.wording.looks import status as status_text
 
-SCOPE = "This open report pools both arms. It has no responses and no result."
+SCOPE = "This open report pools the arms. It has no responses and no result."
 
 
 def open_look_report(view: OpenView, look_name: str, is_retracted: bool) -> Document:

@@ -16,7 +16,7 @@ from rose_monitor.wording.evidence.listings import patient_listing
 from rose_monitor.wording.evidence.methods import INTERVALS, evidence_paragraphs
 from rose_monitor.wording.figures import PERCENTAGES
 from rose_monitor.wording.looks import result as look_text
-from rose_monitor.wording.looks.decisions import SHORT
+from rose_monitor.wording.looks.decisions import short
 from rose_monitor.wording.people import signatures_table, utc_text
 from rose_monitor.wording.table import Table
 
@@ -80,7 +80,7 @@ def _decisions(view: ClosedView) -> Table | None:
     rows: list[tuple[str, ...]] = []
     for note in view.decisions:
         day, look, decision, user = sections.decision_cells(note)
-        recommended = SHORT[note.recommended] if note.recommended else ""
+        recommended = short(*note.recommended) if note.recommended else ""
         retracted = f". Retracted: {note.retraction_reason}" if note.retraction_reason else ""
         rows.append((day, look, recommended, decision, f"{note.reason} ({user}){retracted}"))
     header = "Date", "Look", "Recommended", "Decided", "Reason (recorded by)"

@@ -11,7 +11,7 @@ from rose_monitor.reports.views import ClosedNotes, DecisionNote, OpenView, Prov
 from rose_monitor.wording.evidence.measures import pooled_baseline_table
 from rose_monitor.wording.evidence.safety import pooled_summary_table, pooled_terms_table
 from rose_monitor.wording.figures import share
-from rose_monitor.wording.looks.decisions import SHORT
+from rose_monitor.wording.looks.decisions import short
 from rose_monitor.wording.looks.result import retracted_table
 from rose_monitor.wording.looks.status import (
     numbered_updates,
@@ -37,7 +37,7 @@ def pooled_flow(view: OpenView) -> Section:
         ("Withdrawn", share(pooled.withdrawn, pooled.enrolled)),
         ("Not treated by the cut-off", share(pooled.enrolled - pooled.treated, pooled.enrolled)),
     ]
-    table = Table("Patient flow, both arms together", ("", "Patients"), rows)
+    table = Table("Patient flow, the arms together", ("", "Patients"), rows)
     return Section("Patient flow", [table if pooled.enrolled else None])
 
 
@@ -97,7 +97,9 @@ def deviations(
 
 def decision_cells(note: DecisionNote) -> tuple[str, str, str, str]:
     look = sentence_case(note.after or "no look yet")
-    decided = SHORT[note.decision.decision] + " (retracted)" * note.is_retracted
+    decided = (
+        short(note.decision.decision, note.decision.closes) + " (retracted)" * note.is_retracted
+    )
     return str(note.decision.day), look, decided, note.recorded_by
 
 
@@ -165,7 +167,7 @@ def _pooled_toxicity(view: OpenView) -> Paragraph | None:
     if not pooled.toxicity_known:
         return None
     return Paragraph(
-        f"{toxicity_name(view.protocol)}, both arms together: "
+        f"{toxicity_name(view.protocol)}, the arms together: "
         f"{share(pooled.toxicities, pooled.toxicity_known)} of the "
         f"{count(pooled.toxicity_known, 'patient')} whose toxicity is known."
     )

@@ -9,7 +9,7 @@ from rose_monitor.analysis.looks.history import Decision, Relabelling
 from rose_monitor.analysis.looks.later_changes import RetractedLook
 from rose_monitor.analysis.looks.model import Analysis, FollowUp
 from rose_monitor.analysis.rules.findings import (
-    Recommendation,
+    Advice,
 )
 from rose_monitor.analysis.status.pooled import Pooled
 from rose_monitor.analysis.status.standing import LookHeld, Retracted
@@ -68,7 +68,7 @@ class OpenView:
 @dataclass(frozen=True)
 class ClosedDecisionNote(DecisionNote):
     reason: str
-    recommended: Recommendation | None
+    recommended: Advice | None
     retraction_reason: str | None
 
 

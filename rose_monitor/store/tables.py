@@ -25,7 +25,7 @@ from rose_monitor.patients.kinds.declaration import Kind
 from rose_monitor.store.records.columns import stored_fields
 
 # Listed here so that ordinary commands need not import Alembic. A test keeps the list true.
-REVISIONS = tuple(f"{number:04}" for number in range(1, 13))
+REVISIONS = tuple(f"{number:04}" for number in range(1, 14))
 FINAL_LOOK = 0
 """In `looks.interim`, where a NULL would escape the unique key. Updates are -1, -2 ..."""
 
@@ -123,6 +123,7 @@ allocations = _records(
     Column("patient_number", Integer, nullable=False),
     Column("protocol_version", Integer, nullable=False),
     Column("room_low", Integer, nullable=False),
+    *(Column(f"room_{arm}", Integer) for arm in ("mid", "mid1", "mid2")),
     Column("room_high", Integer, nullable=False),
     Column("stratum", Text, nullable=False),
     Column("arm", Text, nullable=False),
@@ -147,6 +148,7 @@ decisions = _records(
     Column("day", Date, nullable=False),
     Column("interim", Integer),
     Column("last_patient", Integer, nullable=False),
+    Column("closes", Text),
 )
 retractions = _records(
     "retractions",

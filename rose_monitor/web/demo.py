@@ -17,11 +17,11 @@ SITES = {"coordinator": [cohort.SITES[0]]}
 
 
 @contextmanager
-def throwaway_trial() -> Iterator[tuple[str, list[tuple[str, ...]]]]:
+def throwaway_trial(doses: int = 2) -> Iterator[tuple[str, list[tuple[str, ...]]]]:
     """Its database, and each role with its user name and password."""
     with TemporaryDirectory(prefix="rose-demo-") as folder:
         db = Database(Path(folder) / "rose.db", "demo")
-        conduct_until_the_interim_is_due(db)
+        conduct_until_the_interim_is_due(db, doses)
         query(db, TRIAL, "P001", "raised", text="Please check the date of the first scan.")
         yield db.location, [_login(db, role) for role in ROLES]
 

@@ -1,6 +1,6 @@
 """The doses by name."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from rose_monitor.arms import Arm
 from rose_monitor.grammar import joined
@@ -11,6 +11,10 @@ LONGEST_IN_A_HEADING = 28
 
 def dose(protocol: Protocol, arm: Arm) -> str:
     return f"the {arm} dose ({protocol.arms.label(arm)})"
+
+
+def doses(protocol: Protocol, arms: Iterable[Arm]) -> str:
+    return joined(dose(protocol, arm) for arm in arms)
 
 
 def arm_title(protocol: Protocol, arm: Arm) -> str:

@@ -8,6 +8,8 @@ from fractions import Fraction
 from rose_monitor.design.model import PLACES
 from rose_monitor.rounding import to_digits, to_places
 
+NO_DATA = "no data"
+
 
 def percent(share: float) -> str:
     return f"{to_places(100 * share, 1)}%"
@@ -52,7 +54,7 @@ def percent_range(interval: Sequence[float]) -> str:
 
 
 def out_of(part: int, whole: int) -> str:
-    return f"{part}/{whole} ({percent(part / whole)})" if whole else "no data"
+    return f"{part}/{whole} ({percent(part / whole)})" if whole else NO_DATA
 
 
 def in_points(proportion: str) -> str:

@@ -6,7 +6,7 @@ import pytest
 
 from rose_monitor.analysis.rules import toxicity
 from rose_monitor.analysis.rules.applying import Counts, apply_rules
-from rose_monitor.analysis.rules.findings import Finding, recommend, recommendations
+from rose_monitor.analysis.rules.findings import Finding, advise, recommendations
 from rose_monitor.analysis.rules.toxicity import ArmToxicity, ToxicityResult
 from rose_monitor.arms import NAMES, PerArm
 from rose_monitor.design.model import Look
@@ -76,8 +76,8 @@ def test_a_toxic_dose_takes_only_the_higher_ones_with_it():
     ],
 )
 def test_what_findings_recommend(doses, found, at_an_interim, at_the_end):
-    assert recommend(NAMES[doses], read(found), is_final=False) == at_an_interim
-    assert recommend(NAMES[doses], read(found), is_final=True) == at_the_end
+    assert advise(NAMES[doses], read(found), is_final=False).recommendation == at_an_interim
+    assert advise(NAMES[doses], read(found), is_final=True).recommendation == at_the_end
 
 
 @pytest.mark.parametrize(

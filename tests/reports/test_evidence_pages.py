@@ -182,7 +182,7 @@ def test_the_flow_accounts_for_everyone_and_the_curves_for_those_left_out(new_tr
     page = trial.html("final", closed=True)
     found = sections(page)
     assert rows(found["Patient flow"])[::2] == [
-        "Allocation|Low dose, 240 mg: 4 Received this dose: 3 Received the other dose: 1||"
+        "Allocation|Low dose, 240 mg: 4 Received this dose: 3 Received another dose: 1||"
         "High dose, 960 mg: 3 Received this dose: 3",
         "Follow-up|Withdrew: 0||Withdrew: 0",
         "Response|Analysed: 2 Not analysed: outcome pending: 1 Not analysed: not evaluable: 1||"

@@ -2,6 +2,8 @@
 
 import json
 
+from rose_monitor.arms import PerArm
+
 TWO_LOOKS = {"p_high": 0.3, "delta": 0.1, "pcs_low": 0.65, "pcs_high": 0.65, "interims": [0.5]}
 """14 and 27 an arm, with boundaries 0.1545 and 0.0651."""
 EXACT_19 = {"method": "exact", "p_high": 0.3, "delta": 0.15, "pcs_low": 0.7, "pcs_high": 0.7}
@@ -21,12 +23,22 @@ MEASURES = [
 
 
 def fixed(*looks):
-    typed = [dict(zip(("n_low", "n_high", "boundary"), look, strict=True)) for look in looks]
+    """Each look is its sizes, and then its boundary."""
+    typed = [PerArm(sizes).keyed("n_") | {"boundary": boundary} for *sizes, boundary in looks]
     rates = {"p_high": 0.3, "delta": 0.1, "pcs_low": 0.6, "pcs_high": 0.6}
     return {"method": "fixed", **rates, "looks": typed}
 
 
 SMALL = fixed((2, 2, 0.5), (4, 4, 0.1))
+
+
+def of_doses(doses, *looks):
+    """The arms, and a design with each look's (patients an arm, boundary)."""
+    labels = {2: (240, 960), 3: (240, 480, 960), 4: (120, 240, 480, 960)}[doses]
+    return {
+        "arms": dict(PerArm(f"{amount} mg" for amount in labels)),
+        "design": fixed(*((*[n] * doses, boundary) for n, boundary in looks)),
+    }
 
 
 def protocol_text(**tables):

@@ -1,5 +1,6 @@
 """A made-up trial, driven through the public API."""
 
+from collections import defaultdict
 from copy import copy
 from functools import partial
 from itertools import count
@@ -8,11 +9,13 @@ import pytest
 from pypdf import PdfReader
 
 from rose_monitor import Database, ImportOptions, RoseError, conduct
+from rose_monitor.arms import PerArm
 from rose_monitor.conduct import __all__ as actions
 from rose_monitor.store.tables import metadata
 from tests.support.protocols import protocol_text
 
 ENROLLED, ASSESSED = "2025-01-10", "2025-03-10"
+INITIALS = {"low": "L", "mid": "M", "mid1": "M", "mid2": "N", "high": "H"}
 
 
 class Trial:
@@ -22,7 +25,7 @@ class Trial:
         self.location, self.folder, self.tables = location, folder, tables
         self.db, self._files, self._verified = Database(location, "tester"), count(), None
         self.registered = conduct.register(self.db, self.write(protocol_text(**tables), ".toml"))
-        self.id, self._numbers = self.registered.trial, {"low": count(1), "high": count(1)}
+        self.id, self._numbers = self.registered.trial, defaultdict(lambda: count(1))
 
     def __getattr__(self, name):
         if name not in actions:
@@ -49,12 +52,12 @@ class Trial:
         chosen = ImportOptions(**options)
         return self.import_file(file, chosen, as_of=as_of, reason=reason, dry_run=dry_run)
 
-    def add(self, low="", high="", enrolled=ENROLLED, assessed=ASSESSED):
+    def add(self, low="", high="", enrolled=ENROLLED, assessed=ASSESSED, **middle):
         """Patients L1, L2 ... and H1, H2 ... by their responses. "-" is pending, "!" toxicity."""
         lines = ["patient,arm,enrolled,response,response_date,toxicity,toxicity_date"]
-        for arm, responses in (("low", low), ("high", high)):
+        for arm, responses in {"low": low, **middle, "high": high}.items():
             for word in responses.split():
-                patient = f"{arm[0].upper()}{next(self._numbers[arm])}"
+                patient = f"{INITIALS[arm]}{next(self._numbers[arm])}"
                 response = word.strip("-!")
                 toxicity = "yes" if "!" in word else "no" if response else ""
                 lines.append(
@@ -62,6 +65,10 @@ class Trial:
                 )
         self.load("\n".join(lines))
         return self
+
+    def add_each(self, *of_each_dose, **dates):
+        """As `add`, in order of dose."""
+        return self.add(**PerArm(of_each_dose), **dates)
 
     def amend(self, reason="An amendment", **tables):
         file = self.write(protocol_text(**(self.tables | tables)), ".toml")

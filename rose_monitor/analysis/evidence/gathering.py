@@ -77,10 +77,12 @@ def _contrasts(
         if measure.kind == "yes-no" and measure.role != "baseline":
             found = measures[measure.id].values()
             shares[f"measure.{measure.id}"] = [((e.counts or {})[YES], e.known) for e in found]
-    return tuple(_contrast(key, each) for key, each in shares.items() if all(n for _, n in each))
+    return tuple(_contrast(key, e) for key, e in shares.items() if sum(n > 0 for _, n in e) > 1)
 
 
 def _contrast(key: str, shares: Sequence[tuple[int, int]]) -> Contrast:
-    having, sizes = zip(*shares, strict=True)
+    # A closed dose may have nobody.
+    lowest, *_, highest = (each for each in shares if each[1])
+    having, sizes = zip(lowest, highest, strict=True)
     difference = having[-1] / sizes[-1] - having[0] / sizes[0]
     return Contrast(key, PerArm(shares), difference, newcombe(having, sizes))

@@ -56,7 +56,7 @@ class Safety(HasArms[SafetyCounts]):
 
 @dataclass(frozen=True)
 class PooledSafety:
-    """Both doses together."""
+    """The doses together."""
 
     counts: SafetyCounts
     terms: dict[str, tuple[int, ...]]
@@ -87,7 +87,7 @@ def safety_by_dose(protocol: Protocol, patients: Sequence[Patient]) -> Safety:
 def pooled_safety(protocol: Protocol, patients: Sequence[Patient]) -> PooledSafety:
     treated = _with_counted_events(protocol, patients)
     events, worst = [e for each in treated for e in each.adverse_events], _worst_grades(treated)
-    # The spelling and the order come from both doses together, so that neither shows in them.
+    # The spelling and the order come from all doses together, so that neither shows in them.
     spelled = {folded(term): term for term in sorted({each.term for each in events}, reverse=True)}
     commonest = sorted(spelled, key=lambda key: (-worst[key].total(), key))
     late = sum(len(late_events(each, protocol.safety.follow_days)) for each in patients)

@@ -11,7 +11,7 @@ from rose_monitor.protocol.model import Protocol
 
 @dataclass(frozen=True)
 class Unrecorded:
-    """Of the events that count, on both doses together, how many lack each detail."""
+    """Of the events that count, on all doses together, how many lack each detail."""
 
     events: int
     seriousness: int

@@ -22,17 +22,18 @@ from rose_monitor.analysis.looks.model import (
     FollowUp,
     LookData,
     Overrun,
+    shown_compared,
 )
 from rose_monitor.analysis.looks.population import arm_counts
 from rose_monitor.analysis.looks.readiness import check_possible, waived_guards
 from rose_monitor.analysis.looks.verdict import Verdict
+from rose_monitor.analysis.rules.findings import still_in
+from rose_monitor.analysis.rules.response import fewest_changes
 from rose_monitor.analysis.two_doses import supporting as two_doses
-from rose_monitor.analysis.two_doses.difference import newcombe
 from rose_monitor.arms import Arm, PerArm
+from rose_monitor.design.characteristics import exact_pcs, worst_in_range
 from rose_monitor.design.model import Pcs
-from rose_monitor.design.two_doses.characteristics import exact_pcs, worst_in_range
-from rose_monitor.design.two_doses.rule import exact_difference
-from rose_monitor.grammar import count, named
+from rose_monitor.grammar import count, named, the_doses
 from rose_monitor.patients.model import Unrandomized
 from rose_monitor.protocol.model import Protocol
 
@@ -47,17 +48,17 @@ def analyse(protocol: Protocol, data: LookData, *, in_full: bool = True) -> Anal
     # says nothing about where it would otherwise have ended.
     attained = standing.attained if standing else exact_pcs(plan, verdict.whole_course)
     settled, toxicity_settled = supporting.settled(verdict)
+    counts, (difference, difference_interval) = verdict.counts, two_doses.difference(people)
     return Analysis(
         trial=protocol.trial.id,
         interim=data.interim,
         cutoff=data.cutoff,
         arms=_arm_results(verdict),
-        # From the exact fraction, so that a tie with the boundary is a tie as a float too.
-        difference=float(exact_difference(people.responders, people.sizes)),
-        difference_interval=newcombe(people.responders, people.sizes),
+        difference=difference,
+        difference_interval=difference_interval,
         locked_boundary=verdict.planned.decimal_boundary,
         boundary=verdict.applied.decimal_boundary,
-        on_plan=people.sizes == verdict.planned.sizes,
+        on_plan=verdict.is_on_plan,
         planned_pcs=exact_pcs(plan, protocol.design.looks),
         attained=attained,
         attained_is_approximate=(standing.attained_is_approximate if standing else not is_nested),
@@ -73,7 +74,9 @@ def analyse(protocol: Protocol, data: LookData, *, in_full: bool = True) -> Anal
         recommendation=verdict.recommendation,
         settled=settled,
         toxicity_settled=toxicity_settled,
-        fewest_changes=two_doses.fewest_changes(verdict.applied, people.responders),
+        fewest_changes=fewest_changes(
+            counts.look, counts.responders, shown_compared(counts, verdict.dropped)
+        ),
         ending_high=two_doses.ending_high(verdict),
         other_policies=supporting.other_policies(verdict),
         u_met=two_doses.u_met(verdict),
@@ -87,12 +90,14 @@ def analyse(protocol: Protocol, data: LookData, *, in_full: bool = True) -> Anal
         ),
         members=people.members,
         waived=waived,
-        adjusted_rate=two_doses.selected_rate(verdict) if in_full else None,
+        adjusted_rate=supporting.selected_rate(verdict) if in_full else None,
         attained_in_range=_attained_in_range(verdict),
         expansions=expansions(verdict),
         backfill=_backfill(verdict),
         evidence=evidence_of(verdict) if in_full and data.edition > 1 else None,
         followed=supporting.followed(verdict) if in_full else None,
+        futility=counts.futility,
+        dropped=verdict.dropped,
     )
 
 
@@ -100,12 +105,13 @@ def follow_up(protocol: Protocol, data: LookData) -> FollowUp:
     verdict = Verdict(protocol, data)
     people = verdict.population
     check_possible(data, people)
+    difference, difference_interval = two_doses.difference(people)
     return FollowUp(
         trial=protocol.trial.id,
         cutoff=data.cutoff,
         arms=_arm_results(verdict),
-        difference=float(exact_difference(people.responders, people.sizes)),
-        difference_interval=newcombe(people.responders, people.sizes),
+        difference=difference,
+        difference_interval=difference_interval,
         toxicity=verdict.toxicity,
         expansions=expansions(verdict),
         backfill=_backfill(verdict),
@@ -165,7 +171,8 @@ def _overrun(verdict: Verdict) -> Overrun | None:
     if standing.overrun and standing.overrun.kept == kept:
         origin = standing.overrun.interim
     has_later_data = standing.members != verdict.population.members
-    return Overrun(origin, kept, has_later_data, verdict.on_its_own, verdict.on_its_own == kept)
+    later = verdict.on_its_own.recommendation
+    return Overrun(origin, kept, has_later_data, later, later == kept)
 
 
 def _result_deviations(
@@ -193,18 +200,28 @@ def _result_deviations(
             "(overrun) do not change the selection."
         )
         yield Deviation("overrun", text, None)
-    for number in verdict.data.overridden:
-        text = (
-            f"Interim {number} was overridden: it recommended a selection, and the decision was "
-            "to continue."
-        )
-        yield Deviation("overridden", text, None)
+    yield from _departures_by_the_board(verdict.data)
     if not is_nested:
         text = (
             "Some patients analysed at an earlier look are no longer analysed in the same arm, so "
             "the attained probability of correct selection is approximate."
         )
         yield Deviation("not-nested", text, None)
+
+
+def _departures_by_the_board(data: LookData) -> Iterator[Deviation]:
+    for look in data.earlier:
+        if look.interim in data.overridden:
+            how = "recommended a selection, and the decision was to continue"
+            if look.recommendation == "continue":
+                how = f"put out {the_doses(data.kept_after(look))}, which the board kept open"
+            yield Deviation("overridden", f"Interim {look.interim} was overridden: it {how}.", None)
+    if unfound := still_in(data.dropped.closed, data.dropped.findings):
+        text = (
+            f"The board closed {the_doses(unfound)}, which no look had put out. The probabilities "
+            "of correct selection take no account of that."
+        )
+        yield Deviation("closed", text, None)
 
 
 def _arm_results(verdict: Verdict) -> PerArm[ArmResult]:
@@ -214,8 +231,8 @@ def _arm_results(verdict: Verdict) -> PerArm[ArmResult]:
         ArmResult(
             **vars(counts),
             responders=responders,
-            rate=responders / counts.analysed,
-            interval=clopper_pearson(responders, counts.analysed),
+            rate=responders / counts.analysed if counts.analysed else None,
+            interval=_interval(responders, counts.analysed),
         )
         for counts, responders in zip(counted, people.responders, strict=True)
     )
@@ -241,7 +258,10 @@ def _cohort_result(verdict: Verdict, cohort: Unrandomized, arm: Arm) -> CohortRe
     if verdict.protocol.analysis.not_evaluable != "exclude":
         n += outcomes["not-evaluable"]
     all_x, all_n = x + people.responders[side], n + people.sizes[side]
-    alone = clopper_pearson(x, n) if n else None
     return CohortResult(
-        arm, outcomes.total(), n, x, alone, all_n, all_x, clopper_pearson(all_x, all_n)
+        arm, outcomes.total(), n, x, _interval(x, n), all_n, all_x, _interval(all_x, all_n)
     )
+
+
+def _interval(responders: int, analysed: int) -> tuple[float, ...] | None:
+    return clopper_pearson(responders, analysed) if analysed else None

@@ -5,9 +5,18 @@ Nothing here reads a response or a recommendation, so the open wording cannot gi
 
 from collections.abc import Iterator, Sequence
 
-from rose_monitor.analysis.cohorts import is_enrolled_after_selection
+from rose_monitor.analysis.cohorts import (
+    is_enrolled_after_closing,
+    is_enrolled_after_selection,
+    open_places,
+)
 from rose_monitor.analysis.evidence.measures import BASELINES_FROM_EDITION, with_late_baseline
-from rose_monitor.analysis.looks.history import Amendment, Decision, relabelling_sentence
+from rose_monitor.analysis.looks.history import (
+    Amendment,
+    Decision,
+    relabelling_sentence,
+    sizes_wanted,
+)
 from rose_monitor.analysis.looks.model import Deviation, LookData
 from rose_monitor.analysis.looks.population import Population
 from rose_monitor.analysis.looks.readiness import skipped_interims
@@ -25,7 +34,7 @@ OF_WHO_IS_PENDING = {"pending", "early", "under-size", "late", "over-size"}
 
 def look_deviations(protocol: Protocol, data: LookData, people: Population) -> Iterator[Deviation]:
     """How this look differs from the one that was planned."""
-    planned = protocol.design.look(data.interim).sizes
+    planned = sizes_wanted(protocol, data.interim, data.closed)
     yield from _size_deviations(protocol, data, people.sizes, planned)
     for number in skipped_interims(protocol, data):
         yield _open("skipped-interim", f"Planned interim {number} was skipped.")
@@ -49,11 +58,11 @@ def conduct_deviations(
     amendments: Sequence[Amendment],
 ) -> Iterator[Deviation]:
     """What has happened to the patients and the protocol, at a look or between looks."""
-    planned = protocol.design.total
     randomized = [each for each in patients if each.is_randomized]
-    if (total := len(randomized)) > planned:
+    taken, planned, where = open_places(protocol, randomized, decisions)
+    if taken > planned:
         yield _open(
-            "over-enrollment", f"{total} patients were enrolled, against {planned} planned."
+            "over-enrollment", f"{taken} patients were enrolled{where}, against {planned} planned."
         )
     groups = {
         ("withdrawal", "withdrew"): [p for p in patients if p.withdrawal],
@@ -69,10 +78,13 @@ def conduct_deviations(
         ): [p for p in patients if p.is_dosed_later],
         (
             "other-dose",
-            "received the other dose: counted in their arm for response, as treated for toxicity",
+            "received another dose: counted in their arm for response, as treated for toxicity",
         ): [p for p in patients if p.dose_received not in (p.arm, UNTREATED)],
         ("after-selection", "joined the trial after a dose had been decided on"): [
             p for p in randomized if is_enrolled_after_selection(p, decisions)
+        ],
+        ("after-closing", "joined a dose after the board had closed it"): [
+            p for p in randomized if is_enrolled_after_closing(p, decisions)
         ],
         ("expansion", "joined the chosen dose as expansion: counted for safety, never compared"): [
             p for p in patients if p.cohort == "expansion"
@@ -114,8 +126,10 @@ def measure_deviations(protocol: Protocol, data: LookData) -> Iterator[Deviation
 
 
 def _size_deviations(
-    protocol: Protocol, data: LookData, sizes: Sizes, planned: Sizes
+    protocol: Protocol, data: LookData, analysed: Sizes, wanted_of_each: Sizes
 ) -> Iterator[Deviation]:
+    doses = zip(protocol.arms.values(), analysed, wanted_of_each, strict=True)
+    labels, sizes, planned = zip(*(each for each in doses if each[2]), strict=True)
     if sizes == planned:
         return
     pairs = list(zip(sizes, planned, strict=True))
@@ -129,7 +143,7 @@ def _size_deviations(
             kind, words = "over-size", "The trial ended with more patients than planned"
     by_arm = joined(
         f"{n} analysed on {label} ({wanted} planned)"
-        for label, (n, wanted) in zip(protocol.arms.values(), pairs, strict=True)
+        for label, (n, wanted) in zip(labels, pairs, strict=True)
     )
     yield Deviation(kind, f"{words}: {by_arm}.", "The look was not held at its planned sizes.")
     if any(n * sum(planned) != wanted * sum(sizes) for n, wanted in pairs):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rose_monitor.analysis.rules.findings import Recommendation
+from rose_monitor.analysis.rules.findings import Advice
 from rose_monitor.patients.durations import duration_of_response, progression_free
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import best_response, has_disease_after_cr, outcome_of
@@ -24,7 +24,7 @@ class LeftOutKey:
     usual: Endpoint
     """The endpoint with that value."""
     patients: tuple[str, ...]
-    recommendation: Recommendation | None
+    advice: Advice | None
     """With that value, where it is another."""
 
 
@@ -37,19 +37,19 @@ class Doubts:
 def doubts(
     endpoint: Endpoint,
     patients: Sequence[Patient],
-    other_recommendation: Callable[[Endpoint], Recommendation | None] = lambda _: None,
+    other_advice: Callable[[Endpoint], Advice | None] = lambda _: None,
 ) -> Doubts:
     """`patients` are already in their cohorts."""
     return Doubts(
         tuple(each.id for each in patients if has_disease_after_cr(each, endpoint)),
-        tuple(_left_out(endpoint, patients, other_recommendation)),
+        tuple(_left_out(endpoint, patients, other_advice)),
     )
 
 
 def _left_out(
     endpoint: Endpoint,
     patients: Sequence[Patient],
-    other_recommendation: Callable[[Endpoint], Recommendation | None],
+    other_advice: Callable[[Endpoint], Advice | None],
 ) -> Iterator[LeftOutKey]:
     keys: dict[str, tuple[Any, Sequence[Derive]]] = {
         "progression": (unheeded_progression(endpoint), [_outcome, _durations]),
@@ -67,7 +67,7 @@ def _left_out(
             if any(derive(each, usual) != derive(each, endpoint) for derive in bears_on)
         )
         if changed:
-            other = other_recommendation(usual) if _outcome in bears_on else None
+            other = other_advice(usual) if _outcome in bears_on else None
             yield LeftOutKey(key, usual, changed, other)
 
 

@@ -1,13 +1,16 @@
 """What was decided and amended. Looks store these, so add fields and never rename them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from math import inf
+from typing import get_args
 
 from rose_monitor.analysis.rules.findings import (
     Recommendation,
 )
+from rose_monitor.arms import Arm, PerArm
+from rose_monitor.design.model import Sizes
 from rose_monitor.grammar import sentence_case
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.serializing import added_later
@@ -24,6 +27,8 @@ class Decision:
     last_patient: int
     """The highest patient number when it was recorded."""
     on_final_look: bool = added_later(False)
+    closes: tuple[Arm, ...] = added_later(())
+    """The doses that a decision to continue closes to randomization."""
 
     @property
     def place(self) -> tuple[float, date]:
@@ -52,6 +57,18 @@ class Amendment:
 def stopping_decision(decisions: Sequence[Decision]) -> Decision | None:
     """The decision that has stopped randomization, if one has."""
     return decisions[-1] if decisions and decisions[-1].decision != "continue" else None
+
+
+def closed_by(decisions: Iterable[Decision]) -> tuple[Arm, ...]:
+    """In order of dose. A later decision reopens none."""
+    closed = {arm for each in decisions for arm in each.closes}
+    return tuple(arm for arm in get_args(Arm) if arm in closed)
+
+
+def sizes_wanted(protocol: Protocol, interim: int | None, closed: Collection[Arm]) -> Sizes:
+    """What a look waits for: its planned sizes, and nobody on a closed dose."""
+    planned = PerArm(protocol.design.look(interim).sizes)
+    return tuple(0 if arm in closed else n for arm, n in planned.items())
 
 
 def relabellings(earlier: Sequence[Protocol], new: Protocol) -> tuple[Relabelling, ...]:

@@ -17,9 +17,13 @@ from rose_monitor.analysis.looks.model import (
     findings_after,
 )
 from rose_monitor.analysis.rules.findings import (
+    Advice,
+    Dropped,
     Finding,
     Recommendation,
+    first_of_each,
 )
+from rose_monitor.arms import Arm
 from rose_monitor.errors import LookError
 from rose_monitor.notices import Notice
 from rose_monitor.patients.adverse import with_missing_grades_at_worst
@@ -41,8 +45,12 @@ class ChangedLook:
     """An earlier look whose data have changed, and what it would say on today's."""
 
     name: str
-    recommended: Recommendation
+    advice: Advice
     result_today: Variant | None
+
+    @property
+    def recommended(self) -> Recommendation:
+        return self.advice.recommendation
 
 
 @dataclass(frozen=True)
@@ -78,7 +86,8 @@ class HeldLook:
     changed_earlier: tuple[ChangedLook, ...]
     other_versions: tuple[OtherVersion, ...]
     is_retracted: bool
-    earlier_versions: dict[int, Recommendation]
+    earlier_advice: dict[int, Advice]
+    """By version."""
     undecided_interim: int | None
     """The interim whose selection this look keeps, if no decision on it is recorded."""
     if_redone: Variant | None
@@ -105,15 +114,39 @@ class HeldLook:
         return findings_after([*self.earlier, self.analysis])
 
     @property
+    def put_out(self) -> list[Finding]:
+        """By this look, of the doses that were still in."""
+        found = self.analysis
+        before = (
+            Dropped(findings_after(self.earlier), found.dropped.closed)
+            if found.overrun
+            else found.dropped
+        )
+        return [each for each in first_of_each(self.findings) if each.arm not in before]
+
+    @property
+    def open(self) -> list[Arm]:
+        """The doses that are still in after it."""
+        out = Dropped(self.findings, self.analysis.dropped.closed)
+        return [arm for arm in self.protocol.arms if arm not in out]
+
+    @property
+    def earlier_versions(self) -> dict[int, Recommendation]:
+        return {version: each.recommendation for version, each in self.earlier_advice.items()}
+
+    @property
     def contrary_decision(self) -> Decision | None:
-        made = self.decision
-        return made if made and made.decision != self.analysis.recommendation else None
+        if (made := self.decision) is None:
+            return None
+        advice, closed = self.analysis.advice, {*made.closes, *self.analysis.dropped.closed}
+        closes_others = made.decision == "continue" and closed != set(advice.without)
+        return made if made.decision != advice.recommendation or closes_others else None
 
     @property
     def neither_dose_is_active(self) -> bool:
         """Whether all the intervals lie wholly below the lowest rate that the design assumed."""
         assumed = self.protocol.design.plan.lowest_rate
-        return all(each.interval[1] < assumed for each in self.analysis.arms.values())
+        return all(e.interval[1] < assumed for e in self.analysis.arms.values() if e.interval)
 
 
 @dataclass(frozen=True)
@@ -176,16 +209,15 @@ def could_grades_decide(protocol: Protocol, data: LookData, held: Analysis) -> b
     if protocol.event_rule is None or graded == data.patients:
         return False
     result = result_under(protocol, "the worst grades", [replace(data, patients=graded)])
-    return result is not None and result.recommendation != held.recommendation
+    return result is not None and result.advice != held.advice
 
 
 def doubts_of(protocol: Protocol, data: LookData, held: Analysis) -> Doubts:
-    def other_recommendation(endpoint: Endpoint) -> Recommendation | None:
+    def other_advice(endpoint: Endpoint) -> Advice | None:
         result = result_under(replace(protocol, endpoint=endpoint), "the usual rule", [data])
-        differs = result and result.recommendation != held.recommendation
-        return result.recommendation if result and differs else None
+        return result.advice if result and result.advice != held.advice else None
 
-    return doubts(protocol.endpoint, data.patients_in_cohorts, other_recommendation)
+    return doubts(protocol.endpoint, data.patients_in_cohorts, other_advice)
 
 
 def brought_up_to_date(
@@ -202,6 +234,7 @@ def if_redone(
     is_same = (
         data.edition == EDITION
         and today.standing_selection == data.standing_selection
+        and today.dropped == data.dropped
         and today.patients_in_cohorts == data.patients_in_cohorts
     )
     result = None if is_same else result_under(protocol, name, [today])

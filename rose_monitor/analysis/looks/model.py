@@ -1,21 +1,26 @@
 """What goes into a look and what comes out. Both are stored: add fields, never rename them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from math import inf
 from typing import Annotated, Literal
 
 from rose_monitor.analysis.cohorts import Cohorts
 from rose_monitor.analysis.evidence.model import Evidence
-from rose_monitor.analysis.looks.history import Amendment, Decision
+from rose_monitor.analysis.looks.history import Amendment, Decision, closed_by
 from rose_monitor.analysis.looks.population import Member
-from rose_monitor.analysis.rules.applying import Counts, apply_rules
+from rose_monitor.analysis.rules.applying import Counts, apply_rules, compared
 from rose_monitor.analysis.rules.findings import (
+    Advice,
+    Dropped,
     Finding,
     Recommendation,
+    advise,
 )
+from rose_monitor.analysis.rules.futility import ArmFutility
 from rose_monitor.analysis.rules.toxicity import ToxicityResult
 from rose_monitor.analysis.two_doses.model import EndingHigh, UMet
 from rose_monitor.arms import Arm, HasArms, PerArm, Spread, SpreadPerArm
@@ -48,8 +53,9 @@ class ArmResult:
     pending: int
     not_evaluable: int
     withdrawn: int
-    rate: float
-    interval: tuple[float, ...]
+    rate: float | None
+    """None, like the interval, on a closed dose with nobody to analyse."""
+    interval: tuple[float, ...] | None
 
 
 @dataclass(frozen=True)
@@ -74,7 +80,7 @@ class CohortResult:
     interval: tuple[float, ...] | None
     pooled_analysed: int
     pooled_responders: int
-    pooled_interval: tuple[float, ...]
+    pooled_interval: tuple[float, ...] | None
 
 
 @dataclass(frozen=True)
@@ -85,6 +91,11 @@ class Variant:
     look: Look
     responders: Annotated[PerArm[int], Spread("responders_")]
     recommendation: Recommendation
+    without: tuple[Arm, ...] = ()
+
+    @property
+    def advice(self) -> Advice:
+        return Advice(self.recommendation, self.without)
 
     @property
     def responders_low(self) -> int:
@@ -106,8 +117,9 @@ class Analysis(HasArms[ArmResult]):
     """The interim's number, or None for the final look."""
     cutoff: date
     arms: SpreadPerArm[ArmResult]
-    difference: float
-    difference_interval: tuple[float, ...]
+    difference: float | None
+    """None, like its interval, with more than two doses."""
+    difference_interval: tuple[float, ...] | None
     locked_boundary: Decimal
     boundary: Decimal
     on_plan: bool
@@ -144,6 +156,9 @@ class Analysis(HasArms[ArmResult]):
     followed: Variant | None = None
     """At an interim with a window, the look on only those who enrolled a whole window before."""
     backfill: PerArm[CohortResult] | None = None
+    futility: PerArm[ArmFutility] | None = None
+    dropped: Dropped = field(default_factory=Dropped)
+    """Before this look."""
 
     @property
     def expansion(self) -> CohortResult | None:
@@ -167,21 +182,44 @@ class Analysis(HasArms[ArmResult]):
 
     @property
     def counts(self) -> Counts:
-        return Counts(self.applied, self.responders, self.toxicity)
+        return Counts(
+            self.applied, self.responders, self.toxicity, self.futility, self.dropped.closed
+        )
+
+    @property
+    def own_findings(self) -> tuple[Finding, ...]:
+        """With those of the doses that were dropped, and none of a selection that it keeps."""
+        return apply_rules(self.counts, self.dropped.findings)
+
+    @property
+    def advice(self) -> Advice:
+        if self.recommendation != "continue":
+            return Advice(self.recommendation)
+        return advise(self.arms, self.own_findings, is_final=False, closed=self.dropped.closed)
+
+    @property
+    def compared(self) -> list[Arm]:
+        return shown_compared(self.counts, self.dropped)
 
     @property
     def exact_difference(self) -> Fraction:
         return exact_difference(self.responders.in_order, self.sizes)
 
     def as_variant(self, under: str) -> Variant:
-        return Variant(under, self.applied, self.responders, self.recommendation)
+        return Variant(under, self.applied, self.responders, *self.advice)
+
+
+def shown_compared(counts: Counts, dropped: Dropped) -> list[Arm]:
+    """The doses that the response rule compared or, failing a pair, all that came to the look."""
+    left = compared(counts, dropped.findings)
+    return left if len(left) > 1 else [arm for arm in counts.responders if arm not in dropped]
 
 
 def findings_after(looks: Iterable[Analysis]) -> tuple[Finding, ...]:
     """The findings behind the recommendation of the last of a trial's looks so far."""
     found: tuple[Finding, ...] = ()
     for look in looks:
-        found = apply_rules(look.counts, found if look.overrun else ())
+        found = apply_rules(look.counts, found if look.overrun else look.dropped.findings)
     return found
 
 
@@ -192,8 +230,9 @@ class FollowUp(HasArms[ArmResult]):
     trial: str
     cutoff: date
     arms: SpreadPerArm[ArmResult]
-    difference: float
-    difference_interval: tuple[float, ...]
+    difference: float | None
+    """None, like its interval, with more than two doses."""
+    difference_interval: tuple[float, ...] | None
     toxicity: ToxicityResult
     expansions: tuple[CohortResult, ...]
     evidence: Evidence
@@ -269,7 +308,7 @@ class LookData:
 
     @property
     def overridden(self) -> tuple[int, ...]:
-        """The interims that selected, where the trial was continued all the same."""
+        """The interims that selected or put a dose out, where the board went on all the same."""
         last_continued = max(
             (look.interim or 0 for look in self.earlier if self.was_continued(look)),
             default=0,
@@ -277,7 +316,38 @@ class LookData:
         return tuple(
             look.interim
             for look in self.earlier
-            if look.interim and look.interim <= last_continued and look.recommendation != "continue"
+            if look.interim
+            and look.interim <= last_continued
+            and (look.recommendation != "continue" or self.kept_after(look))
+        )
+
+    def kept_after(self, look: Analysis) -> list[Arm]:
+        """The doses that were out after this interim, and that the board left open."""
+        if not self.was_continued(look):
+            return []
+        closed = self._closed_by(look.interim or 0)
+        return list(dict.fromkeys(e.arm for e in look.own_findings if e.arm not in closed))
+
+    @property
+    def closed(self) -> tuple[Arm, ...]:
+        """By the decisions on earlier looks, or on none. Unlike what a look found, it is open."""
+        return self._closed_by((self.interim or inf) - 1)
+
+    @property
+    def dropped(self) -> Dropped:
+        """What a look puts out stays out, unless the board continues and does not close it."""
+        if standing := self.standing_selection:
+            return standing.dropped
+        found: list[Finding] = []
+        for look in self.earlier:
+            found += (each for each in look.own_findings if each not in look.dropped.findings)
+            if self.was_continued(look):
+                found = [each for each in found if each.arm in self._closed_by(look.interim or 0)]
+        return Dropped(tuple(dict.fromkeys(found)), self.closed)
+
+    def _closed_by(self, interim: float) -> tuple[Arm, ...]:
+        return closed_by(
+            e for e in self.decisions if (e.interim or 0) <= interim and not e.on_final_look
         )
 
 

@@ -1,5 +1,6 @@
 """Whether a look may be held on these patients, and whether it needs a reason."""
 
+from rose_monitor.analysis.looks.history import sizes_wanted
 from rose_monitor.analysis.looks.model import LookData
 from rose_monitor.analysis.looks.population import Population
 from rose_monitor.errors import LookError
@@ -11,7 +12,7 @@ from rose_monitor.protocol.model import Protocol
 def check_possible(data: LookData, people: Population) -> None:
     """Refuses the looks that no reason can excuse."""
     for arm, analysed in zip(people.arms, people.sizes, strict=True):
-        if not analysed:
+        if not analysed and arm not in data.closed:
             raise LookError(
                 f"Nobody on the {arm} dose has an outcome to analyse by {data.cutoff}.",
                 "Enter outcomes, or use a later cut-off.",
@@ -46,11 +47,11 @@ def guards(protocol: Protocol, data: LookData, people: Population) -> list[str]:
     """What about this look needs a reason."""
     if data.standing_selection and not data.interim:
         return []  # It only closes a trial that has selected.
-    planned = protocol.design.look(data.interim)
     concerns = []
-    if needed := sum(people.shortfall(planned.sizes)):
+    if needed := sum(people.shortfall(sizes_wanted(protocol, data.interim, data.closed))):
         concerns.append(f"The look is not due: it needs {count(needed, 'more outcome')}.")
-    if not data.interim and (pending := len(people.with_outcome("pending"))):
+    pending = sum(each.arm not in data.closed for each in people.with_outcome("pending"))
+    if pending and not data.interim:
         concerns.append(f"The final look would leave out {count(pending, 'pending patient')}.")
     last_held = data.earlier[-1].interim if data.earlier else None
     for number in skipped_interims(protocol, data):

@@ -9,14 +9,17 @@ from rose_monitor.analysis.looks.population import Population, population
 from rose_monitor.analysis.rules import response
 from rose_monitor.analysis.rules.applying import Counts, apply_rules
 from rose_monitor.analysis.rules.findings import (
+    Advice,
+    Dropped,
     Finding,
     Recommendation,
-    recommend,
+    advise,
 )
+from rose_monitor.analysis.rules.futility import judge_futility
 from rose_monitor.analysis.rules.toxicity import ToxicityResult, judge_toxicity
 from rose_monitor.arms import PerArm
 from rose_monitor.design.model import Look, Sizes
-from rose_monitor.design.two_doses.off_plan import Course, nested_in
+from rose_monitor.design.off_plan import Course, nested_in
 from rose_monitor.protocol.model import Protocol
 
 
@@ -50,6 +53,10 @@ class Verdict:
         return judge_toxicity(self.protocol, self.population.members)
 
     @cached_property
+    def dropped(self) -> Dropped:
+        return self.data.dropped
+
+    @cached_property
     def course(self) -> Course:
         return self.course_at(self.population.sizes)
 
@@ -60,16 +67,17 @@ class Verdict:
 
     @property
     def applied(self) -> Look:
-        return self.course.held[-1]
+        return Look.at(self.population.sizes, self.course.held[-1].decimal_boundary)
 
     @cached_property
     def counts(self) -> Counts:
-        return Counts(self.applied, PerArm(self.population.responders), self.toxicity)
+        return self.counts_on(self.applied, self.population.responders)
 
     @cached_property
     def standing(self) -> tuple[Finding, ...]:
-        """The findings behind an earlier selection that this look keeps."""
-        return findings_after(self.data.earlier) if self.data.standing_selection else ()
+        """The findings behind the doses dropped, and behind a selection that this look keeps."""
+        is_kept = self.data.standing_selection is not None
+        return findings_after(self.data.earlier) if is_kept else self.dropped.findings
 
     @property
     def findings(self) -> tuple[Finding, ...]:
@@ -77,29 +85,47 @@ class Verdict:
 
     @property
     def recommendation(self) -> Recommendation:
-        return self.recommendation_on(self.counts)
+        return self.advice_on(self.counts).recommendation
 
     @property
-    def on_its_own(self) -> Recommendation:
-        """The recommendation if no earlier selection were kept."""
-        return self._recommend(apply_rules(self.counts))
+    def on_its_own(self) -> Advice:
+        """If no earlier selection were kept."""
+        return self._advise(apply_rules(self.counts, self.dropped.findings))
 
     @property
     def response_rule(self) -> Recommendation:
         """The recommendation on this look's responses alone."""
-        responders = self.population.responders
-        return self._recommend(response.findings(self.applied, responders, self.protocol.arms))
+        among = [arm for arm in self.protocol.arms if arm not in self.dropped]
+        found = response.findings(self.applied, self.counts.responders, among)
+        return self._advise([*self.dropped.findings, *found]).recommendation
 
-    def recommendation_on(self, counts: Counts) -> Recommendation:
-        return self._recommend(apply_rules(counts, self.standing))
+    @property
+    def is_on_plan(self) -> bool:
+        return self.course.held[-1].sizes == self.planned.sizes
+
+    def counts_on(self, look: Look, responders: Sizes) -> Counts:
+        futility = judge_futility(self.protocol, look.sizes, responders)
+        return Counts(look, PerArm(responders), self.toxicity, futility, self.dropped.closed)
+
+    def advice_on(self, counts: Counts) -> Advice:
+        return self._advise(apply_rules(counts, self.standing))
 
     def course_at(self, sizes: Sizes) -> Course:
         held: tuple[Look, ...] = ()
         for look in self.data.earlier:
-            held = (*nested_in(held, look.sizes), look.applied)
+            planned = [each.planned for each in look.arms.values()]
+            reckoned = _reckoned(look.sizes, planned, look.dropped)
+            held = (*nested_in(held, reckoned), Look.at(reckoned, look.boundary))
         on_plan = all(look.on_plan for look in self.data.earlier)
         so_far = Course(self.protocol.design, self.protocol.analysis.off_plan, held, on_plan)
-        return so_far.then(self.index, sizes)
+        return so_far.then(self.index, _reckoned(sizes, self.planned.sizes, self.dropped))
 
-    def _recommend(self, findings: Sequence[Finding]) -> Recommendation:
-        return recommend(self.protocol.arms, findings, is_final=not self.data.interim)
+    def _advise(self, findings: Sequence[Finding]) -> Advice:
+        is_final = not self.data.interim
+        return advise(self.protocol.arms, findings, is_final=is_final, closed=self.dropped.closed)
+
+
+def _reckoned(sizes: Sizes, planned: Sequence[int], dropped: Dropped) -> Sizes:
+    """A dose that is out would have gone on to its planned size, had chance fallen otherwise."""
+    pairs = PerArm(zip(sizes, planned, strict=True))
+    return tuple(max(pair) if arm in dropped else pair[0] for arm, pair in pairs.items())

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import dropwhile, product
 
 from rose_monitor.analysis.looks.population import Member
-from rose_monitor.analysis.rules.findings import Finding, Recommendation, recommend
+from rose_monitor.analysis.rules.findings import Finding, Recommendation, advise
 from rose_monitor.arms import Arm, PerArm
 from rose_monitor.protocol.model import Protocol
 
@@ -27,7 +27,7 @@ class ToxicityResult(PerArm[ArmToxicity]):
         found = findings(self)
         if not found or recommendation == "select-neither":
             return recommendation
-        return recommend(self, found, is_final=True)
+        return advise(self, found, is_final=True).recommendation
 
 
 def findings(result: ToxicityResult) -> list[Finding]:

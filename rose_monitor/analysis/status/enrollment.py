@@ -3,8 +3,14 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from rose_monitor.analysis.cohorts import Cohorts, compared, is_enrolled_after_selection
-from rose_monitor.analysis.looks.history import Decision, stopping_decision
+from rose_monitor.analysis.cohorts import (
+    Cohorts,
+    compared,
+    is_enrolled_after_closing,
+    is_enrolled_after_selection,
+    open_places,
+)
+from rose_monitor.analysis.looks.history import Decision, closed_by, sizes_wanted, stopping_decision
 from rose_monitor.analysis.rules.findings import selecting
 from rose_monitor.arms import PerArm
 from rose_monitor.design.model import Sizes
@@ -28,9 +34,10 @@ def check_open(
             f"Randomization is stopped: {stop.decision} was decided on {stop.day}.",
             Remedy("Only the board can resume it, with {}.", Action("decide", "continue")),
         )
-    if len(compared(patients, decisions)) >= (planned := protocol.design.total) and not has_reason:
+    places = open_places(protocol, compared(patients, decisions), decisions)
+    if places.taken >= places.planned and not has_reason:
         raise EntryError(
-            f"The trial has its planned {planned} patients.",
+            f"The trial has its planned {places.planned} patients{places.where}.",
             Remedy("To go on, give {}.", Input("reason")),
         )
 
@@ -39,7 +46,7 @@ def places_left(
     protocol: Protocol, patients: Sequence[Patient], decisions: Sequence[Decision]
 ) -> Sizes:
     taken = Counter(each.arm for each in compared(patients, decisions))
-    planned = PerArm(protocol.design.final.sizes)
+    planned = PerArm(sizes_wanted(protocol, None, closed_by(decisions)))
     return tuple(max(0, n - taken[arm]) for arm, n in planned.items())
 
 
@@ -55,10 +62,12 @@ def enrollment_warnings(
     notices, everyone = [], [*earlier, *added]
     cohorts = Cohorts(everyone, decisions)
     randomized = [each for each in added if cohorts.of(each) == "randomized"]
-    total, planned = len(compared(everyone, decisions)), protocol.design.total
-    if randomized and total > planned:
-        size = f"now has {total} patients," if gives_total else "is now"
-        notices.append(Notice(f"The trial {size} past the {planned} planned."))
+    places = open_places(protocol, compared(everyone, decisions), decisions)
+    if randomized and places.taken > places.planned:
+        size = f"now has {places.taken} patients," if gives_total else "is now"
+        notices.append(Notice(f"The trial {size} past the {places.planned} planned{places.where}."))
+    if shut_out := [each.id for each in randomized if is_enrolled_after_closing(each, decisions)]:
+        notices.append(Notice(f"Enrolled on a dose that the board had closed: {named(shut_out)}."))
     if late := [each for each in randomized if is_enrolled_after_selection(each, decisions)]:
         stop = stopping_decision(decisions)
         is_dropped = stop and all(stop.decision != selecting(each.arm) for each in late)

@@ -1,4 +1,4 @@
-"""Both arms together, with no response counts: all that an open reader may know of the patients."""
+"""The arms together, with no response counts: all that an open reader may know of the patients."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -1,12 +1,14 @@
 """What the next look is waiting for, and about when it will fall."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from math import ceil
 from statistics import median
 
+from rose_monitor.analysis.looks.history import sizes_wanted
 from rose_monitor.analysis.looks.population import Population, population
+from rose_monitor.arms import Arm
 from rose_monitor.design.pace import DAYS_A_MONTH
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
@@ -32,12 +34,13 @@ def next_look(
     patients: Sequence[Patient],
     everyone: Population,
     last_interim: int,
+    closed: Collection[Arm],
     today: date,
     cutoff: date,
 ) -> NextLook:
     """`cutoff` is the one that the look would have if it were held now."""
     interim = last_interim + 1 if last_interim < len(protocol.design.interims) else None
-    planned = protocol.design.look(interim).sizes
+    planned = sizes_wanted(protocol, interim, closed)
     takes_everyone = interim is None or protocol.analysis.interim_set == "all-assessed"
     people = everyone if takes_everyone else population(protocol, patients, interim, cutoff)
     shortfall = people.shortfall(planned)

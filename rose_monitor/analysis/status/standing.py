@@ -6,7 +6,7 @@ from typing import Literal
 
 from rose_monitor.analysis.evidence.safety import Safety
 from rose_monitor.analysis.evidence.unrecorded import Unrecorded
-from rose_monitor.analysis.looks.history import Decision
+from rose_monitor.analysis.looks.history import Decision, closed_by
 from rose_monitor.analysis.looks.population import Population, arm_counts
 from rose_monitor.analysis.rules.toxicity import ArmToxicity, ToxicityResult
 from rose_monitor.analysis.status.pooled import Headcount, Pooled
@@ -75,6 +75,10 @@ class Standing:
     @property
     def planned(self) -> int:
         return self.protocol.design.total
+
+    @property
+    def closed_doses(self) -> tuple[Arm, ...]:
+        return closed_by(self.decisions)
 
     @property
     def enrolled(self) -> int:

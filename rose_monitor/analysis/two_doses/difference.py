@@ -1,8 +1,7 @@
 """The interval for the difference between two doses. It is not adjusted for looks or selection."""
 
 from math import hypot, sqrt
-
-from scipy.special import ndtri
+from statistics import NormalDist
 
 from rose_monitor.analysis.intervals import TAIL
 from rose_monitor.design.model import Sizes
@@ -20,7 +19,7 @@ def newcombe(responders: Sizes, sizes: Sizes) -> tuple[float, float]:
 
 def _wilson_reach(x: int, n: int) -> tuple[float, float]:
     """How far Wilson's interval reaches below the observed rate, and above it."""
-    z = float(ndtri(1 - TAIL))
+    z = NormalDist().inv_cdf(1 - TAIL)
     centre = (x + z * z / 2) / (n + z * z)
     half = z * sqrt(x * (n - x) / n + z * z / 4) / (n + z * z)
     return x / n - (centre - half), centre + half - x / n

@@ -1,24 +1,26 @@
 """What the board or sponsor decided, kept apart from what the design recommended."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import TYPE_CHECKING, Literal
 
 from rose_monitor import clock
 from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.cohorts import Cohorts
-from rose_monitor.analysis.looks.history import Decision, stopping_decision
+from rose_monitor.analysis.looks.history import Decision, closed_by, stopping_decision
 from rose_monitor.analysis.rules.findings import (
     Recommendation,
     recommendations,
 )
+from rose_monitor.arms import Arm
 from rose_monitor.conduct.arguments import optional_day, required_grounds
+from rose_monitor.conduct.looks.closing import doses_to_close, refusing_as_closed
 from rose_monitor.conduct.people.signatures import AGREED, RECORDED, confirm_signer
 from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import log_closed_access, steering
 from rose_monitor.errors import EntryError, NotFoundError, StaleError
-from rose_monitor.grammar import count
+from rose_monitor.grammar import count, sentence_case, the_doses
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.patients.calendar import Day
 from rose_monitor.store.database import Database
@@ -35,7 +37,7 @@ from rose_monitor.store.records.model import (
 from rose_monitor.store.records.reading import load_protocols
 from rose_monitor.store.records.reports import add_signature, entry_hash
 from rose_monitor.store.records.writing import add_decision
-from rose_monitor.wording.looks.decisions import AS_A_VERB
+from rose_monitor.wording.looks.decisions import verb
 
 if TYPE_CHECKING:
     from rose_monitor.access.credentials import Proof
@@ -55,6 +57,7 @@ class Decided:
     warnings: tuple[Notice, ...]
     as_of_entry: int
     """The audit entry of the last look, decision or retraction before it."""
+    closes: tuple[Arm, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,7 @@ class SignedDecision:
     """None for a reader who may not see it."""
     since: tuple[str, ...] = ()
     """What has happened since that bears on it. It is open."""
+    closes: tuple[Arm, ...] = ()
 
     def awaits(self, name: str) -> bool:
         """Whether that member of the board could still add their signature."""
@@ -95,23 +99,29 @@ def decide(
     reason: str,
     look: int | str | None = None,
     date: Day | None = None,
+    close: Iterable[str] = (),
+    keep: Iterable[str] = (),
     proof: "Proof | None" = None,
     dry_run: bool = False,
     seen: int | None = None,
 ) -> Decided:
     """Record a decision, by default on the latest look and dated today.
 
-    It never reads a look's result, so it reveals nothing of one. Someone who has signed in also
-    signs it, with `proof`. Given `seen`, a dry run's `as_of_entry`, it refuses if that has moved.
+    With more than two doses, a decision to continue must `close` or `keep` each that the look put
+    out. Nothing else here depends on a result. Someone who has signed in also signs it, with
+    `proof`. Given `seen`, a dry run's `as_of_entry`, it refuses if that has moved.
     """
     reason, day = required_grounds(reason), optional_day(date, "date")
     signer = confirm_signer(db, proof) if db.person and not dry_run else None
-    with steering(db, trial) as (ledger, record):
+    with refusing_as_closed(db), steering(db, trial) as (ledger, record):
         decision, on = _read_decision(record, decision), _look_meant(record, look)
         interim, name = (on.interim, record.name_of_look(on.interim)) if on else (None, None)
         # Never before one that was recorded earlier, in a time zone that is ahead.
         day = day or max([clock.today(), *(each.day for each in record.decisions)])
-        made = Decision(decision, day, interim, record.last_patient, bool(on) and not interim)
+        closes = doses_to_close(ledger.connection, record, decision, on, close, keep)
+        made = Decision(
+            decision, day, interim, record.last_patient, bool(on) and not interim, closes
+        )
         if signer:
             _check_not_repeated(record, made, reason)
         if seen not in (None, as_of := _last_turn(record)):
@@ -133,15 +143,16 @@ def decide(
         warnings.append(Notice(early, "Check the date." if dry_run else mend, field="date"))
     if (last := after[-1]) is not made:
         why = "has a later date" if last.place[0] == made.place[0] else "is on a later look"
+        lasting = f" Even so, this one closes {the_doses(closes)}." if closes else ""
         warnings.append(
             Notice(
                 f"This decision {'would not be' if dry_run else 'is not'} the one in force. "
-                f"{_named(last)} stays in force, since it {why}.",
+                f"{_named(last)} stays in force, since it {why}.{lasting}",
                 "To replace that one, record a decision on its look, dated that day or later.",
             )
         )
     cutoff = on.cutoff if on else None
-    return Decided(record.id, decision, name, cutoff, day, state, tuple(warnings), as_of)
+    return Decided(record.id, decision, name, cutoff, day, state, tuple(warnings), as_of, closes)
 
 
 @needs(Permission.DECIDE)
@@ -191,6 +202,7 @@ def decisions(db: Database, trial: str, *, reasons: bool = True) -> list[SignedD
             retraction(each.retraction.stamp) if each.retraction else None,
             *signed(each.stamp),
             since=events_since(each, history.looks, standing),
+            closes=each.decision.closes,
         )
         for each in reversed(history.decisions)
     ]
@@ -209,12 +221,16 @@ def events_since(
             "been done again."
         )
     if standing[-1] is not made.decision:
-        events.append(f"A later decision, of {standing[-1].day}, is now the one in force.")
+        closes = made.decision.closes
+        lasting = (
+            f" {sentence_case(the_doses(closes))} may still take no patients." if closes else ""
+        )
+        events.append(f"A later decision, of {standing[-1].day}, is now the one in force.{lasting}")
     return tuple(events)
 
 
 def _named(made: Decision) -> str:
-    return f"The decision of {made.day}, to {AS_A_VERB[made.decision]},"
+    return f"The decision of {made.day}, to {verb(made.decision, made.closes)},"
 
 
 def _last_turn(record: TrialRecord) -> int:
@@ -230,11 +246,8 @@ def _check_not_repeated(record: TrialRecord, made: Decision, reason: str) -> Non
     for last in record.standing_decisions[-1:]:
         if last.look and last.look.is_redone_among(record.every_look_version):
             return  # It is being confirmed, on the new version.
-        if (last.decision.decision, last.decision.place, last.stamp.reason) == (
-            made.decision,
-            made.place,
-            reason,
-        ):
+        is_same = replace(last.decision, last_patient=made.last_patient) == made
+        if is_same and last.stamp.reason == reason:
             raise StaleError(
                 "That decision is already recorded.",
                 "Add your signature to it, if it is not there.",
@@ -266,6 +279,8 @@ def consequences(
     if 0 < len(after) < len(record.decisions) and after[-1] is not record.decisions[-1]:
         stops = " That stops randomization." if state == "stopped" else ""
         warnings.append(Notice(f"{_named(after[-1])} comes back into force.{stops}"))
+    if reopened := [arm for arm in record.closed_doses if arm not in closed_by(after)]:
+        warnings.append(Notice(f"This opens {the_doses(reopened)} again."))
     before = Cohorts(record.patients, record.decisions)
     if moved := before.differing(Cohorts(record.patients, after), record.patients):
         warnings.append(

@@ -70,8 +70,8 @@ def seen_today(record: TrialRecord, look: FrozenLook) -> HeldLook:
             if each.version != look.protocol_version
         ),
         is_retracted=look.retraction is not None,
-        earlier_versions={
-            each.version: each.analysis.recommendation
+        earlier_advice={
+            each.version: each.analysis.advice
             for each in record.every_look_version
             if each.interim == look.interim and each.stood_at(look.stamp.entry)
         },
@@ -126,7 +126,7 @@ def _changed_look(record: TrialRecord, look: FrozenLook) -> ChangedLook:
     today = replace(look.data, patients=at_cutoff(record.patients, look.cutoff))
     today = today.knowing_of(record.patients)
     result = result_under(record.version(look.protocol_version).protocol, "today's data", [today])
-    return ChangedLook(record.name_of_look(look.interim), look.analysis.recommendation, result)
+    return ChangedLook(record.name_of_look(look.interim), look.analysis.advice, result)
 
 
 def _under_version(

@@ -121,7 +121,15 @@ def _standing(record: TrialRecord, today: date) -> Standing:
     coming = None
     if record.look(None) is None:
         patients = record.patients_in_cohorts
-        coming = next_look(protocol, patients, people, record.last_interim, today, _cutoff(record))
+        coming = next_look(
+            protocol,
+            patients,
+            people,
+            record.last_interim,
+            record.closed_doses,
+            today,
+            _cutoff(record),
+        )
     by_number = {patient.number: patient for patient in record.patients}
     waiting = [by_number[each.number] for each in people.members if each.outcome == "pending"]
     return Standing(

@@ -104,7 +104,9 @@ def randomize(
             places_left(record.protocol, record.patients, record.decisions),
         )
         stratum = canonical(new.randomized_in)
-        arm = replay(record).allocate(current.protocol, current.block_sizes, stratum, room)
+        arm = replay(record).allocate(
+            current.protocol, current.block_sizes, stratum, room, record.closed_doses
+        )
         why = Event(record.id, "randomize", reason=reason)
         add_allocation(
             ledger, why, new.id, Allocation(new.number, current.version, stratum, room, arm)
@@ -146,8 +148,11 @@ def replay(record: TrialRecord) -> Allocator:
     arms = {patient.number: patient.arm for patient in record.patients}
     for place, made in enumerate(record.allocations, 1):
         version = record.version(made.protocol_version)
-        arm = allocator.allocate(version.protocol, version.block_sizes, made.stratum, made.room)
-        if not arm == made.arm == arms.get(made.patient_number):
+        closed = record.closed_doses_at(record.entered_at.get(made.patient_number, 0))
+        arm = allocator.allocate(
+            version.protocol, version.block_sizes, made.stratum, made.room, closed
+        )
+        if arm in closed or not arm == made.arm == arms.get(made.patient_number):
             raise RecordAlteredError(
                 f"Allocation {place} of {record.id} is not what its seed gives. The record was "
                 "altered."

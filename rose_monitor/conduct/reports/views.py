@@ -153,6 +153,6 @@ def _closed_decision_note(record: TrialRecord, made: RecordedDecision) -> Closed
     return ClosedDecisionNote(
         **vars(_decision_note(record, made)),
         reason=made.stamp.reason or "",
-        recommended=made.look.analysis.recommendation if made.look else None,
+        recommended=made.look.analysis.advice if made.look else None,
         retraction_reason=made.retraction.stamp.reason if made.retraction else None,
     )

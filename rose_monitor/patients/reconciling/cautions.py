@@ -51,7 +51,7 @@ def _one_sided_toxicity(patients: Iterable[Patient]) -> Iterator[Notice]:
         yield Notice(
             f"Toxicity would be known for only {known} of the {len(treated)} treated patients, and "
             "be yes for all or nearly all of those. The others are not counted as having none, so "
-            "the toxicity rule could stop both doses.",
+            "the toxicity rule could stop every dose.",
             Remedy(
                 "If they had none, list them with no. If a blank means none, give {}.",
                 Input("value", "toxicity:=no"),

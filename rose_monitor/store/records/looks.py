@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, Table, literal, select
 
 from rose_monitor.analysis.looks.history import Decision
+from rose_monitor.analysis.looks.model import Analysis
+from rose_monitor.serializing import from_json
 from rose_monitor.store import tables
 from rose_monitor.store.lookups import Remembered, audit_entries_numbered
 from rose_monitor.store.records.model import (
@@ -73,6 +75,13 @@ _OUTLINE = Remembered(
 )
 
 
+def load_results(connection: Connection, looks: Iterable[FrozenLook]) -> list[Analysis]:
+    """What these looks of an outline found, in the order held."""
+    table = tables.looks.c
+    query = select(table.result).where(table.entry.in_([each.stamp.entry for each in looks]))
+    return [from_json(Analysis, text) for text in connection.scalars(query.order_by(table.entry))]
+
+
 def stamped(connection: Connection, rows: Rows) -> list[tuple[AnyRow, Stamp]]:
     if not rows:
         return []
@@ -115,8 +124,9 @@ def _decision(
     # With no interim, it was made on the final look if that stood, and otherwise on no look.
     versions = [each for each in looks if each.interim == row.interim and each.stood_at(row.entry)]
     on_final_look = row.interim is None and bool(versions)
+    closes = tuple(row.closes.split()) if row.closes else ()
     return RecordedDecision(
-        Decision(row.decision, row.day, row.interim, row.last_patient, on_final_look),
+        Decision(row.decision, row.day, row.interim, row.last_patient, on_final_look, closes),
         stamp,
         look=versions[-1] if versions else None,
         retraction=next((each for each in retractions if each.target == row.entry), None),

@@ -8,7 +8,13 @@ from math import inf
 
 from rose_monitor.access.people import Signed
 from rose_monitor.analysis.cohorts import in_cohorts
-from rose_monitor.analysis.looks.history import Amendment, Decision, relabellings, stopping_decision
+from rose_monitor.analysis.looks.history import (
+    Amendment,
+    Decision,
+    closed_by,
+    relabellings,
+    stopping_decision,
+)
 from rose_monitor.analysis.looks.model import Analysis, FollowUp, LookData, look_name
 from rose_monitor.arms import Arm
 from rose_monitor.design.model import Sizes
@@ -89,7 +95,7 @@ class Frozen:
     retraction: Retraction | None = None
 
     def stood_at(self, entry: int) -> bool:
-        return self.stamp.entry < entry < (self.retraction.stamp.entry if self.retraction else inf)
+        return _stood_at(entry, self.stamp, self.retraction)
 
     def is_redone_among(self, held: "Iterable[Frozen]") -> bool:
         return any(each.slot == self.slot and each.version > self.version for each in held)
@@ -122,6 +128,13 @@ class RecordedDecision:
     look: FrozenLook | None = field(repr=False)
     """The look that it was made on, in the version of that moment."""
     retraction: Retraction | None
+
+    def stood_at(self, entry: int) -> bool:
+        return _stood_at(entry, self.stamp, self.retraction)
+
+
+def _stood_at(entry: int, made: Stamp, retraction: Retraction | None) -> bool:
+    return made.entry < entry < (retraction.stamp.entry if retraction else inf)
 
 
 def in_effect(recorded: Iterable[RecordedDecision]) -> tuple[Decision, ...]:
@@ -198,6 +211,13 @@ class TrialRecord(Trial):
     @property
     def is_stopped(self) -> bool:
         return stopping_decision(self.decisions) is not None
+
+    @property
+    def closed_doses(self) -> tuple[Arm, ...]:
+        return closed_by(self.decisions)
+
+    def closed_doses_at(self, entry: int) -> tuple[Arm, ...]:
+        return closed_by(each.decision for each in self.recorded_decisions if each.stood_at(entry))
 
     @cached_property
     def patients_in_cohorts(self) -> tuple[Patient, ...]:

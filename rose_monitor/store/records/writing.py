@@ -96,10 +96,11 @@ def add_look(ledger: Ledger, look: NewLook) -> None:
 
 
 def add_decision(ledger: Ledger, trial: str, made: Decision, look: str | None, reason: str) -> None:
-    new = {"decision": made.decision, "date": made.day}
+    closes = " ".join(made.closes) or None
+    new = {"decision": made.decision, "date": made.day} | ({"closes": closes} if closes else {})
     event = Event(trial, "decide", look, new=new, reason=reason, values_closed=False)
     row = {"decision": made.decision, "day": made.day, "interim": made.interim}
-    ledger.add(event, tables.decisions, **row, last_patient=made.last_patient)
+    ledger.add(event, tables.decisions, **row, last_patient=made.last_patient, closes=closes)
 
 
 def add_retraction(

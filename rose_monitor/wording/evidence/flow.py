@@ -21,7 +21,7 @@ def stages(protocol: Protocol, arm: Arm, flow: ArmFlow) -> dict[str, dict[str, i
             "Received this dose": flow.given_own_dose,
             **_any(
                 {
-                    "Received the other dose": flow.given_other_dose,
+                    "Received another dose": flow.given_other_dose,
                     "Not treated": flow.untreated,
                     "First dosed after the cut-off": flow.dosed_later,
                 }

@@ -37,7 +37,7 @@ def pooled_baseline_table(protocol: Protocol, pooled: Pooled) -> Table | None:
         {name: (each,) for name, each in found.items()}
         for found in (pooled.baseline, pooled.strata)
     )
-    return _baseline(protocol, "both arms together", ["Both arms"], measures, strata)
+    return _baseline(protocol, "the arms together", ["All patients"], measures, strata)
 
 
 def measure_rows(measure: Measure, groups: Sequence[Summary], *, with_range: bool) -> list[Row]:

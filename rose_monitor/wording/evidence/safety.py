@@ -78,7 +78,7 @@ def summary_table(
 
 
 def pooled_summary_table(safety: PooledSafety, gaps: Unrecorded) -> Table | None:
-    return _summary("Safety, both doses together", safety, {"Both doses": safety.counts}, gaps)
+    return _summary("Safety, the doses together", safety, {"All patients": safety.counts}, gaps)
 
 
 def terms_table(protocol: Protocol, safety: Safety) -> Table | None:
@@ -89,7 +89,7 @@ def terms_table(protocol: Protocol, safety: Safety) -> Table | None:
 
 def pooled_terms_table(safety: PooledSafety) -> Table | None:
     terms = {term: (grades,) for term, grades in safety.terms.items()}
-    return _terms("both doses together", terms, ["Both doses"], [safety.counts.treated])
+    return _terms("the doses together", terms, ["All patients"], [safety.counts.treated])
 
 
 def _deaths(safety: Safety | PooledSafety) -> int:

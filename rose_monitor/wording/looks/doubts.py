@@ -6,14 +6,14 @@ from rose_monitor.analysis.looks.doubts import Doubts, LeftOutKey
 from rose_monitor.grammar import joined, named
 from rose_monitor.notices import Notice
 from rose_monitor.wording.design.methods import between_text
-from rose_monitor.wording.looks.decisions import AS_A_VERB
+from rose_monitor.wording.looks.decisions import verb
 
 
 def doubt_notices(doubts: Doubts) -> Iterator[Notice]:
     for each in doubts.left_out:
         sentence = f"The protocol does not set {each.key}. {_with_usual_value(each)}"
-        if each.recommendation:
-            sentence += f" The design would then {AS_A_VERB[each.recommendation]}."
+        if each.advice:
+            sentence += f" The design would then {verb(*each.advice)}."
         yield Notice(sentence)
     if doubts.disease_after_cr:
         yield Notice(

@@ -41,7 +41,7 @@ def rule_sentence(preview: Preview) -> str:
     if number := preview.settled_by_interim:
         return (
             f"The result of interim {number} would stand, since no decision to continue overrides "
-            "it. Only toxicity could change it."
+            "it. Only toxicity, or a futility rule, could change it."
         )
     source = "locked" if preview.boundary == preview.locked_boundary else "recalibrated"
     return (

@@ -1,16 +1,22 @@
 """The result of a look or a follow-up update in words and tables, for every front end. Closed."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 
 from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate, RetractedLook
 from rose_monitor.analysis.looks.model import Analysis, CohortResult, FollowUp, Variant
-from rose_monitor.analysis.rules.findings import Recommendation, beyond_response, selected_arm
+from rose_monitor.analysis.rules.findings import (
+    Recommendation,
+    beyond_response,
+    first_of_each,
+    selected_arm,
+)
 from rose_monitor.arms import Arm, PerArm
 from rose_monitor.grammar import count, joined, sentence_case
 from rose_monitor.protocol.model import Protocol
-from rose_monitor.wording.doses import arm_headings, dose
+from rose_monitor.wording.doses import arm_headings, dose, doses
 from rose_monitor.wording.figures import (
+    NO_DATA,
     beside,
     boundary_points,
     in_points,
@@ -18,7 +24,7 @@ from rose_monitor.wording.figures import (
     percent_range,
     points_range,
 )
-from rose_monitor.wording.looks.decisions import SHORT, decision_sentence
+from rose_monitor.wording.looks.decisions import decision_sentence, short
 from rose_monitor.wording.looks.toxicity import toxicity_name
 from rose_monitor.wording.table import Table, sentences
 
@@ -29,14 +35,18 @@ CAVEAT = (
 UNADJUSTED = "Intervals are not adjusted for interim looks or selection."
 
 
-def action(protocol: Protocol, recommendation: Recommendation) -> str:
+def action(
+    protocol: Protocol, recommendation: Recommendation, without: Collection[Arm] = ()
+) -> str:
+    arms, is_pair = protocol.arms, len(protocol.arms) == 2
     if chosen := selected_arm(recommendation):
-        others = (dose(protocol, arm) for arm in protocol.arms if arm != chosen)
-        return f"{dose(protocol, chosen)} over {joined(others)}"
-    labels = joined(protocol.arms.values())
+        return f"{dose(protocol, chosen)} over {doses(protocol, (a for a in arms if a != chosen))}"
+    labels = joined(arms.values())
+    if without:
+        return f"continuing the trial with {doses(protocol, (a for a in arms if a not in without))}"
     if recommendation == "continue":
-        return f"continuing the trial with both doses, {labels}"
-    return f"neither of the doses, {labels}"
+        return f"continuing the trial with {'both' if is_pair else 'all the'} doses, {labels}"
+    return f"{'neither' if is_pair else 'none'} of the doses, {labels}"
 
 
 def recommendation_sentence(look: HeldLook) -> str:
@@ -45,10 +55,13 @@ def recommendation_sentence(look: HeldLook) -> str:
     if overrun and overrun.kept == analysis.recommendation:
         why.append(f"as it did at interim {overrun.interim}")
     # Where this look's responses would have said the same, no other ground decided it.
-    if overrun or analysis.recommendation != analysis.response_rule:
-        grounds = dict.fromkeys(each.ground for each in beyond_response(look.findings))
+    if analysis.recommendation == "continue" and look.put_out:
+        each = (f"{dose(look.protocol, e.arm)} on grounds of {e.ground}" for e in look.put_out)
+        why.append(f"and closing {joined(each)}")
+    elif overrun or analysis.recommendation != analysis.response_rule:
+        grounds = dict.fromkeys(e.ground for e in first_of_each(beyond_response(look.findings)))
         why += [f"on grounds of {joined(grounds)}"] if grounds else []
-    advice = action(look.protocol, analysis.recommendation)
+    advice = action(look.protocol, *analysis.advice)
     return f"The design recommends {advice}{', ' * bool(why)}{' '.join(why)}."
 
 
@@ -64,11 +77,26 @@ def arms_table(look: HeldLook | HeldUpdate) -> Table:
     arms, treated = result.arms.values(), result.toxicity.values()
     rows = [
         ("Responders / analysed", *(f"{arm.responders}/{arm.analysed}" for arm in arms)),
-        ("Response rate", *(percent(arm.rate) for arm in arms)),
-        ("95% confidence interval", *(percent_range(arm.interval) for arm in arms)),
+        ("Response rate", *(NO_DATA if arm.rate is None else percent(arm.rate) for arm in arms)),
+        (
+            "95% confidence interval",
+            *(percent_range(arm.interval) if arm.interval else NO_DATA for arm in arms),
+        ),
     ]
     if isinstance(result, Analysis):
-        rows.append(("Planned for this look", *(str(arm.planned) for arm in arms)))
+        closed = result.dropped.closed
+        planned = (
+            f"{e.planned}{', but closed' * (arm in closed)}" for arm, e in result.arms.items()
+        )
+        rows.append(("Planned for this look", *planned))
+        if result.futility:
+            stops = (each.stopping_count for each in result.futility.values())
+            rows.append(
+                (
+                    "Most responders that are futile",
+                    *("none yet" if n is None else str(n) for n in stops),
+                )
+            )
     roles = Counter((each.role, each.arm) for each in result.members)
     rows.append(
         ("Outcome pending, not analysed", *(str(roles["awaited", arm]) for arm in result.arms))
@@ -80,10 +108,10 @@ def arms_table(look: HeldLook | HeldUpdate) -> Table:
         rows.append(("With toxicity / known", *(f"{a.toxicities}/{a.known}" for a in treated)))
         meant = f" ({toxicity_name(protocol)})" * (toxicity_name(protocol) != "Toxicity")
         toxicity = f"Toxicity{meant} is by the dose received."
-    interval = points_range(result.difference_interval)
-    note = sentences(
-        f"The difference has a 95% interval of {interval} points.", UNADJUSTED, toxicity
-    )
+    difference = None
+    if interval := result.difference_interval:
+        difference = f"The difference has a 95% interval of {points_range(interval)} points."
+    note = sentences(difference, UNADJUSTED, toxicity)
     header = ("", *arm_headings(protocol))
     return Table(f"{protocol.endpoint.name}, by arm as randomized", header, rows, note)
 
@@ -131,7 +159,7 @@ def cohort_sentences(look: HeldLook | HeldUpdate) -> list[str]:
 
 
 def _alone_and_pooled(found: CohortResult) -> str:
-    if not found.analysed:
+    if not (found.analysed and found.pooled_interval):
         return "none is analysed yet."
     return (
         f"{found.responders}/{found.analysed} of those analysed responded. With its randomized "
@@ -150,7 +178,7 @@ def retracted_table(looks: Sequence[RetractedLook], *, with_counts: bool = True)
             sentence_case(each.name) + (f", version {version}" if len(each.results) > 1 else ""),
             str(each.cutoff),
             f"{each.reason} ({each.retracted_by}, {each.retracted_on})",
-            *(result_cells(result) if with_counts else [SHORT[result.recommendation]]),
+            *(result_cells(result) if with_counts else [short(*result.advice)]),
         )
         for each in looks
         for version, result in each.results.items()
@@ -182,15 +210,13 @@ def variants_table(look: HeldLook) -> Table | None:
     )
 
 
-def result_header(arms: Iterable[Arm]) -> tuple[str, ...]:
-    return *map(str.capitalize, arms), "Difference", "Boundary", "Result"
+def result_header(arms: Collection[Arm]) -> tuple[str, ...]:
+    return *map(str.capitalize, arms), *["Difference"] * (len(arms) == 2), "Boundary", "Result"
 
 
-def result_note(arms: Iterable[Arm]) -> str:
-    return (
-        f"{sentence_case(joined(arms))} are responders / analysed. Differences and boundaries are "
-        "in points."
-    )
+def result_note(arms: Collection[Arm]) -> str:
+    measured = "Differences and boundaries" if len(arms) == 2 else "Boundaries"
+    return f"{sentence_case(joined(arms))} are responders / analysed. {measured} are in points."
 
 
 def responder_counts(result: Variant) -> PerArm[str]:
@@ -201,9 +227,9 @@ def responder_counts(result: Variant) -> PerArm[str]:
 def result_cells(result: Variant) -> tuple[str, ...]:
     return (
         *responder_counts(result).values(),
-        difference_text(result),
+        *([difference_text(result)] if len(result.responders) == 2 else []),
         boundary_points(result.look.decimal_boundary),
-        SHORT[result.recommendation],
+        short(*result.advice),
     )
 
 

@@ -7,7 +7,7 @@ from rose_monitor.analysis.status.pooled import Headcount
 from rose_monitor.analysis.status.standing import ClosedStatus, Retracted, Standing
 from rose_monitor.grammar import count, joined, sentence_case
 from rose_monitor.wording.doses import arm_headings
-from rose_monitor.wording.looks.decisions import AS_A_VERB
+from rose_monitor.wording.looks.decisions import closed_sentences, verb
 from rose_monitor.wording.looks.toxicity import toxicity_cautions, unscheduled_table
 from rose_monitor.wording.table import Table
 
@@ -38,11 +38,11 @@ def standing_sentences(status: Standing) -> list[str]:
         sentences.append(f"The {name} needs {count(coming.outcomes_needed, 'more outcome')}.")
         sentences += _followed_sentences(status)
         sentences += [] if status.is_stopped else [forecast]
+    sentences += closed_sentences(status.protocol, status.decisions)
     if status.is_stopped:
         last = status.decisions[-1]
         sentences.append(
-            f"Randomization is stopped: the decision of {last.day} was to "
-            f"{AS_A_VERB[last.decision]}."
+            f"Randomization is stopped: the decision of {last.day} was to {verb(last.decision)}."
         )
     if status.awaiting_decision:
         sentences.append(f"No decision is recorded on the {status.awaiting_decision} yet.")
@@ -60,7 +60,8 @@ def blinded_sentences(status: Standing) -> list[str]:
     """With nothing that follows from how many are pending."""
     stopped = ["Randomization is stopped."] * status.is_stopped
     enrolled, more = count(status.pooled.randomized, "patient"), unrandomized_text(status.pooled)
-    return [f"{enrolled} enrolled, of {status.planned} planned{more}.", *stopped]
+    closed = closed_sentences(status.protocol, status.decisions)
+    return [f"{enrolled} enrolled, of {status.planned} planned{more}.", *closed, *stopped]
 
 
 def retraction_sentences(retractions: Sequence[Retracted]) -> list[str]:

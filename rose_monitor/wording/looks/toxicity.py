@@ -18,7 +18,7 @@ from rose_monitor.wording.two_doses.design import IF_TOO_TOXIC
 
 def distinct_rules(toxicity: Toxicity) -> dict[str, Arm]:
     if len(set(toxicity.arms.values())) == 1:
-        return {"either arm": next(iter(toxicity.arms))}
+        return {"either arm" if len(toxicity.arms) == 2 else "each arm": next(iter(toxicity.arms))}
     return {f"the {arm} arm": arm for arm in toxicity.arms}
 
 

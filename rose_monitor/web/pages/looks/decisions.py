@@ -9,6 +9,7 @@ from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.rules.findings import (
     recommendations,
 )
+from rose_monitor.arms import Arm
 from rose_monitor.conduct.looks import decisions
 from rose_monitor.conduct.looks.status import standing
 from rose_monitor.conduct.patients.caseload import protocol_of
@@ -16,8 +17,9 @@ from rose_monitor.conduct.people.signatures import AGREED, RECORDED
 from rose_monitor.conduct.reports import letters
 from rose_monitor.conduct.reports.releases import releases
 from rose_monitor.design.model import Progress
-from rose_monitor.errors import NotFoundError, RoseError
+from rose_monitor.errors import EntryError, NotFoundError, RoseError
 from rose_monitor.grammar import sentence_case
+from rose_monitor.notices import Notice
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.reports.document import Items, facts
 from rose_monitor.store.database import Database
@@ -42,7 +44,8 @@ from rose_monitor.web.pages.reports.releases import CHANGED_DATA
 from rose_monitor.web.pages.retracting import retraction_form
 from rose_monitor.web.routing import IN_TRIAL, address, database, is_open_to_me, person, route
 from rose_monitor.web.work import Work, pdf_download
-from rose_monitor.wording.looks.decisions import AS_A_VERB, EFFECTS, RANDOMIZATION, decided_text
+from rose_monitor.wording.doses import dose
+from rose_monitor.wording.looks.decisions import decided_text, effect_text, verb
 from rose_monitor.wording.people import signatures_table, time_text
 
 DECISIONS, DECIDE = f"{IN_TRIAL}/decisions", Permission.DECIDE
@@ -68,6 +71,7 @@ def listing(trial: str) -> Response:
 @route(f"{DECISIONS}/record", DECIDE, form=True)
 def record(trial: str) -> Answer:
     def decide(values: Values, *, dry_run: bool) -> decisions.Decided:
+        fates = _fates(closable, values)
         return conduct.decide(
             database(),
             trial,
@@ -75,6 +79,8 @@ def record(trial: str) -> Answer:
             reason=values["reason"],
             look=values["look"] or None,
             date=values["date"],
+            close=[arm for arm in fates if fates[arm] == "close"],
+            keep=[arm for arm in fates if fates[arm] == "keep"],
             proof=proof_of(values),
             dry_run=dry_run,
             seen=None if dry_run else whole_number(values["seen"]) or 0,
@@ -83,13 +89,13 @@ def record(trial: str) -> Answer:
     def check(values: Values, error: RoseError | None) -> Answer:
         would = decide(values, dry_run=True)
         details = {
-            "Decision": choices[would.decision],
+            "Decision": sentence_case(decided_text(status.protocol, would.decision, would.closes)),
             "Made on": f"{sentence_case(would.look)}, cut-off {would.cutoff}"
             if would.look
             else "No look",
             "Meeting": would.date,
             "Reason": values["reason"],
-            "Effect": EFFECTS[would.randomization],
+            "Effect": effect_text(would.randomization, would.closes, is_done=False),
         }
         last = Form(
             "Sign and record the decision",
@@ -110,10 +116,13 @@ def record(trial: str) -> Answer:
 
     def confirm(values: Values) -> Answer:
         made = decide(values, dry_run=False)
-        message = f"The decision is recorded and signed. {RANDOMIZATION[made.randomization]}"
+        effect = effect_text(made.randomization, made.closes, is_done=True)
+        message = f"The decision is recorded and signed. {effect}"
         return done(message, address("decisions.listing"), made.warnings)
 
     status = standing(database(), trial)
+    arms = status.protocol.arms
+    closable = [arm for arm in arms if arm not in status.closed_doses] if len(arms) > 2 else []
     choices = {
         str(each): sentence_case(decided_text(status.protocol, each))
         for each in recommendations(status.protocol.arms)
@@ -124,6 +133,7 @@ def record(trial: str) -> Answer:
     }
     fields = [
         Field("decision", "What the board decided", "choice", choices=choices),
+        *(_fate_field(status.protocol, arm) for arm in closable),
         *(
             [
                 Field(
@@ -184,12 +194,32 @@ def awaiting_my_signature(trial: str) -> list[Link]:
     made = decisions.decisions(database(), trial, reasons=False)
     return [
         Link(
-            f"Sign the decision of {each.date}: {AS_A_VERB[each.decision]}",
+            f"Sign the decision of {each.date}: {verb(each.decision, each.closes)}",
             address("decisions.sign", trial=trial, entry=each.entry),
         )
         for each in made
         if each.awaits(person().name)
     ]
+
+
+def _fate_field(protocol: Protocol, arm: Arm) -> Field:
+    label = f"If the trial continues, {dose(protocol, arm)}"
+    fates = {"keep": "Stays open", "close": "Is closed to randomization"}
+    return Field(f"fate_{arm}", label, "choice", choices=fates, optional=True)
+
+
+def _fates(closable: list[Arm], values: Values) -> dict[Arm, str]:
+    """Every dose needs an answer, so that no refusal can tell which the look put out."""
+    if values["decision"] != "continue":
+        return {}
+    fates = {arm: values[f"fate_{arm}"] for arm in closable}
+    if unsaid := [
+        Notice(f"Say whether the {arm} dose stays open.", field=f"fate_{arm}")
+        for arm, fate in fates.items()
+        if not fate
+    ]:
+        raise EntryError("A decision to continue says what becomes of each dose.", details=unsaid)
+    return fates
 
 
 def _doubts_of_the_report(trial: str, look: str | None) -> list[str]:
@@ -219,7 +249,7 @@ def _standing(protocol: Protocol, trial: str) -> Iterator[Block]:
 
 def _heading(protocol: Protocol, made: decisions.SignedDecision) -> str:
     state = " (retracted)" if made.retraction else " (in force)" if made.is_in_force else ""
-    return f"{made.date}: {decided_text(protocol, made.decision)}{state}"
+    return f"{made.date}: {decided_text(protocol, made.decision, made.closes)}{state}"
 
 
 def _described(protocol: Protocol, made: decisions.SignedDecision) -> Iterator[Block]:

@@ -7,13 +7,12 @@ from rose_monitor.wording.evidence.safety import safety_line, summary_table
 from rose_monitor.wording.evidence.side_by_side import comparison_table
 from rose_monitor.wording.looks import result as text
 from rose_monitor.wording.looks.cautions import cautions, update_cautions
-from rose_monitor.wording.two_doses.comparison import (
-    comparison_sentence,
+from rose_monitor.wording.looks.comparison import (
     responses_sentence,
+    rule_paragraphs,
     supporting_sentences,
 )
-from rose_monitor.wording.two_doses.pcs import pcs_table
-from rose_monitor.wording.two_doses.responders import rule_in_responders
+from rose_monitor.wording.looks.pcs import pcs_table
 
 
 def result_blocks(held: HeldLook | HeldUpdate) -> list[Block]:
@@ -33,8 +32,7 @@ def _look(look: HeldLook) -> list[Block]:
     found = look.analysis
     return [
         Paragraph(text.headline(look), "headline"),
-        comparison_sentence(found),
-        rule_in_responders(found, look.earlier),
+        *rule_paragraphs(look),
         text.settled_sentence(found),
         *_evidence(look, [*look.warnings, *cautions(look)]),
         warning_box(found.waived, "Waived by the reason given"),

@@ -59,7 +59,7 @@ def status(trial: str) -> Response:
         text.pending_table(found),
         Table("Looks held", ("Look", "Cut-off"), looks, text_columns=2) if looks else None,
         *text.retraction_sentences(found.retractions),
-        Paragraph("This page pools both arms. It has no responses and no result.", "caveat"),
+        Paragraph("This page pools the arms. It has no responses and no result.", "caveat"),
     )
 
 

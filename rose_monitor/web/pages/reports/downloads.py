@@ -29,7 +29,7 @@ def listing(trial: str) -> Response:
         "Reports",
         *(release_blocks(trial) if person().may(Permission.SEE_RELEASED, trial) else ()),
         Heading("Open reports"),
-        "These pool both arms, and have no responses and no result.",
+        "These pool the arms, and have no responses and no result.",
         Links(links, "list"),
     )
 

@@ -1,10 +1,11 @@
-"""The probabilities of correct selection that a look of two doses attained. Closed."""
+"""The probabilities of correct selection that a look attained. Closed."""
 
 from collections.abc import Iterator
 from decimal import Decimal
 
 from rose_monitor.analysis.looks.later_changes import HeldLook
 from rose_monitor.design.model import Pcs
+from rose_monitor.grammar import joined
 from rose_monitor.wording.design.summary import (
     missed_targets,
     pcs_cells,
@@ -24,7 +25,7 @@ def pcs_table(look: HeldLook) -> Table:
     figures = {
         "Planned": analysis.planned_pcs,
         attained: analysis.attained,
-        f"Attained at worst, if the high dose's rate is {range_text(plan, PERCENTAGES)}": (
+        f"Attained at worst, if the highest dose's rate is {range_text(plan, PERCENTAGES)}": (
             analysis.attained_in_range
         ),
         "Attained with the locked boundary": analysis.attained_if_locked,
@@ -34,9 +35,11 @@ def pcs_table(look: HeldLook) -> Table:
     source = "takes the looks at the sizes that they had, and any later ones as planned"
     if analysis.overrun:
         source = "is that of the interim at which the trial selected"
+    if any(arm in analysis.dropped for arm in analysis.arms):
+        source += ", with a dose that is out at no less than its planned sizes"
     note = (
-        "The correct selection is the low dose if the true rates are equal, and otherwise the "
-        f"high. The attained figure {source}. These say how often such a trial chooses well, and "
+        "The correct selection is the lowest dose that has the full response rate. "
+        f"The attained figure {source}. These say how often such a trial chooses well, and "
         "are not the chance that this recommendation is right."
     )
     caption = "Probability of correct selection, by the response rule alone"
@@ -50,9 +53,9 @@ def _lost_range_sentence(look: HeldLook) -> str | None:
     if worst is None or plan.is_met_by(worst) or _missed_by_conduct(look):
         return None
     return (
-        "Because the trial left its plan, the targets no longer hold for every high-dose "
-        f"response rate of {range_text(plan, PERCENTAGES)}. At worst, the probability of correct "
-        f"selection is {missed_targets(plan, worst, PERCENTAGES)}."
+        "Because the trial left its plan, the targets no longer hold for every "
+        f"response rate of {range_text(plan, PERCENTAGES)} on the highest dose. At worst, the "
+        f"probability of correct selection is {missed_targets(plan, worst, PERCENTAGES)}."
     )
 
 
@@ -70,7 +73,7 @@ def _missed_by_conduct(look: HeldLook) -> str:
 def plan_cautions(look: HeldLook) -> Iterator[str]:
     analysis, plan = look.analysis, look.protocol.design.plan
     if missed := _missed_by_conduct(look):
-        planned = " and ".join(pcs_cells(plan, analysis.planned_pcs))
+        planned = joined(pcs_cells(plan, analysis.planned_pcs))
         yield (
             "Because the trial left its plan, the target probability of correct selection is not "
             f"attained: it is {missed}. On plan, the design gives {planned}."
@@ -78,9 +81,7 @@ def plan_cautions(look: HeldLook) -> Iterator[str]:
     if lost := _lost_range_sentence(look):
         yield lost
     if if_locked := analysis.attained_if_locked:
-        locked, applied = (
-            " and ".join(pcs_cells(plan, pcs)) for pcs in (if_locked, analysis.attained)
-        )
+        locked, applied = (joined(pcs_cells(plan, pcs)) for pcs in (if_locked, analysis.attained))
         cause = (
             "An earlier look was off its planned sizes"
             if analysis.on_plan
@@ -92,6 +93,6 @@ def plan_cautions(look: HeldLook) -> Iterator[str]:
             f"recalibrated, from the sizes alone.{aim} The locked boundary, "
             f"{PERCENTAGES.boundary(analysis.locked_boundary)}, would give probabilities of "
             f"correct selection of {locked}; the applied one, "
-            f"{PERCENTAGES.boundary(analysis.boundary)}, gives {applied}. Each pair is for equal "
-            "doses, and for a high dose that is better."
+            f"{PERCENTAGES.boundary(analysis.boundary)}, gives {applied}. The figures are "
+            "for each dose being the correct choice, from the lowest up."
         )
