@@ -199,7 +199,7 @@ def test_a_statisticians_and_a_boards_and_a_sponsors_day(as_, trial):
         .sees("Made-up member")
     )
     assert "select the high dose" in sponsor.download("Letter to file")[0]
-    assert "pools both arms" in sponsor.follow("Reports").download("Interim look")[0]
+    assert "pools the arms" in sponsor.follow("Reports").download("Interim look")[0]
     sponsor.go("/trials/T/closed-status").sees("Your role does not let you")
 
 

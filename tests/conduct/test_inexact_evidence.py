@@ -117,6 +117,7 @@ def test_a_robust_trial_says_when_it_has_lost_its_range(new_trial):
     assert held.analysis.meets_targets
     assert held.analysis.attained_in_range.pcs_high == pytest.approx(worst)
     assert (
-        f"of 25% to 35% on the highest dose. At worst, the probability of correct selection is {worst:.4f}"
+        "of 25% to 35% on the highest dose. At worst, the probability of correct selection is "
+        f"{worst:.4f}"
         in (" ".join(cautions(held)))
     )
