@@ -43,14 +43,12 @@ def test_the_look_names_what_is_open_and_what_it_put_out(trial, rose):
     assert "U-MET" in said
 
 
-def test_a_decision_must_answer_the_look_and_its_refusal_names_no_dose(trial):
-    logged = len(trial.audit())
-    for answer in {}, {"close": ["high"]}, {"keep": ["mid"]}:
-        with pytest.raises(Exception, match="must close or keep each dose") as refusal:
-            trial.decide("continue", **answer, **MEETING)
-        assert not {"low", "response"} & set(str(refusal.value).split())
-    assert trial.status().decisions == ()
-    assert len(trial.audit()) == logged + 3
+@pytest.mark.parametrize("answer", [{}, {"close": ["high"]}, {"keep": ["mid"]}])
+def test_a_decision_must_answer_the_look_and_its_refusal_names_no_dose(trial, answer):
+    refusal = trial.refuses(
+        "must close or keep each dose", "decide", "continue", **answer, **MEETING
+    )
+    assert not {"low", "response"} & set(refusal.split())
 
 
 @pytest.mark.parametrize(

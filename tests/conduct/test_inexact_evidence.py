@@ -118,6 +118,5 @@ def test_a_robust_trial_says_when_it_has_lost_its_range(new_trial):
     assert held.analysis.attained_in_range.pcs_high == pytest.approx(worst)
     assert (
         "of 25% to 35% on the highest dose. At worst, the probability of correct selection is "
-        f"{worst:.4f}"
-        in (" ".join(cautions(held)))
+        f"{worst:.4f}" in (" ".join(cautions(held)))
     )

@@ -1,25 +1,18 @@
 """Which doses a decision to continue closes, and whether it has answered the look."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 
 from sqlalchemy import Connection
 
 from rose_monitor.analysis.looks.model import findings_after
 from rose_monitor.analysis.rules.findings import Recommendation, selecting
 from rose_monitor.arms import Arm
-from rose_monitor.conduct.transactions import log_closed_access
 from rose_monitor.errors import EntryError
 from rose_monitor.grammar import sentence_case, the_doses
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.patients.fields import read_arm
-from rose_monitor.store.database import Database
 from rose_monitor.store.records.looks import load_results
 from rose_monitor.store.records.model import FrozenLook, TrialRecord
-
-
-class _UnansweredError(Exception):
-    """With the trial's ID, and the look's name."""
 
 
 def doses_to_close(
@@ -45,26 +38,16 @@ def doses_to_close(
         so_far = record.looks[: record.looks.index(on) + 1]
         out = {each.arm for each in findings_after(load_results(connection, so_far))}
         if out - {*closes, *keeps, *record.closed_doses}:
-            raise _UnansweredError(record.id, record.name_of_look(on.interim))
+            look = record.name_of_look(on.interim)
+            raise EntryError(  # It names no dose, since that is closed.
+                f"The decision must close or keep each dose that the {look} put out.",
+                Remedy(
+                    "Its closed report names them. Give {} or {} for each.",
+                    Input("close"),
+                    Input("keep"),
+                ),
+            )
     return closes
-
-
-@contextmanager
-def refusing_as_closed(db: Database) -> Iterator[None]:
-    """That a dose is out is part of the look's result, so the refusal names none, and is logged."""
-    try:
-        yield
-    except _UnansweredError as unanswered:
-        trial, look = unanswered.args
-        log_closed_access(db, trial, "decide", f"whether a decision answers the {look}")
-        raise EntryError(
-            f"The decision must close or keep each dose that the {look} put out.",
-            Remedy(
-                "Its closed report names them. Give {} or {} for each.",
-                Input("close"),
-                Input("keep"),
-            ),
-        ) from None
 
 
 def _arms(record: TrialRecord, words: Iterable[str]) -> tuple[Arm, ...]:

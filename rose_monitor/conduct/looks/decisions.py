@@ -15,7 +15,7 @@ from rose_monitor.analysis.rules.findings import (
 )
 from rose_monitor.arms import Arm
 from rose_monitor.conduct.arguments import optional_day, required_grounds
-from rose_monitor.conduct.looks.closing import doses_to_close, refusing_as_closed
+from rose_monitor.conduct.looks.closing import doses_to_close
 from rose_monitor.conduct.people.signatures import AGREED, RECORDED, confirm_signer
 from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import log_closed_access, steering
@@ -113,7 +113,7 @@ def decide(
     """
     reason, day = required_grounds(reason), optional_day(date, "date")
     signer = confirm_signer(db, proof) if db.person and not dry_run else None
-    with refusing_as_closed(db), steering(db, trial) as (ledger, record):
+    with steering(db, trial) as (ledger, record):
         decision, on = _read_decision(record, decision), _look_meant(record, look)
         interim, name = (on.interim, record.name_of_look(on.interim)) if on else (None, None)
         # Never before one that was recorded earlier, in a time zone that is ahead.
