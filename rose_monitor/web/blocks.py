@@ -20,6 +20,10 @@ class Link(str):
         return link
 
 
+class Button(Link):
+    """In a table's cell: one click sends an empty form to its address."""
+
+
 @dataclass(frozen=True)
 class Heading:
     text: str

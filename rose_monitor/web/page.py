@@ -17,7 +17,7 @@ from rose_monitor.errors import (
 )
 from rose_monitor.notices import Action, Input, Notice
 from rose_monitor.reports.document import Paragraph
-from rose_monitor.web.blocks import Block, Field, Form, Link
+from rose_monitor.web.blocks import Block, Button, Field, Form, Link
 from rose_monitor.web.routing import address, is_open_to_me
 from rose_monitor.web.unsaved import typed_blocks, unsaved
 from rose_monitor.web.worker import where
@@ -149,7 +149,9 @@ def as_cells(row: Sequence[str], table: Table, is_words: bool) -> Markup:
         column = _column_label(table.header[place]) if is_words else ""
         style = "figure" if place >= table.text_columns else "short" if len(cell) < 24 else "long"
         text = str(escape(worded(cell) if isinstance(cell, Notice) else cell))
-        if isinstance(cell, Link):
+        if isinstance(cell, Button):
+            text = render_template("button.html", button=cell)
+        elif isinstance(cell, Link):
             text = f'<a href="{escape(cell.href)!s}">{text}</a>'
         cells.append(f'<{opening}{column} class="{style}">{text}</{tag}>')
     return Markup("".join(cells))
