@@ -201,6 +201,7 @@ accounts = Table(
     Column("code_secret", Text),
     Column("recovery_hashes", Text),
     Column("time_zone", Text),
+    Column("email", Text),
 )
 grants = Table(
     "grants",
@@ -222,6 +223,27 @@ sign_in_marks = Table(
     Column("at", BigInteger, nullable=False),
     Column("value", Text),
     Index("ix_sign_in_marks_key", "key", "kind", "at"),
+)
+# Nor is the mail, since an audit entry for a message would show that an alert was raised.
+mail_messages = Table(
+    "mail_messages",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("cause", Text, nullable=False),
+    Column("recipient", Text, nullable=False),
+    Column("topic", Text, nullable=False),
+    Column("trial", Text),
+    Column("since", Text, nullable=False),
+    UniqueConstraint("cause", "recipient", name="uq_mail_messages"),
+)
+mail_steps = Table(
+    "mail_steps",
+    metadata,
+    Column("message", Text, primary_key=True),
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("step", Text, nullable=False),
+    Column("at", Text, nullable=False),
+    Column("problem", Text),
 )
 
 RECORD_TABLES = [table for table in metadata.sorted_tables if "entry" in table.c]

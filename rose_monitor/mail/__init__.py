@@ -1,0 +1,1 @@
+"""What a message says, and handing it to a mail server. It has no database."""
