@@ -25,7 +25,7 @@ from rose_monitor.patients.kinds.declaration import Kind
 from rose_monitor.store.records.columns import stored_fields
 
 # Listed here so that ordinary commands need not import Alembic. A test keeps the list true.
-REVISIONS = tuple(f"{number:04}" for number in range(1, 14))
+REVISIONS = tuple(f"{number:04}" for number in range(1, 15))
 FINAL_LOOK = 0
 """In `looks.interim`, where a NULL would escape the unique key. Updates are -1, -2 ..."""
 
