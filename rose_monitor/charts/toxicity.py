@@ -10,8 +10,8 @@ from rose_monitor.charts.canvas import GREY, Canvas, Pen
 from rose_monitor.charts.doses import dose_styles
 from rose_monitor.charts.plot import Plot
 from rose_monitor.protocol.model import Protocol, Toxicity
+from rose_monitor.wording.design.stopping import distinct_rules
 from rose_monitor.wording.doses import arm_heading
-from rose_monitor.wording.looks.toxicity import distinct_rules
 
 STOPPING = [Pen(GREY, dashes=each) for each in ((), (4, 2.5), (7, 2, 1.5, 2), (1.5, 1.5))]
 TRAIL = Pen(width=0.8, dashes=(1, 2))

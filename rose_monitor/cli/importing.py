@@ -8,11 +8,11 @@ import click
 
 import rose_monitor as rose
 from rose_monitor.cli import options
-from rose_monitor.cli.output import Part, progress, show
+from rose_monitor.cli.output import progress, show
 from rose_monitor.exchange.options import READERS
 from rose_monitor.grammar import count
 from rose_monitor.patients.kinds import FILE_KINDS
-from rose_monitor.wording.table import Table
+from rose_monitor.wording.table import Part, Table
 
 MOST_CHANGES_SHOWN = 200
 

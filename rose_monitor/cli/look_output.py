@@ -8,7 +8,7 @@ from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
 from rose_monitor.analysis.looks.model import Analysis, FollowUp, Variant
 from rose_monitor.analysis.looks.preview import Preview
 from rose_monitor.cli.evidence_json import evidence_json
-from rose_monitor.cli.output import Part, decision_json, show
+from rose_monitor.cli.output import decision_json, show
 from rose_monitor.serializing import json_fields
 from rose_monitor.wording.evidence.safety import safety_line, summary_table
 from rose_monitor.wording.evidence.side_by_side import comparison_table
@@ -22,6 +22,7 @@ from rose_monitor.wording.looks.comparison import (
 )
 from rose_monitor.wording.looks.pcs import pcs_table
 from rose_monitor.wording.looks.toxicity import toxicity_cautions
+from rose_monitor.wording.table import Part
 
 OF_A_PAIR = "difference", "difference_interval", "ending_high", "u_met"
 

@@ -12,8 +12,7 @@ import click
 
 from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.serializing import readable
-from rose_monitor.wording.table import Part as Part
-from rose_monitor.wording.table import Table
+from rose_monitor.wording.table import Part, Table
 
 if TYPE_CHECKING:
     from rose_monitor.analysis.looks.history import Decision

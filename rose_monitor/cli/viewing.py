@@ -5,10 +5,10 @@ from typing import Any
 
 import rose_monitor as rose
 from rose_monitor.cli import options
-from rose_monitor.cli.output import Part, decision_json, show
+from rose_monitor.cli.output import decision_json, show
 from rose_monitor.grammar import count, sentence_case
 from rose_monitor.user_text import tidy
-from rose_monitor.wording.table import Table
+from rose_monitor.wording.table import Part, Table
 
 
 @options.command("trials", "--db rose.db")

@@ -1,72 +1,15 @@
-"""The toxicity rule and its findings, in words and tables."""
+"""The toxicity rule's findings, in words and tables."""
 
 from collections.abc import Sequence
-from itertools import groupby
 
 from rose_monitor.analysis.looks.population import Member
 from rose_monitor.analysis.rules.toxicity import ToxicityResult, judge_toxicity, may_yet_be_toxic
-from rose_monitor.arms import Arm
 from rose_monitor.grammar import count, joined, sentence_case
 from rose_monitor.notices import Action, Notice, Remedy
-from rose_monitor.protocol.model import Protocol, Toxicity
-from rose_monitor.protocol.stopping import StoppingChance
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.wording.doses import arm_headings, dose
-from rose_monitor.wording.figures import PROPORTIONS, Units, chance, number, share
-from rose_monitor.wording.table import Table, paired_rows
-from rose_monitor.wording.two_doses.design import IF_TOO_TOXIC
-
-
-def distinct_rules(toxicity: Toxicity) -> dict[str, Arm]:
-    if len(set(toxicity.arms.values())) == 1:
-        return {"either arm" if len(toxicity.arms) == 2 else "each arm": next(iter(toxicity.arms))}
-    return {f"the {arm} arm": arm for arm in toxicity.arms}
-
-
-def rule_text(toxicity: Toxicity, units: Units = PROPORTIONS) -> str:
-    plan = toxicity.plan
-    settings = "; ".join(
-        f"scale {number(toxicity.rule(arm).scale)} and power {number(toxicity.rule(arm).power)} "
-        f"for {name}"
-        for name, arm in distinct_rules(toxicity).items()
-    )
-    if plan.acceptable is not None and plan.pass_at_limit is not None:
-        settings += (
-            f", calibrated to pass an arm most often at a rate of {units.rate(plan.acceptable)}, "
-            f"and with probability at most {number(plan.pass_at_limit)} at the limit"
-        )
-    return (
-        f"{plan.name} is judged at each look by the Bayesian optimal phase II (BOP2) rule, which "
-        f"finds a dose too toxic when its true rate is too likely to be above "
-        f"{units.rate(plan.limit)}. The rule has {settings}. {IF_TOO_TOXIC}"
-    )
-
-
-def stopping_tables(toxicity: Toxicity) -> list[Table]:
-    tables = []
-    for name, arm in distinct_rules(toxicity).items():
-        sizes = range(1, len(toxicity.rule(arm).counts) + 1)
-        pairs = []
-        for stop, group in groupby(
-            sizes, key={n: toxicity.stopping_count(arm, n) for n in sizes}.get
-        ):
-            first, *rest = group
-            span = f"{first}-{rest[-1]}" if rest else str(first)
-            pairs.append((span, "never" if stop is None else str(stop)))
-        rows = paired_rows(("Patients", "Too toxic at"), pairs, 12 if len(sizes) < 100 else 8)
-        note = "By the number of the arm's patients whose toxicity is known."
-        if 0 in toxicity.rule(arm).counts:
-            note += " Beware: where the count is 0, a look stops the arm with no toxicity at all."
-        tables.append(Table(f"The fewest toxicities that stop {name}", (), rows, note))
-    return tables
-
-
-def stopping_chance_table(chances: Sequence[StoppingChance]) -> Table:
-    return Table(
-        "Exact chance that an arm is stopped for toxicity at a planned look",
-        ("True toxicity rate", *(f"{arm.capitalize()} arm" for arm in chances[0].arms)),
-        [(number(row.true_rate), *map(chance, row.arms.values())) for row in chances],
-        "Small trials stop safe arms often: check the rates below the limit.",
-    )
+from rose_monitor.wording.figures import share
+from rose_monitor.wording.table import Table
 
 
 def findings_table(protocol: Protocol, result: ToxicityResult, caption: str) -> Table:
