@@ -10,6 +10,7 @@ from rose_monitor.analysis.looks.preview import Preview
 from rose_monitor.cli.evidence_json import evidence_json
 from rose_monitor.cli.output import decision_json, show
 from rose_monitor.serializing import json_fields
+from rose_monitor.wording.evidence.further import further_tables
 from rose_monitor.wording.evidence.safety import safety_line, summary_table
 from rose_monitor.wording.evidence.side_by_side import comparison_table
 from rose_monitor.wording.looks import preview as preview_text
@@ -70,6 +71,7 @@ def _evidence_tables(look: HeldLook | HeldUpdate) -> list[Part]:
     return [
         comparison_table(look),
         summary_table(look.protocol, evidence.safety, look.unrecorded),
+        *further_tables(look.protocol, evidence),
     ]
 
 

@@ -16,7 +16,18 @@ from rose_monitor.conduct.looks.holding import analyze
 from rose_monitor.conduct.looks.retractions import retract
 from rose_monitor.conduct.looks.status import patients, status, trials
 from rose_monitor.conduct.patients.enrollment import enroll, randomize
-from rose_monitor.conduct.patients.entry import adverse, correct, event, measure, outcome, withdraw
+from rose_monitor.conduct.patients.entry import (
+    adverse,
+    correct,
+    dose,
+    event,
+    lab,
+    lesion,
+    measure,
+    outcome,
+    tumour_size,
+    withdraw,
+)
 from rose_monitor.conduct.patients.exporting import audit, export
 from rose_monitor.conduct.people.accounts import (
     add_user,
@@ -44,12 +55,15 @@ __all__ = [
     "decide",
     "demo",
     "disable_user",
+    "dose",
     "enroll",
     "event",
     "export",
     "grant",
     "import_file",
     "init",
+    "lab",
+    "lesion",
     "measure",
     "outcome",
     "patients",
@@ -65,6 +79,7 @@ __all__ = [
     "status",
     "transfer",
     "trials",
+    "tumour_size",
     "upgrade",
     "users",
     "verify",

@@ -16,6 +16,7 @@ from rose_monitor.exchange.cells import Formatted
 from rose_monitor.exchange.dates.conventions import Conventions
 from rose_monitor.exchange.dates.span import Span
 from rose_monitor.exchange.dates.window import Window
+from rose_monitor.exchange.dose_rows import sort_out_doses
 from rose_monitor.exchange.dosing import dosing_doubts, heed_marks
 from rose_monitor.exchange.doubts import check_code_page, doubts
 from rose_monitor.exchange.fields import SEVERITY, field_named
@@ -26,6 +27,7 @@ from rose_monitor.exchange.layout.selection import Row, Selection, select_rows
 from rose_monitor.exchange.limits import check_records
 from rose_monitor.exchange.merging import merge_rows
 from rose_monitor.exchange.options import ImportOptions
+from rose_monitor.exchange.readers import sort_by_reader
 from rose_monitor.exchange.scope import Scope
 from rose_monitor.exchange.stand_ins import (
     clear_other_forms_boxes,
@@ -111,6 +113,8 @@ def read_patients(
         selection.filtered_out += before - len(selection.rows)
     pass_over_derived(selection, options)
     clear_other_forms_boxes(selection)
+    sort_by_reader(selection, options, meanings)
+    sort_out_doses(selection, meanings)
     reading = Reading(source.name, source.sha256, selection, Span(protocol.trial.start))
     faults = Faults(selection)
 

@@ -40,6 +40,7 @@ def lock_protocol(
         draft.measures,
         draft.safety,
         Futility(draft.futility, rules(draft.futility)) if draft.futility else None,
+        dosing=draft.dosing,
     )
 
 

@@ -73,6 +73,10 @@ def patients_forms(send, me):
             "adverse event",
         ),
         ("measures", "Save the measures", {"measure__age": "61"}, "measure"),
+        ("dose", "Save the dosing", {"amount": "240"}, "dose"),
+        ("lab-result", "Save the lab result", {"test": "ALT", "result": "<5"}, "lab result"),
+        ("tumour-size", "Save the tumour size", {"size": "55"}, "tumour size"),
+        ("lesion", "Save the lesion", {"lesion": "T01", "role": "target"}, "lesion"),
         ("withdraw", "Record the withdrawal", {"reason": "Moved"}, "withdrawal"),
     ):
         saved = send(me.get(f"{L1}/{path}"), button, **day, **typed)

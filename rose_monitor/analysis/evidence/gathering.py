@@ -5,10 +5,14 @@ from collections.abc import Sequence
 from dataclasses import fields
 
 from rose_monitor.analysis.cohorts import randomized_to
+from rose_monitor.analysis.evidence.labs import labs_by_dose
 from rose_monitor.analysis.evidence.measures import Summary, measure_by_arm, stratum_by_arm
 from rose_monitor.analysis.evidence.model import Contrast, Evidence
+from rose_monitor.analysis.evidence.other_reader import other_reader
 from rose_monitor.analysis.evidence.safety import Safety, SafetyCounts, safety_by_dose
 from rose_monitor.analysis.evidence.time_to_event import kaplan_meier
+from rose_monitor.analysis.evidence.treatment import dosing_by_dose, tumour_change_by_arm
+from rose_monitor.analysis.looks.model import LookData
 from rose_monitor.analysis.looks.population import Member, Population
 from rose_monitor.analysis.rules.toxicity import ToxicityResult
 from rose_monitor.analysis.two_doses.difference import newcombe
@@ -25,7 +29,7 @@ def gather(
     patients: Sequence[Patient],
     people: Population,
     toxicity: ToxicityResult,
-    edition: int,
+    data: LookData,
 ) -> Evidence:
     """`patients` are already in their cohorts."""
     arms, endpoint = protocol.arms, protocol.endpoint
@@ -33,8 +37,9 @@ def gather(
     responders = {each.number for each in people.with_outcome("responder")}
     safety = safety_by_dose(protocol, patients)
     measures = {
-        each.id: measure_by_arm(arms, each, patients, edition) for each in protocol.measures
+        each.id: measure_by_arm(arms, each, patients, data.edition) for each in protocol.measures
     }
+    liver, lab_shifts = labs_by_dose(protocol, patients)
     return Evidence(
         best_response={arm: _categories(people.of(arm, "analysed"), endpoint) for arm in arms},
         safety=safety,
@@ -51,6 +56,11 @@ def gather(
             kaplan_meier([progression_free(p, endpoint) for p in own]) for own in randomized
         ),
         contrasts=_contrasts(protocol, people, toxicity, safety, measures),
+        dosing=dosing_by_dose(protocol, patients, data.cutoff),
+        tumour_change=tumour_change_by_arm(protocol, patients),
+        liver=liver,
+        lab_shifts=lab_shifts,
+        other_reader=other_reader(protocol, patients, people, data.interim, data.cutoff),
     )
 
 

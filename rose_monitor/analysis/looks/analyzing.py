@@ -128,9 +128,7 @@ def follow_up(protocol: Protocol, data: LookData) -> FollowUp:
 
 def evidence_of(verdict: Verdict) -> Evidence:
     patients = verdict.data.patients_in_cohorts
-    return gather(
-        verdict.protocol, patients, verdict.population, verdict.toxicity, verdict.data.edition
-    )
+    return gather(verdict.protocol, patients, verdict.population, verdict.toxicity, verdict.data)
 
 
 def _is_nested(verdict: Verdict) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import product
 from operator import add
 
+from rose_monitor.analysis.evidence.other_reader import by_other_reader
 from rose_monitor.analysis.looks.model import Variant
 from rose_monitor.analysis.looks.verdict import Verdict
 from rose_monitor.analysis.rules.applying import Counts
@@ -110,6 +111,8 @@ def other_policies(verdict: Verdict) -> tuple[Variant, ...]:
     verdicts = {
         name: under_policies(verdict, each) for name, each in others.items() if each != chosen
     }
+    if read_again := by_other_reader(verdict.protocol):
+        verdicts["the other reader's reads"] = Verdict(read_again, verdict.data)
     return tuple(
         _variant(name, other)
         for name, other in verdicts.items()

@@ -139,6 +139,7 @@ def _amended(
         *_renamed(record, protocol),
         *_strata_dropped(record, protocol),
         *_toxicity_source(record, protocol),
+        *_reader_changed(record, protocol),
         *(
             Notice(each, Remedy("Mend any that is wrong with {}.", Action("measure")))
             for each in out_of_range(protocol, record.patients)
@@ -176,6 +177,21 @@ def _toxicity_source(record: TrialRecord, new: Protocol) -> list[Notice]:
             f"From now on every patient's toxicity is {source}, those already enrolled included."
         )
     ]
+
+
+def _reader_changed(record: TrialRecord, new: Protocol) -> Iterator[Notice]:
+    was, now = record.protocol.endpoint.reader, new.endpoint.reader
+    if not record.patients or was == now:
+        return
+    whose = "central" if now == "central" else "investigator's"
+    yield Notice(
+        f"From now on the rule uses the {whose} reads, for earlier patients too.",
+        None
+        if was
+        else "Every read that is stored counts as the investigator's. If they were central reads, "
+        "void them and enter them again as that.",
+        field="endpoint.reader",
+    )
 
 
 def _renamed(record: TrialRecord, new: Protocol) -> list[Notice]:

@@ -3,6 +3,7 @@
 from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
 from rose_monitor.reports.document import Items, Paragraph
 from rose_monitor.web.blocks import Block, warning_box
+from rose_monitor.wording.evidence.further import further_tables
 from rose_monitor.wording.evidence.safety import safety_line, summary_table
 from rose_monitor.wording.evidence.side_by_side import comparison_table
 from rose_monitor.wording.looks import result as text
@@ -62,4 +63,5 @@ def _evidence(held: HeldLook | HeldUpdate, warnings: list[str]) -> list[Block]:
         text.arms_table(held),
         comparison_table(held),
         summary_table(held.protocol, evidence.safety, held.unrecorded) if evidence else None,
+        *(further_tables(held.protocol, evidence) if evidence else ()),
     ]
