@@ -1,4 +1,4 @@
-"""A report's parts, in reading order. The templates know these and nothing of trials."""
+"""A report's parts, in reading order. The renderers know these and nothing of trials."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,6 +10,17 @@ from rose_monitor.wording.table import Table
 class Paragraph:
     text: str
     style: str = "plain"
+    heading: str = ""
+    """A few words that run in before the text, in bold."""
+
+
+@dataclass(frozen=True)
+class Subheading:
+    """It is numbered and bookmarked. One with nothing under it is left out."""
+
+    text: str
+    is_listed: bool = True
+    """Whether it is in the contents. One of many, such as each patient's, need not be."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +70,7 @@ class Form:
     choices: tuple[str, ...] = ()
 
 
-Block = Paragraph | Items | Facts | Figure | Forest | Flow | Form | Table
+Block = Subheading | Paragraph | Items | Facts | Figure | Forest | Flow | Form | Table
 
 
 @dataclass(frozen=True)
@@ -68,6 +79,8 @@ class Section:
     blocks: list[Block | None]
     """A block that is None is left out, and so is a section that has no other."""
     style: str = "plain"
+    lead: str = ""
+    """The section's finding, which opens it. It does not keep an empty section."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +102,10 @@ class Document:
 
 def facts(pairs: Mapping[str, object], style: str = "plain") -> Facts:
     return Facts([(name, str(value)) for name, value in pairs.items() if value is not None], style)
+
+
+def headed(texts: Mapping[str, str | None]) -> list[Paragraph]:
+    return [Paragraph(text, heading=heading) for heading, text in texts.items() if text]
 
 
 def prose(text: Table | str | None, style: str = "plain") -> Block | None:

@@ -61,8 +61,8 @@ def test_a_crowded_report_keeps_its_answer_on_page_one(new_trial):
         "pending patient could not",
     ):
         assert wanted in pages[0]
-    assert "1. The doses side by side" in pages[1]
-    assert "Table 1." not in pages[1]
+    assert re.match(r"Contents 1. The doses side by side[. ]+3 ", pages[1])
+    assert "Table 1." not in "".join(pages[1:])
     for number, page in enumerate(pages, 1):
         assert len(page) > 300
         assert re.search(
@@ -72,7 +72,7 @@ def test_a_crowded_report_keeps_its_answer_on_page_one(new_trial):
     assert len(listing) > 1
     assert all("Patient Site Enrolled Arm" in page for page in listing)
     assert pdf.metadata.title == "T: Final look (CLOSED)"
-    assert pdf.outline[1][0].title == "1. The doses side by side"
+    assert pdf.outline[1][1].title == "1. The doses side by side"
     assert (pdf.pages[0].mediabox.width, pdf.pages[0].mediabox.height) == (612, 792)
     assert not any(page.images for page in pdf.pages)
 

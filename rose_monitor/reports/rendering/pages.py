@@ -11,12 +11,16 @@ from itertools import count
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
 
 from rose_monitor.notices import Notice
 from rose_monitor.reports.document import Document, Paragraph, Section
+from rose_monitor.reports.rendering import outline
+from rose_monitor.reports.rendering.columns import FOREST_PLOT, fitted
 from rose_monitor.reports.rendering.pango import ONE_AT_A_TIME, font_configuration, load_weasyprint
 from rose_monitor.resources import shipped_folder
-from rose_monitor.wording.table import Table, is_heading, is_indented
+from rose_monitor.wording.blanks import split_at_blanks
+from rose_monitor.wording.table import is_heading, is_indented
 
 FONT_FILES = {400: "SourceSansPro-Regular.ttf", 600: "SourceSansPro-Semibold.ttf"}
 
@@ -69,11 +73,15 @@ def _page(document: Document, paper: str, font_urls: dict[int, str]) -> str:
         lstrip_blocks=True,
     )
     environment.filters["kind"] = lambda block: type(block).__name__.lower()
-    environment.filters["column_widths"] = column_widths
+    environment.filters |= {"fitted": fitted, "marked": _marked, "anchor": outline.anchor}
     environment.tests["heading"] = is_heading
     environment.tests["indented"] = is_indented
+    parts = outline.parts(document)
     return environment.get_template("report.html").render(
         document=document,
+        parts=parts,
+        contents=outline.contents(parts),
+        plot_width=FOREST_PLOT,
         paper=paper,
         fonts=font_urls,
         next_table=count(1).__next__,
@@ -104,23 +112,7 @@ def _missing_characters() -> Iterator[set[str]]:
         logger.removeFilter(note)
 
 
-# Per cent of the page's text width.
-CHARACTER, GUTTER, ROOMY_FIGURES = 1.0, 2.0, 24.0
-BOLD = 1.2
-LONGEST_UNBROKEN, LONGEST_LINE = 15, 60
-
-
-def column_widths(table: Table) -> list[float]:
-    """Short cells never wrap. Long ones share what is left, and wrap within it."""
-    header = table.header or ("",) * len(table.rows[0])
-    rows, least, wanted = [row for row in table.rows if not is_heading(row)], [], []
-    for place, (name, *cells) in enumerate(zip(header, *rows, strict=True)):
-        longest = max([*map(len, cells), *(BOLD * len(word) for word in name.split())])
-        least.append(GUTTER + CHARACTER * min(longest, LONGEST_UNBROKEN))
-        wanted.append(GUTTER + CHARACTER * min(max(longest, BOLD * len(name)), LONGEST_LINE))
-        if place >= table.text_columns and not table.spans:
-            wanted[-1] = max(wanted[-1], min(ROOMY_FIGURES, 80 / len(header)))
-    if sum(wanted) <= 100 or sum(least) >= 100:
-        return [100 * width / sum(wanted) for width in wanted]
-    share = (100 - sum(least)) / (sum(wanted) - sum(least))
-    return [less + share * (more - less) for less, more in zip(least, wanted, strict=True)]
+def _marked(text: str) -> Markup:
+    mark = Markup("<mark>{}</mark>")
+    pieces = split_at_blanks(text)
+    return Markup().join(mark.format(piece) if is_blank else piece for piece, is_blank in pieces)
