@@ -187,7 +187,7 @@ def _overdue_scans(
             "overdue-scan",
             str(due),
             f"A tumour assessment was due by {due}, and is not recorded. "
-            "Please enter it, or say why there is none.",
+            "Please enter it, or record that the patient has left the trial.",
             since=due + DAY,
         )
 

@@ -65,8 +65,11 @@ def findings(
     db: Database, trial: Trial, most: int | None = None, progress: Progress = no_progress
 ) -> Findings:
     """As the trial is now. If more than `most` patients need checking, they are left unchecked."""
+    kept = _KEPT.get(db.backend, {}).get(
+        trial.id
+    )  # First, so that it is no newer than the snapshot.
     with db.reading() as snapshot, readable(trial.id):
-        known = _still_true(_KEPT.get(db.backend, {}).get(trial.id), snapshot, trial)
+        known = _still_true(kept, snapshot, trial)
         waiting, found = sorted(known.unchecked), dict(known.by_patient)
         if most is None or len(waiting) <= most:
             for done in range(0, len(waiting), PATIENTS_AT_A_TIME):

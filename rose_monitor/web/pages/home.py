@@ -11,6 +11,7 @@ from rose_monitor.web.blocks import Block, Heading, Link, Links
 from rose_monitor.web.page import TRIAL_PAGES, links_to, page
 from rose_monitor.web.pages.looks.decisions import awaiting_my_signature
 from rose_monitor.web.pages.looks.trial import standing_in_words
+from rose_monitor.web.pages.patients import checks
 from rose_monitor.web.pages.patients.worklist import work_blocks
 from rose_monitor.web.pages.reports.releases import to_read_or_sign
 from rose_monitor.web.routing import address, database, person, route
@@ -40,5 +41,7 @@ def _trial(trial: str) -> Iterator[Block]:
         yield from to_read_or_sign(trial)
     if person().may(Permission.DECIDE, trial) and (unsigned := awaiting_my_signature(trial)):
         yield Items(list(unsigned), "Awaiting your signature", "warnings")
+    if person().may(Permission.RAISE_QUERIES, trial):
+        yield from checks.home_blocks(trial)
     if person().may(Permission.ENTER_DATA, trial):
         yield from work_blocks(trial, MOST_SHOWN)
