@@ -4,7 +4,8 @@ import click
 
 import rose_monitor as rose
 from rose_monitor.cli import options
-from rose_monitor.cli.output import Part, progress, show
+from rose_monitor.cli.output import progress, show
+from rose_monitor.wording.table import Part
 
 
 @options.command("checks", "ROSE-01", "ROSE-01 P-014")
