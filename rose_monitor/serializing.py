@@ -5,17 +5,21 @@ pydantic would do this, but importing it would nearly double the time of every e
 
 import dataclasses
 import json
+from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from pathlib import PurePath
 from types import NoneType, UnionType
-from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Any, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 from rose_monitor.arms import NAMES, Arm, PerArm, Spread
 
 T = TypeVar("T")
+_AS_TEXT = date, Decimal, Fraction, PurePath
+"""Decimals and fractions become text, so that they stay exact."""
+Rebuild = Callable[[Any], Any]
 
 
 def added_later(default: T, *, compare: bool = True) -> T:
@@ -30,10 +34,7 @@ def is_unused(value: Any, field: str) -> bool:
 
 
 def _simpler(value: Any) -> Any:
-    # Decimals and fractions become text, so that they stay exact.
-    if isinstance(value, date | Decimal | Fraction | PurePath):
-        return str(value)
-    return json_fields(value)
+    return str(value) if isinstance(value, _AS_TEXT) else json_fields(value)
 
 
 def json_fields(value: Any) -> dict[str, Any]:
@@ -51,11 +52,25 @@ def json_fields(value: Any) -> dict[str, Any]:
 
 
 def _simplest(value: Any) -> Any:
-    simple = _simpler(value)
-    for name, default in _added_later(value.__class__).items():
-        if simple[name] == default:
-            del simple[name]
-    return simple
+    return _simplifier(value.__class__)(value)
+
+
+@cache
+def _simplifier(kind: Any) -> Callable[[Any], Any]:
+    """Worked out once for each class, since a look can hold a million values."""
+    if issubclass(kind, _AS_TEXT):
+        return str
+    is_plain = not (_spread_prefixes(kind) or issubclass(kind, PerArm))
+    names, later = _field_types(kind) if is_plain else None, _added_later(kind)
+
+    def simplest(value: Any) -> Any:
+        keys = _simpler(value) if names is None else {e: getattr(value, e) for e in names}
+        for name, default in later.items():
+            if keys[name] == default:
+                del keys[name]
+        return keys
+
+    return simplest
 
 
 _CANONICAL = json.JSONEncoder(
@@ -74,34 +89,61 @@ def readable(value: Any, *, ascii_only: bool) -> str:
 
 def from_json(kind: type[T], text: str) -> T:
     """Rebuild a value. A field that the text lacks takes its default, so old records still open."""
-    rebuilt: T = _rebuild(kind, json.loads(text))
+    rebuilt: T = _rebuilder(cast(Any, kind))(json.loads(text))
     return rebuilt
 
 
-def _rebuild(kind: Any, value: Any) -> Any:
-    if value is None:
-        return None
+def _as_it_is(value: Any) -> Any:
+    return value
+
+
+@cache
+def _rebuilder(kind: Any) -> Rebuild:
+    rebuild = _rebuilder_of_values(kind)
+    return rebuild if rebuild is _as_it_is else lambda e: None if e is None else rebuild(e)
+
+
+def _rebuilder_of_values(kind: Any) -> Rebuild:
     if kind is date:
-        return date.fromisoformat(value)
+        return date.fromisoformat
     if kind is Decimal or kind is Fraction:
-        return kind(value)
+        return cast(Rebuild, kind)
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in (Union, UnionType):
-        return _rebuild(next(option for option in arguments if option is not NoneType), value)
+        return _rebuilder_of_values(next(each for each in arguments if each is not NoneType))
     if origin is tuple:
-        return tuple(_rebuild(arguments[0], item) for item in value)
+        return lambda value: tuple(map(_rebuilder(arguments[0]), value))
     if origin is dict:
-        return {key: _rebuild(arguments[1], item) for key, item in value.items()}
-    if isinstance(value, dict) and (of_each := _value_type(kind)):
-        by_arm = {key.removeprefix(kind.key_prefix): item for key, item in value.items()}
-        return (origin or kind)(_rebuild(of_each, by_arm[arm]) for arm in NAMES[len(value)])
+        return lambda value: {key: _rebuilder(arguments[1])(e) for key, e in value.items()}
+    if of_each := _value_type(kind):
+        return partial(_per_arm, origin or kind, of_each)
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
-        types = _field_types(kind)
-        for name, prefix in _spread_prefixes(kind).items():
+        return _dataclass_rebuilder(kind)
+    return _as_it_is
+
+
+def _per_arm(kind: Any, of_each: Any, value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    by_arm = {key.removeprefix(kind.key_prefix): item for key, item in value.items()}
+    return kind(_rebuilder(of_each)(by_arm[arm]) for arm in NAMES[len(value)])
+
+
+def _dataclass_rebuilder(kind: type) -> Rebuild:
+    rebuilders = {name: _rebuilder(hint) for name, hint in _field_types(kind).items()}
+    not_plain = [each for each in rebuilders.items() if each[1] is not _as_it_is]
+    spread = list(_spread_prefixes(kind).items())
+
+    def rebuild(value: dict[str, Any]) -> Any:
+        for name, prefix in spread:
             arms = [arm for arm in get_args(Arm) if prefix + arm in value]
             value[name] = {arm: value.pop(prefix + arm) for arm in arms}
-        return kind(**{name: _rebuild(types[name], item) for name, item in value.items()})
-    return value
+        for name, rebuilder in not_plain:
+            if name in value:
+                value[name] = rebuilder(value[name])
+        return kind(**value)
+
+    return rebuild
 
 
 @cache

@@ -26,7 +26,7 @@ def undated_at(patients: Iterable[Patient], cutoff: date) -> list[str]:
 
 def _until(patient: Patient, cutoff: date) -> Patient:
     def is_in_time(when: When) -> bool:
-        return patient.while_alive(when).day <= cutoff
+        return when.day <= cutoff or patient.while_alive(when).day <= cutoff
 
     first_dose = patient.day_of("first-dose")
     held = {

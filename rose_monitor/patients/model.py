@@ -55,7 +55,7 @@ class Patient:
     tumour_sizes: tuple[TumourSize, ...] = added_later(())
     lesions: tuple[Lesion, ...] = added_later(())
 
-    @property
+    @cached_property
     def version(self) -> str:
         """Changes with anything in the record. Closed: the record could be guessed from it."""
         # Without the number, which would tell one site how many patients the others have.

@@ -22,7 +22,12 @@ from rose_monitor.conduct.looks.requests import (
     redo_needs_reason,
 )
 from rose_monitor.conduct.permission import needs
-from rose_monitor.conduct.transactions import appended, current, log_closed_access, verified
+from rose_monitor.conduct.transactions import (
+    appended,
+    log_closed_access,
+    read_back,
+    verified,
+)
 from rose_monitor.errors import LookError, NotFoundError
 from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.patients.calendar import Day
@@ -88,21 +93,18 @@ def hold(db: Database, trial: str, request: LookRequest) -> HeldLook:
         check_as_previewed(db, trial, request.seen, request.data, (version, data))
         analysis = analyse(record.version(version).protocol, data)
         name = record.name_of_look(data.interim)
-        if appended(
-            db,
-            record,
-            NewLook(
-                name,
-                data.interim or FINAL_LOOK,
-                version,
-                data,
-                analysis,
-                record.sequence,
-                held.analysis if held else None,
-            ),
-        ):
+        new = NewLook(
+            name,
+            data.interim or FINAL_LOOK,
+            version,
+            data,
+            analysis,
+            record.sequence,
+            held.analysis if held else None,
+        )
+        if appended(db, record, new):
             # What is shown is what was stored, read back.
-            after = current(db, trial)
+            after = read_back(db, record, new)
             stored = next(e for e in after.every_look_version if e.stamp.entry > record.sequence)
             return replace(seen_today(after, stored), newly_held=True)
 

@@ -17,7 +17,12 @@ from rose_monitor.conduct.looks.requests import (
     latest_cutoff,
     redo_needs_reason,
 )
-from rose_monitor.conduct.transactions import appended, current, log_closed_access, verified
+from rose_monitor.conduct.transactions import (
+    appended,
+    log_closed_access,
+    read_back,
+    verified,
+)
 from rose_monitor.errors import LookError
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.patients.cutoff import at_cutoff
@@ -51,12 +56,9 @@ def hold(db: Database, trial: str, request: LookRequest) -> HeldUpdate:
             held.slot if held else min((e.slot for e in record.every_update_version), default=0) - 1
         )
         result, replaces = follow_up(record.protocol, data), held.follow_up if held else None
-        if appended(
-            db,
-            record,
-            NewLook(UPDATE, slot, len(record.versions), data, result, record.sequence, replaces),
-        ):
-            after = current(db, trial)
+        new = NewLook(UPDATE, slot, len(record.versions), data, result, record.sequence, replaces)
+        if appended(db, record, new):
+            after = read_back(db, record, new)
             stored = next(e for e in after.every_update_version if e.stamp.entry > record.sequence)
             return replace(update_seen_today(after, stored), newly_held=True)
 

@@ -133,7 +133,7 @@ class Kind(ABC, Generic[R]):
 
     def until(self, record: R, patient: Patient, is_in_time: Callable[[When], bool]) -> R | None:
         """As it stood at a cut-off."""
-        return record if all(map(is_in_time, self.times(record)[:1])) else None
+        return record if is_in_time(self.when(record)) or not self.times(record) else None
 
     def earliest(self, record: R, protocol: Protocol) -> Sequence[Bound]:
         """What it cannot come before. No record of any kind can come after the death."""

@@ -3,7 +3,10 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cache
+from itertools import repeat
+from operator import attrgetter
 from typing import Any
 
 from sqlalchemy import Table
@@ -125,22 +128,11 @@ def _enrollment(patient: Patient) -> _Part:
 def patients_from(rows: Mapping[Table, Rows]) -> tuple[Patient, ...]:
     """From their rows in the patient tables, each in the order added. A table may be left out."""
 
-    def standing(table: Table, *key: str) -> defaultdict[int, list[AnyRow]]:
-        """By patient, the latest row for each key, unless that row voids it."""
-        latest = {
-            (row.patient_number, *(getattr(row, column) for column in key)): row
-            for row in rows.get(table, ())
-        }
-        by_patient = defaultdict(list)
-        for each in sorted(latest):
-            if not latest[each].void:
-                by_patient[each[0]].append(latest[each])
-        return by_patient
-
-    rows_of = {
-        kind: standing(table, *filter(None, [kind.key]))
+    records_of = {
+        kind: _by_patient(kind, _standing(rows.get(table, ()), kind.key))
         for kind, table in tables.KIND_TABLES.items()
     }
+    enrollments = {e.patient_number: e for e in _standing(rows.get(tables.enrollments, ()), None)}
     strata = {
         row.patient_number: json.loads(row.stratum) for row in rows.get(tables.allocations, ())
     }
@@ -157,21 +149,49 @@ def patients_from(rows: Mapping[Table, Rows]) -> tuple[Patient, ...]:
             randomized_elsewhere_in=json.loads(row.randomized_elsewhere_in or "null"),
             cohort=row.cohort,
             **{
-                kind.attribute: kind.held(record_from(kind, each) for each in of_kind[number])
-                for kind, of_kind in rows_of.items()
+                kind.attribute: kind.held(of_kind[number])
+                for kind, of_kind in records_of.items()
                 if number in of_kind
             },
         )
-        for number, (row,) in standing(tables.enrollments).items()
+        for number, row in enrollments.items()
     )
 
 
+def _standing(rows: Rows, key: str | None) -> Rows:
+    """The latest row for each patient and key, in their order, unless that row voids it."""
+    place = attrgetter("patient_number", *filter(None, [key]))
+    latest = dict(zip(map(place, rows), rows, strict=True))
+    return [row for row in map(latest.__getitem__, sorted(latest)) if not row.void]
+
+
+def _by_patient(kind: Kind[Any], rows: Rows) -> dict[int, list[Any]]:
+    records = defaultdict(list)
+    for row, record in zip(rows, _records_from(kind, rows), strict=True):
+        records[row.patient_number].append(record)
+    return records
+
+
 def record_from(kind: Kind[Any], row: AnyRow) -> Any:
-    values = {
-        each.name: each.read(getattr(row, each.name)) if each.read else getattr(row, each.name)
+    return next(_records_from(kind, [row]))
+
+
+def _records_from(kind: Kind[Any], rows: Rows) -> Iterator[Any]:
+    """Column by column, and with equal values shared: a trial can have very many of a kind."""
+    if not rows:
+        return iter(())
+    columns = dict(zip(rows[0]._fields, zip(*rows, strict=True), strict=True))
+    values: dict[str, Iterator[Any]] = {
+        each.name: map(cache(each.read or _same), columns[each.name])
         for each in stored_fields(kind)
     }
-    return kind.record(**values, **{kind.dated_by: _when(row)})
+    when = columns["day"], columns["day_stated"], columns["partial"]
+    values[kind.dated_by] = map(cache(When), *when)
+    return map(kind.record, *(values.get(e.name) or repeat(e.default) for e in fields(kind.record)))
+
+
+def _same(value: Any) -> Any:
+    return value
 
 
 def _when(row: Any) -> When:
