@@ -14,7 +14,7 @@ from rose_monitor.store.audit.integrity import check_record
 from rose_monitor.store.audit.ledger import Ledger
 from rose_monitor.store.database import Database
 from rose_monitor.store.records.model import TrialRecord
-from rose_monitor.store.records.reading import followed_up, load_enrollment, load_trial
+from rose_monitor.store.records.reading import followed_up, load_again, load_enrollment, load_trial
 from rose_monitor.store.records.writing import NewLook, add_look
 from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.store.tables import FOLLOW_UP_TABLES, PATIENT_TABLES
@@ -73,6 +73,16 @@ def appended(db: Database, record: TrialRecord, look: NewLook) -> bool:
             return False
         add_look(ledger, look)
     return True
+
+
+def read_back(db: Database, before: TrialRecord, look: NewLook) -> TrialRecord:
+    """The record once a look has been appended. What is in hand already is not parsed again."""
+    with db.reading() as snapshot:
+        after = load_again(snapshot, before)
+    for each in (*after.every_look_version, *after.every_update_version):
+        if each.data_json == look.row["data"]:
+            vars(each)["data"] = look.data
+    return after
 
 
 Work = TypeVar("Work")

@@ -1,6 +1,6 @@
 """Storing many rows of a table quickly."""
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from sqlalchemy import Connection, Dialect, Table
@@ -10,18 +10,23 @@ from rose_monitor.store.audit.hashing import Columns, row_texts
 MANY_ROWS = 100
 
 
-def insert(connection: Connection, table: Table, columns: Columns) -> None:
-    """SQLAlchemy takes longer to bind many rows than a database does to store them."""
-    dialect = connection.dialect
-    if len(next(iter(columns.values()))) < MANY_ROWS:
+def insert(
+    connection: Connection, table: Table, columns: Columns, *, as_given: bool = False
+) -> None:
+    """SQLAlchemy takes longer to bind many rows than a database does to store them.
+
+    `as_given` is for values that may have the wrong type, which one document would convert.
+    """
+    dialect, is_server = connection.dialect, connection.dialect.name == "postgresql"
+    if len(next(iter(columns.values()))) < MANY_ROWS or (as_given and is_server):
         rows = zip(*columns.values(), strict=True)
         connection.execute(_insert(table), [dict(zip(columns, e, strict=True)) for e in rows])
     else:
-        ready = _as_one_document if dialect.name == "postgresql" else _as_tuples
+        ready = _as_one_document if is_server else _as_tuples
         connection.exec_driver_sql(*ready(columns, table, dialect))
 
 
-_insert = cache(Table.insert)
+_insert = lru_cache(Table.insert)
 
 
 def _as_tuples(

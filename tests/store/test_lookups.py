@@ -5,10 +5,11 @@ import shutil
 import pytest
 
 from rose_monitor import Database
+from rose_monitor.conduct.transactions import current
 from rose_monitor.store.audit.ledger import Event
 from rose_monitor.store.records.looks import load_outline
 from rose_monitor.store.records.patients import save_patient
-from rose_monitor.store.records.reading import load_patient, load_protocols
+from rose_monitor.store.records.reading import load_again, load_patient, load_protocols
 
 
 def read(db, patient="L1"):
@@ -75,3 +76,15 @@ def test_so_is_a_database_that_was_written_over(trial, server):
     assert read(server)[0].site == "Leeds"
     shutil.copyfile("other.db", trial.location)
     assert read(server)[0].site == "Lyon"
+
+
+def test_a_record_read_again_is_the_one_that_a_whole_reading_gives(trial):
+    before = current(trial.add("PD PD", "PR PD").db, "T")
+    trial.outcome("L2", response="PR", date="2025-04-01")
+    trial.correct("L1", void=True, reason="Another trial's")
+    trial.randomize("R1")
+    with trial.db.reading() as snapshot:
+        after = load_again(snapshot, before)
+    assert after == current(trial.db, "T")
+    assert [each.id for each in after.patients] == ["L2", "H1", "H2", "R1"]
+    assert after.patients[1] is before.patients[2]

@@ -52,7 +52,10 @@ def _members(columns: Columns) -> Iterator[str]:
 
 
 def _encoded(key: str, column: Sequence[Any]) -> Iterable[str]:
-    kinds = set(map(type, column)) - {NoneType}
+    kinds = set(map(type, column))
+    if kinds == {str} and column[0] != column[-1]:  # Such as hashes, of which no two are alike.
+        return map(key.__add__, map(encode_basestring, column))
+    kinds.discard(NoneType)
     if len(kinds) > 1 or not kinds <= {str, int, bool, date}:  # A set takes 1 and True for one.
         return ["" if each is None else key + canonical(each) for each in column]
     encode: Any = encode_basestring if str in kinds else str if int in kinds else canonical

@@ -21,7 +21,9 @@ from rose_monitor.files import flush_to_disk
 from rose_monitor.notices import Input, Remedy
 from rose_monitor.serializing import canonical
 from rose_monitor.store import schema
+from rose_monitor.store.audit.hashing import Columns
 from rose_monitor.store.audit.ledger import BATCH
+from rose_monitor.store.inserting import insert
 from rose_monitor.store.snapshot import AUDITED_TABLES, Snapshot
 
 
@@ -65,6 +67,13 @@ def _raw(table: Table) -> Table:
 
 FORMAT = "rose-monitor backup"
 ANOTHER = "Use another backup."
+# Only an altered record has bytes: SQLite lets any column hold them.
+_JSON = json.JSONEncoder(
+    default=lambda value: {"hex": value.hex()},
+    sort_keys=True,
+    separators=(",", ":"),
+    ensure_ascii=False,
+)
 
 
 @dataclass(frozen=True)
@@ -87,16 +96,18 @@ class Archive:
                 if name not in tables:
                     passed_over.add(f"table {name}")
                     continue
-                rows = (_fitted(tables[name], line["row"], passed_over) for line in group)
+                rows = (line["row"] for line in group)
                 while batch := list(islice(rows, BATCH)):
-                    self._insert(connection, tables[name], batch)
+                    self._insert(
+                        connection, tables[name], _fitted(tables[name], batch, passed_over)
+                    )
         return sorted(passed_over)
 
-    def _insert(self, connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
+    def _insert(self, connection: Connection, table: Table, columns: Columns) -> None:
         try:
-            connection.execute(table.insert(), rows)
-        except StatementError as error:
-            state = getattr(error.orig, "sqlstate", None) or ""
+            insert(connection, table, columns, as_given=True)
+        except (StatementError, TypeError, ValueError) as error:
+            state = getattr(getattr(error, "orig", None), "sqlstate", None) or ""
             # Data exceptions and mismatched types, but not the database's encoding.
             is_unfit = state.startswith(("22", "42804", "42846")) and state != "22P05"
             if isinstance(error, DBAPIError) and not (
@@ -125,18 +136,19 @@ class ArchiveWriter:
         for table in tables:
             (key,) = table.primary_key
             later = [key > self._copied[table.name]] if table.name in self._copied else []
-            for row in snapshot.rows(table, *later):
-                values = {name: _encoded(value) for name, value in row._asdict().items()}
-                self._write({"table": table.name, "row": values})
-                self._copied[table.name] = getattr(row, key.name)
+            names = table.c.keys()
+            for page in snapshot.pages(table, *later):
+                rows = (dict(zip(names, row, strict=True)) for row in page)
+                self._write(*({"table": table.name, "row": row} for row in rows))
+                self._copied[table.name] = getattr(page[-1], key.name)
         flush_to_disk(self._file)
 
     def finish(self) -> None:
         self._file.write(_trailer(self._digest.hexdigest()))
         flush_to_disk(self._file)
 
-    def _write(self, line: dict[str, Any]) -> None:
-        encoded = f"{canonical(line)}\n".encode()
+    def _write(self, *lines: dict[str, Any]) -> None:
+        encoded = "".join(f"{_JSON.encode(line)}\n" for line in lines).encode()
         self._digest.update(encoded)
         self._file.write(encoded)
 
@@ -170,15 +182,17 @@ def _trailer(checksum: str) -> bytes:
     return f"{canonical({'sha256': checksum})}\n".encode()
 
 
-def _fitted(table: Table, row: dict[str, Any], passed_over: set[str]) -> dict[str, Any]:
-    fitted = {column.name: _decoded(row.pop(column.name, None)) for column in table.c}
-    passed_over.update(f"column {table.name}.{name}" for name in row if row[name] is not None)
-    return fitted
-
-
-def _encoded(value: Any) -> Any:
-    """Only an altered record has bytes: SQLite lets any column hold them."""
-    return {"hex": value.hex()} if isinstance(value, bytes) else value
+def _fitted(table: Table, rows: list[dict[str, Any]], passed_over: set[str]) -> Columns:
+    columns = {name: [row.get(name) for row in rows] for name in map(str, table.c.keys())}
+    passed_over.update(
+        f"column {table.name}.{name}"
+        for name in set().union(*rows) - columns.keys()
+        if any(row.get(name) is not None for row in rows)
+    )
+    return {
+        name: list(map(_decoded, values)) if {dict, list} & set(map(type, values)) else values
+        for name, values in columns.items()
+    }
 
 
 def _decoded(value: Any) -> Any:

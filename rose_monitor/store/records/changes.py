@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from sqlalchemy import select, union
+from sqlalchemy import select
 
 from rose_monitor.patients.cutoff import at_cutoff
 from rose_monitor.patients.model import Patient
 from rose_monitor.store.records.patients import patients_from
-from rose_monitor.store.records.reading import readable
+from rose_monitor.store.records.reading import readable, with_new_rows
 from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.store.tables import KIND_TABLES, PATIENT_TABLES, enrollments
 
@@ -37,7 +37,8 @@ def have_data_changed(snapshot: Snapshot, trial: str, cutoff: date, since: int) 
     found = _FOUND.get(key := (trial, cutoff, since))
     if found is None or snapshot.as_of(found.sequence).head != found.head:
         found = _Found(since, "", frozenset(), frozenset())
-    gained = _with_rows_after(snapshot, trial, found.sequence)
+    among = enrollments, *KIND_TABLES.values()
+    gained = with_new_rows(snapshot.connection, among, trial, found.sequence, snapshot.sequence)
     changed, unread = found.changed - gained, sorted(found.unread | gained)
     with readable(trial):
         while unread and not changed:
@@ -45,16 +46,6 @@ def have_data_changed(snapshot: Snapshot, trial: str, cutoff: date, since: int) 
             changed = _changed(snapshot, trial, some, cutoff, since)
     _FOUND[key] = _Found(snapshot.sequence, snapshot.head, changed, frozenset(unread))
     return bool(changed)
-
-
-def _with_rows_after(snapshot: Snapshot, trial: str, entry: int) -> set[int]:
-    later = (
-        select(table.c.patient_number).where(
-            table.c.entry.between(entry + 1, snapshot.sequence), table.c.trial == trial
-        )
-        for table in (enrollments, *KIND_TABLES.values())
-    )
-    return set(snapshot.connection.scalars(union(*later)) if entry < snapshot.sequence else ())
 
 
 def _changed(

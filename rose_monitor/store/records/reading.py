@@ -1,7 +1,7 @@
 """Rows to records."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
@@ -81,17 +81,31 @@ def load_patient(connection: Connection, trial: str, patient_id: str) -> Patient
 
 def followed_up(connection: Connection, since: TrialRecord, until: int) -> list[Patient]:
     """The patients who gained follow-up between that record and that audit entry, as of it."""
+    numbers = with_new_rows(connection, tables.FOLLOW_UP_TABLES, since.id, since.sequence, until)
+    return _patients_as_of(connection, since.id, numbers, until)
+
+
+def with_new_rows(
+    connection: Connection, among: Sequence[Table], trial: str, after: int, until: int
+) -> set[int]:
+    """The numbers of the patients who gained a row in these tables between two audit entries."""
     later = (
         select(table.c.patient_number).where(
-            table.c.entry.between(since.sequence + 1, until), table.c.trial == since.id
+            table.c.entry.between(after + 1, until), table.c.trial == trial
         )
-        for table in tables.FOLLOW_UP_TABLES
+        for table in among
     )
+    return set(connection.scalars(union(*later)) if after < until else ())
+
+
+def _patients_as_of(
+    connection: Connection, trial: str, numbers: set[int], entry: int
+) -> list[Patient]:
     found: list[Patient] = []
-    with readable(since.id):
-        for number in connection.scalars(union(*later)).all():
-            stored = patient_rows(connection, since.id, number).items()
-            found += patients_from({t: [r for r in rows if r.entry <= until] for t, rows in stored})
+    with readable(trial):
+        for number in sorted(numbers):
+            stored = patient_rows(connection, trial, number).items()
+            found += patients_from({t: [r for r in rows if r.entry <= entry] for t, rows in stored})
     return found
 
 
@@ -125,7 +139,17 @@ def rows_of_patient(connection: Connection, table: Table, trial: str, number: in
 
 
 def load_trial(snapshot: Snapshot, trial: str) -> TrialRecord:
-    return _load(snapshot, trial, in_full=True)
+    return _load(snapshot, trial, tables.PATIENT_TABLES, with_looks=True)
+
+
+def load_again(snapshot: Snapshot, earlier: TrialRecord) -> TrialRecord:
+    """As `load_trial`, but it reads only the patients who have changed since that record."""
+    connection, trial, now = snapshot.connection, earlier.id, snapshot.sequence
+    changed = with_new_rows(connection, tables.PATIENT_TABLES, trial, earlier.sequence, now)
+    patients = [each for each in earlier.patients if each.number not in changed]
+    patients += _patients_as_of(connection, trial, changed, now)
+    record = _load(snapshot, trial, [], with_looks=True)
+    return replace(record, patients=tuple(sorted(patients, key=lambda each: each.number)))
 
 
 def load_patients(snapshot: Snapshot, trial: str) -> tuple[Patient, ...]:
@@ -135,7 +159,7 @@ def load_patients(snapshot: Snapshot, trial: str) -> tuple[Patient, ...]:
 
 def load_enrollment(snapshot: Snapshot, trial: str) -> TrialRecord:
     """Who is enrolled and what was decided, with no outcomes and with every look left empty."""
-    return _load(snapshot, trial, in_full=False)
+    return _load(snapshot, trial, [tables.enrollments, tables.allocations], with_looks=False)
 
 
 def audit_rows(snapshot: Snapshot, trial: str) -> Rows:
@@ -158,7 +182,9 @@ def readable(trial: str) -> Iterator[None]:
         ) from None
 
 
-def _load(snapshot: Snapshot, name: str, *, in_full: bool) -> TrialRecord:
+def _load(
+    snapshot: Snapshot, name: str, patient_tables: Sequence[Table], *, with_looks: bool
+) -> TrialRecord:
     connection = snapshot.connection
     trial = find_trial(connection, name).trial
 
@@ -169,10 +195,7 @@ def _load(snapshot: Snapshot, name: str, *, in_full: bool) -> TrialRecord:
         if not rows(tables.trials):  # Registered since the snapshot.
             raise NotFoundError(f"There is no trial {trial}.", field="trial")
         enrollments = rows(tables.enrollments)
-        history = history_from(connection, rows) if in_full else load_outline(connection, trial)
-        patient_tables = (
-            tables.PATIENT_TABLES if in_full else [tables.enrollments, tables.allocations]
-        )
+        history = history_from(connection, rows) if with_looks else load_outline(connection, trial)
         entered_at = {row.patient_number: row.entry for row in reversed(enrollments)}
         undone = [
             load_import(snapshot, e.target) for e in history.retractions if e.kind == "import"

@@ -77,6 +77,7 @@ class NewLook:
         salt, frozen = new_salt(), canonical(data)
         old = _summary(replaces) if replaces else None
         new = _summary(result) | {"data_as_of_entry": read_at}
+        self.data = data
         self.event = Event(result.trial, "analyze", name, old, new, data.latest_reason)
         self.row = {
             "interim": slot,
