@@ -48,9 +48,8 @@ def old():
 def losing_rows(monkeypatch):
     plain = archive.ArchiveWriter._write
 
-    def write(self, line):
-        if line.get("table") != "enrollments":
-            plain(self, line)
+    def write(self, *lines):
+        plain(self, *(line for line in lines if line.get("table") != "enrollments"))
 
     monkeypatch.setattr(archive.ArchiveWriter, "_write", write)
 
