@@ -55,6 +55,7 @@ class Person:
     recovery_codes_left: int = 0
     locked_until: str | None = None
     """When wrong attempts stop keeping them out. It is looked up only for an admin."""
+    email: str | None = None
 
     @property
     def trials(self) -> list[str]:

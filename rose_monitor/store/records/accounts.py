@@ -28,6 +28,7 @@ class Account:
     code_secret: str | None = field(default=None, repr=False)
     recovery_hashes: tuple[str, ...] = field(default=(), repr=False)
     time_zone: str | None = None
+    email: str | None = None
 
 
 def load_account(connection: Connection, name: str) -> Account | None:
@@ -64,18 +65,28 @@ def load_person(connection: Connection, account: Account) -> Person:
         uses_codes=account.code_secret is not None,
         time_zone=account.time_zone,
         recovery_codes_left=len(account.recovery_hashes),
+        email=account.email,
     )
 
 
+def load_people(connection: Connection) -> list[Person]:
+    accounts = (load_account(connection, name) for name in account_names(connection))
+    return [load_person(connection, each) for each in accounts if each]
+
+
 def save_account(ledger: Ledger, account: Account, change: str) -> None:
-    zone = {"time_zone": account.time_zone} if account.time_zone else {}
-    said = {"change": change, "full_name": account.full_name, **zone}
+    said = {"change": change} | {key: value for key, value in _details(account).items() if value}
     _save(ledger, account, open_event(None, "user", account.name, said))
 
 
 def save_details(ledger: Ledger, old: Account, new: Account) -> None:
-    was, now = ({"full_name": e.full_name, "time_zone": e.time_zone} for e in (old, new))
-    _save(ledger, new, replace(open_event(None, "user", new.name, now), old=was))
+    _save(
+        ledger, new, replace(open_event(None, "user", new.name, _details(new)), old=_details(old))
+    )
+
+
+def _details(account: Account) -> dict[str, str | None]:
+    return {"full_name": account.full_name, "time_zone": account.time_zone, "email": account.email}
 
 
 def _save(ledger: Ledger, account: Account, event: Event) -> None:
