@@ -12,37 +12,38 @@ from typing import Any
 
 import click
 
-from rose_monitor.cli import (
-    looks,
-    people,
-    planning,
-    protocols,
-    serving,
-    upkeep,
-    viewing,
-)
+from rose_monitor.cli import planning
 from rose_monitor.errors import RoseError
 from rose_monitor.version import __version__
 
-COMMANDS: dict[str, list[click.Command]] = {
-    "Design": [planning.design, planning.sensitivity, planning.simulate, planning.compare],
-    "Protocol": [protocols.init, protocols.register, protocols.amend],
-    "Patients": [],  # See `_of_patients`.
-    "Monitoring": [viewing.trials, viewing.status, viewing.patients],
-    "Looks": [looks.analyze, looks.decide, looks.retract, looks.report],
-    "Record": [
-        viewing.export,
-        viewing.audit,
-        upkeep.verify,
-        upkeep.backup,
-        upkeep.restore,
-        upkeep.upgrade,
-    ],
-    "Pages": [serving.serve, people.user],
-    "Try it": [protocols.demo],
-}
+DESIGN = [planning.design, planning.sensitivity, planning.simulate, planning.compare]
 PATHS = ("file", "folder", "protocol", "save_options", "saved")
 """The parameters that name a file or a folder."""
+
+
+@cache
+def _by_heading() -> dict[str, list[click.Command]]:
+    """A design search need not wait for the other commands to load."""
+    from rose_monitor.cli import looks, people, protocols, serving, upkeep, viewing
+
+    commands: dict[str, list[click.Command]] = {
+        "Design": DESIGN,
+        "Protocol": [protocols.init, protocols.register, protocols.amend],
+        "Patients": [],  # See `_of_patients`.
+        "Monitoring": [viewing.trials, viewing.status, viewing.patients],
+        "Looks": [looks.analyze, looks.decide, looks.retract, looks.report],
+        "Record": [
+            viewing.export,
+            viewing.audit,
+            upkeep.verify,
+            upkeep.backup,
+            upkeep.restore,
+            upkeep.upgrade,
+        ],
+        "Pages": [serving.serve, people.user],
+        "Try it": [protocols.demo],
+    }
+    return {heading: list(map(_with_paths_expanded, each)) for heading, each in commands.items()}
 
 
 @cache
@@ -57,15 +58,19 @@ def _of_patients() -> list[click.Command]:
 class Rose(click.Group):
     @property
     def commands(self) -> MutableMapping[str, click.Command]:
-        self._loaded.update({str(each.name): each for each in _of_patients()})
-        return self._loaded
+        return self._with(*_by_heading().values(), _of_patients())
 
     @commands.setter
     def commands(self, commands: MutableMapping[str, click.Command]) -> None:
         self._loaded = commands
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return self._loaded.get(cmd_name) or self.commands.get(cmd_name)
+        found = self._loaded.get(cmd_name) or self._with(*_by_heading().values()).get(cmd_name)
+        return found or self.commands.get(cmd_name)
+
+    def _with(self, *groups: list[click.Command]) -> MutableMapping[str, click.Command]:
+        self._loaded.update({str(each.name): each for group in groups for each in group})
+        return self._loaded
 
     def main(self, *arguments: Any, **keywords: Any) -> Any:
         # On Windows, click would take ~, %NAME% and * in any text for a path, even in a reason.
@@ -83,7 +88,7 @@ class Rose(click.Group):
             raise click.ClickException(str(error)) from None
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        for heading, commands in (COMMANDS | {"Patients": _of_patients()}).items():
+        for heading, commands in (_by_heading() | {"Patients": _of_patients()}).items():
             with formatter.section(heading):
                 formatter.write_dl([(f"{c.name:11}", c.get_short_help_str(70)) for c in commands])
 
@@ -106,7 +111,7 @@ def _with_paths_expanded(command: click.Command) -> click.Command:
 
 @click.group(
     cls=Rose,
-    commands=[_with_paths_expanded(each) for commands in COMMANDS.values() for each in commands],
+    commands=list(map(_with_paths_expanded, DESIGN)),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Example: rose demo",
 )
@@ -114,7 +119,7 @@ def _with_paths_expanded(command: click.Command) -> click.Command:
 @click.option("--user", metavar="NAME", help="Who is working. It may follow the command too.")
 @click.version_option(__version__, prog_name="rose-monitor")
 def main(db: str | None, user: str | None) -> None:
-    """Conduct randomized two-dose oncology trials under the ROSE design."""
+    """Conduct randomized dose-optimization trials under the ROSE design."""
 
 
 def run() -> None:
