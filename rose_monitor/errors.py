@@ -100,3 +100,7 @@ class ThrottledError(IdentityError):
 
 class StaleError(RoseError):
     """What the person was looking at has changed since."""
+
+
+class MailError(RoseError):
+    """Mail is not set up, or the mail server did not take it."""

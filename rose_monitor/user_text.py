@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from urllib.parse import quote
 
 from rose_monitor.errors import EntryError, FileError
 
@@ -94,3 +95,9 @@ def shortened(value: object) -> str:
 
 def quoted(value: object) -> str:
     return repr(shortened(value))
+
+
+def in_a_path(text: str) -> str:
+    """As one part of a page's address. Servers undo percent signs before routing, so it uses ~."""
+    escaped = re.sub(r"[.~]", lambda match: f"%{ord(match[0]):X}", quote(text, safe=""))
+    return escaped.replace("%", "~")

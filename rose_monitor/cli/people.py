@@ -1,4 +1,4 @@
-"""Commands for people and their roles."""
+"""Commands for people, their roles and their mail."""
 
 import sys
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ import rose_monitor as rose
 from rose_monitor.access.roles import ROLES
 from rose_monitor.cli import options
 from rose_monitor.cli.output import show
+from rose_monitor.grammar import count
 from rose_monitor.wording.table import Table
 
 if TYPE_CHECKING:
@@ -25,11 +26,12 @@ sites = click.option(
 time_zone = click.option(
     "--time-zone", metavar="ZONE", help="For today's date and the times on pages. As Asia/Tokyo."
 )
+email = click.option("--email", metavar="ADDRESS", help="Where their mail goes.")
 url = click.option(
     "--url",
     envvar="ROSE_URL",
     default="http://127.0.0.1:8000",
-    help="The server's address, for the link. [default: ROSE_URL or http://127.0.0.1:8000]",
+    help="The server's address, for links. [default: ROSE_URL or http://127.0.0.1:8000]",
 )
 
 
@@ -46,6 +48,7 @@ def user() -> None:
 @options.command("user add", 'leeds-1 --full-name "Their name in full"')
 @name
 @click.option("--full-name", help="Printed on their signatures. [default: NAME]")
+@email
 @time_zone
 @click.option("--password-stdin", is_flag=True, help="Read their password from standard input.")
 @click.option("--new-database", is_flag=True, help="Create the database, if it is not there yet.")
@@ -63,11 +66,12 @@ def add(
 @options.command("user set", "leeds-1 --time-zone Europe/London")
 @name
 @click.option("--full-name", help="Printed on their signatures from now on.")
+@email
 @time_zone
 @options.as_json
 @options.database
 def set_(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
-    """Change a person's full name or time zone. An empty time zone takes it away."""
+    """Change a person's details. An empty address or time zone takes it away."""
     _show_roles(rose.conduct.set_user(db, **arguments), as_json)
 
 
@@ -136,6 +140,27 @@ for command in (add, set_, grant, revoke, disable, enable, reset, listing):
     user.add_command(command)
 
 
+@options.command("notify", "--url https://rose.example.org")
+@url
+@options.as_json
+@options.database
+def notify(db: "rose.Database", url: str, as_json: bool) -> None:
+    """Send the waiting mail, as `rose serve` does by itself.
+
+    ROSE_SMTP_URL and ROSE_MAIL_FROM say how. It exits with 1 if the mail server fails, or refuses
+    a message.
+    """
+    from rose_monitor.conduct.mail.sending import notify
+    from rose_monitor.wording import mail as text
+
+    done = notify(db, url=url)
+    queue = done.queue
+    parts = f"Sent {count(done.sent, 'message')}.", text.waiting_table(queue), text.CLOSED_LEFT_OUT
+    show(as_json, done, parts, text.troubles(queue))
+    if queue.problem or any(each.problem for each in queue.waiting):
+        sys.exit(1)
+
+
 def _show_link(invited: "Invited", done: str, url: str, as_json: bool) -> None:
     link = invited.token and f"{url.rstrip('/')}/welcome/{invited.token}"
     advice = f"They set their password on this link, which works once, until {invited.expires}:"
@@ -156,9 +181,19 @@ def _table(people: Sequence["Person"]) -> Table:
     from rose_monitor.wording.people import role_text, state_text
 
     rows: list[tuple[str, ...]] = [
-        (e.name, e.full_name, e.time_zone or "", state_text(e), "; ".join(map(role_text, e.grants)))
+        (
+            e.name,
+            e.full_name,
+            e.email or "",
+            e.time_zone or "",
+            state_text(e),
+            "; ".join(map(role_text, e.grants)),
+        )
         for e in people
     ]
     return Table(
-        "", ("Name", "Full name", "Time zone", "Signs in with", "Roles"), rows, text_columns=5
+        "",
+        ("Name", "Full name", "Email", "Time zone", "Signs in with", "Roles"),
+        rows,
+        text_columns=6,
     )

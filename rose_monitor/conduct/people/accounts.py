@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from sqlalchemy import Connection
 
 from rose_monitor import clock
+from rose_monitor.access.addresses import read_address
 from rose_monitor.access.people import Grant, Person, Reach, check_compatible, read_grant, read_name
 from rose_monitor.access.roles import SITE_BOUND, Permission
 from rose_monitor.access.time_zones import read_zone
@@ -73,13 +74,14 @@ def add_user(
     full_name: str | None = None,
     password: str | None = None,
     time_zone: str | None = None,
+    email: str | None = None,
     new_database: bool = False,
 ) -> Invited:
     """Add a person. Without a password, they get a one-time link on which to set their own."""
     from rose_monitor.access.credentials import hash_password
 
     name = read_name(name)
-    account, token = _with_details(Account(name, name), full_name or name, time_zone), None
+    account, token = _with_details(Account(name, name), full_name or name, time_zone, email), None
     if password is None:
         account, token = _with_link(account)
     else:
@@ -95,29 +97,36 @@ def add_user(
 
 @needs(Permission.MANAGE_PEOPLE)
 def set_user(
-    db: Database, name: str, *, full_name: str | None = None, time_zone: str | None = None
+    db: Database,
+    name: str,
+    *,
+    full_name: str | None = None,
+    time_zone: str | None = None,
+    email: str | None = None,
 ) -> RolesChanged:
-    """Change the details that are given. An empty time zone takes it away.
+    """Change the details that are given. An empty time zone or address takes it away.
 
     A signature keeps the name that it was made under.
     """
-    if full_name is None and time_zone is None:
-        remedy = Remedy("Give {} or {}.", Input("full_name"), Input("time_zone"))
+    if full_name is None and time_zone is None and email is None:
+        remedy = Remedy(
+            "Give {}, {} or {}.", Input("email"), Input("full_name"), Input("time_zone")
+        )
         raise EntryError("There is nothing to set.", remedy)
-    return _set_details(db, name, full_name, time_zone)
+    return _set_details(db, name, full_name, time_zone, email)
 
 
 @needs(Permission.KEEP_ACCOUNT)
 def set_own_time_zone(db: Database, time_zone: str) -> RolesChanged:
-    return _set_details(db, signed_in(db).name, None, time_zone)
+    return _set_details(db, signed_in(db).name, None, time_zone, None)
 
 
 def _set_details(
-    db: Database, name: str, full_name: str | None, time_zone: str | None
+    db: Database, name: str, full_name: str | None, time_zone: str | None, email: str | None
 ) -> RolesChanged:
     with db.writing() as ledger:
         old = _account(ledger.connection, name)
-        new = _with_details(old, full_name, time_zone)
+        new = _with_details(old, full_name, time_zone, email)
         if new.full_name != old.full_name:  # Or an admin could sign under any name.
             _refuse_oneself(db, old, "rename")
         if new != old:
@@ -125,9 +134,13 @@ def _set_details(
         return RolesChanged(_person(ledger.connection, new), new != old)
 
 
-def _with_details(account: Account, full_name: str | None, time_zone: str | None) -> Account:
+def _with_details(
+    account: Account, full_name: str | None, time_zone: str | None, email: str | None
+) -> Account:
     if full_name is not None:
         account = replace(account, full_name=checked("The full name", full_name, field="full_name"))
+    if email is not None:
+        account = replace(account, email=read_address(email))
     return account if time_zone is None else replace(account, time_zone=read_zone(time_zone))
 
 

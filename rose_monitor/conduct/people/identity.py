@@ -25,6 +25,8 @@ from rose_monitor.user_text import printable, tidy
 THROTTLE_WINDOW = timedelta(minutes=15)
 FAILURES_A_NAME, FAILURES_AN_ADDRESS = 5, 100
 NOBODY = "(not signed in)"
+LOCKS_OUT = {"then": "locked out"}
+"""In the audit entry of the attempt that reaches a limit."""
 WRONG = "The name, password or code is wrong."
 
 
@@ -49,10 +51,11 @@ def prove(
                 return load_account(ledger.connection, name) or now
             for key in limits:
                 add_mark(ledger.connection, key, "failed")
-            # A name that is nobody's may be a password, typed in the wrong box.
-            ledger.add(
-                open_event(None, "sign-in", name if now else "an unknown name", {"failed": purpose})
+            said = {"failed": purpose} | (
+                LOCKS_OUT if _is_blocked(ledger.connection, limits) else {}
             )
+            # A name that is nobody's may be a password, typed in the wrong box.
+            ledger.add(open_event(None, "sign-in", name if now else "an unknown name", said))
     raise IdentityError(
         WRONG if db.person is None else "The password or code is wrong.", field="password"
     )
@@ -86,12 +89,16 @@ def locked_until(connection: Connection, name: str) -> str | None:
 
 def _unthrottled(db: Database, name: str, limits: dict[str, int]) -> Account | None:
     with db.connected() as connection:
-        if any(_block_ends(connection, key, most) for key, most in limits.items()):
+        if _is_blocked(connection, limits):
             minutes = THROTTLE_WINDOW // timedelta(minutes=1)
             raise ThrottledError(
                 "There have been too many wrong attempts.", f"Try again in {minutes} minutes."
             )
         return load_account(connection, name)
+
+
+def _is_blocked(connection: Connection, limits: dict[str, int]) -> bool:
+    return any(_block_ends(connection, key, most) for key, most in limits.items())
 
 
 def _block_ends(connection: Connection, key: str, most: int) -> datetime | None:

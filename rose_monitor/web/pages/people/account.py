@@ -22,6 +22,7 @@ def overview() -> Response:
     details = {
         "User name": me.name,
         "Name on signatures": me.full_name,
+        "Email address": me.email or "Not set. An admin can add one.",
         "Time zone": zone_text(me.time_zone),
         "Authenticator": "Set up" if me.uses_codes else "Not set up",
         **codes_left(me),

@@ -5,6 +5,7 @@ from functools import partial
 
 from flask import Response, request
 
+from rose_monitor.access.addresses import read_address
 from rose_monitor.access.people import Person
 from rose_monitor.access.roles import ROLES, Permission
 from rose_monitor.conduct.people import accounts
@@ -39,7 +40,15 @@ def listing() -> Response:
     return page(
         "People",
         _locked_out(everyone),
-        Links(links_to({"admin.add": "Add a person", "admin.audit": "Sign-ins and changes"})),
+        Links(
+            links_to(
+                {
+                    "admin.add": "Add a person",
+                    "admin.audit": "Sign-ins and changes",
+                    "mail.queue": "Mail",
+                }
+            )
+        ),
         Table(
             "Everyone", ("User name", "Full name", "Signs in with", "Roles"), rows, text_columns=4
         ),
@@ -55,6 +64,7 @@ def add() -> Answer:
     fields = [
         Field("name", "User name", hint="Plain letters, digits and . _ @ + -"),
         Field("full_name", "Full name", hint="It is printed on their signatures."),
+        _email_field(None),
         zone_field(None),
     ]
     return form_page("Add a person", Form("Add the person", fields), submit)
@@ -91,6 +101,7 @@ def one(name: str) -> Response:
         facts(
             {
                 "User name": found.name,
+                "Email address": found.email or "Not set",
                 "Signs in with": state_text(found),
                 **codes_left(found),
                 "Time zone": zone_text(found.time_zone),
@@ -116,6 +127,7 @@ def details(name: str) -> Answer:
     hint = "It is printed on their signatures from now on. Earlier ones keep the old name."
     fields = [
         Field("full_name", "Full name", hint=hint, value=found.full_name),
+        _email_field(found.email),
         zone_field(found.time_zone),
     ]
     return form_page(f"Change details: {found.name}", Form("Save them", fields), submit)
@@ -219,8 +231,15 @@ def _locked_out(people: Sequence[Person]) -> Block:
     return warning_box(lines, "Too many wrong attempts")
 
 
+def _email_field(email: str | None) -> Field:
+    hint = "They are written to when something awaits them. With none, they get no mail."
+    return Field(
+        "email", "Email address", hint=hint, value=email or "", optional=True, check=read_address
+    )
+
+
 def _details(values: Values) -> dict[str, str]:
-    return {name: values[name] for name in ("full_name", "time_zone")}
+    return {name: values[name] for name in ("full_name", "email", "time_zone")}
 
 
 def _sites(values: Values) -> list[str]:
