@@ -1,14 +1,18 @@
 """A whole made-up trial, through the same functions as a real one."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from itertools import count
 from pathlib import Path
 
+from rose_monitor import clock
+from rose_monitor.conduct.protocols.registration import preview
 from rose_monitor.conduct.reports.writing import report
 from rose_monitor.conduct.upkeep.verification import verify
 from rose_monitor.errors import FileError
-from rose_monitor.files import PathLike
+from rose_monitor.files import PathLike, new_file
 from rose_monitor.notices import Notice
+from rose_monitor.resources import shipped_folder
 from rose_monitor.store.database import Database
 
 REPORTS = (
@@ -21,6 +25,7 @@ REPORTS = (
     ("final", "open"),
     ("final", "closed"),
 )
+TRANSFER = "transfer-protocol.toml", "made-up-transfer-1.zip", "made-up-transfer-2.zip"
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,8 @@ class Demo:
     story: tuple[str, ...]
     reports: tuple[Path, ...]
     warnings: tuple[Notice, ...]
+    transfer: tuple[Path, ...] = ()
+    """A protocol that is not registered, and two successive transfers for it."""
 
 
 def demo(folder: PathLike | None = None, *, db: Database | None = None, doses: int = 2) -> Demo:
@@ -43,7 +50,8 @@ def demo(folder: PathLike | None = None, *, db: Database | None = None, doses: i
         suffix, warnings = "html", [error.notice.prefixed("The demo's reports are HTML. ")]
     path = _new_folder(folder)
     outputs = [path / f"{kind}-{form}.{suffix}" for kind, form in REPORTS]
-    made = outputs if db else [path / "rose.db", *outputs]
+    transfer = [path / each for each in TRANSFER]
+    made = [*[path / "rose.db"] * (db is None), *outputs, *transfer]
     if taken := [each for each in made if each.exists()]:
         raise FileError(f"{taken[0]} already exists.", "Give the demo another folder.")
     db = db or Database(path / "rose.db", "demo")
@@ -53,7 +61,36 @@ def demo(folder: PathLike | None = None, *, db: Database | None = None, doses: i
         warnings += written.warnings
     checked = verify(db)
     story.append(checked.problem or f"Verified the record: {checked.entries} audit entries.")
-    return Demo(db.backend.name, tuple(story), tuple(outputs), tuple(warnings))
+    _write_transfers(*transfer)
+    story.append(
+        f"To try a data transfer, register {transfer[0]}, and give `rose transfer DEMO-02` first "
+        f"{transfer[1]} and then {transfer[2]}. They are made up too."
+    )
+    return Demo(db.backend.name, tuple(story), tuple(outputs), tuple(warnings), tuple(transfer))
+
+
+def _write_transfers(protocol_file: Path, *zips: Path) -> None:
+    """The trial is half enrolled at the first cut, and whole at the second, which is today's."""
+    from zipfile import ZIP_DEFLATED, ZipFile
+
+    from rose_monitor.demo.cohort import simulated_patients
+    from rose_monitor.demo.transfer import sdtm_files
+    from rose_monitor.patients.cutoff import at_cutoff
+
+    with new_file(protocol_file, private=False, force=False) as file:
+        file.write((shipped_folder("templates") / "demo_transfer.toml").read_bytes())
+    protocol, today = preview(protocol_file).protocol, clock.today()
+    start, full, halfway = (today - timedelta(days) for days in (720, 180, 350))
+    patients = simulated_patients(
+        protocol, size=protocol.design.total, seed=1, start=start, end=today, last_enrolled=full
+    )
+    for path, cutoff in zip(zips, (halfway, today), strict=True):
+        with (
+            new_file(path, private=False, force=False) as file,
+            ZipFile(file, "w", ZIP_DEFLATED) as archive,
+        ):
+            for name, text in sdtm_files(protocol, at_cutoff(patients, cutoff), cutoff).items():
+                archive.writestr(name, text)
 
 
 def _new_folder(folder: PathLike | None) -> Path:

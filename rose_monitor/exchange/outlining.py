@@ -1,21 +1,27 @@
 """A file's sheets and columns, for a person to map. It works even where no header is recognised."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 from rose_monitor.errors import FileError
 from rose_monitor.exchange.cells import column_letters
-from rose_monitor.exchange.fields import choosable
+from rose_monitor.exchange.fields import choosable, field_named
+from rose_monitor.exchange.formats.grid import cell_at
 from rose_monitor.exchange.formats.source import Source, open_source
 from rose_monitor.exchange.layout.columns import candidates
 from rose_monitor.exchange.layout.header import Header, Search
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.upload import Outline, Upload
 from rose_monitor.patients.fields import OF_A_STRATUM
+from rose_monitor.patients.kinds.assessment import ASSESSMENTS
+from rose_monitor.patients.kinds.readers import OF_CENTRAL
 from rose_monitor.protocol.model import Protocol
-from rose_monitor.user_text import folded
+from rose_monitor.user_text import folded, shortened
 
-MOST_OFFERED = 2000
+MOST_OFFERED, MOST_SAMPLES, ROWS_SAMPLED = 2000, 4, 200
 
 
 def outline(file: Upload, options: ImportOptions, protocol: Protocol) -> Outline:
@@ -34,17 +40,58 @@ def outline(file: Upload, options: ImportOptions, protocol: Protocol) -> Outline
     }
     by_key = {folded(name): name for name in columns.values()}
     guesses |= {name: by_key.get(folded(each), each) for name, each in options.mapped().items()}
-    fields = choosable(options.listed)
-    if not options.listed:
+    fields = [
+        name
+        for name in choosable(options.listed)
+        if best.get(name) or name in options.mapped() or _applies(name, options, protocol)
+    ]
+    if not (options.listed or options.best_response):
         fields += (prefix + name for prefix in OF_A_STRATUM for name in protocol.strata)
         fields += (f"measure.{each.id}" for each in protocol.measures)
     return Outline(
         sheets=sheets if source.is_workbook else (),
         sheet=header.grid.name if source.is_workbook else None,
         columns=tuple(columns.values()),
+        samples=_samples(header, columns),
+        options=tuple(_useful_options(fields, options, protocol)),
         fields={name: guesses.get(name.lower(), "") for name in fields},
         recognised=tuple(name for name in fields if best.get(name.lower())),
     )
+
+
+def _applies(field: str, options: ImportOptions, protocol: Protocol) -> bool:
+    """Whether to offer it, though no column has been taken for it."""
+    if field.startswith(OF_CENTRAL):
+        return bool(protocol.endpoint.reader)
+    if options.listed:
+        return True
+    if field.startswith("toxicity"):
+        return not protocol.event_rule
+    if options.best_response:
+        return field in ("patient", "arm", "site", "enrolled", "response", "response_date")
+    if field == "measure_date":
+        return bool(protocol.measures)
+    return field not in ("untreated", "first_dose_cause")
+
+
+def _useful_options(fields: list[str], options: ImportOptions, protocol: Protocol) -> Iterator[str]:
+    if protocol.endpoint.confirm_days and not options.listed:
+        yield "confirmed"
+    if protocol.endpoint.reader and (options.listed or ASSESSMENTS).read_field:
+        yield "reader"
+    if any(field_named(name, options.listed).holds in ("number", "measure") for name in fields):
+        yield "decimal_mark"
+
+
+def _samples(header: Header, columns: dict[int, str]) -> dict[str, tuple[str, ...]]:
+    found: dict[int, dict[str, None]] = {place: {} for place in columns}
+    rows = (row for number, row in header.grid.rows() if number > header.row)
+    with suppress(FileError):  # The preview will say what is wrong with that row.
+        for row in islice(rows, ROWS_SAMPLED):
+            for place, values in found.items():
+                if len(values) < MOST_SAMPLES and (value := cell_at(row, place)):
+                    values[shortened(value)] = None
+    return {columns[place]: tuple(values) for place, values in found.items()}
 
 
 def _likeliest(source: Source, options: ImportOptions) -> tuple[Header, tuple[str, ...]]:

@@ -15,6 +15,10 @@ class Outline:
     sheet: str | None
     """The one that the rest describes."""
     columns: tuple[str, ...]
+    samples: dict[str, tuple[str, ...]]
+    """By column, its first few different values."""
+    options: tuple[str, ...]
+    """Of those that only some files and protocols have a use for, the ones that apply."""
     fields: dict[str, str]
     """Each that a person may choose a column for, with the one that would feed it, or nothing."""
     recognised: tuple[str, ...]

@@ -10,8 +10,8 @@ from rose_monitor.errors import RoseError
 from rose_monitor.files import MEGABYTE
 from rose_monitor.notices import Input, Remedy
 
-LARGEST_UPLOAD = 10 * MEGABYTE
-LARGEST_REQUEST = 15 * MEGABYTE
+LARGEST_UPLOAD = 50 * MEGABYTE
+LARGEST_REQUEST = 70 * MEGABYTE
 """An upload travels on from page to page, as text."""
 LARGEST_FORM = MEGABYTE
 

@@ -94,7 +94,7 @@ def test_a_column_that_is_taken_off_is_not_read_and_going_back_keeps_it_so(start
 @pytest.mark.parametrize(
     ("packed", "message"),
     [
-        (zlib.compress(bytes(LARGEST_UPLOAD * 3)), "over the limit of 10 MB"),
+        (zlib.compress(bytes(LARGEST_UPLOAD + 9)), "over the limit of 50 MB"),
         (zlib.compress(RESULTS.encode())[:-6], "did not arrive whole"),
         (b"not packed", "did not arrive whole"),
     ],

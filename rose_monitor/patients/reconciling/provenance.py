@@ -1,6 +1,6 @@
 """Whose data a file holds. Each import's audit entry stores this: add fields, never rename."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -95,6 +95,11 @@ def screen_failures_of(imports: Iterable[Provenance]) -> dict[str, int] | None:
     """As the latest transfer to count them had them."""
     counts = (each.screen_failures for each in reversed(cuts_among(imports)))
     return next((each for each in counts if each is not None), None)
+
+
+def failed_screening_by(days: Mapping[str, int] | None, cutoff: date) -> int | None:
+    """One with no date is counted at any cut-off."""
+    return None if days is None else sum(n for day, n in days.items() if day <= str(cutoff))
 
 
 def _keys(names: Iterable[str]) -> set[str]:

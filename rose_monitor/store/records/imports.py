@@ -7,7 +7,7 @@ from sqlalchemy import func, select
 
 from rose_monitor.errors import RecordAlteredError
 from rose_monitor.notices import Action, Remedy
-from rose_monitor.patients.reconciling.provenance import Provenance
+from rose_monitor.patients.reconciling.provenance import Provenance, screen_failures_of
 from rose_monitor.serializing import from_json
 from rose_monitor.store.audit.ledger import Event, Ledger
 from rose_monitor.store.snapshot import AnyRow, Snapshot
@@ -57,6 +57,11 @@ def load_imports(snapshot: Snapshot, trial: str) -> list[RecordedImport]:
 def standing_imports(snapshot: Snapshot, trial: str) -> list[RecordedImport]:
     retracted = {row.target for row in snapshot.rows(retractions, retractions.c.trial == trial)}
     return [each for each in load_imports(snapshot, trial) if each.entry not in retracted]
+
+
+def load_screen_failures(snapshot: Snapshot, trial: str) -> dict[str, int] | None:
+    imports = standing_imports(snapshot, trial)
+    return screen_failures_of(each.provenance for each in imports if each.provenance)
 
 
 def load_import(snapshot: Snapshot, entry: int) -> RecordedImport:

@@ -84,7 +84,9 @@ def _upload_page(trial: str, error: RoseError | None = None) -> Response:
         "Import a file",
         refilled(form) if error else form,
         error,
-        "Nothing is stored until you have seen what would change, and confirmed it.",
+        Links(links_to({"transfers.upload": "Take a whole data transfer"})),
+        "Or import one file here. Nothing is stored until you have seen what would change, and "
+        "confirmed it.",
         after=Links(links_to(RETRACT), "list") if imports_stand(database(), trial) else None,
     )
 
@@ -138,6 +140,7 @@ class _Steps:
                 refilled(form, keep=kept) if is_typed else form,
                 error,
                 f"Each row of {self.file.name} is {row}. Choose the column that holds each field.",
+                choices.samples_table(outline),
                 after=Links([Link("Start again", address("importing.upload"))], "list"),
             )
 

@@ -10,6 +10,7 @@ from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.patients.kinds import FILE_KINDS
 from rose_monitor.web.blocks import Field
 from rose_monitor.web.forms import DATE_HINT, Values, check_date, hidden
+from rose_monitor.wording.table import Row, Table
 
 COLUMN = "map."
 ROWS = {
@@ -73,7 +74,7 @@ def boxes(outline: Outline, options: ImportOptions, as_of: str) -> list[Field]:
         _as_choices(outline.sheets),
     )
     columns = _as_choices(outline.columns)
-    return [
+    every = [
         hidden("rows", rows_of(options)),
         hidden("recognised", "\n".join(outline.recognised)),
         hidden("map", "\n".join(others)),
@@ -84,6 +85,7 @@ def boxes(outline: Outline, options: ImportOptions, as_of: str) -> list[Field]:
                 COLUMN + name,
                 label_of(name),
                 "select",
+                _example(outline, column),
                 value=column,
                 # A saved column that this file lacks is kept, to be refused and not dropped.
                 choices=columns | _as_choices([column] if column else []),
@@ -106,7 +108,7 @@ def boxes(outline: Outline, options: ImportOptions, as_of: str) -> list[Field]:
         ),
         tick("known_only"),
         tick("complete"),
-        *([] if options.listed else [tick("confirmed")]),
+        tick("confirmed"),
         box("reader", options.reader, "If it does not say.", kind="select", choices=_READERS),
         box("date_order", options.date_order, "For 03/04/26.", kind="select", choices=_ORDERS),
         box("date_origin", options.origin(), "For 20094.", kind="select", choices=_ORIGINS),
@@ -114,6 +116,18 @@ def boxes(outline: Outline, options: ImportOptions, as_of: str) -> list[Field]:
         box("as_of", as_of, f"By default, today. {DATE_HINT}", check=check_date),
         encoding_box(options.encoding or ""),
     ]
+    needless = {"confirmed", "reader", "decimal_mark"} - {*outline.options}
+    return [each for each in every if each.value or each.name not in needless]
+
+
+def _example(outline: Outline, column: str) -> str:
+    values = outline.samples.get(column)
+    return f"{column} has {', '.join(values)}." if values else ""
+
+
+def samples_table(outline: Outline) -> Table:
+    rows: list[Row] = [(name, ", ".join(each) or "none") for name, each in outline.samples.items()]
+    return Table("The file's columns", ("Column", "Its first values"), rows, text_columns=2)
 
 
 def options_in(values: Values) -> ImportOptions:
