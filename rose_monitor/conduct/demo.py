@@ -61,7 +61,7 @@ def demo(folder: PathLike | None = None, *, db: Database | None = None, doses: i
         warnings += written.warnings
     checked = verify(db)
     story.append(checked.problem or f"Verified the record: {checked.entries} audit entries.")
-    _write_transfers(*transfer)
+    write_transfers(*transfer)
     story.append(
         f"To try a data transfer, register {transfer[0]}, and give `rose transfer DEMO-02` first "
         f"{transfer[1]} and then {transfer[2]}. They are made up too."
@@ -69,7 +69,7 @@ def demo(folder: PathLike | None = None, *, db: Database | None = None, doses: i
     return Demo(db.backend.name, tuple(story), tuple(outputs), tuple(warnings), tuple(transfer))
 
 
-def _write_transfers(protocol_file: Path, *zips: Path) -> None:
+def write_transfers(protocol_file: Path, *zips: Path) -> None:
     """The trial is half enrolled at the first cut, and whole at the second, which is today's."""
     from zipfile import ZIP_DEFLATED, ZipFile
 
