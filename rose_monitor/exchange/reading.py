@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from rose_monitor.design.model import Progress
-from rose_monitor.errors import EntryError
+from rose_monitor.errors import EntryError, FileError
 from rose_monitor.exchange.cells import Formatted
 from rose_monitor.exchange.dates.conventions import Conventions
 from rose_monitor.exchange.dates.span import Span
@@ -47,6 +47,7 @@ from rose_monitor.exchange.values.parsing import (
     severity_reader,
     verbatim_reader,
 )
+from rose_monitor.notices import Input, Remedy
 from rose_monitor.patients.calendar import Calendar
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.reconciling.provenance import Provenance
@@ -99,6 +100,8 @@ def read_patients(
     options: ImportOptions,
     setting: Setting,
     sift: Callable[[Selection], None] | None = None,
+    *,
+    may_be_empty: bool = False,
 ) -> Reading:
     """Problems are gathered in the selection, and their patients are left out.
 
@@ -107,6 +110,10 @@ def read_patients(
     protocol, roster, calendar = setting.protocol, setting.roster, setting.calendar
     stored, undated, meanings = setting.stored, setting.undated, Meanings(protocol, roster, options)
     selection = select_rows(source, options, meanings, setting.progress)
+    if selection.filtered_out and not (selection.rows or selection.problems or may_be_empty):
+        causes = (each.cause for each in selection.filter.unmatched())
+        cause = " ".join([f"The filter leaves no rows of {source.name}.", *causes])
+        raise FileError(cause, Remedy("Check {}.", Input("where")))
     if sift:
         before = len(selection.rows)
         sift(selection)

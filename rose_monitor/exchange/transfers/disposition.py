@@ -25,6 +25,7 @@ class _Event:
     term: str
     day: str
     is_disposition: bool
+    is_before_treatment: bool
     is_of_treatment: bool
     is_of_the_study: bool
     """Where it is of neither, the file has one ending for both."""
@@ -33,17 +34,18 @@ class _Event:
     def of(cls, number: int, row: Variables) -> "_Event":
         term, part = row["DSDECOD"] or row["DSTERM"], row["DSSCAT"]
         is_of_the_study = bool(_OF_THE_STUDY.search(part or row["EPOCH"]))
-        is_early = _BEFORE_TREATMENT.search(f"{part or row['EPOCH']} {term}") is not None
+        is_early = _BEFORE_TREATMENT.search(f"{part} {row['EPOCH']}") is not None
         return cls(
             number,
             term,
             iso_day(row["DSSTDTC"]),
             is_disposition=row["DSCAT"] in ("DISPOSITION EVENT", "")
-            and not (is_early or re.search("RANDOMI[SZ]|CONSENT OBTAINED|^$", term)),
+            and not re.search("RANDOMI[SZ]|CONSENT OBTAINED|SCREEN|^$", term),
+            is_before_treatment=is_early,
             # Any other subcategory is the name of a drug.
-            is_of_treatment=not is_of_the_study
+            is_of_treatment=not (is_of_the_study or is_early)
             and bool(part or _OF_TREATMENT.search(row["EPOCH"])),
-            is_of_the_study=is_of_the_study,
+            is_of_the_study=is_of_the_study and not is_early,
         )
 
 
@@ -56,7 +58,7 @@ def randomization(events: list[_Event]) -> list[_Event]:
 
 def end_of_treatment(events: list[_Event]) -> list[_Event]:
     """That of the last drug to end. Failing any, leaving the study ends the treatment."""
-    endings = [each for each in events if each.is_disposition]
+    endings = [each for each in events if each.is_disposition and not each.is_before_treatment]
     return _last([each for each in endings if each.is_of_treatment]) or _first(endings)
 
 

@@ -156,7 +156,9 @@ class _Reader:
         # With nobody to know, every row would be passed over, and its faults with it.
         is_blind = bool(transfer.problems) and self._listed is None and not self._setting.stored
         options = how.options if enrolls or is_blind else replace(how.options, known_only=True)
-        reading = read_patients(source, options, self._setting, how.sift)
+        reading = read_patients(
+            source, options, self._setting, how.sift, may_be_empty=bool(part.kind) and not enrolls
+        )
         selection, account = reading.selection, Account.of(reading)
         if enrolls:
             account = self._enroll(reading, account)
@@ -257,7 +259,9 @@ class _Reader:
         transfer.warnings += (
             Notice(f"No file has {each.source}, the source of the measure {each.id}.")
             for each in self._setting.protocol.measures
-            if each.source and each.source.partition(":")[0] not in (*self._rows, *absent)
+            if each.source
+            and f"measure {each.id}" not in transfer.purposes
+            and each.source.partition(":")[0] not in absent
         )
         if transfer.vanished:
             transfer.warnings.append(

@@ -71,7 +71,7 @@ def passes(
     usual += (
         _of_measure(domain, name, measure, columns, protocol)
         for own, name, measure in _sources(protocol)
-        if own == domain
+        if own == domain and (name in columns or f"{domain}TESTCD" in columns)
     )
     claimed = {name for each in usual for name in each.fields}
     reading_as(KINDS.get(domain, "patients"), given)  # Refuses options for another kind of row.
@@ -198,7 +198,7 @@ def _of_measure(
     endings = ("DTC", "RFDTC", "RFTDTC", "STDTC") if domain != "DM" else ()
     dates = [domain + each for each in endings if domain + each in columns]
     mapped = {"measure_date": dates[0]} if dates else {}
-    if name in columns or code not in columns:
+    if name in columns:
         options = _only(mapped | {own: name}, protocol)
         sexes = [each for each in measure.levels if each.lower() in ("female", "male")]
         values = [f"{own}:{each[0]}={each}" for each in sexes] * (name == "SEX")
