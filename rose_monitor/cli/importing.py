@@ -158,6 +158,7 @@ def transfer(
     parts: list[Part] = [
         text.headline(result),
         *text.overview(result),
+        f"`rose checks {result.trial}` lists the findings." if result.new_findings else None,
         *text.changes(result, MOST_CHANGES_SHOWN),
         *text.files(result),
         *text.unused_columns(result),

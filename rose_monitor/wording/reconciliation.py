@@ -12,6 +12,7 @@ from rose_monitor.patients.reconciling.reconciliation import (
     Reconciliation,
 )
 from rose_monitor.user_text import shortened
+from rose_monitor.wording.data_checks import summary_sentence
 from rose_monitor.wording.table import Row, Table
 
 Part = str | Table
@@ -43,6 +44,8 @@ def overview(result: Reconciliation) -> Iterator[Part]:
         yield f"Screen failures, who are counted and not enrolled: {result.screen_failures}."
     if new := [e.patient for e in result.differences if (e.kind, e.how) == (PATIENTS, "added")]:
         yield f"New patients: {named(new)}."
+    if result.new_findings is not None:
+        yield summary_sentence(result.new_findings)
     for look, patients in result.behind_looks.items():
         yield (
             f"The data behind the {look} change, for {count(len(patients), 'patient')}: "

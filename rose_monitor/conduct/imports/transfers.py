@@ -1,6 +1,7 @@
 """Taking a whole data transfer, as one import of all of its files."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,9 +9,11 @@ from typing import TYPE_CHECKING
 from rose_monitor import clock
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.imports.preparing import Importer, ImportWork
+from rose_monitor.conduct.patients.checks import new_findings
 from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import log_closed_access
 from rose_monitor.design.model import Progress, no_progress
+from rose_monitor.errors import RoseError
 from rose_monitor.exchange.transfers.options import TransferOptions
 from rose_monitor.exchange.upload import Upload
 from rose_monitor.files import PathLike
@@ -53,7 +56,11 @@ def transfer(
         options = TransferOptions() if options is None else TransferOptions.read(options)
     importer = _importer(db, files, options, as_of, reason, progress)
     work = importer.run(trial, dry_run=dry_run, seen=seen)
-    return _reconciled(work, importer.reason, dry_run=dry_run, is_explained=bool(importer.reason))
+    result = _reconciled(work, importer.reason, dry_run=dry_run, is_explained=bool(importer.reason))
+    if result.stored:
+        with suppress(RoseError):  # It is stored, so nothing may now read as its refusal.
+            return replace(result, new_findings=new_findings(db, trial))
+    return result
 
 
 @needs(Permission.IMPORT)

@@ -81,6 +81,8 @@ class Reconciliation:
     unused_files: dict[str, str]
     unused_columns: dict[str, tuple[str, ...]]
     warnings: tuple[Notice, ...]
+    new_findings: int | None = None
+    """Of the data checks, once it is stored."""
 
     @property
     def shows_stored_results(self) -> bool:

@@ -173,7 +173,8 @@ class _Steps:
     def confirming(self) -> Work:
         def shown(found: tuple[Reconciliation, bytes]) -> Response:
             result, file = found
-            onward = {"caseload.listing": "See the patients"} | (RETRACT if result.stored else {})
+            onward = {"checks.listing": "See the data checks"} if result.new_findings else {}
+            onward |= {"caseload.listing": "See the patients"} | (RETRACT if result.stored else {})
             return page(
                 "The transfer is stored" if result.stored else "Already stored",
                 *_blocks(result, file),
