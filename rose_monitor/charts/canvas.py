@@ -1,13 +1,17 @@
 """Lines, boxes, marks and text, and their SVG. Lengths are in points, from the top left."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
-from xml.etree.ElementTree import Element, tostring
+from typing import NamedTuple, Self
+from xml.etree.ElementTree import Element, fromstring, tostring
+
+from rose_monitor.wording.scripts import is_right_to_left, legible
 
 FONT = "Report Sans, sans-serif"
 WIDTH, TEXT_SIZE = 482.0, 8.5
 INK, GREY, PALE, FAINT, BLACK = "#1b3a57", "#6b7480", "#c3cbd5", "#e6e8eb", "#14181d"
+LEFTWARD, END = "\N{RIGHT-TO-LEFT ISOLATE}", "\N{POP DIRECTIONAL ISOLATE}"
 Point = tuple[float, float]
 
 # Outlines on a square from -1 to 1, each a list of strokes.
@@ -62,6 +66,15 @@ class Shapes:
                 path.set("stroke-dasharray", " ".join(map(str, pen.dashes)))
         return path
 
+    @classmethod
+    def from_element(cls, path: Element) -> Self:
+        pen = None
+        if colour := path.get("stroke"):
+            dashes = _numbers(path.get("stroke-dasharray", ""))
+            pen = Pen(colour, float(path.attrib["stroke-width"]), dashes)
+        outlines = [_outline(steps) for steps in path.attrib["d"].split("M") if steps]
+        return cls(outlines, path.attrib["fill"], pen)
+
 
 @dataclass(frozen=True)
 class Text:
@@ -71,6 +84,11 @@ class Text:
     size: float
     bold: bool
     upright: bool
+
+    @property
+    def baseline(self) -> Point:
+        (x, y), drop = self.at, self.size / 3
+        return (x + drop, y) if self.upright else (x, y + drop)
 
     def element(self) -> Element:
         x, y = self.at
@@ -84,8 +102,20 @@ class Text:
             text.set("font-weight", "600")
         if self.upright:
             text.set("transform", f"rotate(-90 {x:.1f} {y:.1f})")
-        text.text = self.words
+        text.text = self.isolated
         return text
+
+    @property
+    def isolated(self) -> str:
+        """Marked with its direction, which otherwise would be that of the page around it."""
+        return f"{LEFTWARD}{self.words}{END}" if is_right_to_left(self.words) else self.words
+
+    @classmethod
+    def from_element(cls, text: Element) -> Self:
+        x, y, size = (float(text.attrib[name]) for name in ("x", "y", "font-size"))
+        words = (text.text or "").removeprefix(LEFTWARD).removesuffix(END)
+        is_bold, is_upright = "font-weight" in text.attrib, "transform" in text.attrib
+        return cls((x, y - size / 3), words, text.attrib["text-anchor"], size, is_bold, is_upright)
 
 
 class Canvas:
@@ -116,7 +146,7 @@ class Canvas:
         upright: bool = False,
     ) -> None:
         """`at` is level with the middle of the letters. Upright text reads upwards."""
-        self.parts.append(Text(at, words, anchor, size, bold, upright))
+        self.parts.append(Text(at, legible(words), anchor, size, bold, upright))
 
     def svg(self) -> str:
         """Its text is escaped. It has no styles, which the pages' security policy would refuse."""
@@ -124,6 +154,14 @@ class Canvas:
         root = Element("svg", xmlns="http://www.w3.org/2000/svg", viewBox=box)
         root.extend([part.element() for part in self.parts])
         return tostring(root, encoding="unicode", short_empty_elements=False)
+
+    @classmethod
+    def from_svg(cls, svg: str) -> Self:
+        """The chart that `svg` wrote, for a renderer that draws it some other way."""
+        root = fromstring(svg)
+        canvas = cls(*_numbers(root.attrib["viewBox"])[2:])
+        canvas.parts = [(Shapes if "d" in e.attrib else Text).from_element(e) for e in root]
+        return canvas
 
     def _add(self, shapes: Shapes) -> None:
         if shapes.outlines:
@@ -160,3 +198,15 @@ def _steps(outline: Sequence[Point] | Circle, is_filled: bool) -> str:
         return f"M{x - r:.1f} {y:.1f}{arc}{x + r:.1f} {y:.1f}{arc}{x - r:.1f} {y:.1f}Z"
     end = "Z" if is_filled and len(outline) > 2 else ""
     return "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in outline) + end
+
+
+def _outline(steps: str) -> Sequence[Point] | Circle:
+    numbers = _numbers(steps)
+    if "A" in steps:
+        left, y, radius, *_ = numbers
+        return Circle((left + radius, y), radius)
+    return list(zip(numbers[::2], numbers[1::2], strict=True))
+
+
+def _numbers(text: str) -> tuple[float, ...]:
+    return tuple(map(float, re.findall(r"-?[\d.]+", text)))

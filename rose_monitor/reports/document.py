@@ -16,11 +16,11 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Subheading:
-    """It is numbered and bookmarked. One with nothing under it is left out."""
+    """It is bookmarked. One with nothing under it is left out."""
 
     text: str
     is_listed: bool = True
-    """Whether it is in the contents. One of many, such as each patient's, need not be."""
+    """Whether it is numbered and in the contents. One for each patient, say, need not be."""
 
 
 @dataclass(frozen=True)
@@ -98,6 +98,21 @@ class Document:
     """Whether the front needs smaller type to stay on one page."""
     readers: str | None = None
     """Who may read a closed one, if not only the board."""
+
+    @property
+    def banner(self) -> tuple[str, str]:
+        """The word that is on every page, and who may read the document."""
+        if self.is_shell:
+            made_up = "Every patient and result in it is made up"
+            return "SIMULATED", f"The board's closed report as it will look. {made_up}"
+        if self.closed:
+            return "CLOSED", self.readers or "For the data and safety monitoring board only"
+        return "OPEN", "For investigators and the sponsor"
+
+    @property
+    def file_title(self) -> str:
+        """Search tools and previews show it, so it has no result."""
+        return f"{self.trial}: {self.name} ({self.banner[0]})"
 
 
 def facts(pairs: Mapping[str, object], style: str = "plain") -> Facts:

@@ -37,7 +37,7 @@ def test_the_contents_follow_page_one_and_give_each_headings_page():
     ]
     _, section, below = read.outline[1][:3]
     assert (section.title, read.get_destination_page_number(section)) == ("1. Topic A", 2)
-    assert [each.title for each in below] == ["1.1 Listed", "1.2 P1"]
+    assert [each.title for each in below] == ["1.1 Listed", "P1"]
 
 
 def test_each_link_in_the_contents_leads_to_its_heading():

@@ -62,7 +62,7 @@ def draft_release(db: Database, trial: str, kind: str, *, look: int | None = Non
     record, day = verified(db, trial), clock.today()
     request = ReportRequest(kind, closed=True, look=look)
     document = report_document(record, request, db.user)
-    content, _ = report_bytes(document, is_pdf=True)
+    content, _ = report_bytes(document)
     frozen = request.frozen(record)
     with db.writing() as ledger:
         return keep_report(

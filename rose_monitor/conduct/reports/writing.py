@@ -37,18 +37,18 @@ def report(
     force: bool = False,
     shell: bool = False,
 ) -> Written:
-    """Write a protocol, status, interim, final or update report, as PDF or HTML by its ending.
+    """Write a protocol, status, interim, final or update report. The ending gives its form.
 
     A shell is a look's closed report on simulated patients, and so is open.
     """
     path, request = Path(file), ReportRequest(kind, closed and not shell, look, look_version)
-    is_pdf = ending(path, ".pdf", ".html", ".htm") == ".pdf"
+    form = form_of(path)
     with new_file(path, private=request.closed, force=force) as out:
         if shell:
             document = _shell(db, trial, request)
         else:
             document = report_document(verified(db, trial), request, db.user, sight(db, trial))
-        content, warnings = report_bytes(document, is_pdf=is_pdf, paper=paper)
+        content, warnings = report_bytes(document, form, paper)
         write_logged(db, report_event(document), path, out, content)
     return Written(path, document.closed, tuple(warnings))
 
@@ -61,10 +61,11 @@ def open_report_pdf(
     *,
     look: int | None = None,
     protocol_version: int | None = None,
+    form: str = "pdf",
 ) -> bytes:
     request = ReportRequest(kind, look=look, protocol_version=protocol_version)
     document = report_document(verified(db, trial), request, db.user, sight(db, trial))
-    content, _ = report_bytes(document, is_pdf=True)
+    content, _ = report_bytes(document, form)
     log_content(db, report_event(document), "a download", content)
     return content
 
@@ -79,14 +80,22 @@ def report_document(
 
 
 def report_bytes(
-    document: Document, *, is_pdf: bool, paper: str = "a4"
+    document: Document, form: str = "pdf", paper: str = "a4"
 ) -> tuple[bytes, list[Notice]]:
-    """A PDF or a self-contained HTML page, and any warning of a character with no glyph."""
+    """As pdf, docx or self-contained html, with any warning of a character that has no glyph."""
     from rose_monitor.reports.rendering.pages import to_html, to_pdf
 
     if (size := paper.lower()) not in PAPERS:
         raise FileError("A report is on a4 or letter paper.", field="paper")
-    return to_pdf(document, size) if is_pdf else (to_html(document, size), [])
+    if form == "docx":
+        from rose_monitor.reports.rendering.word import to_docx
+
+        return to_docx(document, size)
+    return to_pdf(document, size) if form == "pdf" else (to_html(document, size), [])
+
+
+def form_of(path: Path) -> str:
+    return ending(path, ".pdf", ".docx", ".html", ".htm").removeprefix(".")
 
 
 def report_event(document: Document) -> Event:

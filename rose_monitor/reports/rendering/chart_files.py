@@ -1,67 +1,112 @@
-"""A chart as a file of its own. matplotlib only copies its shapes, and needs no Pango for a PDF."""
+"""A chart as a file of its own, or as a picture for Word.
+
+matplotlib only copies its shapes and sets its text. It needs no Pango.
+"""
 
 import io
-from collections.abc import Iterator
-from importlib.resources import files
-from pathlib import Path
+import logging
+import threading
+import warnings
+from functools import cache, lru_cache
 from typing import Any
 
 import matplotlib
-from matplotlib import patches
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
+from matplotlib.font_manager import FontProperties, fontManager, get_font
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
 
 from rose_monitor.charts.canvas import BLACK, Canvas, Circle, Pen, Shapes, Text
+from rose_monitor.reports.rendering.typeface import FAMILY, FONT_FILES
 
-POINTS_AN_INCH, MARGIN = 72, 6.0
+POINTS_AN_INCH, DOTS_AN_INCH = 72, 200
 ALIGNMENTS = {"start": "left", "middle": "center", "end": "right"}
-FONT_FILE = Path(str(files("font_source_sans_pro") / "files" / "SourceSansPro-Regular.ttf"))
-FONT = FontProperties(family=["Source Sans Pro", "Arial", "sans-serif"], fname=FONT_FILE)
-"""An SVG names the families. The other formats draw from the file."""
 SETTINGS: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "chart",
     "lines.scale_dashes": False,
+    "text.hinting": "none",
 }
+_ONE_AT_A_TIME = threading.RLock()
+"""matplotlib's settings and fonts belong to the process."""
+
+# It would remark on each font that has a bold and no semibold.
+logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
 
 
-def chart_file(chart: Canvas, kind: str) -> bytes:
+def chart_file(chart: Canvas, kind: str, margin: float = 6) -> bytes:
     """The kind is pdf, svg or png."""
-    width, height = chart.width + 2 * MARGIN, chart.height + 2 * MARGIN
-    with matplotlib.rc_context(SETTINGS):
-        figure = Figure(figsize=(width / POINTS_AN_INCH, height / POINTS_AN_INCH))
-        sheet = figure.add_axes((0, 0, 1, 1))
-        sheet.set(xlim=(-MARGIN, width - MARGIN), ylim=(height - MARGIN, -MARGIN))
-        sheet.set_axis_off()
+    width, height = chart.width + 2 * margin, chart.height + 2 * margin
+    with _ONE_AT_A_TIME, matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `without_glyphs` tells of those.
+        figure = Figure(figsize=(width / POINTS_AN_INCH, height / POINTS_AN_INCH), layout="none")
+        from_top_left = Affine2D().translate(margin, margin - height).scale(1 / width, -1 / height)
+        place = from_top_left + figure.transFigure
         for part in chart.parts:
             if isinstance(part, Text):
-                sheet.text(
-                    *part.at,
-                    part.words,
-                    color=BLACK,
-                    font=FONT,
-                    size=part.size,
-                    ha=ALIGNMENTS[part.anchor],
-                    va="center_baseline",
-                    rotation=90 * part.upright,
-                    rotation_mode="anchor",
-                    parse_math=False,
-                    usetex=False,
-                )
+                figure.text(*part.baseline, part.words, transform=place, **_lettering(part))
             else:
-                for patch in _patches(part):
-                    sheet.add_patch(patch)
+                figure.add_artist(PathPatch(_path(part), transform=place, **_paint(part)))
         written, undated = io.BytesIO(), {"Date": None} if kind == "svg" else None
-        figure.savefig(written, format=kind, dpi=200, metadata=undated)
+        figure.savefig(written, format=kind, dpi=DOTS_AN_INCH, metadata=undated)
     return written.getvalue()
 
 
-def _patches(shapes: Shapes) -> Iterator[patches.Patch]:
+def without_glyphs(chart: Canvas) -> set[str]:
+    characters = {each for part in chart.parts if isinstance(part, Text) for each in part.words}
+    with _ONE_AT_A_TIME:
+        return {each for each in characters if not _family_with(each)}
+
+
+def _lettering(text: Text) -> dict[str, Any]:
+    others = sorted({_family_with(each) or FAMILY for each in text.words} - {FAMILY})
+    # A reader of the SVG may lack our typeface.
+    families = [FAMILY, *others, "sans-serif"]
+    return {
+        "font": FontProperties(families, size=text.size, weight=600 if text.bold else 400),
+        "color": BLACK,
+        "ha": ALIGNMENTS[text.anchor],
+        "va": "baseline",
+        "rotation": 90 * text.upright,
+        "rotation_mode": "anchor",
+        "parse_math": False,
+        "usetex": False,
+    }
+
+
+@lru_cache(maxsize=4096)
+def _family_with(character: str) -> str | None:
+    has_it = (name for name, file in _families() if get_font(file).get_char_index(ord(character)))
+    return next(has_it, None)
+
+
+@cache
+def _families() -> list[tuple[str, str]]:
+    """Ours, then the one that comes with matplotlib, and then the machine's."""
+    for file in FONT_FILES.values():
+        fontManager.addfont(file)
+    plain = {
+        each.name: each.fname
+        for each in fontManager.ttflist
+        if (each.style, each.weight) == ("normal", 400) and not each.name.startswith("Last Resort")
+    }
+    return sorted(plain.items(), key=lambda e: (e[0] != FAMILY, e[0] != "DejaVu Sans", e[0]))
+
+
+def _path(shapes: Shapes) -> Path:
+    outlines = (
+        Path.circle(*each)
+        if isinstance(each, Circle)
+        else Path([*each, each[0]], closed=True)
+        if shapes.is_filled
+        else Path(each)
+        for each in shapes.outlines
+    )
+    return Path.make_compound_path(*outlines)
+
+
+def _paint(shapes: Shapes) -> dict[str, Any]:
     pen = shapes.pen or Pen("none")
-    style: dict[str, Any] = {"fc": shapes.fill, "ec": pen.colour, "lw": pen.width}
-    style |= {"ls": (0, pen.dashes or None), "joinstyle": "round"}
-    for each in shapes.outlines:
-        if isinstance(each, Circle):
-            yield patches.Circle(*each, **style)
-        else:
-            yield patches.Polygon(each, closed=shapes.is_filled, **style)
+    line = {"ec": pen.colour, "lw": pen.width, "ls": (0, pen.dashes or None), "joinstyle": "round"}
+    return {"fc": shapes.fill, **line}

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from rose_monitor.reports.document import Flow
 from rose_monitor.wording.table import Table, is_heading
 
 FOREST_PLOT = 22.0
@@ -43,6 +44,19 @@ def fitted(table: Table, room: float = 100) -> Fit:
         return Fit([room * width / sum(shares) for width in shares], size)
     share = (room - sum(least)) / (sum(wanted) - sum(least))
     return Fit([a + share * (b - a) for a, b in zip(least, wanted, strict=True)], size)
+
+
+def is_short(table: Table) -> bool:
+    """Whether it is kept on one page."""
+    return len(table.rows) <= 18
+
+
+def flow_widths(flow: Flow) -> list[float]:
+    """The stages' names, and then each arm's boxes, with a gap between one and the next."""
+    arms = len(next(iter(flow.stages.values())))
+    names, gap = 12.0, 8 / arms
+    box = (100 - names - gap * (arms - 1)) / arms
+    return [names, box, *[gap, box] * (arms - 1)]
 
 
 def _is_busy(table: Table) -> bool:

@@ -12,7 +12,7 @@ FEWEST_IN_CONTENTS = 16
 
 @dataclass(frozen=True)
 class Part:
-    """A section as it is printed. Its heading and subheadings begin with their numbers."""
+    """A section as it is printed. Its heading and listed subheadings begin with their numbers."""
 
     heading: str
     blocks: list[Block]
@@ -56,7 +56,7 @@ def _printed(section: Section) -> list[Block]:
 def _numbered(blocks: list[Block], section: int) -> Iterator[Block]:
     numbers = count(1)
     for block in blocks:
-        if isinstance(block, Subheading):
+        if isinstance(block, Subheading) and block.is_listed:
             yield replace(block, text=f"{section}.{next(numbers)} {block.text}")
         else:
             yield block

@@ -39,6 +39,29 @@ def font_configuration() -> Iterator[Any]:
         fonts.__del__()
 
 
+class _Label(str):
+    """Text that comes apart into one piece, and not into its letters."""
+
+    def __iter__(self) -> Iterator[str]:
+        yield str(self)
+
+
+@contextmanager
+def whole_labels() -> Iterator[None]:
+    """Has Pango set each label of a chart at once.
+
+    WeasyPrint sets an SVG's text letter by letter, from the left. That is slow, and it leaves
+    Arabic backwards and unjoined.
+    """
+    node = load_weasyprint().svg.Node
+    by_letter = node.text
+    node.text = property(lambda self: (text := by_letter.fget(self)) and _Label(text))
+    try:
+        yield
+    finally:
+        node.text = by_letter
+
+
 def _imported() -> Any:
     try:
         # On failure it prints advice of its own, and the user should get one message.
