@@ -4,18 +4,13 @@ import re
 from unicodedata import bidirectional
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_CONTROL_PICTURES = 0x2400
 _KINDS = {"L": "L", "R": "R", "AL": "R", "EN": "9", "NSM": "~"}
 """A letter that runs to the right, one that runs to the left, a digit, and an accent."""
 
 
 def legible(text: str) -> str:
-    """A character that XML forbids becomes the symbol for it, such as ␇."""
-
-    def symbol(found: re.Match[str]) -> str:
-        return chr(_CONTROL_PICTURES + ord(found[0])) if found[0] < " " else "\ufffd"
-
-    return _NOT_IN_XML.sub(symbol, text)
+    """A character that XML forbids becomes the replacement character."""
+    return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", text)
 
 
 def is_right_to_left(text: str) -> bool:

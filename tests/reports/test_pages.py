@@ -183,7 +183,7 @@ def test_a_file_is_logged_by_its_hash_and_not_overwritten_unasked(trial):
     assert head.encode() in content
     trial.refuses("--force", "report", "status", "status.html")
     trial.refuses("has not been held", "report", "final", "status.html", force=True)
-    trial.refuses("must end in", "report", "status", "status.docx")
+    trial.refuses("must end in", "report", "status", "status.doc")
     trial.refuses("Cannot write", "report", "status", "missing/status.html")
     assert Path("status.html").read_bytes() == content
     assert not list(Path().glob(".rose-*"))

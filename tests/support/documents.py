@@ -1,5 +1,9 @@
 """Made-up documents, for the tests of rendering."""
 
+import io
+
+import docx
+
 from rose_monitor.charts.canvas import Canvas, Marker, Pen
 from rose_monitor.reports.document import (
     Document,
@@ -72,3 +76,11 @@ def long_document(**more):
     blocks = [Subheading("Listed"), Paragraph("Text"), Subheading("P1", False), Paragraph("Text")]
     sections = (Section(f"Topic {n}", blocks, "new-page") for n in "ABCDEFGH")
     return document(*sections, front=[Paragraph("The answer", "headline")], **more)
+
+
+def word_text(content):
+    """A Word file's paragraphs, with those of its tables and margins."""
+    file = docx.Document(io.BytesIO(content))
+    (page,) = file.sections
+    parts = file.element, page.header.part.element, page.footer.part.element
+    return "\n".join(each.text for part in parts for each in part.xpath("//w:p"))

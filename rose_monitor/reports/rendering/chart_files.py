@@ -40,7 +40,7 @@ def chart_file(chart: Canvas, kind: str, margin: float = 6) -> bytes:
     width, height = chart.width + 2 * margin, chart.height + 2 * margin
     with _ONE_AT_A_TIME, matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # `without_glyphs` tells of those.
-        figure = Figure(figsize=(width / POINTS_AN_INCH, height / POINTS_AN_INCH), layout="none")
+        figure = Figure(figsize=(width / POINTS_AN_INCH, height / POINTS_AN_INCH))
         from_top_left = Affine2D().translate(margin, margin - height).scale(1 / width, -1 / height)
         place = from_top_left + figure.transFigure
         for part in chart.parts:
@@ -64,7 +64,7 @@ def _lettering(text: Text) -> dict[str, Any]:
     # A reader of the SVG may lack our typeface.
     families = [FAMILY, *others, "sans-serif"]
     return {
-        "font": FontProperties(families, size=text.size, weight=600 if text.bold else 400),
+        "font": FontProperties(family=families, size=text.size, weight=600 if text.bold else 400),
         "color": BLACK,
         "ha": ALIGNMENTS[text.anchor],
         "va": "baseline",

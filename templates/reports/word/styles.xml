@@ -70,7 +70,7 @@
 {{ paragraph("Quote", after=6, border=line("left", 12, "B9C1CB", 8), indent=10) }}
 {{ paragraph("Label", after=2, keep=true, bold=true) }}
 {{ paragraph("List Bullet", after=4, list=(2, 0)) }}
-{{ paragraph("caption", 6, 3, keep=true, size=9) }}
+{{ paragraph("caption", 6, 3, keep=true, size=9, bold=true) }}
 {{ paragraph("Picture", align="center") }}
 {{ paragraph("Note", 3, 8, size=8, colour=GREY) }}
 {{ paragraph("Gap", size=6) }}

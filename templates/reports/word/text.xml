@@ -22,15 +22,14 @@
 
 {% macro tab() %}<w:r><w:tab/></w:r>{% endmacro %}
 
-{% macro begin_field(code, style="") -%}
-{% set look %}{% if style %}<w:rPr><w:rStyle w:val="{{ style }}"/></w:rPr>{% endif %}{% endset %}
-<w:r>{{ look }}<w:fldChar w:fldCharType="begin"/></w:r><w:r>{{ look }}<w:instrText xml:space="preserve"> {{ code }} </w:instrText></w:r><w:r>{{ look }}<w:fldChar w:fldCharType="separate"/></w:r>
+{% macro begin_field(code) -%}
+<w:r><w:fldChar w:fldCharType="begin"/></w:r><w:r><w:instrText xml:space="preserve"> {{ code }} </w:instrText></w:r><w:r><w:fldChar w:fldCharType="separate"/></w:r>
 {%- endmacro %}
 
 {% macro end_field() %}<w:r><w:fldChar w:fldCharType="end"/></w:r>{% endmacro %}
 
-{% macro field(code, shown="", style="") -%}
-{{ begin_field(code, style) }}{{ runs(shown | string, style) }}{{ end_field() }}
+{% macro field(code, shown="") -%}
+{{ begin_field(code) }}{{ runs(shown | string) }}{{ end_field() }}
 {%- endmacro %}
 
 {# Word numbers the headings itself, so that they stay right when parts are moved. #}
@@ -41,7 +40,7 @@
 {% endmacro %}
 
 {% macro caption(kind, number, text) -%}
-{{ p("Caption", " " ~ text, before=runs(kind ~ " ", "Strong") + field("SEQ " ~ kind ~ " \\* ARABIC", number, "Strong") + runs(".", "Strong")) }}
+{{ p("Caption", ". " ~ text, before=runs(kind ~ " ") + field("SEQ " ~ kind ~ " \\* ARABIC", number)) }}
 {%- endmacro %}
 
 {# `half` is "l" or "r", to cut off that half. #}
