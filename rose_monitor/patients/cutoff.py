@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from rose_monitor.patients.kinds import KINDS
+from rose_monitor.patients.laboratory import telling_labs
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.vocabulary import UNTREATED
@@ -12,6 +13,14 @@ from rose_monitor.protocol.vocabulary import UNTREATED
 
 def at_cutoff(patients: Iterable[Patient], cutoff: date) -> tuple[Patient, ...]:
     return tuple(_until(patient, cutoff) for patient in patients if patient.enrolled.day <= cutoff)
+
+
+def as_a_look_keeps(patients: Iterable[Patient], cutoff: date) -> tuple[Patient, ...]:
+    """At the cut-off, less the many lab results that can change no figure."""
+    return tuple(
+        replace(each, labs=telling_labs(each)) if each.labs else each
+        for each in at_cutoff(patients, cutoff)
+    )
 
 
 def undated_at(patients: Iterable[Patient], cutoff: date) -> list[str]:

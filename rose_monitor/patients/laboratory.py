@@ -37,7 +37,7 @@ def courses(patient: Patient, follow_days: int | None) -> dict[Test, Course]:
     if ended and follow_days is not None:
         last = ended.latest + timedelta(follow_days)
     found: dict[Test, Course] = {}
-    for each in sorted(patient.labs, key=lambda each: (each.when.day, each.repeat)):
+    for each in sorted(patient.labs, key=lambda each: (each.when.earliest, each.repeat)):
         if (course := found.get(test := _test(each.test, each.unit))) is None:
             course = found[test] = Course(None, [])
         if each.when.stated and each.when.day <= start:
@@ -45,6 +45,27 @@ def courses(patient: Patient, follow_days: int | None) -> dict[Test, Course]:
         elif each.when.stated and start < each.when.earliest <= last:
             course.counted.append(each)
     return {test: course for test, course in found.items() if course.counted}
+
+
+def telling_labs(patient: Patient) -> tuple[LabResult, ...]:
+    """Each baseline, and each later result that is the first of its sort, or a new liver peak.
+
+    These give the same figures as all of them do, wherever the follow-up ends. A patient who has
+    any result keeps one.
+    """
+    kept: list[LabResult] = []
+    for (test, _), course in courses(patient, None).items():
+        kept += filter(None, [course.baseline])
+        sorts, peak, is_of_liver = set(), Decimal(-1), test in TRANSAMINASES | BILIRUBIN
+        for each in course.counted:
+            sort = against_range(each), each.grade
+            if is_of_liver and (times := times_upper_limit(each)) is not None and times > peak:
+                peak = times
+            elif sort in sorts:
+                continue
+            sorts.add(sort)
+            kept.append(each)
+    return tuple(sorted(kept, key=lambda each: each.number)) or patient.labs[:1]
 
 
 @lru_cache(maxsize=1024)
