@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from rose_monitor.errors import EntryError
 from rose_monitor.notices import Input, Notice, Remedy
+from rose_monitor.patients.kinds.quantities import split_bound
 from rose_monitor.protocol.model import Measure
 from rose_monitor.user_text import quoted, shortened
 
@@ -38,6 +39,7 @@ class DecimalMark:
 
     def __init__(self, texts: Collection[str], delimiter: str | None, given: str | None) -> None:
         self._given, self._delimiter = given and MARKS[given], delimiter
+        texts = {split_bound(text)[1] for text in texts}
         readings = {text: self._readings(text) for text in texts}
         sure = {text: next(iter(each)) for text, each in readings.items() if len(each) == 1}
         self._shown = set(sure.values())
