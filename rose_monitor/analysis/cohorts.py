@@ -6,13 +6,20 @@ from datetime import date
 from itertools import groupby
 from typing import NamedTuple
 
-from rose_monitor.analysis.looks.history import Decision, closed_by, sizes_wanted, stopping_decision
-from rose_monitor.analysis.rules.findings import Recommendation, selecting
+from rose_monitor.analysis.looks.history import (
+    Choice,
+    Decision,
+    closed_by,
+    settling,
+    sizes_wanted,
+    stopping_decision,
+)
+from rose_monitor.analysis.rules.findings import selecting
 from rose_monitor.arms import Arm
 from rose_monitor.patients.model import Cohort, Patient
 from rose_monitor.protocol.model import Protocol
 
-Period = tuple[Recommendation, ...]
+Period = tuple[Choice, ...]
 """The time for which a decision stood, known by the changes of decision that led up to it."""
 
 
@@ -23,7 +30,7 @@ class Cohorts:
     """
 
     def __init__(self, patients: Iterable[Patient], decisions: Sequence[Decision]) -> None:
-        self._decisions = decisions
+        self._decisions = settling(decisions)
         self._last_enrolled: dict[Period, dict[Arm, date]] = {}
         for each in patients if decisions else ():
             if each.is_randomized and (day := each.enrolled.stated_day):

@@ -7,7 +7,7 @@ from rose_monitor.analysis.evidence.safety import Safety
 from rose_monitor.analysis.evidence.time_to_event import Curves
 from rose_monitor.serializing import json_fields
 
-AS_STORED = "dosing tumour_change liver lab_shifts other_reader".split()
+AS_STORED = "dosing tumour_change liver lab_shifts other_reader watch terms_matched".split()
 KEYS = "best_response safety measures strata duration_of_response progression_free".split()
 
 

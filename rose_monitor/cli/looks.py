@@ -5,7 +5,7 @@ from typing import Any, get_args
 import click
 
 import rose_monitor as rose
-from rose_monitor.analysis.rules.findings import Recommendation
+from rose_monitor.analysis.looks.history import Choice
 from rose_monitor.cli import options
 from rose_monitor.cli.output import show
 
@@ -39,7 +39,7 @@ def analyze(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     'ROSE-01 continue --look 1 --date 2026-07-14 --reason "Recorded late, from the minutes"',
 )
 @options.trial
-@click.argument("decision", type=click.Choice(get_args(Recommendation)), metavar="DECISION")
+@click.argument("decision", type=click.Choice(get_args(Choice)), metavar="DECISION")
 @options.reason("The grounds. Only closed output shows them.", required=True)
 @click.option(
     "--look", metavar="N|final", help="The look that was decided on. [default: the latest]"
@@ -48,17 +48,18 @@ def analyze(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
 @click.option(
     "--keep", metavar="ARM", multiple=True, help="Leave open a dose that the look put out."
 )
+@click.option("--changes", metavar="TEXT", help="What the board asks to be changed. This is open.")
 @options.date("The day of the meeting. [default: today]")
 @options.as_json
 @options.database
 def decide(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     """Record what the board or sponsor decided.
 
-    DECISION is continue, select-neither, or select- and an arm, as select-high.
+    DECISION is continue, pause, select-neither, or select- and an arm, as select-high.
 
-    A selection stops `rose randomize`, until a later continue. Deciding to continue overrides an
-    interim that recommended a selection. With more than two doses, it must close or keep each
-    dose that the look put out.
+    A pause or a selection stops `rose randomize`, until a later continue. Deciding to continue
+    overrides an interim that recommended a selection. With more than two doses, it must close or
+    keep each dose that the look put out.
     """
     from rose_monitor.wording.looks.decisions import effect_text
 

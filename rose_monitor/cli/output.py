@@ -21,9 +21,8 @@ PATIENCE_SECONDS = 1.0
 
 
 def decision_json(made: "Decision") -> dict[str, object]:
-    return {"decision": made.decision, "date": made.day} | (
-        {"closes": made.closes} if made.closes else {}
-    )
+    more = {"closes": made.closes, "changes": made.changes}
+    return {"decision": made.decision, "date": made.day} | {k: v for k, v in more.items() if v}
 
 
 def show(as_json: bool, document: Any, parts: Iterable[Part], warnings: Iterable[str] = ()) -> None:

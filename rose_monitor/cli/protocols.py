@@ -86,7 +86,7 @@ def demo(
 
 def _show_protocol(result: "Registered", heading: str, as_json: bool) -> None:
     from rose_monitor.cli.design_output import futility_json, review_json
-    from rose_monitor.protocol.stopping import futility_chances, stopping_chances
+    from rose_monitor.protocol.stopping import alert_chances, futility_chances, stopping_chances
     from rose_monitor.wording.design.locking import locked_parts
 
     protocol, toxicity = result.protocol, result.protocol.toxicity
@@ -100,6 +100,18 @@ def _show_protocol(result: "Registered", heading: str, as_json: bool) -> None:
         "toxicity": toxicity and {**json_fields(toxicity), "chance_of_stopping": chances},
         "futility": protocol.futility
         and futility_json(protocol.futility, futility_chances(protocol)),
+        "watch": {
+            each.plan.id: {
+                "name": each.plan.name,
+                "alert_at": each.lines
+                and {
+                    arm: [each.alert_at(arm, n + 1) for n in range(len(line.counts))]
+                    for arm, line in each.lines.items()
+                },
+                "chance_of_alert": alert_chances(each),
+            }
+            for each in protocol.watches
+        },
     }
     parts = [] if as_json else [heading, *locked_parts(protocol, review)]
     show(as_json, document, [*parts, f"Fingerprint: {result.fingerprint}"], result.warnings)

@@ -53,6 +53,7 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
         "looks": result.looks,
         "updates": result.updates,
         "decisions": [decision_json(each) for each in result.decisions],
+        "paused": result.is_paused,
         "closed_doses": result.closed_doses,
         "backfill": result.pooled.unrandomized["backfill"],
         "expansion": result.pooled.expansion,
@@ -68,12 +69,13 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
     ]
     if isinstance(result, ClosedStatus):
         toxicity, cautions = text.unscheduled_toxicity(result)
-        document["warnings"] = cautions
+        document |= {"warnings": cautions, "watch": result.watches, "alerts": result.alerts}
         parts += [
             safety_line(result.safety, result.toxicity, result.unrecorded),
             text.disposition_table(result),
             summary_table(result.protocol, result.safety, result.unrecorded),
             toxicity,
+            *text.watch_tables(result),
             *cautions,
         ]
         document["safety"] = safety_json(result.safety)

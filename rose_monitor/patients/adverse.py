@@ -77,17 +77,23 @@ def toxicity_of(patient: Patient, protocol: Protocol, as_of: date) -> bool | Non
         return YES in values if values else None
     if patient.dose_received == UNTREATED:
         return None
-    if any(meets(rule, each, patient.first_dose) for each in emergent(patient, protocol)):
+    if events_meeting(rule, patient, protocol):
         return True
     is_early = rule.within_days and (as_of - patient.first_dose.day).days < rule.within_days
     return None if is_early else False
+
+
+def events_meeting(rule: EventRule, patient: Patient, protocol: Protocol) -> list[AdverseEvent]:
+    first_dose = patient.first_dose
+    return [each for each in emergent(patient, protocol) if meets(rule, each, first_dose)]
 
 
 def meets(rule: EventRule, event: AdverseEvent, first_dose: When) -> bool:
     is_dated = event.onset.stated and first_dose.stated
     days = (event.onset.day - first_dose.day).days if is_dated else 0
     return (
-        event.grade >= rule.min_grade
+        # An ungraded event is of some grade.
+        max(event.grade, 1) >= rule.min_grade
         and (not rule.related or is_related(event))
         and (not rule.serious or bool(event.serious))
         and (not rule.terms or folded(event.term) in map(folded, rule.terms))

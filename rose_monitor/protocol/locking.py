@@ -4,13 +4,18 @@ from rose_monitor.arms import PerArm
 from rose_monitor.design.model import Design, Progress, Sizes, no_progress
 from rose_monitor.design.search import solve
 from rose_monitor.design.stopping.bop2 import Bop2, calibrate
+from rose_monitor.design.stopping.pocock import pocock
+from rose_monitor.errors import ProtocolError
 from rose_monitor.protocol.model import (
+    AlertLine,
     Futility,
     FutilityPlan,
     Protocol,
     StoppingRule,
     Toxicity,
     ToxicityPlan,
+    Watch,
+    WatchPlan,
 )
 from rose_monitor.protocol.reader import Draft
 
@@ -41,6 +46,7 @@ def lock_protocol(
         draft.safety,
         Futility(draft.futility, rules(draft.futility)) if draft.futility else None,
         dosing=draft.dosing,
+        watches=tuple(_watch(each, design) for each in draft.watches),
     )
 
 
@@ -65,3 +71,28 @@ def _calibrated(plan: ToxicityPlan | FutilityPlan, sizes: Sizes) -> Bop2:
     assert passing is not None
     names = ("toxicity", "limit") if isinstance(plan, ToxicityPlan) else ("futility", "floor")
     return calibrate(limit, acceptable, passing, sizes, names)
+
+
+def _watch(plan: WatchPlan, design: Design) -> Watch:
+    if not (plan.at or plan.limit):
+        return Watch(plan, None)
+    lines = {planned: _alert_line(plan, planned) for planned in set(design.final.sizes)}
+    return Watch(plan, PerArm(lines[planned] for planned in design.final.sizes))
+
+
+def _alert_line(plan: WatchPlan, planned: int) -> AlertLine:
+    if plan.at and max(plan.at, plan.first) <= planned:
+        return AlertLine(
+            None, tuple(plan.at if n >= plan.first else n + 1 for n in range(1, planned + 1))
+        )
+    if (
+        plan.limit
+        and plan.false_alarm
+        and (found := pocock(plan.limit, plan.false_alarm, plan.first, planned))
+    ):
+        return AlertLine(*found)
+    raise ProtocolError(
+        f"The watch {plan.id} could never raise an alert in an arm of {planned} patients.",
+        "Lower at or from." if plan.at else "Lower limit or from, or raise false_alarm.",
+        field="watch",
+    )

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 from rose_monitor.arms import Arm, HasArms, PerArm, SpreadPerArm
 from rose_monitor.design.model import Design, OffPlanPolicy
+from rose_monitor.design.stopping.tails import fewest_too_unlikely
 from rose_monitor.protocol.doses import may_be_swapped
 from rose_monitor.serializing import added_later
 
@@ -197,6 +198,49 @@ class Futility(HasArms[StoppingRule]):
 
 
 @dataclass(frozen=True)
+class WatchPlan:
+    """A group of events of special interest. With neither `at` nor `limit`, it is only reported."""
+
+    id: str
+    name: str
+    events: EventRule
+    limit: float | None = None
+    false_alarm: float | None = None
+    at: int | None = None
+    first: int = 1
+    """The number of treated patients from which the boundary applies."""
+    pause: bool = False
+
+
+@dataclass(frozen=True)
+class AlertLine:
+    level: float | None
+    """Pocock's a, which serves past the planned size. None for a fixed count."""
+    counts: tuple[int, ...]
+    """The patients that raise an alert among 1, 2 ... treated, up to the planned size."""
+
+
+@dataclass(frozen=True)
+class Watch:
+    plan: WatchPlan
+    lines: PerArm[AlertLine] | None
+    """None without a boundary."""
+
+    def alert_at(self, arm: Arm, n: int) -> int | None:
+        """None where even all of n treated patients would raise none."""
+        plan, line = self.plan, self.lines[arm] if self.lines else None
+        if line is None or n < plan.first:
+            return None
+        if n <= len(line.counts):
+            count = line.counts[n - 1]
+        elif plan.limit and line.level:
+            count = fewest_too_unlikely(n, plan.limit, line.level)
+        else:
+            count = plan.at or n + 1
+        return count if count <= n else None
+
+
+@dataclass(frozen=True)
 class Protocol:
     """All that may be shown openly. Block sizes are kept apart, so that nothing can leak them."""
 
@@ -211,6 +255,14 @@ class Protocol:
     safety: SafetyPlan = added_later(SafetyPlan())
     futility: Futility | None = added_later(None)
     dosing: DosingPlan | None = added_later(None)
+    watches: tuple[Watch, ...] = added_later(())
+
+    @property
+    def has_alerts(self) -> bool:
+        return any(each.lines for each in self.watches)
+
+    def watch(self, name: str) -> Watch:
+        return next(each for each in self.watches if each.plan.id == name)
 
     @property
     def pending_tells_of_responses(self) -> bool:

@@ -29,6 +29,7 @@ from rose_monitor.protocol.model import (
     SafetyPlan,
     ToxicityPlan,
     TrialDetails,
+    WatchPlan,
 )
 from rose_monitor.protocol.text import ProtocolFile, ProtocolText, text_of
 from rose_monitor.protocol.vocabulary import (
@@ -65,6 +66,7 @@ class Draft:
     futility: FutilityPlan | None
     warnings: tuple[Notice, ...] = ()
     dosing: DosingPlan | None = None
+    watches: tuple[WatchPlan, ...] = ()
 
 
 def read_draft(file: ProtocolFile) -> Draft:
@@ -146,6 +148,7 @@ def _draft(tables: schema.ProtocolFile, source: str, warnings: tuple[Notice, ...
         safety=SafetyPlan(tables.safety.follow_days),
         futility=_futility(tables.futility) if tables.futility else None,
         warnings=warnings,
+        watches=_watches(tables.watch),
         dosing=_dosing(tables.dosing, len(_arms(tables.arms))) if tables.dosing else None,
     )
 
@@ -289,15 +292,53 @@ def _cut_off(table: str, scale: str, power: str) -> tuple[float, float]:
 
 
 def _with_events(plan: ToxicityPlan, table: schema.EventsTable | None) -> ToxicityPlan:
-    if table is None:
-        return plan
-    _check_distinct("toxicity.events.terms", table.terms)
-    return replace(
-        plan,
-        events=EventRule(
-            table.min_grade, table.related, table.serious, tuple(table.terms), table.within_days
-        ),
+    return replace(plan, events=_events("toxicity.events", table)) if table else plan
+
+
+def _events(place: str, table: schema.EventsTable) -> EventRule:
+    _check_distinct(f"{place}.terms", table.terms)
+    return EventRule(
+        table.min_grade, table.related, table.serious, tuple(table.terms), table.within_days
     )
+
+
+def _watches(tables: list[schema.WatchTable]) -> tuple[WatchPlan, ...]:
+    _check_distinct("watch", (each.id for each in tables))
+    return tuple(map(_watch, tables))
+
+
+def _watch(table: schema.WatchTable) -> WatchPlan:
+    _check_id("watch", table.id)
+    limit, false_alarm = (
+        None if typed is None else proportion(f"watch.{key}", typed)
+        for key, typed in (("limit", table.limit), ("false_alarm", table.false_alarm))
+    )
+    has_boundary = bool(limit or table.at)
+    faults = {
+        "needs both limit and false_alarm, or neither": bool(limit) != bool(false_alarm),
+        "takes at in place of limit and false_alarm": bool(limit and table.at),
+        "needs a false_alarm under 0.5": (false_alarm or 0) >= 0.5,
+        "has no boundary, so it takes neither from nor pause": not has_boundary
+        and (table.pause or table.first > 1),
+    }
+    for fault in filter(faults.get, faults):
+        raise ProtocolError(f"the watch {table.id} {fault}.", field="watch")
+    events = _events("watch.events", table.events)
+    return WatchPlan(
+        table.id,
+        table.name or table.id,
+        events,
+        limit,
+        false_alarm,
+        table.at,
+        table.first,
+        table.pause,
+    )
+
+
+def _check_id(what: str, name: str) -> None:
+    if not re.fullmatch(r"[\w-]+", name):
+        raise ProtocolError(f"the {what} ID {name!r} may have only letters, digits, - and _.")
 
 
 def _dosing(table: schema.DosingTable, arms: int) -> DosingPlan:
@@ -315,10 +356,7 @@ def _dosing(table: schema.DosingTable, arms: int) -> DosingPlan:
 def _measures(tables: list[schema.MeasureTable]) -> tuple[Measure, ...]:
     _check_distinct("measures", (each.id for each in tables))
     for each in tables:
-        if not re.fullmatch(r"[\w-]+", each.id):
-            raise ProtocolError(
-                f"the measure ID {each.id!r} may have only letters, digits, - and _."
-            )
+        _check_id("measure", each.id)
         if (each.kind == "category") != bool(each.levels) or len(each.levels) == 1:
             raise ProtocolError(
                 f"the measure {each.id} needs two or more levels if its kind is category, and "

@@ -167,6 +167,17 @@ class FutilityTable(Table):
     pass_at_floor: Number | None = None
 
 
+class WatchTable(Table):
+    id: Name
+    name: Text | None = None
+    events: EventsTable = EventsTable()
+    limit: Number | None = None
+    false_alarm: Number | None = None
+    at: Annotated[int, Field(ge=1, le=2000)] | None = None
+    first: Annotated[int, Field(ge=1, le=2000, alias="from")] = 1
+    pause: bool = False
+
+
 class SafetyTable(Table):
     follow_days: Annotated[int, Field(ge=0, le=3650)] | None = None
 
@@ -193,6 +204,7 @@ class ProtocolFile(Table):
     futility: FutilityTable | None = None
     safety: SafetyTable = SafetyTable()
     dosing: DosingTable | None = None
+    watch: Annotated[list[WatchTable], Field(max_length=20)] = []
     randomization: RandomizationTable = RandomizationTable()
     measures: Annotated[list[MeasureTable], Field(max_length=100)] = []
 
@@ -226,16 +238,19 @@ def _explain(kind: str, location: tuple[int | str, ...], message: str) -> Notice
     return Notice(f"{place}: {words.rstrip('.')}.", field=place)
 
 
+LISTS = "measures", "watch"
+
+
 def _offer(keys: list[str]) -> str:
-    for home in ProtocolFile.model_fields if len(keys) < 3 and keys[0] != "measures" else ():
-        if keys[-1] in _table_at([home]).model_fields:
-            return (
-                " It belongs under [[measures]]."
-                if home == "measures"
-                else f" It belongs under [{home}]."
-            )
-    known = _table_at(keys[:-1]).model_fields
+    for home in ProtocolFile.model_fields if len(keys) < 3 and keys[0] not in LISTS else ():
+        if keys[-1] in _keys_of([home]):
+            return f" It belongs under {f'[[{home}]]' if home in LISTS else f'[{home}]'}."
+    known = _keys_of(keys[:-1])
     return suggestion(keys[-1], known) or f" The keys here are {', '.join(known)}."
+
+
+def _keys_of(keys: list[str]) -> list[str]:
+    return [field.alias or name for name, field in _table_at(keys).model_fields.items()]
 
 
 def _table_at(keys: list[str]) -> type[Table]:

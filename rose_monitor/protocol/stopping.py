@@ -1,10 +1,10 @@
 """How often a locked toxicity or futility rule stops an arm."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from rose_monitor.arms import Arm, HasArms, PerArm, SpreadPerArm
-from rose_monitor.protocol.model import Futility, Protocol, Toxicity
+from rose_monitor.protocol.model import Futility, Protocol, Toxicity, Watch
 
 
 @dataclass(frozen=True)
@@ -50,4 +50,24 @@ def _chances(
         StoppingChance(rate, PerArm(stopping(arm, rate) for arm in protocol.arms))
         for rate in sorted(rates)
         if 0 < rate < 1
+    )
+
+
+RATES_FOR_A_FIXED_COUNT = 0.01, 0.02, 0.05, 0.1, 0.2
+ABOVE_THE_LIMIT = 0, 0.05, 0.1, 0.2, 0.3
+
+
+def alert_chances(watch: Watch) -> tuple[StoppingChance, ...]:
+    """At half the limit, at the limit and above it. Empty with no boundary."""
+    from rose_monitor.design.stopping.pocock import chance_of_alert
+
+    if not watch.lines:
+        return ()
+    rates: Sequence[float] = RATES_FOR_A_FIXED_COUNT
+    if limit := watch.plan.limit:
+        rates = limit / 2, *(round(limit + more, 12) for more in ABOVE_THE_LIMIT)
+    return tuple(
+        StoppingChance(rate, PerArm(chance_of_alert(e.counts, rate) for e in watch.lines.values()))
+        for rate in rates
+        if rate < 1
     )

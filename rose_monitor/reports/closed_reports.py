@@ -180,6 +180,7 @@ def closed_status_report(
         ],
         sections=[
             Section("By arm", [status_text.disposition_table(status) if status.enrolled else None]),
+            Section("Events of special interest", [*status_text.watch_tables(status)]),
             *safety_sections(view, status.safety, patients),
             toxicity_section(status.protocol, findings, [status.toxicity]),
             *sections.pooled_sections(view, notes),

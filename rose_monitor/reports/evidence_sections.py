@@ -30,6 +30,7 @@ from rose_monitor.wording.evidence.efficacy import best_response_table
 from rose_monitor.wording.evidence.measures import baseline_table
 from rose_monitor.wording.evidence.side_by_side import comparison
 from rose_monitor.wording.table import Table, sentences
+from rose_monitor.wording.watching.alerts import watching_tables
 
 
 def evidence_sections(view: ClosedView) -> list[Section]:
@@ -52,6 +53,7 @@ def evidence_sections(view: ClosedView) -> list[Section]:
         Section("Each patient's course", [_swimmer(view)]),
         Section("Durability", _durability(view, evidence)),
         Section("Dosing", [further.dosing_table(protocol, evidence)]),
+        Section("Events of special interest", [*watching_tables(protocol, evidence)]),
         *safety_sections(view.shared, evidence.safety, view.patients),
         Section(
             "Laboratory results",

@@ -27,10 +27,14 @@ def decision_letter(
 ) -> Document:
     occasion = f"The decision was made on the {look}." if look else "No look had been held."
     where = ", on the doses that are open" * (len(protocol.arms) > 2)
-    effect = (
-        f"It allows randomization to go on{where}."
-        if made.decision == "continue"
-        else "Under it, no more patients are to be randomized."
+    effect = {
+        "continue": f"It allows randomization to go on{where}.",
+        "pause": "Under it, no patient is to be randomized until the board decides to continue.",
+    }.get(made.decision, "Under it, no more patients are to be randomized.")
+    changes = (
+        Items(made.changes.split("\n\n"), "The changes that the board asks for", "rule")
+        if made.changes
+        else None
     )
     unsigned = Paragraph(
         "This decision was recorded at the terminal, and has no electronic signature."
@@ -44,6 +48,7 @@ def decision_letter(
         front=[
             Paragraph(decision_sentence(protocol, made), "headline"),
             Paragraph(f"{occasion} {effect}"),
+            changes,
             Items(list(since), "Since then", "warnings") if since else None,
             Paragraph(SCOPE, "caveat"),
             facts(

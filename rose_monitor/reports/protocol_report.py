@@ -28,6 +28,7 @@ from rose_monitor.wording.design.whole_trial import scenarios_table
 from rose_monitor.wording.evidence.methods import evidence_paragraphs
 from rose_monitor.wording.figures import PROPORTIONS, number
 from rose_monitor.wording.table import Part
+from rose_monitor.wording.watching.boundaries import watch_parts
 
 if TYPE_CHECKING:
     from rose_monitor.design.review import Review
@@ -87,6 +88,7 @@ def protocol_report(
             ),
             Section("Toxicity monitoring", _blocks(toxicity_parts(protocol))),
             Section("Futility monitoring", _blocks(futility_parts(protocol))),
+            Section("Watching safety between looks", _blocks(watch_parts(protocol))),
             Section("The whole trial", _blocks([order_text(protocol), scenarios])),
             Section(
                 "Randomization", [_randomization(design, block_sizes) if block_sizes else None]

@@ -51,6 +51,7 @@ def synopsis(
         "Interims analyse": POLICY_WORDS[policies.interim_set] if plan.interims else None,
         "Toxicity rule": _toxicity(protocol, units),
         "Futility rule": _futility(protocol, units),
+        "Events of special interest": "; ".join(e.plan.name for e in protocol.watches) or None,
         "Strata": "; ".join(f"{k} ({', '.join(v)})" for k, v in protocol.strata.items()) or None,
         **evidence_methods.evidence_facts(protocol, topics or open_topics(view)),
     }

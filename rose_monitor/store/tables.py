@@ -25,7 +25,7 @@ from rose_monitor.patients.kinds.declaration import Kind
 from rose_monitor.store.records.columns import stored_fields
 
 # Listed here so that ordinary commands need not import Alembic. A test keeps the list true.
-REVISIONS = tuple(f"{number:04}" for number in range(1, 15))
+REVISIONS = tuple(f"{number:04}" for number in range(1, 16))
 FINAL_LOOK = 0
 """In `looks.interim`, where a NULL would escape the unique key. Updates are -1, -2 ..."""
 
@@ -149,6 +149,12 @@ decisions = _records(
     Column("interim", Integer),
     Column("last_patient", Integer, nullable=False),
     Column("closes", Text),
+    Column("changes", Text),
+)
+watch_states = _records(
+    "watch_states",
+    Column("state", Text, nullable=False),
+    Index("ix_watch_states_latest", "trial", "entry"),
 )
 retractions = _records(
     "retractions",

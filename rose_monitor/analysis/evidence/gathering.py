@@ -16,6 +16,8 @@ from rose_monitor.analysis.looks.model import LookData
 from rose_monitor.analysis.looks.population import Member, Population
 from rose_monitor.analysis.rules.toxicity import ToxicityResult
 from rose_monitor.analysis.two_doses.difference import newcombe
+from rose_monitor.analysis.watching.counts import watch_counts
+from rose_monitor.analysis.watching.terms import term_matches
 from rose_monitor.arms import PerArm
 from rose_monitor.patients.durations import duration_of_response, progression_free
 from rose_monitor.patients.model import Patient
@@ -55,6 +57,8 @@ def gather(
         progression_free=PerArm(
             kaplan_meier([progression_free(p, endpoint) for p in own]) for own in randomized
         ),
+        watch=watch_counts(protocol, patients) or None,
+        terms_matched=tuple(term_matches(protocol, patients)),
         contrasts=_contrasts(protocol, people, toxicity, safety, measures),
         dosing=dosing_by_dose(protocol, patients, data.cutoff),
         tumour_change=tumour_change_by_arm(protocol, patients),

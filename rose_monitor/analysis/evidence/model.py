@@ -8,6 +8,8 @@ from rose_monitor.analysis.evidence.other_reader import OtherReader
 from rose_monitor.analysis.evidence.safety import Safety
 from rose_monitor.analysis.evidence.time_to_event import Curves
 from rose_monitor.analysis.evidence.treatment import Dosing, TumourChange
+from rose_monitor.analysis.watching.counts import WatchCounts
+from rose_monitor.analysis.watching.terms import TermMatches
 from rose_monitor.arms import HasArms, PerArm, SpreadPerArm
 from rose_monitor.serializing import added_later
 
@@ -39,3 +41,5 @@ class Evidence:
     liver: PerArm[Liver] | None = added_later(None)
     lab_shifts: tuple[Shifts, ...] = added_later(())
     other_reader: OtherReader | None = added_later(None)
+    watch: WatchCounts | None = added_later(None)
+    terms_matched: tuple[TermMatches, ...] = added_later(())

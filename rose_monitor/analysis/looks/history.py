@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from math import inf
-from typing import get_args
+from typing import Literal, get_args
 
 from rose_monitor.analysis.rules.findings import (
     Recommendation,
+    recommendations,
 )
 from rose_monitor.arms import Arm, PerArm
 from rose_monitor.design.model import Sizes
@@ -16,10 +17,12 @@ from rose_monitor.protocol.model import Protocol
 from rose_monitor.serializing import added_later
 from rose_monitor.user_text import folded
 
+Choice = Literal[Recommendation, "pause"]
+
 
 @dataclass(frozen=True)
 class Decision:
-    decision: Recommendation
+    decision: Choice
     day: date
     """The day of the meeting."""
     interim: int | None
@@ -29,6 +32,8 @@ class Decision:
     on_final_look: bool = added_later(False)
     closes: tuple[Arm, ...] = added_later(())
     """The doses that a decision to continue closes to randomization."""
+    changes: str | None = added_later(None)
+    """What the board asks to be changed as the trial goes on. It is open."""
 
     @property
     def place(self) -> tuple[float, date]:
@@ -56,7 +61,17 @@ class Amendment:
 
 def stopping_decision(decisions: Sequence[Decision]) -> Decision | None:
     """The decision that has stopped randomization, if one has."""
-    return decisions[-1] if decisions and decisions[-1].decision != "continue" else None
+    last = settling(decisions)[-1:]
+    return next((each for each in last if each.decision != "continue"), None)
+
+
+def settling(decisions: Iterable[Decision]) -> list[Decision]:
+    """A pause only waits, and says nothing of a look or a dose."""
+    return [each for each in decisions if each.decision != "pause"]
+
+
+def choices(arms: Iterable[Arm]) -> tuple[Choice, ...]:
+    return *recommendations(arms), "pause"
 
 
 def closed_by(decisions: Iterable[Decision]) -> tuple[Arm, ...]:

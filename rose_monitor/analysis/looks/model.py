@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 
 from rose_monitor.analysis.cohorts import Cohorts
 from rose_monitor.analysis.evidence.model import Evidence
-from rose_monitor.analysis.looks.history import Amendment, Decision, closed_by
+from rose_monitor.analysis.looks.history import Amendment, Decision, closed_by, settling
 from rose_monitor.analysis.looks.population import Member
 from rose_monitor.analysis.rules.applying import Counts, apply_rules, compared
 from rose_monitor.analysis.rules.findings import (
@@ -294,7 +294,7 @@ class LookData:
 
     def was_continued(self, look: Analysis) -> bool:
         """Whether the board went on from this interim, and did not then adopt its selection."""
-        made = [each.decision for each in self.decisions if each.interim == look.interim]
+        made = [each.decision for each in settling(self.decisions) if each.interim == look.interim]
         adopted = look.recommendation != "continue" and made[-1:] == [look.recommendation]
         return "continue" in made and not adopted
 

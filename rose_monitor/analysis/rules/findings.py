@@ -89,7 +89,7 @@ def selecting(arm: Arm) -> Recommendation:
     return cast(Recommendation, f"select-{arm}")
 
 
-def selected_arm(recommendation: Recommendation) -> Arm | None:
-    if recommendation in ("continue", "select-neither"):
+def selected_arm(recommendation: str) -> Arm | None:
+    if recommendation in ("continue", "pause", "select-neither"):
         return None
     return cast(Arm, recommendation.removeprefix("select-"))

@@ -28,10 +28,16 @@ def check_open(
     decisions: Sequence[Decision],
     *,
     has_reason: bool,
+    is_paused: bool,
 ) -> None:
     if stop := stopping_decision(decisions):
         raise EntryError(
             f"Randomization is stopped: {stop.decision} was decided on {stop.day}.",
+            Remedy("Only the board can resume it, with {}.", Action("decide", "continue")),
+        )
+    if is_paused:
+        raise EntryError(
+            "Randomization is paused.",
             Remedy("Only the board can resume it, with {}.", Action("decide", "continue")),
         )
     places = open_places(protocol, compared(patients, decisions), decisions)

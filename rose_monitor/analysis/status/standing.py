@@ -11,6 +11,8 @@ from rose_monitor.analysis.looks.population import Population, arm_counts
 from rose_monitor.analysis.rules.toxicity import ArmToxicity, ToxicityResult
 from rose_monitor.analysis.status.pooled import Headcount, Pooled
 from rose_monitor.analysis.status.schedule import NextLook
+from rose_monitor.analysis.watching.alerts import StandingAlert
+from rose_monitor.analysis.watching.counts import WatchCounts, WatchedEvent
 from rose_monitor.arms import Arm, HasArms, PerArm
 from rose_monitor.protocol.model import Protocol
 
@@ -68,6 +70,7 @@ class Standing:
     """Their cut-offs."""
     decisions: tuple[Decision, ...]
     is_stopped: bool
+    is_paused: bool
     awaiting_decision: str | None
     """The latest look, if no decision on it is recorded."""
     retractions: tuple[Retracted, ...]
@@ -106,6 +109,9 @@ class ClosedStatus(Status, HasArms[ArmStatus]):
     safety: Safety
     unrecorded: Unrecorded
     concerns: tuple[str, ...]
+    watches: WatchCounts
+    alerts: tuple[StandingAlert, ...]
+    watched_events: tuple[WatchedEvent, ...]
 
     @property
     def toxicity(self) -> ToxicityResult:

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 from sqlalchemy import Connection
 
+from rose_monitor.analysis.looks.history import Choice
 from rose_monitor.analysis.looks.model import findings_after
-from rose_monitor.analysis.rules.findings import Recommendation, selecting
+from rose_monitor.analysis.rules.findings import selecting
 from rose_monitor.arms import Arm
 from rose_monitor.errors import EntryError
 from rose_monitor.grammar import sentence_case, the_doses
@@ -18,7 +19,7 @@ from rose_monitor.store.records.model import FrozenLook, TrialRecord
 def doses_to_close(
     connection: Connection,
     record: TrialRecord,
-    decision: Recommendation,
+    decision: Choice,
     on: FrozenLook | None,
     close: Iterable[str],
     keep: Iterable[str],
@@ -28,7 +29,7 @@ def doses_to_close(
     if decision != "continue":
         if closes or keeps:
             raise EntryError(
-                "A selection stops every dose. Only a decision to continue closes or keeps one.",
+                "Only a decision to continue closes or keeps a dose.",
                 field="decision",
             )
         return ()

@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Literal
 from rose_monitor import clock
 from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.cohorts import Cohorts
-from rose_monitor.analysis.looks.history import Decision, closed_by, stopping_decision
-from rose_monitor.analysis.rules.findings import (
-    Recommendation,
-    recommendations,
+from rose_monitor.analysis.looks.history import (
+    Choice,
+    Decision,
+    choices,
+    closed_by,
+    stopping_decision,
 )
 from rose_monitor.arms import Arm
 from rose_monitor.conduct.arguments import optional_day, required_grounds
@@ -27,12 +29,14 @@ from rose_monitor.store.database import Database
 from rose_monitor.store.records.looks import load_outline
 from rose_monitor.store.records.model import (
     FrozenLook,
+    Intake,
     RecordedDecision,
     Retraction,
     Signature,
     Stamp,
     TrialRecord,
     in_effect,
+    intake_under,
 )
 from rose_monitor.store.records.reading import load_protocols
 from rose_monitor.store.records.reports import add_signature, entry_hash
@@ -42,13 +46,21 @@ from rose_monitor.wording.looks.decisions import verb
 if TYPE_CHECKING:
     from rose_monitor.access.credentials import Proof
 
-Randomization = Literal["stopped", "reopened", "stays-stopped", "stays-open"]
+Randomization = Literal[
+    "stopped", "paused", "reopened", "stays-stopped", "stays-paused", "stays-open"
+]
+EFFECTS: dict[Intake, tuple[Randomization, Randomization]] = {
+    "open": ("reopened", "stays-open"),
+    "paused": ("paused", "stays-paused"),
+    "stopped": ("stopped", "stays-stopped"),
+}
+"""By the intake afterwards: where that is new, and where it is not."""
 
 
 @dataclass(frozen=True)
 class Decided:
     trial: str
-    decision: Recommendation
+    decision: Choice
     look: str | None
     """The look that it was made on, if one has been held."""
     cutoff: date | None
@@ -58,6 +70,7 @@ class Decided:
     as_of_entry: int
     """The audit entry of the last look, decision or retraction before it."""
     closes: tuple[Arm, ...] = ()
+    changes: str | None = None
 
 
 @dataclass(frozen=True)
@@ -72,7 +85,7 @@ class SignedRetraction:
 @dataclass(frozen=True)
 class SignedDecision:
     entry: int
-    decision: Recommendation
+    decision: Choice
     date: date
     look: str | None
     recorded_by: str
@@ -84,6 +97,7 @@ class SignedDecision:
     since: tuple[str, ...] = ()
     """What has happened since that bears on it. It is open."""
     closes: tuple[Arm, ...] = ()
+    changes: str | None = None
 
     def awaits(self, name: str) -> bool:
         """Whether that member of the board could still add their signature."""
@@ -101,6 +115,7 @@ def decide(
     date: Day | None = None,
     close: Iterable[str] = (),
     keep: Iterable[str] = (),
+    changes: str | None = None,
     proof: "Proof | None" = None,
     dry_run: bool = False,
     seen: int | None = None,
@@ -120,13 +135,20 @@ def decide(
         day = day or max([clock.today(), *(each.day for each in record.decisions)])
         closes = doses_to_close(ledger.connection, record, decision, on, close, keep)
         made = Decision(
-            decision, day, interim, record.last_patient, bool(on) and not interim, closes
+            decision,
+            day,
+            interim,
+            record.last_patient,
+            bool(on) and not interim,
+            closes,
+            _read_changes(decision, changes),
         )
         if signer:
             _check_not_repeated(record, made, reason)
-        if seen not in (None, as_of := _last_turn(record)):
+        if seen not in (None, as_of := _last_turn(record, sees_alerts=db.person is not None)):
             raise StaleError(
-                "A look or a decision has changed since you checked this, so nothing was signed.",
+                "A look, a decision or an alert has changed since you checked this, so nothing "
+                "was signed.",
                 "Check it again.",
             )
         if not dry_run:
@@ -135,13 +157,13 @@ def decide(
             add_signature(
                 ledger, record.id, "decision", ledger.sequence, ledger.head, signer, RECORDED
             )
-    after = sorted((*record.decisions, made), key=lambda each: each.place)
-    state, warnings = consequences(record, after, on)
+    new = RecordedDecision(made, Stamp(record.sequence + 1, "", "", reason), on, None)
+    state, warnings = consequences(record, (*record.recorded_decisions, new), on)
     if on and day < on.cutoff:
         early = f"The decision is dated {day}, before the {name}'s cut-off of {on.cutoff}."
         mend = Remedy("If that is a slip, {} it.", Action("retract"))
         warnings.append(Notice(early, "Check the date." if dry_run else mend, field="date"))
-    if (last := after[-1]) is not made:
+    if (last := in_effect((*record.recorded_decisions, new))[-1]) is not made:
         why = "has a later date" if last.place[0] == made.place[0] else "is on a later look"
         lasting = f" Even so, this one closes {the_doses(closes)}." if closes else ""
         warnings.append(
@@ -151,8 +173,12 @@ def decide(
                 "To replace that one, record a decision on its look, dated that day or later.",
             )
         )
+    elif record.protocol.has_alerts and not db.person:  # Whether one stood is closed.
+        warnings.append(Notice("This answers any safety alert that stood."))
     cutoff = on.cutoff if on else None
-    return Decided(record.id, decision, name, cutoff, day, state, tuple(warnings), as_of, closes)
+    return Decided(
+        record.id, decision, name, cutoff, day, state, tuple(warnings), as_of, closes, made.changes
+    )
 
 
 @needs(Permission.DECIDE)
@@ -203,6 +229,7 @@ def decisions(db: Database, trial: str, *, reasons: bool = True) -> list[SignedD
             *signed(each.stamp),
             since=events_since(each, history.looks, standing),
             closes=each.decision.closes,
+            changes=each.decision.changes,
         )
         for each in reversed(history.decisions)
     ]
@@ -233,13 +260,19 @@ def _named(made: Decision) -> str:
     return f"The decision of {made.day}, to {verb(made.decision, made.closes)},"
 
 
-def _last_turn(record: TrialRecord) -> int:
+def _last_turn(record: TrialRecord, *, sees_alerts: bool) -> int:
     turns: tuple[FrozenLook | RecordedDecision | Retraction, ...] = (
         *record.every_look_version,
         *record.recorded_decisions,
         *record.retractions,
     )
-    return max((each.stamp.entry for each in turns), default=0)
+    return max(
+        [
+            0,
+            *(each.stamp.entry for each in turns),
+            *(each.entry for each in record.alerts if sees_alerts),
+        ]
+    )
 
 
 def _check_not_repeated(record: TrialRecord, made: Decision, reason: str) -> None:
@@ -255,18 +288,12 @@ def _check_not_repeated(record: TrialRecord, made: Decision, reason: str) -> Non
 
 
 def consequences(
-    record: TrialRecord, after: Sequence[Decision], on: FrozenLook | None
+    record: TrialRecord, recorded: Sequence[RecordedDecision], on: FrozenLook | None
 ) -> tuple[Randomization, list[Notice]]:
-    """What follows when the standing decisions become these. None of it depends on a result."""
-    states: dict[tuple[bool, bool], Randomization] = {
-        (False, False): "stays-open",
-        (False, True): "stopped",
-        (True, True): "stays-stopped",
-        (True, False): "reopened",
-    }
-    state, warnings = states[record.is_stopped, stopping_decision(after) is not None], []
-    if state == "reopened":
-        stop = record.decisions[-1]
+    """What follows when the recorded decisions become these. None of it depends on a result."""
+    after, intake = in_effect(recorded), intake_under(record.watch_state, recorded)
+    state, warnings = EFFECTS[intake][intake == record.intake], []
+    if state == "reopened" and (stop := stopping_decision(record.decisions)):
         warnings.append(
             Notice(
                 f"This reopens randomization, which {stop.decision} had stopped on {stop.day}.",
@@ -299,13 +326,23 @@ def consequences(
     return state, warnings
 
 
-def _read_decision(record: TrialRecord, decision: str) -> Recommendation:
-    choices = recommendations(record.protocol.arms)
-    if decision not in choices:
+def _read_decision(record: TrialRecord, decision: str) -> Choice:
+    known = choices(record.protocol.arms)
+    if decision not in known:
         raise EntryError(
-            f"Unknown decision {decision!r}.", f"Use {', '.join(choices)}.", field="decision"
+            f"Unknown decision {decision!r}.", f"Use {', '.join(known)}.", field="decision"
         )
     return decision
+
+
+def _read_changes(decision: Choice, changes: str | None) -> str | None:
+    if not (changes and changes.strip()):
+        return None
+    if decision not in ("continue", "pause"):
+        raise EntryError(
+            "Changes go only with a decision to continue or to pause.", field="changes"
+        )
+    return required_grounds(changes)
 
 
 def _look_meant(record: TrialRecord, look: int | str | None) -> FrozenLook | None:

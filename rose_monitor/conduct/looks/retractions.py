@@ -151,7 +151,7 @@ def _decision(record: TrialRecord, dry_run: bool) -> tuple[int, RetractionMade]:
     if not record.standing_decisions:
         raise NotFoundError("No decision stands, so there is none to retract.")
     made = record.standing_decisions[-1]
-    after = [each for each in record.decisions if each is not made.decision]
+    after = [each for each in record.recorded_decisions if each is not made]
     state, warnings = consequences(record, after, made.look and record.look(made.look.interim))
     name = retracted_name(record, "decision", made.stamp.entry)
     return made.stamp.entry, RetractionMade(

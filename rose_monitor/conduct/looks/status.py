@@ -20,11 +20,13 @@ from rose_monitor.analysis.status.standing import (
     Waiting,
     arm_status,
 )
+from rose_monitor.analysis.watching.alerts import StandingAlert
+from rose_monitor.analysis.watching.counts import watch_counts, watched_events
 from rose_monitor.arms import Arm, PerArm
 from rose_monitor.conduct.looks.requests import latest_cutoff
 from rose_monitor.conduct.looks.retractions import retracted_name
 from rose_monitor.conduct.permission import needs, sight
-from rose_monitor.conduct.transactions import view
+from rose_monitor.conduct.transactions import log_closed_access, view
 from rose_monitor.patients.model import Cohort
 from rose_monitor.patients.outcome import Outcome
 from rose_monitor.store.database import Database
@@ -110,6 +112,15 @@ def standing(db: Database, trial: str) -> Standing:
     return sight(db, trial).of(outlook(db, trial).derived(_standing, clock.today()))
 
 
+@needs(Permission.SEE_CLOSED_STATUS)
+def alerts(db: Database, trial: str) -> tuple[StandingAlert, ...]:
+    """Those that await the board. That there is none is closed too, so either is logged."""
+    record = outlook(db, trial).record
+    if record.protocol.has_alerts:
+        log_closed_access(db, record.id, "status", "the watches")
+    return record.alerts
+
+
 def open_status(record: TrialRecord) -> Status:
     found = dict(vars(_standing(record, clock.today())))
     found["pooled"] = pool(record.protocol, record.patients, _everyone(record).members)
@@ -151,6 +162,7 @@ def _standing(record: TrialRecord, today: date) -> Standing:
         updates=tuple(each.cutoff for each in record.updates),
         decisions=record.decisions,
         is_stopped=record.is_stopped,
+        is_paused=record.intake == "paused",
         awaiting_decision=next(
             (
                 record.name_of_look(look.interim)
@@ -181,6 +193,9 @@ def closed_status(record: TrialRecord) -> ClosedStatus:
         safety=safety_by_dose(record.protocol, record.patients),
         unrecorded=unrecorded(record.protocol, record.patients),
         concerns=tuple(concerns(record.protocol, record.patients)),
+        watches=watch_counts(record.protocol, record.patients),
+        alerts=record.alerts,
+        watched_events=tuple(watched_events(record.protocol, record.patients)),
     )
 
 

@@ -11,6 +11,7 @@ from rose_monitor.access.people import Reach
 from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.cohorts import Cohorts
 from rose_monitor.analysis.looks.history import Decision, stopping_decision
+from rose_monitor.analysis.watching.alerts import WatchState
 from rose_monitor.conduct.patients.changing import find_patient, sees_central_reads
 from rose_monitor.conduct.patients.exporting import AuditEntry, audit_entry
 from rose_monitor.conduct.permission import needs, reach
@@ -26,12 +27,13 @@ from rose_monitor.protocol.model import Protocol
 from rose_monitor.store import tables
 from rose_monitor.store.database import Database
 from rose_monitor.store.records.looks import load_outline
-from rose_monitor.store.records.model import Trial, in_effect
+from rose_monitor.store.records.model import Intake, Trial, in_effect, intake_under
 from rose_monitor.store.records.outlook import outlook
 from rose_monitor.store.records.queries import Query, open_queries, queries_from
 from rose_monitor.store.records.reading import (
     audit_entries_numbered,
     load_protocols,
+    load_watch_state,
     patient_rows,
 )
 from rose_monitor.store.snapshot import Rows
@@ -228,8 +230,12 @@ def worklist(db: Database, trial: str) -> Worklist:
 
 
 @needs(Permission.SEE_PATIENTS)
-def stopped_by(db: Database, trial: str) -> Decision | None:
-    """The decision that has stopped randomization, if one has. It is open."""
+def intake(db: Database, trial: str) -> tuple[Intake, Decision | None]:
+    """Whether patients may be randomized, and any decision that has stopped that. It is open."""
     with db.connected() as connection:
         found = load_protocols(connection, trial)
-        return stopping_decision(in_effect(load_outline(connection, found.id).decisions))
+        decisions = load_outline(connection, found.id).decisions
+        state = (
+            load_watch_state(connection, found.id) if found.protocol.has_alerts else WatchState()
+        )
+        return intake_under(state, decisions), stopping_decision(in_effect(decisions))

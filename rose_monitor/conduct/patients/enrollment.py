@@ -205,7 +205,13 @@ class _Intake:
         """A patient who may be randomized. Their arm means nothing until it is drawn."""
         record = self.record
         new = self.patient(patient, next(iter(record.protocol.arms)), date, site)
-        check_open(record.protocol, record.patients, record.decisions, has_reason=bool(reason))
+        check_open(
+            record.protocol,
+            record.patients,
+            record.decisions,
+            has_reason=bool(reason),
+            is_paused=record.intake == "paused",
+        )
         return replace(new, randomized_in=read_strata(strata, record.protocol))
 
     def check_not_repeated(self, ledger: Ledger, patient_id: str) -> None:
@@ -232,6 +238,7 @@ class _Intake:
     def warnings(self, new: Patient) -> tuple[Notice, ...]:
         record, gives_total = self.record, self.within.is_whole_trial
         return (
+            *[Notice("Randomization is paused.")] * (record.intake == "paused"),
             *enrollment_warnings(
                 record.protocol, record.patients, record.decisions, [new], gives_total=gives_total
             ),

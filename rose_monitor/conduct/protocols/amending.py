@@ -206,7 +206,7 @@ def _changed_tables(
     record: TrialRecord, new: Protocol, block_sizes: tuple[int, ...]
 ) -> tuple[str, ...]:
     changed = [
-        "randomization" if field.name == "strata" else field.name
+        {"strata": "randomization", "watches": "watch"}.get(field.name, field.name)
         for field in fields(Protocol)
         if _as_typed(getattr(new, field.name)) != _as_typed(getattr(record.protocol, field.name))
     ]

@@ -5,7 +5,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from rose_monitor import clock
 from rose_monitor.access.roles import Permission
+from rose_monitor.analysis.watching.alerts import Step
 from rose_monitor.conduct.looks.updates import UPDATE
 from rose_monitor.conduct.patients.enrollment import replay
 from rose_monitor.conduct.people.signatures import check_signatures
@@ -15,7 +17,7 @@ from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.serializing import canonical
 from rose_monitor.store.audit.integrity import check_with_whole_chain
 from rose_monitor.store.database import Database
-from rose_monitor.store.records.model import Frozen, FrozenLook, TrialRecord
+from rose_monitor.store.records.model import Frozen, FrozenLook, TrialRecord, entry_in_force
 from rose_monitor.store.records.reading import load_trial, trials_in
 from rose_monitor.store.schema import missing_guards
 from rose_monitor.store.snapshot import Snapshot
@@ -80,6 +82,7 @@ def _check_trials(snapshot: Snapshot, trials: list[str]) -> list[Notice]:
         record = load_trial(snapshot, trial)
         replay(record)
         _check_retractions(record)
+        _check_watches(record)
         check_signatures(snapshot.connection, record)
         for look in (*record.every_look_version, *record.every_update_version):
             if _recomputes(record, look):
@@ -107,6 +110,22 @@ def _check_retractions(record: TrialRecord) -> None:
             f"Audit entry {min(entries)} of {record.id} concerns a look or a decision that does "
             "not stand."
         )
+
+
+def _check_watches(record: TrialRecord) -> None:
+    if record.protocol.has_alerts:
+        kept, entry = record.watch_state, record.sequence
+        again = Step(
+            record.protocol,
+            record.patients,
+            None,
+            (),
+            entry,
+            clock.today(),
+            entry_in_force(record.recorded_decisions),
+        )
+        if again.taken_from(kept) != kept:
+            raise RecordAlteredError(f"The watches of {record.id} do not follow from its patients.")
 
 
 def _recomputes(record: TrialRecord, look: Frozen) -> bool:

@@ -19,7 +19,7 @@ from rose_monitor.store.audit.hashing import (
     texts_around,
 )
 from rose_monitor.store.inserting import insert
-from rose_monitor.store.tables import RECORD_TABLES, audit_entries
+from rose_monitor.store.tables import RECORD_TABLES, audit_entries, watch_states
 
 BATCH = 5000
 CLOSED_ACCESS = {"access": "closed"}
@@ -102,6 +102,8 @@ class Ledger:
         self._drafts: list[Draft] = []
         self.chained: list[tuple[Sequence[str | None], Sequence[str]]] = []
         """The trials and the hashes of its own entries, batch by batch."""
+        self.touched: set[tuple[str | None, str | None]] = set()
+        """Each trial and table that those entries added a row to."""
 
     @property
     def sequence(self) -> int:
@@ -135,11 +137,14 @@ class Ledger:
         self._idle += 1
 
     def tables_changed(self, trial: str, since: int) -> set[str]:
-        """The tables in which the trial has gained rows after that audit entry."""
+        """The tables in which the trial has gained rows after that audit entry.
+
+        The watches' counts only follow from those.
+        """
         changed = select(_entries.record_table).where(
             _entries.sequence.between(since + 1, self._sequence), _entries.trial == trial
         )
-        return set(self.connection.scalars(changed.distinct())) - {None}
+        return set(self.connection.scalars(changed.distinct())) - {None, watch_states.name}
 
     def flush(self) -> None:
         for table, columns in self._chain():
@@ -153,6 +158,7 @@ class Ledger:
             insert(self.connection, table, columns)
         self._sequence, self._head = ahead.sequence, ahead.head
         self.chained += ahead.chained
+        self.touched |= ahead.touched
         return True
 
     def _chain(self) -> list[tuple[Table, Columns]]:
@@ -177,6 +183,7 @@ class Ledger:
             hashes.append(salted_hash(salt, f"{before}{hashes[-1]}{after}"))
         entries["previous_hash"], entries["hash"], self._head = hashes[:-1], hashes[1:], hashes[-1]
         self.chained.append((entries["trial"], entries["hash"]))
+        self.touched.update(zip(entries["trial"], entries["record_table"], strict=True))
         return [(audit_entries, entries), *records]
 
 

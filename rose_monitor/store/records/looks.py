@@ -126,7 +126,9 @@ def _decision(
     on_final_look = row.interim is None and bool(versions)
     closes = tuple(row.closes.split()) if row.closes else ()
     return RecordedDecision(
-        Decision(row.decision, row.day, row.interim, row.last_patient, on_final_look, closes),
+        Decision(
+            row.decision, row.day, row.interim, row.last_patient, on_final_look, closes, row.changes
+        ),
         stamp,
         look=versions[-1] if versions else None,
         retraction=next((each for each in retractions if each.target == row.entry), None),

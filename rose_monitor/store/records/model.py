@@ -1,10 +1,11 @@
 """A trial's record as it stands."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from math import inf
+from typing import Literal
 
 from rose_monitor.access.people import Signed
 from rose_monitor.analysis.cohorts import in_cohorts
@@ -13,9 +14,11 @@ from rose_monitor.analysis.looks.history import (
     Decision,
     closed_by,
     relabellings,
+    settling,
     stopping_decision,
 )
 from rose_monitor.analysis.looks.model import Analysis, FollowUp, LookData, look_name
+from rose_monitor.analysis.watching.alerts import Alert, StandingAlert, WatchState
 from rose_monitor.arms import Arm
 from rose_monitor.design.model import Sizes
 from rose_monitor.patients.model import Patient
@@ -143,6 +146,29 @@ def in_effect(recorded: Iterable[RecordedDecision]) -> tuple[Decision, ...]:
     return tuple(sorted(standing, key=lambda each: each.place))
 
 
+Intake = Literal["open", "paused", "stopped"]
+"""Whether patients may be randomized. It is open information."""
+
+
+def entry_in_force(recorded: Iterable[RecordedDecision]) -> int:
+    """That of the decision in force, or 0. One of an earlier meeting answers no alert."""
+    standing = ((e.decision.place, e.stamp.entry) for e in recorded if not e.retraction)
+    return max(standing, default=((), 0))[1]
+
+
+def unanswered(state: WatchState, recorded: Iterable[RecordedDecision]) -> list[Alert]:
+    answered = entry_in_force(recorded)
+    return [each for each in state.alerts if each.entry > answered]
+
+
+def intake_under(state: WatchState, recorded: Sequence[RecordedDecision]) -> Intake:
+    decisions = in_effect(recorded)
+    if stopping_decision(decisions):
+        return "stopped"
+    is_decided = any(each.decision == "pause" for each in decisions[-1:])
+    return "paused" if is_decided or any(e.pauses for e in unanswered(state, recorded)) else "open"
+
+
 @dataclass(frozen=True)
 class Trial:
     id: str
@@ -186,6 +212,7 @@ class TrialRecord(Trial):
     signatures: tuple[Signature, ...] = ()
     retracted_imports: dict[int, RecordedImport] = field(default_factory=dict)
     """By the audit entry that heads each."""
+    watch_state: WatchState = field(default_factory=WatchState, repr=False)
 
     @property
     def amendments(self) -> tuple[Amendment, ...]:
@@ -213,6 +240,22 @@ class TrialRecord(Trial):
         return stopping_decision(self.decisions) is not None
 
     @property
+    def alerts(self) -> tuple[StandingAlert, ...]:
+        """Those that no decision has answered."""
+        standing, state = unanswered(self.watch_state, self.recorded_decisions), self.watch_state
+        ids = {each.number: each.id for each in self.patients} if standing else {}
+        return tuple(
+            StandingAlert(
+                **vars(each), behind=tuple(map(ids.__getitem__, state.having(each.watch, each.arm)))
+            )
+            for each in standing
+        )
+
+    @property
+    def intake(self) -> Intake:
+        return intake_under(self.watch_state, self.recorded_decisions)
+
+    @property
     def closed_doses(self) -> tuple[Arm, ...]:
         return closed_by(self.decisions)
 
@@ -238,7 +281,11 @@ class TrialRecord(Trial):
         return list({e.slot: e for e in self.every_update_version if not e.retraction}.values())
 
     def decisions_on(self, interim: int | None) -> list[Decision]:
-        return [e for e in self.decisions if e.interim == interim and (interim or e.on_final_look)]
+        return [
+            e
+            for e in settling(self.decisions)
+            if e.interim == interim and (interim or e.on_final_look)
+        ]
 
     def dose_of(self, patient: Patient) -> str:
         return self.dose_at(self.entered_at[patient.number], patient.arm)

@@ -8,9 +8,10 @@ from functools import lru_cache
 from itertools import starmap
 from typing import Any, NamedTuple, get_args
 
-from sqlalchemy import Connection, Table, select, union
+from sqlalchemy import Connection, Table, bindparam, select, union
 
 from rose_monitor.analysis.looks.history import Amendment
+from rose_monitor.analysis.watching.alerts import WatchState
 from rose_monitor.arms import Arm
 from rose_monitor.errors import NotFoundError, RecordAlteredError
 from rose_monitor.grammar import named, suggestion
@@ -66,6 +67,21 @@ def _read_protocols(connection: Connection, *_: object, trial: str) -> Trial:
 
 
 _PROTOCOLS = Remembered((tables.protocol_versions,), _read_protocols)
+
+
+_states = tables.watch_states.c
+_LATEST_STATE = (
+    select(_states.state)
+    .where(_states.trial == bindparam("trial"), _states.entry <= bindparam("until"))
+    .order_by(_states.entry.desc())
+    .limit(1)
+)
+
+
+def load_watch_state(connection: Connection, trial: str, until: int = 2**31 - 1) -> WatchState:
+    """As it was after that audit entry."""
+    text = connection.scalar(_LATEST_STATE, {"trial": trial, "until": until})
+    return from_json(WatchState, text) if text else WatchState()
 
 
 def load_patient(connection: Connection, trial: str, patient_id: str) -> Patient | None:
@@ -220,6 +236,7 @@ def _load(
             recorded_decisions=history.decisions,
             retractions=history.retractions,
             signatures=history.signatures,
+            watch_state=load_watch_state(connection, trial, snapshot.sequence),
             retracted_imports={each.entry: each for each in undone},
         )
 

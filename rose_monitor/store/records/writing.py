@@ -97,11 +97,11 @@ def add_look(ledger: Ledger, look: NewLook) -> None:
 
 
 def add_decision(ledger: Ledger, trial: str, made: Decision, look: str | None, reason: str) -> None:
-    closes = " ".join(made.closes) or None
-    new = {"decision": made.decision, "date": made.day} | ({"closes": closes} if closes else {})
+    more = {"closes": " ".join(made.closes) or None, "changes": made.changes}
+    new = {"decision": made.decision, "date": made.day} | {k: v for k, v in more.items() if v}
     event = Event(trial, "decide", look, new=new, reason=reason, values_closed=False)
     row = {"decision": made.decision, "day": made.day, "interim": made.interim}
-    ledger.add(event, tables.decisions, **row, last_patient=made.last_patient, closes=closes)
+    ledger.add(event, tables.decisions, **row, **more, last_patient=made.last_patient)
 
 
 def add_retraction(

@@ -9,6 +9,7 @@ from rose_monitor.conduct.patients import caseload
 from rose_monitor.reports.document import Items, Paragraph
 from rose_monitor.web.blocks import Block, Heading, Link, Links
 from rose_monitor.web.page import TRIAL_PAGES, links_to, page
+from rose_monitor.web.pages.looks.alerts import alerts_for_home
 from rose_monitor.web.pages.looks.decisions import awaiting_my_signature
 from rose_monitor.web.pages.looks.trial import standing_in_words
 from rose_monitor.web.pages.patients import checks
@@ -22,13 +23,16 @@ MOST_SHOWN = 25
 @route("/", Permission.KEEP_ACCOUNT)
 def today() -> Response:
     me = person()
-    blocks: list[Block] = [block for trial in me.trials for block in _trial(trial)]
+    alerts = [block for trial in me.trials for block in alerts_for_home(trial)]
+    blocks: list[Block] = [*alerts, *(block for trial in me.trials for block in _trial(trial))]
     if me.may(Permission.REGISTER) and not me.trials:
         ways = {"design.design": "Design a trial", "registration.register": "Register a protocol"}
         blocks += [Heading("A new trial"), Links(links_to(ways))]
     if me.may(Permission.MANAGE_PEOPLE):
         blocks += [Heading("People"), Links(links_to({"admin.listing": "People and roles"}))]
-    return page("Today", *blocks or ["You have no role yet. Ask an admin for one."])
+    return page(
+        "Today", *blocks or ["You have no role yet. Ask an admin for one."], closed=bool(alerts)
+    )
 
 
 def _trial(trial: str) -> Iterator[Block]:

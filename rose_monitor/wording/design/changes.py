@@ -36,6 +36,10 @@ def _settings(protocol: Protocol, block_sizes: Sequence[int] | None) -> dict[str
     for rule in ("toxicity", "futility"):
         tables[rule] = tables.get(rule) and tables[rule]["plan"]
     tables["measures"] = {each.pop("id"): each for each in tables.get("measures", ())}
+    plans = (each["plan"] for each in tables.pop("watches", ()))
+    tables["watch"] = {
+        each.pop("id"): each | {"first": None, "from": each["first"]} for each in plans
+    }
     tables["randomization"] = {"strata": tables.pop("strata"), "block_sizes": block_sizes}
     design = protocol.design
     names = [*(f"interim {n + 1}" for n in range(len(design.interims))), "final look"]

@@ -10,6 +10,7 @@ from rose_monitor.wording.design.review import review_parts
 from rose_monitor.wording.design.stopping import futility_parts, order_text, toxicity_parts
 from rose_monitor.wording.design.whole_trial import scenarios_table
 from rose_monitor.wording.table import Part
+from rose_monitor.wording.watching.boundaries import watch_parts
 
 if TYPE_CHECKING:
     from rose_monitor.design.review import Review
@@ -25,6 +26,7 @@ def locked_parts(protocol: Protocol, review: "Review") -> list[Part]:
         *futility_parts(protocol),
         order_text(protocol),
         scenarios_table(standard_scenarios(protocol)),
+        *watch_parts(protocol),
     ]
 
 

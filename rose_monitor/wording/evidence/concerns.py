@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
+from rose_monitor.analysis.watching.terms import term_matches
 from rose_monitor.grammar import count, named
 from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.patients.adverse import (
@@ -15,6 +16,7 @@ from rose_monitor.patients.kinds.adverse_events.record import UNGRADED
 from rose_monitor.patients.kinds.withdrawal import other_ending
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
+from rose_monitor.wording.watching.alerts import unmatched_notices
 
 
 def concerns(
@@ -33,6 +35,8 @@ def concerns(
     def those(is_such: Callable[[Patient], object]) -> str:
         return named([each.id for each in patients if is_such(each)])
 
+    if any(each.adverse_events for each in patients):
+        yield from unmatched_notices(term_matches(protocol, patients))
     record_it = Remedy("Record the death with {}.", Action("event"))
     if ids := those(lambda each: has_unrecorded_death(each) and each.number in dead):
         yield Notice(

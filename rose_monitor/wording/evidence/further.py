@@ -10,6 +10,7 @@ from rose_monitor.protocol.model import Protocol, Reader
 from rose_monitor.wording.doses import arm_headings
 from rose_monitor.wording.figures import out_of, percent, share, signed_points
 from rose_monitor.wording.table import INDENT, Row, Table, sentences
+from rose_monitor.wording.watching.alerts import watching_tables
 
 NO_DATA = "no data"
 READS: dict[Reader, str] = {"investigator": "the investigator's reads", "central": "central reads"}
@@ -19,7 +20,7 @@ RECIST_RESPONSE = -0.3
 def further_tables(protocol: Protocol, evidence: Evidence) -> list[Table | None]:
     """Those that are short enough to stand beside a look's result."""
     makers = other_reader_table, agreement_table, tumour_table, dosing_table, liver_table
-    return [make(protocol, evidence) for make in makers]
+    return [*watching_tables(protocol, evidence), *(make(protocol, evidence) for make in makers)]
 
 
 def other_reader_table(protocol: Protocol, evidence: Evidence) -> Table | None:

@@ -21,6 +21,7 @@ from rose_monitor.wording.looks.toxicity import (
     too_toxic_sentences,
     toxicity_cautions,
 )
+from rose_monitor.wording.watching.alerts import crossed_sentences
 
 
 def cautions(look: HeldLook) -> list[str]:
@@ -99,6 +100,8 @@ def _of_the_doses(look: HeldLook) -> Iterator[str]:
             f"On responses alone the design would {verb(analysis.response_rule)}. Its "
             f"probabilities of correct selection take no account of {joined(rules, ' or ')}."
         )
+    if analysis.evidence and analysis.evidence.watch:
+        yield from crossed_sentences(protocol, analysis.evidence.watch)
     yield from diluted_toxicity(protocol, analysis.members)
     if look.neither_dose_is_active:
         assumed = percent(protocol.design.plan.lowest_rate)

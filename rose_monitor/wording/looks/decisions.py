@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterable
 
-from rose_monitor.analysis.looks.history import Decision
-from rose_monitor.analysis.rules.findings import Recommendation, selected_arm
+from rose_monitor.analysis.looks.history import Choice, Decision
+from rose_monitor.analysis.rules.findings import selected_arm
 from rose_monitor.arms import Arm
 from rose_monitor.grammar import joined, sentence_case, the_doses
 from rose_monitor.protocol.model import Protocol
@@ -12,41 +12,42 @@ from rose_monitor.wording.table import sentences
 
 RANDOMIZATION = {
     "stopped": "Randomization is now stopped.",
+    "paused": "Randomization is now paused.",
     "reopened": "Randomization is open again.",
+    "stays-paused": "Randomization stays paused.",
     "stays-stopped": "Randomization stays stopped.",
     "stays-open": "Randomization stays open.",
 }
-EFFECTS = {
+EFFECTS = RANDOMIZATION | {
     "stopped": "It stops randomization.",
     "reopened": "It reopens randomization.",
-    "stays-stopped": RANDOMIZATION["stays-stopped"],
-    "stays-open": RANDOMIZATION["stays-open"],
+    "paused": "It pauses randomization.",
 }
 """The same, said beforehand."""
 
 
-def verb(choice: Recommendation, without: Collection[Arm] = ()) -> str:
+def verb(choice: Choice, without: Collection[Arm] = ()) -> str:
     """What follows "to", for a recommendation or a decision."""
     if arm := selected_arm(choice):
         return f"select the {arm} dose"
     if choice != "continue":
-        return "select no dose"
+        return "pause randomization" if choice == "pause" else "select no dose"
     return f"continue without {the_doses(without)}" if without else "continue"
 
 
-def short(choice: Recommendation, without: Collection[Arm] = ()) -> str:
+def short(choice: Choice, without: Collection[Arm] = ()) -> str:
     """For a table's cell."""
     return sentence_case(choice.replace("-", " ")) + (
         f" without {joined(without)}" if without else ""
     )
 
 
-def decided_text(protocol: Protocol, decision: Recommendation, closes: Collection[Arm] = ()) -> str:
+def decided_text(protocol: Protocol, decision: Choice, closes: Collection[Arm] = ()) -> str:
     if arm := selected_arm(decision):
         return f"select {dose(protocol, arm)}"
     if closes:
         return f"continue, closing {doses(protocol, closes)}"
-    if len(protocol.arms) > 2:
+    if len(protocol.arms) > 2 or decision == "pause":
         return verb(decision)
     return "continue with both doses" if decision == "continue" else "select neither dose"
 
@@ -70,6 +71,5 @@ def effect_text(state: str | None, closes: Collection[Arm] = (), *, is_done: boo
 
 
 def decision_sentence(protocol: Protocol, made: Decision) -> str:
-    return (
-        f"The board decided on {made.day} to {decided_text(protocol, made.decision, made.closes)}."
-    )
+    decided = decided_text(protocol, made.decision, made.closes)
+    return f"The board decided on {made.day} to {decided}{', with changes' * bool(made.changes)}."

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
+from rose_monitor.analysis.looks.history import stopping_decision
 from rose_monitor.analysis.status.pooled import Headcount
 from rose_monitor.analysis.status.standing import ClosedStatus, Retracted, Standing
 from rose_monitor.grammar import count, joined, sentence_case
@@ -10,6 +11,9 @@ from rose_monitor.wording.doses import arm_headings
 from rose_monitor.wording.looks.decisions import closed_sentences, verb
 from rose_monitor.wording.looks.toxicity import toxicity_cautions, unscheduled_table
 from rose_monitor.wording.table import Table
+from rose_monitor.wording.watching.alerts import alert_sentence, events_behind, watches_table
+
+PAUSED = "Randomization is paused."
 
 
 def unrandomized_text(pooled: Headcount) -> str:
@@ -39,8 +43,8 @@ def standing_sentences(status: Standing) -> list[str]:
         sentences += _followed_sentences(status)
         sentences += [] if status.is_stopped else [forecast]
     sentences += closed_sentences(status.protocol, status.decisions)
-    if status.is_stopped:
-        last = status.decisions[-1]
+    sentences += [PAUSED] * status.is_paused
+    if last := stopping_decision(status.decisions):
         sentences.append(
             f"Randomization is stopped: the decision of {last.day} was to {verb(last.decision)}."
         )
@@ -58,7 +62,7 @@ def _followed_sentences(status: Standing) -> list[str]:
 
 def blinded_sentences(status: Standing) -> list[str]:
     """With nothing that follows from how many are pending."""
-    stopped = ["Randomization is stopped."] * status.is_stopped
+    stopped = ["Randomization is stopped."] * status.is_stopped + [PAUSED] * status.is_paused
     enrolled, more = count(status.pooled.randomized, "patient"), unrandomized_text(status.pooled)
     closed = closed_sentences(status.protocol, status.decisions)
     return [f"{enrolled} enrolled, of {status.planned} planned{more}.", *closed, *stopped]
@@ -98,8 +102,16 @@ def disposition_table(status: ClosedStatus) -> Table:
 
 def unscheduled_toxicity(status: ClosedStatus) -> tuple[Table, list[str]]:
     protocol, result = status.protocol, status.toxicity
-    cautions = [*toxicity_cautions(protocol, result), *status.concerns]
+    alerts = (f"ALERT. {alert_sentence(protocol, each)}" for each in status.alerts)
+    cautions = [*alerts, *toxicity_cautions(protocol, result), *status.concerns]
     return unscheduled_table(protocol, result), cautions
+
+
+def watch_tables(status: ClosedStatus) -> list[Table | None]:
+    return [
+        watches_table(status.protocol, status.watches),
+        events_behind(status.protocol, status.alerts, status.watched_events),
+    ]
 
 
 def held_sentences(status: Standing) -> list[str]:

@@ -6,9 +6,7 @@ from flask import Response
 
 from rose_monitor import clock, conduct
 from rose_monitor.access.roles import Permission
-from rose_monitor.analysis.rules.findings import (
-    recommendations,
-)
+from rose_monitor.analysis.looks.history import choices
 from rose_monitor.arms import Arm
 from rose_monitor.conduct.looks import decisions
 from rose_monitor.conduct.looks.status import standing
@@ -40,6 +38,7 @@ from rose_monitor.web.forms import (
     whole_number,
 )
 from rose_monitor.web.page import done, links_to, page
+from rose_monitor.web.pages.looks.alerts import alert_box
 from rose_monitor.web.pages.reports.releases import CHANGED_DATA
 from rose_monitor.web.pages.retracting import retraction_form
 from rose_monitor.web.routing import IN_TRIAL, address, database, is_open_to_me, person, route
@@ -49,6 +48,8 @@ from rose_monitor.wording.looks.decisions import decided_text, effect_text, verb
 from rose_monitor.wording.people import signatures_table, time_text
 
 DECISIONS, DECIDE = f"{IN_TRIAL}/decisions", Permission.DECIDE
+WITH_CHANGES = "continue-with-changes"
+CHANGES_HINT = "These go into the sponsor's letter, so give no result and no figure by dose."
 
 
 @route(DECISIONS, Permission.SEE_OPEN)
@@ -75,10 +76,11 @@ def record(trial: str) -> Answer:
         return conduct.decide(
             database(),
             trial,
-            values["decision"],
+            _decision(values),
             reason=values["reason"],
             look=values["look"] or None,
             date=values["date"],
+            changes=values["changes"],
             close=[arm for arm in fates if fates[arm] == "close"],
             keep=[arm for arm in fates if fates[arm] == "keep"],
             proof=proof_of(values),
@@ -93,6 +95,7 @@ def record(trial: str) -> Answer:
             "Made on": f"{sentence_case(would.look)}, cut-off {would.cutoff}"
             if would.look
             else "No look",
+            "Changes, which the sponsor will read": would.changes,
             "Meeting": would.date,
             "Reason": values["reason"],
             "Effect": effect_text(would.randomization, would.closes, is_done=False),
@@ -108,6 +111,7 @@ def record(trial: str) -> Answer:
             last,
             error,
             facts(details),
+            alert_box(trial, "Alerts that await a decision"),
             *_standing(status.protocol, trial),
             warning_box([*_doubts_of_the_report(trial, would.look), *would.warnings]),
             signing_text(RECORDED),
@@ -123,16 +127,17 @@ def record(trial: str) -> Answer:
     status = standing(database(), trial)
     arms = status.protocol.arms
     closable = [arm for arm in arms if arm not in status.closed_doses] if len(arms) > 2 else []
-    choices = {
-        str(each): sentence_case(decided_text(status.protocol, each))
-        for each in recommendations(status.protocol.arms)
+    named = {
+        str(each): sentence_case(decided_text(status.protocol, each)) for each in choices(arms)
     }
+    offered = {"continue": named["continue"], WITH_CHANGES: "Continue with changes"} | named
     looks = {
         str(each.interim or "final"): f"{sentence_case(each.name)}, cut-off {each.cutoff}"
         for each in status.looks
     }
     fields = [
-        Field("decision", "What the board decided", "choice", choices=choices),
+        Field("decision", "What the board decided", "choice", choices=offered),
+        Field("changes", "The changes", "textarea", CHANGES_HINT, optional=True),
         *(_fate_field(status.protocol, arm) for arm in closable),
         *(
             [
@@ -202,6 +207,14 @@ def awaiting_my_signature(trial: str) -> list[Link]:
     ]
 
 
+def _decision(values: Values) -> str:
+    if values["decision"] != WITH_CHANGES:
+        return values["decision"]
+    if not values["changes"].strip():
+        raise EntryError("Say what the changes are.", field="changes")
+    return "continue"
+
+
 def _fate_field(protocol: Protocol, arm: Arm) -> Field:
     label = f"If the trial continues, {dose(protocol, arm)}"
     fates = {"keep": "Stays open", "close": "Is closed to randomization"}
@@ -210,7 +223,7 @@ def _fate_field(protocol: Protocol, arm: Arm) -> Field:
 
 def _fates(closable: list[Arm], values: Values) -> dict[Arm, str]:
     """Every dose needs an answer, so that no refusal can tell which the look put out."""
-    if values["decision"] != "continue":
+    if _decision(values) != "continue":
         return {}
     fates = {arm: values[f"fate_{arm}"] for arm in closable}
     if unsaid := [
@@ -255,6 +268,7 @@ def _heading(protocol: Protocol, made: decisions.SignedDecision) -> str:
 def _described(protocol: Protocol, made: decisions.SignedDecision) -> Iterator[Block]:
     details = {
         "Made on": sentence_case(made.look or "no look"),
+        "Changes asked for": made.changes,
         "Recorded by": made.recorded_by,
         "Reason": made.reason,
     }

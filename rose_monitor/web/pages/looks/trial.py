@@ -80,6 +80,7 @@ def _closed_status_page(found: ClosedStatus) -> Response:
         Paragraph(" ".join(text.standing_sentences(found)), "headline"),
         safety_line(found.safety, found.toxicity, found.unrecorded) if found.enrolled else None,
         warning_box(cautions),
+        *text.watch_tables(found),
         text.disposition_table(found),
         summary_table(found.protocol, found.safety, found.unrecorded),
         toxicity,

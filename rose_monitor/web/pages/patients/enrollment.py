@@ -8,7 +8,7 @@ from flask import Response, request
 
 from rose_monitor import clock, conduct
 from rose_monitor.access.roles import Permission
-from rose_monitor.conduct.patients.caseload import patient_file, protocol_of, stopped_by
+from rose_monitor.conduct.patients.caseload import patient_file, protocol_of
 from rose_monitor.conduct.patients.enrollment import Enrolled, check_intake
 from rose_monitor.errors import RoseError
 from rose_monitor.notices import Action, Notice
@@ -79,7 +79,7 @@ def enroll(trial: str) -> Answer:
 def confirmation(trial: str, patient: str) -> Response:
     file = patient_file(database(), trial, patient)
     own, first = file.patient, file.history[0]
-    is_stopped = stopped_by(database(), trial) is not None
+    is_stopped = stopped_notice(trial) is not None
     deed = "Enrolled" if own.randomized_in is None else "Randomized"
     details = {
         "Trial": f"{trial}: {file.protocol.trial.title}",

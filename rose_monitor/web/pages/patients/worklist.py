@@ -11,7 +11,7 @@ from rose_monitor.web.blocks import Block, Link
 from rose_monitor.web.pages.patients.queries import queries_table
 from rose_monitor.web.routing import address, database, person
 from rose_monitor.wording.looks.decisions import decision_sentence
-from rose_monitor.wording.table import Table
+from rose_monitor.wording.table import Table, sentences
 
 
 def work_blocks(trial: str, most: int | None = None) -> Iterator[Block]:
@@ -44,10 +44,13 @@ def work_blocks(trial: str, most: int | None = None) -> Iterator[Block]:
 
 
 def stopped_notice(trial: str) -> Paragraph | None:
-    if (stop := caseload.stopped_by(database(), trial)) is None:
-        return None
-    decided = decision_sentence(caseload.protocol_of(database(), trial), stop)
-    return Paragraph(f"Randomization is stopped. {decided}", "warnings")
+    state, stop = caseload.intake(database(), trial)
+    why = decision_sentence(caseload.protocol_of(database(), trial), stop) if stop else None
+    return (
+        None
+        if state == "open"
+        else Paragraph(sentences(f"Randomization is {state}.", why), "warnings")
+    )
 
 
 def _tasks(

@@ -1,0 +1,1 @@
+"""Safety between looks: the counts of events of special interest, and their alerts."""

@@ -1,0 +1,116 @@
+"""Raising and withdrawing alerts as the counts move. These are stored: never rename a field."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import product
+
+from rose_monitor.analysis.watching.counts import WatchCount, behind
+from rose_monitor.arms import Arm
+from rose_monitor.patients.model import Patient
+from rose_monitor.protocol.model import Protocol, Watch
+
+
+@dataclass(frozen=True)
+class Alert:
+    watch: str
+    arm: Arm
+    entry: int
+    """The audit entry that raised it. Any decision after that answers it."""
+    day: date
+    treated: int
+    patients: int
+    alert_at: int
+    pauses: bool
+    answered_at: int = 0
+    """The patients before a further one raised it again, if it had been answered."""
+
+    def holds(self, now: WatchCount) -> bool:
+        """A boundary that has since moved up with more patients does not undo its crossing."""
+        return now.patients > self.answered_at and (now.crossed or now.patients >= self.alert_at)
+
+
+@dataclass(frozen=True)
+class WatchState:
+    """A trial's watches as they last changed, so that an entry need read only its own patient."""
+
+    treated: dict[str, int] = field(default_factory=dict)
+    """By dose received."""
+    patients: dict[str, dict[str, tuple[int, ...]]] = field(default_factory=dict)
+    """By watch and dose, the numbers of those who have had such an event."""
+    alerts: tuple[Alert, ...] = ()
+    """Answered or not, but not those withdrawn."""
+
+    def having(self, watch: str, arm: Arm) -> tuple[int, ...]:
+        return self.patients.get(watch, {}).get(arm, ())
+
+
+@dataclass(frozen=True)
+class Step:
+    """What one transaction did."""
+
+    protocol: Protocol
+    patients: Sequence[Patient]
+    """Those whom it touched, as they are now."""
+    replaced: Sequence[Patient] | None
+    """The same, as they were. None where `patients` is everyone."""
+    redrawn: Collection[str]
+    """The watches that an amendment has changed."""
+    entry: int
+    day: date
+    answered_until: int
+    """The audit entry of the decision in force."""
+
+    def taken_from(self, state: WatchState) -> WatchState:
+        treated = self._treated(state)
+        patients: dict[str, dict[str, tuple[int, ...]]] = {}
+        alerts: list[Alert] = []
+        for watch, arm in product(self.protocol.watches, self.protocol.arms):
+            if not watch.lines:
+                continue
+            name = watch.plan.id
+            had = state.having(name, arm)
+            patients.setdefault(name, {})[arm] = have = self._having(watch, arm, had)
+            earlier = [each for each in state.alerts if (each.watch, each.arm) == (name, arm)]
+            if self.replaced is None or (have, treated[arm]) != (had, state.treated.get(arm)):
+                now = WatchCount.of(watch, arm, treated[arm], len(have))
+                earlier = self._alerts(watch, arm, now, earlier, further=len({*have} - {*had}))
+            alerts += earlier
+        return WatchState(treated, patients, tuple(alerts))
+
+    def _treated(self, state: WatchState) -> dict[str, int]:
+        treated = Counter(each.dose_received for each in self.patients)
+        if self.replaced is not None:
+            treated.update(state.treated)
+            treated.subtract(each.dose_received for each in self.replaced)
+        return {arm: treated[arm] for arm in self.protocol.arms}
+
+    def _having(self, watch: Watch, arm: Arm, had: tuple[int, ...]) -> tuple[int, ...]:
+        others = set() if self.replaced is None else {*had} - {e.number for e in self.replaced}
+        touched = (each.number for each in behind(self.protocol, watch, arm, self.patients))
+        return tuple(sorted(others.union(touched)))
+
+    def _alerts(
+        self, watch: Watch, arm: Arm, now: WatchCount, earlier: list[Alert], further: int
+    ) -> list[Alert]:
+        plan = watch.plan
+        kept = [e for e in earlier if (now.crossed if plan.id in self.redrawn else e.holds(now))]
+        is_news = not kept or (further and kept[-1].entry < self.answered_until)
+        if not (now.crossed and now.alert_at and is_news):
+            return kept
+        figures = now.treated, now.patients, now.alert_at
+        answered_at = now.patients - further if kept else 0
+        return [*kept, Alert(plan.id, arm, self.entry, self.day, *figures, plan.pause, answered_at)]
+
+
+def redrawn(old: Protocol, new: Protocol) -> list[str]:
+    was = {each.plan.id: (each.plan.events, each.lines) for each in old.watches}
+    return [e.plan.id for e in new.watches if was.get(e.plan.id) != (e.plan.events, e.lines)]
+
+
+@dataclass(frozen=True)
+class StandingAlert(Alert):
+    """One that awaits the board, with the IDs of the patients who are behind it now."""
+
+    behind: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""Watches, their boundaries and their alerts, in words and tables."""
