@@ -33,7 +33,8 @@ gc.set_threshold(50_000)
 @pytest.fixture(autouse=True)
 def _isolated(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("ROSE_DB", raising=False)
+    for name in ("ROSE_DB", "ROSE_SMTP_URL", "ROSE_MAIL_FROM"):
+        monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("ROSE_USER", "tester")
 
 

@@ -40,7 +40,7 @@ def _by_heading() -> dict[str, list[click.Command]]:
             upkeep.restore,
             upkeep.upgrade,
         ],
-        "Pages": [serving.serve, people.user],
+        "Pages": [serving.serve, people.user, people.notify],
         "Try it": [protocols.demo],
     }
     return {heading: list(map(_with_paths_expanded, each)) for heading, each in commands.items()}

@@ -42,7 +42,8 @@ from rose_monitor.wording.table import Table
 @options.demo_doses
 @options.database
 def serve(db: "rose.Database", demo: bool, doses: int | None, **chosen: Any) -> None:
-    """Serve the pages, until Ctrl-C."""
+    """Serve the pages and send the mail, until Ctrl-C."""
+    from rose_monitor.mail.relay import Relay
     from rose_monitor.web.server import Server
     from rose_monitor.web.settings import Settings
 
@@ -57,6 +58,6 @@ def serve(db: "rose.Database", demo: bool, doses: int | None, **chosen: Any) -> 
             location, rows = stack.enter_context(throwaway_trial(doses or 2))
             caption = "A made-up trial, which is thrown away when the server stops"
             logins = Table(caption, ("Role", "User name", "Password"), rows, text_columns=3)
-        server = Server(location, settings)
+        server = Server(location, settings, None if demo else Relay.configured())
         show(False, None, [logins, f"Serving on {server.address}"])
         server.run()

@@ -15,6 +15,7 @@ from rose_monitor.conduct.looks.decisions import decide
 from rose_monitor.conduct.looks.holding import analyze
 from rose_monitor.conduct.looks.retractions import retract
 from rose_monitor.conduct.looks.status import patients, status, trials
+from rose_monitor.conduct.mail.sending import notify
 from rose_monitor.conduct.patients.enrollment import enroll, randomize
 from rose_monitor.conduct.patients.entry import (
     adverse,
@@ -65,6 +66,7 @@ __all__ = [
     "lab",
     "lesion",
     "measure",
+    "notify",
     "outcome",
     "patients",
     "preview",

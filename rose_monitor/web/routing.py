@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import lru_cache
 from typing import Any, TypeVar
-from urllib.parse import quote, unquote
+from urllib.parse import unquote
 
 from flask import current_app, g, request, url_for
 from werkzeug.routing import BaseConverter
@@ -18,6 +18,7 @@ from rose_monitor.access.people import Person
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.permission import signed_in
 from rose_monitor.store.database import Database
+from rose_monitor.user_text import in_a_path
 from rose_monitor.web.settings import Settings
 
 View = TypeVar("View", bound=Callable[..., Any])
@@ -53,7 +54,7 @@ def route(
 
 
 class TextConverter(BaseConverter):
-    """Any text as one part of a path. Servers undo percent signs before routing, so it uses ~."""
+    """Any text as one part of a path."""
 
     regex = "[A-Za-z0-9_~-]+"
 
@@ -61,9 +62,7 @@ class TextConverter(BaseConverter):
         return unquote(value.replace("~", "%"))
 
     def to_url(self, value: str) -> str:
-        return re.sub(r"[.~]", lambda match: f"%{ord(match[0]):X}", quote(value, safe="")).replace(
-            "%", "~"
-        )
+        return in_a_path(value)
 
 
 def database() -> Database:

@@ -13,11 +13,14 @@ from waitress.channel import HTTPChannel
 from waitress.proxy_headers import proxy_headers_middleware
 from waitress.server import create_server
 
+from rose_monitor.conduct.mail.sending import Courier
 from rose_monitor.conduct.people.identity import NOBODY
 from rose_monitor.errors import RoseError
+from rose_monitor.mail.relay import Relay
 from rose_monitor.notices import Input, Remedy
 from rose_monitor.store.database import Database
 from rose_monitor.web.app import create_app
+from rose_monitor.web.mailing import sending_mail
 from rose_monitor.web.oversize import ForbearingChannel
 from rose_monitor.web.settings import LARGEST_REQUEST, Settings, bracketed, plain_host
 
@@ -31,7 +34,7 @@ IDLE_SECONDS = 1.0
 
 
 class Server:
-    def __init__(self, location: str, settings: Settings) -> None:
+    def __init__(self, location: str, settings: Settings, relay: Relay | None = None) -> None:
         db = Database(location, NOBODY, longest_wait=LONGEST_WAIT, pool_size=THREADS)
         app, host = _believing_proxy(create_app(db, settings), settings), plain_host(settings.host)
         self._sockets: dict[int, Any] = {}
@@ -60,6 +63,7 @@ class Server:
         listening = getattr(self._server, "effective_listen", None)
         port = listening[0][1] if listening else vars(self._server)["effective_port"]
         self.address = f"http://{bracketed(host)}:{port}/"
+        self._courier = Courier(db, relay, settings.url or self.address) if relay else None
 
     def run(self) -> None:
         """Until Ctrl-C."""
@@ -68,9 +72,10 @@ class Server:
         gc.freeze()
         gc.set_threshold(10_000)  # A command hardly collects, and a server must.
         try:
-            while True:
-                wasyncore.loop(timeout=IDLE_SECONDS, map=self._sockets, count=1)
-                self._make_room()
+            with sending_mail(self._courier):
+                while True:
+                    wasyncore.loop(timeout=IDLE_SECONDS, map=self._sockets, count=1)
+                    self._make_room()
         except KeyboardInterrupt:
             self._server.task_dispatcher.shutdown()
 

@@ -30,13 +30,13 @@ WHO_MAY = {
     "entries.* corrections.* enrollment.* queries.one": SITE,
     "queries.raise_one importing.*": "manager",
     "trial.status downloads.* decisions.listing decisions.letter history.version*": OPEN,
-    "trial.closed_status releases.one releases.content": "stats chair",
+    "trial.closed_status mail.closed_queue releases.one releases.content": "stats chair",
     "oversight.closed_audit holding.* releases.prepare registration.amend*": "stats",
     "releases.discard history.closed": "stats",
     "oversight.*": "manager stats chair",
     "design.* registration.*": "stats designer outsider",
     "decisions.*": "chair",
-    "admin.*": "admin",
+    "admin.* mail.queue": "admin",
 }
 """The first match counts. The outsider has every role that they can, in another trial."""
 EXAMPLES = {
