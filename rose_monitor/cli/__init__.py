@@ -24,13 +24,13 @@ PATHS = ("file", "folder", "protocol", "save_options", "saved")
 @cache
 def _by_heading() -> dict[str, list[click.Command]]:
     """A design search need not wait for the other commands to load."""
-    from rose_monitor.cli import looks, people, protocols, serving, upkeep, viewing
+    from rose_monitor.cli import checks, looks, people, protocols, serving, upkeep, viewing
 
     commands: dict[str, list[click.Command]] = {
         "Design": DESIGN,
         "Protocol": [protocols.init, protocols.register, protocols.amend],
         "Patients": [],  # See `_of_patients`.
-        "Monitoring": [viewing.trials, viewing.status, viewing.patients],
+        "Monitoring": [viewing.trials, viewing.status, viewing.patients, checks.checks],
         "Looks": [looks.analyze, looks.decide, looks.retract, looks.report],
         "Record": [
             viewing.export,

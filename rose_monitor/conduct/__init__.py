@@ -16,6 +16,7 @@ from rose_monitor.conduct.looks.holding import analyze
 from rose_monitor.conduct.looks.retractions import retract
 from rose_monitor.conduct.looks.status import patients, status, trials
 from rose_monitor.conduct.mail.sending import notify
+from rose_monitor.conduct.patients.checks import checks, query_finding
 from rose_monitor.conduct.patients.enrollment import enroll, randomize
 from rose_monitor.conduct.patients.entry import (
     adverse,
@@ -52,6 +53,7 @@ __all__ = [
     "analyze",
     "audit",
     "backup",
+    "checks",
     "correct",
     "decide",
     "demo",
@@ -70,6 +72,7 @@ __all__ = [
     "outcome",
     "patients",
     "preview",
+    "query_finding",
     "randomize",
     "register",
     "report",

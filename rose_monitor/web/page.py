@@ -32,6 +32,7 @@ TRIAL_PAGES = {
     "caseload.listing": "Patients",
     "enrollment.randomize": "Randomize",
     "queries.listing": "Queries",
+    "checks.listing": "Checks",
     "importing.upload": "Import",
     "trial.status": "Status",
     "trial.closed_status": "Closed status",

@@ -83,6 +83,7 @@ def patients_forms(send, me):
         send(saved.follow(f"Correct this {correcting}"), "Save the correction", void="yes", **WHY)
     raised = send(me.get(f"{L1}/queries"), "Raise the query", text="Is the date right?")
     send(raised.follow("Reply to query 1"), "Send", step="closed", text="It is")
+    send(me.get(f"{T}/checks"), "Raise query")
     file = io.BytesIO(b"patient,arm\nN3,low\n"), "a.csv"
     preview = me.get(f"{T}/import").send("Upload", file=file).send("Preview")
     send(preview, "Confirm the import", save_as="Weekly")

@@ -14,19 +14,21 @@ from rose_monitor.wording.looks.decisions import decision_sentence
 from rose_monitor.wording.table import Table, sentences
 
 
-def work_blocks(trial: str, most: int | None = None) -> Iterator[Block]:
+def work_blocks(trial: str, most: int | None = None, also: Sequence[Block] = ()) -> Iterator[Block]:
+    """`also` is any other work that is waiting."""
     work, today = caseload.worklist(database(), trial), clock.today()
     assessments = [each for each in work.tasks if not each.is_confirmation]
     yield stopped_notice(trial)
     if person().reach(Permission.ENTER_DATA, trial).sites == ():
         yield "You have no site in this trial, and so no patients. Ask an admin for one."
-    elif not (work.tasks or work.queries):
+    elif not (work.tasks or work.queries or any(also)):
         yield "Nothing is waiting for you."
     for site in work.empty_sites:
         yield (
             f"No patient is recorded at “{site}”. If there should be, ask an admin to check the "
             "site's name before you enroll anyone."
         )
+    yield from also
     yield queries_table(trial, "Open queries", work.queries)
     yield _tasks(
         trial, "Overdue assessments", "Due by", [e for e in assessments if e.due < today], most
