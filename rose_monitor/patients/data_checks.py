@@ -40,9 +40,9 @@ class Doubt:
     about: str
     """Tells it from the patient's other doubts. It stays the same from one cut to the next."""
     question: str
-    figures: str = ""
+    figures: str | None = None
     """What it rests on, where the question cannot say. Closed."""
-    since: date = date.min
+    since: date | None = None
     """Until this day it is too early to ask."""
 
     @property

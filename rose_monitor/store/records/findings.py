@@ -4,14 +4,16 @@ A server keeps the findings and not the records behind them. Rows are only added
 just the patients who have gained some.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
+from typing import Literal
 from weakref import WeakKeyDictionary
 
-from sqlalchemy import Table, select, union
+from sqlalchemy import Executable, Table, bindparam, select, union
 
 from rose_monitor.design.model import Progress, no_progress
-from rose_monitor.patients.data_checks import Doubt, doubts
+from rose_monitor.patients.data_checks import Check, doubts
 from rose_monitor.patients.kinds.lab import LABS
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.store import tables
@@ -26,15 +28,39 @@ from rose_monitor.store.snapshot import Rows, Snapshot
 READ = [table for table in tables.PATIENT_TABLES if table is not tables.KIND_TABLES[LABS]]
 """No check needs the labs, which are most of a large trial."""
 PATIENTS_AT_A_TIME = 50
+# Each asks for entries or for a trial's patients. Asked for both, SQLite walks the whole trial.
+_LATER = {
+    table: select(table.c.trial, table.c.patient_number).where(
+        table.c.entry > bindparam("after"), table.c.entry <= bindparam("last")
+    )
+    for table in READ
+}
+_ANY_LATER = union(*_LATER.values())
+_OF_PATIENTS = {
+    table: select(table).where(
+        table.c.trial == bindparam("trial"), table.c.patient_number.in_(bindparam("patients"))
+    )
+    for table in READ
+}
 
 
 @dataclass(frozen=True)
-class Found:
+class Finding:
     patient: str
     site: str | None
-    doubt: Doubt
-    query: int | None = None
-    state: Step | None = None
+    check: Check
+    reference: str
+    question: str
+    figures: str | None
+    """They can name a response, so a page has them only for one patient at a time."""
+    since: date | None
+    """Until this day it is too early to ask."""
+    query: int | None
+    state: Literal["new", Step]
+
+    @property
+    def query_text(self) -> str:
+        return f"{self.question} {_mark(self.reference)}"
 
 
 @dataclass(frozen=True)
@@ -45,20 +71,16 @@ class Findings:
     protocol: Protocol
     sequence: int
     head: str
-    by_patient: Mapping[int, list[Found]]
+    by_patient: Mapping[int, list[Finding]]
     unchecked: frozenset[int]
 
 
 _KEPT: WeakKeyDictionary[Backend, dict[str, Findings]] = WeakKeyDictionary()
 
 
-def query_text(doubt: Doubt) -> str:
-    return f"{doubt.question} {_mark(doubt)}"
-
-
-def _mark(doubt: Doubt) -> str:
+def _mark(reference: str) -> str:
     """A query is known as a check's by these last words of its first remark."""
-    return f"[Check: {doubt.reference}]"
+    return f"[Check: {reference}]"
 
 
 def findings(
@@ -86,20 +108,18 @@ def keep(db: Database, known: Findings) -> None:
     _KEPT.setdefault(db.backend, {})[known.trial] = known
 
 
-def found_in(rows: Mapping[Table, Rows], protocol: Protocol) -> dict[int, list[Found]]:
+def found_in(rows: Mapping[Table, Rows], protocol: Protocol) -> dict[int, list[Finding]]:
     """By patient, from some patients' rows in the order added."""
-    remarks = rows[tables.queries]
-    asked = {(row.patient_number, row.number): row.text for row in reversed(remarks)}
-    states = {(row.patient_number, row.number): row.step for row in remarks}
-    found: dict[int, list[Found]] = {}
+    found: dict[int, list[Finding]] = {}
     for patient in patients_from(rows):
-        own = {query: text for (whose, query), text in asked.items() if whose == patient.number}
-        for doubt in {each.reference: each for each in doubts(patient, protocol)}.values():
-            query = max((n for n, text in own.items() if text.endswith(_mark(doubt))), default=None)
-            state = states.get((patient.number, query))
-            found.setdefault(patient.number, []).append(
-                Found(patient.id, patient.site, doubt, query, state)
-            )
+        remarks = [row for row in rows[tables.queries] if row.patient_number == patient.number]
+        asked = {row.number: row.text for row in reversed(remarks)}
+        states = {row.number: row.step for row in remarks}
+        for reference, doubt in {e.reference: e for e in doubts(patient, protocol)}.items():
+            query = next((n for n, text in asked.items() if text.endswith(_mark(reference))), None)
+            said = doubt.check, reference, doubt.question, doubt.figures, doubt.since
+            finding = Finding(patient.id, patient.site, *said, query, states.get(query, "new"))
+            found.setdefault(patient.number, []).append(finding)
     return found
 
 
@@ -108,30 +128,23 @@ def _still_true(kept: Findings | None, snapshot: Snapshot, trial: Trial) -> Find
     if not (
         kept and kept.protocol == trial.protocol and snapshot.as_of(kept.sequence).head == kept.head
     ):
-        return Findings(*now, {}, frozenset(_gained(snapshot, trial.id, [tables.enrollments], 0)))
+        return Findings(*now, {}, _gained(snapshot, trial.id, _LATER[tables.enrollments], 0))
     if kept.sequence == snapshot.sequence:
         return kept
-    changed = frozenset(_gained(snapshot, trial.id, READ, kept.sequence))
+    changed = _gained(snapshot, trial.id, _ANY_LATER, kept.sequence)
     same = {number: found for number, found in kept.by_patient.items() if number not in changed}
     return Findings(*now, same, kept.unchecked | changed)
 
 
-def _gained(snapshot: Snapshot, trial: str, within: list[Table], entry: int) -> Iterator[int]:
+def _gained(snapshot: Snapshot, trial: str, query: Executable, entry: int) -> frozenset[int]:
     """The patients who have gained a row since that audit entry."""
-    later = (
-        select(table.c.patient_number).where(
-            table.c.entry.between(entry + 1, snapshot.sequence), table.c.trial == trial
-        )
-        for table in within
-    )
-    return iter(snapshot.connection.scalars(union(*later)))
+    found = snapshot.connection.execute(query, {"after": entry, "last": snapshot.sequence}).all()
+    return frozenset(number for whose, number in found if whose == trial)
 
 
-def _rows(snapshot: Snapshot, trial: str, patients: Collection[int]) -> dict[Table, Rows]:
-    def of(table: Table) -> Rows:
-        query = select(table).where(table.c.trial == trial, table.c.patient_number.in_(patients))
-        # Here, and not in the query: SQLite would rather walk the trial than use the index.
-        rows = (e for e in snapshot.connection.execute(query).all() if e.entry <= snapshot.sequence)
-        return sorted(rows, key=lambda row: row.entry)
+def _rows(snapshot: Snapshot, trial: str, patients: Sequence[int]) -> dict[Table, Rows]:
+    def read(query: Executable) -> Rows:
+        rows = snapshot.connection.execute(query, {"trial": trial, "patients": patients}).all()
+        return sorted((e for e in rows if e.entry <= snapshot.sequence), key=lambda e: e.entry)
 
-    return {table: of(table) for table in READ}
+    return {table: read(query) for table, query in _OF_PATIENTS.items()}

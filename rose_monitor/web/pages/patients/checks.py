@@ -7,7 +7,6 @@ from flask import Response, request
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.patients.checks import (
     DataChecks,
-    Finding,
     check_everyone,
     checks,
     checks_at_hand,
@@ -17,7 +16,7 @@ from rose_monitor.design.model import Progress
 from rose_monitor.errors import RoseError
 from rose_monitor.grammar import count
 from rose_monitor.store.database import Database
-from rose_monitor.store.records.findings import Findings, keep
+from rose_monitor.store.records.findings import Finding, Findings, keep
 from rose_monitor.web.blocks import Block, Button, Link, Links
 from rose_monitor.web.forms import Answer, attempt, whole_number
 from rose_monitor.web.page import done, page, refusal_page
