@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from rose_monitor.design.two_doses.comparators import compare
     from rose_monitor.errors import RoseError
     from rose_monitor.exchange.options import ImportOptions
+    from rose_monitor.exchange.transfers.options import TransferOptions
     from rose_monitor.protocol.whole_trial import simulate_trial
     from rose_monitor.store.database import Database
 
@@ -24,6 +25,7 @@ __all__ = [
     "Database",
     "ImportOptions",
     "RoseError",
+    "TransferOptions",
     "__version__",
     "compare",
     "conduct",
@@ -38,6 +40,7 @@ _HOMES = {
     "Database": "store.database",
     "ImportOptions": "exchange.options",
     "RoseError": "errors",
+    "TransferOptions": "exchange.transfers.options",
     "compare": "design.two_doses.comparators",
     "find_design": "design.search",
     "review_design": "design.review",

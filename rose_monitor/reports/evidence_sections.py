@@ -75,9 +75,9 @@ def _consort(view: ClosedView) -> Flow:
     columns = [flow_text.stages(view.protocol, arm, flow) for arm, flow in flows.items()]
     return Flow(
         "What became of the patients (CONSORT diagram)",
-        {"Randomized": sum(each.randomized for each in flows.values())},
+        flow_text.entry(view.screen_failures, sum(each.randomized for each in flows.values())),
         {stage: [each[stage] for each in columns] for stage in columns[0]},
-        flow_text.NOTE,
+        flow_text.note(view.screen_failures),
     )
 
 

@@ -96,6 +96,7 @@ class ClosedView:
     """The looks before it, by name."""
     decisions: tuple[ClosedDecisionNote, ...]
     edition: int
+    screen_failures: int | None = None
 
     @property
     def protocol(self) -> Protocol:

@@ -28,7 +28,7 @@ WHO_MAY = {
     "trial.overview": EVERY_ROLE,
     "caseload.* queries.listing enrollment.confirmation": f"{SITE} stats",
     "entries.* corrections.* enrollment.* queries.one": SITE,
-    "checks.* queries.raise_one importing.*": "manager",
+    "checks.* queries.raise_one importing.* transfers.*": "manager",
     "trial.status downloads.* decisions.listing decisions.letter history.version*": OPEN,
     "trial.closed_status mail.closed_queue releases.one releases.content": "stats chair",
     "oversight.closed_audit holding.* releases.prepare registration.amend*": "stats",

@@ -87,6 +87,8 @@ def patients_forms(send, me):
     file = io.BytesIO(b"patient,arm\nN3,low\n"), "a.csv"
     preview = me.get(f"{T}/import").send("Upload", file=file).send("Preview")
     send(preview, "Confirm the import", save_as="Weekly")
+    file = io.BytesIO(b"DOMAIN,USUBJID,ARM\nDM,N4,low\n"), "dm.csv"
+    send(me.get(f"{T}/import/transfer").send("Upload", file=file), "Confirm the transfer")
     send(me.get(f"{T}/import/retract"), "Retract the import", **WHY)
     send(me.get(f"{T}/verify"), "Verify now")
 

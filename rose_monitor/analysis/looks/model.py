@@ -265,6 +265,8 @@ class LookData:
     """The edition of the rules that it is analysed under, so that it always recomputes."""
     still_randomized: tuple[int, ...] = added_later(())
     """By number, those who would seem expansion but for an enrollment after the cut-off."""
+    screen_failures: int | None = added_later(None)
+    """None unless a transfer had counted them."""
 
     @property
     def version(self) -> int:

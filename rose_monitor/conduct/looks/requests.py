@@ -14,6 +14,7 @@ from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.patients.cutoff import at_cutoff, undated_at
 from rose_monitor.patients.outcome import covers
+from rose_monitor.patients.reconciling.provenance import failed_screening_by
 from rose_monitor.store.database import Database
 from rose_monitor.store.records.model import FrozenLook, TrialRecord
 from rose_monitor.store.records.reading import load_trial
@@ -128,6 +129,7 @@ def _new_data(
         first_version=1 + sum(each.interim == interim for each in record.every_look_version),
         retracted=tuple(each.name for each in retracted_looks(record)),
         edition=EDITION,
+        screen_failures=failed_screening_by(record.screen_failures, cutoff),
     ).knowing_of(record.patients)
 
 
@@ -151,7 +153,10 @@ def _data_again(
             "Correct those entries to yes or no.",
         )
     again = replace(
-        held.data, patients=patients, redo_reasons=(*held.data.redo_reasons, reason or "")
+        held.data,
+        patients=patients,
+        redo_reasons=(*held.data.redo_reasons, reason or ""),
+        screen_failures=failed_screening_by(record.screen_failures, cutoff),
     )
     return brought_up_to_date(again, record.decisions, record.patients)
 

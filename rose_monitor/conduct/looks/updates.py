@@ -26,6 +26,7 @@ from rose_monitor.conduct.transactions import (
 from rose_monitor.errors import LookError
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.patients.cutoff import at_cutoff
+from rose_monitor.patients.reconciling.provenance import failed_screening_by
 from rose_monitor.store.database import Database
 from rose_monitor.store.records.model import FrozenUpdate, TrialRecord
 from rose_monitor.store.records.writing import NewLook
@@ -118,6 +119,7 @@ def update_data(record: TrialRecord, request: LookRequest) -> tuple[FrozenUpdate
         reason=held.data.reason if held else request.reason,
         redo_reasons=(*held.data.redo_reasons, request.reason or "") if held else (),
         edition=EDITION,
+        screen_failures=failed_screening_by(record.screen_failures, cutoff),
     ).knowing_of(record.patients)
 
 

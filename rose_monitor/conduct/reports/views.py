@@ -106,6 +106,7 @@ def closed_view(
         notes=closed_notes(record, result.deviations),
         result=result,
         edition=frozen.data.edition,
+        screen_failures=frozen.data.screen_failures,
         patients=frozen.data.patients_in_cohorts,
         doses={patient.number: record.dose_of(patient) for patient in frozen.data.patients},
         earlier=tuple((record.name_of_look(each.interim), each) for each in earlier),

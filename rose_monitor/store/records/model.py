@@ -213,6 +213,8 @@ class TrialRecord(Trial):
     retracted_imports: dict[int, RecordedImport] = field(default_factory=dict)
     """By the audit entry that heads each."""
     watch_state: WatchState = field(default_factory=WatchState, repr=False)
+    screen_failures: dict[str, int] | None = None
+    """By day, as the latest transfer counted them."""
 
     @property
     def amendments(self) -> tuple[Amendment, ...]:

@@ -6,10 +6,17 @@ from rose_monitor.patients.model import UNRANDOMIZED
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.wording.doses import arm_title
 
-NOTE = (
-    "Patients who were screened and not enrolled are not recorded here. A patient can count in "
-    "several lines of follow-up."
-)
+
+def entry(screen_failures: int | None, randomized: int) -> dict[str, int]:
+    failed = {} if screen_failures is None else {"Screen failures": screen_failures}
+    return failed | {"Randomized": randomized}
+
+
+def note(screen_failures: int | None) -> str:
+    unknown = "Patients who were screened and not enrolled are not recorded here. "
+    return (
+        unknown * (screen_failures is None) + "A patient can count in several lines of follow-up."
+    )
 
 
 def stages(protocol: Protocol, arm: Arm, flow: ArmFlow) -> dict[str, dict[str, int]]:
