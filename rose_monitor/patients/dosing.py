@@ -53,6 +53,8 @@ def _runs(
     is_on_treatment = is_on_study(patient) and not patient.day_of("treatment-end")
     for dose, following in zip_longest(doses, doses[1:]):
         first, apart = dose.start.day, dose.days_apart(every)
+        if dose.start.partial and patient.first_dose.stated:
+            first = min(max(first, patient.first_dose.day), dose.start.latest)
         if dose.frequency == ONCE:
             last = first
         elif dose.end:

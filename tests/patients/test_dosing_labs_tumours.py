@@ -67,6 +67,8 @@ def taken(trial, cutoff=date(2025, 3, 31)):
         (DAILY, ["240,mg,QOD,@01-10,@01-15"], (5, 0.6, 0, 2)),
         # 10 days until the next row, and then 71 until the cut-off.
         (DAILY, ["240,mg,QD,@01-10,", "120,mg,QD,@01-20,"], (81, 45.5 / 81, 1, 0)),
+        # A month stands for no day before the enrollment.
+        (DAILY, ["240,mg,QD,@01,@01-19"], (10, 1, 0, 0)),
         (DAILY, ["240,mg,ONCE,@01-10,"], (1, 1, 0, 0)),
         (DAILY, ["120,mg,ONCE,@01-10T08:00,", "120,mg,ONCE,@01-10T20:00,"], (1, 1, 0, 0)),
         # Gaps of 24 and 25 days: 49 + 21 days, in which 3 1/3 doses were planned.
@@ -191,6 +193,21 @@ def test_a_result_comes_with_its_own_unit_and_range(begun, file, options, expect
     trial = begun()
     trial.load(file, kind="labs", **options)
     assert labs_of(trial) == expected
+
+
+def test_a_corrected_result_loses_the_grade_and_range_that_were_the_old_ones(begun):
+    trial, same = begun(), {"test": "BILI", "date": "2025-02-01"}
+    trial.lab("L1", **same, result=90, unit="umol/L", upper_limit=21, grade=3)
+    trial.load(csv(LB, "L1,BILI,9,µmol/L,,,@02-01"), kind="labs", reason="A slip")
+    assert [(e.grade, e.upper_limit) for e in first(trial).labs] == [(None, "21")]
+    trial.lab("L1", **same, result=0.5, unit="mg/dL", reason="Another slip")
+    assert labs_of(trial) == [("BILI", "0.5", "mg/dL", None, 1)]
+
+
+def test_the_protocol_report_states_the_plan_and_the_reader(new_trial):
+    report = new_trial(dosing=INFUSED, endpoint={"reader": "central"}).html("protocol")
+    words = "240 or 960 mg every 21 days", "more than 24 days between", "are by central reads"
+    assert [each for each in words if each not in report] == []
 
 
 def test_a_number_with_its_unit_is_not_kept_as_a_word(begun):
@@ -378,7 +395,7 @@ def test_a_look_gives_every_arm_and_keeps_its_figures(new_trial, rose):
     assert [each["median_best"] for each in found["tumour_change"].values()] == [-0.4, None, None]
     assert [each["both"] for each in found["liver"].values()] == [1, 0, 1]
     assert found["other_reader"] is None
-    for text in (rose(command), trial.html("final", closed=True)):
+    for text in (rose(command).stdout, trial.html("final", closed=True)):
         assert all(each in text for each in ("75.0%", "40.0%", "Liver tests"))
     assert "Normal to above" in trial.html("final", closed=True)
     assert "Liver" not in trial.html("final")

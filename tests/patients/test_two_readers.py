@@ -1,5 +1,7 @@
 """The investigator's reads and the central reader's, of made-up patients."""
 
+import re
+
 import pytest
 
 from rose_monitor import conduct
@@ -194,7 +196,7 @@ def test_a_coordinator_sees_the_same_whatever_the_central_reader_found(enrolled)
         version = leeds.get(f"{patient}/assessment").form("Save the assessment").values["seen"]
         return (
             version,
-            [(e.path, e.status, e.text.partition("Who changed")[0]) for e in pages],
+            [(e.path, e.status, re.sub(r"\d\d:\d\d(:\d\d)?", "", e.text)) for e in pages],
             pages,
         )
 

@@ -5,19 +5,22 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rose_monitor.errors import EntryError
 from rose_monitor.patients.kinds.declaration import Bound, Prompts
-from rose_monitor.patients.kinds.details import Detail, Headers
+from rose_monitor.patients.kinds.details import Detail, Entry, Headers
 from rose_monitor.patients.kinds.listed import ListedKind, ReadRow, Said
-from rose_monitor.patients.kinds.quantities import read_number, split_bound
+from rose_monitor.patients.kinds.quantities import read_number, split_bound, unit_spelling
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import Vocabulary
 from rose_monitor.serializing import added_later
+
+if TYPE_CHECKING:
+    from rose_monitor.patients.model import Patient
 
 _NOT_BLOOD = re.compile("urin(?=e|alysis)|stool|feces|csf|cerebrospinal|marrow", re.IGNORECASE)
 _NUMERIC = re.compile(r"[-+\u2212]?[\d.,' ]*\d(e[-+]?\d+)?( ?[^\W\d].*)?", re.IGNORECASE)
@@ -178,6 +181,12 @@ class Labs(ListedKind[LabResult]):
     def name(self, values: Mapping[str, Any]) -> str:
         return str(values["test"]) + f" (repeat {values['repeat']})" * bool(values["repeat"] > 1)
 
+    def heard(self, said: Said, stored: LabResult | None, entry: Entry) -> Said:
+        return _outdating(stored, said)
+
+    def read_by(self, said: Said, stored: LabResult | None, patient: Patient) -> Said:
+        return _outdating(stored, said)
+
     def earliest(self, record: LabResult, protocol: Protocol) -> Sequence[Bound]:
         return ["screening"]
 
@@ -212,6 +221,16 @@ class Labs(ListedKind[LabResult]):
                 for _, values in results[result]:
                     values["repeat"] = repeat
         return super().merged(read, undated)
+
+
+def _outdating(stored: LabResult | None, said: Said) -> Said:
+    """Another result does not keep the old one's grade, nor another unit its range."""
+    if stored is None:
+        return said
+    lost = ["grade"] * (said.values.get("result", stored.result) != stored.result)
+    if stored.unit and (unit := said.values.get("unit")) and unit != stored.unit:
+        lost += ["lower_limit", "upper_limit"] * (unit_spelling(unit) != unit_spelling(stored.unit))
+    return replace(said, values={**dict.fromkeys(lost), **said.values}) if lost else said
 
 
 def _fill_in(values: dict[str, Any]) -> None:

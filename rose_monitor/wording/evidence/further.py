@@ -6,14 +6,14 @@ from rose_monitor.analysis.evidence.labs import BILIRUBIN_TIMES, TRANSAMINASE_TI
 from rose_monitor.analysis.evidence.model import Evidence
 from rose_monitor.grammar import count
 from rose_monitor.patients.outcome import rank
-from rose_monitor.protocol.model import Protocol, Reader
+from rose_monitor.protocol.model import Protocol
 from rose_monitor.wording.doses import arm_headings
+from rose_monitor.wording.evidence.methods import READS
 from rose_monitor.wording.figures import out_of, percent, share, signed_points
 from rose_monitor.wording.table import INDENT, Row, Table, sentences
 from rose_monitor.wording.watching.alerts import watching_tables
 
 NO_DATA = "no data"
-READS: dict[Reader, str] = {"investigator": "the investigator's reads", "central": "central reads"}
 RECIST_RESPONSE = -0.3
 
 
@@ -42,11 +42,10 @@ def agreement_table(protocol: Protocol, evidence: Evidence) -> Table | None:
     same = sum(counts.get((each, each), 0) for each in values)
     return Table(
         "Agreement between the readers on the best response, all arms together",
-        (f"By {READS[protocol.endpoint.reader]}", *values),
+        (f"Rows: {READS[protocol.endpoint.reader]}. Columns: {READS[other.reader]}", *values),
         [(ours, *(str(counts.get((ours, its), 0)) for its in values)) for ours in values],
         f"Of {count(other.compared, 'patient')} analysed by both readers, they agree on whether "
         f"{other.agree} responded, and on the best response of {same}.",
-        spans=(("", 1), (f"By {READS[other.reader]}", len(values))),
     )
 
 

@@ -4,7 +4,17 @@ from dataclasses import dataclass
 
 from rose_monitor.analysis.evidence.measures import BASELINES_FROM_EDITION
 from rose_monitor.analysis.looks.model import EDITION
-from rose_monitor.protocol.model import Endpoint, EventRule, Measure, MeasureRole, Protocol
+from rose_monitor.grammar import count, joined
+from rose_monitor.patients.kinds.readers import other_than
+from rose_monitor.protocol.model import (
+    DosingPlan,
+    Endpoint,
+    EventRule,
+    Measure,
+    MeasureRole,
+    Protocol,
+    Reader,
+)
 from rose_monitor.wording.table import sentences
 
 ROLES: dict[MeasureRole, str] = {
@@ -13,6 +23,7 @@ ROLES: dict[MeasureRole, str] = {
     "exposure": "Exposure",
     "other": "Other measures",
 }
+READS: dict[Reader, str] = {"investigator": "the investigator's reads", "central": "central reads"}
 INTERVALS = (
     "Response rates have exact (Clopper-Pearson) 95% confidence intervals, and differences between "
     "the doses have Newcombe's score intervals. The rule is applied to the counts, with no "
@@ -58,6 +69,33 @@ def planned_topics(protocol: Protocol, has_safety_data: bool) -> Topics:
     )
 
 
+def _readers(endpoint: Endpoint) -> str:
+    if not (reader := endpoint.reader):
+        return ""
+    return (
+        f"Responses, progression and tumour sizes are by {READS[reader]}. The responders are "
+        f"counted again by {READS[other_than(reader)]}, as a supporting analysis, with a table of "
+        "how far the two agree."
+    )
+
+
+def _planned_doses(plan: DosingPlan) -> str:
+    amounts = joined((f"{each:f}" for each in plan.amounts.values()), " or ")
+    every = "day" if plan.every_days == 1 else f"{plan.every_days} days"
+    return f"{amounts} {plan.unit} every {every}"
+
+
+def _dosing(protocol: Protocol) -> str:
+    if not (plan := protocol.dosing):
+        return ""
+    return (
+        f"Dose intensity is the total received, as a share of {_planned_doses(plan)} over the "
+        "patient's time on treatment. A reduction is a lower amount than the one before, and an "
+        f"interruption is more than {count(plan.every_days + plan.grace_days, 'day')} between two "
+        "doses."
+    )
+
+
 def _safety(protocol: Protocol) -> str:
     days = protocol.safety.follow_days
     late = f" One that began over {days} days after treatment ended is counted apart."
@@ -74,7 +112,9 @@ def _safety(protocol: Protocol) -> str:
 def evidence_paragraphs(protocol: Protocol, topics: Topics) -> list[str]:
     has_baselines = topics.edition >= BASELINES_FROM_EDITION and measures_for("baseline", protocol)
     used = {
+        _readers(protocol.endpoint): protocol.endpoint.reader,
         _safety(protocol): topics.safety,
+        _dosing(protocol): protocol.dosing,
         sentences(TIME_TO_EVENT, gap_sentence(protocol.endpoint)): topics.time_to_event,
         MEASURES.format(BASELINES if has_baselines else ""): protocol.measures,
     }
@@ -93,6 +133,8 @@ def gap_sentence(endpoint: Endpoint) -> str | None:
 def evidence_facts(protocol: Protocol, topics: Topics) -> dict[str, str]:
     """The same for a synopsis."""
     found = {
+        "Reader": READS[reader].capitalize() if (reader := protocol.endpoint.reader) else "",
+        "Dosing": _planned_doses(protocol.dosing) if protocol.dosing else "",
         "Safety": topics.safety * "Adverse events and deaths, by the dose received",
         "Durability": topics.time_to_event * "Duration of response and progression-free survival",
         **{
