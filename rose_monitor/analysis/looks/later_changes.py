@@ -27,7 +27,7 @@ from rose_monitor.arms import Arm
 from rose_monitor.errors import LookError
 from rose_monitor.notices import Notice
 from rose_monitor.patients.adverse import with_missing_grades_at_worst
-from rose_monitor.patients.cutoff import at_cutoff
+from rose_monitor.patients.cutoff import as_a_look_keeps
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import covers
 from rose_monitor.protocol.model import Endpoint, Protocol
@@ -174,7 +174,7 @@ class HeldUpdate:
 def changed_since(data: LookData, patients: Sequence[Patient]) -> tuple[str, ...]:
     """The patients whose record at the look's cut-off is no longer what the look saw."""
     then = {patient.number: patient for patient in data.patients}
-    now = {patient.number: patient for patient in at_cutoff(patients, data.cutoff)}
+    now = {patient.number: patient for patient in as_a_look_keeps(patients, data.cutoff)}
     for patient in patients if data.edition < 3 else ():  # Those took each event whole.
         if patient.number in now and any(each.is_fatal for each in patient.adverse_events):
             events = tuple(e for e in patient.adverse_events if e.onset.day <= data.cutoff)

@@ -18,7 +18,7 @@ from rose_monitor.analysis.looks.later_changes import (
     result_under,
 )
 from rose_monitor.analysis.looks.population import may_be_followed_or_not
-from rose_monitor.patients.cutoff import at_cutoff
+from rose_monitor.patients.cutoff import as_a_look_keeps
 from rose_monitor.patients.outcome import rests_on_an_inexact_date
 from rose_monitor.store.records.model import FrozenLook, ProtocolVersion, TrialRecord
 from rose_monitor.wording.evidence.concerns import concerns
@@ -123,7 +123,7 @@ def _decision(record: TrialRecord, look: FrozenLook) -> Decision | None:
 
 
 def _changed_look(record: TrialRecord, look: FrozenLook) -> ChangedLook:
-    today = replace(look.data, patients=at_cutoff(record.patients, look.cutoff))
+    today = replace(look.data, patients=as_a_look_keeps(record.patients, look.cutoff))
     today = today.knowing_of(record.patients)
     result = result_under(record.version(look.protocol_version).protocol, "today's data", [today])
     return ChangedLook(record.name_of_look(look.interim), look.analysis.advice, result)

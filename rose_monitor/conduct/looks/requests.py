@@ -12,7 +12,7 @@ from rose_monitor.conduct.looks.held import retracted_looks
 from rose_monitor.errors import LookError, NotFoundError, StaleError
 from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Input, Remedy
-from rose_monitor.patients.cutoff import at_cutoff, undated_at
+from rose_monitor.patients.cutoff import as_a_look_keeps, undated_at
 from rose_monitor.patients.outcome import covers
 from rose_monitor.patients.reconciling.provenance import failed_screening_by
 from rose_monitor.store.database import Database
@@ -121,7 +121,7 @@ def _new_data(
     return LookData(
         interim=interim,
         cutoff=cutoff,
-        patients=at_cutoff(record.patients, cutoff),
+        patients=as_a_look_keeps(record.patients, cutoff),
         earlier=tuple(each.analysis for each in record.looks),
         decisions=record.decisions,
         amendments=record.amendments,
@@ -145,7 +145,7 @@ def _data_again(
             Remedy("Leave out {}, or {} the look.", Input("cutoff"), Action("retract")),
         )
     check_dated(record, cutoff)
-    patients = at_cutoff(record.patients, cutoff)
+    patients = as_a_look_keeps(record.patients, cutoff)
     if not covers(record.version(held.protocol_version).protocol.endpoint, patients):
         raise LookError(
             f"The look is done again under protocol version {held.protocol_version}, which lacks "

@@ -25,7 +25,7 @@ from rose_monitor.conduct.transactions import (
 )
 from rose_monitor.errors import LookError
 from rose_monitor.notices import Action, Input, Remedy
-from rose_monitor.patients.cutoff import at_cutoff
+from rose_monitor.patients.cutoff import as_a_look_keeps
 from rose_monitor.patients.reconciling.provenance import failed_screening_by
 from rose_monitor.store.database import Database
 from rose_monitor.store.records.model import FrozenUpdate, TrialRecord
@@ -113,7 +113,7 @@ def update_data(record: TrialRecord, request: LookRequest) -> tuple[FrozenUpdate
     return held, LookData(
         interim=None,
         cutoff=cutoff,
-        patients=at_cutoff(record.patients, cutoff),
+        patients=as_a_look_keeps(record.patients, cutoff),
         decisions=record.decisions,
         amendments=record.amendments,
         reason=held.data.reason if held else request.reason,

@@ -10,7 +10,7 @@ from datetime import date
 
 from sqlalchemy import select
 
-from rose_monitor.patients.cutoff import at_cutoff
+from rose_monitor.patients.cutoff import as_a_look_keeps
 from rose_monitor.patients.model import Patient
 from rose_monitor.store.records.patients import patients_from
 from rose_monitor.store.records.reading import readable, with_new_rows
@@ -64,7 +64,7 @@ def _changed(
 
     def as_of(entry: int) -> dict[int, Patient]:
         rows = {table: [e for e in own if e.entry <= entry] for table, own in stored.items()}
-        return {each.number: each for each in at_cutoff(patients_from(rows), cutoff)}
+        return {each.number: each for each in as_a_look_keeps(patients_from(rows), cutoff)}
 
     then, now = as_of(since), as_of(snapshot.sequence)
     return frozenset(each for each in numbers if then.get(each) != now.get(each))
