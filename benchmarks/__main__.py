@@ -6,7 +6,17 @@ from tempfile import TemporaryDirectory
 
 import rose_monitor
 
-NAMES = ("designs", "entry", "waiting", "imports", "transfers", "reports", "serving", "long_work")
+NAMES = (
+    "designs",
+    "entry",
+    "watches",
+    "waiting",
+    "imports",
+    "transfers",
+    "reports",
+    "serving",
+    "long_work",
+)
 """The modules here that have a `measure`."""
 
 

@@ -19,6 +19,7 @@ from rose_monitor.conduct.protocols.versions import (
     locked,
     read_file,
     was_stored_by,
+    with_mail_warning,
 )
 from rose_monitor.conduct.transactions import SlowWrite, current
 from rose_monitor.design.model import Progress, no_progress
@@ -94,7 +95,7 @@ def amend(
             )
             amends = record.versions[-1], amendment, reason
             add_protocol(ledger, new.protocol, draft.block_sizes, draft.source, amends)
-        return new
+        return with_mail_warning(ledger.connection, new)
 
     if dry_run:
         return prepare(current(db, draft.trial.id))[1]

@@ -15,6 +15,7 @@ from rose_monitor.conduct.protocols.versions import (
     locked,
     read_file,
     was_stored_by,
+    with_mail_warning,
 )
 from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.errors import ProtocolError
@@ -82,7 +83,7 @@ def register(
         add_protocol(ledger, new.protocol, draft.block_sizes, draft.source)
         if db.person:
             save_grant(ledger, db.person.name, None, Grant("statistician", new.trial))
-    return new
+        return with_mail_warning(ledger.connection, new)
 
 
 def _first_version(draft: "Draft", progress: Progress) -> Registered:

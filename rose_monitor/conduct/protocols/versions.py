@@ -1,9 +1,12 @@
 """What registering and amending share: a file made into a locked version."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import TYPE_CHECKING
 
+from sqlalchemy import Connection
+
+from rose_monitor.conduct.mail.queue import unheard_alerts
 from rose_monitor.design.model import Progress
 from rose_monitor.errors import ProtocolError, StaleError
 from rose_monitor.notices import Notice
@@ -46,6 +49,11 @@ def locked(draft: "Draft", previous: Protocol | None, progress: Progress) -> Pro
     from rose_monitor.protocol.locking import lock_protocol
 
     return lock_protocol(draft, previous, progress)
+
+
+def with_mail_warning(connection: Connection, new: Registered) -> Registered:
+    unheard = unheard_alerts(connection, new.trial) if new.protocol.has_alerts else ()
+    return replace(new, warnings=(*new.warnings, *unheard))
 
 
 def check_as_previewed(new: Registered, previewed: str | None) -> None:

@@ -15,8 +15,8 @@ from rose_monitor.design.model import Progress
 from rose_monitor.grammar import sentence_case
 from rose_monitor.reports.document import Paragraph, facts
 from rose_monitor.store.database import Database
-from rose_monitor.web.blocks import Chart, warning_box
-from rose_monitor.web.page import page
+from rose_monitor.web.blocks import Chart, Links, warning_box
+from rose_monitor.web.page import links_to, page
 from rose_monitor.web.pages.patients.worklist import work_blocks
 from rose_monitor.web.routing import IN_TRIAL, database, person, route
 from rose_monitor.web.work import Work
@@ -85,6 +85,7 @@ def _closed_status_page(found: ClosedStatus) -> Response:
         summary_table(found.protocol, found.safety, found.unrecorded),
         toxicity,
         terms_table(found.protocol, found.safety),
+        Links(links_to({"mail.closed_queue": "Mail about alerts and looks"})),
         Paragraph("This page compares no responses, and is not a look.", "caveat"),
         closed=True,
     )
