@@ -15,11 +15,10 @@ from rose_monitor.wording.table import Part
 @options.database
 def checks(db: "rose.Database", trial: str, patient: str | None, as_json: bool) -> None:
     """List records that disagree or are missing. The list is closed."""
-    from rose_monitor.conduct.patients.checks import checks as run_checks
     from rose_monitor.wording.data_checks import TITLES, query_words, summary_sentence
 
     with progress("Checking") as advance:
-        result = run_checks(db, trial, patient, progress=advance)
+        result = rose.conduct.checks(db, trial, patient, progress=advance)
     new = sum(each.state == "new" for each in result.findings)
     parts: list[Part] = [f"CLOSED. {result.trial}: {summary_sentence(new)}"]
     for check, title in TITLES.items():

@@ -44,6 +44,7 @@ def test_one_click_on_home_raises_one_query_and_a_closed_one_is_let_be(site):
     manager = site.as_("manager")
     home, other_tab = manager.get("/"), manager.get("/")
     assert "Data checks with no query yet (2)" in home.text
+    assert "Nothing is waiting" not in home.text
     home = home.send("Raise query")
     assert (home.path, "Query 1 of L1 is raised." in home.text) == ("/", True)
     assert "Data checks with no query yet (1)" in home.text

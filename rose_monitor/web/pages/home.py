@@ -45,7 +45,6 @@ def _trial(trial: str) -> Iterator[Block]:
         yield from to_read_or_sign(trial)
     if person().may(Permission.DECIDE, trial) and (unsigned := awaiting_my_signature(trial)):
         yield Items(list(unsigned), "Awaiting your signature", "warnings")
-    if person().may(Permission.RAISE_QUERIES, trial):
-        yield from checks.home_blocks(trial)
     if person().may(Permission.ENTER_DATA, trial):
-        yield from work_blocks(trial, MOST_SHOWN)
+        may_query = person().may(Permission.RAISE_QUERIES, trial)
+        yield from work_blocks(trial, MOST_SHOWN, [*checks.home_blocks(trial)] if may_query else [])
