@@ -100,6 +100,8 @@ def _lead_sentences(found: Analysis) -> Iterator[str]:
     if len(among) > 1:
         decides = among == compared(found.counts, found.dropped.findings) and not found.overrun
         yield _conclusion(out, "puts" if decides else "alone would put")
+        if decides and not found.interim:
+            yield "The final look selects the lowest dose that is left."
 
 
 def _lead_sentence(found: Analysis, lead: response.Lead) -> str:

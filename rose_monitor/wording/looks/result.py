@@ -93,7 +93,7 @@ def arms_table(look: HeldLook | HeldUpdate) -> Table:
             stops = (each.stopping_count for each in result.futility.values())
             rows.append(
                 (
-                    "Most responders that are futile",
+                    "Futile if responders are at most",
                     *("none yet" if n is None else str(n) for n in stops),
                 )
             )
