@@ -39,7 +39,7 @@ from rose_monitor.store.records.reading import (
 from rose_monitor.store.snapshot import Rows
 from rose_monitor.user_text import folded
 
-FEW_CHANGES = 10
+FEW_CHANGES = 3
 
 
 @dataclass(frozen=True)
