@@ -16,6 +16,8 @@ _FLAGS = {
     "db": "--db or ROSE_DB",
     "user": "--user or ROSE_USER",
 }
+SMTP_URL, MAIL_FROM = "ROSE_SMTP_URL", "ROSE_MAIL_FROM"
+"""The mail's settings have no flags. Every front end takes them from the environment."""
 
 
 @dataclass(frozen=True)

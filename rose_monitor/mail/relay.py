@@ -19,8 +19,8 @@ from urllib.parse import unquote, urlsplit
 from rose_monitor import clock
 from rose_monitor.access.addresses import is_address
 from rose_monitor.errors import MailError
+from rose_monitor.notices import MAIL_FROM, SMTP_URL
 
-URL, SENDER = "ROSE_SMTP_URL", "ROSE_MAIL_FROM"
 PORTS = {"smtp": 587, "smtps": 465}
 PATIENCE_SECONDS = 30.0
 """For each reply."""
@@ -38,10 +38,11 @@ class Relay:
     @classmethod
     def configured(cls) -> Self | None:
         """As the environment has it, or None if that says nothing of mail."""
-        url, sender = (os.environ.get(name, "").strip() for name in (URL, SENDER))
+        url, sender = (os.environ.get(name, "").strip() for name in (SMTP_URL, MAIL_FROM))
         if bool(url) != bool(sender):
             raise MailError(
-                f"{SENDER if url else URL} is not set.", f"Set both {URL} and {SENDER}."
+                f"{MAIL_FROM if url else SMTP_URL} is not set.",
+                f"Set both {SMTP_URL} and {MAIL_FROM}.",
             )
         return cls.at(url, sender) if url else None
 
@@ -49,7 +50,7 @@ class Relay:
     def at(cls, url: str, sender: str) -> Self:
         if not is_address(sender):
             raise MailError(
-                f"{SENDER} is not an email address.", "Give one alone, such as rose@example.org."
+                f"{MAIL_FROM} is not an email address.", "Give one alone, such as rose@example.org."
             )
         with suppress(ValueError):
             parts = urlsplit(url)
@@ -65,7 +66,7 @@ class Relay:
                 port, login = parts.port or PORTS[parts.scheme], (name, password) if name else None
                 return cls(parts.hostname, port, parts.scheme == "smtps", login, sender)
         raise MailError(
-            f"{URL} cannot be read.",
+            f"{SMTP_URL} cannot be read.",
             "Write smtp://NAME:PASSWORD@HOST:587 for STARTTLS, or smtps://NAME:PASSWORD@HOST:465. "
             "The name and password are optional. They are ASCII, with any of / ? # % [ ] "
             "percent-encoded.",

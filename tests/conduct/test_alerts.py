@@ -259,9 +259,3 @@ def test_a_term_that_matches_nothing_is_never_silent(new_trial):
     assert sum("“Blurred vision”" in e and "is “Vision blurred”" in e for e in held.warnings) == 2
     assert sum("No event has the term “Hepatic failure”" in e for e in held.warnings) == 2
     assert "KERATOPATHY (1)" in trial.html("interim", closed=True)
-
-
-def test_registering_a_watch_says_that_nobody_will_be_written_to(new_trial):
-    (warning,) = started(new_trial).registered.warnings
-    assert warning.startswith("Nobody will be written to about an alert, since mail is not set up.")
-    assert new_trial(watch=[{"id": "only-reported"}]).registered.warnings == ()

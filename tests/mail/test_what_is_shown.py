@@ -111,7 +111,7 @@ def test_the_unblinded_see_who_has_not_been_reached(site, mailbox):
     conduct.set_user(site.trial.db, "member", email="")
     count_watched(site.trial, alert=True)
     notify(site.trial)
-    shown = site.as_("stats").get("/trials/T/closed-mail")
+    shown = site.as_("stats").get("/trials/T/closed-status").follow("Mail about alerts and looks")
     assert shown.is_closed
     assert "There is no email address for member." in shown.text
     assert re.search(r"chair .* refused this address \(code 550\). 1", shown.text)

@@ -220,7 +220,7 @@ def test_a_warning_says_why_nobody_would_hear_of_an_alert(trial, new_mailbox, mo
         with trial.db.connected() as connection:
             return " ".join(unheard_alerts(connection, "T"))
 
-    assert "mail is not set up" in warned()
+    assert "nobody will be written to" in warned()
     new_mailbox()
     assert warned() == ""
     notify(trial)
@@ -228,7 +228,30 @@ def test_a_warning_says_why_nobody_would_hear_of_an_alert(trial, new_mailbox, mo
     assert warned() == ""
     for name in ("chair", "member", "stats"):
         conduct.set_user(trial.db, name, email="")
-    assert "no statistician or board member of this trial has an email address" in warned()
+    assert "No statistician or board member of this trial has an email address" in warned()
     wait(days=2)
-    assert "mail is not set up" in warned()
+    assert "nobody will be written to" in warned()
     assert not mail_queue(trial.db).is_attended
+
+
+ILD = {"id": "ild", "events": {"terms": ["Pneumonitis"]}, "at": 2}
+
+
+@both_databases
+def test_the_entry_that_crosses_a_boundary_leads_to_one_message_each(new_site, mailbox):
+    trial = new_site(watch=[ILD]).trial.add("- -", "-")
+    for patient, expected in (("L1", []), ("H1", []), ("L2", THE_UNBLINDED), ("A", [])):
+        trial.adverse(patient, term="Pneumonitis", grade=2, date="2025-02-01")
+        assert (notify(trial).sent, mailbox.take()) == (0, expected)
+
+
+def test_locking_a_watch_warns_if_nobody_would_be_written_to(new_site, new_mailbox):
+    def warns(locked):
+        return any("nobody will be written to" in each for each in locked.warnings)
+
+    assert warns(new_site(watch=[ILD]).trial.registered)
+    trial = new_site().trial
+    assert not warns(trial.registered)
+    assert warns(trial.amend(watch=[ILD]))
+    new_mailbox()
+    assert not warns(trial.amend(watch=[ILD | {"at": 3}]))

@@ -27,8 +27,10 @@ ATTRIBUTES = {
     "grant": "person changed",
     "users": "name grants",
 }
-NOT_RECORDED = "cause field remedy details story reports follow_up recommendation needs_reason"
-"""Those of a refusal, the demo, an update and a preview, none of which the record asks for."""
+NOT_RECORDED = (
+    "cause field remedy details story reports follow_up recommendation needs_reason sent queue"
+)
+"""Those of a refusal, the demo, an update, a preview and mail, which the record never asks for."""
 
 
 def only_documented(results, look):

@@ -12,7 +12,7 @@ from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import log_closed_access
 from rose_monitor.mail.topics import Topic
-from rose_monitor.notices import Notice
+from rose_monitor.notices import SMTP_URL, Notice
 from rose_monitor.store.database import Database
 from rose_monitor.store.records.accounts import load_people
 from rose_monitor.store.records.mail import Message, last_check, waiting_messages
@@ -47,14 +47,13 @@ def closed_mail_queue(db: Database, trial: str) -> MailQueue:
 def unheard_alerts(connection: Connection, trial: str) -> list[Notice]:
     """A warning, if nobody would be written to about an alert in this trial."""
     # A terminal may lack the settings that a server of the same database has.
-    if not (os.environ.get("ROSE_SMTP_URL") or _queue(connection, [], []).is_attended):
-        why, remedy = "mail is not set up", "An admin can set it up."
-    elif not any(each.email for each in _told_of_alerts(connection, trial)):
-        why = "no statistician or board member of this trial has an email address"
-        remedy = "An admin can add them."
-    else:
-        return []
-    return [Notice(f"Nobody will be written to about an alert, since {why}.", remedy)]
+    if not (os.environ.get(SMTP_URL) or _queue(connection, [], []).is_attended):
+        cause = "Mail is not set up, so nobody will be written to about an alert."
+        return [Notice(cause, "An admin can set it up.")]
+    if not any(each.email for each in _told_of_alerts(connection, trial)):
+        cause = "No statistician or board member of this trial has an email address for alerts yet."
+        return [Notice(cause, "An admin can add them.")]
+    return []
 
 
 def _told_of_alerts(connection: Connection, trial: str) -> list[Person]:

@@ -20,7 +20,7 @@ from rose_monitor.conduct.mail.queue import mail_queue
 from rose_monitor.conduct.permission import needs
 from rose_monitor.errors import MailError, StoreBusyError
 from rose_monitor.mail.topics import Topic
-from rose_monitor.notices import Input, Remedy
+from rose_monitor.notices import MAIL_FROM, SMTP_URL, Input, Remedy
 from rose_monitor.store.database import Database
 from rose_monitor.store.records.accounts import load_account, load_person
 from rose_monitor.store.records.mail import (
@@ -51,10 +51,10 @@ class Notified:
 @needs(Permission.HOLD_DATABASE)
 def notify(db: Database, *, url: str = "http://127.0.0.1:8000") -> Notified:
     """Send the waiting mail, with links to the pages at `url`. What cannot go stays waiting."""
-    from rose_monitor.mail.relay import SENDER, URL, Relay
+    from rose_monitor.mail.relay import Relay
 
     if (relay := Relay.configured()) is None:
-        raise MailError("Mail is not set up.", f"Set {URL} and {SENDER}.")
+        raise MailError("Mail is not set up.", f"Set {SMTP_URL} and {MAIL_FROM}.")
     if not re.fullmatch(r"https?://[^\s/]+/?", url):
         remedy = Remedy("Give {}, with no path.", Input("url", "https://rose.example.org"))
         raise MailError(f"{quoted(url)} cannot be the server's address.", remedy)

@@ -52,7 +52,7 @@ def locked(draft: "Draft", previous: Protocol | None, progress: Progress) -> Pro
 
 
 def with_mail_warning(connection: Connection, new: Registered) -> Registered:
-    unheard = unheard_alerts(connection, new.trial) if new.protocol.has_alerts else ()
+    unheard = unheard_alerts(connection, new.trial) if new.protocol.watches else ()
     return replace(new, warnings=(*new.warnings, *unheard))
 
 

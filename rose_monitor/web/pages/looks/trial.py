@@ -85,7 +85,10 @@ def _closed_status_page(found: ClosedStatus) -> Response:
         summary_table(found.protocol, found.safety, found.unrecorded),
         toxicity,
         terms_table(found.protocol, found.safety),
-        Links(links_to({"mail.closed_queue": "Mail about alerts and looks"})),
+        Links(
+            links_to({"mail.closed_queue": "Mail about alerts and looks"}, found.protocol.trial.id),
+            "list",
+        ),
         Paragraph("This page compares no responses, and is not a look.", "caveat"),
         closed=True,
     )
