@@ -118,12 +118,12 @@ def retract(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     show_default=True,
     help="The page size.",
 )
-@options.output("A .pdf or .html file.")
+@options.output("A .pdf, .docx or .html file.")
 @options.force
 @options.as_json
 @options.database
 def report(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
-    """Write a report as PDF or HTML. It is open unless --closed."""
+    """Write a report as PDF, Word or HTML. It is open unless --closed."""
     result = rose.conduct.report(db, **arguments)
     form = "shell" if arguments["shell"] else "closed" if result.closed else "open"
     text = f"Wrote the {form} report {result.path}"

@@ -83,10 +83,10 @@ class Visitor:
         return self.get("/login").form("Sign in").values["csrf_token"]
 
     def crawl(self, start="/", skip="^$"):
-        """Every page that links lead to, by its address."""
+        """Every page that links lead to, by its address. A Word file only repeats a PDF."""
         found, waiting = {}, [start]
         while waiting:
-            if (path := waiting.pop()) not in found and not re.search(skip, path):
+            if (path := waiting.pop()) not in found and not re.search(rf"\.docx|{skip}", path):
                 found[path] = self.get(path)
                 waiting += found[path].links.values()
         return found

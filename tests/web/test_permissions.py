@@ -47,6 +47,7 @@ EXAMPLES = {
     "key": "1",
     "name": "leeds",
     "which": "status",
+    "form": "docx",
     "token": "x",
     "weight": "regular",
 }
@@ -138,7 +139,7 @@ def test_conduct_checks_for_itself_and_denies_by_default(site):
     in_a_trial = {n: f for n, f in declared.items() if "trial" in inspect.signature(f).parameters}
     assert [name for name, f in in_a_trial.items() if lets_in(people["outsider"], f)] == []
     assert {name for name, f in declared.items() if lets_in(people["sponsor"], f)} == {
-        *("status", "decisions", "letter", "protocol_of", "report", "open_report_pdf"),
+        *("status", "decisions", "letter", "protocol_of", "report", "open_report_file"),
         *("sign_out", "change_password", "set_up_codes", "set_own_time_zone", "standing"),
         *("protocol_history", "renew_recovery_codes"),
     }

@@ -5,6 +5,7 @@ import hashlib
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.looks.decisions import events_since
 from rose_monitor.conduct.permission import needs
+from rose_monitor.conduct.reports.writing import report_bytes
 from rose_monitor.conduct.transactions import verified
 from rose_monitor.errors import NotFoundError
 from rose_monitor.store.audit.ledger import open_event
@@ -12,11 +13,10 @@ from rose_monitor.store.database import Database
 
 
 @needs(Permission.SEE_OPEN)
-def letter(db: Database, trial: str, entry: int) -> bytes:
-    """The PDF for the standing decision that this audit entry recorded. Open."""
+def letter(db: Database, trial: str, entry: int, form: str = "pdf") -> bytes:
+    """The pdf or docx for the standing decision that this audit entry recorded. Open."""
     from rose_monitor.conduct.reports.views import provenance
     from rose_monitor.reports.letter import decision_letter
-    from rose_monitor.reports.rendering.pages import to_pdf
 
     record = verified(db, trial)
     made = next((each for each in record.standing_decisions if each.stamp.entry == entry), None)
@@ -30,7 +30,7 @@ def letter(db: Database, trial: str, entry: int) -> bytes:
     source = provenance(db.user, record, in_force)
     since = events_since(made, record.every_look_version, record.decisions)
     document = decision_letter(in_force.protocol, made.decision, look, since, signatures, source)
-    content, _ = to_pdf(document, "a4")
+    content, _ = report_bytes(document, form)
     with db.writing() as ledger:
         written = {"sha256": hashlib.sha256(content).hexdigest()}
         ledger.add(

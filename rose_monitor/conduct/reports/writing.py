@@ -54,7 +54,7 @@ def report(
 
 
 @needs(Permission.SEE_OPEN)
-def open_report_pdf(
+def open_report_file(
     db: Database,
     trial: str,
     kind: str,

@@ -39,10 +39,11 @@ from rose_monitor.web.forms import (
 )
 from rose_monitor.web.page import done, links_to, page
 from rose_monitor.web.pages.looks.alerts import alert_box
+from rose_monitor.web.pages.reports.formats import ENDING, document_download, format_links
 from rose_monitor.web.pages.reports.releases import CHANGED_DATA
 from rose_monitor.web.pages.retracting import retraction_form
 from rose_monitor.web.routing import IN_TRIAL, address, database, is_open_to_me, person, route
-from rose_monitor.web.work import Work, pdf_download
+from rose_monitor.web.work import Work
 from rose_monitor.wording.doses import dose
 from rose_monitor.wording.looks.decisions import decided_text, effect_text, verb
 from rose_monitor.wording.people import signatures_table, time_text
@@ -185,13 +186,13 @@ def retract(trial: str) -> Answer:
     return retraction_form(trial, "decision", kept, "decisions.listing")
 
 
-@route(f"{DECISIONS}/<int:entry>/letter.pdf", Permission.SEE_OPEN)
-def letter(trial: str, entry: int) -> Answer:
+@route(f"{DECISIONS}/<int:entry>/letter{ENDING}", Permission.SEE_OPEN)
+def letter(trial: str, entry: int, form: str) -> Answer:
     return Work(
         "Making the letter",
         _letter,
-        (trial, entry),
-        lambda pdf: pdf_download(pdf, f"{trial} decision {entry}"),
+        (trial, entry, form),
+        lambda content: document_download(content, f"{trial} decision {entry}", form),
     )
 
 
@@ -286,11 +287,11 @@ def _described(protocol: Protocol, made: decisions.SignedDecision) -> Iterator[B
 def _onward(made: decisions.SignedDecision) -> Links | None:
     if made.retraction:
         return None
-    links = [Link("Letter to file (PDF)", address("decisions.letter", entry=made.entry))]
+    links = format_links("Letter to file", "decisions.letter", entry=made.entry)
     if is_open_to_me("decisions.sign") and made.awaits(person().name):
         links.append(Link("Add your signature", address("decisions.sign", entry=made.entry)))
     return Links(links)
 
 
-def _letter(db: Database, progress: Progress, trial: str, entry: int) -> bytes:
-    return letters.letter(db, trial, entry)
+def _letter(db: Database, progress: Progress, trial: str, entry: int, form: str) -> bytes:
+    return letters.letter(db, trial, entry, form)

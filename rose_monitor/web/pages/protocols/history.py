@@ -1,4 +1,4 @@
-"""A protocol's versions: who made each, when and why, what it changed, and its PDF."""
+"""A protocol's versions: who made each, when and why, what it changed, and its report."""
 
 from collections.abc import Iterator
 
@@ -6,15 +6,16 @@ from flask import Response
 
 from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.protocols.history import PastVersion, protocol_history
-from rose_monitor.conduct.reports.writing import open_report_pdf
+from rose_monitor.conduct.reports.writing import open_report_file
 from rose_monitor.design.model import Progress
 from rose_monitor.reports.document import Paragraph, facts
 from rose_monitor.store.database import Database
-from rose_monitor.web.blocks import Block, Heading, Link, Links
+from rose_monitor.web.blocks import Block, Heading, Links
 from rose_monitor.web.forms import Answer
 from rose_monitor.web.page import links_to, page
-from rose_monitor.web.routing import IN_TRIAL, address, database, route
-from rose_monitor.web.work import Work, pdf_download
+from rose_monitor.web.pages.reports.formats import ENDING, document_download, format_links
+from rose_monitor.web.routing import IN_TRIAL, database, route
+from rose_monitor.web.work import Work
 from rose_monitor.wording.design.changes import changes_table
 from rose_monitor.wording.people import time_text
 
@@ -36,13 +37,13 @@ def closed(trial: str) -> Response:
     return page("Closed protocol history", *_described(history), closed=True)
 
 
-@route(f"{IN_TRIAL}/protocol/<int:number>.pdf", Permission.SEE_OPEN)
-def version_pdf(trial: str, number: int) -> Answer:
-    def download(pdf: bytes) -> Response:
+@route(f"{IN_TRIAL}/protocol/<int:number>{ENDING}", Permission.SEE_OPEN)
+def version_file(trial: str, number: int, form: str) -> Answer:
+    def download(content: bytes) -> Response:
         state = "SUPERSEDED " if number < len(protocol_history(database(), trial)) else ""
-        return pdf_download(pdf, f"{state}{trial} protocol version {number} open")
+        return document_download(content, f"{state}{trial} protocol version {number} open", form)
 
-    return Work("Making the report", _pdf, (trial, number), download)
+    return Work("Making the report", _file, (trial, number, form), download)
 
 
 def _described(history: list[PastVersion]) -> Iterator[Block]:
@@ -63,9 +64,9 @@ def _described(history: list[PastVersion]) -> Iterator[Block]:
         if each.version > 1:
             old = history[each.version - 2]
             yield changes_table(old.protocol, each.protocol, old.block_sizes, each.block_sizes)
-        pdf = address("history.version_pdf", number=each.version)
-        yield Links([Link(f"Version {each.version} (PDF)", pdf)])
+        name = f"Version {each.version}"
+        yield Links(format_links(name, "history.version_file", number=each.version))
 
 
-def _pdf(db: Database, progress: Progress, trial: str, number: int) -> bytes:
-    return open_report_pdf(db, trial, "protocol", protocol_version=number)
+def _file(db: Database, progress: Progress, trial: str, number: int, form: str) -> bytes:
+    return open_report_file(db, trial, "protocol", protocol_version=number, form=form)
