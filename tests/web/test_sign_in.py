@@ -84,8 +84,9 @@ def test_failures_are_throttled_alike_whether_or_not_the_name_exists(site, wait)
     assert attempt(site, "leeds").status == 429
     wait(minutes=16)
     assert attempt(site, "leeds").title == "Today"
-    failures = [each.subject for each in site.trial.audit() if each.new == {"failed": "to sign in"}]
-    assert failures == ["leeds"] * 5 + ["an unknown name"] * 5
+    failures = [(e.subject, e.new) for e in site.trial.audit() if "failed" in (e.new or {})]
+    said = [{"failed": "to sign in"}] * 4 + [{"failed": "to sign in", "then": "locked out"}]
+    assert failures == [(name, each) for name in ("leeds", "an unknown name") for each in said]
 
 
 def test_one_address_cannot_try_name_after_name(site, monkeypatch):

@@ -158,9 +158,9 @@ def test_details_are_set_at_the_terminal_and_outlast_a_reset(site, rose, monkeyp
     rose("user reset a")
     changed = rose("user set a --full-name 'A new name' --json")["person"]
     assert (changed["full_name"], changed["time_zone"]) == ("A new name", TOKYO)
-    assert site.trial.audit()[-1].old == {"full_name": "a", "time_zone": TOKYO}
+    assert site.trial.audit()[-1].old == {"full_name": "a", "time_zone": TOKYO, "email": None}
     for line, refusal in {
-        "a": "Give --full-name or --time-zone",
+        "a": "Give --email, --full-name or --time-zone",
         "b --time-zone UTC": "no user b",
         "a --full-name ' '": "full name",
         "a --time-zone 'los angeles'": f"Did you mean {LOS_ANGELES}?",
