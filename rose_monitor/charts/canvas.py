@@ -92,12 +92,8 @@ class Text:
 
     def element(self) -> Element:
         x, y = self.at
-        text = Element("text", x=f"{x:.1f}", y=f"{y + self.size / 3:.1f}", fill=BLACK)
-        text.attrib |= {
-            "font-family": FONT,
-            "font-size": f"{self.size:g}",
-            "text-anchor": self.anchor,
-        }
+        text = Element("text", x=f"{x:.1f}", y=f"{y + self.size / 3:.1f}")
+        text.attrib |= {"font-size": f"{self.size:g}", "text-anchor": self.anchor}
         if self.bold:
             text.set("font-weight", "600")
         if self.upright:
@@ -151,7 +147,8 @@ class Canvas:
     def svg(self) -> str:
         """Its text is escaped. It has no styles, which the pages' security policy would refuse."""
         box = f"0 0 {self.width:g} {self.height:.1f}"
-        root = Element("svg", xmlns="http://www.w3.org/2000/svg", viewBox=box)
+        root = Element("svg", xmlns="http://www.w3.org/2000/svg", viewBox=box, fill=BLACK)
+        root.set("font-family", FONT)  # Once, since a PDF's cost goes by attributes too.
         root.extend([part.element() for part in self.parts])
         return tostring(root, encoding="unicode", short_empty_elements=False)
 

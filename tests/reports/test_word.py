@@ -141,15 +141,18 @@ def test_a_closed_file_has_the_pages_words_and_is_private_logged_and_bare(new_tr
     trial = new_trial(toxicity=TOXICITY).add("PD PD", "PR PR")
     trial.look("interim")
     page = re.sub(r"(?s)<svg.*?</svg>", "", trial.html("interim", closed=True))
-    of_the_page = trial.audit()[-1]
     written = trial.report("interim", "closed.DOCX", closed=True)
-    content, entry = written.path.read_bytes(), trial.audit()[-1]
+    assert trial.audit()[-1].new == "(closed)"
+    content, entry = (
+        written.path.read_bytes(),
+        [e for e in trial.audit(closed=True) if e.action == "report"][-1],
+    )
     # The audit head and the time differ, and Word puts in the headings' numbers.
     text = words(re.sub(r"\b[0-9a-f]{64}\b|\S+Z,|<h2>\d+\.", " ", page))
     assert set(re.findall(r"[\w%]+", text)) <= set(re.findall(r"[\w%]+", word_text(content)))
     assert (written.closed, stat.S_IMODE(written.path.stat().st_mode)) == (True, 0o600)
     assert entry.new == {"sha256": hashlib.sha256(content).hexdigest()}
-    assert (entry.action, entry.subject) == (of_the_page.action, of_the_page.subject)
+    assert entry.subject == "closed interim look report, as closed.DOCX"
     with zipfile.ZipFile(written.path) as package:
         others = {name for name in package.namelist() if not name.startswith("word/")}
         properties = re.findall(r">([^<\s][^<]*)<", package.read("docProps/core.xml").decode())

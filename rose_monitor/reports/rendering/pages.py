@@ -7,11 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from markupsafe import Markup
-
 from rose_monitor.notices import Notice
 from rose_monitor.reports.document import Document
-from rose_monitor.reports.rendering.markup import templates
+from rose_monitor.reports.rendering.markup import filled
 from rose_monitor.reports.rendering.pango import (
     ONE_AT_A_TIME,
     font_configuration,
@@ -19,7 +17,6 @@ from rose_monitor.reports.rendering.pango import (
     whole_labels,
 )
 from rose_monitor.reports.rendering.typeface import FONT_FILES, missing_note, missing_notice
-from rose_monitor.wording.blanks import split_at_blanks
 
 
 def to_html(document: Document, paper: str) -> bytes:
@@ -61,8 +58,7 @@ def _rendered(document: Document, paper: str) -> tuple[bytes, set[str]]:
 
 
 def _page(document: Document, paper: str, font_urls: dict[int, str]) -> str:
-    markup = templates(document, paper, marked=_marked)
-    return markup.get_template("report.html").render(fonts=font_urls)
+    return filled("report.html", document, paper=paper, fonts=font_urls)
 
 
 @contextmanager
@@ -81,9 +77,3 @@ def _missing_characters() -> Iterator[set[str]]:
         yield missing
     finally:
         logger.removeFilter(note)
-
-
-def _marked(text: str) -> Markup:
-    mark = Markup("<mark>{}</mark>")
-    pieces = split_at_blanks(text)
-    return Markup().join(mark.format(piece) if is_blank else piece for piece, is_blank in pieces)

@@ -16,10 +16,9 @@ from docx.shared import Length, Mm
 from rose_monitor.charts.canvas import Canvas
 from rose_monitor.notices import Notice
 from rose_monitor.reports.document import Document
-from rose_monitor.reports.rendering.markup import templates
+from rose_monitor.reports.rendering.markup import filled
 from rose_monitor.reports.rendering.typeface import missing_note, missing_notice
-from rose_monitor.wording.blanks import split_at_blanks
-from rose_monitor.wording.scripts import legible, stretches
+from rose_monitor.wording.scripts import legible
 
 SIZES = {"a4": (Mm(210), Mm(297)), "letter": (Mm(215.9), Mm(279.4))}
 MARGIN, FOR_A_CAPTION = Mm(20), Mm(35)
@@ -62,11 +61,10 @@ def _written(document: Document, paper: str) -> tuple[bytes, set[str]]:
         scale = min(text_width * share / 100 / chart.width, tallest / chart.height)
         return Picture(relationship, round(scale * chart.width), round(scale * chart.height))
 
-    markup = templates(document, paper, picture=picture, pieces=_pieces)
-    markup.globals |= {"text_width": text_width.twips, "next_id": count(1).__next__}
+    helpers = {"picture": picture, "text_width": text_width.twips, "next_id": count(1).__next__}
 
     def children(name: str) -> list[Any]:
-        return list(parse_xml(legible(markup.get_template(f"word/{name}.xml").render())))
+        return list(parse_xml(legible(filled(f"word/{name}.xml", document, **helpers))))
 
     page = file.sections[0]
     page.page_width, page.page_height = width, height
@@ -91,12 +89,3 @@ def _blank_file() -> Any:
         for key in [key for key, e in relationships.items() if e.reltype not in NEEDED_PARTS]:
             del relationships[key]
     return file
-
-
-def _pieces(text: str) -> list[tuple[str, bool, bool]]:
-    """Each with whether it is a blank, and whether it runs from right to left."""
-    return [
-        (piece, is_blank, is_leftward)
-        for part, is_blank in split_at_blanks(text)
-        for piece, is_leftward in stretches(part)
-    ]

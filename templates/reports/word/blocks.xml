@@ -1,5 +1,5 @@
 {# A macro for each kind of block, as in ../blocks.html. #}
-{% from "word/text.xml" import p, runs, heading, caption, drawing %}
+{% from "word/text.xml" import p, runs, heading, caption, drawing with context %}
 {% set STYLES = {"headline": "Headline", "lead": "Lead", "lead-in": "Lead", "caveat": "Caveat", "quote": "Quote"} %}
 {% set BOX = ["top", "left", "bottom", "right"] %}
 
@@ -59,7 +59,7 @@
 
 {% macro figure(block) %}
 {{ caption("Figure", next_figure(), block.caption) }}
-{{ p("Picture", keep=block.note, before=drawing(block.svg | picture, block.caption)) }}
+{{ p("Picture", keep=block.note, before=drawing(picture(block.svg), block.caption)) }}
 {{ note(block.note) }}
 {% endmacro %}
 
@@ -104,14 +104,14 @@
 {% call grid(fit.type.name | title ~ "Table", fit.widths + [half, half]) %}
 {% call row(is_header=true) %}{{ cells(block.table, fit.widths, block.table.header, true, is_header=true) }}{{ cell([half, half], p("TableText", keep=true), ["bottom"]) }}{% endcall %}
 {% for texts in block.table.rows %}
-{% set strip = block.strips[loop.index0] and block.strips[loop.index0] | picture(plot_width - 0.2) %}
+{% set strip = block.strips[loop.index0] and picture(block.strips[loop.index0], plot_width - 0.2) %}
 {% call row() %}
 {{ cells(block.table, fit.widths, texts, true) }}
 {{ cell([half], p("TableFigure", keep=true, before=strip and drawing(strip, "The difference and its interval, below zero", "r")), ["right"], is_flush=true) }}
 {{ cell([half], p("TableText", keep=true, before=strip and drawing(strip, "The difference and its interval, above zero", "l")), is_flush=true) }}
 {% endcall %}
 {% endfor %}
-{% call row() %}{{ cell(fit.widths, p("TableText", keep=block.table.note)) }}{{ cell([half, half], p("TableCentre", before=drawing(block.axis | picture(plot_width - 0.2), "The plot's axis")), is_flush=true) }}{% endcall %}
+{% call row() %}{{ cell(fit.widths, p("TableText", keep=block.table.note)) }}{{ cell([half, half], p("TableCentre", before=drawing(picture(block.axis, plot_width - 0.2), "The plot's axis")), is_flush=true) }}{% endcall %}
 {% endcall %}
 {{ note(block.table.note) }}
 {% endmacro %}

@@ -1,5 +1,5 @@
-{% import "word/blocks.xml" as blocks %}
-{% from "word/text.xml" import p, runs, tab, heading, field, begin_field, end_field %}
+{% import "word/blocks.xml" as blocks with context %}
+{% from "word/text.xml" import p, runs, tab, heading, field, begin_field, end_field with context %}
 <w:body xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"
   xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships"
   xmlns:wp="http://schemas.openxmlformats.org/drawingml/2006/wordprocessingDrawing"

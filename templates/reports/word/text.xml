@@ -1,7 +1,7 @@
 {# Words, paragraphs and fields. Word insists on the order of the elements within a w:pPr or a w:rPr. #}
 
 {% macro runs(text, style="") -%}
-{% for piece, is_blank, is_leftward in text | pieces -%}
+{% for part, is_blank in text | split_at_blanks %}{% for piece, is_leftward in part | stretches -%}
 <w:r>
 {%- if style or is_blank or is_leftward %}<w:rPr>
 {%- if style or is_blank %}<w:rStyle w:val="{{ 'ToComplete' if is_blank else style }}"/>{% endif %}
@@ -9,7 +9,7 @@
 {%- endif %}
 {%- for line in piece.split("\n") %}{% if not loop.first %}<w:br/>{% endif %}<w:t xml:space="preserve">{{ line }}</w:t>{% endfor -%}
 </w:r>
-{%- endfor %}
+{%- endfor %}{% endfor %}
 {%- endmacro %}
 
 {# In a paragraph that runs from right to left, Word's "right" is the left. #}
