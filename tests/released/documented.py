@@ -17,7 +17,7 @@ ATTRIBUTES = {
     ),
     "status": "enrolled pending due next_look low high",
     "analyze": "analysis analysis.evidence changed_patients retracted",
-    "decide": "decision look randomization",
+    "decide": "decision look closes randomization",
     "retract": "retracted",
     **dict.fromkeys(("report", "export"), "path"),
     "verify": "ok head problem",
@@ -28,9 +28,10 @@ ATTRIBUTES = {
     "users": "name grants",
 }
 NOT_RECORDED = (
-    "cause field remedy details story reports follow_up recommendation needs_reason sent queue"
+    "cause field remedy details story reports follow_up recommendation needs_reason sent queue "
+    "findings differences kinds"
 )
-"""Those of a refusal, the demo, an update, a preview and mail, which the record never asks for."""
+"""Those of a refusal, the demo, an update, a preview, mail, checks and a transfer."""
 
 
 def only_documented(results, look):
