@@ -14,6 +14,8 @@ from rose_monitor.notices import Input, Notice, Remedy
 from rose_monitor.patients.kinds.adverse_events.kind import ADVERSE_EVENTS
 from rose_monitor.patients.kinds.assessment import ASSESSED
 from rose_monitor.patients.kinds.details import Detail
+from rose_monitor.patients.kinds.lab import LABS
+from rose_monitor.patients.kinds.tumour import TUMOUR_SIZES, is_length
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import EventRule, Protocol
 from rose_monitor.protocol.vocabulary import is_not_known
@@ -40,6 +42,13 @@ def doubts(
         yield Notice(
             "The rows look like adverse events, and no event was read.",
             Remedy("To import those, give {}.", Input("adverse_events")),
+        )
+    elif options.listed is TUMOUR_SIZES:
+        yield from _other_tests(rows, meanings)
+    elif options.listed is LABS and "upper_limit" not in selection.places:
+        yield Notice(
+            "No column feeds upper_limit, so no new result counts as raised, or as a liver test.",
+            Remedy("If a column should, give {}.", Input("map", "upper_limit=COLUMN")),
         )
     yield from _marked_rows(selection, rows)
     for kind in ASSESSED:
@@ -158,6 +167,17 @@ def _thin_events(selection: Selection, rows: Sequence[Row]) -> Iterator[Notice]:
             Remedy(
                 "Once it is coded it will be another event: import that with {}.", Input("complete")
             ),
+        )
+
+
+def _other_tests(rows: Sequence[Row], meanings: Meanings) -> Iterator[Notice]:
+    """A number under a code that is not known may be a diameter all the same."""
+    sized = (row.cells for row in rows if any(row.cells.get(e) for e in ("size", "central_size")))
+    tests = {str(meanings.replaced("axis", cells.get("axis", ""))) for cells in sized}
+    if others := sorted(e for e in tests if not is_length(e) and e.upper() != "TUMSTATE"):
+        yield Notice(
+            f"Rows of these tests were passed over: {listed(others)}.",
+            Remedy("If one is a diameter, give {}.", Input("value", "axis:TEST=diameter")),
         )
 
 

@@ -70,7 +70,7 @@ def telling_labs(patient: Patient) -> tuple[LabResult, ...]:
 
 @lru_cache(maxsize=1024)
 def _test(name: str, unit: str | None) -> Test:
-    return folded(name), unit_spelling(unit or "")
+    return folded(name).rstrip("."), unit_spelling(unit or "")
 
 
 def times_upper_limit(lab: LabResult) -> Decimal | None:

@@ -106,7 +106,7 @@ def test_a_later_end_needs_no_reason_and_changes_nothing_behind_a_look(begun):
     ("rows", "message"),
     [
         (["ABC,240,mg,QD,@01-10,@01-19", "ABC,0.2,g,QD,@01-20,"], "doses in mg and g"),
-        (["ABC,240,mg,PRN,@01-10,"], "'PRN' is an unknown frequency"),
+        (["ABC,240,mg,PRN,@01-10,"], "'PRN' is an unknown frequency. Write it as ONCE"),
         (["ABC,240,mg,QD,@01-10,", "CARBO,5,mg,QD,@01-11,"], "several drugs: EXTRT has ABC, CARBO"),
         (["ABC,240,mg,QD,,@01-19"], "no start"),
         (["ABC,,mg,QD,@01-10,"], "has no amount"),
@@ -357,6 +357,15 @@ def test_the_best_change_ends_with_progression_or_new_therapy(begun):
 )
 def test_a_size_that_cannot_be_placed_is_refused(begun, row, message):
     begun().refuses(message, "load", sizes(row), kind="tumour-sizes")
+
+
+def test_a_test_that_is_not_read_is_named_and_so_is_a_missing_limit(begun):
+    trial, file = begun(), sizes("TARGET,T1,LNDIAM,20,mm,BASE,@01-08", "TARGET,T1,TUMSTATE,1,,,")
+    assert "passed over: LNDIAM." in " ".join(trial.load(file, kind="tumour-sizes").warnings)
+    trial.load(file, kind="tumour-sizes", value=["axis:LNDIAM=diameter"])
+    assert summed(trial) == [20]
+    warnings = trial.load("id,test,value,date\nL1,ALT,900,2025-02-01", kind="labs").warnings
+    assert "No column feeds upper_limit" in " ".join(warnings)
 
 
 def filled(trial):

@@ -201,12 +201,11 @@ def _read_text(field: Detail, raw: Cell) -> str:
 
 
 def _read_converted(field: Detail, raw: Cell) -> Any:
+    text = _read_text(field, raw)
     try:
-        return field.convert(_read_text(field, raw))
-    except EntryError as error:
-        remedy = Remedy(
-            "{}To say what it means, give {}.", f"{error.remedy or ''} ".lstrip(), _say(field, raw)
-        )
+        return field.convert(text)
+    except EntryError:
+        remedy = Remedy("{} To say what it means, give {}.", field.hint, _say(field, raw))
         raise EntryError(f"is an unknown {field.name}.", remedy) from None
 
 

@@ -101,7 +101,7 @@ _DETAILS = (
     Detail(
         "frequency",
         "How often",
-        hint="As ONCE, QD, BID or Q3W. By default, as the protocol plans.",
+        hint="Write it as ONCE, QD, BID or Q3W. A blank is as the protocol plans.",
         convert=_read_frequency,
         headers=Headers("exdosfrq, dose frequency, dosing frequency", hints="freq|frq|schedule"),
     ),

@@ -205,6 +205,7 @@ class TumourSizes(_OfScans[TumourSize]):
             *(replace(e, **as_in_files.get(e.name, {})) for e in super().row_fields),  # type: ignore[arg-type]
             Detail(
                 "unit",
+                hint="A size is in mm or cm.",
                 convert=_read_length,
                 goes_with="size",
                 headers=Headers("units", hints="unit", beside=units),
@@ -215,9 +216,8 @@ class TumourSizes(_OfScans[TumourSize]):
     def is_no_record(self, cell: Mapping[str, str]) -> bool:
         """Any other test than a length, and any lesion that is said to be no target."""
         test, group = cell.get("axis"), _ROLES.meaning(cell.get("lesion_group", ""))
-        is_length = not test or _AXES.meaning(test) or _SUMS.meaning(test)
         has_value = cell.get("size") or cell.get(f"{OF_CENTRAL}size") or cell.get("lesion")
-        return not (is_length and has_value) or group in ("non-target", "new")
+        return not (is_length(test or "") and has_value) or group in ("non-target", "new")
 
     def merged(self, read: Sequence[ReadRow], undated: When) -> list[Said]:
         for number, values in read:
@@ -231,6 +231,10 @@ class TumourSizes(_OfScans[TumourSize]):
             if (size := values.setdefault(name, UNKNOWN)) is not UNKNOWN:
                 values[name] = number_text(Decimal(size) * values.get("unit", 1))
         return super().merged(read, undated)
+
+
+def is_length(test: str) -> bool:
+    return bool(not test or _AXES.meaning(test) or _SUMS.meaning(test))
 
 
 def _read_length(unit: str) -> int:
