@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 
 from rose_monitor import Database
 from rose_monitor.cli import main
+from rose_monitor.store.backends import sqlite
 from tests.support.postgres import BACKENDS, throwaway_server
 from tests.support.trial import Trial
 
@@ -36,6 +37,13 @@ def _isolated(tmp_path, monkeypatch):
     for name in ("ROSE_DB", "ROSE_SMTP_URL", "ROSE_MAIL_FROM"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("ROSE_USER", "tester")
+
+
+@pytest.fixture(autouse=True)
+def pool_size(monkeypatch):
+    """Outside the store's own tests, a trial keeps its connection and waits for no disk."""
+    monkeypatch.setattr(sqlite, "DURABLE", ["synchronous = OFF"])
+    return 1
 
 
 @pytest.fixture(scope="session")
@@ -86,16 +94,20 @@ def _empty_tables(location, _):
 
 
 @pytest.fixture
-def new_trial(copy_of, tmp_path):
+def new_trial(copy_of, tmp_path, pool_size):
     """Registers a trial in a new database of each `backend`."""
+    opened = []
 
     def register(**tables):
         folder = tmp_path / f"files-{next(_numbers)}"
         folder.mkdir()
         location, _ = copy_of(_empty_tables)
-        return Trial(location, folder, **tables)
+        opened.append(Database(location, "tester", pool_size=pool_size))
+        return Trial(opened[-1], folder, **tables)
 
-    return register
+    yield register
+    for each in opened:
+        each.close()
 
 
 @pytest.fixture

@@ -4,6 +4,12 @@ from tests.support.protocols import MEASURES, TOXICITY
 from tests.support.trial import Trial
 
 
+@pytest.fixture(autouse=True)
+def pool_size():
+    """Here a database is opened, and written to its disk, just as a command does it."""
+    return 0
+
+
 @pytest.fixture
 def full_trial(copy_of, tmp_path):
     """A trial with a row in every table."""

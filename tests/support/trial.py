@@ -21,9 +21,10 @@ INITIALS = {"low": "L", "mid": "M", "mid1": "M", "mid2": "N", "high": "H"}
 class Trial:
     """Every conduct function is a method, with the database and the trial's ID filled in."""
 
-    def __init__(self, location, folder, **tables):
-        self.location, self.folder, self.tables = location, folder, tables
-        self.db, self._files, self._verified = Database(location, "tester"), count(), None
+    def __init__(self, place, folder, **tables):
+        self.db = place if isinstance(place, Database) else Database(place, "tester")
+        self.location, self.folder, self.tables = self.db.location, folder, tables
+        self._files, self._verified = count(), None
         self.registered = conduct.register(self.db, self.write(protocol_text(**tables), ".toml"))
         self.id, self._numbers = self.registered.trial, defaultdict(lambda: count(1))
 

@@ -8,6 +8,7 @@ from urllib.parse import urljoin
 import pytest
 import tinyhtml5
 from argon2 import PasswordHasher
+from jinja2 import MemcachedBytecodeCache
 from pypdf import PdfReader
 
 from rose_monitor import conduct
@@ -29,6 +30,14 @@ STAFF = {
     "designer": ("designer", []),
     "admin": ("admin", []),
 }
+
+
+class _Memory(dict):
+    set = dict.__setitem__
+
+
+_COMPILED = MemcachedBytecodeCache(_Memory())
+"""Compiling the templates takes longer than most tests do."""
 
 
 @pytest.fixture
@@ -56,6 +65,7 @@ class Site:
 
     def __init__(self, trial, **settings):
         self.trial, self.app = trial, create_app(trial.db, Settings(**settings))
+        self.app.jinja_env.bytecode_cache = _COMPILED
 
     def visitor(self):
         return Visitor(self.app.test_client())

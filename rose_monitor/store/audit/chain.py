@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Self
 
-from sqlalchemy import Table, select
+from sqlalchemy import Table, bindparam, select
 
 from rose_monitor.errors import RecordAlteredError
 from rose_monitor.serializing import canonical
@@ -23,6 +23,13 @@ from rose_monitor.store.tables import audit_entries
 CHECKPOINT = "checkpoint"
 CHECKPOINT_EVERY = 1000
 _entries = audit_entries.c
+_LAST_CHECKPOINT = (
+    select(audit_entries)
+    .filter_by(trial=None, action=CHECKPOINT)
+    .where(_entries.sequence <= bindparam("last"))
+    .order_by(_entries.sequence.desc())
+    .limit(1)
+)
 
 
 class Digests(dict[str, str]):
@@ -44,11 +51,7 @@ class Chain:
     @classmethod
     def from_last_checkpoint(cls, snapshot: Snapshot) -> Self:
         """Followed from there to the head. With no checkpoint, that is all of it."""
-        marked = _entries.trial.is_(None), _entries.action == CHECKPOINT
-        query = select(audit_entries).where(*marked, _entries.sequence <= snapshot.sequence)
-        last = snapshot.connection.execute(
-            query.order_by(_entries.sequence.desc()).limit(1)
-        ).first()
+        last = snapshot.connection.execute(_LAST_CHECKPOINT, {"last": snapshot.sequence}).first()
         try:
             chain = (
                 cls(last.sequence - 1, last.previous_hash, Digests(json.loads(last.new_value)))

@@ -46,7 +46,7 @@ def check_with_whole_chain(
 
 def _own_entries(snapshot: Snapshot, trial: str) -> Iterator[AnyRow]:
     """Each once it has been checked. In the end, they must be just those that the head covers."""
-    found, pages = Digests(), snapshot.pages(audit_entries, audit_entries.c.trial == trial)
+    found, pages = Digests(), snapshot.pages(audit_entries, trial=trial)
     for entry, text in with_texts(audit_entries, pages):
         check_entry(entry, text)
         found.add(trial, entry.hash)

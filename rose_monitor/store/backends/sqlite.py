@@ -26,6 +26,7 @@ from rose_monitor.store.backends.base import (
 )
 from rose_monitor.store.backends.lock_wait import InterruptedWait, Patience
 
+DURABLE = "synchronous = EXTRA", "fullfsync = ON"
 _FAILURES = {
     "FULL": FULL,
     "READONLY": READ_ONLY,
@@ -105,7 +106,7 @@ class SQLite(Backend):
         # The journal stays in its default mode, since WAL is unsafe on network drives.
         connection = WaitingConnection(self.path, partial(self.patience.pauses, self.name))
         try:
-            for pragma in ("foreign_keys = ON", "synchronous = EXTRA", "fullfsync = ON"):
+            for pragma in ("foreign_keys = ON", *DURABLE):
                 connection.cursor().execute(f"PRAGMA {pragma}")
         except BaseException:
             connection.close()

@@ -31,7 +31,8 @@ def check_by_restoring(path: Path, head: str) -> Rehearsal:
     try:
         with scratch_store(archive.revision) as connection:
             archive.load_into(connection)
-            schema.run_migrations(connection, schema.CURRENT)
+            if archive.revision != schema.CURRENT:
+                schema.run_migrations(connection, schema.CURRENT)
             restored = Snapshot(connection)
             check_record(restored)
             return Rehearsal.INTACT if restored.head == head else Rehearsal.ALTERED

@@ -109,7 +109,7 @@ def _with_follow_up(
 
     def rows(table: Table) -> Rows:
         if numbers is None:
-            return list(snapshot.rows(table, table.c.trial == record.id))
+            return [row for page in snapshot.pages(table, trial=record.id) for row in page]
         found = (rows_of_patient(snapshot.connection, table, record.id, each) for each in numbers)
         return [row for own in found for row in own if row.entry <= snapshot.sequence]
 
