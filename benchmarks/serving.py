@@ -24,11 +24,12 @@ from werkzeug.test import encode_multipart
 
 from benchmarks import made_up
 from benchmarks.measuring import ROSE, Result
-from rose_monitor import Database, conduct
+from rose_monitor import Database, ImportOptions, conduct
 
 PASSWORD = "a made-up pass phrase"
 IMPORT = "/trials/T0/import"
 PEOPLE, ROUNDS, SITES = 20, 30, 5
+LABS = 700
 PAGES = {
     ("site0", "/"): "A coordinator's Home",
     ("manager", "/"): "A data manager's Home",
@@ -79,13 +80,14 @@ class Person:
     def home(self, patient: int) -> float:
         return _timed(lambda: self.get("/"))
 
-    def entry(self, patient: int) -> float:
+    def entry(self, patient: int, meanwhile: Callable[[], object] = tuple) -> float:
         """Sending an assessment, and getting the patient's page that confirms it."""
         path, day = (
             f"/trials/T0/patients/P{patient}/assessment",
             date(2025, 1, 1) + timedelta(next(self._days)),
         )
         values = self.hidden(path) | {"date": str(day), "response": "SD"}
+        meanwhile()
         started = time.perf_counter()
         assert b"Saved." in self.send(path, values)
         return time.perf_counter() - started
@@ -123,10 +125,26 @@ def measure(folder: Path) -> Iterator[Result]:
             yield Result(
                 f"{name} ({1000 * many:.0f} ms), 6,000 patients against 60", many / few, 2, "times"
             )
+        yield from _many_labs(Database(folder / "60.db"), people[0])
     with served(folder, 3000, PEOPLE, events=25, look="interim") as (address, process):
         yield from _whole_trial_pages(address)
         yield from _twenty_people(address)
         yield from _memory("after all that, with 3,000 patients and 25 events each", process)
+
+
+def _many_labs(db: Database, site: Person) -> Iterator[Result]:
+    """Another page comes between the form and its sending, as it would on a busy server."""
+    days = (date(2024, 2, 1) + timedelta(n // 14) for n in range(LABS))
+    rows = (f"P0,TEST{n % 14},{day},{n % 90}" for n, day in enumerate(days))
+    (file := Path(db.location).with_name("labs.csv")).write_text(
+        "\n".join(["patient,test,date,result", *rows])
+    )
+    conduct.import_file(db, "T0", file, ImportOptions(kind="labs"))
+    other = partial(site.page, 2 * SITES)
+    rounds = [[site.entry(each, other) for each in (SITES, 0)] for _ in range(ROUNDS // 2)]
+    none, many = map(median, zip(*rounds, strict=True))
+    what = f"An entry ({1000 * many:.0f} ms) for a patient with {LABS} lab results, against none"
+    yield Result(what, many / none, 3, "times")
 
 
 def _whole_trial_pages(address: str) -> Iterator[Result]:

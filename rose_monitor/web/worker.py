@@ -23,6 +23,8 @@ LONGEST_SECONDS = 120
 MOST_BYTES = 4_000_000_000
 NEWS_SECONDS = 0.25
 
+# Spawned, since a fork would copy locks that other threads hold.
+_PROCESSES = multiprocessing.get_context("spawn")
 _RUNNING, _IN_ALL = threading.Semaphore(MOST_RUNNING), threading.Semaphore(MOST_IN_ALL)
 
 Task = Callable[..., Any]
@@ -62,10 +64,8 @@ class Job:
             self.finished.set()
 
     def _run(self, order: tuple[Any, ...]) -> None:
-        # Spawned, since a fork would copy locks that other threads hold.
-        context = multiprocessing.get_context("spawn")
-        ours, theirs = context.Pipe(duplex=False)
-        process = context.Process(target=_work, args=(theirs, *order), daemon=True)
+        ours, theirs = _PROCESSES.Pipe(duplex=False)
+        process = _PROCESSES.Process(target=_work, args=(theirs, *order), daemon=True)
         process.start()
         theirs.close()
         _put_last(process.pid)

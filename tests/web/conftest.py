@@ -1,5 +1,9 @@
+import multiprocessing
+import sys
+
 import pytest
 
+from rose_monitor.web import worker
 from tests.support.protocols import MEASURES, TOXICITY
 from tests.support.web import Site, quick_hashes  # noqa: F401
 
@@ -8,6 +12,15 @@ from tests.support.web import Site, quick_hashes  # noqa: F401
 def backend():
     """Tests that depend on the kind of database ask for both."""
     return "sqlite"
+
+
+@pytest.fixture(autouse=True)
+def warm_workers(monkeypatch):
+    """A worker's imports take seconds. Here each is forked from a process that has made them."""
+    if sys.platform == "linux":
+        processes = multiprocessing.get_context("forkserver")
+        processes.set_forkserver_preload(["tests.support.worker_imports"])
+        monkeypatch.setattr(worker, "_PROCESSES", processes)
 
 
 @pytest.fixture

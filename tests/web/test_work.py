@@ -31,6 +31,11 @@ def overreaching(db, progress):
     return conduct.status(db, "T", closed=True)
 
 
+@pytest.fixture(autouse=True)
+def warm_workers():
+    """Here each worker starts afresh, as a server's does."""
+
+
 @pytest.fixture
 def serve(site, monkeypatch):
     monkeypatch.setattr(work, "PATIENCE_SECONDS", 0)

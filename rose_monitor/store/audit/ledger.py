@@ -56,10 +56,6 @@ class Draft(NamedTuple):
     row: tuple[Any, ...]
     """The record that it adds, in the order of the table's columns."""
 
-    @property
-    def entry(self) -> dict[str, Any]:
-        return self._asdict()
-
 
 def draft(event: Event, table: Table | None = None, /, **row: Any) -> Draft:
     name, blank = _layout(table)
