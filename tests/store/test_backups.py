@@ -62,6 +62,7 @@ def test_a_backup_leaves_out_what_other_programs_added(trial):
     assert (restored.head, restored.warnings, written.warnings) == (written.head, (), ())
 
 
+@pytest.mark.slow
 def test_so_does_the_backup_of_an_older_format(old):
     sql("old.db", *FOREIGN)
     upgraded = conduct.upgrade(old)
@@ -121,6 +122,7 @@ def test_a_backup_that_does_not_restore_replaces_none_that_does(trial):
     assert (Path("b").read_bytes(), sorted(os.listdir())) == (good, before)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("losing_rows")
 def test_no_upgrade_without_a_backup_that_restores(old):
     with pytest.raises(RoseError, match="did not restore whole"):
@@ -204,6 +206,7 @@ def test_evidence_that_cannot_be_restored_is_kept_and_says_so(trial):
     assert b'"seed":null' in written.path.read_bytes()
 
 
+@pytest.mark.slow
 def test_an_altered_record_is_upgraded_with_a_warning(old):
     sql("old.db", "DROP TRIGGER trials_no_update", "UPDATE trials SET seed = '00'")
     sql("old.db", "CREATE TRIGGER trials_no_update BEFORE UPDATE ON trials BEGIN SELECT 1; END")

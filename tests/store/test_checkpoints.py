@@ -180,6 +180,7 @@ def test_only_verify_sees_an_old_entry_of_another_trial_changed(crowded):
     assert "was changed" in conduct.backup(crowded.db, "evidence.backup").warnings[0]
 
 
+@pytest.mark.slow
 def test_checkpoints_are_backed_up_and_are_in_no_trials_trail(crowded):
     crowded.load("patient,arm\n" + "".join(f"N{n},low\n" for n in range(2 * EVERY)))
     assert sql(crowded.location, f"SELECT {LAST_CHECKPOINT} - max(entry) FROM enrollments") == [

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -11,13 +12,15 @@ from rose_monitor import Database, conduct
 from rose_monitor.analysis.looks import analyzing as look
 from rose_monitor.errors import RecordAlteredError
 from rose_monitor.store import tables
+from rose_monitor.store.audit.integrity import check_with_whole_chain
 from rose_monitor.store.audit.ledger import Event
 from rose_monitor.store.records.reading import trial_ids
 from rose_monitor.store.snapshot import AUDITED_TABLES
 from tests.support.outside import drop_triggers, sql
 from tests.support.protocols import protocol_text
 
-WITH_ROWS_IN_EVERY_TABLE = Path(__file__).parents[1] / "released" / "0.2.0" / "rose.backup"
+RELEASED_BACKUP = Path(__file__).parents[1] / "released" / "0.2.0" / "rose.backup"
+ANY = {str: "x", int: 1, bool: False, date: date(2025, 1, 10)}
 LAST = "(SELECT max(entry) FROM assessments)"
 TAMPERING = {
     "outcome": (
@@ -55,11 +58,14 @@ TAMPERING = {
 
 def test_triggers_refuse_every_change(new_location, backend):
     db = Database(location := new_location(backend))
-    conduct.restore(db, WITH_ROWS_IN_EVERY_TABLE)
-    with db.writing() as ledger:  # The one table that is newer than that backup.
+    conduct.restore(db, RELEASED_BACKUP)
+    with db.writing() as ledger:  # On SQLite, only a table with a row can refuse anything.
         trial = trial_ids(ledger.connection)[0]
-        ledger.add(Event(trial, "discard"), tables.discards, target=1)
-    head = conduct.verify(db).head
+        for table in tables.RECORD_TABLES:
+            if not ledger.connection.execute(table.select()).first():
+                needed = {e.name: ANY[e.type.python_type] for e in table.c if not e.nullable}
+                ledger.add(Event(trial, "note"), table, **needed)
+    head = ledger.head
     for table in AUDITED_TABLES:
         name = table.name
         wholesale = (
@@ -74,7 +80,8 @@ def test_triggers_refuse_every_change(new_location, backend):
         ):
             with pytest.raises(DBAPIError, match="append-only"):
                 sql(location, statement)
-    assert conduct.verify(db).head == head
+    with db.reading() as snapshot:
+        assert check_with_whole_chain(snapshot).head == head
 
 
 @pytest.mark.parametrize("change", TAMPERING)

@@ -20,6 +20,7 @@ FIRST_RELEASE = Path(__file__).parents[1] / "released" / "0.1.0"
 RELEASED = sorted((Path(__file__).parents[1] / "files").glob("demo-*.db"))
 
 
+@pytest.mark.slow
 def test_backup_and_restore_across_the_two_databases(full_trial, backend, new_location):
     look, patients = full_trial.look("interim"), full_trial.patients(closed=True)
     head = conduct.backup(full_trial.db, "first.backup").head
@@ -64,6 +65,7 @@ def test_a_migration_that_loses_a_trigger_is_undone(trial):
         schema.migrate(ledger.connection, trial.db.backend)
 
 
+@pytest.mark.slow
 def test_an_older_database_is_upgraded_whole(backend, new_location):
     # Today's rows have columns that the first format lacks. The first release's fit it.
     head = json.loads((FIRST_RELEASE / "head.json").read_text())

@@ -53,6 +53,7 @@ def serve(site, monkeypatch):
     return view_of
 
 
+@pytest.mark.slow
 def test_a_browser_sees_progress_and_then_the_result(serve, tmp_path):
     response = serve(counting, tmp_path / "go").client.get("/work", headers=BROWSER)
     pieces = response.iter_encoded()

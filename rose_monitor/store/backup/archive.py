@@ -67,13 +67,6 @@ def _raw(table: Table) -> Table:
 
 FORMAT = "rose-monitor backup"
 ANOTHER = "Use another backup."
-# Only an altered record has bytes: SQLite lets any column hold them.
-_JSON = json.JSONEncoder(
-    default=lambda value: {"hex": value.hex()},
-    sort_keys=True,
-    separators=(",", ":"),
-    ensure_ascii=False,
-)
 
 
 @dataclass(frozen=True)
@@ -198,3 +191,13 @@ def _fitted(table: Table, rows: list[dict[str, Any]], passed_over: set[str]) -> 
 def _decoded(value: Any) -> Any:
     is_plain = value is None or isinstance(value, str | int | float)
     return value if is_plain else bytes.fromhex(value["hex"])
+
+
+def _encoded(value: Any) -> Any:
+    """PostgreSQL gives dates. SQLite can give bytes, but only from an altered record."""
+    return {"hex": value.hex()} if isinstance(value, bytes) else str(value)
+
+
+_JSON = json.JSONEncoder(
+    default=_encoded, sort_keys=True, separators=(",", ":"), ensure_ascii=False
+)
