@@ -92,7 +92,9 @@ def address(endpoint: str, **values: Any) -> str:
     for name in ("trial", "patient"):
         if name in present and f":{name}>" in path:
             values.setdefault(name, present[name])
-    return _built(request.root_path, endpoint, **values)
+    if all(isinstance(each, str | int) for each in values.values()):
+        return _built(request.root_path, endpoint, **values)
+    return url_for(endpoint, **values)
 
 
 @lru_cache(maxsize=2000, typed=True)
