@@ -95,7 +95,7 @@ def _unfed_fields(
         settled.add("toxicity")
     if not protocol.endpoint.reader:
         settled.add("central_response")
-    if _is_of_measures_alone(selection):
+    if _is_of_measures_alone(selection) and not settled >= fields.keys():
         settled |= {name.lower() for name in filled_columns(protocol, stored)} - {"measure_date"}
     alike = {
         name: [each for each in unused if re.search(field.headers.hints, each, re.I)]

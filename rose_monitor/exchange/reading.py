@@ -31,8 +31,9 @@ from rose_monitor.exchange.readers import sort_by_reader
 from rose_monitor.exchange.scope import Scope
 from rose_monitor.exchange.stand_ins import (
     clear_other_forms_boxes,
-    has_no_record,
     pass_over_derived,
+    rows_with_records,
+    texts,
 )
 from rose_monitor.exchange.units import check_units
 from rose_monitor.exchange.values.faults import Faults
@@ -163,7 +164,7 @@ def _by_patient(
             continue
         # A near miss is kept, so that it is refused as a slip and not passed over.
         spellings = filter(None, (patient_id, _unformatted(patient_id, row)))
-        if known is None or any(map(known.resembles_someone, spellings)):
+        if known is None or patient_id in wanted or any(map(known.resembles_someone, spellings)):
             wanted[patient_id].append(row)
             check_room(len(wanted))
         else:
@@ -202,8 +203,8 @@ def _readers(
             elif fed.is_evidence and fed.holds == "text" and is_export(selection.header):
                 reader = verbatim_reader(fed, meanings)
             elif measure := meanings.number_measure(name):
-                texts = {str(meanings.spelling(name, raw)) for raw in column}
-                mark = DecimalMark(texts, selection.header.grid.delimiter, options.decimal_mark)
+                spelled = {str(meanings.spelling(name, raw)) for raw in column}
+                mark = DecimalMark(spelled, selection.header.grid.delimiter, options.decimal_mark)
                 selection.warnings += mark.warnings(names[name])
                 reader = number_reader(fed, measure, mark, meanings)
                 if not is_export(selection.header):
@@ -229,25 +230,24 @@ def _read_and_merge(
     ]
     aspects = [aspect_under(selection.header.name(place)) for place in selection.context]
     form = [index for index, aspect in enumerate(aspects) if aspect == "repeat"]
-    records = 0
+    records, text = 0, texts(meanings)
     for patient_id, rows in by_patient.items():
         faults_before = faults.count
-        filled = [row for row in rows if not (kind and has_no_record(row, kind, meanings))]
+        filled = rows_with_records(rows, kind, text) if kind else rows
         read = [(row.number, faults.read(readers, row)) for row in filled if not faults.are_enough]
         if faults.are_enough:
             return
         if faults.count > faults_before or len(readers) < len(selection.places) - 1:
             continue
-        for number, values in read:
-            for name in values.keys() & dated:
-                reading.dates.add(number, values[name])
+        for name in dated:
+            reading.dates.add([(number, values[name]) for number, values in read if name in values])
         if kind:
             read = [(number, values) for number, values in read if values]
             reading.without_event += len(rows) - len(read)
             if not read:
                 reading.without_records.append(patient_id)
                 continue
-        forms = {tuple(row.context[index] for index in form) for row in rows}
+        forms = {tuple(row.context[index] for index in form) for row in rows if not kind}
         try:
             said = (
                 FilePatient(

@@ -2,10 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache, lru_cache
+from itertools import starmap
 from typing import Any
 
-from rose_monitor.exchange.cells import listed, match_key, rows_named
+from rose_monitor.exchange.cells import Cell, listed, match_key, rows_named
 from rose_monitor.exchange.fields import field_named, header_key
 from rose_monitor.exchange.layout.context import aspect_under
 from rose_monitor.exchange.layout.selection import Row, Selection
@@ -21,6 +23,8 @@ _CHECKBOX = re.compile(r"___\w+$|\(choice=.*\)$")
 _UNTICKED = {"0", "unchecked", "false", "no", "n"}
 _NONE = {"none", "nil", "noae", "noaes", "noevent", "noevents", "noadverseevent", "noadverseevents"}
 _NOTHING = {*NOT_KNOWN, *_UNTICKED, *_NONE}
+Text = Callable[[str, Cell], str]
+"""A field's cell as the user has explained it. One that is not known is empty."""
 
 
 def pass_over_derived(selection: Selection, options: ImportOptions) -> None:
@@ -69,36 +73,32 @@ def clear_other_forms_boxes(selection: Selection) -> None:
                     row.cells[field] = ""
 
 
-def has_no_record(row: Row, kind: ListedKind[Any], meanings: Meanings) -> bool:
-    """Whether it has only blanks and unticked boxes, or says "None" beside a visit's date."""
-    cells = _Texts(row, meanings)
-    if kind.is_no_record(cells):
-        return True
+def rows_with_records(rows: Sequence[Row], kind: ListedKind[Any], text: Text) -> Iterator[Row]:
+    """Not those with only blanks and unticked boxes, or that say "None" beside a visit's date."""
     naming = [name for name in kind.known_by if name not in kind.defaults]
-    keys = [match_key(cells[name]) for name in naming]
-    if not _NOTHING.issuperset(keys):
-        return False
-    if not naming:  # Such a record is all in its other cells, where 0 is a value.
-        return not any(cells[name] for name in cells if name != "patient")
-    return all(
-        match_key(value) in _NOTHING or (field_named(name).holds == "date" and keys[0] in _NONE)
-        for name, value in row.cells.items()
-        if name not in ("patient", *naming)
-    )
+    key = cache(match_key)
+
+    def says_nothing(row: Row, cells: Mapping[str, str]) -> bool:
+        if not naming:  # Such a record is all in its other cells, where 0 is a value.
+            return not any(cells[name] for name in cells if name != "patient")
+        if key(first := cells[naming[0]]) not in _NOTHING:
+            return False
+        return all(key(cells[name]) in _NOTHING for name in naming) and all(
+            key(value) in _NOTHING or (field_named(name).holds == "date" and key(first) in _NONE)
+            for name, value in row.cells.items()
+            if name not in ("patient", *naming)
+        )
+
+    for row in rows:
+        cells = dict(zip(row.cells, starmap(text, row.cells.items()), strict=True))
+        if not (kind.is_no_record(cells) or says_nothing(row, cells)):
+            yield row
 
 
-class _Texts(Mapping[str, str]):
-    """A row's cells as the user has explained them, each worked out only if it is asked for."""
+def texts(meanings: Meanings) -> Text:
+    @lru_cache(maxsize=1 << 16)
+    def text(field: str, raw: Cell) -> str:
+        explained = str(meanings.replaced(field, raw))
+        return "" if is_not_known(explained) else explained
 
-    def __init__(self, row: Row, meanings: Meanings) -> None:
-        self._cells, self._meanings = row.cells, meanings
-
-    def __getitem__(self, name: str) -> str:
-        text = str(self._meanings.replaced(name, self._cells[name]))
-        return "" if is_not_known(text) else text
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._cells)
-
-    def __len__(self) -> int:
-        return len(self._cells)
+    return text

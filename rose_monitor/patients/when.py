@@ -3,8 +3,11 @@
 from calendar import monthrange
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 
 from rose_monitor.serializing import added_later
+
+_iso = lru_cache(maxsize=4096)(date.isoformat)
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class When:
 
     @property
     def as_given(self) -> str | None:
-        return self.partial or (str(self.day) if self.stated else None)
+        return self.partial or (_iso(self.day) if self.stated else None)
 
     @property
     def earliest(self) -> date:

@@ -63,7 +63,8 @@ def _rows(text: str, delimiter: str, name: str) -> NumberedRows:
         rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
         for number, row in enumerate(rows, 1):
             check_columns(name, len(row))
-            yield number, [_meant(each) if each.startswith(("'", "=")) else each for each in row]
+            is_plain = "'" not in (whole := "".join(row)) and "=" not in whole
+            yield number, row if is_plain else list(map(_meant, row))
     except csv.Error:
         raise FileError(
             f"Row {number + 1} of {name} has a stray or unclosed quotation mark.",

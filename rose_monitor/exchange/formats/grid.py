@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from rose_monitor.errors import FileError
 from rose_monitor.exchange.cells import Cell, cell
@@ -52,3 +53,13 @@ def named_grid(
 
 def cell_at(row: Values, place: int) -> Cell:
     return cell(row[place]) if place < len(row) else ""
+
+
+def cells_at(row: Values, places: Collection[int]) -> list[Cell]:
+    try:
+        return list(map(_remembered_cell, map(row.__getitem__, places)))
+    except (IndexError, TypeError):  # The row is short, or has a list in it.
+        return [cell_at(row, place) for place in places]
+
+
+_remembered_cell = lru_cache(maxsize=1 << 14, typed=True)(cell)

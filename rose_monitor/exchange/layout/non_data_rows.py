@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 from rose_monitor.exchange.cells import Cell, cell
 from rose_monitor.exchange.fields import field_named, field_under
@@ -25,6 +26,13 @@ FEWEST_WORDS_OF_A_NOTE = 3
 LONGEST_TITLE = 200
 
 
+@lru_cache(maxsize=1024)
+def _look_of(title: str) -> tuple[bool, bool, bool]:
+    """Whether it reads as a total, as another summary, and as a sentence."""
+    is_sentence = title.count(" ") + 1 >= FEWEST_WORDS_OF_A_NOTE
+    return bool(_TOTAL.fullmatch(title)), bool(_SUMMARY.fullmatch(title)), is_sentence
+
+
 class NonDataRows:
     def __init__(self, meanings: Meanings) -> None:
         self._meanings = meanings
@@ -35,8 +43,7 @@ class NonDataRows:
         if not title or (under_header and _UNITS.fullmatch(title)):
             return self._untitled(cells, row, under_header)
         is_label = under_header and (field_under(title) or _NAMES_AN_ID.fullmatch(title))
-        is_total, is_summary = _TOTAL.fullmatch(title), _SUMMARY.fullmatch(title)
-        is_sentence = title.count(" ") + 1 >= FEWEST_WORDS_OF_A_NOTE
+        is_total, is_summary, is_sentence = _look_of(title)
         if not (is_label or is_total or is_summary or is_sentence):
             return None
         if self._has(cells, "id", "date"):

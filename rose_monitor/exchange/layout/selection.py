@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rose_monitor.design.model import Progress
-from rose_monitor.errors import FileError
 from rose_monitor.exchange.cells import (
     Cell,
     Unreadable,
@@ -19,7 +18,7 @@ from rose_monitor.exchange.cells import (
     spellings,
 )
 from rose_monitor.exchange.fields import field_named
-from rose_monitor.exchange.formats.grid import Grid, Values, cell_at
+from rose_monitor.exchange.formats.grid import Grid, Values, cell_at, cells_at
 from rose_monitor.exchange.formats.source import Source
 from rose_monitor.exchange.layout.columns import choose_columns
 from rose_monitor.exchange.layout.context import context_places, unit_places
@@ -30,7 +29,7 @@ from rose_monitor.exchange.limits import RowCounts, check_rows
 from rose_monitor.exchange.options import ImportOptions
 from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.grammar import MOST_NAMED
-from rose_monitor.notices import Input, Notice, Remedy
+from rose_monitor.notices import Notice
 from rose_monitor.patients.kinds.assessment import ASSESSED
 from rose_monitor.user_text import quoted, shortened
 
@@ -140,11 +139,7 @@ def select_rows(
     for (place, value), numbers in selection.filter.undecided.items():
         cause = selection.locate(numbers, place, value) + value.cause
         selection.problems.append(Notice(cause, value.remedy))
-    unmatched = selection.filter.unmatched()
-    if selection.filtered_out and not selection.rows and not selection.problems:
-        causes = [f"The filter leaves no rows of {source.name}.", *(n.cause for n in unmatched)]
-        raise FileError(" ".join(causes), Remedy("Check {}.", Input("where")))
-    selection.warnings += unmatched
+    selection.warnings += selection.filter.unmatched()
     return selection
 
 
@@ -168,17 +163,19 @@ def _walk(
         if not any(cells.values()) or cells == again:
             continue
         kind = non_data.kind(cells, row, under_header=under_header)
-        if kind := kind or ("a heading" if _is_heading(grid, number, places) else None):
+        if not kind and grid.spans and _is_heading(grid, number, places):
+            kind = "a heading"
+        if kind:
             passed_over[kind].append(number)
             if shape:
                 shape.pass_over()
             continue
         under_header = False
-        if not selection.filter.keeps(number, row):
+        if selection.filter.wanted and not selection.filter.keeps(number, row):
             selection.filtered_out += 1
             continue
         counts.add(cells)
-        context = tuple(cell_at(row, place) for place in selection.context)
+        context = tuple(cells_at(row, selection.context))
         selection.rows.append(Row(number, cells, context))
         if shape:
             shape.keep(number, row)
@@ -200,7 +197,7 @@ def _is_heading(grid: Grid, number: int, places: Mapping[str, int]) -> bool:
 
 
 def _cells(grid: Grid, number: int, row: Values, places: Mapping[str, int]) -> dict[str, Cell]:
-    cells = {name: cell_at(row, place) for name, place in places.items()}
+    cells = dict(zip(places, cells_at(row, places.values()), strict=True))
     for span in grid.spans.get(number, ()):
         covered = [name for name, place in places.items() if place in span[1:]]
         if covered and places["patient"] not in span:

@@ -1,6 +1,7 @@
 """Signs that delimited text has not split into the rows and columns that its author meant."""
 
 from collections.abc import Iterator, Mapping
+from typing import cast
 
 from rose_monitor.exchange.cells import cell, listed, rows_named
 from rose_monitor.exchange.fields import field_named
@@ -32,13 +33,14 @@ class TextShape:
         if earlier := self._last[1]:
             self._earlier_widths.add(len(earlier))
             self._earlier_endings.add(len(str(earlier[-1])))
-        self._last = number, row if any(str(value).strip() for value in row) else ()
-        if any(map(cell, row[self._width :])):
+        text = "".join(cast("list[str]", row))
+        self._last = number, row if text.strip() else ()
+        if len(row) > self._width and any(map(cell, row[self._width :])):
             self._long.append(number)
             return False
-        text = str(self._grid.delimiter).join(map(str, row))
-        if "\n" in text or "\r" in text:
-            self._check_lines(number, text)
+        if "\n" not in text and "\r" not in text:
+            return True
+        self._check_lines(number, str(self._grid.delimiter).join(map(str, row)))
         return self._swallowing[-1:] != [number]
 
     def pass_over(self) -> None:

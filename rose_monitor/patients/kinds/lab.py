@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 from rose_monitor.errors import EntryError
@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 
 _NOT_BLOOD = re.compile("urin(?=e|alysis)|stool|feces|csf|cerebrospinal|marrow", re.IGNORECASE)
 _NUMERIC = re.compile(r"[-+\u2212]?[\d.,' ]*\d(e[-+]?\d+)?( ?[^\W\d].*)?", re.IGNORECASE)
-_NOT_DONE = ("nd", "not done", "unk", "unknown", "not known")
+_RESULTS = "result", "other_result"
+_NOT_DONE = ("", "nd", "not done", "unk", "unknown", "not known")
 _GRADES = Vocabulary("grade", {str(n): (f"grade {n}", f"g{n}", f"-{n}") for n in range(5)})
 
 
@@ -205,21 +206,20 @@ class Labs(ListedKind[LabResult]):
         return *(each for each in super().row_fields if each.name != "repeat"), *_BESIDE
 
     def is_no_record(self, cell: Mapping[str, str]) -> bool:
-        results = cell["result"], cell.get("other_result", "")
-        return all(not each or each.casefold() in _NOT_DONE for each in results)
+        return all(cell.get(name, "").casefold() in _NOT_DONE for name in _RESULTS)
 
     def merged(self, read: Sequence[ReadRow], undated: When) -> list[Said]:
         """A day's differing results for one test are all kept, in an order that a file's lacks."""
-        by_day = defaultdict[tuple[Any, ...], dict[tuple[str, str], list[ReadRow]]](dict)
-        for number, values in read:
+        by_day = defaultdict(list)
+        for _, values in read:
             _fill_in(values)
-            day = self.identity(values.get("date", undated), {"test": "", "repeat": 1} | values)
-            result = values["result"], str(values.get("unit"))
-            by_day[day].setdefault(result, []).append((number, values))
-        for results in by_day.values():
-            for repeat, result in enumerate(sorted(results), 1):
-                for _, values in results[result]:
-                    values["repeat"] = repeat
+            if "test" in values:
+                by_day[self.identity(values.get("date", undated), values)].append(values)
+        for same_day in (each for each in by_day.values() if len(each) > 1):
+            results = [(values["result"], str(values.get("unit"))) for values in same_day]
+            repeats = {result: n for n, result in enumerate(sorted(set(results)), 1)}
+            for values, result in zip(same_day, results, strict=True):
+                values["repeat"] = repeats[result]
         return super().merged(read, undated)
 
 
@@ -235,9 +235,15 @@ def _outdating(stored: LabResult | None, said: Said) -> Said:
 
 def _fill_in(values: dict[str, Any]) -> None:
     values.setdefault("result", values.get("other_result"))
-    source = _NOT_BLOOD.search(f"{values.get('specimen')} {values.get('panel')}")
-    if source and "test" in values:
-        values["test"] += f" ({source[0].lower().replace('urin', 'urine')})"
+    values["repeat"] = 1
+    if (fluid := _other_fluid(values.get("specimen"), values.get("panel"))) and "test" in values:
+        values["test"] += f" ({fluid})"
+
+
+@lru_cache(maxsize=256)
+def _other_fluid(specimen: object, panel: object) -> str | None:
+    found = _NOT_BLOOD.search(f"{specimen} {panel}")
+    return found[0].lower().replace("urin", "urine") if found else None
 
 
 LABS = Labs()

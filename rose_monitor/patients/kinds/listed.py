@@ -34,7 +34,7 @@ ReadRow = tuple[int, dict[str, Any]]
 """A row's number, and its known values by field."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Said:
     """What a person or a file says of one record. A value that is left out says nothing."""
 
@@ -67,7 +67,7 @@ class ListedKind(Kind[R]):
     # Which record is meant
 
     def identity(self, when: When, values: Mapping[str, Any]) -> Identity:
-        return *[_folded(values[name]) for name in self.known_by], when.as_given
+        return *map(_folded, map(values.__getitem__, self.known_by)), when.as_given
 
     def by_identity(self, patient: Patient) -> dict[Identity, R]:
         return {self.identity(self.when(each), vars(each)): each for each in self.of(patient)}
@@ -85,9 +85,10 @@ class ListedKind(Kind[R]):
 
     def values(self, record: R) -> dict[str, Any]:
         values = super().values(record)
-        return values | {
-            name: "unknown" for name, each in self.blanks.items() if values[name] == each
-        }
+        for name, blank in self.blanks.items():
+            if values[name] == blank:
+                values[name] = "unknown"
+        return values
 
     def is_news(self, stored: R, name: str, value: Any) -> bool:
         return False
@@ -201,7 +202,7 @@ class ListedKind(Kind[R]):
 
     # Files
 
-    @property
+    @cached_property
     def date_field(self) -> str:
         return "date" if self.dated_by == "when" else self.dated_by
 
@@ -220,11 +221,12 @@ class ListedKind(Kind[R]):
 
     def merged(self, read: Sequence[ReadRow], undated: When) -> list[Said]:
         """What one patient's rows say. `undated` stands in for a blank date."""
-        alike = defaultdict(list)
+        alike, naming, dated_by = defaultdict(list), set(self.known_by), self.date_field
         for number, values in read:
             for key, default in self.defaults.items():
                 values.setdefault(key, default)
-            if name := next((name for name in self.known_by if name not in values), None):
+            if not values.keys() >= naming:
+                name = next(name for name in self.known_by if name not in values)
                 raise EntryError(
                     f"row {number} has {with_article(self.noun)} with no {name}.",
                     Remedy(
@@ -232,24 +234,31 @@ class ListedKind(Kind[R]):
                         Input("where", "COLUMN=VALUE"),
                     ),
                 )
-            alike[self.identity(values.get(self.date_field, undated), values)].append(
-                (number, values)
-            )
+            alike[self.identity(values.get(dated_by, undated), values)].append((number, values))
         return [self.one(group, undated) for group in alike.values()]
 
     def one(self, read: Sequence[ReadRow], undated: When) -> Said:
-        first, values = read[0][1], {}
+        (row, first), names = read[0], self._detail_names
+        cells = first if len(read) == 1 else self._agreed_cells(read)
+        values = {k: None if v is UNKNOWN else v for k in names if (v := cells.get(k)) is not None}
+        return Said(first.get(self.date_field, undated), values, row)
+
+    @cached_property
+    def _detail_names(self) -> list[str]:
+        return [each.name for each in self.details]
+
+    def _agreed_cells(self, read: Sequence[ReadRow]) -> dict[str, Any]:
+        values = {}
         for each in self.details:
             cells = [row.get(each.name) for _, row in read]
-            if len(read) == 1 or each.name in self.known_by:
+            if each.name in self.known_by:
                 value = cells[0]
             elif each.merge:
                 value = each.merge(list(map(known, cells)))
             else:
                 value = agreed(each.name, read, "Mend one of them.")
-            if value is not None or UNKNOWN in cells:
-                values[each.name] = known(value)
-        return Said(first.get(self.date_field, undated), values, read[0][0])
+            values[each.name] = UNKNOWN if value is None and UNKNOWN in cells else value
+        return values
 
     def reconcile(self, revision: Revision) -> None:
         if not (saids := revision.said.listed.get(self.attribute)):
@@ -257,21 +266,23 @@ class ListedKind(Kind[R]):
         records, meant = self.by_identity(revision.patient), []
         for each in saids:
             stored = records.get(self.identity(each.when, each.values))
-            meant.append(said := self.read_by(each, stored, revision.patient))
+            said = self.read_by(each, stored, revision.patient)
+            if stored and said.when.stated and said.values.items() <= vars(stored).items():
+                continue  # Nearly all of a later file is as it was.
+            meant.append(said)
             if stored:
                 self._note_changes(stored, said, revision)
             elif (lacking := self._lacking(said)) and lacking not in self.blanks:
                 what = self.dated_name(said.when, said.values)
                 raise EntryError(f"{revision.patient.id}'s {what} has no {lacking}.", "Fill it in.")
-        revision.patient = self.told(revision.patient, meant, revision.protocol)
+        if meant or not self.is_series:
+            revision.patient = self.told(revision.patient, meant, revision.protocol)
 
     def read_by(self, said: Said, stored: R | None, patient: Patient) -> Said:
         """What a file means, where that depends on what is stored."""
         return said
 
     def _note_changes(self, stored: R, said: Said, revision: Revision) -> None:
-        if said.values.items() <= vars(stored).items():  # The usual case, and much the quickest.
-            return
         if (new := self.updated(stored, said)) == stored:
             return
         corrected = self.corrections(stored, said).keys()

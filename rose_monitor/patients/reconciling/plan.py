@@ -193,11 +193,12 @@ class ImportPlan:
             revision.guard_corrections()
             revision.see_to_the_rest(fields, is_complete=self._is_complete)
         new = revision.patient
-        check_consistent(self._protocol, old, new)
+        if is_edited := new != old:
+            check_consistent(self._protocol, old, new)
         remark_on_events(revision, has_flags="is_emergent" in fields)
         effect = _Effect(testimonies, old, remarks=revision.remarks)
         effect.events = event_counts(said, start, new)
-        if new != old:
+        if is_edited:
             effect.edit, effect.changes = (old, new), revision.changes
             if self._is_complete:
                 effect.changes = _with_first_dose_as_news(revision, start)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from sqlalchemy import Table
+from sqlalchemy import Select, Table, func, select, tuple_
 
 from rose_monitor.patients.kinds.declaration import Kind
 from rose_monitor.patients.reconciling.past import Past
@@ -24,6 +24,7 @@ def load_pasts(
     actions = {
         row.sequence: row.action for row in snapshot.rows(tables.audit_entries, *not_imported)
     }
+    by_hand = select(entry.sequence).where(*not_imported)
     undone = [
         range(each.entry, last_entry_of(snapshot, each) + 1)
         for each in record.retracted_imports.values()
@@ -32,7 +33,7 @@ def load_pasts(
     def steps(table: Table, key: str | None) -> Iterator[tuple[AnyRow | None, AnyRow]]:
         """Each row, after the one that it replaced."""
         latest: dict[tuple[int, object], AnyRow] = {}
-        for row in snapshot.rows(table, table.c.trial == record.id):
+        for row in _eventful(snapshot, table, key, record.id, by_hand):
             if actions.get(row.entry) != "retract" and not any(row.entry in e for e in undone):
                 place = row.patient_number, key and getattr(row, key)
                 before, latest[place] = latest.get(place), row
@@ -53,3 +54,14 @@ def load_pasts(
                     by_hand=row.entry in actions,
                 )
     return pasts
+
+
+def _eventful(
+    snapshot: Snapshot, table: Table, key: str | None, trial: str, by_hand: Select[Any]
+) -> list[AnyRow]:
+    """The rows of all but those records that were imported once and left, as nearly all are."""
+    place = [table.c[name] for name in ("patient_number", key) if name]
+    own = table.c.trial == trial, table.c.entry <= snapshot.sequence
+    changed = select(*place).where(*own).group_by(*place).having(func.count() > 1)
+    query = select(table).where(*own, tuple_(*place).in_(changed) | table.c.entry.in_(by_hand))
+    return sorted(snapshot.connection.execute(query), key=lambda row: row.entry)
