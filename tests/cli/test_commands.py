@@ -174,6 +174,7 @@ def test_the_public_names_exist_and_are_in_the_manual():
             assert f"`{name}" in page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "unwanted"),
     [

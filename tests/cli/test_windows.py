@@ -27,6 +27,7 @@ def on_windows(trial, tmp_path, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reason", ["~", "~/3 of doses missed", "*", "$HOME visit"])
 def test_a_reason_is_stored_as_it_was_typed(trial, on_windows, reason):
     trial.add("PD")

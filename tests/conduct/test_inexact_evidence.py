@@ -102,6 +102,7 @@ def test_a_dose_that_toxicity_left_has_no_selection_bias(new_trial):
     assert found.adjusted_rate is None
 
 
+@pytest.mark.slow
 def test_a_robust_trial_says_when_it_has_lost_its_range(new_trial):
     trial = new_trial(design=TWO_LOOKS | {"method": "robust", "interims": []})
     held = trial.add(responses(5, 25), responses(9, 27)).analyze("final", **WHY)

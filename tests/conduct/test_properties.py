@@ -92,6 +92,7 @@ def test_outcomes_never_change_a_recalibrated_boundary(locked, data, first, more
 arms = st.tuples(st.lists(st.booleans(), min_size=1, max_size=5), st.integers(0, 2))
 
 
+@pytest.mark.slow
 @given(arms, arms, st.sampled_from([0, 0.1, 0.25, 1]))
 def test_settled_and_fewest_changes_equal_brute_force(locked, low, high, boundary):
     (low, pending_low), (high, pending_high) = low, high

@@ -17,6 +17,7 @@ def welcomed(site, name, invitation):
     return site.as_(name)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("quick_hashes")
 @pytest.mark.parametrize("backend", ["sqlite", "postgres"])
 def test_the_first_trial_is_registered_in_the_browser(rose, new_location, backend, monkeypatch):

@@ -27,6 +27,7 @@ def needed_boxes(form):
             yield box.get("name")
 
 
+@pytest.mark.slow
 def test_every_form_sent_empty_lists_each_box_that_it_needs(site):
     site.trial.adverse("L1", term="Rash", grade=2, date="2025-02-01")
     site.trial.event("L1", "death", date="2025-05-01")
@@ -82,6 +83,7 @@ def test_a_reason_is_kept_across_change_something(new_site):
     assert (kept["reason"], kept["save_as"]) == ("Week 2", "Weekly")
 
 
+@pytest.mark.slow
 def test_an_upload_of_any_size_gets_the_page_that_says_it_is_too_large(trial, quick_hashes):
     hire(trial, "manager")
     client = Client()
