@@ -43,14 +43,14 @@ def python(code: str) -> Command:
 
 def in_turn(*commands: Callable[[int], Command], rounds: int = 9) -> list[Cost]:
     """Each command's median cost. It is made anew for each round, and round 0 only warms up."""
-    costs = [[_run(command(number)) for command in commands] for number in range(rounds + 1)]
+    costs = [[cost_of(command(number)) for command in commands] for number in range(rounds + 1)]
     return [
         Cost(median(each.seconds for each in column), max(each.megabytes for each in column))
         for column in zip(*costs[1:], strict=True)
     ]
 
 
-def _run(command: Command) -> Cost:
+def cost_of(command: Command) -> Cost:
     done = subprocess.run([*python(_MEASURE), *command], capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(done.stderr)
