@@ -7,7 +7,8 @@ from typing import Any
 from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
 from rose_monitor.analysis.looks.model import Analysis, FollowUp, Variant
 from rose_monitor.analysis.looks.preview import Preview
-from rose_monitor.cli.evidence_json import evidence_json
+from rose_monitor.analysis.looks.review import HeldReview, ReviewPreview
+from rose_monitor.cli.evidence_json import evidence_json, safety_json
 from rose_monitor.cli.output import decision_json, show
 from rose_monitor.serializing import json_fields
 from rose_monitor.wording.evidence.further import further_tables
@@ -15,6 +16,7 @@ from rose_monitor.wording.evidence.safety import safety_line, summary_table
 from rose_monitor.wording.evidence.side_by_side import comparison_table
 from rose_monitor.wording.looks import preview as preview_text
 from rose_monitor.wording.looks import result as text
+from rose_monitor.wording.looks import review as review_text
 from rose_monitor.wording.looks.cautions import cautions, update_cautions
 from rose_monitor.wording.looks.comparison import (
     responses_sentence,
@@ -28,11 +30,15 @@ from rose_monitor.wording.table import Part
 OF_A_PAIR = "difference", "difference_interval", "ending_high", "u_met"
 
 
-def show_analysis(result: HeldLook | HeldUpdate | Preview, as_json: bool) -> None:
+def show_analysis(
+    result: HeldLook | HeldUpdate | HeldReview | Preview | ReviewPreview, as_json: bool
+) -> None:
     if isinstance(result, HeldLook):
         _show_look(result, as_json)
     elif isinstance(result, HeldUpdate):
         _show_update(result, as_json)
+    elif isinstance(result, HeldReview):
+        _show_review(result, as_json)
     else:
         _show_preview(result, as_json)
 
@@ -63,6 +69,37 @@ def _show_update(update: HeldUpdate, as_json: bool) -> None:
         *_bullets("Deviations", [each.text for each in found.deviations]),
     ]
     show(as_json, document, parts, [*update.warnings, *(warnings if as_json else ())])
+
+
+def _show_review(held: HeldReview, as_json: bool) -> None:
+    found, state = held.review, "held and frozen" if held.newly_held else "as it was frozen"
+    warnings, deviations = review_text.review_cautions(held), [e.text for e in found.deviations]
+    document = {
+        "look": "safety",
+        **{name: value for name, value in json_fields(found).items() if name != "evidence"},
+        **{name: value or None for name, value in json_fields(found.evidence).items()},
+        "safety": safety_json(found.evidence.safety),
+        "alerts": held.alerts,
+        "answered_alerts": held.answered_alerts,
+        "deviations": deviations,
+        "version": held.version,
+        "protocol_version": held.protocol_version,
+        "data_changed": bool(held.changed_patients),
+        "warnings": warnings,
+    }
+    parts: list[Part] = [
+        f"CLOSED. {found.trial}, {held.name}, cut-off {found.cutoff}: {state}.",
+        "",
+        review_text.headline(held),
+        review_text.safety_sentence(held),
+        *review_text.answered_sentences(held),
+        *_bullets("Warnings", warnings),
+        *review_text.review_tables(held),
+        *_bullets("Deviations", deviations),
+        "",
+        review_text.SCOPE,
+    ]
+    show(as_json, document, parts, warnings if as_json else ())
 
 
 def _evidence_tables(look: HeldLook | HeldUpdate) -> list[Part]:
@@ -116,13 +153,11 @@ def _show_look(look: HeldLook, as_json: bool) -> None:
     show(as_json, _look_json(look, warnings), parts, on_stderr)
 
 
-def _show_preview(preview: Preview, as_json: bool) -> None:
+def _show_preview(preview: Preview | ReviewPreview, as_json: bool) -> None:
     parts: list[Part] = [
         f"CLOSED. Dry run, nothing held: {preview.trial}, {preview.name}, cut-off "
         f"{preview.cutoff}.",
-        preview_text.counts_table(preview),
-        *preview_text.left_out_sentences(preview),
-        preview_text.rule_sentence(preview),
+        *preview_text.preview_parts(preview),
         *(_bullets("It would need --reason", preview.needs_reason) or ["It would need no reason."]),
     ]
     boundaries = {k: float(v) for k, v in vars(preview).items() if isinstance(v, Decimal)}

@@ -10,9 +10,11 @@ from rose_monitor.cli import options
 from rose_monitor.cli.output import show
 
 
-@options.command("analyze", "ROSE-01 interim --cutoff 2026-06-30 --dry-run", "ROSE-01 final")
+@options.command(
+    "analyze", "ROSE-01 interim --cutoff 2026-06-30 --dry-run", "ROSE-01 final", "ROSE-01 safety"
+)
 @options.trial
-@click.argument("kind", type=click.Choice(["interim", "final", "update"]))
+@click.argument("kind", type=click.Choice(["interim", "final", "update", "safety"]))
 @options.look
 @options.date("Count only what is dated on or before this day.", "--cutoff")
 @options.reason("Needed for a look that is early, skips one, or ends with patients pending.")
@@ -24,7 +26,8 @@ def analyze(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     """Hold a look and freeze it. The output is closed.
 
     A look is held once. Asking for it again shows the frozen result. An update is later
-    follow-up, after the final look, and makes no recommendation.
+    follow-up, after the final look, and makes no recommendation. A safety review can be held at
+    any time, and has no responses.
     """
     from rose_monitor.cli.look_output import show_analysis
 
@@ -76,13 +79,20 @@ def decide(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     'ROSE-01 decision --reason "Entered for the wrong trial"',
 )
 @options.trial
-@click.argument("kind", type=click.Choice(["look", "decision", "import"]))
+@click.argument(
+    "kind",
+    type=click.Choice(["look", "decision", "import", "interim", "final", "update", "safety"]),
+    metavar="KIND",
+)
 @options.reason("What was wrong. Only closed output shows it.", required=True)
 @options.dry_run("Show what would be retracted, and store nothing.")
 @options.as_json
 @options.database
 def retract(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     """Set aside the latest look, decision or import.
+
+    KIND is look, decision or import. A look is whichever was held last: to pass over a safety
+    review, or to reach one, give interim, final, update or safety.
 
     It stays in the record. Every report says that it was retracted, and closed ones give a
     retracted look's result.
@@ -102,11 +112,13 @@ def retract(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     "ROSE-01 final --shell -o shell.pdf",
 )
 @options.trial
-@click.argument("kind", type=click.Choice(["protocol", "status", "interim", "final", "update"]))
+@click.argument(
+    "kind", type=click.Choice(["protocol", "status", "interim", "final", "update", "safety"])
+)
 @options.closed
 @click.option("--shell", is_flag=True, help="A look's closed report, on simulated patients. Open.")
 @click.option(
-    "--look", type=int, metavar="N", help="Which interim or update. [default: the latest update]"
+    "--look", type=int, metavar="N", help="Which interim, update or review. [default: the latest]"
 )
 @click.option(
     "--look-version", type=int, metavar="N", help="A version that was redone or retracted."

@@ -52,6 +52,7 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
         "longest_pending": result.longest_pending,
         "looks": result.looks,
         "updates": result.updates,
+        "safety_reviews": result.reviews,
         "decisions": [decision_json(each) for each in result.decisions],
         "paused": result.is_paused,
         "closed_doses": result.closed_doses,

@@ -79,7 +79,7 @@ def read_back(db: Database, before: TrialRecord, look: NewLook) -> TrialRecord:
     """The record once a look has been appended. What is in hand already is not parsed again."""
     with db.reading() as snapshot:
         after = load_again(snapshot, before)
-    for each in (*after.every_look_version, *after.every_update_version):
+    for each in after.every_frozen:
         if each.data_json == look.row["data"]:
             vars(each)["data"] = look.data
     return after

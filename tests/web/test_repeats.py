@@ -106,6 +106,9 @@ def boards_forms(send, stats, chair, member):
     send(member.get(f"{T}/decisions").follow("Add your signature"), "Sign the decision", **SIGNED)
     send(chair.get(f"{T}/decisions/retract"), "Sign and retract the decision", **WHY, **SIGNED)
     send(stats.get(f"{T}/looks/retract"), "Retract the look", **WHY)
+    for form in ("hold", "redo"):
+        send(stats.get(f"{T}/looks/reviews/{form}").send("Preview it"), "Hold and freeze it", **WHY)
+    send(stats.get(f"{T}/looks/reviews/retract"), "Retract the safety review", **WHY)
     source = protocol_text(trial={"id": "U", "title": "Another"})
     send(stats.get("/register").send("Preview", source=source), "Register this trial")
     source = source.replace("Another", "A better title")

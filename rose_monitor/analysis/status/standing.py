@@ -68,6 +68,8 @@ class Standing:
     looks: tuple[LookHeld, ...]
     updates: tuple[date, ...]
     """Their cut-offs."""
+    reviews: tuple[date, ...]
+    """The cut-offs of the safety reviews."""
     decisions: tuple[Decision, ...]
     is_stopped: bool
     is_paused: bool

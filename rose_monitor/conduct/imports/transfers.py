@@ -109,6 +109,7 @@ def _reconciled(
     assert cut is not None
     cutoffs = {record.name_of_look(each.interim): each.cutoff for each in record.looks}
     cutoffs |= {f"update {n}": each.cutoff for n, each in enumerate(record.updates, 1)}
+    cutoffs |= {f"safety review {n}": each.cutoff for n, each in enumerate(record.reviews, 1)}
     comparison = Comparison(record.protocol, record.patients, work.plan.edits, cutoffs)
     return Reconciliation(
         trial=record.id,

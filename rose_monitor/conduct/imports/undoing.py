@@ -66,7 +66,8 @@ class LatestImport:
                 "Retracting it voids those added, and puts back what it changed."
             )
         ]
-        if any(each.stamp.entry > self.made.entry for each in (*record.looks, *record.updates)):
+        held = *record.looks, *record.updates, *record.reviews
+        if any(each.stamp.entry > self.made.entry for each in held):
             notices.append(
                 Notice(
                     "A look has been held since. It stays as it was frozen, and will say that its "

@@ -11,8 +11,8 @@ from rose_monitor.analysis.looks.later_changes import (
     HeldUpdate,
 )
 from rose_monitor.analysis.looks.model import LookData
+from rose_monitor.analysis.looks.review import HeldReview
 from rose_monitor.conduct.arguments import optional_day, optional_reason
-from rose_monitor.conduct.looks import updates
 from rose_monitor.conduct.looks.held import seen_today
 from rose_monitor.conduct.looks.requests import (
     REDO_NEEDS_REASON,
@@ -21,6 +21,9 @@ from rose_monitor.conduct.looks.requests import (
     interim_number,
     redo_needs_reason,
 )
+from rose_monitor.conduct.looks.reviews import REVIEWS
+from rose_monitor.conduct.looks.series import Series
+from rose_monitor.conduct.looks.updates import UPDATES
 from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import (
     appended,
@@ -39,6 +42,9 @@ from rose_monitor.store.tables import FINAL_LOOK
 if TYPE_CHECKING:
     from rose_monitor.analysis.looks.preview import LookPreview
 
+SERIES: dict[str, Series[Any, Any]] = {UPDATES.kind: UPDATES, REVIEWS.kind: REVIEWS}
+Held = HeldLook | HeldUpdate | HeldReview
+
 
 @needs(Permission.HOLD_LOOKS)
 def analyze(
@@ -55,26 +61,26 @@ def analyze(
 ) -> Any:
     """Hold the "interim" or "final" look and freeze it, or show it if it is held. Closed.
 
-    That gives a `HeldLook`, and an "update" a `HeldUpdate`. A dry run holds nothing, and gives a
-    `Preview`. Given `seen`, a preview's `as_of_entry`, it holds a look on no other data.
+    That gives a `HeldLook`, an "update" a `HeldUpdate`, and a "safety" review a `HeldReview`. A dry
+    run holds nothing, and gives a preview. Given `seen`, a preview's `as_of_entry`, it holds a look
+    on no other data.
     """
     request = LookRequest(
         kind, look, optional_day(cutoff, "cutoff"), optional_reason(reason), redo, seen
     )
-    if kind == "update":
-        return (updates.preview if dry_run else updates.hold)(db, trial, request)
+    if series := SERIES.get(kind):
+        return (series.preview if dry_run else series.hold)(db, trial, request)
     return preview(db, trial, request) if dry_run else hold(db, trial, request)
 
 
 @needs(Permission.SEE_CLOSED)
-def held_look(
-    db: Database, trial: str, kind: str, *, look: int | None = None
-) -> HeldLook | HeldUpdate:
-    """A look, or the numbered update, as it was frozen. This never holds one."""
+def held_look(db: Database, trial: str, kind: str, *, look: int | None = None) -> Held:
+    """A look, or the numbered update or review, as it was frozen. This never holds one."""
     record = verified(db, trial)
-    if kind == "update" and look and 0 < look <= len(record.updates):
-        return updates.shown_again(db, record, record.updates[look - 1])
-    if kind != "update" and (held := record.look(interim_number(record, kind, look))):
+    if series := SERIES.get(kind):
+        shown: Held = series.shown_again(db, record, series.numbered(record, look)[1])
+        return shown
+    if held := record.look(interim_number(record, kind, look)):
         return _shown_again(db, record, held, None)
     raise NotFoundError("No such look stands.")
 

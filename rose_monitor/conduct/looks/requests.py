@@ -1,6 +1,6 @@
 """From a request for a look to the data that it would be held on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -13,6 +13,7 @@ from rose_monitor.errors import LookError, NotFoundError, StaleError
 from rose_monitor.grammar import named
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.patients.cutoff import as_a_look_keeps, undated_at
+from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import covers
 from rose_monitor.patients.reconciling.provenance import failed_screening_by
 from rose_monitor.store.database import Database
@@ -117,7 +118,7 @@ def _new_data(
             raise LookError(
                 f"The last look's cut-off was {last.cutoff}.", "Use that or later.", field="cutoff"
             )
-    check_dated(record, cutoff)
+    check_dated(record.patients, cutoff)
     return LookData(
         interim=interim,
         cutoff=cutoff,
@@ -144,7 +145,7 @@ def _data_again(
             f"A look is done again at its own cut-off, {cutoff}.",
             Remedy("Leave out {}, or {} the look.", Input("cutoff"), Action("retract")),
         )
-    check_dated(record, cutoff)
+    check_dated(record.patients, cutoff)
     patients = as_a_look_keeps(record.patients, cutoff)
     if not covers(record.version(held.protocol_version).protocol.endpoint, patients):
         raise LookError(
@@ -161,8 +162,8 @@ def _data_again(
     return brought_up_to_date(again, record.decisions, record.patients)
 
 
-def check_dated(record: TrialRecord, cutoff: date) -> None:
-    if undated := undated_at(record.patients, cutoff):
+def check_dated(patients: Iterable[Patient], cutoff: date) -> None:
+    if undated := undated_at(patients, cutoff):
         raise LookError(
             f"These patients have undated records entered after {cutoff}, which may or may not "
             f"belong before that cut-off: {named(undated)}.",

@@ -7,7 +7,6 @@ from rose_monitor.access.roles import Permission
 from rose_monitor.conduct.arguments import required_grounds, required_reason
 from rose_monitor.conduct.imports.undoing import LatestImport, Undoing
 from rose_monitor.conduct.looks.decisions import Randomization, consequences
-from rose_monitor.conduct.looks.updates import UPDATE
 from rose_monitor.conduct.people.signatures import RETRACTED, confirm_signer
 from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import SlowWrite, current, steering
@@ -16,7 +15,7 @@ from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.store.audit.ledger import Ledger
 from rose_monitor.store.database import Database
 from rose_monitor.store.records.imports import standing_imports
-from rose_monitor.store.records.model import TrialRecord
+from rose_monitor.store.records.model import AnyFrozen, FrozenLook, TrialRecord
 from rose_monitor.store.records.reports import add_signature
 from rose_monitor.store.records.writing import add_retraction
 from rose_monitor.store.snapshot import Snapshot
@@ -37,8 +36,9 @@ class RetractionMade:
     """The audit entry of what was retracted."""
 
 
+HELD = "interim", "final", "update", "safety"
 KINDS_NEED = {
-    "look": Permission.HOLD_LOOKS,
+    **dict.fromkeys(["look", *HELD], Permission.HOLD_LOOKS),
     "decision": Permission.DECIDE,
     "import": Permission.IMPORT,
 }
@@ -57,6 +57,8 @@ def retract(
 ) -> RetractionMade:
     """Set aside the latest standing "look" or "decision", or undo the latest "import".
 
+    A "look" is whichever was held last, be it an update or a safety review. To pass over a review,
+    or to reach one, give its kind as for `analyze`.
     Given `seen`, the `entry` that a dry run gave, it refuses to set aside anything else.
     Someone who has signed in signs the retraction of a decision, with `proof`.
     """
@@ -70,10 +72,10 @@ def retract(
         return _import(db, trial, reason, dry_run, seen)
     signer = confirm_signer(db, proof) if is_decision and db.person and not dry_run else None
     with steering(db, trial) as (ledger, record):
-        target, made = (_decision if is_decision else _look)(record, dry_run)
-        _check_seen(kind, seen, target)
+        target, made = _decision(record, dry_run) if is_decision else _look(record, kind, dry_run)
+        _check_seen(made.kind, seen, target)
         if not dry_run:
-            add_retraction(ledger, record.id, kind, target, made.retracted, reason)
+            add_retraction(ledger, record.id, made.kind, target, made.retracted, reason)
         if signer:
             add_signature(
                 ledger, record.id, "retraction", ledger.sequence, ledger.head, signer, RETRACTED
@@ -83,12 +85,9 @@ def retract(
 
 def retracted_name(record: TrialRecord, kind: str, entry: int) -> str:
     """Open words for what an audit entry added."""
-    for update in record.every_update_version:
-        if update.stamp.entry == entry:
-            return f"{UPDATE} at cut-off {update.cutoff}"
     if kind == "look":
-        look = next(each for each in record.every_look_version if each.stamp.entry == entry)
-        return f"{record.name_of_look(look.interim)} at cut-off {look.cutoff}"
+        look = next(each for each in record.every_frozen if each.stamp.entry == entry)
+        return f"{record.name_of(look)} at cut-off {look.cutoff}"
     if kind == "decision":
         made = next(
             each.decision for each in record.recorded_decisions if each.stamp.entry == entry
@@ -128,14 +127,17 @@ def _import(
     return RetractionMade(work.record.id, "import", name, dry_run, None, warnings, target)
 
 
-def _look(record: TrialRecord, dry_run: bool) -> tuple[int, RetractionMade]:
-    for update in record.updates[-1:]:
-        name = retracted_name(record, "look", update.stamp.entry)
-        return update.stamp.entry, RetractionMade(record.id, "look", name, dry_run)
-    if not record.looks:
-        raise NotFoundError("No look stands, so there is none to retract.")
-    look = record.looks[-1]
-    if record.decisions_on(look.interim):
+def _look(record: TrialRecord, kind: str, dry_run: bool) -> tuple[int, RetractionMade]:
+    # Each look and update rests on those before it. A review rests on none.
+    of_the_design: list[AnyFrozen] = [*record.looks, *record.updates]
+    latest: list[AnyFrozen] = [*of_the_design[-1:], *record.reviews[-1:]]
+    if not (meant := [each for each in latest if kind in ("look", each.kind)]):
+        if any(each.kind == kind for each in of_the_design):
+            raise LookError(f"The {record.name_of(latest[0])} rests on it.", "Retract that first.")
+        what = {"look": "look", "safety": "safety review"}.get(kind, "such look")
+        raise NotFoundError(f"No {what} stands, so there is none to retract.")
+    look = max(meant, key=lambda each: each.stamp.entry)
+    if isinstance(look, FrozenLook) and record.decisions_on(look.interim):
         raise LookError(
             f"A decision on the {record.name_of_look(look.interim)} stands.",
             Remedy(

@@ -160,6 +160,7 @@ def _standing(record: TrialRecord, today: date) -> Standing:
             for look in record.looks
         ),
         updates=tuple(each.cutoff for each in record.updates),
+        reviews=tuple(each.cutoff for each in record.reviews),
         decisions=record.decisions,
         is_stopped=record.is_stopped,
         is_paused=record.intake == "paused",

@@ -5,13 +5,16 @@ date when nothing has, but the record has since changed in a way that it would h
 """
 
 from dataclasses import dataclass
+from datetime import date
 from math import inf
 
 from sqlalchemy import Connection
 
+from rose_monitor.analysis.looks.review import as_a_review_keeps
+from rose_monitor.patients.cutoff import as_a_look_keeps
 from rose_monitor.store.records.changes import have_data_changed
 from rose_monitor.store.records.looks import load_outline
-from rose_monitor.store.records.model import Frozen, FrozenLook, Signature
+from rose_monitor.store.records.model import AnyFrozen, FrozenLook, FrozenReview, Signature
 from rose_monitor.store.records.reading import load_protocols
 from rose_monitor.store.records.reports import KeptReport, discarded_reports, kept_reports
 from rose_monitor.store.snapshot import Snapshot
@@ -34,7 +37,8 @@ class Shelf:
     def __init__(self, connection: Connection, trial: str) -> None:
         self.trial = load_protocols(connection, trial)
         self._history = history = load_outline(connection, self.trial.id)
-        self._frozen = {each.stamp.entry: each for each in (*history.looks, *history.updates)}
+        frozen: list[AnyFrozen] = [*history.looks, *history.updates, *history.reviews]
+        self._frozen = {each.stamp.entry: each for each in frozen}
         self._signatures = {each.target: each for each in history.signatures}
         self._discarded = discarded_reports(connection, self.trial.id)
         self.reports = kept_reports(connection, self.trial.id)
@@ -48,9 +52,7 @@ class Shelf:
     def subject(self, report: KeptReport) -> Subject:
         if (look := self._look(report)) is None:
             return Subject("protocol" if report.name == PROTOCOL_REPORT else "status")
-        if not isinstance(look, FrozenLook):
-            return Subject("update", look.slot)
-        return Subject("interim" if look.interim else "final", look.interim)
+        return Subject(look.kind, look.slot or None)
 
     def later(self, report: KeptReport) -> list[KeptReport]:
         """The newer reports of its subject. A draft takes the place only of another draft."""
@@ -90,18 +92,22 @@ class Shelf:
         if any(entry > report.as_of_entry for entry in self._turns(report)):
             return "a look or a decision has been recorded or retracted since it was made"
         cutoff = look.cutoff if look else report.day
-        if snapshot and have_data_changed(snapshot, self.trial.id, cutoff, report.as_of_entry):
+        if snapshot and self._has_changed(snapshot, look, cutoff, report.as_of_entry):
             return "data up to its cut-off have been corrected or added since it was made"
         return None
 
     def is_of_changed_data(self, report: KeptReport, snapshot: Snapshot) -> bool:
         """Whether its look was frozen on data that have changed, which no new report can mend."""
         look = self._look(report)
-        return look is not None and have_data_changed(
-            snapshot, self.trial.id, look.cutoff, look.stamp.entry
-        )
+        return look is not None and self._has_changed(snapshot, look, look.cutoff, look.stamp.entry)
 
-    def _look(self, report: KeptReport) -> Frozen | None:
+    def _has_changed(
+        self, snapshot: Snapshot, look: AnyFrozen | None, cutoff: date, since: int
+    ) -> bool:
+        keeps = as_a_review_keeps if isinstance(look, FrozenReview) else as_a_look_keeps
+        return have_data_changed(snapshot, self.trial.id, cutoff, since, keeps)
+
+    def _look(self, report: KeptReport) -> AnyFrozen | None:
         return self._frozen.get(report.look_entry or 0)
 
     def _amended(self, report: KeptReport) -> str | None:
@@ -120,7 +126,7 @@ class Shelf:
         if self.signature(report):
             place = (look.interim or inf) if isinstance(look, FrozenLook) else 0
             decisions = tuple(each for each in decisions if each.decision.place[0] < place)
-        looks = () if self.signature(report) else tuple(self._frozen.values())
+        looks = () if self.signature(report) else (*self._history.looks, *self._history.updates)
         retractions = [e.retraction for e in decisions] + [e.retraction for e in looks]
         return [
             *(each.stamp.entry for each in decisions),

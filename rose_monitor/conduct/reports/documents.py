@@ -1,12 +1,15 @@
 """From a trial's record to the contents of any of its reports."""
 
+from dataclasses import replace
+
 from rose_monitor.conduct.looks.held import seen_today
+from rose_monitor.conduct.looks.reviews import REVIEWS
 from rose_monitor.conduct.looks.status import closed_status, open_status
-from rose_monitor.conduct.looks.updates import UPDATE, update_seen_today
+from rose_monitor.conduct.looks.updates import UPDATES
 from rose_monitor.conduct.permission import Sight
 from rose_monitor.conduct.reports import views
 from rose_monitor.conduct.reports.requests import ReportRequest
-from rose_monitor.reports import open_report
+from rose_monitor.reports import open_report, safety_review
 from rose_monitor.reports.closed_reports import (
     closed_look_report,
     closed_status_report,
@@ -23,7 +26,7 @@ def document(record: TrialRecord, request: ReportRequest, user: str, sees: Sight
     today = views.view_today(user, record, open_status(record), sees)
     if request.kind == "protocol":
         return _protocol(record, today, request)
-    return (_update if request.kind == "update" else _look)(record, today, request)
+    return {"update": _update, "safety": _review}.get(request.kind, _look)(record, today, request)
 
 
 def _protocol(record: TrialRecord, today: OpenView, request: ReportRequest) -> Document:
@@ -61,11 +64,24 @@ def _look(record: TrialRecord, today: OpenView, request: ReportRequest) -> Docum
 
 
 def _update(record: TrialRecord, today: OpenView, request: ReportRequest) -> Document:
-    number, update = request.held_update(record)
-    name, found = f"{UPDATE} {number}", update.follow_up
+    number, update = request.held_in(UPDATES, record)
+    name, found = f"{UPDATES.name} {number}", update.follow_up
     shared = views.view_as_frozen(record, today, update, found)
     if not request.closed:
         return open_report.open_update_report(shared, name)
     view = views.closed_view(record, shared, update, found, [e.analysis for e in record.looks])
     is_superseded = update not in record.updates
-    return closed_update_report(view, update_seen_today(record, update), name, is_superseded)
+    return closed_update_report(view, UPDATES.seen_today(record, update), name, is_superseded)
+
+
+def _review(record: TrialRecord, today: OpenView, request: ReportRequest) -> Document:
+    number, frozen = request.held_in(REVIEWS, record)
+    # Who is pending follows from the responses, and a review has none.
+    shared = replace(today, withholds_pending=True)
+    shared = views.view_as_frozen(record, shared, frozen, frozen.review)
+    name = f"{REVIEWS.name} {number}"
+    if not request.closed:
+        return safety_review.open_review_report(shared, name)
+    held, is_superseded = REVIEWS.seen_today(record, frozen), frozen not in record.reviews
+    patients = frozen.data.patients_in_cohorts
+    return safety_review.closed_review_report(shared, held, patients, name, is_superseded)

@@ -1,21 +1,22 @@
-"""Which report is asked for, and which frozen look or update it is of."""
+"""Which report is asked for, and which frozen look, update or review it is of."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
+from rose_monitor.conduct.looks.holding import SERIES
 from rose_monitor.conduct.looks.requests import interim_number
+from rose_monitor.conduct.looks.series import Held, Kept, Series
 from rose_monitor.errors import FileError, NotFoundError
 from rose_monitor.notices import Action, Input, Remedy
 from rose_monitor.store.records.model import (
     Frozen,
     FrozenLook,
-    FrozenUpdate,
     ProtocolVersion,
     TrialRecord,
 )
 
-KINDS = ("protocol", "status", "interim", "final", "update")
+KINDS = ("protocol", "status", "interim", "final", *SERIES)
 V = TypeVar("V")
 
 
@@ -37,8 +38,9 @@ class ReportRequest:
             )
 
     def frozen(self, record: TrialRecord) -> Frozen | None:
-        if self.kind == "update":
-            return self.held_update(record)[1]
+        if series := SERIES.get(self.kind):
+            held: Frozen = self.held_in(series, record)[1]
+            return held
         return self.held_look(record) if self.kind in ("interim", "final") else None
 
     def locked_version(self, record: TrialRecord) -> ProtocolVersion:
@@ -65,23 +67,13 @@ class ReportRequest:
             )
         return _version(name, versions, self.look_version)
 
-    def held_update(self, record: TrialRecord) -> tuple[int, FrozenUpdate]:
-        """Its number among those that stand, and the update. By default it is the latest."""
-        if not (standing := record.updates):
-            raise NotFoundError(
-                "No follow-up update stands.",
-                Remedy("Hold one with {} first.", Action("analyze", record.id, "update")),
-            )
-        number = len(standing) if self.look is None else self.look
-        if not 1 <= number <= len(standing):
-            raise NotFoundError(
-                f"There is no update {number}. The latest is {len(standing)}.", field="look"
-            )
-        latest = standing[number - 1]
+    def held_in(self, series: Series[Kept, Held], record: TrialRecord) -> tuple[int, Kept]:
+        """Its number among those that stand, and the update or review."""
+        number, latest = series.numbered(record, self.look)
         if self.look_version is None:
             return number, latest
-        versions = {e.version: e for e in record.every_update_version if e.slot == latest.slot}
-        return number, _version("update", versions, self.look_version)
+        versions = {e.version: e for e in series.versions(record) if e.slot == latest.slot}
+        return number, _version(series.noun, versions, self.look_version)
 
 
 def _version(name: str, versions: Mapping[int, V], wanted: int, field: str = "look_version") -> V:

@@ -8,6 +8,7 @@ from rose_monitor.access.people import Signed
 from rose_monitor.analysis.evidence.unrecorded import unrecorded
 from rose_monitor.analysis.looks.deviations import OF_WHO_IS_PENDING, conduct_deviations
 from rose_monitor.analysis.looks.model import Analysis, Deviation, FollowUp
+from rose_monitor.analysis.looks.review import SafetyReview, reviewed
 from rose_monitor.analysis.status.pooled import pool
 from rose_monitor.analysis.status.standing import Status
 from rose_monitor.conduct.looks.held import retracted_looks
@@ -75,15 +76,18 @@ def view_under(today: OpenView, governing: ProtocolVersion) -> OpenView:
 
 
 def view_as_frozen(
-    record: TrialRecord, today: OpenView, frozen: Frozen, result: Analysis | FollowUp
+    record: TrialRecord, today: OpenView, frozen: Frozen, result: Analysis | FollowUp | SafetyReview
 ) -> OpenView:
     governing, stamp = record.version(frozen.protocol_version), frozen.stamp
     withheld = OF_WHO_IS_PENDING if today.withholds_pending else set()
     view = view_under(today, governing)
+    members = (
+        reviewed(view.protocol, frozen.data) if isinstance(result, SafetyReview) else result.members
+    )
     return replace(
         view,
         cutoff=frozen.cutoff,
-        pooled=pool(governing.protocol, frozen.data.patients, result.members, frozen.data.edition),
+        pooled=pool(governing.protocol, frozen.data.patients, members, frozen.data.edition),
         unrecorded=unrecorded(governing.protocol, frozen.data.patients),
         open_deviations=_open_wording(e for e in result.deviations if e.kind not in withheld),
         provenance=replace(

@@ -7,8 +7,8 @@ from typing import Any
 
 from rose_monitor import clock
 from rose_monitor.access.roles import Permission
+from rose_monitor.analysis.looks.review import review_safety
 from rose_monitor.analysis.watching.alerts import Step
-from rose_monitor.conduct.looks.updates import UPDATE
 from rose_monitor.conduct.patients.enrollment import replay
 from rose_monitor.conduct.people.signatures import check_signatures
 from rose_monitor.conduct.permission import needs
@@ -17,7 +17,11 @@ from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.serializing import canonical
 from rose_monitor.store.audit.integrity import check_with_whole_chain
 from rose_monitor.store.database import Database
-from rose_monitor.store.records.model import Frozen, FrozenLook, TrialRecord, entry_in_force
+from rose_monitor.store.records.model import (
+    AnyFrozen,
+    TrialRecord,
+    entry_in_force,
+)
 from rose_monitor.store.records.reading import load_trial, trials_in
 from rose_monitor.store.schema import missing_guards
 from rose_monitor.store.snapshot import Snapshot
@@ -84,11 +88,10 @@ def _check_trials(snapshot: Snapshot, trials: list[str]) -> list[Notice]:
         _check_retractions(record)
         _check_watches(record)
         check_signatures(snapshot.connection, record)
-        for look in (*record.every_look_version, *record.every_update_version):
+        for look in record.every_frozen:
             if _recomputes(record, look):
                 continue
-            name = record.name_of_look(look.interim) if isinstance(look, FrozenLook) else UPDATE
-            place = f"Version {look.version} of the {name} of {trial}"
+            place = f"Version {look.version} of the {record.name_of(look)} of {trial}"
             if look.software_version == __version__:
                 raise RecordAlteredError(f"{place} does not follow from its data.")
             warnings.append(
@@ -128,13 +131,12 @@ def _check_watches(record: TrialRecord) -> None:
             raise RecordAlteredError(f"The watches of {record.id} do not follow from its patients.")
 
 
-def _recomputes(record: TrialRecord, look: Frozen) -> bool:
+def _recomputes(record: TrialRecord, look: AnyFrozen) -> bool:
     from rose_monitor.analysis.looks.analyzing import analyse, follow_up
 
+    compute = {"update": follow_up, "safety": review_safety}.get(look.kind, analyse)
     try:
-        again = (analyse if isinstance(look, FrozenLook) else follow_up)(
-            record.version(look.protocol_version).protocol, look.data
-        )
+        again = compute(record.version(look.protocol_version).protocol, look.data)
         stored = json.loads(look.result_json)
         for wording in ("deviations", "waived"):  # It may improve from one release to the next.
             stored.pop(wording, None)

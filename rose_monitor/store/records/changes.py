@@ -4,7 +4,7 @@ Only patients who have gained a row can have changed, so no other is read. What 
 and the next asking reads only those who have gained one since.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -18,6 +18,8 @@ from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.store.tables import KIND_TABLES, PATIENT_TABLES, enrollments
 
 READ_TOGETHER = 100
+Keeping = Callable[[Iterable[Patient], date], Sequence[Patient]]
+"""What is frozen of the patients at a cut-off."""
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,13 @@ class _Found:
     unread: frozenset[int]
 
 
-_FOUND: dict[tuple[str, date, int], _Found] = {}
+_FOUND: dict[tuple[str, date, int, Keeping], _Found] = {}
 
 
-def have_data_changed(snapshot: Snapshot, trial: str, cutoff: date, since: int) -> bool:
-    found = _FOUND.get(key := (trial, cutoff, since))
+def have_data_changed(
+    snapshot: Snapshot, trial: str, cutoff: date, since: int, keeps: Keeping = as_a_look_keeps
+) -> bool:
+    found = _FOUND.get(key := (trial, cutoff, since, keeps))
     if found is None or snapshot.as_of(found.sequence).head != found.head:
         found = _Found(since, "", frozenset(), frozenset())
     among = enrollments, *KIND_TABLES.values()
@@ -43,13 +47,13 @@ def have_data_changed(snapshot: Snapshot, trial: str, cutoff: date, since: int) 
     with readable(trial):
         while unread and not changed:
             some, unread = unread[:READ_TOGETHER], unread[READ_TOGETHER:]
-            changed = _changed(snapshot, trial, some, cutoff, since)
+            changed = _changed(snapshot, trial, some, cutoff, since, keeps)
     _FOUND[key] = _Found(snapshot.sequence, snapshot.head, changed, frozenset(unread))
     return bool(changed)
 
 
 def _changed(
-    snapshot: Snapshot, trial: str, numbers: Sequence[int], cutoff: date, since: int
+    snapshot: Snapshot, trial: str, numbers: Sequence[int], cutoff: date, since: int, keeps: Keeping
 ) -> frozenset[int]:
     # Sorted here: asked to, SQLite would rather walk the trial in order than use the index.
     stored = {
@@ -64,7 +68,7 @@ def _changed(
 
     def as_of(entry: int) -> dict[int, Patient]:
         rows = {table: [e for e in own if e.entry <= entry] for table, own in stored.items()}
-        return {each.number: each for each in as_a_look_keeps(patients_from(rows), cutoff)}
+        return {each.number: each for each in keeps(patients_from(rows), cutoff)}
 
     then, now = as_of(since), as_of(snapshot.sequence)
     return frozenset(each for each in numbers if then.get(each) != now.get(each))

@@ -13,8 +13,10 @@ from rose_monitor.serializing import from_json
 from rose_monitor.store import tables
 from rose_monitor.store.lookups import Remembered, audit_entries_numbered
 from rose_monitor.store.records.model import (
+    REVIEWS_AFTER,
     Frozen,
     FrozenLook,
+    FrozenReview,
     FrozenUpdate,
     RecordedDecision,
     Retraction,
@@ -27,6 +29,7 @@ from rose_monitor.store.snapshot import AnyRow, Rows
 class History(NamedTuple):
     looks: tuple[FrozenLook, ...]
     updates: tuple[FrozenUpdate, ...]
+    reviews: tuple[FrozenReview, ...]
     decisions: tuple[RecordedDecision, ...]
     retractions: tuple[Retraction, ...]
     signatures: tuple[Signature, ...]
@@ -42,6 +45,7 @@ def history_from(connection: Connection, rows: Callable[[Table], Rows]) -> Histo
     return History(
         looks,
         tuple(each for each in frozen if isinstance(each, FrozenUpdate)),
+        tuple(each for each in frozen if isinstance(each, FrozenReview)),
         tuple(
             _decision(row, stamp, looks, retractions)
             for row, stamp in stamped(connection, rows(tables.decisions))
@@ -93,7 +97,8 @@ def stamped(connection: Connection, rows: Rows) -> list[tuple[AnyRow, Stamp]]:
 
 
 def _look(row: Any, stamp: Stamp) -> Frozen:
-    return (FrozenUpdate if row.interim < tables.FINAL_LOOK else FrozenLook)(
+    kind = FrozenUpdate if row.interim < tables.FINAL_LOOK else FrozenLook
+    return (FrozenReview if row.interim > REVIEWS_AFTER else kind)(
         slot=row.interim,
         version=row.version,
         protocol_version=row.protocol_version,

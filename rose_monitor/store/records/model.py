@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from math import inf
-from typing import Literal
+from typing import Literal, TypeVar
 
 from rose_monitor.access.people import Signed
 from rose_monitor.analysis.cohorts import in_cohorts
@@ -18,6 +18,7 @@ from rose_monitor.analysis.looks.history import (
     stopping_decision,
 )
 from rose_monitor.analysis.looks.model import Analysis, FollowUp, LookData, look_name
+from rose_monitor.analysis.looks.review import ReviewData, SafetyReview
 from rose_monitor.analysis.watching.alerts import Alert, StandingAlert, WatchState
 from rose_monitor.arms import Arm
 from rose_monitor.design.model import Sizes
@@ -86,7 +87,7 @@ class Frozen:
     """Data and what was found in them, as stored."""
 
     slot: int
-    """The same for every version of one look or update."""
+    """The same for every version of one look, update or review."""
     version: int
     protocol_version: int
     cutoff: date
@@ -110,6 +111,10 @@ class Frozen:
 
 class FrozenLook(Frozen):
     @property
+    def kind(self) -> str:
+        return "interim" if self.slot else "final"
+
+    @property
     def interim(self) -> int | None:
         return self.slot or None
 
@@ -119,9 +124,34 @@ class FrozenLook(Frozen):
 
 
 class FrozenUpdate(Frozen):
+    kind, name = "update", "follow-up update"
+
     @cached_property
     def follow_up(self) -> FollowUp:
         return from_json(FollowUp, self.result_json)
+
+
+class FrozenReview(Frozen):
+    kind, name = "safety", "safety review"
+
+    @cached_property
+    def data(self) -> ReviewData:
+        return from_json(ReviewData, self.data_json)
+
+    @cached_property
+    def review(self) -> SafetyReview:
+        return from_json(SafetyReview, self.result_json)
+
+
+AnyFrozen = FrozenLook | FrozenUpdate | FrozenReview
+F = TypeVar("F", bound=Frozen)
+REVIEWS_AFTER = 1000
+"""The slots of safety reviews follow this one, well clear of the interims'."""
+
+
+def latest_standing(versions: Iterable[F]) -> list[F]:
+    """The latest version of each that stands, in the order first held."""
+    return list({each.slot: each for each in versions if not each.retraction}.values())
 
 
 @dataclass(frozen=True)
@@ -185,6 +215,9 @@ class Trial:
     def name_of_look(self, interim: int | None) -> str:
         return look_name(interim, max(len(v.protocol.design.interims) for v in self.versions))
 
+    def name_of(self, frozen: AnyFrozen) -> str:
+        return self.name_of_look(frozen.interim) if isinstance(frozen, FrozenLook) else frozen.name
+
     def dose_at(self, entry: int, arm: Arm) -> str:
         """The arm's label when a patient was enrolled at that audit entry. Amendments leave it."""
         earlier = [each for each in self.versions if each.stamp.entry < entry]
@@ -215,6 +248,7 @@ class TrialRecord(Trial):
     watch_state: WatchState = field(default_factory=WatchState, repr=False)
     screen_failures: dict[str, int] | None = None
     """By day, as the latest transfer counted them."""
+    every_review_version: tuple[FrozenReview, ...] = ()
 
     @property
     def amendments(self) -> tuple[Amendment, ...]:
@@ -279,8 +313,15 @@ class TrialRecord(Trial):
 
     @property
     def updates(self) -> list[FrozenUpdate]:
-        """The latest version of each standing update, in the order held."""
-        return list({e.slot: e for e in self.every_update_version if not e.retraction}.values())
+        return latest_standing(self.every_update_version)
+
+    @property
+    def reviews(self) -> list[FrozenReview]:
+        return latest_standing(self.every_review_version)
+
+    @property
+    def every_frozen(self) -> tuple[AnyFrozen, ...]:
+        return *self.every_look_version, *self.every_update_version, *self.every_review_version
 
     def decisions_on(self, interim: int | None) -> list[Decision]:
         return [

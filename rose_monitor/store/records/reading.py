@@ -233,6 +233,7 @@ def _load(
             allocations=tuple(map(_allocation, rows(tables.allocations))),
             every_look_version=history.looks,
             every_update_version=history.updates,
+            every_review_version=history.reviews,
             recorded_decisions=history.decisions,
             retractions=history.retractions,
             signatures=history.signatures,

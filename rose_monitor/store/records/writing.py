@@ -6,6 +6,7 @@ from dataclasses import replace
 from rose_monitor import clock
 from rose_monitor.analysis.looks.history import Amendment, Decision
 from rose_monitor.analysis.looks.model import Analysis, FollowUp, LookData
+from rose_monitor.analysis.looks.review import SafetyReview
 from rose_monitor.arms import PerArm
 from rose_monitor.protocol.model import Protocol, fingerprint
 from rose_monitor.serializing import canonical
@@ -61,8 +62,11 @@ def add_allocation(ledger: Ledger, why: Event, patient: str, allocation: Allocat
     )
 
 
+Result = Analysis | FollowUp | SafetyReview
+
+
 class NewLook:
-    """A look or update to append, with all that is slow done before the lock is taken."""
+    """A look, update or review to append, with all that is slow done before the lock is taken."""
 
     def __init__(
         self,
@@ -70,9 +74,9 @@ class NewLook:
         slot: int,
         protocol_version: int,
         data: LookData,
-        result: Analysis | FollowUp,
+        result: Result,
         read_at: int,
-        replaces: Analysis | FollowUp | None,
+        replaces: Result | None,
     ) -> None:
         salt, frozen = new_salt(), canonical(data)
         old = _summary(replaces) if replaces else None
@@ -111,7 +115,9 @@ def add_retraction(
     ledger.add(event, tables.retractions, kind=kind, target=target, day=clock.today())
 
 
-def _summary(result: Analysis | FollowUp) -> dict[str, object]:
+def _summary(result: Result) -> dict[str, object]:
+    if isinstance(result, SafetyReview):
+        return {"cutoff": result.cutoff}
     summary: dict[str, object] = {
         "cutoff": result.cutoff,
         **{arm: f"{each.responders}/{each.analysed}" for arm, each in result.arms.items()},

@@ -21,7 +21,7 @@ from rose_monitor.wording.looks.decisions import EFFECTS, RANDOMIZATION
 from rose_monitor.wording.table import sentences
 
 
-def retraction_form(trial: str, kind: str, consequence: str, then: str) -> Answer:
+def retraction_form(trial: str, kind: str, consequence: str, then: str, noun: str = "") -> Answer:
     def submit(values: Values) -> Answer:
         seen = whole_number(values["seen"]) or 0
         made = conduct.retract(
@@ -32,9 +32,9 @@ def retraction_form(trial: str, kind: str, consequence: str, then: str) -> Answe
         return done(message, address(then), made.warnings)
 
     would = conduct.retract(database(), trial, kind, reason="A dry run", dry_run=True)
-    is_signed = kind == "decision"
+    is_signed, noun = kind == "decision", noun or kind
     form = Form(
-        f"{'Sign and retract' if is_signed else 'Retract'} the {kind}",
+        f"{'Sign and retract' if is_signed else 'Retract'} the {noun}",
         [
             reason_field("What was wrong."),
             *(proof_fields() if is_signed else ()),
@@ -43,7 +43,7 @@ def retraction_form(trial: str, kind: str, consequence: str, then: str) -> Answe
         is_grave=True,
     )
     return form_page(
-        f"Retract the latest {kind}",
+        f"Retract the latest {noun}",
         form,
         submit,
         f"This sets aside the {would.retracted}. {consequence}",

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from rose_monitor.analysis.evidence.labs import BILIRUBIN_TIMES, TRANSAMINASE_TIMES, Shifts
 from rose_monitor.analysis.evidence.model import Evidence
+from rose_monitor.analysis.evidence.safety_evidence import SafetyEvidence
 from rose_monitor.grammar import count
 from rose_monitor.patients.outcome import rank
 from rose_monitor.protocol.model import Protocol
@@ -70,7 +71,7 @@ def tumour_table(protocol: Protocol, evidence: Evidence) -> Table | None:
     )
 
 
-def dosing_table(protocol: Protocol, evidence: Evidence) -> Table | None:
+def dosing_table(protocol: Protocol, evidence: Evidence | SafetyEvidence) -> Table | None:
     if not evidence.dosing:
         return None
     arms = evidence.dosing.values()
@@ -96,7 +97,7 @@ def dosing_table(protocol: Protocol, evidence: Evidence) -> Table | None:
     return Table("Dosing, by dose received", ("", *arm_headings(protocol)), rows, note)
 
 
-def liver_table(protocol: Protocol, evidence: Evidence) -> Table | None:
+def liver_table(protocol: Protocol, evidence: Evidence | SafetyEvidence) -> Table | None:
     if not evidence.liver:
         return None
     arms, limit = evidence.liver.values(), "times the upper limit or more"
@@ -118,7 +119,7 @@ def liver_table(protocol: Protocol, evidence: Evidence) -> Table | None:
     )
 
 
-def shifts_table(protocol: Protocol, evidence: Evidence) -> Table | None:
+def shifts_table(protocol: Protocol, evidence: Evidence | SafetyEvidence) -> Table | None:
     if not evidence.lab_shifts:
         return None
     return Table(

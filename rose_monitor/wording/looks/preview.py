@@ -1,10 +1,18 @@
 """A look that is not yet held, in words and a table."""
 
 from rose_monitor.analysis.looks.preview import LookPreview, Preview
+from rose_monitor.analysis.looks.review import ReviewPreview
 from rose_monitor.grammar import named
 from rose_monitor.patients.model import UNRANDOMIZED
 from rose_monitor.wording.figures import boundary_text
-from rose_monitor.wording.table import Table
+from rose_monitor.wording.looks import review
+from rose_monitor.wording.table import Part, Table
+
+
+def preview_parts(preview: Preview | ReviewPreview) -> list[Part]:
+    if isinstance(preview, ReviewPreview):
+        return [review.patients_table(preview), review.SCOPE]
+    return [counts_table(preview), *left_out_sentences(preview), rule_sentence(preview)]
 
 
 def counts_table(preview: Preview) -> Table:

@@ -115,13 +115,21 @@ def watch_tables(status: ClosedStatus) -> list[Table | None]:
 
 
 def held_sentences(status: Standing) -> list[str]:
-    """The interims and the updates. The standing sentences tell of the final look."""
+    """The interims, updates and safety reviews. The standing sentences tell of the final look."""
     interims = [(f"the {look.name}", look.cutoff) for look in status.looks if look.interim]
     return [
         f"{sentence_case(name)} was held at cut-off {cutoff}."
-        for name, cutoff in (*interims, *numbered_updates(status.updates))
+        for name, cutoff in (
+            *interims,
+            *numbered_updates(status.updates),
+            *numbered_reviews(status),
+        )
     ]
 
 
 def numbered_updates(cutoffs: Sequence[date]) -> list[tuple[str, date]]:
     return [(f"follow-up update {number}", day) for number, day in enumerate(cutoffs, 1)]
+
+
+def numbered_reviews(status: Standing) -> list[tuple[str, date]]:
+    return [(f"safety review {number}", day) for number, day in enumerate(status.reviews, 1)]

@@ -12,7 +12,7 @@ from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
 from rose_monitor.analysis.looks.model import look_name
 from rose_monitor.analysis.status.standing import Standing
 from rose_monitor.conduct.arguments import calendar
-from rose_monitor.conduct.looks.holding import held_look
+from rose_monitor.conduct.looks.holding import SERIES, Held, held_look
 from rose_monitor.conduct.looks.status import standing
 from rose_monitor.conduct.patients.caseload import worklist
 from rose_monitor.design.model import Progress
@@ -39,12 +39,21 @@ from rose_monitor.web.pages.patients.queries import queries_table
 from rose_monitor.web.pages.retracting import retraction_form
 from rose_monitor.web.routing import IN_TRIAL, address, database, route
 from rose_monitor.web.work import Work
+from rose_monitor.wording.looks.review import SCOPE
 from rose_monitor.wording.looks.status import retraction_sentences, standing_sentences
 from rose_monitor.wording.table import Table
 
 LOOKS, HOLD = f"{IN_TRIAL}/looks", Permission.HOLD_LOOKS
 Result = tuple[str, str, list[Block]]
 """A look's title, its word in an address, and its page."""
+Listed = dict[str, tuple[str, date]]
+"""The name and cut-off of each look, update or review, by its word in an address."""
+CUTOFF = Field(
+    "cutoff",
+    "Cut-off",
+    hint=f"Only what is dated on or before this day counts. {DATE_HINT}",
+    check=check_date,
+)
 
 
 @route(LOOKS, HOLD)
@@ -55,6 +64,10 @@ def listing(trial: str) -> Response:
         for which, (name, cutoff) in held_so_far(status).items()
     ]
     others = {"holding.redo": "Redo the latest look", "holding.retract": "Retract the latest look"}
+    of_reviews = {
+        "holding.redo_review": "Redo the latest safety review",
+        "holding.retract_review": "Retract the latest safety review",
+    }
     return page(
         "Looks",
         Paragraph(" ".join(standing_sentences(status)), "headline"),
@@ -62,7 +75,9 @@ def listing(trial: str) -> Response:
             links_to(
                 {
                     "holding.hold": "Hold a look" if status.next_look else "Hold an update",
-                    **(others if rows else {}),
+                    **(others if status.looks else {}),
+                    "holding.review": "Hold a safety review",
+                    **(of_reviews if status.reviews else {}),
                 }
             )
         ),
@@ -87,45 +102,74 @@ def hold(trial: str) -> Answer:
     choices |= {"final": "Final look"} if coming else {"update": "Follow-up update"}
     fields = [
         Field("which", "Which look", "choice", value=next(iter(choices)), choices=choices),
-        Field(
-            "cutoff",
-            "Cut-off",
-            hint=f"Only what is dated on or before this day counts. {DATE_HINT}",
-            check=check_date,
-        ),
+        CUTOFF,
     ]
     return _previewed(trial, "Hold a look", Form("Preview it", fields), redo=False)
 
 
 @route(f"{LOOKS}/redo", HOLD, form=True)
 def redo(trial: str) -> Answer:
-    if not (held := held_so_far(standing(database(), trial))):
-        raise NotFoundError("No look stands, so there is none to redo.")
-    which, (name, cutoff) = held.popitem()
-    which = "update" if which.startswith("update") else which
-    form = Form("Preview it", [hidden("which", which), hidden("cutoff", cutoff)])
-    about = (
-        f"This holds the {name.lower()} again at its cut-off of {cutoff}, on today's data and "
-        "decisions. The old version stays in the record."
-    )
-    return _previewed(trial, "Redo the latest look", form, about, redo=True)
+    return _redo(trial, "look", _of_the_design(standing(database(), trial)))
 
 
 @route(f"{LOOKS}/retract", HOLD, form=True)
 def retract(trial: str) -> Answer:
     kept = "It stays in the record, and every later closed report gives its result."
-    return retraction_form(trial, "look", kept, "holding.listing")
+    latest, _ = _latest("look", _of_the_design(standing(database(), trial)), "retract")
+    return retraction_form(trial, look_meant(latest)[0], kept, "holding.listing", "look")
 
 
-def held_so_far(status: Standing) -> dict[str, tuple[str, date]]:
-    """The name and cut-off of each look and update, by its word in an address."""
+@route(f"{LOOKS}/reviews/hold", HOLD, form=True)
+def review(trial: str) -> Answer:
+    form = Form("Preview it", [hidden("which", "safety"), CUTOFF])
+    return _previewed(trial, "Hold a safety review", form, SCOPE, redo=False)
+
+
+@route(f"{LOOKS}/reviews/redo", HOLD, form=True)
+def redo_review(trial: str) -> Answer:
+    return _redo(trial, "safety review", _series("safety", standing(database(), trial).reviews))
+
+
+@route(f"{LOOKS}/reviews/retract", HOLD, form=True)
+def retract_review(trial: str) -> Answer:
+    kept = "It stays in the record, and any report of it is marked as superseded."
+    return retraction_form(trial, "safety", kept, "holding.listing", "safety review")
+
+
+def held_so_far(status: Standing) -> Listed:
+    """In the order of their cut-offs."""
+    held = _of_the_design(status) | _series("safety", status.reviews)
+    return dict(sorted(held.items(), key=lambda each: each[1][1]))
+
+
+def _of_the_design(status: Standing) -> Listed:
     looks = {
         f"interim-{e.interim}" if e.interim else "final": (sentence_case(e.name), e.cutoff)
         for e in status.looks
     }
-    return looks | {
-        f"update-{n}": (f"Follow-up update {n}", day) for n, day in enumerate(status.updates, 1)
-    }
+    return looks | _series("update", status.updates)
+
+
+def _series(kind: str, cutoffs: Sequence[date]) -> Listed:
+    name = sentence_case(SERIES[kind].name)
+    return {f"{kind}-{n}": (f"{name} {n}", day) for n, day in enumerate(cutoffs, 1)}
+
+
+def _latest(noun: str, held: Listed, verb: str) -> tuple[str, tuple[str, date]]:
+    if not held:
+        raise NotFoundError(f"No {noun} stands, so there is none to {verb}.")
+    return held.popitem()
+
+
+def _redo(trial: str, noun: str, held: Listed) -> Answer:
+    which, (name, cutoff) = _latest(noun, held, "redo")
+    which = kind if (kind := look_meant(which)[0]) in SERIES else which
+    form = Form("Preview it", [hidden("which", which), hidden("cutoff", cutoff)])
+    about = (
+        f"This holds the {name.lower()} again at its cut-off of {cutoff}, on today's data and "
+        "decisions. The old version stays in the record."
+    )
+    return _previewed(trial, f"Redo the latest {noun}", form, about, redo=True)
 
 
 def look_meant(which: str) -> tuple[str, int | None]:
@@ -147,15 +191,15 @@ def _previewed(trial: str, title: str, form: Form, *before: Block, redo: bool) -
         def shown(found: tuple[list[Block], Sequence[str], int]) -> Response:
             blocks, needs_reason, seen = found
             kept = "It is recorded as a deviation, with what it waives."
-            if values["which"] == "update":
-                kept = "It is kept with the update."
+            if series := SERIES.get(values["which"]):
+                kept = f"It is kept with the {series.noun}."
             why = reason_field(kept, optional=not needs_reason)
             notes = hidden("seen", seen), result_at("holding.listing")
             last = Form("Hold and freeze it", [why, *notes], is_grave=True)
             queries = queries_table(trial, "Open queries", worklist(database(), trial).queries)
             needed = warning_box(needs_reason, "It needs a reason")
             return check_page(
-                "Check before you hold the look",
+                f"Check before you hold the {'review' if values['which'] == 'safety' else 'look'}",
                 form,
                 last,
                 error,
@@ -200,9 +244,7 @@ def _preview(
             "headline",
         ),
         warning_box(found.warnings),
-        text.counts_table(found),
-        *text.left_out_sentences(found),
-        text.rule_sentence(found),
+        *text.preview_parts(found),
     ]
     return blocks, found.needs_reason, found.as_of_entry
 
@@ -215,10 +257,13 @@ def _open(db: Database, progress: Progress, trial: str, kind: str, look: int | N
     return _result(db, held_look(db, trial, kind, look=look))
 
 
-def _result(db: Database, held: HeldLook | HeldUpdate) -> Result:
+def _result(db: Database, held: Held) -> Result:
     if isinstance(held, HeldLook):
         which = f"interim-{held.analysis.interim}" if held.analysis.interim else "final"
-    else:
+    elif isinstance(held, HeldUpdate):
         updates = standing(db, held.protocol.trial.id).updates
         which = f"update-{sum(each <= held.follow_up.cutoff for each in updates)}"
+    else:
+        reviews = standing(db, held.protocol.trial.id).reviews
+        which = f"safety-{[*reviews, held.review.cutoff].index(held.review.cutoff) + 1}"
     return sentence_case(held.name), which, result_blocks(held)

@@ -48,6 +48,7 @@ def status(trial: str) -> Response:
         (sentence_case(each.name), str(each.cutoff)) for each in found.looks
     ]
     looks += [("Follow-up update", str(cutoff)) for cutoff in found.updates]
+    looks += [("Safety review", str(cutoff)) for cutoff in found.reviews]
     sites: list[tuple[str, ...]] = [
         (each.name or "Not recorded", str(each.enrolled)) for each in pooled.sites
     ]

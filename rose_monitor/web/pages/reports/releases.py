@@ -52,7 +52,7 @@ def prepare(trial: str) -> Answer:
         "protocol": "Locked protocol, with its block sizes",
     }
     asked = request.args.get("which", "")
-    chosen = asked if asked in choices else next(iter(choices))
+    chosen = [*(each for each in choices if asked in (each, look_meant(each)[0])), *choices][0]
     form = Form(
         "Prepare it", [Field("which", "Which report", "choice", value=chosen, choices=choices)]
     )
