@@ -1,21 +1,24 @@
 """One made-up patient's course from the first dose to the end, with side effects and measures."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 from math import ceil
 from random import Random
 from typing import Literal
 
 from rose_monitor.arms import Arm
-from rose_monitor.patients.adverse import meets
+from rose_monitor.demo.clinic_records import RAISED_ALT, with_clinic_records
+from rose_monitor.patients.adverse import USUAL_FOLLOW_DAYS, meets
 from rose_monitor.patients.kinds.adverse_events.record import AdverseEvent, DoseAction
 from rose_monitor.patients.kinds.assessment import Assessed, Assessment
 from rose_monitor.patients.kinds.measurement import Measurement
 from rose_monitor.patients.kinds.milestone import IN_ORDER, Milestone, MilestoneKind
 from rose_monitor.patients.kinds.withdrawal import Withdrawal
 from rose_monitor.patients.model import Patient
+from rose_monitor.patients.outcome import kind_read_by
 from rose_monitor.patients.when import When
 from rose_monitor.protocol.model import Arms, Endpoint, EventRule, Measure, Protocol
 from rose_monitor.protocol.vocabulary import NO, YES, is_progression, is_stable
@@ -45,7 +48,8 @@ def lived(protocol: Protocol, new: Patient, fate: Fate, is_toxic: bool, chance: 
         for number, value in enumerate(_scan_results(protocol.endpoint, fate, chance), 1)
     }
     days = _milestone_days(fate, max(scans, default=chance.randint(20, 40)), chance)
-    entries: list[tuple[int, Assessed, str]] = [(day, "response", scans[day]) for day in scans]
+    read = kind_read_by(protocol.endpoint)
+    entries: list[tuple[int, Assessed, str]] = [(day, read, scans[day]) for day in scans]
     if protocol.event_rule is None:
         entries.append((min(SCAN_DAYS, days["treatment-end"]), "toxicity", YES if is_toxic else NO))
     patient = replace(
@@ -62,10 +66,16 @@ def lived(protocol: Protocol, new: Patient, fate: Fate, is_toxic: bool, chance: 
         withdrawal=Withdrawal(on(days["treatment-end"]), "Moved") if fate == "withdrawn" else None,
     )
     treated_for = days["treatment-end"] - days["first-dose"]
-    return replace(
-        patient,
-        adverse_events=adverse_events(protocol, patient, treated_for, is_toxic, chance),
-        measurements=measurements(protocol, patient, treated_for, chance),
+    events = adverse_events(protocol, patient, treated_for, is_toxic, chance)
+    patient = replace(patient, measurements=measurements(protocol, patient, treated_for, chance))
+    # The details have draws of their own, so that adding one changes nobody's outcome.
+    details, ended = Random(f"{scans} {days}"), on(days["treatment-end"]).day
+    events += _watched_events(protocol, patient, treated_for, is_toxic, details)
+    last_seen = on(min(days["treatment-end"] + USUAL_FOLLOW_DAYS, days.get("death", 10**4))).day
+    in_order = enumerate(sorted(events, key=lambda each: each.onset.day), 1)
+    followed = (_followed(replace(e, number=n), last_seen, details) for n, e in in_order)
+    return with_clinic_records(
+        protocol, replace(patient, adverse_events=tuple(followed)), ended, details
     )
 
 
@@ -109,7 +119,7 @@ CHANCES = {
     "Diarrhoea": (0.25, 0.5),
     "Nausea": (0.25, 0.35),
     "Fatigue": (0.22, 0.28),
-    "Alanine aminotransferase increased": (0.1, 0.24),
+    RAISED_ALT: (0.1, 0.24),
     "Decreased appetite": (0.12, 0.18),
     "Rash": (0.08, 0.18),
     "Anaemia": (0.1, 0.1),
@@ -117,15 +127,26 @@ CHANCES = {
     "Pneumonia": (0.05, 0.05),
 }
 """By term, on the lowest dose and on the highest."""
+BODY_SYSTEMS = {
+    "Gastrointestinal disorders": ("Diarrhoea", "Nausea", "Colitis"),
+    "General disorders": ("Fatigue",),
+    "Investigations": (RAISED_ALT,),
+    "Metabolism and nutrition disorders": ("Decreased appetite",),
+    "Skin disorders": ("Rash",),
+    "Blood and lymphatic system disorders": ("Anaemia",),
+    "Respiratory disorders": ("Dyspnoea", "Pneumonitis", "Interstitial lung disease"),
+    "Infections and infestations": ("Pneumonia",),
+}
+WATCHED_CHANCES = 0.06, 0.14
 OF_THE_DISEASE = ("Dyspnoea", "Pneumonia")
-SEVERE_TERMS = ("Diarrhoea", "Alanine aminotransferase increased", "Rash")
+SEVERE_TERMS = ("Diarrhoea", RAISED_ALT, "Rash")
 USUAL_RULE = EventRule(min_grade=3, related=True)
 LATEST_ONSET = 70
 
 
 def adverse_events(
     protocol: Protocol, patient: Patient, treated_for: int, is_toxic: bool, chance: Random
-) -> tuple[AdverseEvent, ...]:
+) -> list[AdverseEvent]:
     """One of them is the toxicity if the patient is to have it, and no other is."""
     rule = protocol.event_rule or USUAL_RULE
 
@@ -148,8 +169,33 @@ def adverse_events(
         if treated_for <= latest and (ended := patient.day_of("treatment-end")):
             severe = replace(severe, onset=ended, action="discontinued")
         events[severe.term] = severe
-    in_order = sorted(events.values(), key=lambda each: each.onset.day)
-    return tuple(replace(each, number=number) for number, each in enumerate(in_order, 1))
+    return list(events.values())
+
+
+def _watched_events(
+    protocol: Protocol, patient: Patient, treated_for: int, is_toxic: bool, chance: Random
+) -> Iterator[AdverseEvent]:
+    """For each watch whose terms nobody would have otherwise. None changes who has the toxicity."""
+    for rule in (each.plan.events for each in protocol.watches):
+        terms = [each for each in rule.terms if each not in CHANCES]
+        if terms and chance.random() < at_dose(protocol.arms, patient.arm, *WATCHED_CHANCES):
+            days = chance.randint(1, min(rule.within_days or treated_for, treated_for))
+            grade = min(4, max(rule.min_grade, chance.choice((1, 2, 2, 2 + is_toxic))))
+            onset = When(patient.first_dose.day + timedelta(days), True)
+            action = "interrupted" if grade > 1 else "none"
+            is_serious = rule.serious or grade > 2
+            event = AdverseEvent(0, chance.choice(terms), onset, grade, is_serious, True, action)
+            if is_toxic or not meets(protocol.event_rule or USUAL_RULE, event, patient.first_dose):
+                yield event
+
+
+def _followed(event: AdverseEvent, last_seen: date, chance: Random) -> AdverseEvent:
+    """With its organ class, and its end if that came in time. Mild events linger."""
+    system = next((name for name, terms in BODY_SYSTEMS.items() if event.term in terms), None)
+    end = event.onset.day + timedelta(3 + int(chance.expovariate(event.grade / 30)))
+    if end > last_seen:
+        return replace(event, body_system=system)
+    return replace(event, body_system=system, end=When(end, True), outcome="recovered")
 
 
 def _everyday_event(term: str, onset: When, chance: Random) -> AdverseEvent:
