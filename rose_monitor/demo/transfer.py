@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from random import Random
 
-from rose_monitor.demo.course import at_dose
+from rose_monitor.demo.clinic_records import PANEL, Panel, lab_results
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.protocol.vocabulary import UNTREATED
@@ -16,38 +16,33 @@ Row = dict[str, object]
 Rows = Iterator[tuple[str, Row]]
 """Each with its domain."""
 
-LAB_TESTS = (
-    ("ALT", "U/L", 7, 45),
-    ("AST", "U/L", 10, 40),
-    ("BILI", "umol/L", 3, 21),
-    ("ALP", "U/L", 40, 130),
-    ("GGT", "U/L", 8, 60),
-    ("LDH", "U/L", 120, 250),
-    ("ALB", "g/L", 35, 50),
-    ("PROT", "g/L", 60, 80),
-    ("CREAT", "umol/L", 60, 110),
-    ("UREAN", "mmol/L", 2.5, 7.8),
-    ("SODIUM", "mmol/L", 135, 145),
-    ("K", "mmol/L", 3.5, 5.1),
-    ("CA", "mmol/L", 2.2, 2.6),
-    ("MG", "mmol/L", 0.7, 1),
-    ("GLUC", "mmol/L", 3.9, 7.8),
-    ("HGB", "g/L", 120, 170),
-    ("WBC", "10^9/L", 4, 11),
-    ("NEUT", "10^9/L", 2, 7.5),
-    ("LYM", "10^9/L", 1, 4),
-    ("PLAT", "10^9/L", 150, 400),
-)
-"""Each with its unit and its reference range."""
-SIZES = {"CR": 0.0, "PR": 0.55, "SD": 0.95, "PD": 1.35}
-"""By response, as a share of the baseline."""
+WHOLE_PANEL: Panel = {
+    **PANEL,
+    "AST": ("U/L", 10, 40),
+    "ALP": ("U/L", 40, 130),
+    "GGT": ("U/L", 8, 60),
+    "LDH": ("U/L", 120, 250),
+    "ALB": ("g/L", 35, 50),
+    "PROT": ("g/L", 60, 80),
+    "CREAT": ("umol/L", 60, 110),
+    "UREAN": ("mmol/L", 2.5, 7.8),
+    "SODIUM": ("mmol/L", 135, 145),
+    "K": ("mmol/L", 3.5, 5.1),
+    "CA": ("mmol/L", 2.2, 2.6),
+    "MG": ("mmol/L", 0.7, 1),
+    "GLUC": ("mmol/L", 3.9, 7.8),
+    "HGB": ("g/L", 120, 170),
+    "WBC": ("10^9/L", 4, 11),
+    "LYM": ("10^9/L", 1, 4),
+    "PLAT": ("10^9/L", 150, 400),
+}
 ACTIONS = {
     "none": "DOSE NOT CHANGED",
     "interrupted": "DRUG INTERRUPTED",
     "reduced": "DOSE REDUCED",
     "discontinued": "DRUG WITHDRAWN",
 }
-PATIENTS_TO_A_SCREEN_FAILURE, SHARE_READ_ALIKE = 5, 0.9
+PATIENTS_TO_A_SCREEN_FAILURE = 5
 
 
 def sdtm_files(
@@ -123,47 +118,33 @@ class _Subject:
                 yield "DS", {"DSDECOD": term, "DSCAT": category, "DSSCAT": part, "DSSTDTC": when}
 
     def _dosing(self) -> Rows:
-        """The dose is halved after the first event that led to a reduction."""
-        patient, plan = self._patient, self._protocol.dosing
-        if plan is None:
-            return
-        amount = plan.amounts[patient.arm]
-        reductions = (e.onset.day for e in patient.adverse_events if "reduced" in e.actions)
-        periods = [(self._first, self._last, amount)]
-        if (day := min(reductions, default=self._last)) < self._last:
-            periods = [(self._first, day, amount), (day + timedelta(1), self._last, amount / 2)]
-        for start, end, dose in periods:
-            is_open = end == self._last and not patient.day_of("treatment-end")
-            given: Row = {"EXDOSE": dose, "EXDOSU": plan.unit, "EXDOSFRQ": "QD"}
-            yield "EX", given | {"EXSTDTC": start, "EXENDTC": None if is_open else end}
+        for dose in self._patient.doses:
+            given: Row = {"EXDOSE": dose.amount, "EXDOSU": dose.unit, "EXDOSFRQ": "QD"}
+            yield "EX", given | {"EXSTDTC": dose.start, "EXENDTC": dose.end}
 
     def _responses(self) -> Rows:
-        chance = self._chance("RS")
-        for scan in self._patient.assessed("response"):
-            central = scan.value if chance.random() < SHARE_READ_ALIKE else "SD"
-            for value, reader, accepted in (
-                (scan.value, "INVESTIGATOR", None),
-                (central, "INDEPENDENT ASSESSOR", "Y"),
-            ):
-                read: Row = {"RSTESTCD": "OVRLRESP", "RSSTRESC": value, "RSEVAL": reader}
-                yield "RS", read | {"RSACPTFL": accepted, "RSDTC": scan.when}
+        for scan in self._patient.assessments:
+            if scan.kind != "toxicity":
+                is_central = scan.reader == "central"
+                reader = "INDEPENDENT ASSESSOR" if is_central else "INVESTIGATOR"
+                read: Row = {"RSTESTCD": "OVRLRESP", "RSSTRESC": scan.value, "RSEVAL": reader}
+                yield "RS", read | {"RSACPTFL": "Y" if is_central else None, "RSDTC": scan.when}
 
     def _tumours(self) -> Rows:
-        patient, chance = self._patient, self._chance("TR")
-        lesions = {f"T{n:02}": chance.randint(15, 60) for n in range(1, chance.randint(2, 4))}
+        """Each sum is shared between two lesions."""
+        patient, lesions = self._patient, ("T01", "T02")
         for lesion in lesions:
             found: Row = {"TULNKID": lesion, "TUTESTCD": "TUMIDENT", "TUSTRESC": "TARGET"}
             yield (
                 "TU",
                 found | {"TULOC": "LUNG", "TUEVAL": "INVESTIGATOR", "TUDTC": patient.enrolled},
             )
-        scans = [(e.when, SIZES.get(e.value, 1)) for e in patient.assessed("response")]
-        for visit, (when, share) in enumerate([(patient.enrolled, 1), *scans]):
-            for lesion, baseline in lesions.items():
-                size = round(baseline * share * (chance.uniform(0.9, 1.1) if visit else 1))
+        for visit, scan in enumerate(patient.tumour_sizes):
+            smaller = (total := int(scan.size or 0)) // 3
+            for lesion, size in zip(lesions, (total - smaller, smaller), strict=True):
                 what: Row = {"TRGRPID": "TARGET", "TRLNKID": lesion, "TRTESTCD": "DIAMETER"}
                 result = {"TRSTRESN": size, "TRSTRESU": "mm", "TREVAL": "INVESTIGATOR"}
-                yield "TR", what | result | {"VISITNUM": visit, "TRDTC": when}
+                yield "TR", what | result | {"VISITNUM": visit, "TRDTC": scan.when}
 
     def _adverse_events(self) -> Rows:
         for event in self._patient.adverse_events:
@@ -174,20 +155,18 @@ class _Subject:
                 "AEREL": {True: "RELATED", False: "NOT RELATED", None: None}[event.related],
                 "AEACN": ACTIONS.get(event.action or ""),
                 "AESTDTC": event.onset,
+                "AEENDTC": event.end,
+                "AEOUT": "RECOVERED/RESOLVED" if event.end else None,
+                "AEBODSYS": event.body_system,
             }
             yield "AE", row
 
     def _labs(self, visits: int) -> Rows:
         """A baseline, and then a visit each week. Many visits are daily, so that they fit."""
-        chance, arm = self._chance("LB"), self._patient.arm
-        drift = at_dose(self._protocol.arms, arm, 0.3, 0.6)
         step = 7 if visits < 10 else 1
-        for visit in range(visits):
-            if (day := self._first + timedelta(visit * step)) > self._last:
-                return
-            for place, (test, unit, low, high) in enumerate(LAB_TESTS):
-                value = chance.uniform(low, high)
-                if visit and place < 2:  # The made-up drug raises the transaminases.
-                    value *= chance.lognormvariate(drift, drift)
-                result: Row = {"LBTESTCD": test, "LBSTRESC": f"{value:.1f}", "LBSTRESU": unit}
-                yield "LB", result | {"LBSTNRLO": low, "LBSTNRHI": high, "LBDTC": day}
+        planned = (self._first + timedelta(visit * step) for visit in range(visits))
+        days = (day for day in planned if day <= self._last)
+        for lab in lab_results(self._patient, WHOLE_PANEL, days, self._chance("LB")):
+            result: Row = {"LBTESTCD": lab.test, "LBSTRESC": lab.result, "LBSTRESU": lab.unit}
+            limits = {"LBSTNRLO": lab.lower_limit, "LBSTNRHI": lab.upper_limit}
+            yield "LB", result | limits | {"LBDTC": lab.when}

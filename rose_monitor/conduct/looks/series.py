@@ -28,8 +28,7 @@ from rose_monitor.patients.reconciling.provenance import failed_screening_by
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.store.database import Database
 from rose_monitor.store.records.model import (
-    FrozenReview,
-    FrozenUpdate,
+    Frozen,
     TrialRecord,
     latest_standing,
 )
@@ -38,8 +37,8 @@ from rose_monitor.store.records.writing import NewLook, Result
 if TYPE_CHECKING:
     from rose_monitor.analysis.looks.preview import Preview
 
-Kept = TypeVar("Kept", FrozenUpdate, FrozenReview)
-Held = TypeVar("Held", HeldUpdate, HeldReview)
+Kept = TypeVar("Kept", bound=Frozen)
+Held = TypeVar("Held", bound=HeldUpdate | HeldReview)
 
 
 class Series(ABC, Generic[Kept, Held]):
@@ -139,7 +138,7 @@ class Series(ABC, Generic[Kept, Held]):
         standing = self.standing(record)
         last = standing[-1] if standing else None
         cutoff = request.cutoff or (last.cutoff if last and request.redo else latest_cutoff(record))
-        held: Kept | None = next((each for each in standing if each.cutoff == cutoff), None)
+        held = next((each for each in standing if each.cutoff == cutoff), None)
         if held and not request.redo:
             return held, held.data
         if request.redo and (held is None or held is not last):
