@@ -62,7 +62,7 @@ def _recalibrated(design: Design, index: int, earlier: tuple[Look, ...], locked:
         chosen = recalibrated_final(plan, earlier, locked)
     else:
         allowed = _error_allowed(design, index, locked.sizes)
-        chosen = recalibrated_interim(plan, earlier, locked.sizes, allowed)
+        chosen = recalibrated_interim(plan, earlier, locked, allowed)
     return locked if decide_alike(chosen, locked) else chosen
 
 

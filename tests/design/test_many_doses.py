@@ -163,7 +163,9 @@ def test_recalibration_equals_trying_every_boundary(seed):
     final = boundaries.recalibrated_final(plan, earlier, Look.at(sizes, Decimal(1)))
     assert_decides_as(final, next(a for a in found if plan.margin(found[a]) > best - 1e-12))
     allowed = 1.1 - found[1].low
-    interim = boundaries.recalibrated_interim(plan, earlier, sizes, allowed)
+    interim = boundaries.recalibrated_interim(
+        plan, earlier, Look.at(sizes, Decimal("0.3")), allowed
+    )
     assert_decides_as(interim, next(a for a in found if 1 - found[a].low <= allowed))
 
 

@@ -13,7 +13,7 @@ from math import ceil, comb
 from scipy.special import ndtri
 
 from rose_monitor.design.many_doses.boundaries import NextLook, hardest_cases, locked
-from rose_monitor.design.many_doses.survival import Stage, unit
+from rose_monitor.design.many_doses.survival import Stage
 from rose_monitor.design.model import Look, Plan, Progress, Sizes, each_adds_patients, reaches
 from rose_monitor.design.spending import spendable
 from rose_monitor.design.two_doses.size_floor import least_worth_trying
@@ -102,7 +102,7 @@ class _Search:
         """A candidate's margin and looks, or None where it misses a target."""
         look = self.screened(final)
         if look and (best := look.best(self._watched, floor=0)):
-            return look.margin(best.limit), (*self._interims(self._interim_sizes(final)), best)
+            return best.margin, (*self._interims(self._interim_sizes(final)), best.stage)
         return None
 
     def screened(self, final: Sizes) -> NextLook | None:
@@ -110,8 +110,8 @@ class _Search:
         sizes = self._interim_sizes(final)
         if not each_adds_patients([*sizes, final]):
             return None
-        look = NextLook(self._plan, self._interims(sizes), final, self._pause)
-        might, self._guesses[-1] = look.might_meet_targets(self._watched, self._guesses[-1])
+        look = NextLook(self._plan, self._interims(sizes), final, self._guesses[-1], self._pause)
+        might, self._guesses[-1] = look.might_meet_targets(self._watched), look.guess
         return look if might else None
 
     def _interim_sizes(self, final: Sizes) -> tuple[Sizes, ...]:
@@ -121,8 +121,7 @@ class _Search:
         if sizes not in self._known:
             earlier, place = self._interims(sizes[:-1]), len(sizes) - 1
             allowed = spendable(self._plan.pcs_low, float(self._plan.interims[place]))
-            look = NextLook(self._plan, earlier, sizes[-1], self._pause)
-            stage = look.least_spending(allowed, self._guesses[place])
-            self._guesses[place] = stage.limit / unit(stage.sizes)
-            self._known[sizes] = (*earlier, stage)
+            look = NextLook(self._plan, earlier, sizes[-1], self._guesses[place], self._pause)
+            self._known[sizes] = (*earlier, look.least_spending(allowed))
+            self._guesses[place] = look.guess
         return self._known[sizes]

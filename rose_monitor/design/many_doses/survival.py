@@ -7,13 +7,14 @@ each look, and none has an axis for each dose.
 
 from collections.abc import Sequence
 from functools import lru_cache
-from math import lcm, prod
+from math import gcd, lcm, prod
 from typing import NamedTuple
 
 import numpy as np
 
 from rose_monitor.design.binomial import Floats, Integers, binomial
 from rose_monitor.design.model import Look, Rates, Sizes
+from rose_monitor.design.two_doses.paths import Paths, start
 
 EXACT = 1e-15
 """Counts less likely than this are left out, which moves a sum by far less than `TOLERANCE`."""
@@ -36,6 +37,7 @@ class Stage(NamedTuple):
         return Stage(sizes, self.limit * unit(sizes) // unit(self.sizes))
 
 
+@lru_cache(maxsize=256)
 def unit(sizes: Sizes) -> int:
     return lcm(*filter(None, sizes))
 
@@ -53,7 +55,13 @@ def survival(
     """That the dose at this place is still in after these looks."""
     if place == len(rates) - 1 or not stages:
         return Chance(1.0, 1.0)
-    return _survival(tuple(each.from_place(place) for each in stages), rates[place:], negligible)
+    if place:
+        stages, rates = [each.from_place(place) for each in stages], rates[place:]
+    if len(rates) > 2 or not all(stages[0].sizes):
+        return _of_several(tuple(stages), rates, negligible)
+    *earlier, (sizes, limit) = stages
+    chance = _pair_at(tuple(earlier), sizes, rates).within(limit * gcd(*sizes))
+    return Chance(chance, chance)
 
 
 def mean_final_rate(stages: Sequence[Stage], rates: Rates, place: int, of: int) -> float:
@@ -64,8 +72,17 @@ def mean_final_rate(stages: Sequence[Stage], rates: Rates, place: int, of: int) 
     return _all_survive(doses)
 
 
+@lru_cache(maxsize=64)
+def _pair_at(earlier: tuple[Stage, ...], sizes: Sizes, rates: Rates) -> Paths:
+    """The two-dose engine answers for each further boundary almost at once."""
+    paths = start(rates, [*(each.sizes for each in earlier), sizes])
+    for each in earlier:
+        paths = paths.grown_to(each.sizes).continuing(each.limit * gcd(*each.sizes))
+    return paths.grown_to(sizes)
+
+
 @lru_cache(maxsize=4096)
-def _survival(stages: tuple[Stage, ...], rates: Rates, negligible: float) -> Chance:
+def _of_several(stages: tuple[Stage, ...], rates: Rates, negligible: float) -> Chance:
     doses = [_dose(stages, place, rate, negligible) for place, rate in enumerate(rates)]
     chance = _all_survive(doses)
     return Chance(chance, chance + max(0.0, 1 - prod(dose.total for dose in doses)))
@@ -91,23 +108,15 @@ def _dose(stages: Sequence[Stage], place: int, rate: float, negligible: float) -
     return _Dose(mass, total, rates, bearable)
 
 
+@lru_cache(maxsize=16)
 def _courses(sizes: Sizes, rate: float, negligible: float) -> tuple[Floats, float, list[Integers]]:
-    counts, steps = _steps(sizes, rate, negligible)
-    mass = binomial(sizes[0], rate, negligible).mass
-    for step in steps:
-        mass = mass[..., None] * step
-    return mass, float(mass.sum()), counts
-
-
-@lru_cache(maxsize=256)
-def _steps(sizes: Sizes, rate: float, negligible: float) -> tuple[list[Integers], list[Floats]]:
-    """An arm's responders at each look, and the chances of going from each count to the next."""
+    """The chance of each course, their total, and the responders along each look's axis."""
     counts = [binomial(n, rate, negligible).values for n in sizes]
-    steps = [
-        binomial(sizes[look] - sizes[look - 1], rate).at(counts[look] - counts[look - 1][:, None])
-        for look in range(1, len(sizes))
-    ]
-    return counts, steps
+    mass = binomial(sizes[0], rate, negligible).mass
+    for look in range(1, len(sizes)):
+        gains = counts[look] - counts[look - 1][:, None]
+        mass = mass[..., None] * binomial(sizes[look] - sizes[look - 1], rate).at(gains)
+    return mass, float(mass.sum()), counts
 
 
 class _Best(NamedTuple):

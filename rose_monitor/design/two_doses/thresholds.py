@@ -109,9 +109,11 @@ class FinalLook:
         return _least(self._limits, lambda at: reaches(self._low_margin(at), self.best_margin))
 
 
-def recalibrated_interim(plan: Plan, earlier: Sequence[Look], sizes: Sizes, allowed: float) -> Look:
-    errors = Scenarios(plan).wrongly_high(earlier, sizes)
-    return lock_threshold(sizes, least_within(errors, allowed, sizes))
+def recalibrated_interim(
+    plan: Plan, earlier: Sequence[Look], planned: Look, allowed: float
+) -> Look:
+    errors = Scenarios(plan).wrongly_high(earlier, planned.sizes)
+    return lock_threshold(planned.sizes, least_within(errors, allowed, planned.sizes))
 
 
 def recalibrated_final(plan: Plan, earlier: Sequence[Look], planned: Look) -> Look:
