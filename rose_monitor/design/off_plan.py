@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
-from rose_monitor.design.characteristics import chance_of_selecting
-from rose_monitor.design.model import Design, Look, OffPlanPolicy, Sizes
+from rose_monitor.design.characteristics import chance_of_selecting, exact_pcs, lowest
+from rose_monitor.design.model import Design, Look, OffPlanPolicy, Pcs, Sizes
 from rose_monitor.design.rule import decide_alike
 from rose_monitor.design.spending import spendable
 
@@ -43,6 +44,18 @@ def nested_in(looks: Sequence[Look], sizes: Sizes) -> tuple[Look, ...]:
     return tuple(
         Look.at(tuple(map(min, look.sizes, sizes)), look.decimal_boundary) for look in looks
     )
+
+
+def pcs_ending_at(design: Design, policy: OffPlanPolicy, sizes: Sizes) -> Pcs:
+    """With the interims as planned."""
+    course = Course(design, policy, design.interims).then(len(design.interims), sizes)
+    return exact_pcs(design.plan, course.held)
+
+
+def worst_with_one_lost(design: Design, policy: OffPlanPolicy) -> Pcs:
+    """The lowest of each PCS, when each arm ends at its planned size or one short of it."""
+    candidates = product(*({n, max(1, n - 1)} for n in design.final.sizes))
+    return lowest([pcs_ending_at(design, policy, sizes) for sizes in candidates])
 
 
 def _recalibrated(design: Design, index: int, earlier: tuple[Look, ...], locked: Look) -> Look:

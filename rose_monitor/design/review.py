@@ -9,8 +9,8 @@ from rose_monitor.design.characteristics import (
 )
 from rose_monitor.design.model import MAX_TOTAL, Design, Pcs, Plan, Progress, no_progress
 from rose_monitor.design.numbers import Number
+from rose_monitor.design.off_plan import worst_with_one_lost
 from rose_monitor.design.pace import Pace, make_pace
-from rose_monitor.design.robustness import worst_with_one_lost
 from rose_monitor.design.search import least_design
 
 POOR_SHORTFALL = 0.03

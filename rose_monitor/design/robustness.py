@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import product
 from typing import Annotated
 
 from rose_monitor.arms import NAMES, PerArm, Spread, SpreadsArms
-from rose_monitor.design.characteristics import exact_pcs, lowest
-from rose_monitor.design.model import Design, OffPlanPolicy, Pcs, Progress, Sizes, no_progress
-from rose_monitor.design.off_plan import Course
+from rose_monitor.design.characteristics import exact_pcs
+from rose_monitor.design.model import Design, Pcs, Progress, no_progress
+from rose_monitor.design.off_plan import pcs_ending_at
 
 RATE_STEPS = (-0.2, -0.15, -0.1, -0.05, 0, 0.05, 0.1, 0.15, 0.2)
 
@@ -41,12 +40,6 @@ def sensitivity(
     return Sensitivity(_by_rate(design), _by_enrollment(design, patients, progress))
 
 
-def worst_with_one_lost(design: Design, policy: OffPlanPolicy) -> Pcs:
-    """The lowest of each PCS, when each arm ends at its planned size or one short of it."""
-    candidates = product(*({n, max(1, n - 1)} for n in design.final.sizes))
-    return lowest([_pcs_ending_at(design, policy, sizes) for sizes in candidates])
-
-
 def _by_rate(design: Design) -> tuple[AtRate, ...]:
     plan, rows = design.plan, []
     stepped = (round(plan.p_high + step, 12) if step else plan.p_high for step in RATE_STEPS)
@@ -58,7 +51,7 @@ def _by_rate(design: Design) -> tuple[AtRate, ...]:
 
 def _by_enrollment(design: Design, patients: int, progress: Progress) -> tuple[AtSizes, ...]:
     rows: list[AtSizes] = []
-    departures, ending_at = _departures(design.plan.doses), cache(partial(_pcs_ending_at, design))
+    departures, ending_at = _departures(design.plan.doses), cache(partial(pcs_ending_at, design))
     for departure, signs in departures.items():
         for shift in range(-patients, patients + 1):
             progress(len(rows), len(departures) * (2 * patients + 1))
@@ -79,8 +72,3 @@ def _departures(doses: int) -> dict[str, tuple[int, ...]]:
         "both together" if doses == 2 else "all together": (1,) * doses,
         "opposite ways": (-1, *[0] * (doses - 2), 1),
     }
-
-
-def _pcs_ending_at(design: Design, policy: OffPlanPolicy, sizes: Sizes) -> Pcs:
-    course = Course(design, policy, design.interims).then(len(design.interims), sizes)
-    return exact_pcs(design.plan, course.held)

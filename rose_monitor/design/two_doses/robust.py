@@ -36,6 +36,8 @@ from rose_monitor.design.two_doses.thresholds import (
     least_spending,
 )
 
+FEWEST_FOR_ROUGH = 50
+"""On smaller arms a rough sum costs as much as an exact one."""
 MOST_TRIED_AT_LIMIT = 300
 SUMS_AT_LIMIT = 4400
 """Candidates times interims times grid points: about two seconds' work on the largest sizes."""
@@ -111,7 +113,7 @@ class _Search:
         if not each_adds_patients([*sizes, final]):
             return None
         interims = self._interims.at(sizes, self._least_look)
-        for scenarios in self._passes:
+        for scenarios in self._passes_for(final):
             for ending in self._endings(final):
                 if not can_meet_targets(scenarios, nested_in(interims, ending), ending):
                     return None
@@ -119,8 +121,11 @@ class _Search:
         return look.best_margin, (*interims, lock_threshold(final, look.best_threshold()))
 
     def _least_look(self, earlier: Sequence[Look], sizes: Sizes, allowed: float) -> Look:
-        limit = least_spending(self._passes, earlier, sizes, allowed, every_limit(sizes))
+        limit = least_spending(self._passes_for(sizes), earlier, sizes, allowed, every_limit(sizes))
         return lock_threshold(sizes, limit)
+
+    def _passes_for(self, sizes: Sizes) -> list[Scenarios]:
+        return self._passes if max(sizes) >= FEWEST_FOR_ROUGH else self._passes[-1:]
 
     def _endings(self, final: Sizes) -> Iterator[Sizes]:
         """The final sizes that must meet the targets. The shortest fail most, so come first."""
