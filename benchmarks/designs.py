@@ -11,7 +11,15 @@ from benchmarks.measuring import ROSE, Result, in_turn, python
 from rose_monitor import find_design
 from rose_monitor.design.model import Design
 
+IMPORTS = python("import click, numpy, scipy.special")
 REFERENCE = Path(__file__).parent.parent / "tests" / "reference"
+THREE_DOSES = """
+trial = {id = "THREE", title = "A made-up trial"}
+arms = {low = "15 mg", mid = "30 mg", high = "45 mg"}
+design = {p_high = 0.4, delta = 0.15, pcs_low = 0.6, pcs_high = 0.6, interims = [0.5]}
+toxicity = {limit = 0.3, acceptable = 0.1, pass_at_limit = 0.2}
+futility = {floor = 0.1, hoped = 0.3, pass_at_floor = 0.1}
+"""
 
 
 def reference_rows(name: str) -> list[dict[str, str]]:
@@ -34,6 +42,7 @@ def for_setting(row: dict[str, str], method: str) -> Design:
 def measure(folder: Path) -> Iterator[Result]:
     yield from _published_methods()
     yield from _robust()
+    yield from _more_doses(folder)
     yield from _refusals()
 
 
@@ -55,7 +64,7 @@ def _published_methods() -> Iterator[Result]:
     usual = "--p-high 0.3 --delta 0.1 --pcs-low 0.65 --pcs-high 0.65 --interim 0.5"
     large = "--p-high 0.5 --delta 0.05 --pcs-low 0.8 --pcs-high 0.9 --interim 0.5 --method exact"
     floor, design, largest = in_turn(
-        lambda _: python("import click, numpy, scipy.special"),
+        lambda _: IMPORTS,
         lambda _: [ROSE, "design", *usual.split()],
         lambda _: [ROSE, "design", *large.split()],
         rounds=15,
@@ -84,17 +93,48 @@ def _robust() -> Iterator[Result]:
     yield Result("A robust design of 1,000 an arm", found.megabytes, 500, "MB")
 
 
+def _more_doses(folder: Path) -> Iterator[Result]:
+    rows = reference_rows("dose_designs.csv")
+    names = "doses", "p_high", "delta", "pcs_low", "pcs_high", "imbalance"
+    asked = [{n: row[n] for n in names} | {"interims": row["interims"].split()} for row in rows]
+    script = f"import rose_monitor\nfor each in {asked}: rose_monitor.find_design(**each)"
+    (every,) = in_turn(lambda _: python(script), rounds=1)
+    yield Result(f"All {len(rows)} designs of three and four doses", every.seconds, 30, "s")
+    yield Result(f"All {len(rows)} designs of three and four doses", every.megabytes, 500, "MB")
+
+    (protocol := folder / "three-doses.toml").write_text(THREE_DOSES)
+    inputs = [ROSE, *"design --p-high 0.4 --pcs-low 0.6 --pcs-high 0.6 --interim 0.5".split()]
+    truth = "--rates 0.2,0.3,0.4 --toxicities 0.1,0.2,0.35 --odds-ratio 2"
+    floor, three, simulated = in_turn(
+        lambda _: IMPORTS,
+        lambda _: [*inputs, *"--doses 3 --delta 0.15".split()],
+        lambda _: [ROSE, "simulate", protocol, *truth.split()],
+    )
+    yield Result(
+        "Three doses and an interim, against imports", three.seconds / floor.seconds, 4, "times"
+    )
+    yield Result(
+        "100,000 whole trials, against imports", simulated.seconds / floor.seconds, 3, "times"
+    )
+    (four,) = in_turn(lambda _: [*inputs, *"--doses 4 --delta 0.15".split()], rounds=3)
+    yield Result("Four doses and an interim", four.seconds, 10, "s")
+    yield Result("Four doses and an interim", four.megabytes, 500, "MB")
+
+
 def _refusals() -> Iterator[Result]:
     """Each is only just past the size limit, where ruling a size out takes most work."""
+    two = "--interim 1/3 --interim 2/3"
     four = "--interim 0.2 --interim 0.4 --interim 0.6 --interim 0.8"
     for what, p_high, delta, target, options in (
         ("robust, one interim", 0.5, 0.027, 0.8, "--interim 0.5"),
-        ("robust, two interims", 0.3, 0.016, 0.7, "--interim 1/3 --interim 2/3"),
+        ("robust, two interims", 0.3, 0.016, 0.7, two),
         ("robust, four interims", 0.5, 0.0174, 0.7, four),
         ("robust, four interims and low targets", 0.3, 0.0082, 0.6, four),
         ("exact, four interims and unequal arms", 0.5, 0.0085, 0.6, f"{four} --ratio 1.1"),
         ("exact, the same and high targets", 0.5, 0.04, 0.9, f"{four} --ratio 1.05"),
         ("exact-min, unequal arms", 0.5, 0.0168, 0.7, "--interim 0.5 --ratio 1.1"),
+        ("robust, three doses and one interim", 0.5, 0.057, 0.6, "--doses 3 --interim 0.5"),
+        ("robust, four doses and two interims", 0.5, 0.074, 0.6, f"--doses 4 {two}"),
     ):
         inputs = f"--p-high {p_high} --delta {delta} --pcs-low {target} --pcs-high {target}"
         command = [ROSE, "design", "--method", what.split(",")[0], *f"{inputs} {options}".split()]
@@ -105,6 +145,6 @@ def _refusals() -> Iterator[Result]:
 def _seconds_to_refuse(command: list[str]) -> float:
     started = time.perf_counter()
     refusal = subprocess.run(command, capture_output=True, text=True)
-    if "2,000 patients an arm" not in refusal.stderr:
+    if "00 patients an arm" not in refusal.stderr:
         raise RuntimeError(f"The design was not refused as too large: {refusal.stderr}")
     return time.perf_counter() - started

@@ -102,9 +102,11 @@ class NextLook:
         # The top dose's PCS is cheap, and only falls. It settles where the others need be tried.
         top = next(case for case in watched if case.place == self._plan.doses - 1)
         too_far = self._least(lambda at: not reaches(self._ceiling(top, at, at), 0), 0)
-        stretches = [(0, self._down(too_far - 1))] if too_far else []
-        if too_far == self._whole:  # Even that may do, since `_least` stops there.
-            stretches = [(0, too_far)]
+        # `_least` stops at the greatest limit, so even that may do.
+        highest = too_far if too_far == self._whole else self._down(too_far - 1)
+        if not too_far or self._fails_without_first_look(watched[0], highest):
+            return False
+        stretches = [(0, highest)]
         while stretches:
             first, last = stretches.pop()
             if all(reaches(self._ceiling(case, first, last, ROUGH), 0) for case in watched):
@@ -117,6 +119,14 @@ class NextLook:
     def guess(self) -> float:
         """For a similar look."""
         return self._near / self._whole
+
+    def _fails_without_first_look(self, case: Case, limit: int) -> bool:
+        """Leaving out a look can only help a dose to survive, and three looks' sums are dear."""
+        if len(self._earlier) < 2:
+            return False
+        later = *self._earlier[1:], Stage(self._sizes, limit)
+        at_most = survival(later, case.rates, case.place, ROUGH).at_most
+        return not reaches(at_most, self._targets[case.place])
 
     def _best_for(self, watched: Sequence[Case], floor: float) -> Best | None:
         best, stretches = None, [(-inf, 0, self._whole)]

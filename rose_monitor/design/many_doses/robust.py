@@ -18,7 +18,7 @@ from rose_monitor.design.model import Look, Plan, Progress, Sizes, each_adds_pat
 from rose_monitor.design.spending import spendable
 from rose_monitor.design.two_doses.size_floor import least_worth_trying
 
-TRIED_AT_LIMIT = {3: (200, 100, 20), 4: (200, 50, 5)}
+TRIED_AT_LIMIT = {3: (300, 200, 30), 4: (600, 300, 20)}
 """By the doses, and then the interims: about two seconds' work on the largest sizes."""
 
 
@@ -32,12 +32,12 @@ def robust_looks(plan: Plan, most: int, progress: Progress) -> tuple[Look, ...] 
         progress(total - first, (guess if total < guess <= most else most + 1) - first)
 
     search = _Search(plan, report)
-    if most == largest and 2 * guess > largest:
+    if most == largest and 1.5 * guess > largest:
         nearest = (
             sizes for each in range(most, first - 1, -1) for sizes in _candidates(plan, each)
         )
         tried = islice(nearest, TRIED_AT_LIMIT[plan.doses][len(plan.interims)])
-        if not any(map(search.screened, tried)):
+        if not any(map(search.judge, tried)):
             return None
     while total <= most:
         found = [each for sizes in _candidates(plan, total) if (each := search.judge(sizes))]
@@ -100,22 +100,14 @@ class _Search:
 
     def judge(self, final: Sizes) -> tuple[float, tuple[Stage, ...]] | None:
         """A candidate's margin and looks, or None where it misses a target."""
-        look = self.screened(final)
-        if look and (best := look.best(self._watched, floor=0)):
-            return best.margin, (*self._interims(self._interim_sizes(final)), best.stage)
-        return None
-
-    def screened(self, final: Sizes) -> NextLook | None:
-        """The final look of a candidate that rough sums cannot rule out."""
-        sizes = self._interim_sizes(final)
+        sizes = tuple(tuple(ceil(t * n) for n in final) for t in self._plan.interims)
         if not each_adds_patients([*sizes, final]):
             return None
-        look = NextLook(self._plan, self._interims(sizes), final, self._guesses[-1], self._pause)
-        might, self._guesses[-1] = look.might_meet_targets(self._watched), look.guess
-        return look if might else None
-
-    def _interim_sizes(self, final: Sizes) -> tuple[Sizes, ...]:
-        return tuple(tuple(ceil(t * n) for n in final) for t in self._plan.interims)
+        interims = self._interims(sizes)
+        look = NextLook(self._plan, interims, final, self._guesses[-1], self._pause)
+        best = look.best(self._watched, 0) if look.might_meet_targets(self._watched) else None
+        self._guesses[-1] = look.guess
+        return (best.margin, (*interims, best.stage)) if best else None
 
     def _interims(self, sizes: tuple[Sizes, ...]) -> tuple[Stage, ...]:
         if sizes not in self._known:

@@ -123,12 +123,11 @@ class _Best(NamedTuple):
     """The chance that the doses so far are all in, with no rate above each of some caps."""
 
     caps: list[Integers]
-    """For each look, rising from one that no rate is within."""
+    """For each look, in rising order."""
     within: Floats
 
-    def places(self, rates: Sequence[Integers]) -> list[Integers]:
-        pairs = zip(self.caps, rates, strict=True)
-        return [caps.searchsorted(each, side="right") - 1 for caps, each in pairs]
+    def places(self, look: int, rates: Integers) -> Integers:
+        return self.caps[look].searchsorted(rates, side="right") - 1
 
 
 def _all_survive(doses: Sequence[_Dose]) -> float:
@@ -141,8 +140,8 @@ def _all_survive(doses: Sequence[_Dose]) -> float:
         best = _with_lower(best, dose, caps)
     within = best.within
     if len(doses) == 2:
-        for axis, places in enumerate(best.places(lowest.bearable)):
-            within = within.take(places, axis)
+        for look, bearable in enumerate(lowest.bearable):
+            within = within.take(best.places(look, bearable), look)
     return float((lowest.mass * within).sum())
 
 
@@ -154,29 +153,39 @@ def _of_top(dose: _Dose) -> _Best:
     return _Best([np.concatenate(([-1], rates)) for rates in dose.rates], within)
 
 
+class _Split(NamedTuple):
+    """At one look, a dose's counts within each cap, in two runs, and where each reads the table."""
+
+    bears_less: Floats
+    at_bearable: Integers
+    bears_cap: Floats
+    at_caps: Integers
+
+
 def _with_lower(best: _Best, dose: _Dose, caps: list[Integers]) -> _Best:
-    """Adds a dose below. Those above must then be within both the cap and what it can bear.
-
-    At each look, the counts within a cap fall in two runs, by which of the two is the tighter.
-    """
-    at_caps, at_bearable = best.places(caps), best.places(dose.bearable)
-    runs = []
-    for cap, rates, bearable in zip(caps, dose.rates, dose.bearable, strict=True):
-        bears_less = bearable < cap[:, None]
-        runs.append(
-            (bears_less.astype(float), ((rates <= cap[:, None]) ^ bears_less).astype(float))
+    """Adds a dose below. Those above must be within both the cap and what this one can bear."""
+    splits = []
+    for look, (rates, bearable) in enumerate(zip(dose.rates, dose.bearable, strict=True)):
+        cap = caps[look][:, None]
+        bears_less = bearable < cap
+        bears_cap = (rates <= cap) ^ bears_less
+        at_bearable, at_caps = best.places(look, bearable), best.places(look, caps[look])
+        splits.append(
+            _Split(bears_less.astype(float), at_bearable, bears_cap.astype(float), at_caps)
         )
+    return _Best(caps, _summed(dose.mass, best.within, splits, 0))
 
-    def summed(mass: Floats, within: Floats, axis: int) -> Floats:
-        if axis == mass.ndim:
-            return mass * within
-        bears_less, bears_cap = runs[axis]
-        by_count = summed(mass, within.take(at_bearable[axis], axis), axis + 1)
-        total = _along(bears_less, by_count, axis)
-        total += summed(_along(bears_cap, mass, axis), within.take(at_caps[axis], axis), axis + 1)
-        return total
 
-    return _Best(caps, summed(dose.mass, best.within, 0))
+def _summed(mass: Floats, within: Floats, splits: Sequence[_Split], look: int) -> Floats:
+    """Turns each axis from this look on, from the dose's counts into the caps."""
+    if look == len(splits):
+        return mass * within
+    split = splits[look]
+    by_count = _summed(mass, within.take(split.at_bearable, look), splits, look + 1)
+    total = _along(split.bears_less, by_count, look)
+    by_cap = _along(split.bears_cap, mass, look)
+    total += _summed(by_cap, within.take(split.at_caps, look), splits, look + 1)
+    return total
 
 
 def _along(matrix: Floats, array: Floats, axis: int) -> Floats:
