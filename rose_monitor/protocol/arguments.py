@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from rose_monitor.design.model import DEFAULT_IMBALANCE, Plan
 
-Arguments = dict[str, str | list[str]]
+Arguments = dict[str, str | tuple[str, ...]]
 """By `find_design`'s names. A look is its sizes and its boundary, with colons between."""
 
 
@@ -16,13 +16,13 @@ def arguments_of(plan: Plan) -> Arguments:
         "doses": "" if plan.doses == 2 else str(plan.doses),
         **{name: repr(getattr(plan, name)) for name in ("p_high", "delta", "pcs_low", "pcs_high")},
         "ratio": "" if is_fixed or plan.ratio == 1 else _exactly(plan.ratio),
-        "interims": [] if is_fixed else list(map(_exactly, plan.interims)),
-        "p_high_range": list(map(repr, plan.p_high_range or ())),
+        "interims": () if is_fixed else tuple(map(_exactly, plan.interims)),
+        "p_high_range": tuple(map(repr, plan.p_high_range or ())),
         "imbalance": "" if plan.imbalance == DEFAULT_IMBALANCE else str(plan.imbalance),
         "losses": str(plan.losses or ""),
-        "looks": [
+        "looks": tuple(
             ":".join([*map(str, e.sizes), f"{e.decimal_boundary:f}"]) for e in plan.typed_looks
-        ],
+        ),
     }
     return {name: value for name, value in arguments.items() if value}
 

@@ -45,8 +45,8 @@ def with_design(source: str, plan: Plan) -> str:
     return _with_table(source, "design", values | {n: usual[n] for n in usual if n not in values})
 
 
-def _value(name: str, typed: str | list[str]) -> str:
-    if isinstance(typed, list):
+def _value(name: str, typed: str | tuple[str, ...]) -> str:
+    if isinstance(typed, tuple):
         return f"[{', '.join(_value(name, each) for each in typed)}]"
     if name == "looks":
         *sizes, boundary = typed.split(":")
