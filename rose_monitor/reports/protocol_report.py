@@ -22,7 +22,7 @@ from rose_monitor.reports.views import ClosedNotes, OpenView
 from rose_monitor.wording.design import methods
 from rose_monitor.wording.design import summary as design_text
 from rose_monitor.wording.design.review import advice, characteristics_table
-from rose_monitor.wording.design.rule import responder_tables, rule_sentences
+from rose_monitor.wording.design.rule import responder_table, rule_sentences
 from rose_monitor.wording.design.stopping import futility_parts, order_text, toxicity_parts
 from rose_monitor.wording.design.whole_trial import scenarios_table
 from rose_monitor.wording.evidence.methods import evidence_paragraphs
@@ -69,7 +69,7 @@ def protocol_report(
             synopsis(view, notes, PROPORTIONS),
             Section(
                 "The rule in responders",
-                [each for n in range(len(design.looks)) for each in responder_tables(design, n)],
+                [responder_table(design, place) for place in range(len(design.looks))],
             ),
             Section(
                 "Operating characteristics",

@@ -41,10 +41,12 @@ def sentences(*parts: str | None) -> str:
     return " ".join(filter(None, parts))
 
 
-def paired_rows(labels: Sequence[str], pairs: Sequence[Row], width: int) -> list[tuple[str, ...]]:
-    """A long table of a few columns turned on its side, and folded to fit a page."""
+def paired_rows(
+    labels: tuple[str, str], pairs: Sequence[tuple[str, str]], width: int
+) -> list[tuple[str, ...]]:
+    """A long two-column table turned on its side, and folded to fit a page."""
     width = min(width, len(pairs))
-    padded = [*pairs, *[("",) * len(labels)] * (-len(pairs) % width)]
+    padded = [*pairs, *[("", "")] * (-len(pairs) % width)]
     return [
         (label, *(pair[side] for pair in padded[start : start + width]))
         for start in range(0, len(padded), width)

@@ -43,7 +43,9 @@ def test_a_design_of_three_doses(rose):
 def test_its_words(rose):
     text = rose(f"design {FIXED} --accrual-per-month 6 --wait-days 0").stdout
     assert "has not been peer reviewed" in text
-    assert "the fewest responders that put the mid dose out" in text
+    # Against 4 of 15, a rate over 0.5 is needed: 8 of 15, or 9 of 16.
+    assert "Mid beats low  High beats low  High beats mid" in text
+    assert ["4", "8", "9", "9"] in map(str.split, text.splitlines())
     assert "With two doses and the same inputs" in text
     assert text.count("86.27           81.95            74.48") == 2
     equal = rose(f"design {RATES} --look 10:10:10:10:1 --look 30:30:30:30:0.1").stdout
@@ -126,7 +128,7 @@ def test_the_protocol_report_of_four_doses(rose):
     page = Path("protocol.html").read_text()
     for words in (
         "has not been peer reviewed",
-        "put the mid2 dose out",
+        "High beats mid2",
         "Futility monitoring",
         "Plateau from mid1",
         "Top dose too toxic",

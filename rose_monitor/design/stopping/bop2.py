@@ -3,15 +3,17 @@
 It is written for toxicities. Futility is the same rule on the patients who do not respond.
 """
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import product
+from operator import neg
 
 import numpy as np
 from scipy.special import betainc
 
-from rose_monitor.design.binomial import Distribution, Floats, binomial, certain
+from rose_monitor.design.binomial import Distribution, binomial, certain
 from rose_monitor.design.model import TOLERANCE, reaches
 from rose_monitor.errors import DesignError
 from rose_monitor.rounding import to_places
@@ -32,7 +34,7 @@ class Bop2:
         # Pr(rate > limit) > 1 - cut, turned round so that nothing is subtracted from 1.
         cut = self.scale * min(1, n / self.planned) ** self.power
         # A tie is not too toxic, and does occur: at a limit of 0.5, both sides can be one half.
-        return int((_chance_rate_is_within(self.limit, n) >= cut * (1 - TOLERANCE)).sum())
+        return bisect_right(_chance_rate_is_within(self.limit, n), -cut * (1 - TOLERANCE), key=neg)
 
 
 def chance_of_passing(sizes: Sequence[int], stopping_counts: Sequence[int], rate: float) -> float:
@@ -61,11 +63,11 @@ def calibrate(
         return chance_of_passing(sizes, counts, acceptable), chance_of_passing(sizes, counts, limit)
 
     rules = [Bop2(limit, scale, power, sizes[-1]) for scale, power in product(SCALES, POWERS)]
-    chances = {rule: passes(tuple(map(rule.stopping_count, sizes))) for rule in rules}
-    usable = [rule for rule in rules if chances[rule][0] > 0]  # Some stop every arm.
-    strict_enough = [rule for rule in usable if reaches(pass_at_limit, chances[rule][1])]
+    judged = [(rule, *passes(tuple(map(rule.stopping_count, sizes)))) for rule in rules]
+    usable = [each for each in judged if each[1] > 0]  # Some stop every arm.
+    strict_enough = [(rule, good) for rule, good, bad in usable if reaches(pass_at_limit, bad)]
     if not strict_enough:
-        least = min((chances[rule][1] for rule in usable), default=1)
+        least = min((bad for _, _, bad in usable), default=1)
         table, edge = names
         raise DesignError(
             f"With {sizes[-1]} patients, no {table} rule passes an arm at the {edge} as seldom "
@@ -76,11 +78,11 @@ def calibrate(
         )
     # Rules that are alike at the planned looks differ at an early one, where the highest power is
     # the slowest to stop an arm on a handful of patients.
-    return max(strict_enough, key=lambda rule: (round(chances[rule][0], 12), rule.power))
+    return max(strict_enough, key=lambda each: (round(each[1], 12), each[0].power))[0]
 
 
 @lru_cache(maxsize=16)
-def _chance_rate_is_within(limit: float, n: int) -> Floats:
-    """For 0 to n toxicities, under the Beta(limit, 1 - limit) prior."""
+def _chance_rate_is_within(limit: float, n: int) -> list[float]:
+    """For 0 to n toxicities, under the Beta(limit, 1 - limit) prior. It only falls."""
     x = np.arange(n + 1)
-    return np.asarray(betainc(limit + x, 1 - limit + n - x, limit))
+    return list(map(float, betainc(limit + x, 1 - limit + n - x, limit)))

@@ -1,6 +1,6 @@
 """The response rule in words and in responders, so that a clinician can apply it by hand."""
 
-from itertools import groupby, zip_longest
+from itertools import combinations, groupby, zip_longest
 
 from rose_monitor.arms import NAMES
 from rose_monitor.design.model import Design, Look, Plan
@@ -13,6 +13,7 @@ from rose_monitor.wording.table import Part, Table, paired_rows
 MOST_COUNTS_SHOWN = 300
 MOST_LEADS_IN_A_SENTENCE = 3
 COUNTS_IN_A_ROW = 15
+AS_IN_THE_TABLE = "as many responders as its table asks for"
 
 
 def boundary_sentence(plan: Plan) -> str:
@@ -25,9 +26,9 @@ def boundary_sentence(plan: Plan) -> str:
 
 
 def rule_parts(design: Design) -> list[Part]:
-    """With equal arms the sentence says it all, so only unequal ones get tables."""
+    """With equal arms the sentence says it all, so only unequal ones get a table."""
     unequal = [place for place, look in enumerate(design.looks) if len(set(look.sizes)) > 1]
-    return [*rule_sentences(design), *(e for n in unequal for e in responder_tables(design, n))]
+    return [*rule_sentences(design), *(responder_table(design, n) for n in unequal)]
 
 
 def rule_sentences(design: Design) -> list[str]:
@@ -57,11 +58,13 @@ def _of_many(look: Look, is_final: bool) -> str:
         rule = f"no result can pass the boundary of {boundary}"
     else:
         is_equal = len(set(look.sizes)) == 1
-        lead = count(needed[0], "more responder") if is_equal else "the responders in its table"
+        lead = count(needed[0], "more responder") if is_equal else AS_IN_THE_TABLE
         rule = f"the boundary is {boundary}, so a dose is out if a higher one has at least {lead}"
     if is_final:
         return f"{rule}. Select the lowest dose that is left"
-    return f"{rule}. If only one dose is left, select it; otherwise continue with those that are"
+    return (
+        f"{rule}. If only one dose is left, select it; otherwise go on with the doses that are left"
+    )
 
 
 def _responders_needed(look: Look, needed: list[int]) -> str:
@@ -70,7 +73,7 @@ def _responders_needed(look: Look, needed: list[int]) -> str:
     by_lead = groupby(range(len(needed)), key=lambda on_low: needed[on_low] - on_low)
     runs = [(lead, list(counts)) for lead, counts in by_lead]
     if len(runs) > MOST_LEADS_IN_A_SENTENCE or min(lead for lead, _ in runs) < 1:
-        return "as many responders as its table asks for"
+        return AS_IN_THE_TABLE
     (lead, counts), *others = runs
     first = f"{count(lead, 'more responder')} than the low dose when that has {_span(counts)}"
     return ", or ".join([first, *(f"{n} more when it has {_span(at)}" for n, at in others)])
@@ -80,31 +83,40 @@ def _span(counts: list[int]) -> str:
     return f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else str(counts[0])
 
 
-def responder_tables(design: Design, index: int) -> list[Table]:
-    """One for each dose that another can put out."""
-    tables = (_responder_table(design, index, lower) for lower in range(design.plan.doses - 1))
-    return [each for each in tables if each]
-
-
-def _responder_table(design: Design, index: int, lower: int) -> Table | None:
-    plan, look = design.plan, design.looks[index]
-    arm, *higher = NAMES[plan.doses][lower:]
-    needs = [winning_counts(look, lower, place) for place in range(lower + 1, plan.doses)]
-    by_count = enumerate(zip_longest(*needs, fillvalue="none"))
-    columns = [(str(has), *map(str, needed)) for has, needed in by_count]
-    if not columns:
+def responder_table(design: Design, index: int) -> Table | None:
+    look = design.looks[index]
+    if not winning_counts(look):
         return None
-    effect, note = f"put the {arm} dose out", f"With more than this shows, no dose beats the {arm}."
-    if plan.doses == 2:
-        effect = "select the high dose"
-        note = "With more on the low dose than this shows, the high dose cannot be selected."
-    if len(columns) > MOST_COUNTS_SHOWN:
-        likely = round(look.sizes[lower] * (plan.p_high - plan.delta / 2))
-        first = max(0, min(likely - MOST_COUNTS_SHOWN // 2, len(columns) - MOST_COUNTS_SHOWN))
-        columns = columns[first : first + MOST_COUNTS_SHOWN]
-        note = "The likeliest counts are shown. For others, compare the rates with the boundary."
-    caption = (
-        f"{look_label(design, index)}, {sizes_text(look)}: the fewest responders that {effect}"
+    setting = f"{look_label(design, index)}, {sizes_text(look)}"
+    return (
+        _pair_table(design.plan, look, setting)
+        if design.plan.doses == 2
+        else _many_table(look, setting)
     )
-    labels = f"{arm.capitalize()} dose has", *(f"{each.capitalize()} dose needs" for each in higher)
-    return Table(caption, (), paired_rows(labels, columns, COUNTS_IN_A_ROW), note)
+
+
+def _pair_table(plan: Plan, look: Look, setting: str) -> Table:
+    pairs = [(str(low), str(high)) for low, high in enumerate(winning_counts(look))]
+    note = "With more on the low dose than this shows, the high dose cannot be selected."
+    if len(pairs) > MOST_COUNTS_SHOWN:
+        likely = round(look.n_low * (plan.p_high - plan.delta / 2))
+        first = max(0, min(likely - MOST_COUNTS_SHOWN // 2, len(pairs) - MOST_COUNTS_SHOWN))
+        pairs = pairs[first : first + MOST_COUNTS_SHOWN]
+        note = "The likeliest counts are shown. For others, compare the rates with the boundary."
+    rows = paired_rows(("Low dose has", "High dose needs"), pairs, COUNTS_IN_A_ROW)
+    return Table(f"{setting}: the fewest responders that select the high dose", (), rows, note)
+
+
+def _many_table(look: Look, setting: str) -> Table:
+    needs = {
+        f"{higher.capitalize()} beats {lower}": winning_counts(look, a, b)
+        for (a, lower), (b, higher) in combinations(enumerate(NAMES[len(look.sizes)]), 2)
+    }
+    by_count = enumerate(zip_longest(*needs.values(), fillvalue="never"))
+    return Table(
+        f"{setting}: the fewest responders with which a higher dose puts a lower one out",
+        ("Lower dose has", *needs),
+        [(str(has), *map(str, needed)) for has, needed in by_count],
+        "For each pair of doses, find the row of the lower one's responders. With more than this "
+        "shows, it cannot be beaten.",
+    )
