@@ -3,8 +3,8 @@
 {% set STYLES = {"headline": "Headline", "lead": "Lead", "lead-in": "Lead", "caveat": "Caveat", "quote": "Quote"} %}
 {% set BOX = ["top", "left", "bottom", "right"] %}
 
-{% macro grid(style, widths) %}
-<w:tbl><w:tblPr><w:tblStyle w:val="{{ style }}"/><w:tblW w:w="{{ text_width }}" w:type="dxa"/><w:tblLayout w:type="fixed"/></w:tblPr>
+{% macro grid(style, widths, is_striped=false) %}
+<w:tbl><w:tblPr><w:tblStyle w:val="{{ style }}"/><w:tblW w:w="{{ text_width }}" w:type="dxa"/><w:tblLayout w:type="fixed"/><w:tblLook w:val="{{ '0400' if is_striped else '0600' }}" w:noHBand="{{ 0 if is_striped else 1 }}" w:noVBand="1"/></w:tblPr>
 <w:tblGrid>{% for width in widths %}<w:gridCol w:w="{{ (width * text_width / 100) | int }}"/>{% endfor %}</w:tblGrid>
 {{ caller() }}
 </w:tbl>
@@ -50,7 +50,8 @@
 {% if block.pairs %}
 {% call grid("BareTable", [22, 78]) %}
 {% for name, value in block.pairs %}
-{% call row() %}{{ cell([22], p("TableLabel", name)) }}{{ cell([78], p("TableText", value)) }}{% endcall %}
+{% set keep = not loop.last %}
+{% call row() %}{{ cell([22], p("TableLabel", name, keep)) }}{{ cell([78], p("TableText", value, keep)) }}{% endcall %}
 {% endfor %}
 {% endcall %}
 {{ note("") }}
@@ -77,7 +78,7 @@
 {% macro table(block) %}
 {% set fit = block | fitted %}
 {{ caption("Table", next_table(), block.caption) }}
-{% call grid(fit.type.name | title ~ "Table", fit.widths) %}
+{% call grid(fit.type.name | title ~ "Table", fit.widths, is_striped=fit.type.name != "plain") %}
 {% if block.spans %}
 {% call row(is_header=true) %}
 {% for text, columns in block.spans %}

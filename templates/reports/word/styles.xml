@@ -39,10 +39,11 @@
 {# A table's style sets the size of its type, so the styles of its paragraphs set none. #}
 {% macro table(name, size, above, beside, is_ruled=true) %}
 <w:style w:type="table" w:styleId="{{ name }}Table"><w:name w:val="Report {{ name }}"/>{{ letters(size) }}
-<w:tblPr>
+<w:tblPr><w:tblStyleRowBandSize w:val="1"/>
 {% if is_ruled %}<w:tblBorders>{{ line("top", 6, BLACK) }}{{ line("bottom", 6, BLACK) }}</w:tblBorders>{% endif %}
 <w:tblCellMar>{% for side, room in [("top", above), ("left", beside), ("bottom", above), ("right", beside)] %}<w:{{ side }} w:w="{{ (20 * room) | int }}" w:type="dxa"/>{% endfor %}</w:tblCellMar>
 </w:tblPr>
+<w:tblStylePr w:type="band2Horz"><w:tcPr><w:shd w:val="clear" w:color="auto" w:fill="F1F4F7"/></w:tcPr></w:tblStylePr>
 </w:style>
 {% endmacro %}
 
