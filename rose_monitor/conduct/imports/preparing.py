@@ -114,7 +114,8 @@ class Importer(Generic[B]):
         reason: str | None,
         progress: Progress,
     ) -> None:
-        self._db, self._read, self._options, self._progress = db, read, options, progress
+        self._db, self._read, self._options = db, read, options
+        self._progress = partial(_now_and_then, progress)
         self.reason = optional_reason(reason)
         self._undated = When(optional_day(as_of, "as_of") or clock.today(), stated=False)
         self._last_read: tuple[object, B] | None = None
@@ -210,6 +211,12 @@ class Importer(Generic[B]):
             self._progress(done, len(work.drafts))
             ledger.append(each)
         return work
+
+
+def _now_and_then(progress: Progress, done: int, expected: int) -> None:
+    """Telling a bar of every row would take a good part of the time."""
+    if done % (1 + expected // 1000) == 0:
+        progress(done, expected)
 
 
 def _sources(imports: Sequence[RecordedImport]) -> list[Provenance]:
