@@ -11,7 +11,7 @@ from rose_monitor.notices import Input, Remedy
 from rose_monitor.user_text import quoted
 
 MAX_BYTES = 100 * MEGABYTE
-MAX_TRANSFER_BYTES, MAX_FILES = 500 * MEGABYTE, 2000
+MAX_TRANSFER_BYTES, MAX_TRANSFER_RECORDS, MAX_FILES = 500 * MEGABYTE, 500_000, 2000
 MAX_ROWS = 1_000_000
 MAX_ROWS_OF_A_PATIENT = 10_000
 MAX_RECORDS = 250_000
@@ -96,4 +96,12 @@ def check_transfer(name: str, size: int) -> None:
         raise FileError(
             f"{name} unpacks to over the limit of {MAX_TRANSFER_BYTES // MEGABYTE} MB.",
             "Leave out the files that are not needed.",
+        )
+
+
+def check_transfer_records(name: str, records: int) -> None:
+    if records > MAX_TRANSFER_RECORDS:
+        raise FileError(
+            f"{name} has over {MAX_TRANSFER_RECORDS:,} records.",
+            Remedy("Keep only the tests that are needed, with {}.", Input("where", "COLUMN=VALUE")),
         )

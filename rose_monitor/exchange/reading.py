@@ -73,6 +73,7 @@ class Setting:
     calendar: Calendar
     undated: When
     progress: Progress
+    check_records: Callable[[str, int], None] = check_records
 
 
 @dataclass
@@ -109,7 +110,7 @@ def read_patients(
     `sift` narrows the rows, by a rule that options cannot state.
     """
     protocol, roster, calendar = setting.protocol, setting.roster, setting.calendar
-    stored, undated, meanings = setting.stored, setting.undated, Meanings(protocol, roster, options)
+    stored, meanings = setting.stored, Meanings(protocol, roster, options)
     selection = select_rows(source, options, meanings, setting.progress)
     if selection.filtered_out and not (selection.rows or selection.problems or may_be_empty):
         causes = (each.cause for each in selection.filter.unmatched())
@@ -141,7 +142,7 @@ def read_patients(
         reading.provenance = replace(reading.provenance, units=units or None)
         window = Window(protocol.trial.start, calendar.latest_day)
         readers = _readers(selection, meanings, options, window, calendar)
-        _read_and_merge(reading, by_patient, readers, faults, options, meanings, undated)
+        _read_and_merge(reading, by_patient, readers, faults, options, meanings, setting)
     selection.warnings += [
         *reading.dates.warnings(),
         *dosing_doubts(selection, reading.patients, reading.doses_overruled, stored),
@@ -222,9 +223,9 @@ def _read_and_merge(
     faults: Faults,
     options: ImportOptions,
     meanings: Meanings,
-    undated: When,
+    setting: Setting,
 ) -> None:
-    selection, kind = reading.selection, options.listed
+    selection, kind, undated = reading.selection, options.listed, setting.undated
     dated = [
         n for n in readers if field_named(n).holds == "date" and not field_named(n).is_bookkeeping
     ]
@@ -270,4 +271,4 @@ def _read_and_merge(
             said.unformatted_id = _unformatted(patient_id, rows[0])
             said.is_confirmed = options.confirmed
             reading.patients.append(said)
-            check_records(reading.name, records := records + said.records)
+            setting.check_records(reading.name, records := records + said.records)

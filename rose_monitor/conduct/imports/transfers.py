@@ -14,7 +14,7 @@ from rose_monitor.conduct.permission import needs
 from rose_monitor.conduct.transactions import log_closed_access
 from rose_monitor.design.model import Progress, no_progress
 from rose_monitor.errors import RoseError
-from rose_monitor.exchange.transfers.options import TransferOptions
+from rose_monitor.exchange.transfers.options import TransferOptions, as_options
 from rose_monitor.exchange.upload import Upload
 from rose_monitor.files import PathLike
 from rose_monitor.patients.calendar import Day
@@ -134,5 +134,5 @@ def _reconciled(
         ),
         unused_files=batch.unused_files,
         unused_columns={file: names for file, names in batch.unused_columns.items() if names},
-        warnings=tuple(work.warnings(is_explained=is_explained)),
+        warnings=tuple(map(as_options, work.warnings(is_explained=is_explained))),
     )

@@ -116,7 +116,7 @@ def reading_as(kind: str, given: ImportOptions) -> ImportOptions:
     )
 
 
-def as_options(notice: Notice, table: str) -> Notice:
+def as_options(notice: Notice, table: str = "its table of the options") -> Notice:
     """The same notice, with each option that it advises as a line of that table."""
 
     def spelled(term: Input | Action | str) -> Input | Action | str:
@@ -124,9 +124,9 @@ def as_options(notice: Notice, table: str) -> Notice:
             return term
         default = _DEFAULTS[term.name]
         if term.value is None and default is not False:
-            return f"{term.name} in {table}"
+            return f"{term.name} (in {table})"
         value = [term.value] if default == () else term.value or True
         return f"{toml_line(term.name, value)} in {table}"
 
     remedy = notice.remedy and Remedy(notice.remedy.template, *map(spelled, notice.remedy.terms))
-    return Notice(notice.cause, remedy, details=(as_options(e, table) for e in notice.details))
+    return Notice(notice.cause, remedy, details=[as_options(e, table) for e in notice.details])

@@ -12,7 +12,7 @@ from rose_monitor.exchange.advice import without_given
 from rose_monitor.exchange.batch import Account, Batch, contents_of
 from rose_monitor.exchange.cells import listed
 from rose_monitor.exchange.formats.source import Source
-from rose_monitor.exchange.limits import check_records
+from rose_monitor.exchange.limits import check_transfer_records
 from rose_monitor.exchange.options import ImportOptions, toml_line
 from rose_monitor.exchange.reading import Reading, Setting, read_patients
 from rose_monitor.exchange.transfers import sdtm
@@ -46,7 +46,7 @@ class Transfer(Batch):
         """By file, so that the many of one hide none of another's."""
         by_file = defaultdict(list)
         for file, problem in dict.fromkeys(problems):
-            by_file[file].append(as_options(problem, "its table of the options"))
+            by_file[file].append(as_options(problem))
         return [Notice(f"{file}:", details=each) for file, each in by_file.items()]
 
 
@@ -91,6 +91,7 @@ def read_transfer(transfer: Path | Upload, options: TransferOptions, setting: Se
             f"{listed(inventory.unused) or 'none'}.",
             "Describe files that are not SDTM under [[files]] in the options.",
         )
+    setting = replace(setting, check_records=check_transfer_records)
     return _Reader(name, inventory, setting).read(parts, [each.label for each in options.files])
 
 
@@ -106,6 +107,8 @@ class _Reader:
         self._screen_failures: dict[str, int] | None = None
         self._listed: set[str] | None = None
         """The patients in the files that give arms, if there is any such file."""
+        self._enrolling: dict[int, dict[str, int]] = {}
+        """By the place of its account, each patient's rows in a file that could enroll."""
         self._faulty: set[str] = set()
         self._records = 0
 
@@ -114,7 +117,7 @@ class _Reader:
         transfer = self._transfer
         for part in (each for each in parts if each.may_enroll):
             self._read_part(part)
-        self._setting = replace(self._setting, roster=self._roster())
+        self._count_the_unenrolled()
         for part in (each for each in parts if not each.may_enroll):
             self._read_part(part)
         stored = {each.id for each in self._setting.stored}
@@ -131,10 +134,6 @@ class _Reader:
         transfer.sha256 = hashlib.sha256(canonical(self._hashes).encode()).hexdigest()
         transfer.provenance = self._provenance()
         return transfer
-
-    def _roster(self) -> Roster:
-        stored = {each.id: each.number for each in self._setting.stored}
-        return Roster(dict.fromkeys(self._listed or (), 0) | stored, 0)
 
     def _read_part(self, part: _Part) -> None:
         try:
@@ -161,7 +160,7 @@ class _Reader:
         )
         selection, account = reading.selection, Account.of(reading)
         if enrolls:
-            account = self._enroll(reading, account)
+            self._enroll(reading)
             if part.label == "DM":
                 self._screen_failures = sdtm.screen_failures(selection.header, part.given)
         problems = (self._with_arms(each, reading, options) for each in selection.problems)
@@ -172,8 +171,10 @@ class _Reader:
         told = {said.id for said in reading.patients}
         self._faulty |= reading.rows_of.keys() - told - {*reading.without_records}
         unused = transfer.unused_columns.get(source.name, account.unused)
+        context = map(selection.header.name, selection.context)
+        heeded = {each.upper() for each in ("DOMAIN", *how.consults, *context)}
         transfer.unused_columns[source.name] = tuple(
-            each for each in unused if each in account.unused and each.upper() not in how.consults
+            each for each in unused if each in account.unused and each.upper() not in heeded
         )
         self._rows.setdefault(part.label, account.rows)
         self._contents[part.label].append(contents_of(reading, options, ()))
@@ -181,22 +182,27 @@ class _Reader:
         transfer.accounts.append(account)
         transfer.purposes.append(how.purpose)
         self._records += sum(said.records for said in reading.patients)
-        check_records(transfer.name, self._records)
+        check_transfer_records(transfer.name, self._records)
 
-    def _enroll(self, reading: Reading, account: Account) -> Account:
-        """Notes who is in the trial. Anyone new who has no arm yet is passed over."""
-        known = self._roster()
-        waiting = {
-            said.id
-            for said in reading.patients
-            if "arm" not in said.details and not known.resembles_someone(said.id)
-        }
-        reading.patients = [said for said in reading.patients if said.id not in waiting]
-        rows = sum(reading.rows_of.pop(each) for each in waiting)
+    def _enroll(self, reading: Reading) -> None:
+        """Notes who is in the trial. Anyone new who has no arm yet is not."""
+        self._enrolling[len(self._transfer.accounts)] = reading.rows_of
         if "arm" in reading.selection.places:
-            self._listed = {*(self._listed or ()), *reading.rows_of}
-            self._setting = replace(self._setting, roster=self._roster())
-        return replace(account, read=account.read - rows, passed_over=account.passed_over + rows)
+            known = self._setting.roster
+            armless = (said.id for said in reading.patients if "arm" not in said.details)
+            waiting = {each for each in armless if not known.resembles_someone(each)}
+            self._listed = {*(self._listed or ()), *(reading.rows_of.keys() - waiting)}
+            stored = {each.id: each.number for each in self._setting.stored}
+            roster = Roster(dict.fromkeys(self._listed, 0) | stored, 0)
+            self._setting = replace(self._setting, roster=roster)
+
+    def _count_the_unenrolled(self) -> None:
+        """In the files that were read before it was known who is enrolled."""
+        accounts, known = self._transfer.accounts, self._setting.roster
+        for place, rows_of in self._enrolling.items():
+            rows = sum(n for each, n in rows_of.items() if not known.resembles_someone(each))
+            was = accounts[place]
+            accounts[place] = replace(was, read=was.read - rows, passed_over=was.passed_over + rows)
 
     def _with_arms(self, problem: Notice, reading: Reading, options: ImportOptions) -> Notice:
         """An arm that the protocol lacks is refused with the very filter that leaves it out."""
