@@ -8,7 +8,7 @@ import click
 from rose_monitor.cli import options
 from rose_monitor.cli.design_options import Asked, design_inputs, one_design, one_trial
 from rose_monitor.cli.output import progress, show
-from rose_monitor.design.model import MAX_SIMULATED_TRIALS, Design
+from rose_monitor.design.model import MAX_SIMULATED_TRIALS, SIMULATED_TRIALS, Design
 from rose_monitor.wording.figures import chance
 from rose_monitor.wording.table import Part, Table
 
@@ -110,7 +110,7 @@ def sensitivity(asked: Asked, patients: int, file: str | None, force: bool, as_j
 @click.option(
     "--trials",
     type=int,
-    default=100_000,
+    default=SIMULATED_TRIALS,
     show_default=True,
     help=f"How many to run, up to {MAX_SIMULATED_TRIALS:,}.",
 )

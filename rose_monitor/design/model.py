@@ -21,7 +21,7 @@ MAX_INTERIMS = 4
 MANY_DOSE_METHODS: tuple[Method, ...] = ("robust", "fixed")
 MANY_DOSE_ARM_SIZE, MANY_DOSE_INTERIMS = 200, 2
 """The limits with three or four doses."""
-MAX_SIMULATED_TRIALS = 100_000_000
+SIMULATED_TRIALS, MAX_SIMULATED_TRIALS = 100_000, 100_000_000
 DEFAULT_IMBALANCE = 2
 PLACES = 4
 """The fewest decimal places that a boundary is locked with."""

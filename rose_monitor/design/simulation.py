@@ -9,13 +9,19 @@ import numpy as np
 
 from rose_monitor.arms import PerArm, Spread, SpreadsArms
 from rose_monitor.design.characteristics import behaviour
-from rose_monitor.design.model import MAX_SIMULATED_TRIALS, Design, Progress, Rates, no_progress
+from rose_monitor.design.model import (
+    MAX_SIMULATED_TRIALS,
+    SIMULATED_TRIALS,
+    Design,
+    Progress,
+    Rates,
+    no_progress,
+)
 from rose_monitor.design.numbers import Number, check_rates, rate_for_each
 from rose_monitor.design.trials import Stops, at_random, run
 from rose_monitor.errors import DesignError
 
 BATCH = 250_000
-TRIALS = 100_000
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,7 @@ def simulate(
     true_low: float | None = None,
     true_high: float | None = None,
     rates: Iterable[Number] | str | None = None,
-    trials: int = TRIALS,
+    trials: int = SIMULATED_TRIALS,
     seed: int = 1,
     progress: Progress = no_progress,
 ) -> Simulation:

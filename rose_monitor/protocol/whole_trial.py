@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from rose_monitor.arms import NAMES, Arm, PerArm
-from rose_monitor.design.model import Design, Progress, Rates, no_progress
+from rose_monitor.design.model import SIMULATED_TRIALS, Design, Progress, Rates, no_progress
 from rose_monitor.design.numbers import Number, exact_number, rate_for_each
 from rose_monitor.errors import DesignError
 from rose_monitor.protocol.model import Futility, Protocol, Toxicity
@@ -15,21 +15,27 @@ PAST_THE_LIMIT = 0.15
 
 
 @dataclass(frozen=True)
-class WholeTrial:
+class Scenario:
+    """Some true rates, and what a trial does under them."""
+
     rates: PerArm[float]
     toxicities: PerArm[float] | None
     """None where no toxicity rule was applied."""
+    selected: dict[str, float]
+    """The chance of each arm, and of `neither`."""
+    expected_total: float
+    monte_carlo_error: float
+    """The largest among the chances of selection."""
+
+
+@dataclass(frozen=True)
+class WholeTrial(Scenario):
     odds_ratio: float
     trials: int
     seed: int
-    selected: dict[str, float]
-    """The chance of each arm, and of `neither`."""
     stop_early: float
-    expected_total: float
     expected_patients: PerArm[float]
-    monte_carlo_error: float
-    """The largest among the chances of selection."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...]
 
 
 def simulate_trial(
@@ -38,7 +44,7 @@ def simulate_trial(
     rates: Iterable[Number] | str,
     toxicities: Iterable[Number] | str | None = None,
     odds_ratio: Number = 1,
-    trials: int = 100_000,
+    trials: int = SIMULATED_TRIALS,
     seed: int = 1,
     progress: Progress = no_progress,
 ) -> WholeTrial:
@@ -64,17 +70,17 @@ def simulate_trial(
     tally.run(true, stops, toxic, odds, progress)
     shares = dict(zip((*arms, "neither"), map(tally.share, tally.selected.tolist()), strict=True))
     return WholeTrial(
-        PerArm(true),
-        None if toxic is None else PerArm(toxic),
-        odds,
-        trials,
-        seed,
-        {name: share for name, (share, _) in shares.items()},
-        tally.early / trials,
-        tally.mean_total()[0],
-        PerArm(int(n) / trials for n in tally.patients),
-        max(error for _, error in shares.values()),
-        warnings,
+        rates=PerArm(true),
+        toxicities=None if toxic is None else PerArm(toxic),
+        selected={name: share for name, (share, _) in shares.items()},
+        expected_total=tally.mean_total()[0],
+        monte_carlo_error=max(error for _, error in shares.values()),
+        odds_ratio=odds,
+        trials=trials,
+        seed=seed,
+        stop_early=tally.early / trials,
+        expected_patients=PerArm(int(n) / trials for n in tally.patients),
+        warnings=warnings,
     )
 
 
@@ -112,13 +118,27 @@ def _unused(rule: Toxicity | None, toxicities: Rates | None) -> tuple[str, ...]:
 class Scenarios:
     """The standard ones, which every trial is shown under before it is locked."""
 
-    flat: WholeTrial
-    plateaus: dict[Arm, WholeTrial]
+    flat: Scenario
+    plateaus: dict[Arm, Scenario]
     """By the dose at which the response rate reaches its top."""
-    rising: WholeTrial
-    nothing_works: WholeTrial
-    top_too_toxic: WholeTrial
+    rising: Scenario
+    nothing_works: Scenario
+    top_too_toxic: Scenario
     has_futility_rule: bool
+
+
+def scenario(
+    trial: Protocol | Design, rates: Rates, toxicities: list[float] | None = None
+) -> Scenario:
+    """Exact where the response rule is the only one, and otherwise simulated."""
+    from rose_monitor.design.characteristics import behaviour
+
+    design, *rules = _rules(trial)
+    if any(rules):
+        return simulate_trial(trial, rates=rates, toxicities=toxicities)
+    exact = behaviour(design.looks, rates)
+    selected = PerArm(exact.selected).keyed() | {"neither": 0.0}
+    return Scenario(PerArm(rates), None, selected, exact.expected_total, 0)
 
 
 def standard_scenarios(trial: Protocol | Design) -> Scenarios:
@@ -130,10 +150,8 @@ def standard_scenarios(trial: Protocol | Design) -> Scenarios:
         safe = [toxicity.plan.acceptable or limit / 2] * doses
         toxic_top = [*safe[1:], min(limit + PAST_THE_LIMIT, (1 + limit) / 2)]
 
-    def under(rates: Iterable[float], toxicities: list[float] | None = safe) -> WholeTrial:
-        return simulate_trial(
-            trial, rates=[round(max(0, p), 12) for p in rates], toxicities=toxicities
-        )
+    def under(rates: Iterable[float], toxicities: list[float] | None = safe) -> Scenario:
+        return scenario(trial, tuple(round(max(0, p), 12) for p in rates), toxicities)
 
     (_, flat), *plateaus = ((arm, under(rates)) for arm, rates in plan.scenarios.items())
     return Scenarios(

@@ -182,3 +182,11 @@ def test_a_rule_or_rates_that_cannot_be_used_are_warned_of():
 def test_refusals(inputs, cause):
     with pytest.raises(RoseError, match=cause):
         simulate_trial(locked(THREE, [5]), **{"rates": [0.3] * 3} | inputs)
+
+
+def test_with_no_stopping_rule_the_standard_scenarios_are_exact():
+    inputs = {"p_high": 0.4, "delta": 0.15, "pcs_low": 0.6, "pcs_high": 0.6, "doses": 3}
+    found = standard_scenarios(find_design(**inputs, method="fixed", looks=[(28, 26, 28, 0.1182)]))
+    assert found.plateaus["mid"].selected["mid"] == pytest.approx(0.6087, abs=5e-5)
+    assert found.nothing_works.rates.in_order == (0.25, 0.25, 0.25)
+    assert (found.nothing_works.selected["neither"], found.flat.expected_total) == (0, 82)

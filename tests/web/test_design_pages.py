@@ -146,7 +146,7 @@ def test_a_total_buys_targets_and_the_protocol_has_them(stats):
         ({"total": "40"}, "total", "takes the place of both targets"),
         ({"interims": "0.7, 0.3"}, "interims", "must increase"),
         ({"p_high_range": "0.4 to 0.5"}, "p_high_range", "must contain p_high"),
-        ({"looks": "<b>14:14"}, "looks", "'<b>14:14' needs both sizes and a boundary"),
+        ({"looks": "<b>14:14"}, "looks", "'<b>14:14' needs its sizes and a boundary"),
         ({"method": "exact", "losses": "1"}, "losses", "does not take losses"),
     ],
 )

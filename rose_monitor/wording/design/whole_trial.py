@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from rose_monitor.arms import PerArm
-from rose_monitor.protocol.whole_trial import Scenarios, WholeTrial
+from rose_monitor.design.model import SIMULATED_TRIALS
+from rose_monitor.protocol.whole_trial import Scenario, Scenarios, WholeTrial
 from rose_monitor.rounding import to_places
 from rose_monitor.wording.figures import chance, number
 from rose_monitor.wording.table import Part, Row, Table, sentences
@@ -32,7 +33,7 @@ def whole_trial_parts(run: WholeTrial) -> list[Part]:
     ]
 
 
-def scenarios_table(scenarios: Scenarios, others: Mapping[str, WholeTrial] | None = None) -> Table:
+def scenarios_table(scenarios: Scenarios, others: Mapping[str, Scenario] | None = None) -> Table:
     *middles, top = scenarios.plateaus.items()
     runs = {
         "Flat": scenarios.flat,
@@ -53,9 +54,12 @@ def scenarios_table(scenarios: Scenarios, others: Mapping[str, WholeTrial] | Non
         for name, run in runs.items()
     ]
     arms = [arm.capitalize() for arm in scenarios.flat.rates]
+    error = max(run.monte_carlo_error for run in runs.values())
+    simulated = f"Each row simulates {SIMULATED_TRIALS:,} trials under all the rules together."
     note = sentences(
-        f"Each row simulates {scenarios.flat.trials:,} trials under all the rules together.",
-        _error_text(max(run.monte_carlo_error for run in runs.values())),
+        f"{simulated} {_error_text(error)}"
+        if isinstance(scenarios.flat, WholeTrial)
+        else "The figures are exact.",
         ASSUMED,
         _toxicity_text(scenarios),
         None

@@ -164,7 +164,7 @@ def _items(text: str) -> list[str]:
 def _look(text: str) -> TypedLook:
     if not (match := re.fullmatch("((?:[0-9]+:){2,4})([^:]+)", text)):
         raise DesignError(
-            f"The look {text!r} needs each dose's size and a boundary, as 14:14:0.154.",
+            f"The look {text!r} needs its sizes and a boundary, as 14:14:0.154.",
             field="looks",
         )
     return *map(int, match[1].split(":")[:-1]), match[2]

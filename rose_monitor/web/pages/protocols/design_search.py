@@ -10,7 +10,7 @@ from rose_monitor.design.rate_range import grid_over
 from rose_monitor.errors import DesignError
 from rose_monitor.notices import Notice
 from rose_monitor.protocol.arguments import Arguments, arguments_of
-from rose_monitor.protocol.whole_trial import simulate_trial, standard_scenarios
+from rose_monitor.protocol.whole_trial import scenario, standard_scenarios
 from rose_monitor.store.database import Database
 from rose_monitor.web.worker import LONGEST_SECONDS
 from rose_monitor.wording.design import summary as text
@@ -90,7 +90,7 @@ def _found(candidate: Candidate, total: int | None, rates: Rates | None) -> Foun
     from rose_monitor.design.review import with_two_doses
 
     design, plan = candidate.design, candidate.design.plan
-    own = {"Your rates": simulate_trial(design, rates=rates)} if rates else {}
+    own = {"Your rates": scenario(design, rates)} if rates else {}
     pair = with_two_doses(plan)
     parts: list[Part] = [
         text.budget_text(design, total) if total else None,
