@@ -28,9 +28,7 @@ class Exposure:
 
 def exposure(patient: Patient, arm: Arm, plan: DosingPlan | None, cutoff: date) -> Exposure | None:
     """Of a patient as they stood at the cut-off. None if they had been given nothing."""
-    doses = sorted(patient.doses, key=lambda each: each.start.day)
-    every = plan.every_days if plan else next((each.days_apart(1) for each in doses), 1)
-    runs = [run for run in _runs(patient, doses, every, cutoff) if run[0]]
+    every, runs = administered(patient, plan, cutoff)
     if not runs:
         return None
     given = sorted({day for _, days in runs for day in days})
@@ -44,6 +42,15 @@ def exposure(patient: Patient, arm: Arm, plan: DosingPlan | None, cutoff: date) 
         tuple(date.fromordinal(a + every) for a, b in pairwise(given) if b - a > longest_gap),
         date.fromordinal(given[-1]),
     )
+
+
+def administered(
+    patient: Patient, plan: DosingPlan | None, cutoff: date
+) -> tuple[int, list[tuple[Decimal, range]]]:
+    """The days between doses, and each amount above zero with the ordinals of its days."""
+    doses = sorted(patient.doses, key=lambda each: each.start.day)
+    every = plan.every_days if plan else next((each.days_apart(1) for each in doses), 1)
+    return every, [run for run in _runs(patient, doses, every, cutoff) if run[0]]
 
 
 def _runs(
