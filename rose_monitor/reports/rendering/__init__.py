@@ -1,1 +1,1 @@
-"""Documents as HTML and PDF, and a chart as a file of its own."""
+"""Documents as HTML, PDF and Word, and a chart as a file of its own."""
