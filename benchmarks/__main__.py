@@ -15,6 +15,7 @@ NAMES = (
     "transfers",
     "reports",
     "serving",
+    "checking",
     "long_work",
 )
 """The modules here that have a `measure`."""

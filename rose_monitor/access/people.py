@@ -9,6 +9,7 @@ from rose_monitor.access.roles import (
     BLINDED,
     EVERYONE,
     OF_NO_TRIAL,
+    ONCE_UNBLINDED,
     ROLES,
     SITE_BOUND,
     UNBLINDING,
@@ -56,6 +57,8 @@ class Person:
     locked_until: str | None = None
     """When wrong attempts stop keeping them out. It is looked up only for an admin."""
     email: str | None = None
+    unblinded_in: tuple[str, ...] = ()
+    """The trials that they sponsor, and that have been unblinded."""
 
     @property
     def trials(self) -> list[str]:
@@ -80,11 +83,15 @@ class Person:
             return Reach(None)
         return Reach(tuple(site for each in grants for site in each.sites))
 
+    def _is_unblinded(self, grant: Grant, permission: Permission) -> bool:
+        is_blinded_role = grant.role == BLINDED and permission in ONCE_UNBLINDED
+        return is_blinded_role and grant.trial in self.unblinded_in
+
     def _giving(self, permission: Permission, trial: str | None) -> list[Grant]:
         return [
             each
             for each in self.grants
-            if permission in ROLES.get(each.role, ())
+            if (permission in ROLES.get(each.role, ()) or self._is_unblinded(each, permission))
             and (permission in ACROSS_TRIALS or (trial is not None and each.trial == trial))
         ]
 

@@ -21,6 +21,8 @@ class Permission(Enum):
     SEE_CLOSED = "see closed data"
     HOLD_LOOKS = "hold or retract a look"
     RELEASE = "release a report"
+    CLOSE_TRIAL = "lock, unlock or unblind this trial"
+    SEE_PACKAGE = "download the submission package"
     AMEND = "amend this protocol"
     REGISTER = "design or register a trial"
     MANAGE_PEOPLE = "manage people and roles"
@@ -38,7 +40,7 @@ ROLES: dict[str, set[Permission]] = {
     "statistician": {
         *(P.SEE_PROTOCOL, P.SEE_PATIENTS, P.SEE_OPEN, P.OVERSEE),
         *(P.SEE_CLOSED_STATUS, P.SEE_RELEASED, P.SEE_CLOSED, P.SEE_CENTRAL_READS),
-        *(P.HOLD_LOOKS, P.RELEASE, P.AMEND, P.REGISTER),
+        *(P.HOLD_LOOKS, P.RELEASE, P.CLOSE_TRIAL, P.SEE_PACKAGE, P.AMEND, P.REGISTER),
     },
     "board": {
         *(P.SEE_PROTOCOL, P.SEE_OPEN, P.OVERSEE),
@@ -57,4 +59,6 @@ SITE_BOUND = "coordinator"
 """This role's permissions reach only the patients of its sites."""
 BLINDED = "sponsor"
 UNBLINDING = {P.SEE_PATIENTS, P.SEE_CLOSED_STATUS, P.SEE_RELEASED, P.SEE_CLOSED}
-"""Nobody has one of these in a trial where they are blinded."""
+"""Nobody has one of these through another role in a trial where they are blinded."""
+ONCE_UNBLINDED = {P.SEE_RELEASED, P.SEE_PACKAGE}
+"""What the blinded role gains when its trial is unblinded."""

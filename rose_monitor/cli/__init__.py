@@ -24,7 +24,7 @@ PATHS = ("file", "folder", "protocol", "save_options", "saved")
 @cache
 def _by_heading() -> dict[str, list[click.Command]]:
     """A design search need not wait for the other commands to load."""
-    from rose_monitor.cli import checks, looks, people, protocols, serving, upkeep, viewing
+    from rose_monitor.cli import checks, closing, looks, people, protocols, serving, upkeep, viewing
 
     commands: dict[str, list[click.Command]] = {
         "Design": DESIGN,
@@ -32,6 +32,7 @@ def _by_heading() -> dict[str, list[click.Command]]:
         "Patients": [],  # See `_of_patients`.
         "Monitoring": [viewing.trials, viewing.status, viewing.patients, checks.checks],
         "Looks": [looks.analyze, looks.decide, looks.retract, looks.report],
+        "Closing": [closing.lock, closing.unlock, closing.unblind],
         "Record": [
             viewing.export,
             viewing.audit,

@@ -54,6 +54,8 @@ def status(db: "rose.Database", trial: str, closed: bool, as_json: bool) -> None
         "updates": result.updates,
         "safety_reviews": result.reviews,
         "decisions": [decision_json(each) for each in result.decisions],
+        "locked": result.is_locked,
+        "unblinded": result.is_unblinded,
         "paused": result.is_paused,
         "closed_doses": result.closed_doses,
         "backfill": result.pooled.unrandomized["backfill"],

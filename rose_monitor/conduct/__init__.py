@@ -8,6 +8,7 @@ As attributes of this package, `patients` and `demo` are the functions, and hide
 same names. Reach into those with `from rose_monitor.conduct.patients import entry`.
 """
 
+from rose_monitor.conduct.closing.locking import lock, unblind, unlock
 from rose_monitor.conduct.demo import demo
 from rose_monitor.conduct.imports.importing import import_file
 from rose_monitor.conduct.imports.transfers import transfer
@@ -67,6 +68,7 @@ __all__ = [
     "init",
     "lab",
     "lesion",
+    "lock",
     "measure",
     "notify",
     "outcome",
@@ -85,6 +87,8 @@ __all__ = [
     "transfer",
     "trials",
     "tumour_size",
+    "unblind",
+    "unlock",
     "upgrade",
     "users",
     "verify",

@@ -8,6 +8,7 @@ from rose_monitor.notices import Action, Input, command_line
 from rose_monitor.reports.document import Block, Figure, Items, Paragraph, Section, facts
 from rose_monitor.reports.synopsis import synopsis
 from rose_monitor.reports.views import ClosedNotes, DecisionNote, OpenView, Provenance
+from rose_monitor.wording.closing import history_sentences
 from rose_monitor.wording.evidence.measures import pooled_baseline_table
 from rose_monitor.wording.evidence.safety import pooled_summary_table, pooled_terms_table
 from rose_monitor.wording.figures import share
@@ -104,7 +105,9 @@ def decision_cells(note: DecisionNote) -> tuple[str, str, str, str]:
 
 
 def retractions(view: OpenView) -> Items | None:
-    return Items(retraction_sentences(view.retractions)) if view.retractions else None
+    """With each lock, unlock and unblinding."""
+    events = [*retraction_sentences(view.retractions), *history_sentences(view.closings)]
+    return Items(events) if events else None
 
 
 def pooled_sections(view: OpenView, closed: ClosedNotes | None = None) -> list[Section]:

@@ -11,6 +11,7 @@ from rose_monitor.analysis.looks.model import Analysis, FollowUp
 from rose_monitor.analysis.rules.findings import (
     Advice,
 )
+from rose_monitor.analysis.status.closing import ClosingStep
 from rose_monitor.analysis.status.pooled import Pooled
 from rose_monitor.analysis.status.standing import LookHeld, Retracted
 from rose_monitor.patients.model import Patient
@@ -61,6 +62,7 @@ class OpenView:
     retractions: tuple[Retracted, ...]
     provenance: Provenance
     signatures: tuple[Signed, ...] = ()
+    closings: tuple[ClosingStep, ...] = ()
     withholds_pending: bool = False
     """From a blinded reader, under a protocol where the count depends on responses."""
 

@@ -22,6 +22,7 @@ from rose_monitor.store.audit.ledger import Ledger, LedgerAhead
 from rose_monitor.store.backends import backend_for
 from rose_monitor.store.backends.lock_wait import LONGEST_WAIT, OnWait, Patience
 from rose_monitor.store.commit_recovery import Receipt
+from rose_monitor.store.records.closings import keep_locks
 from rose_monitor.store.records.watches import keep_watch
 from rose_monitor.store.snapshot import Snapshot
 from rose_monitor.store.submissions import Submission
@@ -139,6 +140,7 @@ class Database:
             ledger = Ledger(connection, user, self.person is not None)
             yield ledger
             ledger.flush()
+            keep_locks(ledger)
             keep_watch(ledger)
             if self.submission and (preliminary or ledger.has_changes):
                 self.submission.claim(connection, stores=not preliminary)

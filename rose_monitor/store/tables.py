@@ -25,7 +25,7 @@ from rose_monitor.patients.kinds.declaration import Kind
 from rose_monitor.store.records.columns import stored_fields
 
 # Listed here so that ordinary commands need not import Alembic. A test keeps the list true.
-REVISIONS = tuple(f"{number:04}" for number in range(1, 16))
+REVISIONS = tuple(f"{number:04}" for number in range(1, 17))
 FINAL_LOOK = 0
 """In `looks.interim`, where a NULL would escape the unique key. Updates are -1, -2 ..."""
 
@@ -156,6 +156,9 @@ watch_states = _records(
     Column("state", Text, nullable=False),
     Index("ix_watch_states_latest", "trial", "entry"),
 )
+closings = _records(
+    "closings", Column("step", Text, nullable=False), Column("day", Date, nullable=False)
+)
 retractions = _records(
     "retractions",
     Column("kind", Text, nullable=False),
@@ -256,3 +259,7 @@ RECORD_TABLES = [table for table in metadata.sorted_tables if "entry" in table.c
 PATIENT_TABLES = [table for table in RECORD_TABLES if "patient_number" in table.c]
 FOLLOW_UP_TABLES = [table for table in PATIENT_TABLES if table not in (enrollments, allocations)]
 """A row in one of these says nothing of who is in the trial, or of any other patient."""
+
+
+PATIENT_DATA_TABLES = [enrollments, *KIND_TABLES.values()]
+"""What a lock guards. An allocation comes with an enrollment, and a query changes nothing."""

@@ -41,6 +41,7 @@ TRIAL_PAGES = {
     "decisions.listing": "Decisions",
     "history.versions": "Protocol",
     "registration.amend": "Amend",
+    "closing.overview": "Closing",
     "oversight.audit": "Oversight",
 }
 OTHER_PAGES = {

@@ -29,7 +29,7 @@ ATTRIBUTES = {
 }
 NOT_RECORDED = (
     "cause field remedy details story reports follow_up recommendation needs_reason sent queue "
-    "findings differences kinds"
+    "findings differences kinds still_open"
 )
 """Those of a refusal, the demo, an update, a preview, mail, checks and a transfer."""
 

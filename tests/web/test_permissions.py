@@ -32,7 +32,7 @@ WHO_MAY = {
     "trial.status downloads.* decisions.listing decisions.letter history.version*": OPEN,
     "trial.closed_status mail.closed_queue releases.one releases.content": "stats chair",
     "oversight.closed_audit holding.* releases.prepare registration.amend*": "stats",
-    "releases.discard history.closed": "stats",
+    "releases.discard history.closed closing.*": "stats",
     "oversight.*": "manager stats chair",
     "design.* registration.*": "stats designer outsider",
     "decisions.*": "chair",

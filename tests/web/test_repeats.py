@@ -109,6 +109,12 @@ def boards_forms(send, stats, chair, member):
     for form in ("hold", "redo"):
         send(stats.get(f"{T}/looks/reviews/{form}").send("Preview it"), "Hold and freeze it", **WHY)
     send(stats.get(f"{T}/looks/reviews/retract"), "Retract the safety review", **WHY)
+    chair.get(f"{T}/decisions/record").send("Continue", decision="select-low", **WHY).send(
+        "Sign and record the decision", **SIGNED
+    )
+    for step in "lock", "unlock", "unblind":
+        check = stats.get(f"{T}/closing/{step}").send("Continue", **WHY)
+        send(check, f"Sign and {step} the trial", **SIGNED)
     source = protocol_text(trial={"id": "U", "title": "Another"})
     send(stats.get("/register").send("Preview", source=source), "Register this trial")
     source = source.replace("Another", "A better title")

@@ -9,6 +9,7 @@ from rose_monitor.analysis.evidence.unrecorded import Unrecorded
 from rose_monitor.analysis.looks.history import Decision, closed_by
 from rose_monitor.analysis.looks.population import Population, arm_counts
 from rose_monitor.analysis.rules.toxicity import ArmToxicity, ToxicityResult
+from rose_monitor.analysis.status.closing import ClosingStep, is_locked
 from rose_monitor.analysis.status.pooled import Headcount, Pooled
 from rose_monitor.analysis.status.schedule import NextLook
 from rose_monitor.analysis.watching.alerts import StandingAlert
@@ -73,6 +74,7 @@ class Standing:
     decisions: tuple[Decision, ...]
     is_stopped: bool
     is_paused: bool
+    closings: tuple[ClosingStep, ...]
     awaiting_decision: str | None
     """The latest look, if no decision on it is recorded."""
     retractions: tuple[Retracted, ...]
@@ -80,6 +82,14 @@ class Standing:
     @property
     def planned(self) -> int:
         return self.protocol.design.total
+
+    @property
+    def is_locked(self) -> bool:
+        return is_locked(each.step for each in self.closings)
+
+    @property
+    def is_unblinded(self) -> bool:
+        return any(each.step == "unblind" for each in self.closings)
 
     @property
     def closed_doses(self) -> tuple[Arm, ...]:

@@ -143,6 +143,8 @@ def decide(
             closes,
             _read_changes(decision, changes),
         )
+        new = RecordedDecision(made, Stamp(record.sequence + 1, "", "", reason), on, None)
+        state, warnings = consequences(record, (*record.recorded_decisions, new), on)
         if signer:
             _check_not_repeated(record, made, reason)
         if seen not in (None, as_of := _last_turn(record, sees_alerts=db.person is not None)):
@@ -157,8 +159,6 @@ def decide(
             add_signature(
                 ledger, record.id, "decision", ledger.sequence, ledger.head, signer, RECORDED
             )
-    new = RecordedDecision(made, Stamp(record.sequence + 1, "", "", reason), on, None)
-    state, warnings = consequences(record, (*record.recorded_decisions, new), on)
     if on and day < on.cutoff:
         early = f"The decision is dated {day}, before the {name}'s cut-off of {on.cutoff}."
         mend = Remedy("If that is a slip, {} it.", Action("retract"))
@@ -293,6 +293,11 @@ def consequences(
     """What follows when the recorded decisions become these. None of it depends on a result."""
     after, intake = in_effect(recorded), intake_under(record.watch_state, recorded)
     state, warnings = EFFECTS[intake][intake == record.intake], []
+    if record.is_unblinded and intake != "stopped":
+        raise EntryError(
+            "The sponsor has been unblinded, so the trial cannot take more randomized patients.",
+            "To change the selection, record another one.",
+        )
     if state == "reopened" and (stop := stopping_decision(record.decisions)):
         warnings.append(
             Notice(

@@ -163,6 +163,7 @@ def _standing(record: TrialRecord, today: date) -> Standing:
         reviews=tuple(each.cutoff for each in record.reviews),
         decisions=record.decisions,
         is_stopped=record.is_stopped,
+        closings=tuple(each.shown for each in record.closings),
         is_paused=record.intake == "paused",
         awaiting_decision=next(
             (

@@ -26,6 +26,7 @@ from rose_monitor.patients.tasks import Task, awaited
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.store import tables
 from rose_monitor.store.database import Database
+from rose_monitor.store.records.closings import trial_is_locked
 from rose_monitor.store.records.looks import load_outline
 from rose_monitor.store.records.model import Intake, Trial, in_effect, intake_under
 from rose_monitor.store.records.outlook import outlook
@@ -227,6 +228,12 @@ def worklist(db: Database, trial: str) -> Worklist:
         ),
         tuple(site for site in within.sites or () if not in_use.covers(site)),
     )
+
+
+@needs(Permission.SEE_PATIENTS)
+def is_locked(db: Database, trial: str) -> bool:
+    with db.connected() as connection:
+        return trial_is_locked(connection, trial)
 
 
 @needs(Permission.SEE_PATIENTS)

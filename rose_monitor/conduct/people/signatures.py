@@ -21,6 +21,11 @@ RELEASED = "I approve this report, and release it to the board."
 RECORDED = "I record this as the board's decision."
 AGREED = "I confirm that this is the board's decision."
 RETRACTED = "I retract this decision, on behalf of the board."
+CLOSING = {
+    "lock": "I lock this trial's data.",
+    "unlock": "I unlock this trial's data, for the reason given.",
+    "unblind": "I unblind this trial to its sponsor.",
+}
 
 
 def confirm_signer(db: Database, proof: "Proof | None") -> str:
@@ -32,10 +37,9 @@ def confirm_signer(db: Database, proof: "Proof | None") -> str:
 
 def check_signatures(connection: Connection, record: TrialRecord) -> None:
     retractions = [each.retraction for each in record.recorded_decisions if each.retraction]
-    entries = [e.stamp.entry for e in record.recorded_decisions] + [
-        e.stamp.entry for e in retractions
-    ]
-    hashes = {entry: entry_hash(connection, entry) for entry in entries}
+    stamps = [each.stamp for each in record.recorded_decisions]
+    stamps += [each.stamp for each in retractions] + [each.stamp for each in record.closings]
+    hashes = {each.entry: entry_hash(connection, each.entry) for each in stamps}
     discarded = discarded_reports(connection, record.id)
     for report in kept_reports(connection, record.id):
         report_content(connection, report.stamp.entry, report.sha256)

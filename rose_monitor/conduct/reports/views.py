@@ -1,6 +1,6 @@
 """Gathers what a report is made from out of a trial's record."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from rose_monitor import clock
@@ -13,6 +13,7 @@ from rose_monitor.analysis.status.pooled import pool
 from rose_monitor.analysis.status.standing import Status
 from rose_monitor.conduct.looks.held import retracted_looks
 from rose_monitor.conduct.permission import FULL_SIGHT, Sight
+from rose_monitor.grammar import joined, named
 from rose_monitor.reports.views import (
     ClosedDecisionNote,
     ClosedNotes,
@@ -51,6 +52,7 @@ def view_today(
         decisions=tuple(_decision_note(record, each) for each in record.recorded_decisions),
         provenance=provenance(user, record, record.versions[-1]),
         signatures=_signatures(record),
+        closings=status.closings,
         withholds_pending=any(sees.withholds_pending(each.protocol) for each in record.versions),
     )
 
@@ -134,6 +136,7 @@ def _signatures(record: TrialRecord) -> tuple[Signed, ...]:
         for each in record.recorded_decisions
         if each.retraction
     }
+    decisions |= {each.stamp.entry: f"{each.step} of {each.day}" for each in record.closings}
     return tuple(
         each.shown(decisions.get(each.target, f"closed report (audit entry {each.target})"))
         for each in record.signatures
@@ -146,7 +149,21 @@ def _open_wording(deviations: Iterable[Deviation]) -> tuple[str, ...]:
 
 def closed_notes(record: TrialRecord, deviations: Iterable[Deviation]) -> ClosedNotes:
     reasons = {each.version: each.stamp.reason for each in record.versions if each.stamp.reason}
-    return ClosedNotes(tuple(each.text for each in deviations), reasons, retracted_looks(record))
+    texts = *(each.text for each in deviations), *_unlockings(record)
+    return ClosedNotes(texts, reasons, retracted_looks(record))
+
+
+def _unlockings(record: TrialRecord) -> Iterator[str]:
+    ids = {each.number: each.id for each in record.patients}
+    for each in (each for each in record.closings if each.step == "unlock"):
+        changed = [
+            f"{ids.get(number, 'a patient since voided')} ({joined(tables).replace('_', ' ')})"
+            for number, tables in sorted(each.changed.items())
+        ]
+        yield (
+            f"The data were unlocked on {each.day} (“{each.stamp.reason}”). Changed while they "
+            f"were: {named(changed) or 'nothing'}."
+        )
 
 
 def _decision_note(record: TrialRecord, made: RecordedDecision) -> DecisionNote:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 from sqlalchemy import Connection, bindparam, select
 
 from rose_monitor.access.people import Grant, Person
+from rose_monitor.access.roles import BLINDED
 from rose_monitor.serializing import canonical
 from rose_monitor.store import tables
 from rose_monitor.store.audit.ledger import Event, Ledger, open_event
@@ -66,6 +67,13 @@ def load_person(connection: Connection, account: Account) -> Person:
         time_zone=account.time_zone,
         recovery_codes_left=len(account.recovery_hashes),
         email=account.email,
+        unblinded_in=tuple(
+            row.trial
+            for row in latest.values()
+            if row.role == BLINDED
+            and not row.revoked
+            and rows_where(connection, tables.closings, trial=row.trial, step="unblind")
+        ),
     )
 
 

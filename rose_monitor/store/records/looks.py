@@ -14,6 +14,7 @@ from rose_monitor.store import tables
 from rose_monitor.store.lookups import Remembered, audit_entries_numbered
 from rose_monitor.store.records.model import (
     REVIEWS_AFTER,
+    Closing,
     Frozen,
     FrozenLook,
     FrozenReview,
@@ -33,6 +34,7 @@ class History(NamedTuple):
     decisions: tuple[RecordedDecision, ...]
     retractions: tuple[Retraction, ...]
     signatures: tuple[Signature, ...]
+    closings: tuple[Closing, ...]
 
 
 def history_from(connection: Connection, rows: Callable[[Table], Rows]) -> History:
@@ -55,6 +57,10 @@ def history_from(connection: Connection, rows: Callable[[Table], Rows]) -> Histo
             Signature(row.target, row.signed_hash, row.printed_name, row.meaning, stamp)
             for row, stamp in stamped(connection, rows(tables.signatures))
         ),
+        tuple(
+            Closing(row.step, row.day, stamp)
+            for row, stamp in stamped(connection, rows(tables.closings))
+        ),
     )
 
 
@@ -75,7 +81,8 @@ def _read_outline(connection: Connection, *_: object, trial: str) -> History:
 
 
 _OUTLINE = Remembered(
-    (tables.looks, tables.decisions, tables.retractions, tables.signatures), _read_outline
+    (tables.looks, tables.decisions, tables.retractions, tables.signatures, tables.closings),
+    _read_outline,
 )
 
 

@@ -1,5 +1,6 @@
 """A trial's record as it stands."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -19,6 +20,7 @@ from rose_monitor.analysis.looks.history import (
 )
 from rose_monitor.analysis.looks.model import Analysis, FollowUp, LookData, look_name
 from rose_monitor.analysis.looks.review import ReviewData, SafetyReview
+from rose_monitor.analysis.status.closing import ClosingStep, Step, is_locked
 from rose_monitor.analysis.watching.alerts import Alert, StandingAlert, WatchState
 from rose_monitor.arms import Arm
 from rose_monitor.design.model import Sizes
@@ -60,6 +62,20 @@ class Retraction:
     """The audit entry of the decision, of the import, or of the look's last version."""
     day: date
     stamp: Stamp
+
+
+@dataclass(frozen=True)
+class Closing:
+    step: Step
+    day: date
+    stamp: Stamp
+    changed: dict[int, Counter[str]] = field(default_factory=dict)
+    """After an unlock and before any next lock: by patient number, the rows added to each table."""
+
+    @property
+    def shown(self) -> ClosingStep:
+        changes, stamp = sum(each.total() for each in self.changed.values()), self.stamp
+        return ClosingStep(self.step, self.day, stamp.user, stamp.entry, changes, len(self.changed))
 
 
 @dataclass(frozen=True)
@@ -245,6 +261,7 @@ class TrialRecord(Trial):
     signatures: tuple[Signature, ...] = ()
     retracted_imports: dict[int, RecordedImport] = field(default_factory=dict)
     """By the audit entry that heads each."""
+    closings: tuple[Closing, ...] = ()
     watch_state: WatchState = field(default_factory=WatchState, repr=False)
     screen_failures: dict[str, int] | None = None
     """By day, as the latest transfer counted them."""
@@ -286,6 +303,14 @@ class TrialRecord(Trial):
             )
             for each in standing
         )
+
+    @property
+    def is_locked(self) -> bool:
+        return is_locked(each.step for each in self.closings)
+
+    @property
+    def is_unblinded(self) -> bool:
+        return any(each.step == "unblind" for each in self.closings)
 
     @property
     def intake(self) -> Intake:

@@ -35,6 +35,7 @@ OF_THE_TRIAL = [
     tables.decisions,
     tables.retractions,
     tables.signatures,
+    tables.closings,
     tables.watch_states,
 ]
 MOST_READ_SINGLY = 200

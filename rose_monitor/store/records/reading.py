@@ -23,6 +23,7 @@ from rose_monitor.store import tables
 from rose_monitor.store.audit.chain import CHECKPOINT
 from rose_monitor.store.lookups import Remembered, rows_where
 from rose_monitor.store.lookups import audit_entries_numbered as audit_entries_numbered
+from rose_monitor.store.records.closings import with_changes
 from rose_monitor.store.records.imports import last_entry_of, load_import, load_screen_failures
 from rose_monitor.store.records.looks import history_from, load_outline, stamped
 from rose_monitor.store.records.model import (
@@ -237,6 +238,7 @@ def _load(
             recorded_decisions=history.decisions,
             retractions=history.retractions,
             signatures=history.signatures,
+            closings=with_changes(history.closings, rows) if with_looks else history.closings,
             watch_state=load_watch_state(connection, trial, snapshot.sequence),
             retracted_imports={each.entry: each for each in undone},
             screen_failures=load_screen_failures(snapshot, trial) if with_looks else None,

@@ -7,6 +7,7 @@ from rose_monitor.analysis.looks.history import stopping_decision
 from rose_monitor.analysis.status.pooled import Headcount
 from rose_monitor.analysis.status.standing import ClosedStatus, Retracted, Standing
 from rose_monitor.grammar import count, joined, sentence_case
+from rose_monitor.wording.closing import state_sentences
 from rose_monitor.wording.doses import arm_headings
 from rose_monitor.wording.looks.decisions import closed_sentences, verb
 from rose_monitor.wording.looks.toxicity import toxicity_cautions, unscheduled_table
@@ -48,6 +49,7 @@ def standing_sentences(status: Standing) -> list[str]:
         sentences.append(
             f"Randomization is stopped: the decision of {last.day} was to {verb(last.decision)}."
         )
+    sentences += state_sentences(status.closings)
     if status.awaiting_decision:
         sentences.append(f"No decision is recorded on the {status.awaiting_decision} yet.")
     return sentences
@@ -65,7 +67,12 @@ def blinded_sentences(status: Standing) -> list[str]:
     stopped = ["Randomization is stopped."] * status.is_stopped + [PAUSED] * status.is_paused
     enrolled, more = count(status.pooled.randomized, "patient"), unrandomized_text(status.pooled)
     closed = closed_sentences(status.protocol, status.decisions)
-    return [f"{enrolled} enrolled, of {status.planned} planned{more}.", *closed, *stopped]
+    return [
+        f"{enrolled} enrolled, of {status.planned} planned{more}.",
+        *closed,
+        *stopped,
+        *state_sentences(status.closings),
+    ]
 
 
 def retraction_sentences(retractions: Sequence[Retracted]) -> list[str]:
