@@ -22,8 +22,8 @@ TWO_DOSE_PLACES = [
     "arms.py",
     "analysis/rules/findings.py",
     "protocol/schema.py",
-    "protocol/writer.py",
     "store/tables.py",
+    "cli/looks.py",  # In an example.
     "web/pages/protocols/registration.py",
     # The design of two doses: its inputs, its search and its description.
     "design/two_doses/",
@@ -33,15 +33,13 @@ TWO_DOSE_PLACES = [
     "design/search.py",
     "design/simulation.py",
     "wording/design/",
-    "charts.designs.py",
+    "charts/designs.py",
     "cli/design_",
     "cli/planning.py",
     "web/pages/protocols/design",
     # A look's comparison of a pair.
-    "analysis/rules/response.py",
     "analysis/two_doses/",
     "wording/two_doses/",
-    "charts/looks.py",
 ]
 NOT_OF_A_PAIR = re.compile(
     r"p_high|pcs_(low|high)"  # Inputs of a design of any number of doses.

@@ -11,7 +11,7 @@ from rose_monitor.conduct.reports.writing import report
 from rose_monitor.conduct.upkeep.verification import verify
 from rose_monitor.errors import FileError
 from rose_monitor.files import PathLike, new_file
-from rose_monitor.notices import Notice
+from rose_monitor.notices import Action, Notice, Remedy
 from rose_monitor.resources import shipped_folder
 from rose_monitor.store.database import Database
 
@@ -62,10 +62,10 @@ def demo(folder: PathLike | None = None, *, db: Database | None = None, doses: i
     checked = verify(db)
     story.append(checked.problem or f"Verified the record: {checked.entries} audit entries.")
     write_transfers(*transfer)
-    story.append(
-        f"To try a data transfer, register {transfer[0]}, and give `rose transfer DEMO-02` first "
-        f"{transfer[1]} and then {transfer[2]}. They are made up too."
-    )
+    protocol, first, second = map(str, transfer)
+    steps = Action("register", protocol), Action("transfer", "DEMO-02", first), second
+    trying = Remedy("To try it, run {} and {}, and then give the later cut, {}.", *steps)
+    story.append(Notice("There is a made-up data transfer too.", trying))
     return Demo(db.backend.name, tuple(story), tuple(outputs), tuple(warnings), tuple(transfer))
 
 

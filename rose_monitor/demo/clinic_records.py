@@ -68,15 +68,15 @@ def lab_results(
     raised = {e.onset.day: e.grade for e in patient.adverse_events if e.term == RAISED_ALT}
     number = 0
     for day in days:
-        for test, (unit, low, high) in panel.items():
-            value, is_treated = chance.uniform(low, high), day > patient.first_dose.day
+        for test, (unit, least, most) in panel.items():
+            value, is_treated = chance.uniform(least, most), day > patient.first_dose.day
             if test in ("ALT", "AST") and day in raised:
-                value = high * chance.uniform(*TIMES_THE_LIMIT[raised[day]])
+                value = most * chance.uniform(*TIMES_THE_LIMIT[raised[day]])
             elif is_treated:
                 value *= chance.lognormvariate(0.25 * (test in ("ALT", "AST")), 0.15)
             number += 1
             yield LabResult(
-                number, test, When(day, True), f"{value:.1f}", unit, f"{low}", f"{high}"
+                number, test, When(day, True), f"{value:.1f}", unit, f"{least}", f"{most}"
             )
 
 

@@ -29,9 +29,9 @@ ATTRIBUTES = {
 }
 NOT_RECORDED = (
     "cause field remedy details story reports follow_up recommendation needs_reason sent queue "
-    "findings differences kinds still_open"
+    "findings differences kinds still_open alerts review"
 )
-"""Those of a refusal, the demo, an update, a preview, mail, checks and a transfer."""
+"""Those of results that the record never asks for, such as a refusal, a preview or a transfer."""
 
 
 def only_documented(results, look):

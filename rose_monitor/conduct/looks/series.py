@@ -146,11 +146,11 @@ class Series(ABC, Generic[Kept, Held]):
                 f"Only the latest {self.noun} can be done again.",
                 Remedy("Leave out {}.", Input("redo")),
             )
-        return held, replace(
-            self.new_data(record, cutoff),
-            reason=held.data.reason if held else request.reason,
-            redo_reasons=(*held.data.redo_reasons, request.reason or "") if held else (),
-        )
+        data = self.new_data(record, cutoff)
+        if held is None:
+            return None, replace(data, reason=request.reason)
+        again = *held.data.redo_reasons, request.reason or ""
+        return held, replace(data, reason=held.data.reason, redo_reasons=again)
 
 
 def data_at(record: TrialRecord, cutoff: date, patients: tuple[Patient, ...]) -> LookData:
