@@ -1,5 +1,7 @@
 """Three and four doses, futility and the whole trial, at the command line."""
 
+import subprocess
+import sys
 from math import comb
 from pathlib import Path
 
@@ -135,3 +137,13 @@ def test_the_protocol_report_of_four_doses(rose):
         "Each look first judges toxicity and then futility",
     ):
         assert words in page
+
+
+@pytest.mark.slow
+def test_a_two_dose_search_loads_nothing_that_it_does_not_need():
+    code = "import sys, rose_monitor.cli as c; c.main(standalone_mode=False); print(*sys.modules)"
+    command = [sys.executable, "-c", code, "design", *RATES.split(), "--interim", "0.5"]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+    assert "rose_monitor.design.search" in loaded
+    unwanted = "design.many_doses", "design.trials", "patients", "protocol", "analysis"
+    assert not {f"rose_monitor.{name}" for name in unwanted} & set(loaded)

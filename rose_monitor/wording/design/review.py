@@ -89,9 +89,9 @@ def advice(review: "Review", *, recalibrates: bool = False) -> list[str]:
 
 def two_doses_text(design: Design, pair: Design) -> str:
     return (
-        f"With two doses and the same inputs, method robust needs {pair.total:,} patients, against "
-        f"{design.total:,} here: {looks_text(pair)}. Each further dose adds ways to be wrong, so "
-        "it costs more than its own patients."
+        f"With two doses and the same inputs, method robust needs {pair.total:,} patients: "
+        f"{looks_text(pair)}. This design has {design.total:,}. Each further dose adds ways to be "
+        "wrong, so it costs more than its own patients."
     )
 
 
