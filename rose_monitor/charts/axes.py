@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import chain, count
-from math import ceil, floor
+from math import ceil, floor, log10
 
 from rose_monitor.charts.canvas import (
     FAINT,
@@ -62,6 +63,15 @@ def decimal_ticks(values: Sequence[float], steps: int, sign: str = "") -> Ticks:
     """For rates and chances: whole hundredths, which cover the values."""
     ticks = round_ticks(round(100 * min(values), 6), round(100 * max(values), 6), steps)
     return labelled([each / 100 for each in ticks], sign=sign, digits=2)
+
+
+def number_ticks(values: Sequence[float], steps: int) -> Ticks:
+    """For a measure of any size."""
+    least, most = min(values), max(values)
+    power = floor(log10(most - least or abs(most) or 1)) - 1
+    ticks = round_ticks(round(least / 10**power, 6), round(most / 10**power, 6), steps)
+    exact = (Decimal(each).scaleb(power).normalize() for each in ticks)
+    return {float(each): f"{each:,f}".replace("-", "−") for each in exact}
 
 
 def labelled(ticks: Sequence[float], unit: str = "", sign: str = "", digits: int = 0) -> Ticks:

@@ -8,19 +8,17 @@ from rose_monitor.analysis.evidence.time_to_event import Curves
 from rose_monitor.serializing import json_fields
 
 AS_STORED = "dosing tumour_change liver lab_shifts other_reader watch terms_matched".split()
-KEYS = "best_response safety measures strata duration_of_response progression_free".split()
+KEYS = "best_response safety measures strata subgroups exposure_response".split()
+CURVES = "duration_of_response progression_free overall_survival".split()
 
 
 def evidence_json(evidence: Evidence | None) -> dict[str, Any]:
     if evidence is None:
-        return dict.fromkeys([*KEYS, *AS_STORED])
+        return dict.fromkeys([*KEYS, *CURVES, *AS_STORED])
     return {
-        "best_response": evidence.best_response,
+        **{key: getattr(evidence, key) for key in KEYS},
         "safety": safety_json(evidence.safety),
-        "measures": evidence.measures,
-        "strata": evidence.strata,
-        "duration_of_response": _curves_json(evidence.duration_of_response),
-        "progression_free": _curves_json(evidence.progression_free),
+        **{key: _curves_json(getattr(evidence, key)) for key in CURVES},
         **{key: getattr(evidence, key) or None for key in AS_STORED},
     }
 
@@ -35,7 +33,9 @@ def safety_json(safety: Safety) -> dict[str, Any]:
     }
 
 
-def _curves_json(curves: Curves) -> dict[str, Any]:
+def _curves_json(curves: Curves | None) -> dict[str, Any] | None:
+    if curves is None:
+        return None
     summary = "patients", "events", "median_days", "median", "median_follow_up_days"
     return {
         **{arm: {key: getattr(curve, key) for key in summary} for arm, curve in curves.items()},

@@ -1,6 +1,7 @@
-"""How long a patient stayed free of progression, from enrollment or from their response."""
+"""How long a patient lived, stayed free of progression, or took to respond."""
 
 from dataclasses import dataclass
+from datetime import date
 
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import counted, first_response
@@ -28,6 +29,24 @@ def duration_of_response(patient: Patient, endpoint: Endpoint) -> Duration | Non
     return _since(response.when, patient, endpoint) if response else None
 
 
+def days_to_response(patient: Patient, endpoint: Endpoint) -> int | None:
+    """None where a date is missing, or there is no response."""
+    response = first_response(patient, endpoint)
+    if not (response and response.when.stated and patient.enrolled.stated):
+        return None
+    return _days(patient.enrolled.day, response.when.day)
+
+
+def overall_survival(patient: Patient) -> Duration | None:
+    """Censored on the last day that any record shows them alive. None where a date is missing."""
+    start, death = patient.enrolled, patient.day_of("death")
+    if not start.stated or (death and not death.stated):
+        return None
+    # A partial date shows life only on the first day that it could mean.
+    end = death.day if death else max(each.earliest for each in patient.times() if each.stated)
+    return Duration(_days(start.day, end), death is not None)
+
+
 def _since(start: When, patient: Patient, endpoint: Endpoint) -> Duration | None:
     evaluable = [each for each in counted(patient, endpoint) if each.value != NOT_EVALUABLE]
     death, therapy = patient.day_of("death"), patient.day_of("new-therapy")
@@ -41,5 +60,9 @@ def _since(start: When, patient: Patient, endpoint: Endpoint) -> Duration | None
     event = min((each.day for each in events), default=None)
     if event and most and (event - last_free).days > most:
         event = None
+    return Duration(_days(start.day, event or last_free), event is not None)
+
+
+def _days(start: date, end: date) -> int:
     # A partial date can stand for a day that is past the end.
-    return Duration(max(1, ((event or last_free) - start.day).days + 1), event is not None)
+    return max(1, (end - start).days + 1)

@@ -50,10 +50,10 @@ def courses(patient: Patient, follow_days: int | None) -> dict[Test, Course]:
 def telling_labs(patient: Patient) -> tuple[LabResult, ...]:
     """Each baseline, and each later result that is the first of its sort, or a new liver peak.
 
-    These give the same figures as all of them do, wherever the follow-up ends. A patient who has
-    any result keeps one.
+    These give the same figures as all of them do, wherever the follow-up ends. The last result is
+    kept too, since it may be the last sign that the patient was alive.
     """
-    kept: list[LabResult] = []
+    kept = [max(patient.labs, key=lambda e: (e.when.stated, e.when.earliest, -e.number))]
     for (test, _), course in courses(patient, None).items():
         kept += filter(None, [course.baseline])
         sorts, peak, is_of_liver = set(), Decimal(-1), test in TRANSAMINASES | BILIRUBIN
@@ -65,7 +65,7 @@ def telling_labs(patient: Patient) -> tuple[LabResult, ...]:
                 continue
             sorts.add(sort)
             kept.append(each)
-    return tuple(sorted(kept, key=lambda each: each.number)) or patient.labs[:1]
+    return tuple(sorted(set(kept), key=lambda each: each.number))
 
 
 @lru_cache(maxsize=1024)

@@ -42,16 +42,20 @@ def sums(patient: Patient, endpoint: Endpoint) -> list[TumourSum]:
     ]
 
 
-def best_change(patient: Patient, endpoint: Endpoint) -> Decimal | None:
-    """As a share of the baseline, up to the first progression or new therapy."""
+def changes(patient: Patient, endpoint: Endpoint) -> dict[date, Decimal]:
+    """As shares of the baseline, in order, up to the first progression or new therapy."""
     if not (patient.tumour_sizes and (start := start_of_treatment(patient))):
-        return None
+        return {}
     progressions = (e.when for e in reads(patient, endpoint) if is_progression(e.value, endpoint))
     ends = [when.day for when in (*progressions, patient.day_of("new-therapy")) if when]
     found, end = sums(patient, endpoint), min(ends, default=date.max)
-    later = [each.millimetres for each in found if start < each.day <= end]
-    first = baseline(found, start)
-    return min(later) / first.millimetres - 1 if first and first.millimetres and later else None
+    if not ((first := baseline(found, start)) and first.millimetres):
+        return {}
+    return {e.day: e.millimetres / first.millimetres - 1 for e in found if start < e.day <= end}
+
+
+def best_change(patient: Patient, endpoint: Endpoint) -> Decimal | None:
+    return min(changes(patient, endpoint).values(), default=None)
 
 
 def baseline(found: Sequence[TumourSum], first_dose: date) -> TumourSum | None:

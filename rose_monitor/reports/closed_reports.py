@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from math import ceil
 
+from rose_monitor.analysis.evidence.safety_evidence import safety_evidence
 from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
 from rose_monitor.analysis.rules.findings import recommendations
 from rose_monitor.analysis.status.standing import ClosedStatus
@@ -19,16 +20,15 @@ from rose_monitor.reports.document import (
     Items,
     Paragraph,
     Section,
+    prose,
     warnings_box,
 )
-from rose_monitor.reports.evidence_sections import (
-    evidence_sections,
-    safety_sections,
-    toxicity_section,
-)
-from rose_monitor.reports.record_sections import record_sections
+from rose_monitor.reports.evidence_sections import evidence_sections
+from rose_monitor.reports.record_sections import listings, record_sections
+from rose_monitor.reports.safety_sections import safety_listings, safety_sections, toxicity_section
 from rose_monitor.reports.views import ClosedNotes, ClosedView, OpenView
 from rose_monitor.wording.doses import dose
+from rose_monitor.wording.evidence.page_one import glance_table, since_sentence
 from rose_monitor.wording.evidence.safety import safety_line
 from rose_monitor.wording.figures import beside, boundary_text
 from rose_monitor.wording.looks import result as look_text
@@ -43,6 +43,7 @@ from rose_monitor.wording.looks.decisions import decided_text
 from rose_monitor.wording.looks.pcs import pcs_table
 from rose_monitor.wording.looks.toxicity import findings_table, toxicity_name, unscheduled_table
 from rose_monitor.wording.table import Table
+from rose_monitor.wording.watching.alerts import events_behind
 
 
 def closed_look_report(view: ClosedView, look: HeldLook) -> Document:
@@ -54,7 +55,8 @@ def closed_look_report(view: ClosedView, look: HeldLook) -> Document:
     findings = findings_table(
         protocol, analysis.toxicity, f"{toxicity_name(protocol)}, by dose received"
     )
-    supporting = supporting_sentences(look)
+    toxicity = toxicity_section(protocol, findings, [each.toxicity for _, each in looks])
+    firmness, *supporting = supporting_sentences(look) or [""]
     version = f", version {look.version}" if look.version > 1 or look.is_superseded else ""
     return Document(
         name=sentence_case(look.name) + version,
@@ -65,8 +67,7 @@ def closed_look_report(view: ClosedView, look: HeldLook) -> Document:
         front=[*front, chart if has_room else None],
         is_crowded=not fits(title, front),
         sections=[
-            *evidence_sections(view),
-            toxicity_section(protocol, findings, [each.toxicity for _, each in looks]),
+            *evidence_sections(view, toxicity, look_text.arms_table(look), analysis.waived),
             Section(
                 "How firm the recommendation is",
                 [
@@ -75,27 +76,41 @@ def closed_look_report(view: ClosedView, look: HeldLook) -> Document:
                     pcs_table(look),
                     look_text.variants_table(look),
                 ],
+                lead=firmness,
             ),
-            *record_sections(view, looks if view.earlier else (), analysis.waived),
+            *record_sections(view, looks if view.earlier else ()),
             Section("The board's decision", [_form(look)]),
             sections.for_checking(view.shared, {"As proportions": _as_proportions(look)}),
+            *listings(view),
         ],
     )
 
 
 def _front(view: ClosedView, look: HeldLook) -> list[Block | None]:
-    analysis = look.analysis
-    safety = analysis.evidence.safety if analysis.evidence else None
     comparison, rule = rule_paragraphs(look)
     return [
         Paragraph(look_text.headline(look), "headline"),
         Paragraph(comparison),
-        Paragraph(f"{rule} {look_text.settled_sentence(analysis)}"),
-        Paragraph(safety_line(safety, analysis.toxicity, view.shared.unrecorded)),
-        *map(Paragraph, look_text.cohort_sentences(look)),
-        warnings_box(cautions(look)),
+        Paragraph(f"{rule} {look_text.settled_sentence(look.analysis)}"),
+        *_findings(view, look, cautions(look)),
         Paragraph(look_text.CAVEAT, "caveat"),
-        look_text.arms_table(look),
+    ]
+
+
+def _findings(
+    view: ClosedView, held: HeldLook | HeldUpdate, warnings: list[str]
+) -> list[Block | None]:
+    """What follows the result on page one."""
+    protocol, result, last = view.protocol, view.result, view.last_seen
+    safety = result.evidence.safety if result.evidence else None
+    unrecorded = not (safety and safety.terms)
+    return [
+        Items([*view.alerts], "Alerts that await the board", "warnings") if view.alerts else None,
+        warnings_box(warnings),
+        glance_table(held),
+        prose(safety_line(safety, result.toxicity, view.shared.unrecorded) if unrecorded else None),
+        *map(Paragraph, look_text.cohort_sentences(held)),
+        prose(since_sentence(protocol, last, result, view.patients) if last else None),
     ]
 
 
@@ -129,15 +144,12 @@ def closed_update_report(
 ) -> Document:
     protocol, found = update.protocol, update.follow_up
     findings = unscheduled_table(protocol, found.toxicity)
-    warnings = update_cautions(update)
+    toxicity = toxicity_section(protocol, findings, [found.toxicity])
     front: list[Block | None] = [
         Paragraph(look_text.HEADLINE, "headline"),
         Paragraph(look_text.standing_sentence(update)),
         Paragraph(responses_sentence(update)),
-        Paragraph(safety_line(found.evidence.safety, found.toxicity, view.shared.unrecorded)),
-        *map(Paragraph, look_text.cohort_sentences(update)),
-        warnings_box([REPLACED] * is_superseded + warnings),
-        look_text.arms_table(update),
+        *_findings(view, update, [REPLACED] * is_superseded + update_cautions(update)),
     ]
     version = f", version {update.version}" if update.version > 1 or is_superseded else ""
     return Document(
@@ -149,10 +161,10 @@ def closed_update_report(
         front=front,
         is_crowded=not fits(protocol.trial.title, front),
         sections=[
-            *evidence_sections(view),
-            toxicity_section(protocol, findings, [found.toxicity]),
+            *evidence_sections(view, toxicity, look_text.arms_table(update)),
             *record_sections(view, view.earlier),
             sections.for_checking(view.shared),
+            *listings(view),
         ],
     )
 
@@ -164,6 +176,7 @@ def closed_status_report(
     view: OpenView, notes: ClosedNotes, status: ClosedStatus, patients: Sequence[Patient]
 ) -> Document:
     findings, cautions = status_text.unscheduled_toxicity(status)
+    found = safety_evidence(view.protocol, patients, view.cutoff)
     safety = Paragraph(safety_line(status.safety, status.toxicity, view.unrecorded))
     return Document(
         name="Trial status",
@@ -180,10 +193,11 @@ def closed_status_report(
         ],
         sections=[
             Section("By arm", [status_text.disposition_table(status) if status.enrolled else None]),
-            Section("Events of special interest", [*status_text.watch_tables(status)]),
-            *safety_sections(view, status.safety, patients),
+            Section("Alerts", [events_behind(view.protocol, status.alerts, status.watched_events)]),
+            *safety_sections(view, found, patients),
             toxicity_section(status.protocol, findings, [status.toxicity]),
             *sections.pooled_sections(view, notes),
+            safety_listings(view, found, patients),
         ],
     )
 

@@ -1,84 +1,120 @@
-"""The evidence at one cut-off, in the order of a board's meeting. Closed.
-
-The safety sections read no response, so a status report can have them too.
-"""
+"""The evidence at one cut-off, in the order of a board's questions. Closed."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from rose_monitor.analysis.cohorts import randomized_to
-from rose_monitor.analysis.evidence.flow import arm_flow
+from rose_monitor.analysis.evidence.exposure_response import exposed, exposure_measures
 from rose_monitor.analysis.evidence.model import Evidence
-from rose_monitor.analysis.evidence.safety import Safety
+from rose_monitor.analysis.evidence.over_time import repeated, tumour_paths
 from rose_monitor.analysis.evidence.timelines import timelines
 from rose_monitor.analysis.evidence.unrecorded import is_followed_up
-from rose_monitor.analysis.rules.toxicity import ToxicityResult
-from rose_monitor.charts.events import MOST_CHARTED, events_chart
-from rose_monitor.charts.forest import forest_plot
+from rose_monitor.arms import PerArm
+from rose_monitor.charts.forest import forest_plot, rates_plot
+from rose_monitor.charts.measures import exposure_chart, repeated_chart
 from rose_monitor.charts.survival import survival_chart
 from rose_monitor.charts.swimmer import MOST_LANES, swimmer_plot
-from rose_monitor.charts.toxicity import toxicity_chart
+from rose_monitor.charts.tumours import MOST_GROWTH, spider_plot, waterfall_plot
 from rose_monitor.grammar import count
-from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
-from rose_monitor.reports.document import Block, Figure, Flow, Forest, Paragraph, Section, prose
-from rose_monitor.reports.views import ClosedView, OpenView
-from rose_monitor.wording.evidence import efficacy, further, listings
-from rose_monitor.wording.evidence import flow as flow_text
-from rose_monitor.wording.evidence import safety as safety_text
-from rose_monitor.wording.evidence.efficacy import best_response_table
-from rose_monitor.wording.evidence.measures import baseline_table
-from rose_monitor.wording.evidence.side_by_side import comparison
+from rose_monitor.reports.conduct_section import conduct_section
+from rose_monitor.reports.document import (
+    Block,
+    Figure,
+    Forest,
+    Paragraph,
+    Section,
+    Subheading,
+    prose,
+)
+from rose_monitor.reports.safety_sections import safety_sections
+from rose_monitor.reports.views import ClosedView
+from rose_monitor.wording.evidence import durability, efficacy, further
+from rose_monitor.wording.evidence import exposure_response as exposure_text
+from rose_monitor.wording.evidence import subgroups as subgroup_text
+from rose_monitor.wording.evidence.side_by_side import comparison, differences_finding
 from rose_monitor.wording.table import Table, sentences
-from rose_monitor.wording.watching.alerts import watching_tables
 
 
-def evidence_sections(view: ClosedView) -> list[Section]:
-    protocol, evidence = view.protocol, view.result.evidence
+def evidence_sections(
+    view: ClosedView, toxicity: Section, responses: Table, waived: Sequence[str] = ()
+) -> list[Section]:
+    """`toxicity` and `responses` are of a look's rule, or else as an update has them."""
+    evidence, conduct = view.result.evidence, conduct_section(view, waived)
     if evidence is None:  # The look was held before there was any, and stays as it was.
-        return [Section("Patient flow", [_consort(view)], "new-page")]
+        return [replace(conduct, style="new-page"), toxicity, Section("Activity", [responses])]
     return [
-        Section("The doses side by side", [_side_by_side(view)], "new-page"),
-        Section("Patient flow", [_consort(view)]),
-        Section("Baseline", [baseline_table(protocol, evidence, view.patients)]),
-        Section("Best response", [best_response_table(protocol, view.result, evidence)]),
-        Section(
-            "The other reader",
-            [
-                further.other_reader_table(protocol, evidence),
-                further.agreement_table(protocol, evidence),
-            ],
-        ),
-        Section("Tumour size", [further.tumour_table(protocol, evidence)]),
-        Section("Each patient's course", [_swimmer(view)]),
-        Section("Durability", _durability(view, evidence)),
-        Section("Dosing", [further.dosing_table(protocol, evidence)]),
-        Section("Events of special interest", [*watching_tables(protocol, evidence)]),
-        *safety_sections(view.shared, evidence.safety, view.patients),
-        Section(
-            "Laboratory results",
-            [further.liver_table(protocol, evidence), further.shifts_table(protocol, evidence)],
-        ),
+        _side_by_side(view, evidence),
+        conduct,
+        *safety_sections(view.shared, evidence, view.patients),
+        toxicity,
+        _activity(view, evidence, responses),
+        _durability(view, evidence),
+        _exposure_and_response(view, evidence),
+        _over_time(view),
     ]
 
 
-def _side_by_side(view: ClosedView) -> Forest:
-    table, contrasts = comparison(
-        view.protocol, view.result, view.shared.unrecorded, is_followed_up(view.patients)
-    )
+def _side_by_side(view: ClosedView, evidence: Evidence) -> Section:
+    protocol, gaps = view.protocol, view.shared.unrecorded
+    table, contrasts = comparison(protocol, view.result, gaps, is_followed_up(view.patients))
     caption = "The evidence on each dose, with a forest plot of the differences"
-    return Forest(replace(table, caption=caption), *forest_plot(contrasts))
+    block: Block = table
+    if any(contrasts):
+        block = Forest(replace(table, caption=caption), *forest_plot(contrasts))
+    lead = differences_finding(protocol, evidence, gaps)
+    return Section("The doses side by side", [block], "new-page", lead)
 
 
-def _consort(view: ClosedView) -> Flow:
-    flows = {arm: arm_flow(arm, view.result.members, view.patients) for arm in view.protocol.arms}
-    columns = [flow_text.stages(view.protocol, arm, flow) for arm, flow in flows.items()]
-    return Flow(
-        "What became of the patients (CONSORT diagram)",
-        flow_text.entry(view.screen_failures, sum(each.randomized for each in flows.values())),
-        {stage: [each[stage] for each in columns] for stage in columns[0]},
-        flow_text.note(view.screen_failures),
+def _activity(view: ClosedView, evidence: Evidence, responses: Table) -> Section:
+    protocol, result = view.protocol, view.result
+    subgroups = subgroup_text.subgroup_rows(protocol, result)
+    return Section(
+        "Activity",
+        [
+            Subheading("Best response"),
+            responses,
+            efficacy.best_response_table(protocol, result, evidence, view.patients),
+            Subheading("Subgroups"),
+            _subgroups(protocol, subgroups) if subgroups else None,
+            Subheading("Tumour size"),
+            further.tumour_table(protocol, evidence),
+            *_tumour_plots(view),
+            Subheading("The other reader"),
+            further.other_reader_table(protocol, evidence),
+            further.agreement_table(protocol, evidence),
+            Subheading("Backfill and expansion"),
+            efficacy.cohorts_table(protocol, result),
+            Subheading("Each patient's course"),
+            _swimmer(view),
+        ],
+        lead=sentences(
+            efficacy.response_finding(protocol, result), subgroup_text.subgroups_finding(subgroups)
+        ),
     )
+
+
+def _subgroups(protocol: Protocol, rows: list[subgroup_text.Subgroup]) -> Forest:
+    table, contrasts = subgroup_text.subgroups_table(protocol, rows), [e.contrast for e in rows]
+    if len(protocol.arms) == 2:
+        return Forest(table, *forest_plot(contrasts))
+    return Forest(table, *rates_plot([each.arms for each in rows]))
+
+
+def _tumour_plots(view: ClosedView) -> list[Figure]:
+    protocol = view.protocol
+    arms = (randomized_to(arm, view.patients) for arm in protocol.arms)
+    paths = PerArm(tumour_paths(each, protocol.endpoint) for each in arms)
+    every = [size for own in paths.values() for each in own for size in each.changes.values()]
+    if not every:
+        return []
+    note = f"Growth of over {MOST_GROWTH}% is drawn as that." * (100 * max(every) > MOST_GROWTH)
+    best = "Each patient's best change in tumour size (waterfall plot)"
+    course = "Each patient's change in tumour size over time (spider plot)"
+    return [
+        Figure(best, waterfall_plot(protocol, paths)),
+        Figure(course, spider_plot(protocol, paths), note),
+    ]
 
 
 def _swimmer(view: ClosedView) -> Block | None:
@@ -103,63 +139,56 @@ def _swimmer(view: ClosedView) -> Block | None:
     return Figure(f"A bar for each {who} (swimmer plot)", swimmer_plot(view.protocol, lanes), note)
 
 
-def _durability(view: ClosedView, evidence: Evidence) -> list[Block | None]:
-    figures: list[Block | None] = [
+def _durability(view: ClosedView, evidence: Evidence) -> Section:
+    followed = durability.followed_curves(evidence)
+    is_thin = followed.keys() - {durability.SURVIVAL} and not is_followed_up(view.patients)
+    figures = (
         Figure(
-            f"{name} (Kaplan-Meier)",
-            survival_chart(
-                view.protocol,
-                curves,
-                "enrollment" if curves is evidence.progression_free else "the first response",
-            ),
-            efficacy.left_out_sentence(curves) or "",
+            f"{kind.name} (Kaplan-Meier)",
+            survival_chart(view.protocol, curves, kind.since, kind.state),
+            durability.left_out_sentence(curves) or "",
         )
-        for name, curves in efficacy.followed_curves(evidence).items()
-    ]
-    if not figures:
-        return []
-    caution = prose(None if is_followed_up(view.patients) else efficacy.THIN_FOLLOW_UP, "lead-in")
-    return [caution, *figures, efficacy.durability_table(view.protocol, evidence)]
+        for kind, curves in followed.items()
+    )
+    return Section(
+        "Durability",
+        [
+            prose(durability.THIN_FOLLOW_UP if is_thin else None, "lead-in"),
+            *figures,
+            durability.durability_table(view.protocol, evidence),
+        ],
+        lead=durability.durability_finding(evidence),
+    )
 
 
-def safety_sections(view: OpenView, safety: Safety, patients: Sequence[Patient]) -> list[Section]:
+def _exposure_and_response(view: ClosedView, evidence: Evidence) -> Section:
     protocol = view.protocol
-    return [
-        Section("Safety summary", [safety_text.summary_table(protocol, safety, view.unrecorded)]),
-        Section(
-            "Adverse events",
-            [_commonest(protocol, safety), safety_text.terms_table(protocol, safety)],
-        ),
-        Section(
-            "Deaths and serious events",
-            [
-                prose(listings.deaths_listing(patients)),
-                prose(listings.serious_listing(protocol, patients)),
-            ],
-        ),
-    ]
+    figures = (
+        Figure(f"{each.label}, for each analysed patient", exposure_chart(protocol, each, values))
+        for each in exposure_measures(protocol)
+        if (values := exposed(each, view.patients, view.result.members))
+    )
+    return Section(
+        "Exposure and response",
+        [
+            exposure_text.exposure_table(protocol, evidence),
+            *figures,
+            exposure_text.tertiles_table(protocol, evidence),
+        ],
+        lead=exposure_text.exposure_finding(protocol, evidence),
+    )
 
 
-def toxicity_section(
-    protocol: Protocol, findings: Table, so_far: Sequence[ToxicityResult]
-) -> Section:
-    """`so_far` ends with the result that `findings` shows."""
-    rule, blocks = protocol.toxicity, list[Block | None]()
-    is_known = any(each.known for each in so_far[-1].values())
-    if is_known and rule:
-        caption = "Toxicity against its stopping line" + ", at each look" * (len(so_far) > 1)
-        blocks = [findings, Figure(caption, toxicity_chart(protocol, rule, so_far))]
-    elif is_known:
-        blocks = [
-            findings,
-            Paragraph("The protocol has no toxicity rule, so this decides nothing."),
-        ]
-    return Section("The toxicity rule" if rule else "Toxicity", blocks)
-
-
-def _commonest(protocol: Protocol, safety: Safety) -> Figure | None:
-    if not safety.terms:
-        return None
-    which = f"The {MOST_CHARTED} commonest adverse" if safety.terms[MOST_CHARTED:] else "Adverse"
-    caption = f"{which} events, as shares of the patients treated with each dose"
-    return Figure(caption, events_chart(protocol, safety))
+def _over_time(view: ClosedView) -> Section:
+    protocol = view.protocol
+    found = [(m, e) for m in protocol.measures if (e := repeated(protocol.arms, m, view.patients))]
+    figures = (
+        Figure(
+            exposure_text.drawn_over_time(m),
+            repeated_chart(protocol, m, e),
+            exposure_text.OVER_TIME,
+        )
+        for m, e in found
+    )
+    lead = sentences(*(exposure_text.over_time_finding(*each) for each in found))
+    return Section("Measures over time", [*figures], lead=lead)

@@ -4,16 +4,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rose_monitor.analysis.looks.model import Analysis
-from rose_monitor.grammar import joined, sentence_case
-from rose_monitor.protocol.model import Arms
+from rose_monitor.grammar import sentence_case
+from rose_monitor.protocol.model import Arms, Protocol
 from rose_monitor.reports import sections
-from rose_monitor.reports.document import Paragraph, Section, prose
+from rose_monitor.reports.document import Section, headed, prose
+from rose_monitor.reports.safety_sections import safety_listings, safety_methods
 from rose_monitor.reports.synopsis import open_topics, synopsis
-from rose_monitor.reports.views import ClosedNotes, ClosedView
-from rose_monitor.wording.design.methods import analysis_paragraphs
-from rose_monitor.wording.evidence.efficacy import followed_curves
+from rose_monitor.reports.views import ClosedView
+from rose_monitor.wording.design.methods import (
+    design_paragraph,
+    off_plan_paragraph,
+    population_paragraph,
+)
+from rose_monitor.wording.design.stopping import futility_text, order_text, toxicity_text
+from rose_monitor.wording.evidence.durability import followed_curves
 from rose_monitor.wording.evidence.listings import patient_listing
-from rose_monitor.wording.evidence.methods import INTERVALS, evidence_paragraphs
+from rose_monitor.wording.evidence.methods import INTERVALS, evidence_methods, toxicity_source
 from rose_monitor.wording.figures import PERCENTAGES
 from rose_monitor.wording.looks import result as look_text
 from rose_monitor.wording.looks.decisions import short
@@ -21,18 +27,17 @@ from rose_monitor.wording.people import signatures_table, utc_text
 from rose_monitor.wording.table import Table
 
 
-def record_sections(
-    view: ClosedView, looks: Sequence[tuple[str, Analysis]], waived: Sequence[str] = ()
-) -> list[Section]:
+def record_sections(view: ClosedView, looks: Sequence[tuple[str, Analysis]]) -> list[Section]:
     shared, protocol, evidence = view.shared, view.protocol, view.result.evidence
     has_curves = bool(evidence and followed_curves(evidence))
     topics = replace(open_topics(shared), time_to_event=has_curves, edition=view.edition)
-    methods = *analysis_paragraphs(protocol, PERCENTAGES), *evidence_paragraphs(protocol, topics)
-    listing = patient_listing(protocol, view.result.members, view.patients, view.doses)
+    methods = [
+        *headed(_rule_methods(protocol)),
+        *headed(evidence_methods(protocol, topics)),
+        *(safety_methods(protocol, evidence) if evidence else ()),
+        *headed({"Intervals": INTERVALS}),
+    ]
     return [
-        sections.accrual(shared),
-        sections.completeness(shared),
-        sections.deviations(shared, _with_earlier_looks(view), waived),
         Section(
             "Looks and decisions",
             [
@@ -45,26 +50,31 @@ def record_sections(
             ],
         ),
         synopsis(shared, view.notes, topics=topics),
-        Section("Methods", [*map(Paragraph, (*methods, INTERVALS))]),
-        Section("Patient listing", [prose(listing)]),
+        Section("Methods", [*methods]),
     ]
 
 
-def _with_earlier_looks(view: ClosedView) -> ClosedNotes:
-    earlier = (
-        f"The {name} was held off plan, with {_sizes_against_plan(look)}."
-        for name, look in view.earlier
-        if not look.on_plan
-    )
-    return replace(view.notes, deviations=(*view.notes.deviations, *earlier))
+def listings(view: ClosedView) -> list[Section]:
+    evidence = view.result.evidence
+    patients = patient_listing(view.protocol, view.result.members, view.patients, view.doses)
+    return [
+        *([safety_listings(view.shared, evidence, view.patients)] if evidence else []),
+        Section("Patient listing", [prose(patients)]),
+    ]
 
 
-def _sizes_against_plan(look: Analysis) -> str:
-    (lowest, first), *rest = look.arms.items()
-    others = (f"{each.analysed} on the {arm} ({each.planned} planned)" for arm, each in rest)
-    return joined(
-        [f"{first.analysed} analysed on the {lowest} dose ({first.planned} planned)", *others]
-    )
+def _rule_methods(protocol: Protocol) -> dict[str, str | None]:
+    toxicity, futility, units = protocol.toxicity, protocol.futility, PERCENTAGES
+    return {
+        "Design": design_paragraph(protocol, units),
+        "Who is analysed": population_paragraph(protocol),
+        "Sizes off plan": off_plan_paragraph(protocol, units),
+        "Toxicity": f"{toxicity_text(toxicity, units)} {toxicity_source(protocol)}"
+        if toxicity
+        else None,
+        "Futility": futility_text(futility, units) if futility else None,
+        "Order of the rules": order_text(protocol),
+    }
 
 
 def _looks(arms: Arms, looks: Sequence[tuple[str, Analysis]]) -> Table | None:

@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 from rose_monitor.charts.accrual import accrual_chart
-from rose_monitor.grammar import count, sentence_case
+from rose_monitor.grammar import count, joined, sentence_case
 from rose_monitor.notices import Action, Input, command_line
 from rose_monitor.reports.document import Block, Figure, Items, Paragraph, Section, facts
 from rose_monitor.reports.synopsis import synopsis
 from rose_monitor.reports.views import ClosedNotes, DecisionNote, OpenView, Provenance
 from rose_monitor.wording.closing import history_sentences
 from rose_monitor.wording.evidence.measures import pooled_baseline_table
+from rose_monitor.wording.evidence.methods import measures_for
 from rose_monitor.wording.evidence.safety import pooled_summary_table, pooled_terms_table
 from rose_monitor.wording.figures import share
 from rose_monitor.wording.looks.decisions import short
@@ -24,6 +25,8 @@ from rose_monitor.wording.people import signatures_table, utc_text
 from rose_monitor.wording.table import Table
 
 MOST_SITES = 200
+Recorded = Mapping[str, tuple[int, int]]
+"""For each kind of data, the patients who have it and those who should."""
 
 
 def pooled_flow(view: OpenView) -> Section:
@@ -39,20 +42,23 @@ def pooled_flow(view: OpenView) -> Section:
         ("Not treated by the cut-off", share(pooled.enrolled - pooled.treated, pooled.enrolled)),
     ]
     table = Table("Patient flow, the arms together", ("", "Patients"), rows)
-    return Section("Patient flow", [table if pooled.enrolled else None])
+    lead = (
+        f"Of {count(pooled.enrolled, 'patient')} enrolled, {pooled.treated} had been treated and "
+        f"{pooled.withdrawn} had withdrawn."
+    )
+    return Section("Patient flow", [table if pooled.enrolled else None], lead=lead)
 
 
 def accrual(view: OpenView) -> Section:
     pooled, blocks = view.pooled, list[Block | None]()
-    if pooled.enrolled:
-        planned = view.protocol.design.total
-        text = (
-            f"By {view.cutoff} the trial had enrolled {pooled.randomized} of a planned {planned}"
-            f"{unrandomized_text(pooled)}."
-        )
-        if undated := pooled.enrolled - len(pooled.enrollment_days):
-            text += f" The enrollment date is unknown for {count(undated, 'patient')}."
-        blocks.append(Paragraph(text, "lead-in" if pooled.accrual_days else "plain"))
+    lead = (
+        f"By {view.cutoff} the trial had enrolled {pooled.randomized} of a planned "
+        f"{view.protocol.design.total}{unrandomized_text(pooled)}."
+    )
+    if view.screen_failures is not None:
+        lead += f" {count(view.screen_failures, 'patient')} had failed screening."
+    if undated := pooled.enrolled - len(pooled.enrollment_days):
+        blocks.append(Paragraph(f"The enrollment date is unknown for {count(undated, 'patient')}."))
     if pooled.accrual_days:
         chart = accrual_chart(view.protocol, pooled.accrual_days, view.cutoff)
         blocks.append(Figure("Accrual against plan", chart))
@@ -64,10 +70,10 @@ def accrual(view: OpenView) -> Section:
         note = f"The {MOST_SITES} largest sites." if len(pooled.sites) > MOST_SITES else ""
         header = ("Site", "Enrolled") + ("Pending",) * (not view.withholds_pending)
         blocks.append(Table("Accrual by site", header, [row[: len(header)] for row in rows], note))
-    return Section("Accrual", blocks)
+    return Section("Accrual", blocks, lead=lead)
 
 
-def completeness(view: OpenView) -> Section:
+def completeness(view: OpenView, closed: Recorded | None = None) -> Section:
     pooled = view.pooled
     items = {
         "Response outcome": (pooled.enrolled - pooled.pending, pooled.enrolled),
@@ -77,12 +83,19 @@ def completeness(view: OpenView) -> Section:
     }
     if view.withholds_pending:
         del items["Response outcome"]
+    baseline = {e.label: pooled.baseline[e.id] for e in measures_for("baseline", view.protocol)}
+    items |= {name: (e.known, e.patients) for name, e in baseline.items() if e.known < e.patients}
+    items |= closed or {}
     rows: list[tuple[str, ...]] = [
         (name, str(wanted), share(known, wanted), str(wanted - known))
         for name, (known, wanted) in items.items()
     ]
     table = Table("Completeness of the data", ("", "Expected", "Recorded", "Missing"), rows)
-    return Section("Data completeness", [table if pooled.enrolled else None])
+    gaps = [
+        f"{wanted - known} ({name})" for name, (known, wanted) in items.items() if known < wanted
+    ]
+    lead = f"Patients with data missing: {joined(gaps)}." if gaps else "None of these is missing."
+    return Section("Data completeness", [table if pooled.enrolled else None], lead=lead)
 
 
 def deviations(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from rose_monitor.access.people import Signed
+from rose_monitor.analysis.evidence.since import LastSeen
 from rose_monitor.analysis.evidence.unrecorded import Unrecorded
 from rose_monitor.analysis.looks.history import Decision, Relabelling
 from rose_monitor.analysis.looks.later_changes import RetractedLook
@@ -65,6 +66,8 @@ class OpenView:
     closings: tuple[ClosingStep, ...] = ()
     withholds_pending: bool = False
     """From a blinded reader, under a protocol where the count depends on responses."""
+    screen_failures: int | None = None
+    """None unless a transfer has counted them."""
 
 
 @dataclass(frozen=True)
@@ -99,6 +102,9 @@ class ClosedView:
     decisions: tuple[ClosedDecisionNote, ...]
     edition: int
     screen_failures: int | None = None
+    alerts: tuple[str, ...] = ()
+    """Those that await the board today, in words."""
+    last_seen: LastSeen | None = None
 
     @property
     def protocol(self) -> Protocol:

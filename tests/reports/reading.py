@@ -15,9 +15,10 @@ def page_one(page):
 
 
 def sections(page):
-    """Each section's HTML, by its heading."""
-    found = re.findall(r"<h2>\d+\. (.*?)</h2>(.*?)</section>", page, re.DOTALL)
-    return {html.unescape(heading): body for heading, body in found}
+    """Each section's HTML by its heading, and likewise each numbered part of one."""
+    whole = re.findall(r"<h2[^>]*>\d+\. (.*?)</h2>(.*?)</section>", page, re.DOTALL)
+    parts = re.findall(r"<h3[^>]*>[\d.]+ (.*?)</h3>(.*?)(?=<h3|</section>)", page, re.DOTALL)
+    return {html.unescape(heading): body for heading, body in whole + parts}
 
 
 def rows(section):

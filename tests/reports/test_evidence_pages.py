@@ -65,13 +65,16 @@ def test_each_section_has_its_figures(told):
             "Complete response (CR)|0 (0.0%)|1 (33.3%)",
             "Not assessed before death, withdrawal or a new therapy|1 (33.3%)|0 (0.0%)",
         ],
-        "Durability": ["Median|2.3 months (70 days)|2.0 months (61 days)", "Censored|0|2"],
-        "Safety summary": [
+        "Durability": [
+            "Median|2.3 months (70 days)|2.0 months (61 days)",
+            "Progressed or died|3/3 (100.0%)|1/3 (33.3%)",
+        ],
+        "Safety": [
             "Treatment-related grade 3 or worse event|0 (0.0%)|1 (33.3%)",
             "Serious adverse event|0 (0.0%)|2 (66.7%)",
         ],
-        "Adverse events": [f"{RASH}|1 (33.3%)|1|0|0|0|0|1 (33.3%)|0|0|1|0|0"],
-        "Deaths and serious events": [
+        "Safety listings": [
+            f"{RASH}|1 (33.3%)|1|0|0|0|0|1 (33.3%)|0|0|1|0|0",
             "L3|low|2025-01-29|20||Sepsis|none recorded",
             "H2|high|2025-06||||none recorded",
             f"H1|high|{RASH}|2025-02||3",
@@ -80,15 +83,15 @@ def test_each_section_has_its_figures(told):
     }
     for heading, lines in wanted.items():
         assert set(lines) <= set(rows(found[heading])), heading
-    assert (
-        "grade 3 or worse events in 0/3 against 1/3; serious events in 0/3 against 2/3; death in "
-        "1/3 against 1/3"
-    ) in page_one(page)
-    summary = words(found["Safety summary"])
+    assert rows(page.split("<h2")[0])[-3:] == [
+        "Grade 3 or worse event|0/3 (0.0%)|1/3 (33.3%)",
+        "Serious adverse event|0/3 (0.0%)|2/3 (66.7%)",
+        "Death, from any cause|1/3 (33.3%)|1/3 (33.3%)",
+    ]
+    summary = words(found["Safety"])
     assert "which count as related: 1. Events before any dose, which are left out: 1." in summary
     assert "action on the dose is not recorded for 4 of 4 events" in summary
     assert not re.search("Dose reduced|Cough|<b>Rash", page)
-    assert f"{RASH} Nausea Low dose" in words(re.search("<svg.*</svg>", found["Adverse events"])[0])
     assert re.search("Some.*Much", words(found["The doses side by side"]))
     assert "Stratum: ecog n = 3 n = 3 1 0 (0.0%) 0 (0.0%) 0 3" in words(found["Baseline"])
     # Progression-free days: 20, 50 and 100 on the low dose; 71, 121 and 201 on the high.
@@ -165,8 +168,8 @@ def test_what_has_no_data_is_left_out(new_trial):
     page = trial.html("final", closed=True)
     assert list(sections(page))[:4] == [
         "The doses side by side",
-        "Patient flow",
-        "Best response",
+        "Conduct",
+        "Activity",
         "How firm the recommendation is",
     ]
     assert "No adverse events or deaths are recorded" in page_one(page)

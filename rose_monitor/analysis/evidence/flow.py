@@ -1,14 +1,15 @@
-"""What became of each arm's patients: the counts of a CONSORT diagram."""
+"""What became of each arm's patients: the counts of a CONSORT diagram, and why they left."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from rose_monitor.analysis.looks.population import Member, Role
-from rose_monitor.arms import Arm
+from rose_monitor.arms import Arm, PerArm
 from rose_monitor.patients.kinds.milestone import MilestoneKind
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.vocabulary import UNTREATED
+from rose_monitor.user_text import folded
 
 
 @dataclass(frozen=True)
@@ -44,3 +45,15 @@ def arm_flow(arm: Arm, members: Sequence[Member], patients: Sequence[Patient]) -
         ),
         safety_set=sum(each.received == arm for each in members),
     )
+
+
+def by_reason(reasons: Iterable[Iterable[str | None]]) -> dict[str | None, PerArm[int]]:
+    """From each arm's reasons as typed. The commonest is first, and None, for no reason, last."""
+    spellings: dict[str, str] = {}
+    arms = [
+        Counter(spellings.setdefault(folded(each), each) if each else None for each in own)
+        for own in reasons
+    ]
+    together = sum(arms, Counter[str | None]())
+    in_order = sorted(together, key=lambda each: (each is None, -together[each], each))
+    return {reason: PerArm(each[reason] for each in arms) for reason in in_order}

@@ -2,24 +2,30 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
+from itertools import starmap
 
 from rose_monitor.analysis.cohorts import randomized_to
+from rose_monitor.analysis.evidence.exposure_response import (
+    exposed,
+    exposure_measures,
+    exposure_response,
+)
 from rose_monitor.analysis.evidence.labs import labs_by_dose
 from rose_monitor.analysis.evidence.measures import Summary, measure_by_arm, stratum_by_arm
-from rose_monitor.analysis.evidence.model import Contrast, Evidence
+from rose_monitor.analysis.evidence.model import Contrast, Evidence, contrast
 from rose_monitor.analysis.evidence.other_reader import other_reader
 from rose_monitor.analysis.evidence.safety import Safety, SafetyCounts, safety_by_dose
+from rose_monitor.analysis.evidence.subgroups import subgroups
 from rose_monitor.analysis.evidence.time_to_event import kaplan_meier
 from rose_monitor.analysis.evidence.treatment import dosing_by_dose, tumour_change_by_arm
 from rose_monitor.analysis.looks.model import LookData
 from rose_monitor.analysis.looks.population import Member, Population
 from rose_monitor.analysis.rules.toxicity import ToxicityResult
-from rose_monitor.analysis.two_doses.difference import newcombe
 from rose_monitor.analysis.watching.counts import watch_counts
 from rose_monitor.analysis.watching.terms import term_matches
 from rose_monitor.arms import PerArm
-from rose_monitor.patients.durations import duration_of_response, progression_free
+from rose_monitor.patients.durations import duration_of_response, overall_survival, progression_free
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import rank
 from rose_monitor.protocol.model import Endpoint, Protocol
@@ -42,7 +48,7 @@ def gather(
         each.id: measure_by_arm(arms, each, patients, data.edition) for each in protocol.measures
     }
     liver, lab_shifts = labs_by_dose(protocol, patients)
-    return Evidence(
+    found = Evidence(
         best_response={arm: _categories(people.of(arm, "analysed"), endpoint) for arm in arms},
         safety=safety,
         measures=measures,
@@ -65,6 +71,17 @@ def gather(
         liver=liver,
         lab_shifts=lab_shifts,
         other_reader=other_reader(protocol, patients, people, data.interim, data.cutoff),
+    )
+    if data.edition < 3:
+        return found
+    return replace(
+        found,
+        overall_survival=PerArm(kaplan_meier([*map(overall_survival, own)]) for own in randomized),
+        subgroups=subgroups(protocol, patients, people),
+        exposure_response={
+            each.id: exposure_response(exposed(each, patients, people.members))
+            for each in exposure_measures(protocol)
+        },
     )
 
 
@@ -91,12 +108,4 @@ def _contrasts(
         if measure.kind == "yes-no" and measure.role != "baseline":
             found = measures[measure.id].values()
             shares[f"measure.{measure.id}"] = [((e.counts or {})[YES], e.known) for e in found]
-    return tuple(_contrast(key, e) for key, e in shares.items() if sum(n > 0 for _, n in e) > 1)
-
-
-def _contrast(key: str, shares: Sequence[tuple[int, int]]) -> Contrast:
-    # A closed dose may have nobody.
-    lowest, *_, highest = (each for each in shares if each[1])
-    having, sizes = zip(lowest, highest, strict=True)
-    difference = having[-1] / sizes[-1] - having[0] / sizes[0]
-    return Contrast(key, PerArm(shares), difference, newcombe(having, sizes))
+    return tuple(filter(None, starmap(contrast, shares.items())))

@@ -46,15 +46,18 @@ def with_late_baseline(measure: Measure, patients: Sequence[Patient]) -> list[st
     return [each.id for each, value in values if value and not each.is_before_treatment(value)]
 
 
+def counted_on(arm: Arm, measure: Measure, patients: Sequence[Patient]) -> list[Patient]:
+    if is_by_dose_received(measure):
+        return [each for each in patients if each.dose_received == arm]
+    return randomized_to(arm, patients)
+
+
 def measure_by_arm(
     arms: Arms, measure: Measure, patients: Sequence[Patient], edition: int
 ) -> PerArm[Summary]:
-    def on(arm: Arm) -> list[Patient]:
-        if is_by_dose_received(measure):
-            return [each for each in patients if each.dose_received == arm]
-        return randomized_to(arm, patients)
-
-    return PerArm(summarise_measure(measure, on(arm), edition) for arm in arms)
+    return PerArm(
+        summarise_measure(measure, counted_on(a, measure, patients), edition) for a in arms
+    )
 
 
 def dropped_strata(protocol: Protocol, patients: Sequence[Patient]) -> dict[str, list[str]]:

@@ -1,19 +1,20 @@
-"""Best response, its duration and progression-free survival, in words and tables. Closed."""
+"""Responses, disease control and the time to a response, in words and tables. Closed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from statistics import median
 
 from rose_monitor.analysis.evidence.model import Evidence
-from rose_monitor.analysis.evidence.time_to_event import Curve, Curves
+from rose_monitor.analysis.intervals import clopper_pearson
 from rose_monitor.analysis.looks.model import Analysis, FollowUp
-from rose_monitor.design.pace import DAYS_A_MONTH
-from rose_monitor.patients.outcome import rank
-from rose_monitor.protocol.model import Protocol
-from rose_monitor.protocol.vocabulary import NO, RECIST, YES
-from rose_monitor.rounding import to_places
+from rose_monitor.patients.durations import days_to_response
+from rose_monitor.patients.model import Patient
+from rose_monitor.patients.outcome import is_response, rank
+from rose_monitor.protocol.model import Endpoint, Protocol
+from rose_monitor.protocol.vocabulary import NO, RECIST, YES, is_stable, is_stable_disease
 from rose_monitor.wording.doses import arm_headings, on_each_dose
-from rose_monitor.wording.evidence.methods import gap_sentence
-from rose_monitor.wording.figures import number, percent, percent_range, share
-from rose_monitor.wording.table import INDENT, Row, Table, heading_row, sentences
+from rose_monitor.wording.evidence.durability import in_months
+from rose_monitor.wording.figures import NO_DATA, out_of, percent_range, share
+from rose_monitor.wording.table import INDENT, Row, Table, sentences
 
 NAMES = {
     **{code: f"{phrases[0].capitalize()} ({code})" for code, phrases in RECIST.items()},
@@ -24,7 +25,7 @@ NAMES = {
 
 
 def best_response_table(
-    protocol: Protocol, result: Analysis | FollowUp, evidence: Evidence
+    protocol: Protocol, result: Analysis | FollowUp, evidence: Evidence, patients: Sequence[Patient]
 ) -> Table:
     endpoint, found = protocol.endpoint, [evidence.best_response[arm] for arm in result.arms]
     sizes = [each.analysed for each in result.arms.values()]
@@ -36,8 +37,13 @@ def best_response_table(
     if any(unassessed):
         unless = ", or stable too early," * bool(endpoint.sd_days)
         counts[f"Not assessed{unless} before death, withdrawal or a new therapy"] = unassessed
+    if controlled := _controlled(endpoint, found):
+        counts["Disease control (a response, or stable disease)"] = controlled
     rows = [("Analysed", *map(str, sizes))]
     rows += [(name, *map(share, pair, sizes)) for name, pair in counts.items()]
+    if controlled:
+        rows.append((f"{INDENT}95% confidence interval", *map(_interval, controlled, sizes)))
+    rows += _time_to_response(endpoint, result, patients)
     unanalysed = {arm: each.enrolled - each.analysed for arm, each in result.arms.items()}
     responses = " or ".join(endpoint.responses)
     note = sentences(
@@ -51,93 +57,59 @@ def best_response_table(
     return Table("Best response, by arm as randomized", ("", *arm_headings(protocol)), rows, note)
 
 
-LANDMARK_MONTHS = (6, 12)
-THIN_FOLLOW_UP = (
-    "No patient has more than one assessment. If only best responses were entered, later "
-    "progressions are missing, and times to progression should not be relied on."
-)
-NOTE = (
-    "Kaplan-Meier estimates, with 95% intervals. A censored patient had neither progressed nor "
-    "died when last assessed. Follow-up is by reverse Kaplan-Meier. Only responders have a "
-    "duration of response, so its groups are not as randomized."
-)
+def response_finding(protocol: Protocol, result: Analysis | FollowUp) -> str:
+    rates = {arm: out_of(e.responders, e.analysed) for arm, e in result.arms.items() if e.analysed}
+    return f"{protocol.endpoint.name}: {on_each_dose(rates)}."
 
 
-def followed_curves(evidence: Evidence) -> dict[str, Curves]:
-    """By name, those in which somebody was followed past the first day."""
-    named = {
-        "Duration of response": evidence.duration_of_response,
-        "Progression-free survival": evidence.progression_free,
-    }
-    return {
-        name: curves
-        for name, curves in named.items()
-        if any(step.day > 1 or step.events for curve in curves.values() for step in curve.steps)
-    }
-
-
-def median_text(curve: Curve) -> str:
-    return _in_months(curve.median.days) if curve.patients else "no data"
-
-
-def _in_months(days: float | None, unit: str = " months") -> str:
-    return "not reached" if days is None else to_places(days / DAYS_A_MONTH, 1) + unit
-
-
-def durability_table(protocol: Protocol, evidence: Evidence) -> Table | None:
-    rows = [
-        row
-        for name, curves in followed_curves(evidence).items()
-        for row in (heading_row(name, 1 + len(curves)), *_rows(curves.in_order))
+def cohorts_table(protocol: Protocol, result: Analysis | FollowUp) -> Table | None:
+    cohorts = {"Backfill": (result.backfill or {}).values(), "Expansion": result.expansions}
+    rows: list[Row] = [
+        (
+            f"{name}, {each.arm} dose",
+            str(each.enrolled),
+            out_of(each.responders, each.analysed),
+            _interval(each.responders, each.analysed),
+            out_of(each.pooled_responders, each.pooled_analysed),
+            _interval(each.pooled_responders, each.pooled_analysed),
+        )
+        for name, results in cohorts.items()
+        for each in results
+        if each.enrolled
     ]
-    header = ("", *arm_headings(protocol))
-    caption = "Time to progression or death, by arm as randomized"
-    note = sentences(NOTE, gap_sentence(protocol.endpoint))
-    return Table(caption, header, rows, note) if rows else None
+    header = "", "Patients", *("Responders", "95% interval") * 2
+    spans = ("", 2), ("Alone", 2), ("With the dose's randomized patients", 2)
+    caption = f"{protocol.endpoint.name} in the patients who were not randomized"
+    return Table(caption, header, rows, "They enter no comparison.", spans=spans) if rows else None
 
 
-def left_out_sentence(curves: Curves) -> str | None:
-    left_out = {arm: curve.left_out for arm, curve in curves.items()}
-    if not any(left_out.values()):
+def _controlled(endpoint: Endpoint, arms: Sequence[Mapping[str, int]]) -> list[int] | None:
+    """None where a bare yes or no, or the endpoint's categories, leave stable disease untold."""
+    values = {value for each in arms for value in each}
+    if NO in values or values <= {YES} or not any(map(is_stable_disease, endpoint.non_responses)):
         return None
-    return f"Left out for want of a date: {on_each_dose(left_out)}."
+    counted = {each for each in values if is_response(each, endpoint) or is_stable(each, endpoint)}
+    return [sum(each.get(value, 0) for value in counted) for each in arms]
 
 
-def _rows(curves: Sequence[Curve]) -> list[Row]:
-    rows = [
-        ("Patients", *(str(each.patients) for each in curves)),
-        ("Progressed or died", *(str(each.events) for each in curves)),
-        ("Censored", *(str(each.patients - each.events) for each in curves)),
-        ("Median", *(_with_days(each, each.median.days) for each in curves)),
-        ("Its 95% interval, in months", *map(_median_interval, curves)),
-        ("Median follow-up", *(_with_days(each, each.median_follow_up_days) for each in curves)),
+def _interval(having: int, patients: int) -> str:
+    return percent_range(clopper_pearson(having, patients)) if patients else NO_DATA
+
+
+def _time_to_response(
+    endpoint: Endpoint, result: Analysis | FollowUp, patients: Sequence[Patient]
+) -> list[Row]:
+    days = {each.number: days_to_response(each, endpoint) for each in patients}
+    analysed = [each for each in result.members if each.role == "analysed"]
+    arms = [[n for e in analysed if e.arm == a and (n := days[e.number])] for a in result.arms]
+    if not any(arms):
+        return []
+
+    def spread(own: list[int]) -> str:
+        middle, least, most = (in_months(each, "") for each in (median(own), min(own), max(own)))
+        return f"{middle} ({least} to {most})"
+
+    return [
+        ("Months to the first response", *(f"n = {len(own)}" for own in arms)),
+        (f"{INDENT}Median (range)", *(spread(own) if own else NO_DATA for own in arms)),
     ]
-    rows += [
-        (f"Event-free at {months} months", *(_landmark(each, day) for each in curves))
-        for months in LANDMARK_MONTHS
-        for day in [months * DAYS_A_MONTH]
-        if any(each.at_risk(day) for each in curves)
-    ]
-    if any(each.left_out for each in curves):
-        rows.append(("Left out, for want of a date", *(str(each.left_out) for each in curves)))
-    return [(INDENT + label, *cells) for label, *cells in rows]
-
-
-def _with_days(curve: Curve, days: float | None) -> str:
-    if days is None:
-        return "not reached" if curve.patients else "no data"
-    return f"{_in_months(days)} ({number(days)} day{'s' * (days != 1)})"
-
-
-def _median_interval(curve: Curve) -> str:
-    if curve.median.interval == (None, None):
-        return "not estimable" if curve.patients else "no data"
-    return " to ".join(_in_months(end, "") for end in curve.median.interval)
-
-
-def _landmark(curve: Curve, day: float) -> str:
-    last = next((step for step in reversed(curve.steps) if step.day <= day), None)
-    if not curve.at_risk(day) and not (last and last.survival == 0):
-        return "not followed so long" if curve.patients else "no data"
-    interval = f" ({percent_range(last.interval)})" if last and last.interval else ""
-    return percent(last.survival if last else 1) + interval

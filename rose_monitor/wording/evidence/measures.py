@@ -50,7 +50,7 @@ def measure_rows(measure: Measure, groups: Sequence[Summary], *, with_range: boo
     rows = [
         (measure.label, *map(_known, groups)),
         (f"{INDENT}Median (quartiles)", *map(_middle, groups)),
-        (f"{INDENT}Range", *(_span(each.range) for each in groups)),
+        (f"{INDENT}Range", *(span(each.range) for each in groups)),
     ]
     return rows if with_range else rows[:-1]
 
@@ -91,8 +91,8 @@ def _known(summary: Summary) -> str:
 def _middle(summary: Summary) -> str:
     if summary.median is None:
         return "no data"
-    return f"{measured(summary.median)} ({_span(summary.quartiles)})"
+    return f"{measured(summary.median)} ({span(summary.quartiles)})"
 
 
-def _span(ends: Sequence[float] | None) -> str:
+def span(ends: Sequence[float] | None) -> str:
     return " to ".join(map(measured, ends)) if ends else "no data"

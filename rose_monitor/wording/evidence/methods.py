@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+from rose_monitor.analysis.evidence.exposure_response import exposure_measures
 from rose_monitor.analysis.evidence.measures import BASELINES_FROM_EDITION
+from rose_monitor.analysis.evidence.subgroups import factors
 from rose_monitor.analysis.looks.model import EDITION
 from rose_monitor.grammar import count, joined
 from rose_monitor.patients.kinds.readers import other_than
@@ -37,6 +39,19 @@ TIME_TO_EVENT = (
     "Where a curve is exactly one half until a later event, the median is the middle of that "
     "stretch. Its interval is Brookmeyer and Crowley's, and median follow-up is by reverse "
     "Kaplan-Meier."
+)
+SURVIVAL = (
+    "Overall survival runs from enrollment to death, and is censored on the last day on which any "
+    "record shows the patient alive."
+)
+SUBGROUPS = (
+    "The subgroups are the strata, and the baseline measures that are categories or yes or no. "
+    "They have counts and intervals among the analysed patients, and no tests."
+)
+EXPOSURE = (
+    "For each numeric measure of exposure, the analysed patients of all doses are split into "
+    "tertiles, and response is regressed logistically on the measure's logarithm to base 2. The "
+    "odds ratio is for a doubling, with Wald's interval. Exposure is not randomized."
 )
 MEASURES = (
     "For each of the protocol's measures, a patient's latest value by the cut-off counts. {}"
@@ -109,16 +124,25 @@ def _safety(protocol: Protocol) -> str:
     )
 
 
-def evidence_paragraphs(protocol: Protocol, topics: Topics) -> list[str]:
-    has_baselines = topics.edition >= BASELINES_FROM_EDITION and measures_for("baseline", protocol)
-    used = {
-        _readers(protocol.endpoint): protocol.endpoint.reader,
-        _safety(protocol): topics.safety,
-        _dosing(protocol): protocol.dosing,
-        sentences(TIME_TO_EVENT, gap_sentence(protocol.endpoint)): topics.time_to_event,
-        MEASURES.format(BASELINES if has_baselines else ""): protocol.measures,
+def evidence_methods(protocol: Protocol, topics: Topics) -> dict[str, str]:
+    """By heading."""
+    is_current, measures = topics.edition >= BASELINES_FROM_EDITION, protocol.measures
+    has_baselines = is_current and measures_for("baseline", protocol)
+    times = sentences(TIME_TO_EVENT, gap_sentence(protocol.endpoint), SURVIVAL * is_current)
+    found = {
+        "Readers": _readers(protocol.endpoint),
+        "Safety": topics.safety * _safety(protocol),
+        "Dosing": _dosing(protocol),
+        "Time to event": topics.time_to_event * times,
+        "Measures": MEASURES.format(BASELINES if has_baselines else "") if measures else "",
+        "Subgroups": SUBGROUPS if is_current and factors(protocol) else "",
+        "Exposure and response": EXPOSURE if is_current and exposure_measures(protocol) else "",
     }
-    return [paragraph for paragraph, is_used in used.items() if is_used]
+    return {heading: text for heading, text in found.items() if text}
+
+
+def evidence_paragraphs(protocol: Protocol, topics: Topics) -> list[str]:
+    return list(evidence_methods(protocol, topics).values())
 
 
 def gap_sentence(endpoint: Endpoint) -> str | None:

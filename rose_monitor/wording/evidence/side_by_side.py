@@ -1,5 +1,6 @@
 """The doses on one page: activity, durability, safety, tolerability and exposure. Closed."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from rose_monitor.analysis.evidence.model import Contrast, Evidence
@@ -11,14 +12,18 @@ from rose_monitor.patients.model import UNRANDOMIZED
 from rose_monitor.protocol.model import MeasureRole, Protocol
 from rose_monitor.wording.doses import arm_headings
 from rose_monitor.wording.evidence import safety as safety_text
-from rose_monitor.wording.evidence.efficacy import THIN_FOLLOW_UP, followed_curves, median_text
+from rose_monitor.wording.evidence.durability import (
+    SURVIVAL,
+    THIN_FOLLOW_UP,
+    followed_curves,
+    median_text,
+)
 from rose_monitor.wording.evidence.measures import measure_rows
 from rose_monitor.wording.evidence.methods import ROLES, measures_for
 from rose_monitor.wording.figures import out_of, points_range, signed_points
 from rose_monitor.wording.looks.result import result_of
 from rose_monitor.wording.looks.toxicity import toxicity_name
 from rose_monitor.wording.table import INDENT, Row, Table, heading_row, sentences
-from rose_monitor.wording.two_doses.design import DIFFERENCES
 
 HARMS = ("grade_3_plus", "serious", "deaths")
 NOTE = (
@@ -59,15 +64,15 @@ def comparison(
         if group
         for line in (Line(heading_row(heading, 1 + len(protocol.arms))), *group)
     ]
-    rows = [(*line.cells, _difference(line.contrast)) for line in lines]
+    rows = [(*line.cells, difference_cell(line.contrast)) for line in lines]
     header = ("", *arm_headings(protocol), "Difference (95% CI)")
     apart = [each for each in UNRANDOMIZED if any(m.role == each for m in result.members)]
     note = sentences(
-        DIFFERENCES,
+        differences_sentence(line.contrast for line in lines),
         NOTE,
         LATER * any(each.role == "later" for each in result.members),
         WIDER.format(joined(apart).capitalize()) if apart else None,
-        THIN_FOLLOW_UP * bool(followed_curves(evidence) and not is_followed_up),
+        THIN_FOLLOW_UP * bool(followed_curves(evidence).keys() - {SURVIVAL} and not is_followed_up),
     )
     table = Table("The doses side by side", header, rows, note)
     return table, [line.contrast for line in lines]
@@ -105,16 +110,39 @@ def _groups(protocol: Protocol, evidence: Evidence, gaps: Unrecorded) -> dict[st
 
 def _durability(evidence: Evidence) -> list[Line]:
     lines = []
-    for name, curves in followed_curves(evidence).items():
+    for kind, curves in followed_curves(evidence).items():
         arms = curves.values()
         lines += [
-            Line((f"Median {name.lower()}", *map(median_text, arms))),
-            Line((f"{INDENT}Progressed or died", *(f"{e.events}/{e.patients}" for e in arms))),
+            Line((f"Median {kind.name.lower()}", *map(median_text, arms))),
+            Line((f"{INDENT}{kind.event}", *(f"{e.events}/{e.patients}" for e in arms))),
         ]
     return lines
 
 
-def _difference(contrast: Contrast | None) -> str:
+def differences_sentence(contrasts: Iterable[Contrast | None]) -> str:
+    pairs = {each.pair for each in contrasts if each}
+    which = "the highest dose that has patients less the lowest"
+    if len(pairs) == 1:
+        which = "{1} dose less {0}".format(*pairs.pop())
+    return f"Differences are {which}, in percentage points, with confidence intervals (CI)."
+
+
+def differences_finding(protocol: Protocol, evidence: Evidence, gaps: Unrecorded) -> str:
+    """The gain in response beside the cost in toxicity, for the same two doses."""
+    labels = {"response": "response", "toxicity": "toxicity"} | {
+        name: words
+        for name, words in (("serious", "serious events"), ("deaths", "deaths"))
+        if name in safety_text.reportable(evidence.safety, gaps)
+    }
+    shown = [each for each in evidence.contrasts if each.key in labels]
+    if not shown:
+        return ""
+    lower, higher = pair = shown[0].pair
+    gains = (f"{signed_points(e.difference)} for {labels[e.key]}" for e in shown if e.pair == pair)
+    return f"In percentage points, {higher} dose less {lower} is {joined(gains)}."
+
+
+def difference_cell(contrast: Contrast | None) -> str:
     if contrast is None:
         return ""
     return f"{signed_points(contrast.difference)} ({points_range(contrast.interval)})"
