@@ -5,15 +5,18 @@ from dataclasses import replace
 
 from rose_monitor import clock
 from rose_monitor.access.people import Signed
+from rose_monitor.analysis.evidence.since import LastSeen
 from rose_monitor.analysis.evidence.unrecorded import unrecorded
 from rose_monitor.analysis.looks.deviations import OF_WHO_IS_PENDING, conduct_deviations
 from rose_monitor.analysis.looks.model import Analysis, Deviation, FollowUp
 from rose_monitor.analysis.looks.review import SafetyReview, reviewed
 from rose_monitor.analysis.status.pooled import pool
 from rose_monitor.analysis.status.standing import Status
+from rose_monitor.arms import PerArm
 from rose_monitor.conduct.looks.held import retracted_looks
 from rose_monitor.conduct.permission import FULL_SIGHT, Sight
 from rose_monitor.grammar import joined, named
+from rose_monitor.patients.reconciling.provenance import failed_screening_by
 from rose_monitor.reports.views import (
     ClosedDecisionNote,
     ClosedNotes,
@@ -23,8 +26,17 @@ from rose_monitor.reports.views import (
     Provenance,
     VersionNote,
 )
-from rose_monitor.store.records.model import Frozen, ProtocolVersion, RecordedDecision, TrialRecord
+from rose_monitor.store.records.model import (
+    AnyFrozen,
+    Frozen,
+    FrozenLook,
+    FrozenReview,
+    ProtocolVersion,
+    RecordedDecision,
+    TrialRecord,
+)
 from rose_monitor.version import __version__
+from rose_monitor.wording.watching.alerts import alert_sentence
 
 
 def view_today(
@@ -54,6 +66,7 @@ def view_today(
         signatures=_signatures(record),
         closings=status.closings,
         withholds_pending=any(sees.withholds_pending(each.protocol) for each in record.versions),
+        screen_failures=failed_screening_by(record.screen_failures, status.as_of),
     )
 
 
@@ -92,6 +105,7 @@ def view_as_frozen(
         pooled=pool(governing.protocol, frozen.data.patients, members, frozen.data.edition),
         unrecorded=unrecorded(governing.protocol, frozen.data.patients),
         open_deviations=_open_wording(e for e in result.deviations if e.kind not in withheld),
+        screen_failures=frozen.data.screen_failures,
         provenance=replace(
             view.provenance,
             data_hash=frozen.data_hash,
@@ -117,6 +131,25 @@ def closed_view(
         doses={patient.number: record.dose_of(patient) for patient in frozen.data.patients},
         earlier=tuple((record.name_of_look(each.interim), each) for each in earlier),
         decisions=tuple(_closed_decision_note(record, each) for each in record.recorded_decisions),
+        alerts=tuple(alert_sentence(record.protocol, each) for each in record.alerts),
+        last_seen=_last_seen(record, frozen),
+    )
+
+
+def _last_seen(record: TrialRecord, frozen: Frozen) -> LastSeen | None:
+    """What was last released of those held before it or, failing that, the last that stands."""
+    before = {e.stamp.entry: e for e in record.every_frozen if e.stamp.entry < frozen.stamp.entry}
+    released = [before[entry] for entry in record.released if entry in before]
+    held: list[AnyFrozen] = [*record.looks, *record.updates]
+    earlier = [e for e in held if e.stamp.entry in before and e.slot != frozen.slot]
+    if not (released or earlier):
+        return None
+    last, responders = (released or earlier)[-1], None
+    if not isinstance(last, FrozenReview):
+        found = last.analysis if isinstance(last, FrozenLook) else last.follow_up
+        responders = PerArm(each.responders for each in found.arms.values())
+    return LastSeen(
+        record.name_of(last), last.cutoff, bool(released), last.data.patients, responders
     )
 
 

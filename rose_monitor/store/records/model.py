@@ -266,6 +266,8 @@ class TrialRecord(Trial):
     screen_failures: dict[str, int] | None = None
     """By day, as the latest transfer counted them."""
     every_review_version: tuple[FrozenReview, ...] = ()
+    released: tuple[int, ...] = ()
+    """The audit entries of the looks, updates and reviews, as their reports were released."""
 
     @property
     def amendments(self) -> tuple[Amendment, ...]:

@@ -34,6 +34,7 @@ from rose_monitor.store.records.model import (
     TrialRecord,
 )
 from rose_monitor.store.records.patients import patients_from
+from rose_monitor.store.records.reports import released_looks
 from rose_monitor.store.snapshot import AnyRow, Rows, Snapshot
 from rose_monitor.user_text import printable, tidy
 
@@ -242,6 +243,7 @@ def _load(
             watch_state=load_watch_state(connection, trial, snapshot.sequence),
             retracted_imports={each.entry: each for each in undone},
             screen_failures=load_screen_failures(snapshot, trial) if with_looks else None,
+            released=released_looks(connection, trial, history.signatures) if with_looks else (),
         )
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -12,7 +13,7 @@ from rose_monitor.errors import RecordAlteredError
 from rose_monitor.store import tables
 from rose_monitor.store.audit.ledger import Event, Ledger, open_event
 from rose_monitor.store.records.looks import stamped
-from rose_monitor.store.records.model import Stamp
+from rose_monitor.store.records.model import Signature, Stamp
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,14 @@ def kept_reports(connection: Connection, trial: str) -> list[KeptReport]:
         )
         for row, stamp in stamped(connection, rows)
     ]
+
+
+def released_looks(
+    connection: Connection, trial: str, signatures: Sequence[Signature]
+) -> tuple[int, ...]:
+    kept = kept_reports(connection, trial) if signatures else ()
+    of_report = {each.stamp.entry: each.look_entry for each in kept}
+    return tuple(filter(None, (of_report.get(each.target) for each in signatures)))
 
 
 def discard_report(ledger: Ledger, trial: str, report: KeptReport) -> None:
