@@ -92,7 +92,7 @@ def _show_review(held: HeldReview, as_json: bool) -> None:
         "",
         review_text.headline(held),
         review_text.safety_sentence(held),
-        *review_text.answered_sentences(held),
+        *review_text.watch_sentences(held),
         *_bullets("Warnings", warnings),
         *review_text.review_tables(held),
         *_bullets("Deviations", deviations),

@@ -6,7 +6,7 @@ from rose_monitor.analysis.looks.review import HeldReview
 from rose_monitor.grammar import count, sentence_case
 from rose_monitor.patients.model import Patient
 from rose_monitor.reports import sections
-from rose_monitor.reports.document import Block, Document, Paragraph, Section, warnings_box
+from rose_monitor.reports.document import Block, Document, Paragraph, Section, prose, warnings_box
 from rose_monitor.reports.safety_sections import (
     safety_listings,
     safety_methods,
@@ -14,6 +14,7 @@ from rose_monitor.reports.safety_sections import (
     toxicity_section,
 )
 from rose_monitor.reports.views import ClosedNotes, OpenView
+from rose_monitor.wording.evidence import findings
 from rose_monitor.wording.evidence.safety import pooled_summary_table, pooled_terms_table
 from rose_monitor.wording.looks import review as text
 from rose_monitor.wording.looks.toxicity import unscheduled_table
@@ -54,7 +55,8 @@ def closed_review_report(
         [
             Paragraph(text.headline(held), "headline"),
             Paragraph(text.safety_sentence(held)),
-            *map(Paragraph, text.answered_sentences(held)),
+            prose(findings.deaths_finding(protocol, patients)),
+            *map(Paragraph, text.watch_sentences(held)),
             warnings_box([REPLACED] * is_superseded + text.review_cautions(held)),
             Paragraph(text.SCOPE, "caveat"),
             text.patients_table(found),

@@ -1,4 +1,4 @@
-"""A safety review in the browser, from holding it to the board's reading."""
+"""In the browser: a safety review from holding it to its release, and the patients' profiles."""
 
 import pytest
 
@@ -6,6 +6,7 @@ from rose_monitor.conduct.reports import releases
 from tests.support.web import PASSWORD
 
 LOOKS, FREEZE = "/trials/T/looks", "Hold and freeze it"
+CLOSED = "/trials/T/closed-reports"
 
 
 @pytest.mark.slow
@@ -32,3 +33,36 @@ def test_a_review_is_held_released_redone_and_retracted(site, monkeypatch):
     form = stats.get(LOOKS).follow("Retract the latest safety review")
     assert "is retracted" in form.send("Retract the safety review", reason="Too early").text
     assert "Superseded: its look was retracted" in as_the_board_sees_it()
+
+
+@pytest.mark.slow
+def test_a_profile_is_closed_logged_and_frozen_and_a_reviews_has_no_scans(new_site, monkeypatch):
+    monkeypatch.setattr(releases, "report_bytes", lambda *_, **__: (b"A report", []))
+    site = new_site(dosing={"amounts": [240, 960], "unit": "mg"})
+    trial, stats, chair = site.trial.add("PD PD", "PR PR"), site.as_("stats"), site.as_("chair")
+    trial.load("patient,dose,dose_start,dose_end\nH1,960,2025-01-10,2025-02-01")
+    trial.load("patient,test,result,lab_date,upper_limit\nH1,ALT,300,2025-02-01,40")
+    trial.adverse("H1", term="<b>Colitis", grade=3, serious=True, date="2025-02-01")
+    trial.event("H1", "treatment-end", date="2025-02-01")
+    entries = []
+    for kind in ("safety", "interim"):
+        trial.analyze(kind, cutoff="2025-03-10")
+        entries.append(entry := releases.draft_release(trial.db, "T", kind))
+        assert chair.get(f"{CLOSED}/{entry}/profiles").status == 404
+        stats.get(f"{CLOSED}/{entry}").send("Sign and release it", password=PASSWORD)
+    trial.adverse("H1", term="Rash", grade=1, date="2025-02-02")
+    of_review, of_look = (
+        chair.get(f"{CLOSED}/{entry}").follow("Patient profiles").follow("H1").text
+        for entry in entries
+    )
+    for shown in (of_review, of_look):
+        assert all(
+            e in shown for e in ("<b>Colitis", "2025-02-01 (day 23)", "Dose 960", "Lab: ALT")
+        )
+        assert ("Rash" in shown, "Out of date" in shown) == (False, True)
+    assert ("Scan" in of_review, "Scan: PR" in of_look) == (False, True)
+    assert trial.audit(closed=True)[-1].subject.endswith(
+        f"a profile of the report with entry {entry}"
+    )
+    assert chair.get(f"{CLOSED}/{entry}/profiles/1").status == 404
+    assert site.as_("manager").get(f"{CLOSED}/{entry}/profiles").status == 403

@@ -1,9 +1,10 @@
 """Liver tests, and each test's shifts from baseline, by dose received. Looks store these."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 
 from rose_monitor.arms import PerArm
 from rose_monitor.patients.kinds.lab import LabResult
@@ -54,6 +55,36 @@ class Shifts:
     is_graded: bool
     shifts: tuple[Shift, ...]
 
+    @property
+    def tested(self) -> list[int]:
+        return _sums([each.patients for each in self.shifts])
+
+    def worsened(self) -> dict[str, list[int]]:
+        """By each way that any got worse, the patients on each dose. No baseline is normal."""
+        ways: dict[str, Callable[[Shift], bool]] = {
+            f"newly {side} the range": partial(_is_newly, side) for side in (ABOVE, BELOW)
+        }
+        if self.is_graded:
+            ways = {
+                "a higher grade": partial(_rose_to, 1),
+                "a higher grade, of 3 or more": partial(_rose_to, 3),
+            }
+        found = {way: [e.patients for e in self.shifts if is_so(e)] for way, is_so in ways.items()}
+        return {way: _sums(shifts) for way, shifts in found.items() if shifts}
+
+
+def _sums(counts: Sequence[PerArm[int]]) -> list[int]:
+    return list(map(sum, zip(*(each.values() for each in counts), strict=True)))
+
+
+def _is_newly(side: str, shift: Shift) -> bool:
+    return shift.worst in (side, BOTH_SIDES) and shift.baseline != side
+
+
+def _rose_to(least: int, shift: Shift) -> bool:
+    was, now = (0 if e == NOT_KNOWN else int(e.split()[-1]) for e in (shift.baseline, shift.worst))
+    return now > was and now >= least
+
 
 def labs_by_dose(
     protocol: Protocol, patients: Sequence[Patient]
@@ -67,12 +98,16 @@ def labs_by_dose(
     return PerArm(map(_liver, arms)), tuple(each for each in shifts if each.shifts)
 
 
-def _liver(patients: Sequence[Courses]) -> Liver:
+def liver_peaks(patients: Sequence[Courses]) -> list[tuple[Decimal, Decimal]]:
+    """Of ALT or AST and of bilirubin, as multiples of the upper limit, for each who has both."""
     peaks = ((_peak(each, TRANSAMINASES), _peak(each, BILIRUBIN)) for each in patients)
+    return [(a, b) for a, b in peaks if a is not None and b is not None]
+
+
+def _liver(patients: Sequence[Courses]) -> Liver:
     raised = [
         (transaminase >= TRANSAMINASE_TIMES, bilirubin >= BILIRUBIN_TIMES)
-        for transaminase, bilirubin in peaks
-        if transaminase is not None and bilirubin is not None
+        for transaminase, bilirubin in liver_peaks(patients)
     ]
     return Liver(
         len(raised), sum(a for a, _ in raised), sum(b for _, b in raised), sum(map(all, raised))

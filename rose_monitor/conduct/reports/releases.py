@@ -49,6 +49,8 @@ class Release:
     """Whether its look's data have changed since that was held, if it stands."""
     newest: int | None
     """The audit entry of the newest report of the same subject, if that is another."""
+    look_entry: int | None = None
+    """The audit entry of the frozen data that it reports, if any."""
 
     @property
     def obstacle(self) -> str | None:
@@ -156,6 +158,7 @@ def _described(shelf: Shelf, report: KeptReport, snapshot: Snapshot | None) -> R
         sha256=report.sha256,
         subject=subject,
         look=shelf.trial.name_of_look(subject.slot) if is_of_a_look else None,
+        look_entry=report.look_entry,
         day=report.day,
         made=report.stamp,
         signature=shelf.signature(report),

@@ -132,7 +132,7 @@ def shifts_table(protocol: Protocol, evidence: Evidence | SafetyEvidence) -> Tab
 
 
 def _shift_rows(test: Shifts) -> Iterator[Row]:
-    sizes = list(map(sum, zip(*(each.patients.values() for each in test.shifts), strict=True)))
+    sizes = test.tested
     yield test.test + f", {test.unit}" * bool(test.unit), *(f"n = {size}" for size in sizes)
     for each in test.shifts:
         label = f"{INDENT}{each.baseline.capitalize()} to {each.worst}"

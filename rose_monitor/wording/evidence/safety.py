@@ -145,13 +145,21 @@ def _terms(
     headings: Sequence[str],
     treated: Sequence[int],
 ) -> Table | None:
+    # Six columns for each of three or four doses would be too wide for the page.
+    is_compact = len(treated) > 2
+    columns = ("Any grade", "1/2/3/4/5") if is_compact else GRADE_HEADER
+
+    def by_grade(grades: Sequence[int]) -> list[str]:
+        cells = list(map(str, grades[:5]))
+        return ["/".join(cells)] if is_compact else cells
+
     rows = [
         (
             term,
             *(
                 cell
                 for grades, patients in zip(groups, treated, strict=True)
-                for cell in (share(sum(grades), patients), *map(str, grades[:5]))
+                for cell in (share(sum(grades), patients), *by_grade(grades))
             ),
         )
         for place, (term, groups) in enumerate(terms.items())
@@ -159,16 +167,16 @@ def _terms(
     ]
     rarer = len(terms) - len(rows)
     note = sentences(
-        "The commonest first. Columns 1 to 5 count each patient once, at their worst grade: 1 is "
+        "The commonest first. Grades 1 to 5 count each patient once, at their worst grade: 1 is "
         "mild, 2 moderate, 3 severe, 4 life-threatening and 5 fatal.",
         any(len(grades) > 5 for groups in terms.values() for grades in groups)
         * "A patient whose grade is not known counts only under Any grade.",
         bool(rarer) * f"Left out: {count(rarer, 'rarer term')}, with no event above grade 2.",
     )
     spans = [
-        (f"{heading} ({patients} treated)", len(GRADE_HEADER))
+        (f"{heading} ({patients} treated)", len(columns))
         for heading, patients in zip(headings, treated, strict=True)
     ]
     caption = f"Patients with each adverse event, at their worst grade, {scope}"
-    header = ("Term", *GRADE_HEADER * len(treated))
+    header = ("Term", *columns * len(treated))
     return Table(caption, header, rows, note, spans=(("", 1), *spans)) if rows else None

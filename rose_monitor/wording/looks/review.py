@@ -3,6 +3,7 @@
 from rose_monitor.analysis.looks.review import HeldReview, ReviewPreview, SafetyReview
 from rose_monitor.grammar import count, named
 from rose_monitor.wording.doses import dose
+from rose_monitor.wording.evidence.findings import watch_findings
 from rose_monitor.wording.evidence.further import dosing_table, liver_table
 from rose_monitor.wording.evidence.safety import safety_line, summary_table
 from rose_monitor.wording.looks.toxicity import toxicity_cautions, unscheduled_table
@@ -27,12 +28,19 @@ def safety_sentence(held: HeldReview) -> str:
     return safety_line(held.review.evidence.safety, held.review.toxicity, held.unrecorded)
 
 
-def answered_sentences(held: HeldReview) -> list[str]:
-    return [
+def watch_sentences(held: HeldReview) -> list[str]:
+    answered = (
         f"An earlier alert, of {each.day}, was answered by a decision: "
         f"{held.protocol.watch(each.watch).plan.name} in {each.patients} of {each.treated} "
         f"patients on {dose(held.protocol, each.arm)}."
         for each in held.answered_alerts
+    )
+    is_later = any(each.day > held.review.cutoff for each in (*held.alerts, *held.answered_alerts))
+    later = "An alert that was raised after the cut-off may count events that this review does not."
+    return [
+        *watch_findings(held.protocol, held.review.evidence.watch),
+        *answered,
+        *[later] * is_later,
     ]
 
 

@@ -62,7 +62,7 @@ def _review(held: HeldReview) -> list[Block]:
     return [
         Paragraph(review_text.headline(held), "headline"),
         review_text.safety_sentence(held),
-        *review_text.answered_sentences(held),
+        *review_text.watch_sentences(held),
         warning_box(review_text.review_cautions(held)),
         *review_text.review_tables(held),
     ]

@@ -75,10 +75,12 @@ def one(trial: str, entry: int) -> Answer:
 
     found, is_sent = releases.one_release(database(), trial, entry), request.method == "POST"
     deeds = [Link("Download the report (PDF)", address("releases.content", entry=entry))]
+    if found.look_entry:
+        deeds.append(Link("Patient profiles", address("profiles.listing", entry=entry)))
     if not (found.signature or found.is_discarded):
         deeds.append(Link("Discard this draft", address("releases.discard", entry=entry)))
     blocks: list[Block] = [
-        _banner(found),
+        banner(found),
         Links(_in_its_place(found)),
         facts(
             {
@@ -192,7 +194,7 @@ def _state(found: Release) -> str:
     return f"{state}; the status of an earlier day" if found.newest else state
 
 
-def _banner(found: Release) -> Paragraph | None:
+def banner(found: Release) -> Paragraph | None:
     if not found.obstacle:
         return Paragraph(CHANGED_DATA, "warnings") if found.is_of_changed_data else None
     if not found.signature:
