@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 from decimal import Decimal
+from itertools import product
 from math import ceil
 from random import Random
 from typing import Literal
@@ -73,10 +74,30 @@ def lived(protocol: Protocol, new: Patient, fate: Fate, is_toxic: bool, chance: 
     events += _watched_events(protocol, patient, treated_for, is_toxic, details)
     last_seen = on(min(days["treatment-end"] + USUAL_FOLLOW_DAYS, days.get("death", 10**4))).day
     in_order = enumerate(sorted(events, key=lambda each: each.onset.day), 1)
-    followed = (_followed(replace(e, number=n), last_seen, details) for n, e in in_order)
-    return with_clinic_records(
-        protocol, replace(patient, adverse_events=tuple(followed)), ended, details
+    patient = replace(
+        patient,
+        adverse_events=tuple(
+            _followed(replace(e, number=n), last_seen, details) for n, e in in_order
+        ),
     )
+    patient = with_clinic_records(protocol, patient, ended, details)
+    return replace(
+        patient,
+        milestones=tuple(
+            replace(each, cause=_why_treatment_ended(patient, fate))
+            if each.kind == "treatment-end"
+            else each
+            for each in patient.milestones
+        ),
+        measurements=(*patient.measurements, *_repeated(protocol, patient, treated_for, details)),
+    )
+
+
+def _why_treatment_ended(patient: Patient, fate: Fate) -> str:
+    if any("discontinued" in each.actions for each in patient.adverse_events):
+        return "Adverse event"
+    others = {"withdrawn": "Withdrew consent", "died": "Clinical deterioration"}
+    return others.get(fate, "Disease progression")
 
 
 def _scans_to_confirm(endpoint: Endpoint) -> int:
@@ -215,7 +236,7 @@ def _toxicity(rule: EventRule, onset: When, chance: Random) -> AdverseEvent:
     return AdverseEvent(0, term, onset, grade, is_serious, True, chance.choice(actions))
 
 
-MEASURED_ON_DAY, SHARE_MISSING = 28, 0.05
+MEASURED_ON_DAY, MEASURED_AGAIN_ON, SHARE_MISSING = 28, (0, 56, 84), 0.05
 
 
 def measurements(
@@ -235,6 +256,21 @@ def measurements(
         )
         for number, each in enumerate(taken, 1)
     )
+
+
+def _repeated(
+    protocol: Protocol, patient: Patient, treated_for: int, chance: Random
+) -> Iterator[Measurement]:
+    """Scores are taken again while treatment lasts. Before it, the doses do not differ."""
+    scores = (
+        e for e in protocol.measures if e.kind == "number" and e.role in ("tolerability", "other")
+    )
+    visits = product(scores, [day for day in MEASURED_AGAIN_ON if day < treated_for])
+    for number, (measure, day) in enumerate(visits, len(patient.measurements) + 1):
+        value = _value(measure, protocol.arms, patient.arm if day else "low", chance)
+        yield Measurement(
+            number, measure.id, value, When(patient.first_dose.day + timedelta(day), True)
+        )
 
 
 def _value(measure: Measure, arms: Arms, arm: Arm, chance: Random) -> str:

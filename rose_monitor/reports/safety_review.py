@@ -6,7 +6,15 @@ from rose_monitor.analysis.looks.review import HeldReview
 from rose_monitor.grammar import count, sentence_case
 from rose_monitor.patients.model import Patient
 from rose_monitor.reports import sections
-from rose_monitor.reports.document import Block, Document, Paragraph, Section, prose, warnings_box
+from rose_monitor.reports.document import (
+    Block,
+    Document,
+    Paragraph,
+    Section,
+    headed,
+    prose,
+    warnings_box,
+)
 from rose_monitor.reports.safety_sections import (
     safety_listings,
     safety_methods,
@@ -15,6 +23,7 @@ from rose_monitor.reports.safety_sections import (
 )
 from rose_monitor.reports.views import ClosedNotes, OpenView
 from rose_monitor.wording.evidence import findings
+from rose_monitor.wording.evidence.methods import Topics, evidence_methods
 from rose_monitor.wording.evidence.safety import pooled_summary_table, pooled_terms_table
 from rose_monitor.wording.looks import review as text
 from rose_monitor.wording.looks.toxicity import unscheduled_table
@@ -49,6 +58,8 @@ def closed_review_report(
     protocol, found = held.protocol, held.review
     # The other closed notes, and the reasons for decisions, can tell of a look's result.
     notes = ClosedNotes(tuple(each.text for each in found.deviations), {}, ())
+    methods = evidence_methods(protocol, Topics(safety=True, time_to_event=False))
+    counting = headed({topic: methods.get(topic) for topic in ("Safety", "Dosing")})
     return _document(
         view,
         name + f", version {held.version}" * (held.version > 1 or is_superseded),
@@ -67,7 +78,7 @@ def closed_review_report(
                 protocol, unscheduled_table(protocol, found.toxicity), [found.toxicity]
             ),
             *_conduct(view, notes),
-            Section("Methods", [*safety_methods(protocol, found.evidence)]),
+            Section("Methods", [*counting, *safety_methods(protocol, found.evidence)]),
             sections.for_checking(view),
             safety_listings(view, found.evidence, patients),
         ],

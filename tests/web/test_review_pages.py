@@ -40,8 +40,8 @@ def test_a_profile_is_closed_logged_and_frozen_and_a_reviews_has_no_scans(new_si
     monkeypatch.setattr(releases, "report_bytes", lambda *_, **__: (b"A report", []))
     site = new_site(dosing={"amounts": [240, 960], "unit": "mg"})
     trial, stats, chair = site.trial.add("PD PD", "PR PR"), site.as_("stats"), site.as_("chair")
-    trial.load("patient,dose,dose_start,dose_end\nH1,960,2025-01-10,2025-02-01")
-    trial.load("patient,test,result,lab_date,upper_limit\nH1,ALT,300,2025-02-01,40")
+    trial.dose("H1", amount=960, date="2025-01-10", end="2025-02-01")
+    trial.lab("H1", test="ALT", result=300, upper_limit=40, date="2025-02-01")
     trial.adverse("H1", term="<b>Colitis", grade=3, serious=True, date="2025-02-01")
     trial.event("H1", "treatment-end", date="2025-02-01")
     entries = []
