@@ -31,6 +31,7 @@ WHO_MAY = {
     "checks.* queries.raise_one importing.* transfers.*": "manager",
     "trial.status downloads.* decisions.listing decisions.letter history.version*": OPEN,
     "trial.closed_status mail.closed_queue releases.one releases.content": "stats chair",
+    "profiles.*": "stats chair",
     "oversight.closed_audit holding.* releases.prepare registration.amend*": "stats",
     "releases.discard history.closed closing.*": "stats",
     "oversight.*": "manager stats chair",
