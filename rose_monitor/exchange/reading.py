@@ -12,7 +12,7 @@ from functools import lru_cache
 
 from rose_monitor.design.model import Progress
 from rose_monitor.errors import EntryError, FileError
-from rose_monitor.exchange.cells import Formatted
+from rose_monitor.exchange.cells import Cell, Formatted
 from rose_monitor.exchange.dates.conventions import Conventions
 from rose_monitor.exchange.dates.span import Span
 from rose_monitor.exchange.dates.window import Window
@@ -157,15 +157,23 @@ def _by_patient(
 ) -> dict[str, list[Row]]:
     rows = reading.selection.rows
     read_id = id_reader({row.cells["patient"] for row in rows}, meanings)
-    readers, wanted = {"patient": lru_cache(REMEMBERED_CELLS)(read_id)}, defaultdict(list)
+    readers, wanted = (
+        {"patient": lru_cache(REMEMBERED_CELLS)(read_id)},
+        defaultdict[str, list[Row]](list),
+    )
+    kept: dict[Cell, list[Row]] = {}
     for row in rows:
+        if own := kept.get(row.cells["patient"]):  # Most rows repeat an ID that has been read.
+            own.append(row)
+            continue
         if faults.are_enough:
             break
         if not (patient_id := faults.read(readers, row).get("patient")):
             continue
         # A near miss is kept, so that it is refused as a slip and not passed over.
         spellings = filter(None, (patient_id, _unformatted(patient_id, row)))
-        if known is None or patient_id in wanted or any(map(known.resembles_someone, spellings)):
+        if known is None or any(map(known.resembles_someone, spellings)):
+            kept[row.cells["patient"]] = wanted[patient_id]
             wanted[patient_id].append(row)
             check_room(len(wanted))
         else:

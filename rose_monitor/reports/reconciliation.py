@@ -6,13 +6,14 @@ from rose_monitor.patients.reconciling.reconciliation import Reconciliation
 from rose_monitor.reports.document import Document, Paragraph, Section, facts, prose, warnings_box
 from rose_monitor.wording import reconciliation as text
 from rose_monitor.wording.people import utc_text
+from rose_monitor.wording.table import Part
 
 
 def document(result: Reconciliation, user: str, time: str) -> Document:
-    def section(heading: str, parts: Iterable[text.Part]) -> Section:
+    def section(heading: str, parts: Iterable[Part]) -> Section:
         return Section(heading, list(map(prose, parts)))
 
-    files: list[text.Part] = [*text.files(result), text.columns_read(result)]
+    files: list[Part] = [*text.files(result), text.columns_read(result)]
     files += text.unused_columns(result)
     return Document(
         name="Reconciliation of a transfer" + " (preview)" * result.dry_run,

@@ -13,9 +13,7 @@ from rose_monitor.patients.reconciling.reconciliation import (
 )
 from rose_monitor.user_text import shortened
 from rose_monitor.wording.data_checks import summary_sentence
-from rose_monitor.wording.table import Row, Table
-
-Part = str | Table
+from rose_monitor.wording.table import Part, Row, Table
 
 
 def headline(result: Reconciliation) -> str:

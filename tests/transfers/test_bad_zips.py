@@ -76,3 +76,9 @@ def test_what_a_mac_adds_to_a_zip_is_no_second_file(trial):
 def test_the_records_of_all_the_files_count_towards_one_limit(trial, monkeypatch):
     monkeypatch.setattr(limits, "MAX_TRANSFER_RECORDS", 8)
     trial.refuses("cut.zip has over 8 records", "transfer", upload())
+
+
+def test_it_stops_trying_files_once_ten_cannot_be_opened(trial):
+    files = {f"{n:02}.csv": "\0x" for n in range(12)}
+    said = trial.refuses("09.csv is not a format", "transfer", upload(files))
+    assert "10.csv" not in said

@@ -21,6 +21,7 @@ from rose_monitor.user_text import decode, printable
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 COMPRESSION_MARKS = (b"\x1f\x8b", b"\x78\x01", b"\x78\x9c", b"\x78\xda")
+USUAL_LONGEST_ROW = 5000
 JSON_ENDINGS = (".json", ".ndjson", ".jsonl", ".dsjc")
 _OPENS_AS_JSON = re.compile(r'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:')
 _ZLIB_OR_GZIP = zlib.MAX_WBITS | 32
@@ -62,6 +63,8 @@ def open_source(
         return source(lambda: [grid], code_page_guessed=guessed)
     text, guessed = decode(content, name, options.encoding)
     is_json = suffix in JSON_ENDINGS or _OPENS_AS_JSON.match(text)
+    if most_rows and not is_json:
+        text = text[: most_rows * USUAL_LONGEST_ROW]
     grids = [json_grid(text, name)] if is_json else text_grids(text, name)
     return source(lambda: grids, code_page_guessed=guessed)
 

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from itertools import takewhile
@@ -20,6 +21,7 @@ from rose_monitor.exchange.upload import Upload
 from rose_monitor.notices import Notice
 from rose_monitor.user_text import folded
 
+MOST_UNREADABLE = 10
 _OF_DATA = re.compile(
     r"\.(csv|tsv|tab|txt|psv|dat|xls[xmb]?|ods|xpt|sas7bdat|(nd)?json|jsonl|dsjc)(\.gz)?$", re.I
 )
@@ -60,6 +62,8 @@ def take_inventory(
     inventory, size = Inventory(), 0
     claims: defaultdict[str, list[Dataset]] = defaultdict(list)
     for member in members:
+        if len(inventory.problems) >= MOST_UNREADABLE:  # Each may have been costly to try.
+            break
         is_described = any(_fits(member, rule) for rule in options.files)
         if not (is_described or _OF_DATA.search(member.name)):
             inventory.unused[member.name] = "It is not a data file"
@@ -144,4 +148,6 @@ def _stated_domain(header: Header) -> str | None:
     places = [place for place, name in enumerate(header.names) if name.upper() == "DOMAIN"]
     early = takewhile(lambda each: each[0] <= HEADER_SEARCH_ROWS, header.grid.rows())
     texts = (str(cell_at(row, p)) for p in places for number, row in early if number > header.row)
-    return next((each.upper() for each in texts if re.fullmatch("[A-Za-z]{2}", each)), None)
+    with suppress(FileError):  # Only the start of the text was taken, perhaps up to mid-cell.
+        return next((each.upper() for each in texts if re.fullmatch("[A-Za-z]{2}", each)), None)
+    return None
