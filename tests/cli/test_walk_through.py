@@ -63,6 +63,17 @@ def test_the_example_with_all_the_evidence(rose):
     assert "Steady-state AUC" in side_by_side
 
 
+@pytest.mark.slow
+def test_the_example_of_three_doses(rose):
+    shutil.copytree(ROOT / "examples", "examples")
+    section = (ROOT / "examples" / "README.md").read_text().split("## Three doses")[1]
+    *_, randomized = [rose(line.removeprefix("rose ")) for line in blocks_of(section)[0][1]]
+    # Counted from the example file: 7/16 less 3/15 is above the boundary of 7/30.
+    first = text_of(PdfReader("three-doses.pdf").pages[0])
+    assert ("3/15" in first, "7/16" in first, "closing the low dose" in first) == (True, True, True)
+    assert "15 mg" not in randomized.stdout
+
+
 def test_the_manuals_python_example(capsys):
     shutil.copytree(ROOT / "examples", "examples")
     exec(
