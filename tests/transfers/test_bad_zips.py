@@ -79,6 +79,6 @@ def test_the_records_of_all_the_files_count_towards_one_limit(trial, monkeypatch
 
 
 def test_it_stops_trying_files_once_ten_cannot_be_opened(trial):
-    files = {f"{n:02}.csv": "\0x" for n in range(12)}
-    said = trial.refuses("09.csv is not a format", "transfer", upload(files))
-    assert "10.csv" not in said
+    files = {f"{n:02}.xpt": "HEADER RECORD*******LIB" for n in range(12)}
+    said = trial.refuses("09.xpt is cut short", "transfer", upload(files))
+    assert "10.xpt" not in said
