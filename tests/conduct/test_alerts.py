@@ -145,7 +145,8 @@ def test_a_decision_answers_it_and_only_a_further_patient_raises_it_again(trial)
 def test_the_decision_of_an_earlier_meeting_answers_nothing(trial):
     trial.decide("continue", date="2025-01-20", **WHY)
     had(trial, "H2")
-    assert trial.decide("continue", date="2025-01-15", **WHY).randomization == "stays-paused"
+    for day in "2025-01-15", "2025-06-01":  # One is not in force, and the other is.
+        assert trial.decide("continue", date=day, **WHY).randomization == "stays-paused"
     assert alerts(trial) == RAISED
     assert trial.decide("continue", close=["high"], **WHY).randomization == "reopened"
     assert "high" not in {trial.randomize(f"P{n}").arm for n in range(6)}

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import product
+from typing import NamedTuple
 
 from rose_monitor.analysis.watching.counts import WatchCount, behind
 from rose_monitor.arms import Arm
@@ -17,8 +18,10 @@ class Alert:
     watch: str
     arm: Arm
     entry: int
-    """The audit entry that raised it. Any decision after that answers it."""
+    """The audit entry that raised it."""
     day: date
+    first_day: date
+    """That moment's day in the last time zone. A meeting before it knew nothing of the alert."""
     treated: int
     patients: int
     alert_at: int
@@ -29,6 +32,16 @@ class Alert:
     def holds(self, now: WatchCount) -> bool:
         """A boundary that has since moved up with more patients does not undo its crossing."""
         return now.patients > self.answered_at and (now.crossed or now.patients >= self.alert_at)
+
+
+class InForce(NamedTuple):
+    """The decision in force: its audit entry, and the day of its meeting."""
+
+    entry: int = 0
+    day: date = date.min
+
+    def answers(self, alert: Alert) -> bool:
+        return self.entry > alert.entry and self.day >= alert.first_day
 
 
 @dataclass(frozen=True)
@@ -59,8 +72,8 @@ class Step:
     """The watches that an amendment has changed."""
     entry: int
     day: date
-    answered_until: int
-    """The audit entry of the decision in force."""
+    first_day: date
+    in_force: InForce
 
     def taken_from(self, state: WatchState) -> WatchState:
         treated = self._treated(state)
@@ -96,12 +109,24 @@ class Step:
     ) -> list[Alert]:
         plan = watch.plan
         kept = [e for e in earlier if (now.crossed if plan.id in self.redrawn else e.holds(now))]
-        is_news = not kept or (further and kept[-1].entry < self.answered_until)
+        is_news = not kept or (further and self.in_force.answers(kept[-1]))
         if not (now.crossed and now.alert_at and is_news):
             return kept
         figures = now.treated, now.patients, now.alert_at
         answered_at = now.patients - further if kept else 0
-        return [*kept, Alert(plan.id, arm, self.entry, self.day, *figures, plan.pause, answered_at)]
+        return [
+            *kept,
+            Alert(
+                plan.id,
+                arm,
+                self.entry,
+                self.day,
+                self.first_day,
+                *figures,
+                plan.pause,
+                answered_at,
+            ),
+        ]
 
 
 def redrawn(old: Protocol, new: Protocol) -> list[str]:

@@ -174,7 +174,7 @@ def decide(
             )
         )
     elif record.protocol.has_alerts and not db.person:  # Whether one stood is closed.
-        warnings.append(Notice("This answers any safety alert that stood."))
+        warnings.append(Notice(f"This answers any safety alert that had been raised by {day}."))
     cutoff = on.cutoff if on else None
     return Decided(
         record.id, decision, name, cutoff, day, state, tuple(warnings), as_of, closes, made.changes

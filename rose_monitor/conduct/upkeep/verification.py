@@ -3,9 +3,9 @@
 import json
 import math
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
-from rose_monitor import clock
 from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.looks.review import review_safety
 from rose_monitor.analysis.watching.alerts import Step
@@ -20,7 +20,7 @@ from rose_monitor.store.database import Database
 from rose_monitor.store.records.model import (
     AnyFrozen,
     TrialRecord,
-    entry_in_force,
+    in_force,
 )
 from rose_monitor.store.records.reading import load_trial, trials_in
 from rose_monitor.store.schema import missing_guards
@@ -124,8 +124,9 @@ def _check_watches(record: TrialRecord) -> None:
             None,
             (),
             entry,
-            clock.today(),
-            entry_in_force(record.recorded_decisions),
+            date.min,
+            date.min,
+            in_force(record.recorded_decisions),
         )
         if again.taken_from(kept) != kept:
             raise RecordAlteredError(f"The watches of {record.id} do not follow from its patients.")

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
+from itertools import filterfalse
 from math import inf
 from typing import Literal, TypeVar
 
@@ -21,7 +22,7 @@ from rose_monitor.analysis.looks.history import (
 from rose_monitor.analysis.looks.model import Analysis, FollowUp, LookData, look_name
 from rose_monitor.analysis.looks.review import ReviewData, SafetyReview
 from rose_monitor.analysis.status.closing import ClosingStep, Step, is_locked
-from rose_monitor.analysis.watching.alerts import Alert, StandingAlert, WatchState
+from rose_monitor.analysis.watching.alerts import Alert, InForce, StandingAlert, WatchState
 from rose_monitor.arms import Arm
 from rose_monitor.design.model import Sizes
 from rose_monitor.patients.model import Patient
@@ -196,15 +197,14 @@ Intake = Literal["open", "paused", "stopped"]
 """Whether patients may be randomized. It is open information."""
 
 
-def entry_in_force(recorded: Iterable[RecordedDecision]) -> int:
-    """That of the decision in force, or 0. One of an earlier meeting answers no alert."""
+def in_force(recorded: Iterable[RecordedDecision]) -> InForce:
     standing = ((e.decision.place, e.stamp.entry) for e in recorded if not e.retraction)
-    return max(standing, default=((), 0))[1]
+    (_, day), entry = max(standing, default=((0, date.min), 0))
+    return InForce(entry, day)
 
 
 def unanswered(state: WatchState, recorded: Iterable[RecordedDecision]) -> list[Alert]:
-    answered = entry_in_force(recorded)
-    return [each for each in state.alerts if each.entry > answered]
+    return list(filterfalse(in_force(recorded).answers, state.alerts))
 
 
 def intake_under(state: WatchState, recorded: Sequence[RecordedDecision]) -> Intake:

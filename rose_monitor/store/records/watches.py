@@ -3,6 +3,8 @@
 It is beneath every route, so that none can cross a boundary without raising the alert.
 """
 
+from datetime import timedelta
+
 from sqlalchemy import Connection, Table, bindparam, select
 
 from rose_monitor import clock
@@ -14,13 +16,15 @@ from rose_monitor.store import tables
 from rose_monitor.store.audit.ledger import Event, Ledger
 from rose_monitor.store.lookups import rows_where
 from rose_monitor.store.records.looks import load_outline
-from rose_monitor.store.records.model import entry_in_force
+from rose_monitor.store.records.model import in_force
 from rose_monitor.store.records.patients import patients_from
 from rose_monitor.store.records.reading import load_protocols, load_watch_state, readable
 from rose_monitor.store.snapshot import Rows
 
 WATCHED = tables.enrollments, tables.KIND_TABLES[MILESTONES], tables.KIND_TABLES[ADVERSE_EVENTS]
 MOST_READ_SINGLY = 50
+FURTHEST_BEHIND = timedelta(hours=12)
+"""The last time zone, from UTC."""
 _ADDED = {
     table: select(table.c.trial, table.c.patient_number).where(table.c.entry > bindparam("after"))
     for table in WATCHED
@@ -53,7 +57,8 @@ def _bring_up_to_date(ledger: Ledger, trial: str) -> None:
         redrawn(then, now),
         ledger.sequence + 1,
         clock.today(),
-        entry_in_force(load_outline(connection, trial).decisions),
+        (clock.now() - FURTHEST_BEHIND).date(),
+        in_force(load_outline(connection, trial).decisions),
     )
     old = load_watch_state(connection, trial)
     if (new := step.taken_from(old)) != old:
