@@ -16,7 +16,7 @@ from rose_monitor.charts.plot import LEVEL, Plot, staircase
 from rose_monitor.protocol.model import Protocol, Watch
 from rose_monitor.wording.doses import arm_heading
 
-FEWEST_DRAWN, HEIGHT = 5, 84.0
+FEWEST_DRAWN, MOST_DAYS, HEIGHT = 5, 400, 84.0
 BOUNDARIES = Pen(PALE, 3.5), Pen(GREY, 0.5), Pen(PALE, 1.8), Pen(GREY, 2.6)
 MULTIPLES = 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100
 
@@ -34,7 +34,10 @@ def full_dose_chart(protocol: Protocol, found: PerArm[Tolerability]) -> str | No
     shares = axes.labelled(range(0, 101, 25), "%"), "On the full dose"
     plot, styles = Plot.on(Canvas(), months, shares, height=HEIGHT), dose_styles(protocol.arms)
     for arm, last in ends.items():
-        counts = ((day, *found[arm].on_full_dose(day)) for day in range(1, last + 1))
+        counts = (
+            (day, *found[arm].on_full_dose(day))
+            for day in range(1, last + 1, 1 + last // MOST_DAYS)
+        )
         points = [(day, 100 * full / on) for day, full, on in counts]
         turns = [now for was, now in pairwise(points) if now[1] != was[1]]
         line = staircase([points[0], *turns, points[-1]])

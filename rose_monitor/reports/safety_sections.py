@@ -182,4 +182,5 @@ def toxicity_section(
             counts,
             Paragraph("The protocol has no toxicity rule, so this decides nothing."),
         ]
-    return Section("The toxicity rule" if rule else "Toxicity", blocks)
+    heading = "The toxicity rule" if rule else "Toxicity"
+    return Section(heading, blocks, lead=findings.toxicity_finding(so_far[-1]))

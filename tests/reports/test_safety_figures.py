@@ -25,6 +25,7 @@ from rose_monitor.patients.kinds.dose import Dose
 from rose_monitor.patients.kinds.milestone import Milestone
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.when import When
+from rose_monitor.protocol.model import EventRule
 from rose_monitor.wording.evidence import adverse_events as text
 from rose_monitor.wording.evidence.findings import deaths_finding
 from rose_monitor.wording.evidence.tolerability import tolerability_table
@@ -116,8 +117,10 @@ def test_organ_classes_count_a_patient_once(protocol):
 
 def test_rates_end_each_patients_time_at_their_first_event(protocol):
     events = Events(protocol, PATIENTS, CUTOFF)
-    severe = events.incidence(lambda _, event: event.grade >= 3).values()
+    severe = events.incidence(EventRule(min_grade=3)).values()
     assert [(e.patients, round(e.years * 365.25)) for e in severe] == [(1, 559), (3, 435)]
+    early = events.incidence(EventRule(min_grade=3, within_days=9))["low"]
+    assert (early.patients, round(early.years * 365.25)) == (0, 6 * 10)
     table = text.rates_table(
         events, safety_by_dose(protocol, PATIENTS), unrecorded(protocol, PATIENTS)
     )

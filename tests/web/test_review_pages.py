@@ -61,8 +61,8 @@ def test_a_profile_is_closed_logged_and_frozen_and_a_reviews_has_no_scans(new_si
         )
         assert ("Rash" in shown, "Out of date" in shown) == (False, True)
     assert ("Scan" in of_review, "Scan: PR" in of_look) == (False, True)
-    assert trial.audit(closed=True)[-1].subject.endswith(
-        f"a profile of the report with entry {entry}"
-    )
+    logged = [each.subject for each in trial.audit() if "profile" in (each.subject or "")]
+    assert [each.split()[-1] for each in logged] == [str(e) for e in entries for _ in range(2)]
+    assert len(set(logged)) == 2
     assert chair.get(f"{CLOSED}/{entry}/profiles/1").status == 404
     assert site.as_("manager").get(f"{CLOSED}/{entry}/profiles").status == 403

@@ -11,10 +11,10 @@ from functools import cached_property
 
 from rose_monitor.analysis.evidence.safety import SEVERE
 from rose_monitor.arms import PerArm
-from rose_monitor.patients.adverse import USUAL_FOLLOW_DAYS, emergent
+from rose_monitor.patients.adverse import USUAL_FOLLOW_DAYS, emergent, meets
 from rose_monitor.patients.kinds.adverse_events.record import AdverseEvent
 from rose_monitor.patients.model import Patient
-from rose_monitor.protocol.model import Protocol
+from rose_monitor.protocol.model import EventRule, Protocol
 from rose_monitor.user_text import folded
 
 DAYS_A_YEAR, PERSISTENT_DAYS = 365.25, 28
@@ -92,12 +92,16 @@ class Events:
         )
         return sorted(found, key=lambda each: (-sum(each.any.values()), folded(each.name)))
 
-    def incidence(self, is_such: IsSuch) -> PerArm[Incidence]:
+    def incidence(self, rule: EventRule) -> PerArm[Incidence]:
         """Without the patients whose first dose is undated."""
 
         def at_risk(patient: Patient, events: list[AdverseEvent]) -> tuple[bool, int]:
             start, end = patient.first_dose.day, self.followed_until(patient)
-            onsets = (e.onset.stated_day or end for e in events if is_such(patient, e))
+            if rule.within_days:
+                end = min(end, start + timedelta(rule.within_days))
+            onsets = (
+                e.onset.stated_day or end for e in events if meets(rule, e, patient.first_dose)
+            )
             first = min((each for each in onsets if each <= end), default=None)
             return first is not None, max(1, ((first or end) - start).days + 1)
 

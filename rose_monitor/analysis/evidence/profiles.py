@@ -10,6 +10,7 @@ from rose_monitor.patients.adverse import since_first_dose
 from rose_monitor.patients.dosing import start_of_treatment
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
+from rose_monitor.protocol.vocabulary import UNTREATED
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,8 @@ class Profile:
 
     @property
     def start(self) -> date | None:
-        return start_of_treatment(self.patient)
+        is_treated = self.patient.dose_received != UNTREATED
+        return start_of_treatment(self.patient) if is_treated else None
 
     def day(self, when: date) -> int | None:
         """Day 1 is the start, and the day before it is -1."""

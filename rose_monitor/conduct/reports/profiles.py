@@ -27,7 +27,6 @@ def patient_profiles(
     )
     if number is not None and not (found := [e for e in found if e.patient.number == number]):
         raise NotFoundError("This report has no such profile.")
-    # The subject is open, so it must not say whose: that would tell of a death or an alert.
-    which = "the list of profiles" if number is None else "a profile"
-    log_closed_access(db, record.id, "report", f"{which} of the report with entry {entry}")
+    # It must not say whose, or that there is any: that could tell of an alert.
+    log_closed_access(db, record.id, "report", f"profiles of the report with entry {entry}")
     return found

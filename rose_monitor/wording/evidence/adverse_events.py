@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from rose_monitor.analysis.evidence.adverse_events import PERSISTENT_DAYS, Events, IsSuch, Tally
+from rose_monitor.analysis.evidence.adverse_events import PERSISTENT_DAYS, Events, Tally
 from rose_monitor.analysis.evidence.deaths import SOON_DAYS, Timing, timing_of_death
 from rose_monitor.analysis.evidence.labs import Shifts
 from rose_monitor.analysis.evidence.model import Contrast
@@ -15,7 +15,7 @@ from rose_monitor.analysis.two_doses.difference import newcombe
 from rose_monitor.analysis.watching.counts import WatchCount
 from rose_monitor.arms import PerArm
 from rose_monitor.grammar import count
-from rose_monitor.patients.adverse import is_related, meets, since_first_dose
+from rose_monitor.patients.adverse import is_related, since_first_dose
 from rose_monitor.patients.kinds.adverse_events.record import FATAL, UNGRADED, AdverseEvent
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import EventRule, Protocol, Watch
@@ -116,12 +116,8 @@ def differences(protocol: Protocol, safety: Safety) -> tuple[Table, list[Contras
 
 
 def rates_table(events: Events, safety: Safety, gaps: Unrecorded) -> Table | None:
-    def is_under(rule: EventRule) -> IsSuch:
-        return lambda patient, event: meets(rule, event, patient.first_dose)
-
     rules = [(LABELS[name], RATED[name]) for name in reportable(safety, gaps) if name in RATED]
-    everyone = events.incidence(lambda *_: False).values()
-    if not (rules and any(each.years for each in everyone)):
+    if not (rules and any(each.years for each in events.incidence(EventRule()).values())):
         return None
     rows: list[Row] = []
     for label, rule in rules + [(e.plan.name, e.plan.events) for e in events.protocol.watches]:
@@ -129,7 +125,7 @@ def rates_table(events: Events, safety: Safety, gaps: Unrecorded) -> Table | Non
             (f"{e.patients} in {to_places(e.years, 1)}", to_places(e.rate, 2))
             if e.rate is not None
             else (NO_DATA, NO_DATA)
-            for e in events.incidence(is_under(rule)).values()
+            for e in events.incidence(rule).values()
         )
         rows.append((label, *(cell for pair in cells for cell in pair)))
     undated = sum(not p.first_dose.stated for own in events.by_dose.values() for p, _ in own)
@@ -140,7 +136,7 @@ def rates_table(events: Events, safety: Safety, gaps: Unrecorded) -> Table | Non
         "a rate.",
         bool(undated) * f"Left out for want of a first dose's date: {count(undated, 'patient')}.",
     )
-    header = "", *("Patients in years", "Rate") * len(everyone)
+    header = "", *("Patients in years", "Rate") * len(events.treated)
     return Table("Rates for each patient-year", header, rows, note, spans=_spans(events))
 
 

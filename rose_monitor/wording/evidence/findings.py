@@ -7,6 +7,7 @@ from rose_monitor.analysis.evidence.labs import TRANSAMINASE_TIMES, Liver
 from rose_monitor.analysis.evidence.safety import Safety
 from rose_monitor.analysis.evidence.treatment import Dosing
 from rose_monitor.analysis.evidence.unrecorded import Unrecorded
+from rose_monitor.analysis.rules.toxicity import ToxicityResult
 from rose_monitor.analysis.watching.counts import WatchCounts
 from rose_monitor.arms import PerArm
 from rose_monitor.grammar import count, joined
@@ -73,6 +74,12 @@ def deaths_finding(protocol: Protocol, patients: Sequence[Patient]) -> str | Non
         f"{count(died, 'treated patient')} died. Deaths on treatment or within {SOON_DAYS} days of "
         f"its end numbered {by_dose(early, map(len, arms))}."
     )
+
+
+def toxicity_finding(toxicity: ToxicityResult) -> str:
+    arms = toxicity.values()
+    had = by_dose((each.toxicities for each in arms), (each.known for each in arms))
+    return f"Of the patients for whom it is known, those with the toxicity numbered {had}."
 
 
 def liver_finding(liver: PerArm[Liver] | None) -> str | None:
