@@ -1,0 +1,1 @@
+"""Checking an installation against results that were not made by it."""
