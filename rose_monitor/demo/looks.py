@@ -14,7 +14,7 @@ from rose_monitor.demo.cohort import simulated_patients
 from rose_monitor.demo.course import days_to_outcome
 from rose_monitor.design.pace import DAYS_A_MONTH
 from rose_monitor.errors import LookError
-from rose_monitor.patients.cutoff import at_cutoff
+from rose_monitor.patients.cutoff import as_a_look_keeps, at_cutoff
 from rose_monitor.patients.model import Patient
 from rose_monitor.protocol.model import Protocol
 
@@ -27,19 +27,25 @@ Held = tuple[LookData, Analysis]
 def simulated_looks(protocol: Protocol, interim: int | None) -> list[Held]:
     """The looks up to the numbered interim or the final, with a decision to continue between.
 
-    The seed is the first whose earlier interims all say to continue, if any does.
+    The seed is the first, if there is one, whose earlier interims all say to continue and which has
+    a death, so that a report of it has overall survival.
     """
     tried = []
     for seed in range(SEEDS):
         with suppress(LookError):  # A very small trial can leave an arm with nobody to analyse.
             tried.append(looks := _held(protocol, interim, seed))
-            if all(found.recommendation == "continue" for _, found in looks[:-1]):
-                tried = [looks]
+            if _shows(looks) == (True, True):
                 break
     if not tried:
         raise LookError("This design's looks are too small or too close together to simulate.")
-    *earlier, (data, _) = tried[0]
+    *earlier, (data, _) = max(tried, key=_shows)
     return [*earlier, (data, analyse(protocol, data))]
+
+
+def _shows(looks: list[Held]) -> tuple[bool, bool]:
+    *earlier, (data, _) = looks
+    goes_on = all(found.recommendation == "continue" for _, found in earlier)
+    return goes_on, any(each.day_of("death") for each in data.patients)
 
 
 def _held(protocol: Protocol, interim: int | None, seed: int) -> list[Held]:
@@ -57,7 +63,7 @@ def _held(protocol: Protocol, interim: int | None, seed: int) -> list[Held]:
         data = LookData(
             number,
             cutoff,
-            at_cutoff(patients, cutoff),
+            as_a_look_keeps(patients, cutoff),
             earlier=tuple(found for _, found in looks),
             decisions=tuple(
                 Decision("continue", each.cutoff, each.interim, len(each.patients))

@@ -24,11 +24,12 @@ from rose_monitor.reports.document import (
     warnings_box,
 )
 from rose_monitor.reports.evidence_sections import evidence_sections
-from rose_monitor.reports.record_sections import listings, record_sections
+from rose_monitor.reports.record_sections import history_section, listings, reference_sections
 from rose_monitor.reports.safety_sections import safety_listings, safety_sections, toxicity_section
 from rose_monitor.reports.views import ClosedNotes, ClosedView, OpenView
 from rose_monitor.wording.doses import dose
-from rose_monitor.wording.evidence.page_one import glance_table, since_sentence
+from rose_monitor.wording.evidence.findings import deaths_finding
+from rose_monitor.wording.evidence.page_one import causes_sentence, glance_table, since_sentence
 from rose_monitor.wording.evidence.safety import safety_line
 from rose_monitor.wording.figures import beside, boundary_text
 from rose_monitor.wording.looks import result as look_text
@@ -42,7 +43,7 @@ from rose_monitor.wording.looks.comparison import (
 from rose_monitor.wording.looks.decisions import decided_text
 from rose_monitor.wording.looks.pcs import pcs_table
 from rose_monitor.wording.looks.toxicity import findings_table, toxicity_name, unscheduled_table
-from rose_monitor.wording.table import Table
+from rose_monitor.wording.table import Table, sentences
 from rose_monitor.wording.watching.alerts import events_behind
 
 
@@ -56,7 +57,8 @@ def closed_look_report(view: ClosedView, look: HeldLook) -> Document:
         protocol, analysis.toxicity, f"{toxicity_name(protocol)}, by dose received"
     )
     toxicity = toxicity_section(protocol, findings, [each.toxicity for _, each in looks])
-    firmness, *supporting = supporting_sentences(look) or [""]
+    # A selection that is kept has no sentence on how nearly it went otherwise.
+    firmness, *supporting = [""] * bool(analysis.overrun) + supporting_sentences(look)
     version = f", version {look.version}" if look.version > 1 or look.is_superseded else ""
     return Document(
         name=sentence_case(look.name) + version,
@@ -78,8 +80,9 @@ def closed_look_report(view: ClosedView, look: HeldLook) -> Document:
                 ],
                 lead=firmness,
             ),
-            *record_sections(view, looks if view.earlier else ()),
+            history_section(view, looks if view.earlier else ()),
             Section("The board's decision", [_form(look)]),
+            *reference_sections(view),
             sections.for_checking(view.shared, {"As proportions": _as_proportions(look)}),
             *listings(view),
         ],
@@ -107,7 +110,13 @@ def _findings(
     return [
         Items([*view.alerts], "Alerts that await the board", "warnings") if view.alerts else None,
         warnings_box(warnings),
-        glance_table(held),
+        glance_table(held, view.patients),
+        prose(
+            sentences(
+                deaths_finding(protocol, view.patients), causes_sentence(protocol, view.patients)
+            )
+            or None
+        ),
         prose(safety_line(safety, result.toxicity, view.shared.unrecorded) if unrecorded else None),
         *map(Paragraph, look_text.cohort_sentences(held)),
         prose(since_sentence(protocol, last, result, view.patients) if last else None),
@@ -162,7 +171,8 @@ def closed_update_report(
         is_crowded=not fits(protocol.trial.title, front),
         sections=[
             *evidence_sections(view, toxicity, look_text.arms_table(update)),
-            *record_sections(view, view.earlier),
+            history_section(view, view.earlier),
+            *reference_sections(view),
             sections.for_checking(view.shared),
             *listings(view),
         ],

@@ -32,8 +32,11 @@ from rose_monitor.reports.views import ClosedView
 from rose_monitor.wording.evidence import durability, efficacy, further
 from rose_monitor.wording.evidence import exposure_response as exposure_text
 from rose_monitor.wording.evidence import subgroups as subgroup_text
-from rose_monitor.wording.evidence.side_by_side import comparison, differences_finding
+from rose_monitor.wording.evidence.side_by_side import comparison, rates_finding
 from rose_monitor.wording.table import Table, sentences
+
+MOST_BESIDE_DIFFERENCES = 3
+"""With more doses a page has room to plot the differences, and not to print them too."""
 
 
 def evidence_sections(
@@ -60,9 +63,11 @@ def _side_by_side(view: ClosedView, evidence: Evidence) -> Section:
     table, contrasts = comparison(protocol, view.result, gaps, is_followed_up(view.patients))
     caption = "The evidence on each dose, with a forest plot of the differences"
     block: Block = table
+    if len(protocol.arms) > MOST_BESIDE_DIFFERENCES:
+        table = replace(table, header=table.header[:-1], rows=[row[:-1] for row in table.rows])
     if any(contrasts):
         block = Forest(replace(table, caption=caption), *forest_plot(contrasts))
-    lead = differences_finding(protocol, evidence, gaps)
+    lead = rates_finding(evidence, gaps)
     return Section("The doses side by side", [block], "new-page", lead)
 
 
@@ -182,13 +187,9 @@ def _exposure_and_response(view: ClosedView, evidence: Evidence) -> Section:
 def _over_time(view: ClosedView) -> Section:
     protocol = view.protocol
     found = [(m, e) for m in protocol.measures if (e := repeated(protocol.arms, m, view.patients))]
-    figures = (
-        Figure(
-            exposure_text.drawn_over_time(m),
-            repeated_chart(protocol, m, e),
-            exposure_text.OVER_TIME,
-        )
-        for m, e in found
-    )
+    figures = [
+        Figure(exposure_text.drawn_over_time(m), repeated_chart(protocol, m, e)) for m, e in found
+    ]
+    figures[-1:] = (replace(each, note=exposure_text.OVER_TIME) for each in figures[-1:])
     lead = sentences(*(exposure_text.over_time_finding(*each) for each in found))
     return Section("Measures over time", [*figures], lead=lead)

@@ -27,7 +27,22 @@ from rose_monitor.wording.people import signatures_table, utc_text
 from rose_monitor.wording.table import Table
 
 
-def record_sections(view: ClosedView, looks: Sequence[tuple[str, Analysis]]) -> list[Section]:
+def history_section(view: ClosedView, looks: Sequence[tuple[str, Analysis]]) -> Section:
+    shared = view.shared
+    return Section(
+        "Looks and decisions",
+        [
+            _looks(view.protocol.arms, looks),
+            sections.updates_table(shared),
+            look_text.retracted_table(view.notes.retracted_looks),
+            _decisions(view),
+            sections.retractions(shared),
+            signatures_table(shared.signatures, utc_text),
+        ],
+    )
+
+
+def reference_sections(view: ClosedView) -> list[Section]:
     shared, protocol, evidence = view.shared, view.protocol, view.result.evidence
     has_curves = bool(evidence and followed_curves(evidence))
     topics = replace(open_topics(shared), time_to_event=has_curves, edition=view.edition)
@@ -37,21 +52,7 @@ def record_sections(view: ClosedView, looks: Sequence[tuple[str, Analysis]]) -> 
         *(safety_methods(protocol, evidence) if evidence else ()),
         *headed({"Intervals": INTERVALS}),
     ]
-    return [
-        Section(
-            "Looks and decisions",
-            [
-                _looks(protocol.arms, looks),
-                sections.updates_table(shared),
-                look_text.retracted_table(view.notes.retracted_looks),
-                _decisions(view),
-                sections.retractions(shared),
-                signatures_table(shared.signatures, utc_text),
-            ],
-        ),
-        synopsis(shared, view.notes, topics=topics),
-        Section("Methods", [*methods]),
-    ]
+    return [Section("Methods", [*methods]), synopsis(shared, view.notes, topics=topics)]
 
 
 def listings(view: ClosedView) -> list[Section]:

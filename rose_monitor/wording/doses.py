@@ -1,9 +1,10 @@
 """The doses by name."""
 
 from collections.abc import Iterable, Mapping
+from typing import get_args
 
 from rose_monitor.arms import Arm
-from rose_monitor.grammar import joined
+from rose_monitor.grammar import joined, the_doses
 from rose_monitor.protocol.model import Protocol
 
 LONGEST_IN_A_HEADING = 28
@@ -39,3 +40,15 @@ def on_each_dose(figures: Mapping[Arm, object]) -> str:
     """Only the first says "dose"."""
     first, *rest = (f"{figure} on the {arm}" for arm, figure in figures.items())
     return joined([f"{first} dose", *rest], ", and ")
+
+
+def in_turn(figures: Mapping[str, Mapping[Arm, str]]) -> str:
+    """A sentence of several figures, which names the doses once. A dose with none is left out."""
+    arms = [arm for arm in get_args(Arm) if any(arm in each for each in figures.values())]
+    clauses = (
+        f"{name} was {joined(each.get(arm, 'not known') for arm in arms)}"
+        for name, each in figures.items()
+    )
+    return (
+        f"On {the_doses(arms)}{' in turn' * (len(arms) > 1)}, {'; '.join(clauses)}." if arms else ""
+    )

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from tests.reports.reading import rows, sections, words
+from tests.reports.reading import page_one, rows, sections, words
 from tests.support.protocols import fixed, of_doses
 
 TUMOUR = {"id": "type", "label": "Tumour", "kind": "category", "levels": ["Lung", "Colon"]}
@@ -58,7 +58,8 @@ def test_a_closed_dose_with_nobody_is_in_no_difference(new_trial):
     trial.look(reason="Closed")
     found = sections(trial.html("final", closed=True))
     side_by_side = words(found["The doses side by side"])
-    assert "high dose less mid is +7.7 for response" in side_by_side
+    assert "mid and high doses in turn, the rate of response was 26.9% and 34.6%." in side_by_side
+    assert "Differences are high dose less mid" in side_by_side
     assert "More on mid" in side_by_side
     assert "less low" not in side_by_side
     assert "Tumour: Lung|no data|3/13 (23.1%)|9/13 (69.2%)" in rows(found["Subgroups"])
@@ -138,3 +139,47 @@ def test_the_waterfall_draws_each_best_change_to_scale(new_trial):
     grown, shrunk = (float(zero) - float(end) for zero, end in bars[:2])
     # +25%, since the size after progression does not count, and -50%.
     assert (grown > 0, shrunk / grown) == (True, pytest.approx(-2, abs=0.02))
+
+
+def test_page_one_names_a_fatal_event_before_any_commoner_cause(new_trial):
+    watch = {"id": "ild", "name": "Lung disease", "events": {"terms": ["Pneumonitis"]}}
+    trial = new_trial(design=fixed((2, 2, 0.1)), watch=[watch])
+    trial.add("PD PD", "PD PR", enrolled=day(0), assessed=day(60))
+    trial.adverse("H2", term="Pneumonitis", grade=5, date=day(70))
+    for patient, cause in {"L1": "Cancer", "L2": None, "H1": "cancer", "H2": "AE"}.items():
+        trial.event(patient, "death", date=day(80), cause=cause)
+    trial.look()
+    page = trial.html("final", closed=True)
+    assert "Fatal|0/2 (0.0%)|1/2 (50.0%)" in rows(page.split("<h2")[0])
+    assert (
+        "Fatal adverse events: Pneumonitis (high 1). Other causes: Cancer (low 1, high 1); not "
+        "recorded (low 1)."
+    ) in page_one(page)
+    assert "Died|2/2 (100.0%)|2/2 (100.0%)" in rows(sections(page)["Durability"])
+
+
+def test_backfill_is_shown_alone_and_pooled(new_trial):
+    trial = new_trial(design=fixed((2, 2, 0.1))).add("PR PD", "PR PR")
+    trial.load(
+        "patient,arm,cohort,response\nB1,low,backfill,PR\nB2,low,backfill,PR", map=["cohort=cohort"]
+    )
+    trial.look()
+    table = rows(sections(trial.html("final", closed=True))["Backfill and expansion"])
+    assert (
+        table[-1] == "Backfill, low dose|2|2/2 (100.0%)|15.8% to 100.0%|3/4 (75.0%)|19.4% to 99.4%"
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("doses", [2, 4])
+def test_a_shell_has_every_section_that_its_protocol_can_fill(new_trial, doses):
+    trial = new_trial(
+        **of_doses(doses, (6, 0.5), (12, 0.1)),
+        endpoint={"reader": "central"},
+        measures=[TUMOUR | {"role": "baseline"}, PAIN, AUC],
+    )
+    page = trial.html("final", shell=True)
+    wanted = {"Subgroups", "Tumour size", "The other reader", "Exposure and response"}
+    assert wanted | {"Measures over time"} <= sections(page).keys()
+    assert "Overall survival (Kaplan-Meier)" in words(page)
+    assert "have changed since" not in page_one(page)

@@ -8,7 +8,7 @@ from rose_monitor.analysis.evidence.time_to_event import Curve, Curves
 from rose_monitor.design.pace import DAYS_A_MONTH
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.rounding import to_places
-from rose_monitor.wording.doses import arm_headings, on_each_dose
+from rose_monitor.wording.doses import arm_headings, in_turn, on_each_dose
 from rose_monitor.wording.evidence.methods import gap_sentence
 from rose_monitor.wording.figures import number, out_of, percent, percent_range
 from rose_monitor.wording.table import INDENT, Row, Table, heading_row, sentences
@@ -54,11 +54,11 @@ def followed_curves(evidence: Evidence) -> dict[TimeToEvent, Curves]:
 
 
 def durability_finding(evidence: Evidence) -> str:
-    def finding(kind: TimeToEvent, curves: Curves) -> str:
-        medians = {arm: median_text(each) for arm, each in curves.items() if each.patients}
-        return f"Median {kind.name.lower()}: {on_each_dose(medians)}."
-
-    return sentences(*(finding(*each) for each in followed_curves(evidence).items()))
+    medians = {
+        f"median {kind.name.lower()}": {a: median_text(e) for a, e in curves.items() if e.patients}
+        for kind, curves in followed_curves(evidence).items()
+    }
+    return in_turn(medians)
 
 
 def median_text(curve: Curve) -> str:
@@ -89,6 +89,7 @@ def left_out_sentence(curves: Curves) -> str | None:
 
 
 def _rows(kind: TimeToEvent, curves: Sequence[Curve]) -> list[Row]:
+    free = kind.state if kind == SURVIVAL else "Event-free"
     rows = [
         (kind.event, *(out_of(each.events, each.patients) for each in curves)),
         ("Median", *(_with_days(each, each.median.days) for each in curves)),
@@ -96,7 +97,7 @@ def _rows(kind: TimeToEvent, curves: Sequence[Curve]) -> list[Row]:
         ("Median follow-up", *(_with_days(each, each.median_follow_up_days) for each in curves)),
     ]
     rows += [
-        (f"{kind.state} at {months} months", *(_landmark(each, day) for each in curves))
+        (f"{free} at {months} months", *(_landmark(each, day) for each in curves))
         for months in LANDMARK_MONTHS
         for day in [months * DAYS_A_MONTH]
         if any(each.at_risk(day) for each in curves)

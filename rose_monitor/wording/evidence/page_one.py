@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from rose_monitor.analysis.evidence.flow import by_reason
 from rose_monitor.analysis.evidence.since import LastSeen, harms
 from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
 from rose_monitor.analysis.looks.model import Analysis, FollowUp
+from rose_monitor.analysis.watching.counts import watched_events
 from rose_monitor.arms import PerArm
 from rose_monitor.grammar import count
 from rose_monitor.patients.model import Patient
@@ -15,15 +17,16 @@ from rose_monitor.wording.evidence.durability import SURVIVAL, followed_curves, 
 from rose_monitor.wording.figures import NO_DATA, out_of, percent_range
 from rose_monitor.wording.looks.result import result_of
 from rose_monitor.wording.looks.toxicity import toxicity_name
-from rose_monitor.wording.table import INDENT, Row, Table
+from rose_monitor.wording.table import INDENT, Row, Table, sentences
 
 HARMS = ("grade_3_plus", "serious", "discontinued", "deaths")
+MOST_CAUSES = 5
 NOTE = "Activity is by arm as randomized, and safety by dose received."
 
 
-def glance_table(held: HeldLook | HeldUpdate) -> Table:
+def glance_table(held: HeldLook | HeldUpdate, patients: Sequence[Patient]) -> Table:
     header = ("", *arm_headings(held.protocol))
-    return Table("The doses at a glance", header, [*_benefits(held), *_risks(held)], NOTE)
+    return Table("The doses at a glance", header, [*_benefits(held), *_risks(held, patients)], NOTE)
 
 
 def _benefits(held: HeldLook | HeldUpdate) -> Iterator[Row]:
@@ -32,6 +35,12 @@ def _benefits(held: HeldLook | HeldUpdate) -> Iterator[Row]:
     yield held.protocol.endpoint.name, *(out_of(e.responders, e.analysed) for e in arms)
     intervals = (percent_range(each.interval) if each.interval else NO_DATA for each in arms)
     yield f"{INDENT}95% confidence interval", *intervals
+    if isinstance(result, Analysis) and result.futility:
+        stops = (each.stopping_count for each in result.futility.values())
+        yield (
+            f"{INDENT}Futile if responders are at most",
+            *("none yet" if n is None else str(n) for n in stops),
+        )
     for role, label in (("awaited", "Outcome pending"), ("later", "Left for a later look")):
         left = [sum((e.role, e.arm) == (role, arm) for e in result.members) for arm in result.arms]
         if any(left):
@@ -42,7 +51,7 @@ def _benefits(held: HeldLook | HeldUpdate) -> Iterator[Row]:
             yield f"Median {kind.name.lower()}", *map(median_text, curves.values())
 
 
-def _risks(held: HeldLook | HeldUpdate) -> Iterator[Row]:
+def _risks(held: HeldLook | HeldUpdate, patients: Sequence[Patient]) -> Iterator[Row]:
     protocol, result = held.protocol, result_of(held)
     if any(each.known for each in result.toxicity.values()):
         shares = (out_of(each.toxicities, each.known) for each in result.toxicity.values())
@@ -53,9 +62,48 @@ def _risks(held: HeldLook | HeldUpdate) -> Iterator[Row]:
     for name in safety_text.reportable(evidence.safety, held.unrecorded):
         if name in HARMS:
             yield safety_text.LABELS[name], *(out_of(getattr(e, name), e.treated) for e in arms)
+    fatal = {
+        (e.watch, e.received, e.patient)
+        for e in watched_events(protocol, patients)
+        if e.event.is_fatal
+    }
     for name, counts in (evidence.watch or {}).items() if evidence.safety.terms else ():
         shares = (out_of(each.patients, each.treated) for each in counts.values())
         yield protocol.watch(name).plan.name, *shares
+        died = [sum(each[:2] == (name, arm) for each in fatal) for arm in counts]
+        if any(died):
+            yield f"{INDENT}Fatal", *map(out_of, died, (e.treated for e in counts.values()))
+
+
+def causes_sentence(protocol: Protocol, patients: Sequence[Patient]) -> str | None:
+    """Fatal adverse events come first, however few, so that no commoner cause crowds them out."""
+    dead = [
+        [p for p in patients if p.dose_received == a and p.day_of("death")] for a in protocol.arms
+    ]
+    events = by_reason([term for p in own if (term := _fatal_term(p))] for own in dead)
+    others = by_reason(
+        [m.cause for p in own if not _fatal_term(p) and (m := p.milestone("death"))] for own in dead
+    )
+    return (
+        sentences(
+            _causes("Fatal adverse events", events),
+            _causes("Other causes" if events else "Causes", others),
+        )
+        or None
+    )
+
+
+def _fatal_term(patient: Patient) -> str | None:
+    return " and ".join(sorted({e.term for e in patient.adverse_events if e.is_fatal})) or None
+
+
+def _causes(heading: str, found: dict[str | None, PerArm[int]]) -> str | None:
+    named = [
+        f"{cause or 'not recorded'} ({', '.join(f'{arm} {n}' for arm, n in arms.items() if n)})"
+        for cause, arms in found.items()
+    ]
+    rest = [f"{len(named) - MOST_CAUSES} more, in the listing"] * (len(named) > MOST_CAUSES)
+    return f"{heading}: {'; '.join(named[:MOST_CAUSES] + rest)}." if named else None
 
 
 def since_sentence(

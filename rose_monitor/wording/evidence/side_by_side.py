@@ -10,7 +10,7 @@ from rose_monitor.analysis.looks.model import Analysis, FollowUp
 from rose_monitor.grammar import joined
 from rose_monitor.patients.model import UNRANDOMIZED
 from rose_monitor.protocol.model import MeasureRole, Protocol
-from rose_monitor.wording.doses import arm_headings
+from rose_monitor.wording.doses import arm_headings, in_turn
 from rose_monitor.wording.evidence import safety as safety_text
 from rose_monitor.wording.evidence.durability import (
     SURVIVAL,
@@ -20,7 +20,7 @@ from rose_monitor.wording.evidence.durability import (
 )
 from rose_monitor.wording.evidence.measures import measure_rows
 from rose_monitor.wording.evidence.methods import ROLES, measures_for
-from rose_monitor.wording.figures import out_of, points_range, signed_points
+from rose_monitor.wording.figures import out_of, percent, points_range, signed_points
 from rose_monitor.wording.looks.result import result_of
 from rose_monitor.wording.looks.toxicity import toxicity_name
 from rose_monitor.wording.table import INDENT, Row, Table, heading_row, sentences
@@ -127,19 +127,20 @@ def differences_sentence(contrasts: Iterable[Contrast | None]) -> str:
     return f"Differences are {which}, in percentage points, with confidence intervals (CI)."
 
 
-def differences_finding(protocol: Protocol, evidence: Evidence, gaps: Unrecorded) -> str:
-    """The gain in response beside the cost in toxicity, for the same two doses."""
-    labels = {"response": "response", "toxicity": "toxicity"} | {
-        name: words
-        for name, words in (("serious", "serious events"), ("deaths", "deaths"))
-        if name in safety_text.reportable(evidence.safety, gaps)
+def rates_finding(evidence: Evidence, gaps: Unrecorded) -> str:
+    """The rates of response beside those of harm."""
+    reportable = safety_text.reportable(evidence.safety, gaps)
+    harms = {"serious": "a serious event", "deaths": "death"}
+    labels = {"response": "response", "toxicity": "toxicity"}
+    labels |= {name: words for name, words in harms.items() if name in reportable}
+    rates = {
+        f"the rate of {labels[each.key]}": {
+            a: percent(x / n) for a, (x, n) in each.arms.items() if n
+        }
+        for each in evidence.contrasts
+        if each.key in labels
     }
-    shown = [each for each in evidence.contrasts if each.key in labels]
-    if not shown:
-        return ""
-    lower, higher = pair = shown[0].pair
-    gains = (f"{signed_points(e.difference)} for {labels[e.key]}" for e in shown if e.pair == pair)
-    return f"In percentage points, {higher} dose less {lower} is {joined(gains)}."
+    return in_turn(rates)
 
 
 def difference_cell(contrast: Contrast | None) -> str:

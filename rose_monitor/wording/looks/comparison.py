@@ -28,8 +28,8 @@ def rule_paragraphs(look: HeldLook) -> tuple[str, str]:
         return of_a_pair.comparison_sentence(found), rule_in_responders(found, look.earlier)
     since = f"Interim {found.overrun.interim} made the selection." if found.overrun else None
     rule = (
-        "A dose is out if a higher dose's response rate leads its own by more than the boundary "
-        f"of {PERCENTAGES.boundary(found.boundary)}, and it takes every lower dose with it."
+        "A dose is out, with every dose below it, if a higher dose's response rate leads its own "
+        f"by more than the boundary of {PERCENTAGES.boundary(found.boundary)}."
     )
     return (
         sentences(since, _responses(found), rule, *_not_compared(found)),
@@ -79,7 +79,8 @@ def supporting_sentences(look: HeldLook) -> list[str]:
 
 
 def _responses(found: Analysis | FollowUp) -> str:
-    (lowest, first), *rest = ((a, f"{e.responders} of {e.analysed}") for a, e in found.arms.items())
+    counts = {a: f"{e.responders} of {e.analysed}" for a, e in found.arms.items() if e.analysed}
+    (lowest, first), *rest = counts.items()
     shares = [f"{first} had responded on the {lowest} dose", *(f"{e} on the {a}" for a, e in rest)]
     return f"By {found.cutoff}, {joined(shares)}."
 
@@ -90,6 +91,8 @@ def _not_compared(found: Analysis) -> Iterator[str]:
     for each in first_of_each(found.own_findings):
         if each.arm not in (*dropped, *found.compared):
             yield f"The {each.arm} dose is out on grounds of {each.ground}, and is not compared."
+    if len(found.compared) > len(compared(found.counts, found.dropped.findings)):
+        yield "The other rules leave no pair of doses, so what follows decides nothing."
 
 
 def _lead_sentences(found: Analysis) -> Iterator[str]:
