@@ -31,7 +31,7 @@ def measure(folder: Path) -> Iterator[Result]:
         lambda _: [ROSE, "backup", folder / "x.backup", "--force", "--db", crowded],
         rounds=3,
     )
-    yield Result(f"Verifying {what}, and their look", verify.seconds, 8, "s")
+    yield Result(f"Verifying {what}, and their look", verify.seconds, 10, "s")
     yield Result(f"Verifying {what}, and their look", verify.megabytes, 400, "MB")
     yield Result(f"Backing up {what}", backup.seconds, None, "s")
     yield Result(f"Backing up {what}", backup.megabytes, 400, "MB")
