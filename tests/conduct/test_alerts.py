@@ -152,6 +152,14 @@ def test_the_decision_of_an_earlier_meeting_answers_nothing(trial):
     assert "high" not in {trial.randomize(f"P{n}").arm for n in range(6)}
 
 
+def test_an_earlier_meeting_lifts_no_pause_though_it_was_on_a_later_look(new_trial):
+    trial = new_trial().add("PR PD", "PR PD")
+    trial.decide("pause", **WHY)
+    trial.analyze("interim", cutoff="2025-03-10")
+    assert trial.decide("continue", date="2025-03-20", **WHY).randomization == "stays-paused"
+    assert trial.decide("continue", **WHY).randomization == "reopened"
+
+
 def test_a_pause_says_nothing_of_a_look(new_trial):
     trial = new_trial().add("PD PD", "PR PR")
     trial.analyze("interim")

@@ -211,7 +211,9 @@ def intake_under(state: WatchState, recorded: Sequence[RecordedDecision]) -> Int
     decisions = in_effect(recorded)
     if stopping_decision(decisions):
         return "stopped"
-    is_decided = any(each.decision == "pause" for each in decisions[-1:])
+    # An earlier meeting's decision may be in force, as it is on a later look, but lifts no pause.
+    by_day = sorted((e.decision for e in recorded if not e.retraction), key=lambda e: e.day)
+    is_decided = any(each.decision == "pause" for each in (*decisions[-1:], *by_day[-1:]))
     return "paused" if is_decided or any(e.pauses for e in unanswered(state, recorded)) else "open"
 
 
