@@ -197,7 +197,7 @@ def _of_earlier_interims(look: HeldLook) -> Iterator[str]:
 def _of_renamed_doses(look: HeldLook | HeldUpdate, members: Sequence[Member]) -> Iterator[str]:
     for arm in look.protocol.arms:
         given = Counter(look.doses[each.number] for each in members if each.arm == arm)
-        if set(map(folded, given)) != {folded(look.protocol.arms.label(arm))}:
+        if set(map(folded, given)) - {folded(look.protocol.arms.label(arm))}:
             counts = " and ".join(f"{n} on {label}" for label, n in given.items())
             yield (
                 f"An amendment renamed the {arm} dose to {look.protocol.arms.label(arm)}. Its "
