@@ -1,6 +1,5 @@
 """Searching for designs."""
 
-import csv
 import subprocess
 import time
 from collections.abc import Iterator
@@ -10,9 +9,9 @@ from statistics import median
 from benchmarks.measuring import ROSE, Result, in_turn, python
 from rose_monitor import find_design
 from rose_monitor.design.model import Design
+from rose_monitor.reference import reference_rows
 
 IMPORTS = python("import click, numpy, scipy.special")
-REFERENCE = Path(__file__).parent.parent / "tests" / "reference"
 THREE_DOSES = """
 trial = {id = "THREE", title = "A made-up trial"}
 arms = {low = "15 mg", mid = "30 mg", high = "45 mg"}
@@ -20,11 +19,6 @@ design = {p_high = 0.4, delta = 0.15, pcs_low = 0.6, pcs_high = 0.6, interims = 
 toxicity = {limit = 0.3, acceptable = 0.1, pass_at_limit = 0.2}
 futility = {floor = 0.1, hoped = 0.3, pass_at_floor = 0.1}
 """
-
-
-def reference_rows(name: str) -> list[dict[str, str]]:
-    with (REFERENCE / name).open() as file:
-        return list(csv.DictReader(file))
 
 
 def for_setting(row: dict[str, str], method: str) -> Design:

@@ -2,9 +2,10 @@
 
 from statistics import mean
 
-from benchmarks.designs import for_setting, reference_rows
+from benchmarks.designs import for_setting
 from rose_monitor.design.characteristics import exact_pcs, worst_in_range
 from rose_monitor.design.model import Design
+from rose_monitor.reference import reference_rows
 
 METHODS_BY_LOOKS = {1: ("normal", "exact", "robust"), 2: ("normal", "exact", "exact-min", "robust")}
 HEADER = (

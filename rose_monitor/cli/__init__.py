@@ -24,7 +24,17 @@ PATHS = ("file", "folder", "protocol", "save_options", "saved")
 @cache
 def _by_heading() -> dict[str, list[click.Command]]:
     """A design search need not wait for the other commands to load."""
-    from rose_monitor.cli import checks, closing, looks, people, protocols, serving, upkeep, viewing
+    from rose_monitor.cli import (
+        checks,
+        closing,
+        looks,
+        people,
+        protocols,
+        serving,
+        upkeep,
+        validation,
+        viewing,
+    )
 
     commands: dict[str, list[click.Command]] = {
         "Design": DESIGN,
@@ -40,6 +50,7 @@ def _by_heading() -> dict[str, list[click.Command]]:
             upkeep.backup,
             upkeep.restore,
             upkeep.upgrade,
+            validation.validate,
         ],
         "Pages": [serving.serve, people.user, people.notify],
         "Try it": [protocols.demo],

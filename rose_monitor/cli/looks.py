@@ -109,11 +109,15 @@ def retract(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
     "report",
     "ROSE-01 interim --closed -o interim-closed.pdf",
     "ROSE-01 status -o status.html",
+    "ROSE-01 plan -o plan.docx",
     "ROSE-01 final --shell -o shell.pdf",
 )
 @options.trial
 @click.argument(
-    "kind", type=click.Choice(["protocol", "status", "interim", "final", "update", "safety"])
+    "kind",
+    type=click.Choice(
+        ["protocol", "plan", "charter", "status", "interim", "final", "update", "safety"]
+    ),
 )
 @options.closed
 @click.option("--shell", is_flag=True, help="A look's closed report, on simulated patients. Open.")

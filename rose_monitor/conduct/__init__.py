@@ -45,6 +45,7 @@ from rose_monitor.conduct.protocols.amending import amend
 from rose_monitor.conduct.protocols.registration import init, preview, register
 from rose_monitor.conduct.reports.writing import report
 from rose_monitor.conduct.upkeep.backups import backup, restore, upgrade
+from rose_monitor.conduct.upkeep.validation.validating import validate
 from rose_monitor.conduct.upkeep.verification import verify
 
 __all__ = [
@@ -91,6 +92,7 @@ __all__ = [
     "unlock",
     "upgrade",
     "users",
+    "validate",
     "verify",
     "withdraw",
 ]

@@ -1,6 +1,5 @@
 """Three and four doses, against a plain enumeration and a separate implementation's figures."""
 
-import csv
 import random
 from collections import Counter
 from dataclasses import replace
@@ -8,7 +7,6 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import combinations, product
 from math import comb, prod
-from pathlib import Path
 
 import pytest
 
@@ -27,9 +25,9 @@ from rose_monitor.design.model import Design, Look, no_progress
 from rose_monitor.design.off_plan import Course
 from rose_monitor.design.rule import beaten
 from rose_monitor.design.selection_bias import selection_bias
+from rose_monitor.reference import reference_rows
 
-with (Path(__file__).parent.parent / "reference" / "dose_designs.csv").open() as file:
-    REFERENCE = list(csv.DictReader(file))
+REFERENCE = reference_rows("dose_designs.csv")
 INPUTS = {"p_high": 0.4, "delta": 0.15, "pcs_low": 0.6, "pcs_high": 0.6, "doses": 3}
 
 

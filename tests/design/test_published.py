@@ -1,8 +1,6 @@
-"""Against the ROSE paper's tables and rpact. See tests/reference/README.md for the sources."""
+"""Against the ROSE paper's tables and rpact. rose_monitor/reference/README.md has the sources."""
 
-import csv
 from decimal import Decimal
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,13 +9,9 @@ from scipy.stats import multivariate_normal
 from rose_monitor import find_design
 from rose_monitor.design.characteristics import characteristics
 from rose_monitor.design.spending import critical_values
+from rose_monitor.reference import reference_rows
 from rose_monitor.serializing import json_fields
 from tests.support import enumeration
-
-
-def reference(name):
-    with (Path(__file__).parents[1] / "reference" / name).open() as file:
-        return list(csv.DictReader(file))
 
 
 def name(row):
@@ -37,7 +31,7 @@ def design_of(row):
     )
 
 
-DESIGNS, RPACT = reference("published_designs.csv"), reference("rpact_boundaries.csv")
+DESIGNS, RPACT = reference_rows("published_designs.csv"), reference_rows("rpact_boundaries.csv")
 MISPRINTED = "S11-exact-min-2-1-0.5-0.1-0.80-0.90"
 
 

@@ -1,21 +1,19 @@
 """Method robust, against a separate implementation's figures and against brute force."""
 
-import csv
 from fractions import Fraction as F  # noqa: N817
 from math import floor
-from pathlib import Path
 
 import pytest
 
 from rose_monitor import find_design, review_design
 from rose_monitor.design.characteristics import worst_in_range
 from rose_monitor.design.off_plan import Course
+from rose_monitor.reference import reference_rows
 from tests.design import in_fractions
 from tests.support import enumeration
 
 SETTING = {"p_high": 0.3, "delta": 0.1, "pcs_low": 0.65, "pcs_high": 0.65, "method": "robust"}
-with (Path(__file__).parents[1] / "reference" / "robust_designs.csv").open() as file:
-    REFERENCE = list(csv.DictReader(file))
+REFERENCE = reference_rows("robust_designs.csv")
 
 
 def rule(n_low, n_high, boundary):

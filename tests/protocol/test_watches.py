@@ -1,9 +1,7 @@
 """Watches in a made-up protocol, and their boundaries."""
 
-import csv
 from fractions import Fraction
 from math import comb
-from pathlib import Path
 
 import pytest
 
@@ -13,10 +11,10 @@ from rose_monitor.design.stopping.pocock import chance_of_alert, pocock
 from rose_monitor.design.stopping.tails import fewest_too_unlikely
 from rose_monitor.protocol.stopping import alert_chances
 from rose_monitor.protocol.text import ProtocolText
+from rose_monitor.reference import reference_rows
 from tests.support.protocols import of_doses, protocol_text
 
-with (Path(__file__).parents[1] / "reference/pocock_boundaries.csv").open() as file:
-    CLINFUN = list(csv.reader(file))[1:]
+CLINFUN = [list(row.values()) for row in reference_rows("pocock_boundaries.csv")]
 ILD = {"id": "ild", "limit": 0.15, "false_alarm": 0.1, "from": 3}
 
 

@@ -8,7 +8,7 @@ from rose_monitor.conduct.looks.status import closed_status, open_status
 from rose_monitor.conduct.looks.updates import UPDATES
 from rose_monitor.conduct.permission import Sight
 from rose_monitor.conduct.reports import views
-from rose_monitor.conduct.reports.requests import ReportRequest
+from rose_monitor.conduct.reports.requests import DRAFTS, ReportRequest
 from rose_monitor.reports import open_report, safety_review
 from rose_monitor.reports.closed_reports import (
     closed_look_report,
@@ -26,6 +26,8 @@ def document(record: TrialRecord, request: ReportRequest, user: str, sees: Sight
     today = views.view_today(user, record, open_status(record), sees)
     if request.kind == "protocol":
         return _protocol(record, today, request)
+    if request.kind in DRAFTS:
+        return _draft(today, request.kind)
     return {"update": _update, "safety": _review}.get(request.kind, _look)(record, today, request)
 
 
@@ -41,6 +43,13 @@ def _protocol(record: TrialRecord, today: OpenView, request: ReportRequest) -> D
         notes = views.closed_notes(record, deviations=())
         return protocol_report(view, *figures, notes, locked.block_sizes)
     return protocol_report(view, *figures)
+
+
+def _draft(today: OpenView, kind: str) -> Document:
+    from rose_monitor.reports.charter import charter
+    from rose_monitor.reports.plan import analysis_plan
+
+    return analysis_plan(today) if kind == "plan" else charter(today)
 
 
 def _status(record: TrialRecord, closed: bool, user: str, sees: Sight) -> Document:

@@ -16,7 +16,10 @@ from rose_monitor.store.records.model import (
     TrialRecord,
 )
 
-KINDS = ("protocol", "status", "interim", "final", *SERIES)
+DRAFTS = ("plan", "charter")
+"""These are written from the protocol alone, and are only ever open."""
+OF_NO_LOOK = ("protocol", *DRAFTS, "status")
+KINDS = (*OF_NO_LOOK, "interim", "final", *SERIES)
 V = TypeVar("V")
 
 
@@ -31,7 +34,11 @@ class ReportRequest:
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
             raise FileError(f"A report is one of {', '.join(KINDS)}.", field="kind")
-        if self.kind in ("protocol", "status") and (self.look, self.look_version) != (None, None):
+        if self.kind in DRAFTS and self.closed:
+            raise FileError(
+                f"The {self.kind} has no closed form.", Remedy("Leave out {}.", Input("closed"))
+            )
+        if self.kind in OF_NO_LOOK and (self.look, self.look_version) != (None, None):
             raise FileError(
                 f"A {self.kind} report is not of a look.",
                 Remedy("Leave out {} and {}.", Input("look"), Input("look_version")),

@@ -20,7 +20,12 @@ from rose_monitor.web.work import Work
 @route(f"{IN_TRIAL}/reports", Permission.SEE_OPEN)
 def listing(trial: str) -> Response:
     held = held_so_far(standing(database(), trial))
-    names = {"protocol": "Locked protocol", "status": "Trial status"}
+    names = {
+        "protocol": "Locked protocol",
+        "plan": "Statistical analysis plan",
+        "charter": "Board charter",
+        "status": "Trial status",
+    }
     names |= {which: f"{name}, cut-off {cutoff}" for which, (name, cutoff) in held.items()}
     links = [
         Links(format_links(name, "downloads.open_file", which=which))
