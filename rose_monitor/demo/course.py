@@ -267,7 +267,9 @@ def _repeated(
     )
     visits = product(scores, [day for day in MEASURED_AGAIN_ON if day < treated_for])
     for number, (measure, day) in enumerate(visits, len(patient.measurements) + 1):
-        value = _value(measure, protocol.arms, patient.arm if day else "low", chance)
+        value = _value(
+            measure, protocol.arms, patient.arm if day else next(iter(protocol.arms)), chance
+        )
         yield Measurement(
             number, measure.id, value, When(patient.first_dose.day + timedelta(day), True)
         )

@@ -15,7 +15,7 @@ from rose_monitor.wording.evidence.safety import reportable
 from rose_monitor.wording.figures import NO_DATA, out_of, percent, percent_range, share
 from rose_monitor.wording.table import INDENT, Row, Table, heading_row, sentences
 
-LANDMARKS, CHANGED_BY, LOW_INTENSITY = (30, 90, 180), 90, 0.8
+LANDMARKS, CHANGED_BY, POOR_INTENSITY = (30, 90, 180), 90, 0.8
 METHODS = (
     "Treatment lasts from the first dose to the last, plus one interval between doses. A change of "
     "dose is a reduction or an interruption in the dosing records, whatever its cause. The chance "
@@ -69,8 +69,8 @@ def spread(days: Sequence[int]) -> str:
 
 def _intensity_rows(arms: Sequence[Sequence[float]]) -> Iterator[Row]:
     yield "Dose intensity, median", *(percent(median(own)) if own else NO_DATA for own in arms)
-    low = (share(sum(each < LOW_INTENSITY for each in own), len(own)) for own in arms)
-    yield f"{INDENT}Below {LOW_INTENSITY:.0%}", *low
+    short = (share(sum(each < POOR_INTENSITY for each in own), len(own)) for own in arms)
+    yield f"{INDENT}Below {POOR_INTENSITY:.0%}", *short
 
 
 def _changed(curve: Curve) -> str:
