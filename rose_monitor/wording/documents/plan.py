@@ -193,10 +193,10 @@ def populations_table(protocol: Protocol) -> Table:
 
 
 def randomization_text(protocol: Protocol) -> str:
-    strata = joined(f"{name} ({', '.join(levels)})" for name, levels in protocol.strata.items())
+    strata = [f"{name} ({', '.join(levels)})" for name, levels in protocol.strata.items()]
     return sentences(
         f"The trial plans {count(protocol.design.total, 'randomized patient')}.",
-        f"It is stratified by {strata}. The rule pools the strata."
+        f"It is stratified by {joined(strata)}. The rule pools the strata."
         if strata
         else "It has no strata.",
         "Where rose-monitor allocates patients, it uses permuted blocks, whose sizes are closed "
@@ -243,10 +243,10 @@ def overrun_text(protocol: Protocol) -> str | None:
     if not protocol.design.interims:
         return None
     rules = {"toxicity": protocol.toxicity, "futility": protocol.futility}
-    judged = joined(name for name, rule in rules.items() if rule)
+    judged = [name for name, rule in rules.items() if rule]
     return sentences(
         "If an interim selects a dose, the responses that arrive later are supporting evidence.",
-        f"The doses are still judged for {judged}, which can alter the selection."
+        f"The doses are still judged for {joined(judged)}, which can alter the selection."
         if judged
         else None,
         "If the board continues instead, the next look applies its own rule, and says that the "
