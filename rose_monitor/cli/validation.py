@@ -2,6 +2,7 @@
 
 import click
 
+import rose_monitor as rose
 from rose_monitor.cli import options
 from rose_monitor.cli.output import progress, show
 
@@ -15,11 +16,10 @@ def validate(file: str | None, force: bool, as_json: bool) -> None:
 
     It takes about a minute, needs no network, and opens no database but a throwaway one.
     """
-    from rose_monitor.conduct.upkeep.validation import validating
     from rose_monitor.reports.validation import comparisons_table, summary_table, verdict
 
     with progress("Validating") as advance:
-        found = validating.validate(file, force=force, progress=advance)
+        found = rose.conduct.validate(file, force=force, progress=advance)
     failures = (comparisons_table(each) for each in found.requirements if not each.ok)
     wrote = f"Wrote {found.path}" if found.path else None
     show(

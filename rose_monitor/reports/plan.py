@@ -79,7 +79,7 @@ def analysis_plan(view: OpenView) -> Document:
                 *headed(
                     {
                         "Sizes": methods.off_plan_paragraph(protocol),
-                        "Timing": words.WAIVERS,
+                        "Timing": words.timing_text(protocol),
                         "After an interim": words.overrun_text(protocol),
                         "Closing a dose": words.CLOSING * can_close,
                     }

@@ -20,11 +20,6 @@ FROZEN = (
     "result. If data are corrected later, the latest look can be redone at the same cut-off, with "
     "a reason, and both versions stay in the record."
 )
-WAIVERS = (
-    "A look is due when each open arm has its planned number of patients to analyse. A reason is "
-    "needed to hold a look that is not due, to skip an interim, or to hold the final look while "
-    "outcomes are pending, and it is recorded as a deviation. Each look lists its deviations."
-)
 CLOSING = (
     "A dose that an interim puts out takes patients until the board closes it. Its patients are "
     "still followed, and the other doses do not take over its places. If the board keeps it open, "
@@ -237,6 +232,15 @@ def measures_table(protocol: Protocol) -> Table | None:
     ]
     header = "Measure", "Role", "Values"
     return Table("The protocol's measures", header, rows, text_columns=3) if rows else None
+
+
+def timing_text(protocol: Protocol) -> str:
+    skipping = ", to skip an interim," * bool(protocol.design.interims)
+    return (
+        "A look is due when each open arm has its planned number of patients to analyse. A reason "
+        f"is needed to hold a look that is not due{skipping} or to hold the final look while "
+        "outcomes are pending, and it is recorded as a deviation. Each look lists its deviations."
+    )
 
 
 def overrun_text(protocol: Protocol) -> str | None:
