@@ -27,8 +27,11 @@ class Row(NamedTuple):
     interval: tuple[float, float]
 
 
-def looks_chart(looks: Sequence[tuple[str, Analysis]]) -> str:
+def looks_chart(looks: Sequence[tuple[str, Analysis]]) -> str | None:
+    """None if no look had two doses to compare."""
     rows, is_pair = list(_rows(looks)), len(looks[0][1].arms) == 2
+    if not rows:
+        return None
     values = [100 * v for e in rows for v in (*e.interval, float(e.look.boundary))]
     ticks = axes.round_ticks(min(0, *values), max(0, *values), steps=9)
     left, height = (LEFT, ROW) if is_pair else (LEFT + PAIR, ROW * 0.7)

@@ -78,7 +78,7 @@ def panels(
     canvas, keys, plots = Canvas(), dict[str, Key](), list[Plot]()
     y, width = Scale(min(up[0]), max(up[0]), 16 + height, 16), (canvas.width - LEFT) / len(headings)
     for place, heading in enumerate(headings):
-        x = Scale(*across, LEFT + place * width, LEFT + (place + 1) * width - 12)
+        x = Scale(*across, LEFT + place * width, LEFT + (place + 1) * width - 16)
         canvas.text((x.start, 6), shortened(heading, width - 8), bold=True)
         if place:
             axes.grid(canvas, x, y, up[0])

@@ -19,7 +19,7 @@ from rose_monitor.charts.canvas import (
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.wording.doses import arm_heading
 
-TOP, TALLEST, WIDEST_LANE, THINNEST_LANE, NAMED_FROM, ID_SIZE = 16.0, 490.0, 9.0, 3.5, 7.5, 7.0
+TOP, TALLEST, WIDEST_LANE, THINNEST_LANE, NAMED_FROM, ID_SIZE = 16.0, 490.0, 10.5, 3.5, 7.5, 7.0
 MOST_LANES = int(TALLEST / THINNEST_LANE)
 IN_RESPONSE, OUTLINE = "#74869a", Pen(BLACK, 0.7)
 MARKS: dict[Mark, tuple[str, Marker]] = {

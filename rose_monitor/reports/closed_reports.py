@@ -51,7 +51,8 @@ def closed_look_report(view: ClosedView, look: HeldLook) -> Document:
     protocol, analysis, front = look.protocol, look.analysis, _front(view, look)
     looks, title = [*view.earlier, (look.name, analysis)], protocol.trial.title
     drawn = "The difference" if len(protocol.arms) == 2 else "The greatest lead over each dose"
-    chart = Figure(f"{drawn} against its boundary, at each look", looks_chart(looks))
+    svg = looks_chart(looks)
+    chart = Figure(f"{drawn} against its boundary, at each look", svg) if svg else None
     has_room = fits(title, [*front, chart])
     findings = findings_table(
         protocol, analysis.toxicity, f"{toxicity_name(protocol)}, by dose received"

@@ -7,22 +7,18 @@ from rose_monitor.analysis.cohorts import randomized_to
 from rose_monitor.analysis.evidence.exposure_response import exposed, exposure_measures
 from rose_monitor.analysis.evidence.model import Evidence
 from rose_monitor.analysis.evidence.over_time import repeated, tumour_paths
-from rose_monitor.analysis.evidence.timelines import timelines
 from rose_monitor.analysis.evidence.unrecorded import is_followed_up
 from rose_monitor.arms import PerArm
 from rose_monitor.charts.forest import forest_plot, rates_plot
 from rose_monitor.charts.measures import exposure_chart, repeated_chart
 from rose_monitor.charts.survival import survival_chart
-from rose_monitor.charts.swimmer import MOST_LANES, swimmer_plot
 from rose_monitor.charts.tumours import MOST_GROWTH, spider_plot, waterfall_plot
-from rose_monitor.grammar import count
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.reports.conduct_section import conduct_section
 from rose_monitor.reports.document import (
     Block,
     Figure,
     Forest,
-    Paragraph,
     Section,
     Subheading,
     prose,
@@ -90,8 +86,6 @@ def _activity(view: ClosedView, evidence: Evidence, responses: Table) -> Section
             further.agreement_table(protocol, evidence),
             Subheading("Backfill and expansion"),
             efficacy.cohorts_table(protocol, result),
-            Subheading("Each patient's course"),
-            _swimmer(view),
         ],
         lead=sentences(
             efficacy.response_finding(protocol, result), subgroup_text.subgroups_finding(subgroups)
@@ -120,28 +114,6 @@ def _tumour_plots(view: ClosedView) -> list[Figure]:
         Figure(best, waterfall_plot(protocol, paths)),
         Figure(course, spider_plot(protocol, paths), note),
     ]
-
-
-def _swimmer(view: ClosedView) -> Block | None:
-    arms = {arm: randomized_to(arm, view.patients) for arm in view.protocol.arms}
-    has_ends = any(each.day_of("treatment-end") for each in view.patients)
-    lanes = {
-        arm: timelines(patients, view.protocol.endpoint, ends_are_recorded=has_ends)
-        for arm, patients in arms.items()
-    }
-    undated, who = sum(len(arms[arm]) - len(lanes[arm]) for arm in arms), "randomized patient"
-    if max(map(len, lanes.values())) > MOST_LANES:
-        lanes, who = {arm: [e for e in lanes[arm] if e.is_responder] for arm in arms}, "responder"
-    if not any(each.last_day > 1 for arm in arms for each in lanes[arm]):
-        return None
-    if max(map(len, lanes.values())) > MOST_LANES:
-        return Paragraph("There are too many patients, and too many responders, to draw each one.")
-    note = sentences(
-        "Each bar runs to the patient's last dated record. Undated records are not drawn.",
-        (who == "responder") * "There are too many patients to draw them all.",
-        bool(undated) * f"Left out for want of an enrollment date: {count(undated, 'patient')}.",
-    )
-    return Figure(f"A bar for each {who} (swimmer plot)", swimmer_plot(view.protocol, lanes), note)
 
 
 def _durability(view: ClosedView, evidence: Evidence) -> Section:

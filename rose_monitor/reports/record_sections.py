@@ -1,13 +1,16 @@
-"""What follows the evidence in the closed report of a look or an update: the trial's record."""
+"""What follows the evidence in the closed report of a look or an update: record and listings."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
+from rose_monitor.analysis.cohorts import randomized_to
+from rose_monitor.analysis.evidence.timelines import timelines
 from rose_monitor.analysis.looks.model import Analysis
-from rose_monitor.grammar import sentence_case
+from rose_monitor.charts.swimmer import MOST_LANES, swimmer_plot
+from rose_monitor.grammar import count, sentence_case
 from rose_monitor.protocol.model import Arms, Protocol
 from rose_monitor.reports import sections
-from rose_monitor.reports.document import Section, headed, prose
+from rose_monitor.reports.document import Block, Figure, Paragraph, Section, headed, prose
 from rose_monitor.reports.safety_sections import safety_listings, safety_methods
 from rose_monitor.reports.synopsis import open_topics, synopsis
 from rose_monitor.reports.views import ClosedView
@@ -24,7 +27,7 @@ from rose_monitor.wording.figures import PERCENTAGES
 from rose_monitor.wording.looks import result as look_text
 from rose_monitor.wording.looks.decisions import short
 from rose_monitor.wording.people import signatures_table, utc_text
-from rose_monitor.wording.table import Table
+from rose_monitor.wording.table import Table, sentences
 
 
 def history_section(view: ClosedView, looks: Sequence[tuple[str, Analysis]]) -> Section:
@@ -43,6 +46,7 @@ def history_section(view: ClosedView, looks: Sequence[tuple[str, Analysis]]) -> 
 
 
 def reference_sections(view: ClosedView) -> list[Section]:
+    """In small type, since they are the same at every meeting."""
     shared, protocol, evidence = view.shared, view.protocol, view.result.evidence
     has_curves = bool(evidence and followed_curves(evidence))
     topics = replace(open_topics(shared), time_to_event=has_curves, edition=view.edition)
@@ -52,7 +56,8 @@ def reference_sections(view: ClosedView) -> list[Section]:
         *(safety_methods(protocol, evidence) if evidence else ()),
         *headed({"Intervals": INTERVALS}),
     ]
-    return [Section("Methods", [*methods]), synopsis(shared, view.notes, topics=topics)]
+    found = Section("Methods", [*methods]), synopsis(shared, view.notes, topics=topics)
+    return [replace(each, style="crowded") for each in found]
 
 
 def listings(view: ClosedView) -> list[Section]:
@@ -60,6 +65,7 @@ def listings(view: ClosedView) -> list[Section]:
     patients = patient_listing(view.protocol, view.result.members, view.patients, view.doses)
     return [
         *([safety_listings(view.shared, evidence, view.patients)] if evidence else []),
+        Section("Each patient's course", [_swimmer(view)]),
         Section("Patient listing", [prose(patients)]),
     ]
 
@@ -96,3 +102,25 @@ def _decisions(view: ClosedView) -> Table | None:
         rows.append((day, look, recommended, decision, f"{note.reason} ({user}){retracted}"))
     header = "Date", "Look", "Recommended", "Decided", "Reason (recorded by)"
     return Table("Decisions recorded", header, rows, text_columns=5) if rows else None
+
+
+def _swimmer(view: ClosedView) -> Block | None:
+    arms = {arm: randomized_to(arm, view.patients) for arm in view.protocol.arms}
+    has_ends = any(each.day_of("treatment-end") for each in view.patients)
+    lanes = {
+        arm: timelines(patients, view.protocol.endpoint, ends_are_recorded=has_ends)
+        for arm, patients in arms.items()
+    }
+    undated, who = sum(len(arms[arm]) - len(lanes[arm]) for arm in arms), "randomized patient"
+    if max(map(len, lanes.values())) > MOST_LANES:
+        lanes, who = {arm: [e for e in lanes[arm] if e.is_responder] for arm in arms}, "responder"
+    if not any(each.last_day > 1 for arm in arms for each in lanes[arm]):
+        return None
+    if max(map(len, lanes.values())) > MOST_LANES:
+        return Paragraph("There are too many patients, and too many responders, to draw each one.")
+    note = sentences(
+        "Each bar runs to the patient's last dated record. Undated records are not drawn.",
+        (who == "responder") * "There are too many patients to draw them all.",
+        bool(undated) * f"Left out for want of an enrollment date: {count(undated, 'patient')}.",
+    )
+    return Figure(f"A bar for each {who} (swimmer plot)", swimmer_plot(view.protocol, lanes), note)

@@ -45,10 +45,13 @@ def on_each_dose(figures: Mapping[Arm, object]) -> str:
 def in_turn(figures: Mapping[str, Mapping[Arm, str]]) -> str:
     """A sentence of several figures, which names the doses once. A dose with none is left out."""
     arms = [arm for arm in get_args(Arm) if any(arm in each for each in figures.values())]
-    clauses = (
-        f"{name} was {joined(each.get(arm, 'not known') for arm in arms)}"
-        for name, each in figures.items()
-    )
-    return (
-        f"On {the_doses(arms)}{' in turn' * (len(arms) > 1)}, {'; '.join(clauses)}." if arms else ""
-    )
+
+    def clause(name: str) -> str:
+        first, *rest = (figures[name].get(arm, "not known") for arm in arms)
+        return (
+            f"{name} was {f'{first} on each' if set(rest) == {first} else joined([first, *rest])}"
+        )
+
+    if not arms:
+        return ""
+    return f"On {the_doses(arms)}{' in turn' * (len(arms) > 1)}, {'; '.join(map(clause, figures))}."

@@ -152,8 +152,8 @@ def test_page_one_names_a_fatal_event_before_any_commoner_cause(new_trial):
     page = trial.html("final", closed=True)
     assert "Fatal|0/2 (0.0%)|1/2 (50.0%)" in rows(page.split("<h2")[0])
     assert (
-        "Fatal adverse events: Pneumonitis (high 1). Other causes: Cancer (low 1, high 1); not "
-        "recorded (low 1)."
+        "Fatal adverse events: Pneumonitis (high 1). Causes of the other deaths: Cancer (low 1, "
+        "high 1); not recorded (low 1)."
     ) in page_one(page)
     assert "Died|2/2 (100.0%)|2/2 (100.0%)" in rows(sections(page)["Durability"])
 

@@ -87,7 +87,7 @@ def causes_sentence(protocol: Protocol, patients: Sequence[Patient]) -> str | No
     return (
         sentences(
             _causes("Fatal adverse events", events),
-            _causes("Other causes" if events else "Causes", others),
+            _causes(f"Causes of {'the other' if events else 'all the'} deaths", others),
         )
         or None
     )
