@@ -43,3 +43,28 @@ unblind = _command(
     "Let the sponsor see the results by arm.\n\nIt needs a standing selection, and cannot be "
     "undone.",
 )
+
+
+@options.command("package", "ROSE-01 -o submission.zip")
+@options.trial
+@options.output("A .zip file.")
+@click.option(
+    "--paper",
+    type=click.Choice(["a4", "letter"], case_sensitive=False),
+    default="a4",
+    show_default=True,
+    help="The justification's page size.",
+)
+@options.force
+@options.as_json
+@options.database
+def package(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
+    """Write the dose justification and its data as a zip.
+
+    It also has the adverse-event tables for ClinicalTrials.gov, and the trial's record. It is made
+    from the latest look or update, and is closed.
+    """
+    from rose_monitor.conduct.closing.package import package
+
+    result = package(db, **arguments)
+    show(as_json, result, [f"Wrote the closed package {result.path}"], result.warnings)

@@ -1,0 +1,1 @@
+"""The patients that a look froze, as datasets under ADaM's names. Closed."""
