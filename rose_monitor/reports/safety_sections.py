@@ -123,7 +123,7 @@ def _watches(
 
 
 def _liver(protocol: Protocol, found: Found, patients: Sequence[Patient]) -> list[Block | None]:
-    if not (found.liver and any(each.patients for each in found.liver.values())):
+    if not (table := further.liver_table(protocol, found)):
         return []
     days = protocol.safety.follow_days
     peaks = {
@@ -131,7 +131,7 @@ def _liver(protocol: Protocol, found: Found, patients: Sequence[Patient]) -> lis
         for arm in protocol.arms
     }
     caption = "Each patient's peak liver tests (eDISH plot), on logarithmic axes"
-    return [further.liver_table(protocol, found), Figure(caption, liver_chart(protocol, peaks))]
+    return [table, Figure(caption, liver_chart(protocol, peaks))]
 
 
 def safety_listings(view: OpenView, found: Found, patients: Sequence[Patient]) -> Section:

@@ -98,7 +98,7 @@ def dosing_table(protocol: Protocol, evidence: Evidence | SafetyEvidence) -> Tab
 
 
 def liver_table(protocol: Protocol, evidence: Evidence | SafetyEvidence) -> Table | None:
-    if not evidence.liver:
+    if not (evidence.liver and any(each.patients for each in evidence.liver.values())):
         return None
     arms, limit = evidence.liver.values(), "times the upper limit or more"
     raised = {
