@@ -40,6 +40,9 @@ TWO_DOSE_PLACES = [
     # A look's comparison of a pair.
     "analysis/two_doses/",
     "wording/two_doses/",
+    "wording/documents/plan.py",
+    # Reference results and a made-up trial, of two doses.
+    "conduct/upkeep/validation/",
 ]
 NOT_OF_A_PAIR = re.compile(
     r"p_high|pcs_(low|high)"  # Inputs of a design of any number of doses.

@@ -29,7 +29,7 @@ ATTRIBUTES = {
 }
 NOT_RECORDED = (
     "cause field remedy details story reports follow_up recommendation needs_reason sent queue "
-    "findings differences kinds still_open alerts review"
+    "findings differences kinds still_open alerts review requirements versions"
 )
 """Those of results that the record never asks for, such as a refusal, a preview or a transfer."""
 

@@ -123,7 +123,7 @@ def test_conduct_checks_for_itself_and_denies_by_default(site):
     hire(site.trial, "sponsor")
     people = {each.name: site.trial.db.as_person(each) for each in conduct.users(site.trial.db)}
     declared, head = declared_functions(), site.trial.head()
-    assert set(conduct.__all__) - set(declared) == {"demo", "init", "preview"}
+    assert set(conduct.__all__) - set(declared) == {"demo", "init", "preview", "validate"}
 
     def lets_in(db, function):
         needed = [
