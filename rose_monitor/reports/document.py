@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from rose_monitor.notices import Action, Input, Notice, as_typed, command_line
 from rose_monitor.wording.table import Table
 
 
@@ -128,4 +129,8 @@ def prose(text: Table | str | None, style: str = "plain") -> Block | None:
 
 
 def warnings_box(warnings: list[str]) -> Items | None:
-    return Items(warnings, "Warnings", "warnings") if warnings else None
+    def on_paper(term: Input | Action) -> str:
+        return f"“{command_line(term)}”" if isinstance(term, Action) else as_typed(term)
+
+    lines = [each.worded(on_paper) if isinstance(each, Notice) else each for each in warnings]
+    return Items(lines, "Warnings", "warnings") if lines else None

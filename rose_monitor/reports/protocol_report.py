@@ -28,7 +28,7 @@ from rose_monitor.wording.design.whole_trial import scenarios_table
 from rose_monitor.wording.evidence.methods import evidence_paragraphs
 from rose_monitor.wording.figures import PROPORTIONS, number
 from rose_monitor.wording.table import Part
-from rose_monitor.wording.watching.boundaries import watch_parts
+from rose_monitor.wording.watching.boundaries import watch_parts, watch_text
 
 if TYPE_CHECKING:
     from rose_monitor.design.review import Review
@@ -51,6 +51,7 @@ def protocol_report(
     exact = design_text.exact_pcs_sentence(design.plan, review.exact.pcs, review.worst_in_range)
     statistics[0] += f" {exact}"
     statistics += evidence_paragraphs(protocol, open_topics(view))
+    statistics += map(watch_text, protocol.watches)
     scenarios = scenarios_table(standard_scenarios(protocol))
     locked = {"Fingerprint": view.provenance.fingerprint}
     return Document(

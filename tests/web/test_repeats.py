@@ -84,7 +84,7 @@ def patients_forms(send, me):
     raised = send(me.get(f"{L1}/queries"), "Raise the query", text="Is the date right?")
     send(raised.follow("Reply to query 1"), "Send", step="closed", text="It is")
     send(me.get(f"{T}/checks"), "Raise query")
-    file = io.BytesIO(b"patient,arm\nN3,low\n"), "a.csv"
+    file = io.BytesIO(b"patient,arm,enrolled\nN3,low,2025-01-10\n"), "a.csv"
     preview = me.get(f"{T}/import").send("Upload", file=file).send("Preview")
     send(preview, "Confirm the import", save_as="Weekly")
     file = io.BytesIO(b"DOMAIN,USUBJID,ARM\nDM,N4,low\n"), "dm.csv"

@@ -60,7 +60,9 @@ def update_cautions(update: HeldUpdate) -> list[str]:
 
 
 def _of_decisions(look: HeldLook) -> Iterator[Notice]:
-    redo = Action("analyze", look.analysis.trial, look.analysis.look, Input("redo"))
+    found, has_several = look.analysis, len(look.protocol.design.interims) > 1
+    which = [Input("look", str(found.interim))] if found.interim and has_several else []
+    redo = Action("analyze", found.trial, found.look, *which, Input("redo"))
     if look.is_superseded:
         return
     if number := look.undecided_interim:
