@@ -14,6 +14,7 @@ NAMES = (
     "imports",
     "transfers",
     "reports",
+    "package",
     "serving",
     "checking",
     "long_work",

@@ -42,7 +42,7 @@ def _by_heading() -> dict[str, list[click.Command]]:
         "Patients": [],  # See `_of_patients`.
         "Monitoring": [viewing.trials, viewing.status, viewing.patients, checks.checks],
         "Looks": [looks.analyze, looks.decide, looks.retract, looks.report],
-        "Closing": [closing.lock, closing.unlock, closing.unblind],
+        "Closing": [closing.lock, closing.unlock, closing.unblind, closing.package],
         "Record": [
             viewing.export,
             viewing.audit,

@@ -116,7 +116,17 @@ def retract(db: "rose.Database", as_json: bool, **arguments: Any) -> None:
 @click.argument(
     "kind",
     type=click.Choice(
-        ["protocol", "plan", "charter", "status", "interim", "final", "update", "safety"]
+        [
+            "protocol",
+            "plan",
+            "charter",
+            "status",
+            "interim",
+            "final",
+            "update",
+            "safety",
+            "justification",
+        ]
     ),
 )
 @options.closed

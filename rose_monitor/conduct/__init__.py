@@ -9,6 +9,7 @@ same names. Reach into those with `from rose_monitor.conduct.patients import ent
 """
 
 from rose_monitor.conduct.closing.locking import lock, unblind, unlock
+from rose_monitor.conduct.closing.package import package
 from rose_monitor.conduct.demo import demo
 from rose_monitor.conduct.imports.importing import import_file
 from rose_monitor.conduct.imports.transfers import transfer
@@ -73,6 +74,7 @@ __all__ = [
     "measure",
     "notify",
     "outcome",
+    "package",
     "patients",
     "preview",
     "query_finding",

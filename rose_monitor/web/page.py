@@ -42,6 +42,7 @@ TRIAL_PAGES = {
     "history.versions": "Protocol",
     "registration.amend": "Amend",
     "closing.overview": "Closing",
+    "package.overview": "Package",
     "oversight.audit": "Oversight",
 }
 OTHER_PAGES = {

@@ -33,7 +33,7 @@ WHO_MAY = {
     "trial.closed_status mail.closed_queue releases.one releases.content": "stats chair",
     "profiles.*": "stats chair",
     "oversight.closed_audit holding.* releases.prepare registration.amend*": "stats",
-    "releases.discard history.closed closing.*": "stats",
+    "releases.discard history.closed closing.* package.*": "stats",
     "oversight.*": "manager stats chair",
     "design.* registration.*": "stats designer outsider",
     "decisions.*": "chair",

@@ -8,6 +8,7 @@ from rose_monitor.conduct.looks.status import closed_status, open_status
 from rose_monitor.conduct.looks.updates import UPDATES
 from rose_monitor.conduct.permission import Sight
 from rose_monitor.conduct.reports import views
+from rose_monitor.conduct.reports.justifying import case_of
 from rose_monitor.conduct.reports.requests import DRAFTS, ReportRequest
 from rose_monitor.reports import open_report, safety_review
 from rose_monitor.reports.closed_reports import (
@@ -16,6 +17,7 @@ from rose_monitor.reports.closed_reports import (
     closed_update_report,
 )
 from rose_monitor.reports.document import Document
+from rose_monitor.reports.justification import justification
 from rose_monitor.reports.views import OpenView
 from rose_monitor.store.records.model import TrialRecord
 
@@ -24,6 +26,8 @@ def document(record: TrialRecord, request: ReportRequest, user: str, sees: Sight
     if request.kind == "status":
         return _status(record, request.closed, user, sees)
     today = views.view_today(user, record, open_status(record), sees)
+    if request.kind == "justification":
+        return justification(case_of(record, today))
     if request.kind == "protocol":
         return _protocol(record, today, request)
     if request.kind in DRAFTS:

@@ -19,7 +19,7 @@ from rose_monitor.store.records.model import (
 DRAFTS = ("plan", "charter")
 """These are written from the protocol alone, and are only ever open."""
 OF_NO_LOOK = ("protocol", *DRAFTS, "status")
-KINDS = (*OF_NO_LOOK, "interim", "final", *SERIES)
+KINDS = (*OF_NO_LOOK, "interim", "final", *SERIES, "justification")
 V = TypeVar("V")
 
 
@@ -34,6 +34,15 @@ class ReportRequest:
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
             raise FileError(f"A report is one of {', '.join(KINDS)}.", field="kind")
+        if self.kind == "justification" and not self.closed:
+            raise FileError(
+                "A justification has no open form.", Remedy("Give {}.", Input("closed"))
+            )
+        if self.kind == "justification" and (self.look, self.look_version) != (None, None):
+            raise FileError(
+                "A justification is always of the latest look or update.",
+                Remedy("Leave out {} and {}.", Input("look"), Input("look_version")),
+            )
         if self.kind in DRAFTS and self.closed:
             raise FileError(
                 f"The {self.kind} has no closed form.", Remedy("Leave out {}.", Input("closed"))
@@ -45,6 +54,9 @@ class ReportRequest:
             )
 
     def frozen(self, record: TrialRecord) -> Frozen | None:
+        """What a report that is kept for release is of."""
+        if self.kind == "justification":
+            raise FileError("A justification is not released to the board. It is in the package.")
         if series := SERIES.get(self.kind):
             held: Frozen = self.held_in(series, record)[1]
             return held

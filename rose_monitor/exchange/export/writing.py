@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 
 from rose_monitor.errors import FileError
 from rose_monitor.exchange.limits import LONGEST_IN_A_SHEET, length_in_a_sheet
@@ -19,7 +20,11 @@ Record = Mapping[str, object]
 def table_bytes(ending: str, columns: Sequence[str], records: Sequence[Record]) -> bytes:
     if ending == ".json":
         return f"{readable(records, ascii_only=False)}\n".encode()
-    rows = [list(columns), *([_text(record[name]) for name in columns] for record in records)]
+    text = _inert_text if ending == ".csv" else _text
+    rows = [
+        [*map(text, columns)],
+        *([text(record[name]) for name in columns] for record in records),
+    ]
     return _csv(rows) if ending == ".csv" else _xlsx(rows)
 
 
@@ -29,11 +34,16 @@ def _text(value: object) -> str:
     return canonical(value) if isinstance(value, dict | list) else str(value)
 
 
+def _inert_text(value: object) -> str:
+    """No spreadsheet will run it as a formula, and a negative number stays a number."""
+    text = _text(value)
+    is_number = isinstance(value, int | float | Decimal)
+    return f"'{text}" if _FORMULA.match(text) and not is_number else text
+
+
 def _csv(rows: list[list[str]]) -> bytes:
     buffer = io.StringIO()
-    csv.writer(buffer).writerows(
-        [f"'{text}" if _FORMULA.match(text) else text for text in row] for row in rows
-    )
+    csv.writer(buffer).writerows(rows)
     text = buffer.getvalue()
     # Excel needs the mark to show accents, and other tools trip on it, so it goes only with them.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
