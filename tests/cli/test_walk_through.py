@@ -89,18 +89,24 @@ def test_the_demo_ends_with_its_pdfs_and_never_overwrites_a_trial(rose):
     printed = rose("demo").stdout
     paths = printed.splitlines()[-8:]
     assert "7/27 responded on the low dose and 11/28 on the high" in printed
-    final = " ".join(map(text_of, PdfReader(paths[-1]).pages))
-    assert re.findall(r"\d+\. ([A-Z][a-z' ]+?) (?:Table|Figure) \d", final)[:9] == [
+    final = PdfReader(paths[-1])
+    starts = {
+        each.title.split(". ", 1)[1]: final.get_destination_page_number(each)
+        for each in final.outline[1]
+        if not isinstance(each, list) and re.match(r"\d+\. ", each.title)
+    }
+    assert list(starts)[:9] == [
         "The doses side by side",
-        "Patient flow",
-        "Baseline",
-        "Best response",
-        "Each patient's course",
+        "Conduct",
+        "Exposure and tolerability",
+        "Safety",
+        "The toxicity rule",
+        "Activity",
         "Durability",
-        "Safety summary",
-        "Adverse events",
-        "Deaths and serious events",
+        "Exposure and response",
+        "Measures over time",
     ]
+    assert starts["Safety listings"] <= 20
     assert all(Path(path).read_bytes().startswith(b"%PDF") for path in paths)
     assert "Warnings" not in text_of(PdfReader("rose-demo/interim-closed.pdf").pages[0])
     assert "already exists" in rose("demo rose-demo", code=1).stderr

@@ -1,13 +1,13 @@
 """Kaplan-Meier estimates, with log-log intervals and no tests of significance."""
 
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import isnan
-from typing import Any
+from math import exp, log, sqrt
+from statistics import NormalDist
 
+from rose_monitor.analysis.intervals import TAIL
 from rose_monitor.arms import PerArm
 from rose_monitor.patients.durations import Duration
 
@@ -66,12 +66,13 @@ Curves = PerArm[Curve]
 def kaplan_meier(durations: Sequence[Duration | None]) -> Curve:
     known = [each for each in durations if each]
     ending = Counter((each.days, each.is_event) for each in known)
-    intervals = _intervals(known)
     steps, at_risk, survival, median = [], len(known), Fraction(1), None
+    variance = 0.0
     for day in sorted({each.days for each in known}):
         events, censored = ending[day, True], ending[day, False]
         # In fractions, since a curve often lands on one half exactly.
         survival *= Fraction(at_risk - events, at_risk)
+        variance += events / (at_risk * (at_risk - events)) if survival else 0
         if median is None and survival <= Fraction(1, 2):
             median = day
         steps.append(
@@ -81,7 +82,7 @@ def kaplan_meier(durations: Sequence[Duration | None]) -> Curve:
                 events,
                 censored,
                 float(survival),
-                intervals.get(day) if 0 < survival < 1 else None,
+                _log_log(float(survival), variance) if 0 < survival < 1 else None,
             )
         )
         at_risk -= events + censored
@@ -104,18 +105,7 @@ def _median(steps: Iterable[tuple[int, int, int]]) -> float | None:
     return reached
 
 
-def _intervals(durations: Sequence[Duration]) -> dict[int, tuple[float, float]]:
-    events = [each.days for each in durations if each.is_event]
-    if not events:
-        return {}
-    from scipy.stats import CensoredData, ecdf
-
-    censored = [each.days for each in durations if not each.is_event]
-    curve = ecdf(CensoredData(uncensored=events, right=censored)).sf
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # It is undefined at 0 and at 1.
-        band: Any = curve.confidence_interval(method="log-log")
-    ends = zip(curve.quantiles, band.low.probabilities, band.high.probabilities, strict=True)
-    return {
-        int(day): (float(lower), float(upper)) for day, lower, upper in ends if not isnan(lower)
-    }
+def _log_log(survival: float, variance: float) -> tuple[float, float]:
+    """From Greenwood's variance of the log. Loading SciPy's would take a fifth of a report."""
+    reach = NormalDist().inv_cdf(1 - TAIL) * sqrt(variance) / -log(survival)
+    return survival ** exp(reach), survival ** exp(-reach)
