@@ -62,7 +62,7 @@ def justification(case: Case) -> Document:
     trial, evidence = view.protocol.trial, view.result.evidence
     methods, design = reference_sections(view)
     responses = look_text.arms_table(case.update or look)
-    first, *compared = evidence_sections(view, _toxicity(case), responses, look.analysis.waived)
+    compared = evidence_sections(view, _toxicity(case), responses, look.analysis.waived)
     sensitivity, adjusted = text.sensitivity_and_adjustment(look)
     missing = text.not_collected(view.protocol, view.patients)
     return Document(
@@ -76,7 +76,6 @@ def justification(case: Case) -> Document:
         is_crowded=not fits(trial.title, front),
         sections=[
             replace(design, heading="The design", style="new-page"),
-            replace(first, style="plain"),
             *compared,
             _rule(case),
             Section(
@@ -153,7 +152,7 @@ def _rule(case: Case) -> Section:
     look, chart = case.look, looks_chart(case.looks)
     comparison, rule = rule_paragraphs(look)
     return Section(
-        "The selection rule",
+        f"The selection rule at the {look.name}",
         [
             Paragraph(comparison),
             Paragraph(f"{rule} {look_text.settled_sentence(look.analysis)}"),

@@ -1,0 +1,7 @@
+import pytest
+
+
+@pytest.fixture
+def backend():
+    """Nothing here depends on the kind of database."""
+    return "sqlite"
