@@ -47,7 +47,6 @@ TWO_DOSE_PLACES = [
 NOT_OF_A_PAIR = re.compile(
     r"p_high|pcs_(low|high)"  # Inputs of a design of any number of doses.
     r"|ending_high|def responders_(low|high)"  # Released attributes.
-    r"|band\.(low|high)"  # SciPy's.
     r"|hints=.(low|upper).*|.[lu]ln, .*"  # What files call the ends of a lab test's range.
 )
 

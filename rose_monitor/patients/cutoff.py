@@ -17,10 +17,20 @@ def at_cutoff(patients: Iterable[Patient], cutoff: date) -> tuple[Patient, ...]:
 
 def as_a_look_keeps(patients: Iterable[Patient], cutoff: date) -> tuple[Patient, ...]:
     """At the cut-off, less the many lab results that can change no figure."""
-    return tuple(
-        replace(each, labs=telling_labs(each)) if each.labs else each
-        for each in at_cutoff(patients, cutoff)
-    )
+    return tuple(kept for each in patients for kept in _kept(each, cutoff))
+
+
+def _kept(patient: Patient, cutoff: date) -> tuple[Patient, ...]:
+    """None of them, if they enrolled later. A look asks again, to see what has changed since."""
+    if not patient.labs:
+        return at_cutoff([patient], cutoff)
+    if (key := ("kept", cutoff)) not in patient.derived:
+        then = at_cutoff([patient], cutoff)
+        patient.derived[key] = tuple(
+            replace(e, labs=telling_labs(e)) if e.labs else e for e in then
+        )
+    kept: tuple[Patient, ...] = patient.derived[key]
+    return kept
 
 
 def undated_at(patients: Iterable[Patient], cutoff: date) -> list[str]:

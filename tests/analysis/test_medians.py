@@ -3,6 +3,8 @@
 Follow-up is the same with `1 - s`. A plus marks a censored time.
 """
 
+from random import Random
+
 import pytest
 
 from rose_monitor.analysis.evidence.time_to_event import Median, kaplan_meier
@@ -43,3 +45,15 @@ def test_reports_give_the_midpoint_and_scripts_keep_the_old_key(trial, rose):
     assert "Median|2.3 months (70.5 days)|not reached" in table
     assert "Its 95% interval, in months|1.0 to not reached|not estimable" in table
     assert "2.3 months" not in trial.html("final")
+
+
+def test_the_bands_are_scipys():
+    from scipy.stats import CensoredData, ecdf
+
+    chance = Random(4)
+    times = [(chance.randint(1, 30), chance.random() < 0.7) for _ in range(40)] + [(40, False)]
+    events, censored = ([day for day, each in times if each is kind] for kind in (True, False))
+    band = ecdf(CensoredData(events, right=censored)).sf.confidence_interval(method="log-log")
+    steps = kaplan_meier([Duration(*each) for each in times]).steps
+    assert [each.interval[0] for each in steps] == pytest.approx(list(band.low.probabilities))
+    assert [each.interval[1] for each in steps] == pytest.approx(list(band.high.probabilities))

@@ -1,11 +1,12 @@
 """Alerts in made-up trials: what raises, answers and withdraws one, and who can tell."""
 
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 from random import Random
 
 import pytest
 
-from rose_monitor import Database, conduct
+from rose_monitor import Database, clock, conduct
 from tests.support.postgres import both_databases
 from tests.support.protocols import TOXICITY, of_doses
 
@@ -150,6 +151,48 @@ def test_the_decision_of_an_earlier_meeting_answers_nothing(trial):
     assert alerts(trial) == RAISED
     assert trial.decide("continue", close=["high"], **WHY).randomization == "reopened"
     assert "high" not in {trial.randomize(f"P{n}").arm for n in range(6)}
+
+
+def test_a_meeting_that_is_recorded_late_answers_for_no_patient_who_came_after_it(
+    trial, monkeypatch
+):
+    meeting = clock.now() - timedelta(3)
+    monkeypatch.setattr(clock, "now", lambda: meeting)
+    had(trial, "H2")
+    monkeypatch.undo()
+    had(trial, "H3")
+    assert trial.decide("continue", date=meeting.date(), **WHY).randomization == "stays-paused"
+    assert alerts(trial) == ([("ild", "high", "H1", "H2", "H3")], True)
+
+
+def test_a_further_patient_counts_whatever_becomes_of_the_others(new_trial):
+    trial = started(new_trial, POCOCK)
+    had(trial, "M1", "M2", "M3")
+    trial.decide("continue", **WHY)
+    trial.add(mid="- - - - - -")
+    had(trial, "M4")  # 4 of 10 is under the boundary, and 4 of 9 is at it.
+    assert alerts(trial) == NONE
+    trial.correct("M10", values={"received": "none"}, reason="Never dosed")
+    assert alerts(trial) == ([("ild", "mid", "M1", "M2", "M3", "M4")], False)
+    had(trial, "M5")
+    trial.correct("M1", values={"received": "none"}, reason="Never dosed")
+    assert alerts(trial) == ([("ild", "mid", "M2", "M3", "M4", "M5")], False)
+
+
+def test_an_amendment_leaves_the_same_trail_with_an_alert_as_without(trial):
+    def entries_after_amending(at):
+        before = len(trial.audit())
+        trial.amend(watch=[ILD | {"at": at}])
+        return [each.action for each in trial.audit()[before:]]
+
+    assert entries_after_amending(3) == entries_after_amending(1) == ["amend", "watch"]
+
+
+def test_a_term_with_the_same_words_as_one_that_matches_is_pointed_out(new_trial):
+    trial = started(new_trial, {"id": "skin", "events": {"terms": ["Hand-foot syndrome"]}})
+    had(trial, "L1", term="Hand-foot syndrome")
+    had(trial, "L2", term="Hand foot syndrome")
+    assert "but not “Hand foot syndrome”" in trial.status(closed=True).concerns[0]
 
 
 def test_an_earlier_meeting_lifts_no_pause_though_it_was_on_a_later_look(new_trial):

@@ -192,7 +192,7 @@ def _result_deviations(
             f"{count(len(later), 'patient')} for a later look ({named(later)})."
         )
         yield Deviation(protocol.analysis.interim_set, text, None)
-    if overrun and overrun.has_later_data:
+    if overrun and overrun.has_later_data and overrun.kept == verdict.recommendation:
         text = (
             f"Interim {overrun.interim} had already selected, so the data that came after it "
             "(overrun) do not change the selection."

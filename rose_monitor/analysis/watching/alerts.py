@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import product
+from itertools import filterfalse, product
 from typing import NamedTuple
 
 from rose_monitor.analysis.watching.counts import WatchCount, behind
@@ -26,12 +26,13 @@ class Alert:
     patients: int
     alert_at: int
     pauses: bool
-    answered_at: int = 0
-    """The patients before a further one raised it again, if it had been answered."""
+    further: tuple[int, ...]
+    """By number, its patients who were in no earlier alert of this watch and dose."""
 
-    def holds(self, now: WatchCount) -> bool:
+    def holds(self, now: WatchCount, have: Collection[int]) -> bool:
         """A boundary that has since moved up with more patients does not undo its crossing."""
-        return now.patients > self.answered_at and (now.crossed or now.patients >= self.alert_at)
+        is_enough = now.crossed or now.patients >= self.alert_at
+        return is_enough and any(each in have for each in self.further)
 
 
 class InForce(NamedTuple):
@@ -55,6 +56,13 @@ class WatchState:
     alerts: tuple[Alert, ...] = ()
     """Answered or not, but not those withdrawn."""
 
+    def standing(self, in_force: InForce) -> dict[tuple[str, Arm], Alert]:
+        """For each watch and dose, the first that is unanswered. It speaks for any later ones."""
+        first: dict[tuple[str, Arm], Alert] = {}
+        for each in filterfalse(in_force.answers, self.alerts):
+            first.setdefault((each.watch, each.arm), each)
+        return first
+
     def having(self, watch: str, arm: Arm) -> tuple[int, ...]:
         return self.patients.get(watch, {}).get(arm, ())
 
@@ -73,7 +81,6 @@ class Step:
     entry: int
     day: date
     first_day: date
-    in_force: InForce
 
     def taken_from(self, state: WatchState) -> WatchState:
         treated = self._treated(state)
@@ -88,7 +95,7 @@ class Step:
             earlier = [each for each in state.alerts if (each.watch, each.arm) == (name, arm)]
             if self.replaced is None or (have, treated[arm]) != (had, state.treated.get(arm)):
                 now = WatchCount.of(watch, arm, treated[arm], len(have))
-                earlier = self._alerts(watch, arm, now, earlier, further=len({*have} - {*had}))
+                earlier = self._alerts(watch, arm, now, earlier, set(have))
             alerts += earlier
         return WatchState(treated, patients, tuple(alerts))
 
@@ -105,28 +112,21 @@ class Step:
         return tuple(sorted(others.union(touched)))
 
     def _alerts(
-        self, watch: Watch, arm: Arm, now: WatchCount, earlier: list[Alert], further: int
+        self, watch: Watch, arm: Arm, now: WatchCount, earlier: list[Alert], have: set[int]
     ) -> list[Alert]:
+        """Each further patient adds one: a meeting that is recorded late may have missed them."""
         plan = watch.plan
-        kept = [e for e in earlier if (now.crossed if plan.id in self.redrawn else e.holds(now))]
-        is_news = not kept or (further and self.in_force.answers(kept[-1]))
-        if not (now.crossed and now.alert_at and is_news):
+        if plan.id in self.redrawn and not now.crossed:
+            return []
+        kept = [each for each in earlier if each.holds(now, have)]
+        further = tuple(sorted(have.difference(*(each.further for each in kept))))
+        if not (now.crossed and now.alert_at and further):
             return kept
-        figures = now.treated, now.patients, now.alert_at
-        answered_at = now.patients - further if kept else 0
-        return [
-            *kept,
-            Alert(
-                plan.id,
-                arm,
-                self.entry,
-                self.day,
-                self.first_day,
-                *figures,
-                plan.pause,
-                answered_at,
-            ),
-        ]
+        when, figures = (
+            (self.entry, self.day, self.first_day),
+            (now.treated, now.patients, now.alert_at),
+        )
+        return [*kept, Alert(plan.id, arm, *when, *figures, plan.pause, further)]
 
 
 def redrawn(old: Protocol, new: Protocol) -> list[str]:

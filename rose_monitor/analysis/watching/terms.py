@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
 from rose_monitor.patients.adverse import events_meeting
@@ -25,6 +25,8 @@ class TermMatches:
     """The patients counted under each term, the commonest first."""
     unmatched: dict[str, tuple[str, ...]]
     """Each of the rule's terms that no event has, with the nearest that the rule lacks."""
+    respelled: dict[str, str] = field(default_factory=dict)
+    """Each term that it lacks, and that has just the words of one of its own that did match."""
 
 
 def term_matches(protocol: Protocol, patients: Sequence[Patient]) -> Iterator[TermMatches]:
@@ -47,7 +49,9 @@ def term_matches(protocol: Protocol, patients: Sequence[Patient]) -> Iterator[Te
         unmatched = {
             term: nearest(term, others) for term in rule.terms if folded(term) not in spelling
         }
-        yield TermMatches(watch, name, dict(counted.most_common()), unmatched)
+        by_words = {_words(term): term for term in rule.terms if term not in unmatched}
+        respelled = {e: by_words[_words(e)] for e in sorted(others) if _words(e) in by_words}
+        yield TermMatches(watch, name, dict(counted.most_common()), unmatched, respelled)
 
 
 def nearest(term: str, others: Iterable[str]) -> tuple[str, ...]:
@@ -58,8 +62,10 @@ def nearest(term: str, others: Iterable[str]) -> tuple[str, ...]:
 
 
 def _likeness(first: str, second: str) -> float:
-    fewer, more = sorted(
-        (sorted(re.findall(r"\w+", e.casefold())) for e in (first, second)), key=len
-    )
+    fewer, more = sorted((_words(first), _words(second)), key=len)
     spelled = SequenceMatcher(None, " ".join(fewer), " ".join(more)).ratio()
     return max(spelled, NEAR_ENOUGH * bool(fewer and set(fewer) <= set(more)))
+
+
+def _words(term: str) -> tuple[str, ...]:
+    return tuple(sorted(re.findall(r"\w+", term.casefold())))

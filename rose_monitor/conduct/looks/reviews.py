@@ -18,7 +18,7 @@ from rose_monitor.analysis.looks.review import (
 from rose_monitor.conduct.looks.requests import check_dated
 from rose_monitor.conduct.looks.series import Series, data_at
 from rose_monitor.protocol.model import Protocol
-from rose_monitor.store.records.model import REVIEWS_AFTER, FrozenReview, TrialRecord, unanswered
+from rose_monitor.store.records.model import REVIEWS_AFTER, FrozenReview, TrialRecord, in_force
 from rose_monitor.wording.evidence.concerns import concerns
 
 
@@ -34,11 +34,11 @@ class Reviews(Series[FrozenReview, HeldReview]):
     def new_data(self, record: TrialRecord, cutoff: date) -> ReviewData:
         check_dated(map(without_efficacy, record.patients), cutoff)
         data = data_at(record, cutoff, as_a_review_keeps(record.patients, cutoff))
-        standing = unanswered(record.watch_state, record.recorded_decisions)
+        decided = in_force(record.recorded_decisions)
         return ReviewData(
             **vars(data),
             alerts=record.alerts,
-            answered_alerts=tuple(e for e in record.watch_state.alerts if e not in standing),
+            answered_alerts=tuple(filter(decided.answers, record.watch_state.alerts)),
         )
 
     def find(self, protocol: Protocol, data: LookData) -> SafetyReview:

@@ -20,7 +20,6 @@ from rose_monitor.store.database import Database
 from rose_monitor.store.records.model import (
     AnyFrozen,
     TrialRecord,
-    in_force,
 )
 from rose_monitor.store.records.reading import load_trial, trials_in
 from rose_monitor.store.schema import missing_guards
@@ -126,7 +125,6 @@ def _check_watches(record: TrialRecord) -> None:
             entry,
             date.min,
             date.min,
-            in_force(record.recorded_decisions),
         )
         if again.taken_from(kept) != kept:
             raise RecordAlteredError(f"The watches of {record.id} do not follow from its patients.")

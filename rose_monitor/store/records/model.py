@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from itertools import filterfalse
 from math import inf
 from typing import Literal, TypeVar
 
@@ -22,7 +21,7 @@ from rose_monitor.analysis.looks.history import (
 from rose_monitor.analysis.looks.model import Analysis, FollowUp, LookData, look_name
 from rose_monitor.analysis.looks.review import ReviewData, SafetyReview
 from rose_monitor.analysis.status.closing import ClosingStep, Step, is_locked
-from rose_monitor.analysis.watching.alerts import Alert, InForce, StandingAlert, WatchState
+from rose_monitor.analysis.watching.alerts import InForce, StandingAlert, WatchState
 from rose_monitor.arms import Arm
 from rose_monitor.design.model import Sizes
 from rose_monitor.patients.model import Patient
@@ -203,10 +202,6 @@ def in_force(recorded: Iterable[RecordedDecision]) -> InForce:
     return InForce(entry, day)
 
 
-def unanswered(state: WatchState, recorded: Iterable[RecordedDecision]) -> list[Alert]:
-    return list(filterfalse(in_force(recorded).answers, state.alerts))
-
-
 def intake_under(state: WatchState, recorded: Sequence[RecordedDecision]) -> Intake:
     decisions = in_effect(recorded)
     if stopping_decision(decisions):
@@ -214,7 +209,11 @@ def intake_under(state: WatchState, recorded: Sequence[RecordedDecision]) -> Int
     # An earlier meeting's decision may be in force, as it is on a later look, but lifts no pause.
     by_day = sorted((e.decision for e in recorded if not e.retraction), key=lambda e: e.day)
     is_decided = any(each.decision == "pause" for each in (*decisions[-1:], *by_day[-1:]))
-    return "paused" if is_decided or any(e.pauses for e in unanswered(state, recorded)) else "open"
+    return (
+        "paused"
+        if is_decided or any(e.pauses for e in state.standing(in_force(recorded)).values())
+        else "open"
+    )
 
 
 @dataclass(frozen=True)
@@ -299,7 +298,10 @@ class TrialRecord(Trial):
     @property
     def alerts(self) -> tuple[StandingAlert, ...]:
         """Those that no decision has answered."""
-        standing, state = unanswered(self.watch_state, self.recorded_decisions), self.watch_state
+        standing, state = (
+            self.watch_state.standing(in_force(self.recorded_decisions)).values(),
+            self.watch_state,
+        )
         ids = {each.number: each.id for each in self.patients} if standing else {}
         return tuple(
             StandingAlert(

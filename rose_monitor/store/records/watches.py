@@ -58,10 +58,10 @@ def _bring_up_to_date(ledger: Ledger, trial: str) -> None:
         ledger.sequence + 1,
         clock.today(),
         (clock.now() - FURTHEST_BEHIND).date(),
-        in_force(load_outline(connection, trial).decisions),
     )
     old = load_watch_state(connection, trial)
-    if (new := step.taken_from(old)) != old:
+    # After an amendment the entry is always made, or its being there would tell of an alert.
+    if (new := step.taken_from(old)) != old or then is not now:
         _add_state(ledger, trial, old, new)
 
 
@@ -85,9 +85,11 @@ def _rows(connection: Connection, table: Table, trial: str, numbers: set[int] | 
 
 def _add_state(ledger: Ledger, trial: str, old: WatchState, new: WatchState) -> None:
     """What is open of its audit entry is the same whether or not there is an alert."""
+    decided = in_force(load_outline(ledger.connection, trial).decisions)
+    stood, stand = old.standing(decided), new.standing(decided)
     changes = {
-        "raised": [f"{e.watch} on {e.arm}" for e in new.alerts if e not in old.alerts],
-        "withdrawn": [f"{e.watch} on {e.arm}" for e in old.alerts if e not in new.alerts],
+        "raised": [f"{watch} on {arm}" for watch, arm in stand if (watch, arm) not in stood],
+        "withdrawn": [f"{watch} on {arm}" for watch, arm in stood if (watch, arm) not in stand],
     }
     counts = {name: {arm: len(e) for arm, e in arms.items()} for name, arms in new.patients.items()}
     said = {"treated": new.treated, "patients": counts} | {k: v for k, v in changes.items() if v}

@@ -84,7 +84,7 @@ def matched_table(matches: Sequence[TermMatches]) -> Table | None:
 
 
 def unmatched_notices(matches: Iterable[TermMatches]) -> Iterator[Notice]:
-    mend = Remedy("If the protocol means one of those, {} it.", Action("amend"))
+    mend = Remedy("If the protocol means that too, {} it.", Action("amend"))
     for each in matches:
         for term, near in each.unmatched.items():
             if near:
@@ -93,6 +93,10 @@ def unmatched_notices(matches: Iterable[TermMatches]) -> Iterator[Notice]:
                     f"{'are' if near[1:] else 'is'} {_quoted(near)}, which it does not count.",
                     mend,
                 )
+        for other, term in each.respelled.items():
+            yield Notice(
+                f"{each.name} counts “{term}”, but not “{other}”, which is in the data.", mend
+            )
         if alone := [term for term, near in each.unmatched.items() if not near]:
             yield Notice(
                 f"No event has the term {_quoted(alone, ' or ')}, of {each.name}, and none in the "
