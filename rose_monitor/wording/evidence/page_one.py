@@ -14,8 +14,8 @@ from rose_monitor.protocol.model import Protocol
 from rose_monitor.wording.doses import arm_headings
 from rose_monitor.wording.evidence import safety as safety_text
 from rose_monitor.wording.evidence.durability import SURVIVAL, followed_curves, median_text
-from rose_monitor.wording.figures import NO_DATA, out_of, percent_range
-from rose_monitor.wording.looks.result import result_of
+from rose_monitor.wording.figures import NO_DATA, out_of, percent, percent_range, points_range
+from rose_monitor.wording.looks.result import UNADJUSTED, result_of
 from rose_monitor.wording.looks.toxicity import toxicity_name
 from rose_monitor.wording.table import INDENT, Row, Table, sentences
 
@@ -25,14 +25,17 @@ NOTE = "Activity is by arm as randomized, and safety by dose received."
 
 
 def glance_table(held: HeldLook | HeldUpdate, patients: Sequence[Patient]) -> Table:
-    header = ("", *arm_headings(held.protocol))
-    return Table("The doses at a glance", header, [*_benefits(held), *_risks(held, patients)], NOTE)
+    header, note = ("", *arm_headings(held.protocol)), sentences(NOTE, UNADJUSTED)
+    if interval := result_of(held).difference_interval:
+        note = f"The difference has a 95% interval of {points_range(interval)} points. {note}"
+    return Table("The doses at a glance", header, [*_benefits(held), *_risks(held, patients)], note)
 
 
 def _benefits(held: HeldLook | HeldUpdate) -> Iterator[Row]:
     result = result_of(held)
     arms = result.arms.values()
-    yield held.protocol.endpoint.name, *(out_of(e.responders, e.analysed) for e in arms)
+    yield held.protocol.endpoint.name, *(f"{e.responders}/{e.analysed}" for e in arms)
+    yield f"{INDENT}Rate", *(NO_DATA if e.rate is None else percent(e.rate) for e in arms)
     intervals = (percent_range(each.interval) if each.interval else NO_DATA for each in arms)
     yield f"{INDENT}95% confidence interval", *intervals
     if isinstance(result, Analysis) and result.futility:
