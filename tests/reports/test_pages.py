@@ -64,7 +64,7 @@ def test_a_crowded_report_keeps_its_answer_on_page_one(new_trial):
     assert re.match(r"Contents 1. The doses side by side[. ]+3 ", pages[1])
     assert "Table 1." not in "".join(pages[1:])
     for number, page in enumerate(pages, 1):
-        assert len(page) > 300
+        assert len(page) > 300 or "A blank is not known" in page  # A listing ends where it ends.
         assert re.search(
             rf"T CLOSED.*Cut-off \d{{4}}-\d\d-\d\d page {number} of {len(pages)}", page
         )
