@@ -305,13 +305,18 @@ def dosing(package):
     yield from shares("below 80%", [e for e in everyone if e["intensity"] < 80], arms)
     yield from shares("interrupted", [e for e in everyone if e["gaps"]], arms)
     yield from shares("reduced", [e for e in everyone if e["cuts"]], arms)
-    yield "its day", [spread([e["change"] for e in own if e["change"]]) for own in arms]
+    changes = ([e["change"] for e in own if e["change"]] for own in arms)
+    yield "its day", [spread(each) for each in changes if each]
     times = ([(e["change"] or len(e["days"]), e["change"]) for e in own] for own in arms)
-    yield "by day 90", [100 - estimate_on(kaplan_meier(each), 90)[[0, 2, 1]] for each in times]
+    yield "by day 90", [_complement(*estimate_on(kaplan_meier(e), 90)) for e in times]
     for number in 30, 90, 180:
         still_on = [[e for e in own if len(e["days"]) >= number] for own in arms]
         on_full = [e for e in flat(still_on) if e["days"][number - 1]]
         yield from shares(f"day {number}", on_full, still_on)
+
+
+def _complement(estimate, *interval):
+    return 100 - estimate, [100 - end for end in reversed(interval)]
 
 
 def safety(package):
@@ -326,7 +331,7 @@ def safety(package):
         "interrupted": [e for e in events if "interrupted" in e["AEACN"]],
         "reduced": [e for e in events if "reduced" in e["AEACN"]],
         "stopped": [e for e in events if "discontinued" in e["AEACN"]],
-        "fatal": where(events, ATOXGR="5"),
+        "fatal": where(events, ATOXGR="5") + where(events, AEOUT="fatal"),
         "any such event": where(events, PERSFL="Y"),
     }
     kinds |= {term: where(events, AEDECOD=term) for term in {e["AEDECOD"] for e in events}}
@@ -401,8 +406,8 @@ def labs(package):
     later = where(rows, ANL01FL="Y")
     enzymes, bilirubin = (where(later, PARCAT1=each) for each in ("transaminase", "bilirubin"))
     tested = package.by("TRT01A", [e for e in enzymes if e["USUBJID"] in ids(bilirubin)])
-    raised = [e for e in enzymes if float(e["AVAL"]) >= 3 * float(e["ANRHI"])]
-    yellow = [e for e in bilirubin if float(e["AVAL"]) >= 2 * float(e["ANRHI"])]
+    raised = [e for e in enzymes if float(e["R2ANRHI"] or 0) >= 3]
+    yellow = [e for e in bilirubin if float(e["R2ANRHI"] or 0) >= 2]
     yield "and bilirubin", [len(ids(own)) for own in tested]
     yield from shares("3 times", raised, tested)
     yield from shares("2 times", yellow, tested)
