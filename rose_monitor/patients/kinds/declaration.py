@@ -231,7 +231,7 @@ class Kind(ABC, Generic[R]):
 
     @abstractmethod
     def reconcile(self, revision: Revision) -> None:
-        """Brings the stored patient into line with what a file says. A blank erases nothing."""
+        """Brings the stored patient into line with what a file says."""
 
     @abstractmethod
     def lacking(self, patient: Patient, said: FilePatient, fields: Collection[str]) -> list[R]:

@@ -264,19 +264,43 @@ class ListedKind(Kind[R]):
         if not (saids := revision.said.listed.get(self.attribute)):
             return
         records, meant = self.by_identity(revision.patient), []
+        whole = sorted(revision.whole_fields(self) & {*self._detail_names} - {*self.known_by})
         for each in saids:
             stored = records.get(self.identity(each.when, each.values))
             said = self.read_by(each, stored, revision.patient)
-            if stored and said.when.stated and said.values.items() <= vars(stored).items():
-                continue  # Nearly all of a later file is as it was.
+            if stored:
+                held = vars(stored)
+                for name in whole:
+                    if name not in said.values and held[name] is not None:
+                        said = self._blanking(said, stored, name, revision)
+                if said.when.stated and said.values.items() <= held.items():
+                    continue  # Nearly all of a later file is as it was.
             meant.append(said)
             if stored:
                 self._note_changes(stored, said, revision)
             elif (lacking := self._lacking(said)) and lacking not in self.blanks:
-                what = self.dated_name(said.when, said.values)
-                raise EntryError(f"{revision.patient.id}'s {what} has no {lacking}.", "Fill it in.")
+                raise self._has_no(lacking, said, revision.patient)
         if meant or not self.is_series:
             revision.patient = self.told(revision.patient, meant, revision.protocol)
+
+    def _blanking(self, said: Said, stored: R, name: str, revision: Revision) -> Said:
+        """What a complete file means by a blank cell, where the stored record has a value."""
+        blank = self.blanks.get(name)
+        if getattr(stored, name) == blank or self.outlives_a_blank(stored, name):
+            return said
+        if not revision.may_overrule(self, stored, name):
+            return said
+        if name in self.needed and name not in self.blanks:
+            raise self._has_no(name, said, revision.patient)
+        return replace(said, values={**said.values, name: blank})
+
+    def outlives_a_blank(self, stored: R, name: str) -> bool:
+        """Whether this value rests on more than its own column."""
+        return False
+
+    def _has_no(self, name: str, said: Said, patient: Patient) -> EntryError:
+        what = self.dated_name(said.when, said.values)
+        return EntryError(f"{patient.id}'s {what} has no {name}.", "Fill it in.")
 
     def read_by(self, said: Said, stored: R | None, patient: Patient) -> Said:
         """What a file means, where that depends on what is stored."""

@@ -186,7 +186,12 @@ class Milestones(Kind[Milestone]):
                 when = revision.redated(fields[0], stored.when, when)
                 if cause and stored.cause not in (None, cause):
                     revision.note(fields[1], stored.cause, cause)
-                cause = cause or stored.cause
+                elif stored.cause and not cause:
+                    is_blanked = fields[1] in revision.whole_fields()
+                    if is_blanked and revision.may_overrule(self, stored, "cause"):
+                        revision.note(fields[1], stored.cause, "not known")
+                    else:
+                        cause = stored.cause
             elif not day:
                 raise EntryError(
                     f"{revision.patient.id} has a {fields[1]}, and no {fields[0]}.",

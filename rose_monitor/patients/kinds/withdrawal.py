@@ -157,12 +157,22 @@ class Withdrawals(Kind[Withdrawal]):
                 revision.note("withdrawn", YES, NO)
             revision.patient = self.holding(revision.patient, [])
             return
-        if not stored and (ending := other_ending(said.get("withdrawal_reason"))):
+        reason = said.get(_REASON.name)
+        if not stored and (ending := other_ending(reason)):
             cause, remedy = _NO_WITHDRAWAL[ending]
             revision.remark(Notice(f"{cause} None was stored", remedy))
             return
         when = revision.when(said.get("withdrawal_date"), said.get("withdrawal_known_by"))
-        record = stored or Withdrawal(when, said.get("withdrawal_reason"))
+        record = stored or Withdrawal(when, reason)
+        is_another = reason != record.reason and not other_ending(reason)
+        if (
+            is_another
+            and _REASON.name in revision.whole_fields()
+            and revision.may_overrule(self, record, "reason")
+        ):
+            if record.reason:
+                revision.note(_REASON.name, record.reason, reason or "not known")
+            record = replace(record, reason=reason)
         when = revision.redated("withdrawal_date", record.when, when)
         revision.patient = self.put(revision.patient, replace(record, when=when))
 

@@ -21,6 +21,7 @@ class Past:
     _by_hand: set[Place] = field(default_factory=set)
     _changed_by_hand: set[Place] = field(default_factory=set)
     _corrected: defaultdict[Place, set[str]] = field(default_factory=lambda: defaultdict(set))
+    _given_by_hand: defaultdict[Place, set[str]] = field(default_factory=lambda: defaultdict(set))
     _voided: set[tuple[Kind[Any], Hashable]] = field(default_factory=set)
 
     @property
@@ -34,6 +35,10 @@ class Past:
 
     def was_changed_by_hand(self, kind: Kind[Any], record: Any) -> bool:
         return (kind, kind.key_of(record)) in self._changed_by_hand
+
+    def given_by_hand(self, kind: Kind[Any], record: Any) -> set[str]:
+        """The fields whose present values no import stored."""
+        return self._given_by_hand.get((kind, kind.key_of(record)), set())
 
     def corrected(self, kind: Kind[Any] | None, record: Any) -> set[str]:
         """The fields of a standing record that have been corrected."""
@@ -52,10 +57,16 @@ class Past:
             self._by_hand.discard(place)
             self._changed_by_hand.discard(place)
             self._corrected.pop(place, None)
-        elif by_hand:
+            self._given_by_hand.pop(place, None)
+            return
+        given = {k: v for k, v in vars(new).items() if not old or v != getattr(old, k)}
+        if by_hand:
             (self._by_hand if is_another else self._changed_by_hand).add(place)
-        for name, value in vars(new).items() if old and new else ():
-            if value != getattr(old, name) and not kind.is_news(old, name, value):
+            self._given_by_hand[place].update(given)
+        elif place in self._given_by_hand:
+            self._given_by_hand[place].difference_update(given)
+        for name, value in given.items() if old else ():
+            if not kind.is_news(old, name, value):
                 self._corrected[place].add(name)
 
     def add_enrollment(self, old: Patient, new: Patient) -> None:

@@ -187,7 +187,8 @@ class ImportPlan:
         past = self._pasts[start.number]
         if self._is_complete and "first_dose_date" in fields:
             said = _sparing_a_later_dose(said, start, past)
-        revision = Revision(start, said, self._protocol, self._undated, past)
+        complete = testimonies if self._is_complete else ()
+        revision = Revision(start, said, self._protocol, self._undated, past, complete)
         revision.reconcile(self._cohorts, is_new=old is None, is_export="export" in rows)
         if old:
             revision.guard_corrections()

@@ -1,11 +1,11 @@
 """A stored patient on the way to what a file says, with each stored value that is given up."""
 
 import typing
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
-from rose_monitor.notices import Input, Notice, Remedy
+from rose_monitor.notices import Action, Input, Notice, Remedy
 from rose_monitor.patients.fields import (
     AS_RANDOMIZED,
     TRUE_LEVEL,
@@ -14,11 +14,12 @@ from rose_monitor.patients.fields import (
     with_strata_as_randomized,
 )
 from rose_monitor.patients.kinds import FILE_KINDS, KINDS
-from rose_monitor.patients.kinds.declaration import is_blank
+from rose_monitor.patients.kinds.declaration import Kind, is_blank
 from rose_monitor.patients.kinds.listed import ListedKind
 from rose_monitor.patients.kinds.withdrawal import WITHDRAWALS
 from rose_monitor.patients.model import Cohort, Patient
 from rose_monitor.patients.reconciling.changes import UNDOES_A_CORRECTION, Change
+from rose_monitor.patients.reconciling.contents import Testimony
 from rose_monitor.patients.reconciling.past import Past
 from rose_monitor.patients.reconciling.statement import FilePatient
 from rose_monitor.patients.when import When
@@ -33,6 +34,10 @@ _ENTERED_BY_HAND = Notice(
     "Entries that were made by hand are not in this file, and were left alone",
     "If one is wrong, void it.",
 )
+_BLANK_IN_ENROLLMENT = Notice(
+    "The file leaves a part of the enrollment blank, and the stored value stays",
+    Remedy("If that is wrong, mend it with {}.", Action("correct")),
+)
 
 
 class Cohorts(typing.Protocol):
@@ -44,13 +49,22 @@ class Cohorts(typing.Protocol):
 
 
 class Revision:
-    """`undated` is when the file's undated values were known."""
+    """`undated` is when the file's undated values were known.
+
+    `complete` has what each file says, if they are whole lists. A blank then takes a value away.
+    """
 
     def __init__(
-        self, stored: Patient, said: FilePatient, protocol: Protocol, undated: When, past: Past
+        self,
+        stored: Patient,
+        said: FilePatient,
+        protocol: Protocol,
+        undated: When,
+        past: Past,
+        complete: Sequence[Testimony],
     ) -> None:
         self.patient, self.said, self.protocol, self._undated = stored, said, protocol, undated
-        self.past, self._stored = past, stored
+        self.past, self._stored, self._complete = past, stored, complete
         self.changes: list[Change] = []
         self.remarks: list[tuple[Notice, str]] = []
         """Each warning, with the patient or record that it is about."""
@@ -78,6 +92,25 @@ class Revision:
     def remark(self, warning: Notice, record: str = "") -> None:
         about = f"{self.patient.id}'s {record}" if record else self.patient.id
         self.remarks.append((warning, about))
+
+    def whole_fields(self, kind: Kind[Any] | None = None) -> set[str]:
+        """Those in which a blank means that there is no value."""
+        if not isinstance(kind, ListedKind):
+            own = (each for each in self._complete if each.contents.rows != "records")
+            return {name for each in own if each.said.row for name in each.fields}
+        # Kinds share the names of fields, such as `end`, so only this kind's files can tell.
+        fed = [
+            set(each.fields)
+            for each in self._complete
+            if each.contents.rows == "records" and kind.attribute in each.said.listed
+        ]
+        return set.intersection(*fed) if fed else set()
+
+    def may_overrule(self, kind: Kind[Any], record: Any, name: str) -> bool:
+        """Whether an import stored this value. One that was given by hand is pointed out."""
+        if is_by_hand := name in self.past.given_by_hand(kind, record):
+            self.remark(_ENTERED_BY_HAND, f"{name.replace('_', ' ')} of {kind.called(record)}")
+        return not is_by_hand
 
     def see_to_the_rest(self, fields: Collection[str], *, is_complete: bool) -> None:
         """The stored records that a file with these fields does not mention."""
@@ -146,6 +179,9 @@ class Revision:
         if details.get("treated") == YES and self.patient.received == UNTREATED:
             self.note("received", UNTREATED, self.patient.arm)
             self.patient = replace(self.patient, received=None)
+        for field in sorted(self.whole_fields() & {"site", "received"} - details.keys()):
+            if getattr(self.patient, field) not in (None, self.patient.arm, UNTREATED):
+                self.remark(_BLANK_IN_ENROLLMENT, "site" if field == "site" else "dose received")
         when = self.when(details.get("enrolled"), details.get("enrolled_known_by"))
         enrolled = self.redated("enrolled", self.patient.enrolled, when)
         if enrolled is not self.patient.enrolled:

@@ -179,6 +179,12 @@ class AdverseEvents(ListedKind[AdverseEvent]):
     def one(self, read: Sequence[ReadRow], undated: When) -> Said:
         return rows.as_one_event(super().one(read, undated), [cells for _, cells in read])
 
+    def outlives_a_blank(self, stored: AdverseEvent, name: str) -> bool:
+        """No column gives dated grades, and the first of several grades may come from the rows."""
+        if name == "grade":
+            return any(each.since for each in stored.gradings)
+        return name == "initial_grade" and bool(stored.gradings)
+
     def read_by(self, said: Said, stored: AdverseEvent | None, patient: Patient) -> Said:
         return rows.in_the_light_of(stored, said, patient.first_dose)
 
