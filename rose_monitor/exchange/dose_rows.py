@@ -1,4 +1,4 @@
-"""Rows of dosing that must not simply be added up: other drugs, and rows that are repeated."""
+"""Rows of dosing that must not simply be added up: other drugs, doses not given, and repeats."""
 
 from collections import defaultdict
 
@@ -6,15 +6,23 @@ from rose_monitor.exchange.cells import listed, match_key, rows_named
 from rose_monitor.exchange.layout.selection import Row, Selection
 from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.notices import Input, Notice, Remedy
-from rose_monitor.protocol.vocabulary import is_not_known
+from rose_monitor.protocol.vocabulary import NO, YES_OR_NO, is_not_known
 from rose_monitor.user_text import shortened
 
 
 def sort_out_doses(selection: Selection, meanings: Meanings) -> None:
     if "amount" in selection.places:
         rows = [row for row in selection.rows if not meanings.is_passed_over(row.cells["patient"])]
+        _zero_those_not_given(rows)
         _check_one_drug(selection, rows)
         _pass_over_repeats(selection, rows)
+
+
+def _zero_those_not_given(rows: list[Row]) -> None:
+    """Such a row may still carry the amount that was planned."""
+    for row in rows:
+        if match_key(row.cells.get("was_given", "")) in (NO, *YES_OR_NO[NO]):
+            row.cells["amount"] = "0"
 
 
 def _check_one_drug(selection: Selection, rows: list[Row]) -> None:

@@ -87,6 +87,8 @@ class Reading:
     rows_of: dict[str, int] = field(default_factory=dict)
     """By patient, how many were read, whether or not they had faults."""
     passed_over: int = 0
+    strangers: set[Cell] = field(default_factory=set)
+    """The IDs of the rows that were passed over, as the file has them."""
     without_event: int = 0
     without_records: list[str] = field(default_factory=list)
     """The patients who have only such rows."""
@@ -178,6 +180,7 @@ def _by_patient(
             check_room(len(wanted))
         else:
             reading.passed_over += 1
+            reading.strangers.add(row.cells["patient"])
     return wanted
 
 

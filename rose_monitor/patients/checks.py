@@ -13,8 +13,12 @@ from rose_monitor.patients.adverse import (
     late_events,
     since_first_dose,
 )
-from rose_monitor.patients.date_order import check_order
-from rose_monitor.patients.dosing import has_overlapping_doses, is_in_another_unit
+from rose_monitor.patients.date_order import check_order, has_record_after_death
+from rose_monitor.patients.dosing import (
+    has_overlapping_doses,
+    has_unended_dosing,
+    is_in_another_unit,
+)
 from rose_monitor.patients.kinds import KINDS
 from rose_monitor.patients.kinds.assessment import Assessment
 from rose_monitor.patients.kinds.readers import no_second_reader
@@ -212,6 +216,16 @@ _OF_SERIES: list[Surprise[Protocol]] = [
         "Nothing is converted.",
     ),
     (has_overlapping_doses, "Two rows of dosing cover the same day, and both count", "Check them."),
+    (
+        has_unended_dosing,
+        "Treatment has stopped, and the last row of daily dosing has no end, so it counts once",
+        "If it went on for longer, give its last day.",
+    ),
+    (
+        lambda patient, _: has_record_after_death(patient),
+        "A lab result that is dated after the death is stored, and counts",
+        "Check both dates.",
+    ),
     (
         lambda patient, _: (
             patient.received == UNTREATED and any(each.daily_amount for each in patient.doses)

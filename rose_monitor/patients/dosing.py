@@ -49,8 +49,13 @@ def administered(
 ) -> tuple[int, list[tuple[Decimal, range]]]:
     """The days between doses, and each amount above zero with the ordinals of its days."""
     doses = sorted(patient.doses, key=lambda each: each.start.day)
-    every = plan.every_days if plan else next((each.days_apart(1) for each in doses), 1)
+    every = _days_between_doses(patient, plan)
     return every, [run for run in _runs(patient, doses, every, cutoff) if run[0]]
+
+
+def _days_between_doses(patient: Patient, plan: DosingPlan | None) -> int:
+    first = min(patient.doses, key=lambda each: each.start.day, default=None)
+    return plan.every_days if plan else first.days_apart(1) if first else 1
 
 
 def _runs(
@@ -83,6 +88,20 @@ def is_in_another_unit(patient: Patient, plan: DosingPlan | None) -> bool:
 def has_overlapping_doses(patient: Patient, _: Protocol) -> bool:
     given = sorted((e for e in patient.doses if e.daily_amount), key=lambda e: e.start.day)
     return any(a.end and a.end.earliest >= b.start.latest for a, b in pairwise(given))
+
+
+def has_unended_dosing(patient: Patient, protocol: Protocol) -> bool:
+    """Whether a last daily row counts as one day, for want of an end, though treatment went on."""
+    if not patient.doses:
+        return False
+    last = max(patient.doses, key=lambda each: each.start.day)
+    if last.end or last.outlasts_cutoff or last.frequency == ONCE or not last.daily_amount:
+        return False
+    stops = [patient.day_of(each) for each in ("treatment-end", "new-therapy", "death")]
+    stops += [patient.withdrawal.when] if patient.withdrawal else []
+    stopped = min((each.day for each in stops if each), default=date.min)
+    is_daily = last.days_apart(_days_between_doses(patient, protocol.dosing)) == 1
+    return is_daily and last.start.day < stopped
 
 
 def start_of_treatment(patient: Patient) -> date | None:

@@ -163,8 +163,11 @@ def test_it_cannot_be_in_the_future(case):
     assert case.records == ()
 
 
-def test_it_cannot_follow_the_death_in_either_order_of_entry(case):
+def test_only_a_lab_result_can_follow_the_death_in_either_order_of_entry(case):
     case.enter()
+    if case.kind.attribute == "labs":
+        assert "after the death" in case.trial.event("A", "death", date="2025-03-09").warnings[0]
+        return
     case.trial.refuses("would have death", "event", "A", "death", date="2025-03-09")
     case.trial.event("A", "death", date=DAY)
     with pytest.raises(RoseError, match=f"death \\({DAY}\\) before .* \\({LATER}\\)"):

@@ -24,6 +24,7 @@ from rose_monitor.exchange.layout.columns import choose_columns
 from rose_monitor.exchange.layout.context import context_places, unit_places
 from rose_monitor.exchange.layout.header import Header, find_header
 from rose_monitor.exchange.layout.non_data_rows import NonDataRows
+from rose_monitor.exchange.layout.original_results import OriginalResults
 from rose_monitor.exchange.layout.text_shape import TextShape
 from rose_monitor.exchange.limits import RowCounts, check_rows
 from rose_monitor.exchange.options import ImportOptions
@@ -149,6 +150,7 @@ def _walk(
     header, places, grid = selection.header, selection.places, selection.header.grid
     shape = TextShape(header, places, meanings) if grid.delimiter else None
     non_data, passed_over = NonDataRows(meanings), defaultdict(list)
+    originals = OriginalResults.of(header, places)
     again, under_header = selection.columns, True
     unnamed = {place for place, each in enumerate(header.names) if _NO_NAME.fullmatch(each)}
     unnamed -= {*places.values(), *selection.filter.wanted}
@@ -174,6 +176,8 @@ def _walk(
         if selection.filter.wanted and not selection.filter.keeps(number, row):
             selection.filtered_out += 1
             continue
+        if originals:
+            originals.fill_in(number, row, cells)
         counts.add(cells)
         context = tuple(cells_at(row, selection.context))
         selection.rows.append(Row(number, cells, context))
@@ -183,6 +187,7 @@ def _walk(
             _note_unnamed(selection, row, unnamed)
     for kind, numbers in passed_over.items():
         selection.warnings.append(Notice(f"{rows_named(numbers)}: passed over as {kind}."))
+    selection.warnings += originals.warnings() if originals else ()
     if shape:
         selection.problems += shape.problems()
         selection.warnings += shape.warnings()

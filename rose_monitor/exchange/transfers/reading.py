@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import ClassVar
@@ -10,7 +10,7 @@ from typing import ClassVar
 from rose_monitor.errors import EntryError, FileError
 from rose_monitor.exchange.advice import without_given
 from rose_monitor.exchange.batch import Account, Batch, contents_of
-from rose_monitor.exchange.cells import listed
+from rose_monitor.exchange.cells import listed, match_key
 from rose_monitor.exchange.formats.source import Source
 from rose_monitor.exchange.limits import check_transfer_records
 from rose_monitor.exchange.options import ImportOptions, toml_line
@@ -23,6 +23,7 @@ from rose_monitor.exchange.upload import Upload
 from rose_monitor.exchange.values.meanings import Meanings
 from rose_monitor.grammar import joined, named
 from rose_monitor.notices import Input, Notice, Remedy
+from rose_monitor.patients.reconciling.cautions import missing_reads
 from rose_monitor.patients.reconciling.contents import Contents
 from rose_monitor.patients.reconciling.provenance import Cut, Provenance, cuts_among
 from rose_monitor.patients.reconciling.statement import FilePatient
@@ -109,6 +110,8 @@ class _Reader:
         """The patients in the files that give arms, if there is any such file."""
         self._enrolling: dict[int, dict[str, int]] = {}
         """By the place of its account, each patient's rows in a file that could enroll."""
+        self._in_dm: set[str] = set()
+        """Every ID that DM has, enrolled or not."""
         self._faulty: set[str] = set()
         self._records = 0
 
@@ -163,6 +166,9 @@ class _Reader:
             self._enroll(reading)
             if part.label == "DM":
                 self._screen_failures = sdtm.screen_failures(selection.header, part.given)
+                self._in_dm = sdtm.subjects(selection)
+        else:
+            selection.warnings += self._not_in_dm(reading)
         problems = (self._with_arms(each, reading, options) for each in selection.problems)
         transfer.problems += ((source.name, part.advised(each)) for each in problems)
         transfer.warnings += (
@@ -183,6 +189,12 @@ class _Reader:
         transfer.purposes.append(how.purpose)
         self._records += sum(said.records for said in reading.patients)
         check_transfer_records(transfer.name, self._records)
+
+    def _not_in_dm(self, reading: Reading) -> Iterator[Notice]:
+        ids = sorted(str(each) for each in reading.strangers if match_key(each) not in self._in_dm)
+        if self._in_dm and ids:
+            cause = f"These IDs are not in DM, and their rows were passed over: {listed(ids)}."
+            yield Notice(cause, "Ask whether DM lacks them.")
 
     def _enroll(self, reading: Reading) -> None:
         """Notes who is in the trial. Anyone new who has no arm yet is not."""
@@ -260,6 +272,9 @@ class _Reader:
         transfer.warnings += (
             Notice(f"This transfer has no {each}, and an earlier one had. Its records stay.")
             for each in absent
+        )
+        transfer.warnings += missing_reads(
+            transfer.contents, self._setting.protocol, self._setting.stored
         )
         transfer.warnings += (Notice(f"No file is {each}.") for each in sorted(unmatched))
         transfer.warnings += (

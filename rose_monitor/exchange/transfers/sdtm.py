@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from rose_monitor.errors import FileError
-from rose_monitor.exchange.cells import listed
+from rose_monitor.exchange.cells import listed, match_key
 from rose_monitor.exchange.fields import fields_of
+from rose_monitor.exchange.formats.grid import cell_at
 from rose_monitor.exchange.layout.context import aspect_under
 from rose_monitor.exchange.layout.header import Header
 from rose_monitor.exchange.layout.selection import Filter, Selection
@@ -171,6 +172,12 @@ def screen_failures(header: Header, options: ImportOptions) -> dict[str, int]:
         if _says(found, _FAILED) and wanted.keeps(number, row)
     }
     return dict(sorted(Counter(days.values()).items()))
+
+
+def subjects(selection: Selection) -> set[str]:
+    """The IDs of all of a file's rows, even those that were left out, as they are compared."""
+    place = selection.places["patient"]
+    return {match_key(cell_at(row, place)) for _, row, _ in every_row(selection.header)}
 
 
 def _says(variables: Variables, reason: re.Pattern[str]) -> bool:

@@ -62,6 +62,8 @@ class Kind(ABC, Generic[R]):
     """Whether a patient's response depends on these. A server keeps only such kinds in memory."""
     is_series = False
     """Whether a patient can have hundreds. They then have a page of their own."""
+    may_follow_death = False
+    """Whether one that is dated after the death is stored, with a warning."""
     read_field: str | None = None
     """If two readers can each give these, the field of a file that holds what one found."""
 
@@ -136,7 +138,7 @@ class Kind(ABC, Generic[R]):
         return record if is_in_time(self.when(record)) or not self.times(record) else None
 
     def earliest(self, record: R, protocol: Protocol) -> Sequence[Bound]:
-        """What it cannot come before. No record of any kind can come after the death."""
+        """What it cannot come before."""
         return ["enrollment"]
 
     def check(self, patient: Patient) -> None:

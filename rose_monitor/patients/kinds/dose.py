@@ -120,6 +120,7 @@ _DETAILS = (
 _TREATMENT = Detail(
     "drug", headers=Headers("extrt, study drug, drug name, agent"), is_bookkeeping=True
 )
+_OCCURRED = Detail("was_given", headers=Headers("exoccur"), is_bookkeeping=True)
 
 
 class Doses(ListedKind[Dose]):
@@ -195,7 +196,7 @@ class Doses(ListedKind[Dose]):
 
     @cached_property
     def row_fields(self) -> tuple[Detail, ...]:
-        return *super().row_fields, _TREATMENT
+        return *super().row_fields, _TREATMENT, _OCCURRED
 
     def merged(self, read: Sequence[ReadRow], undated: When) -> list[Said]:
         for number, values in read:

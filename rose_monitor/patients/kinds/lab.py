@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _NOT_BLOOD = re.compile("urin(?=e|alysis)|stool|feces|csf|cerebrospinal|marrow", re.IGNORECASE)
 _NUMERIC = re.compile(r"[-+\u2212]?[\d.,' ]*\d(e[-+]?\d+)?( ?[^\W\d].*)?", re.IGNORECASE)
 _RESULTS = "result", "other_result"
-_NOT_DONE = ("", "nd", "not done", "unk", "unknown", "not known")
+NOT_DONE = ("", "nd", "not done", "unk", "unknown", "not known")
 _GRADES = Vocabulary("grade", {str(n): (f"grade {n}", f"g{n}", f"-{n}") for n in range(5)})
 
 
@@ -178,6 +178,7 @@ class Labs(ListedKind[LabResult]):
     )
     details = _DETAILS
     is_series = True
+    may_follow_death = True  # A laboratory may give the day on which it ran the sample.
 
     def name(self, values: Mapping[str, Any]) -> str:
         return str(values["test"]) + f" (repeat {values['repeat']})" * bool(values["repeat"] > 1)
@@ -206,7 +207,7 @@ class Labs(ListedKind[LabResult]):
         return *(each for each in super().row_fields if each.name != "repeat"), *_BESIDE
 
     def is_no_record(self, cell: Mapping[str, str]) -> bool:
-        return all(cell.get(name, "").casefold() in _NOT_DONE for name in _RESULTS)
+        return all(cell.get(name, "").casefold() in NOT_DONE for name in _RESULTS)
 
     def merged(self, read: Sequence[ReadRow], undated: When) -> list[Said]:
         """A day's differing results for one test are all kept, in an order that a file's lacks."""

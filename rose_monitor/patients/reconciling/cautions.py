@@ -1,9 +1,15 @@
 """Files that can be stored as they are, and would then say what their author did not mean."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from rose_monitor.notices import Input, Notice, Remedy
+from rose_monitor.patients.kinds import KINDS
+from rose_monitor.patients.kinds.assessment import ASSESSMENTS
+from rose_monitor.patients.kinds.declaration import Kind
+from rose_monitor.patients.kinds.readers import CENTRAL, INVESTIGATOR, OF_CENTRAL
 from rose_monitor.patients.model import Patient
+from rose_monitor.patients.reconciling.contents import Contents
 from rose_monitor.patients.reconciling.statement import FilePatient
 from rose_monitor.protocol.model import Endpoint, Protocol
 from rose_monitor.protocol.vocabulary import UNTREATED, YES
@@ -32,6 +38,36 @@ def cautions(
         )
     else:
         yield from _one_sided_toxicity(patients)
+
+
+def missing_reads(
+    files: Sequence[Contents], protocol: Protocol, stored: Sequence[Patient]
+) -> Iterator[Notice]:
+    """A whole cut with one reader's reads alone leaves the other's as they were, or empty."""
+    fields = {name for each in files for name in each.fields}
+    for kind in (each for each in KINDS if each.read_field and protocol.endpoint.reader):
+        fed = {INVESTIGATOR: str(kind.read_field), CENTRAL: f"{OF_CENTRAL}{kind.read_field}"}
+        absent = [reader for reader, name in fed.items() if name not in fields]
+        if len(absent) != 1:
+            continue
+        is_central, is_used = absent[0] == CENTRAL, absent[0] == protocol.endpoint.reader
+        were_stored = any(_has_reads(kind, each, is_central=is_central) for each in stored)
+        if is_used or were_stored:
+            reads = "responses" if kind is ASSESSMENTS else kind.plural
+            who = "central reader" if is_central else "investigator"
+            yield Notice(
+                f"This transfer has no {reads} by the {who}"
+                + ", whose reads the protocol uses" * is_used
+                + "."
+                + " Those that are stored stay, and may be out of date." * were_stored,
+                "Ask whether they were left out.",
+            )
+
+
+def _has_reads(kind: Kind[Any], patient: Patient, *, is_central: bool) -> bool:
+    if kind is ASSESSMENTS:
+        return bool(patient.assessed("central_response" if is_central else "response"))
+    return any(kind.is_central(each) == is_central for each in kind.of(patient))
 
 
 def _may_be_confirmed(said: FilePatient, endpoint: Endpoint) -> bool:

@@ -12,6 +12,7 @@ from rose_monitor.patients.adverse import (
     has_unrecorded_death,
 )
 from rose_monitor.patients.date_order import impossible_dates
+from rose_monitor.patients.dosing import has_unended_dosing
 from rose_monitor.patients.kinds.adverse_events.record import UNGRADED
 from rose_monitor.patients.kinds.withdrawal import other_ending
 from rose_monitor.patients.model import Patient
@@ -68,6 +69,12 @@ def concerns(
         yield Notice(
             f"Events that began over {USUAL_FOLLOW_DAYS} days after treatment ended are counted "
             f"for {ids}, since the protocol sets no safety.follow_days."
+        )
+    if ids := those(lambda each: has_unended_dosing(each, protocol)):
+        yield Notice(
+            f"Treatment has stopped, but the last row of daily dosing has no end for {ids}. It "
+            "counts as one day, so their days of treatment may be too few.",
+            Remedy("Give its last day with {}.", Action("dose")),
         )
     ungraded = [p.id for p in patients for e in emergent(p, protocol) if e.grade == UNGRADED]
     if ungraded:
