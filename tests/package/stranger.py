@@ -218,7 +218,7 @@ def responses(package):
     for label in "objective response", "responders", "all analysed":
         yield from shares(label, responders, analysed)
     yield "analysed", list(map(len, analysed))
-    yield "response rate", [100 * x / n for x, n in pairs]
+    yield "rate", [100 * x / n for x, n in pairs]
     yield "interval", [exact_interval(*each) for each in pairs]
     yield from shares("pending", where(package.adsl, ROLE="awaited"), package.randomized)
     best = [e for e in package.rows("data/adrs", PARAMCD="BOR") if e["USUBJID"] in ids(rows)]
