@@ -1,11 +1,17 @@
 """Two-sided 95% intervals, not adjusted for interim looks or selection."""
 
+from rose_monitor.design.stopping.tails import upper_tail
+
 TAIL = 0.025
 
 
 def clopper_pearson(x: int, n: int) -> tuple[float, float]:
-    from scipy.special import betaincinv
+    return _lower_end(x, n), 1 - _lower_end(n - x, n)
 
-    lower = float(betaincinv(x, n - x + 1, TAIL)) if x > 0 else 0.0
-    upper = float(betaincinv(x + 1, n - x, 1 - TAIL)) if x < n else 1.0
-    return lower, upper
+
+def _lower_end(x: int, n: int) -> float:
+    """The rate at which x or more has the tail's chance."""
+    below, above = 0.0, x / n
+    while below < (rate := (below + above) / 2) < above:
+        below, above = (rate, above) if upper_tail(x, n, rate) < TAIL else (below, rate)
+    return below

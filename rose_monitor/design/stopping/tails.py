@@ -1,9 +1,9 @@
-"""When a count of patients is too unlikely. It needs no NumPy, since every entry may ask."""
+"""The binomial tail. It needs no NumPy or SciPy, which would slow every entry and report."""
 
 from bisect import bisect_left
 from fractions import Fraction
 from functools import lru_cache
-from math import comb, exp, floor, lgamma, log
+from math import comb, exp, floor, lgamma, log, log1p
 
 SURELY_APART = 1e-8
 """A tail in floats that is nearer than this to its level, relatively, is summed again exactly."""
@@ -16,15 +16,20 @@ def fewest_too_unlikely(n: int, rate: float, level: float) -> int:
     return counts.start + bisect_left(counts, True, key=lambda x: _is_unlikely(x, n, rate, level))
 
 
-def _is_unlikely(x: int, n: int, rate: float, level: float) -> bool:
+def upper_tail(x: int, n: int, rate: float) -> float:
+    """P(X >= x), for an x that is not far below the mean."""
     ways = lgamma(n + 1) - lgamma(x + 1) - lgamma(n - x + 1)
-    term, tail = exp(ways + x * log(rate) + (n - x) * log(1 - rate)), 0.0
+    term, tail = exp(ways + x * log(rate) + (n - x) * log1p(-rate)), 0.0
     for k in range(x, n + 1):
         if term <= tail * 1e-17:
             break
         tail += term
         term *= (n - k) / (k + 1) * rate / (1 - rate)
-    if abs(tail - level) > SURELY_APART * level:
+    return tail
+
+
+def _is_unlikely(x: int, n: int, rate: float, level: float) -> bool:
+    if abs((tail := upper_tail(x, n, rate)) - level) > SURELY_APART * level:
         return tail < level
     p = Fraction(repr(rate))
     return sum(comb(n, k) * p**k * (1 - p) ** (n - k) for k in range(x, n + 1)) <= level
