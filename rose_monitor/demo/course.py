@@ -153,9 +153,13 @@ BODY_SYSTEMS = {
     "General disorders": ("Fatigue",),
     "Investigations": (RAISED_ALT,),
     "Metabolism and nutrition disorders": ("Decreased appetite",),
-    "Skin disorders": ("Rash",),
+    "Skin and subcutaneous tissue disorders": ("Rash",),
     "Blood and lymphatic system disorders": ("Anaemia",),
-    "Respiratory disorders": ("Dyspnoea", "Pneumonitis", "Interstitial lung disease"),
+    "Respiratory, thoracic and mediastinal disorders": (
+        "Dyspnoea",
+        "Pneumonitis",
+        "Interstitial lung disease",
+    ),
     "Infections and infestations": ("Pneumonia",),
 }
 WATCHED_CHANCES = 0.06, 0.14
