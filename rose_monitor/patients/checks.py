@@ -18,6 +18,7 @@ from rose_monitor.patients.dosing import (
     has_overlapping_doses,
     has_unended_dosing,
     is_in_another_unit,
+    lacks_first_dose,
 )
 from rose_monitor.patients.kinds import KINDS
 from rose_monitor.patients.kinds.assessment import Assessment
@@ -216,6 +217,12 @@ _OF_SERIES: list[Surprise[Protocol]] = [
         "Nothing is converted.",
     ),
     (has_overlapping_doses, "Two rows of dosing cover the same day, and both count", "Check them."),
+    (
+        lambda patient, _: lacks_first_dose(patient),
+        "Dosing starts after enrollment, and with no first dose recorded, adverse events count "
+        "from enrollment",
+        Remedy("Record the first dose with {}.", Action("event")),
+    ),
     (
         has_unended_dosing,
         "Treatment has stopped, and the last row of daily dosing has no end, so it counts once",

@@ -11,7 +11,7 @@ from decimal import Decimal
 from typing import Literal
 
 from rose_monitor.grammar import joined
-from rose_monitor.patients.dosing import Exposure, exposure, start_of_treatment
+from rose_monitor.patients.dosing import DAY, Exposure, exposure, start_of_treatment
 from rose_monitor.patients.kinds.adverse_events.record import DOSE_CHANGES, AdverseEvent
 from rose_monitor.patients.kinds.assessment import Assessment
 from rose_monitor.patients.model import Patient
@@ -25,7 +25,6 @@ from rose_monitor.protocol.vocabulary import is_progression
 Check = Literal["serious-event", "late-dose", "dose-change", "response", "overdue-scan"]
 """The gravest first. Queries store these names, so never rename one."""
 
-DAY = timedelta(days=1)
 LEEWAY = timedelta(weeks=4)
 """How far from an event the dose change that it led to may be."""
 SAME_VISIT = timedelta(weeks=1)

@@ -12,6 +12,9 @@ from rose_monitor.patients.kinds.quantities import unit_spelling
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import is_on_study
 from rose_monitor.protocol.model import DosingPlan, Protocol
+from rose_monitor.protocol.vocabulary import UNTREATED
+
+DAY = timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -61,23 +64,32 @@ def _days_between_doses(patient: Patient, plan: DosingPlan | None) -> int:
 def _runs(
     patient: Patient, doses: list[Dose], every: int, cutoff: date
 ) -> Iterator[tuple[Decimal, range]]:
-    """For each row, a day's amount and the ordinals of the days on which it was given."""
-    is_on_treatment = is_on_study(patient) and not patient.day_of("treatment-end")
+    """For each row, a day's amount and the ordinals of the days on which it was given.
+
+    A partial date stands for no day that the row beside it covers, if it can be another.
+    """
+    ended, free = patient.day_of("treatment-end"), patient.first_dose.stated_day or date.min
+    is_on_treatment = is_on_study(patient) and not ended
     for dose, following in zip_longest(doses, doses[1:]):
         first, apart = dose.start.day, dose.days_apart(every)
-        if dose.start.partial and patient.first_dose.stated:
-            first = min(max(first, patient.first_dose.day), dose.start.latest)
+        before_next = following.start.day - DAY if following else date.max
         if dose.frequency == ONCE:
-            last = first
-        elif dose.end:
-            last = patient.while_alive(dose.end).day
+            last = None
         elif dose.outlasts_cutoff:
             last = cutoff
+        elif dose.end:
+            last = patient.while_alive(dose.end).day
         elif apart == 1 and following:
-            last = following.start.day - timedelta(1)
+            last = before_next
         else:
-            last = cutoff if apart == 1 and is_on_treatment else first
-        yield dose.daily_amount, range(first.toordinal(), max(first, last).toordinal() + 1, apart)
+            last = cutoff if apart == 1 and is_on_treatment else None
+        if last and dose.end and dose.end.partial:
+            last = max(dose.end.earliest, min(last, before_next, ended.day if ended else last))
+        if dose.start.partial:
+            first = max(first, min(free, dose.start.latest, last or cutoff))
+        last = max(first, last or first)
+        free = max(free, last + DAY)
+        yield dose.daily_amount, range(first.toordinal(), last.toordinal() + 1, apart)
 
 
 def is_in_another_unit(patient: Patient, plan: DosingPlan | None) -> bool:
@@ -102,6 +114,19 @@ def has_unended_dosing(patient: Patient, protocol: Protocol) -> bool:
     stopped = min((each.day for each in stops if each), default=date.min)
     is_daily = last.days_apart(_days_between_doses(patient, protocol.dosing)) == 1
     return is_daily and last.start.day < stopped
+
+
+def lacks_first_dose(patient: Patient) -> bool:
+    """Whether adverse events are counted from enrollment, though the dosing starts later."""
+    if not patient.doses or patient.day_of("first-dose") or patient.received == UNTREATED:
+        return False
+    start = start_of_treatment(patient)
+    return start is not None and start > patient.enrolled.day
+
+
+def is_dosed_past_the_cutoff(patient: Patient) -> bool:
+    """As a recorded end shows. That is a sign of life on the day of the cut-off."""
+    return any(each.outlasts_cutoff and not each.end for each in patient.doses)
 
 
 def start_of_treatment(patient: Patient) -> date | None:

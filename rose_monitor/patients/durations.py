@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
+from rose_monitor.patients.dosing import is_dosed_past_the_cutoff
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import counted, first_response
 from rose_monitor.patients.when import When
@@ -37,14 +38,16 @@ def days_to_response(patient: Patient, endpoint: Endpoint) -> int | None:
     return _days(patient.enrolled.day, response.when.day)
 
 
-def overall_survival(patient: Patient) -> Duration | None:
+def overall_survival(patient: Patient, cutoff: date) -> Duration | None:
     """Censored on the last day that any record shows them alive. None where a date is missing."""
     start, death = patient.enrolled, patient.day_of("death")
     if not start.stated or (death and not death.stated):
         return None
+    if death:
+        return Duration(_days(start.day, death.day), True)
     # A partial date shows life only on the first day that it could mean.
-    end = death.day if death else max(each.earliest for each in patient.times() if each.stated)
-    return Duration(_days(start.day, end), death is not None)
+    alive = max(each.earliest for each in patient.times() if each.stated)
+    return Duration(_days(start.day, cutoff if is_dosed_past_the_cutoff(patient) else alive), False)
 
 
 def _since(start: When, patient: Patient, endpoint: Endpoint) -> Duration | None:

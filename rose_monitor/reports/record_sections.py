@@ -108,7 +108,9 @@ def _swimmer(view: ClosedView) -> Block | None:
     arms = {arm: randomized_to(arm, view.patients) for arm in view.protocol.arms}
     has_ends = any(each.day_of("treatment-end") for each in view.patients)
     lanes = {
-        arm: timelines(patients, view.protocol.endpoint, ends_are_recorded=has_ends)
+        arm: timelines(
+            patients, view.protocol.endpoint, view.result.cutoff, ends_are_recorded=has_ends
+        )
         for arm, patients in arms.items()
     }
     undated, who = sum(len(arms[arm]) - len(lanes[arm]) for arm in arms), "randomized patient"

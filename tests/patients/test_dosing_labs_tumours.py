@@ -9,9 +9,11 @@ import pytest
 
 from rose_monitor import conduct
 from rose_monitor.analysis.evidence.labs import labs_by_dose
+from rose_monitor.analysis.evidence.timelines import timelines
 from rose_monitor.conduct.transactions import current
 from rose_monitor.patients.cutoff import as_a_look_keeps, at_cutoff
 from rose_monitor.patients.dosing import exposure
+from rose_monitor.patients.durations import Duration, overall_survival
 from rose_monitor.patients.kinds.lab import LabResult
 from rose_monitor.patients.kinds.milestone import Milestone
 from rose_monitor.patients.laboratory import against_range
@@ -69,6 +71,12 @@ def taken(trial, cutoff=date(2025, 3, 31)):
         (DAILY, ["240,mg,QD,@01-10,", "120,mg,QD,@01-20,"], (81, 45.5 / 81, 1, 0)),
         # A month stands for no day before the enrollment.
         (DAILY, ["240,mg,QD,@01,@01-19"], (10, 1, 0, 0)),
+        # Nor for one that the row beside it covers: 26 days at 240 and 24 at 120, then 42 and 8.
+        (DAILY, ["240,mg,QD,@01-10,@02", "120,mg,QD,@02-05,@02-28"], (50, 38 / 50, 1, 0)),
+        (DAILY, ["240,mg,QD,@01-10,@02-20", "120,mg,QD,@02,@02-28"], (50, 46 / 50, 1, 0)),
+        (DAILY, ["240,mg,QD,@01-10,@02", "240,mg,QD,@02,@02-28"], (50, 1, 0, 0)),
+        # The year goes on past the cut-off: 26 days at 240, and 55 at 120.
+        (DAILY, ["240,mg,QD,@01-10,2025", "120,mg,QD,@02-05,"], (81, 53.5 / 81, 1, 0)),
         (DAILY, ["240,mg,ONCE,@01-10,"], (1, 1, 0, 0)),
         (DAILY, ["120,mg,ONCE,@01-10T08:00,", "120,mg,ONCE,@01-10T20:00,"], (1, 1, 0, 0)),
         # Gaps of 24 and 25 days: 49 + 21 days, in which 3 1/3 doses were planned.
@@ -90,6 +98,32 @@ def test_a_daily_row_with_no_end_runs_on_only_while_the_patient_is_treated(begun
     trial.dose("L1", amount=240, date="2025-01-10")
     trial.event("L1", "treatment-end", date="2025-02-10")
     assert (taken(trial, date(2025, 1, 31))[0], taken(trial)[0]) == (22, 1)
+
+
+def test_a_partial_end_is_no_later_than_the_end_of_treatment(begun):
+    trial = begun(dosing=DAILY)
+    trial.dose("L1", amount=240, date="2025-01-10", end="2025-02")
+    trial.event("L1", "treatment-end", date="2025-02-10")
+    assert taken(trial)[0] == 32
+
+
+@pytest.mark.parametrize(("end", "days"), [("2025-06-30", 81), ("2025-03", 51), (None, 1)])
+def test_dosing_that_ends_after_the_cutoff_shows_life_until_then(begun, end, days):
+    trial, cutoff = begun().add(low="-"), date(2025, 3, 30 if end == "2025-03" else 31)
+    trial.dose("L3", amount=240, date="2025-01-10", end=end)
+    record = current(trial.db, "T")
+    patient = at_cutoff(record.patients, cutoff)[-1]
+    (line,) = timelines([patient], record.protocol.endpoint, cutoff, ends_are_recorded=False)
+    assert (overall_survival(patient, cutoff), line.last_day) == (Duration(days, False), days)
+
+
+def test_dosing_that_starts_later_asks_for_the_first_dose(begun):
+    trial = begun(dosing=DAILY)
+    assert not trial.dose("H1", amount=960, date="2025-01-10").warnings
+    assert "no first dose" in trial.dose("L1", amount=240, date="2025-01-20").warnings[0]
+    trial.dose("L2", amount=240, date="2025-01-20")
+    trial.event("L2", "first-dose", date="2025-01-20")
+    assert "no first dose is recorded for L1." in " ".join(trial.analyze("final", **LOOK).warnings)
 
 
 def test_a_later_end_needs_no_reason_and_changes_nothing_behind_a_look(begun):
@@ -265,6 +299,19 @@ def test_shifts_go_by_grade_where_there_are_any(begun):
     trial.load(csv(f"{LB},LBTOXGR", *rows), kind="labs")
     ((shift,),) = (each.shifts for each in trial.look(**LOOK).evidence.lab_shifts)
     assert (shift.baseline, shift.worst, shift.patients.low) == ("grade 0", "grade 3", 1)
+
+
+def test_an_abnormal_result_with_no_grade_is_not_hidden_by_graded_ones(begun):
+    trial, course = begun(), "{0},ALT,20,,0,40,@01-09,0 {0},ALT,{1},,0,40,@02-01,{2} "
+    course += "{0},ALT,900,,0,40,@03-01,"
+    rows = *course.format("L1", 22, 0).split(), *course.format("H1", 50, 1).split()
+    trial.load(csv(f"{LB},LBTOXGR", *rows), kind="labs")
+    (test,) = trial.look(**LOOK).evidence.lab_shifts
+    assert {each.worst: each.patients.in_order for each in test.shifts} == {
+        "abnormal (not graded)": (1, 0),
+        "grade 1 and abnormal (not graded)": (0, 1),
+    }
+    assert test.worsened() == {"a higher grade": [0, 1], "abnormal (not graded)": [1, 1]}
 
 
 def test_the_results_that_a_look_keeps_give_the_figures_of_them_all(begun):

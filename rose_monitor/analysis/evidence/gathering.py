@@ -76,7 +76,9 @@ def gather(
         return found
     return replace(
         found,
-        overall_survival=PerArm(kaplan_meier([*map(overall_survival, own)]) for own in randomized),
+        overall_survival=PerArm(
+            kaplan_meier([overall_survival(p, data.cutoff) for p in own]) for own in randomized
+        ),
         subgroups=subgroups(protocol, patients, people),
         exposure_response={
             each.id: exposure_response(exposed(each, patients, people.members))

@@ -1,5 +1,6 @@
 """Liver tests, and each test's shifts from baseline, by dose received. Looks store these."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ from rose_monitor.protocol.model import Protocol
 
 TRANSAMINASE_TIMES, BILIRUBIN_TIMES = 3, 2
 NOT_KNOWN, BOTH_SIDES = "not known", f"{BELOW} and {ABOVE}"
+UNGRADED = "abnormal (not graded)"
 Courses = Mapping[Test, Course]
 
 
@@ -68,6 +70,7 @@ class Shifts:
             ways = {
                 "a higher grade": partial(_rose_to, 1),
                 "a higher grade, of 3 or more": partial(_rose_to, 3),
+                UNGRADED: lambda shift: UNGRADED in shift.worst,
             }
         found = {way: [e.patients for e in self.shifts if is_so(e)] for way, is_so in ways.items()}
         return {way: _sums(shifts) for way, shifts in found.items() if shifts}
@@ -82,7 +85,8 @@ def _is_newly(side: str, shift: Shift) -> bool:
 
 
 def _rose_to(least: int, shift: Shift) -> bool:
-    was, now = (0 if e == NOT_KNOWN else int(e.split()[-1]) for e in (shift.baseline, shift.worst))
+    grades = (re.match(r"grade (\d)", each) for each in (shift.baseline, shift.worst))
+    was, now = (int(each[1]) if each else 0 for each in grades)
     return now > was and now >= least
 
 
@@ -136,9 +140,11 @@ def _shifts(arms: Sequence[Sequence[Course]]) -> Shifts:
 
 
 def _worst_grade(labs: Sequence[LabResult]) -> str:
-    """Files often leave blank the grade of a normal result."""
+    """Files often leave blank the grade of a normal result. An abnormal one could have any."""
     grades = (0 if e.grade is None and against_range(e) == NORMAL else e.grade for e in labs)
     worst = max((each for each in grades if each is not None), default=None)
+    if any(each.grade is None and against_range(each) in (BELOW, ABOVE) for each in labs):
+        return f"grade {worst} and {UNGRADED}" if worst else UNGRADED
     return NOT_KNOWN if worst is None else f"grade {worst}"
 
 

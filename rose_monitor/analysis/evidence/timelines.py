@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal
 
+from rose_monitor.patients.dosing import is_dosed_past_the_cutoff
 from rose_monitor.patients.durations import duration_of_response
 from rose_monitor.patients.model import Patient
 from rose_monitor.patients.outcome import counted, first_response, is_on_study
@@ -22,20 +24,22 @@ class Timeline:
 
     patient: str
     last_day: int
-    """That of the last dated record."""
+    """That of the last dated record, or the cut-off if dosing went on past it."""
     is_responder: bool
     in_response: tuple[int, int] | None
     marks: dict[Mark, int]
 
 
 def timelines(
-    patients: Sequence[Patient], endpoint: Endpoint, *, ends_are_recorded: bool
+    patients: Sequence[Patient], endpoint: Endpoint, cutoff: date, *, ends_are_recorded: bool
 ) -> list[Timeline]:
     """The longest first, without the patients whose enrollment is undated.
 
     Only a trial that records ends of treatment can say that a patient has not had one.
     """
-    found = [_timeline(p, endpoint, ends_are_recorded) for p in patients if p.enrolled.stated]
+    found = [
+        _timeline(p, endpoint, cutoff, ends_are_recorded) for p in patients if p.enrolled.stated
+    ]
     return sorted(found, key=lambda each: -each.last_day)
 
 
@@ -46,7 +50,9 @@ def day_number(start: When | None, when: When) -> int | None:
     return (when.day - start.day).days + 1
 
 
-def _timeline(patient: Patient, endpoint: Endpoint, ends_are_recorded: bool) -> Timeline:
+def _timeline(
+    patient: Patient, endpoint: Endpoint, cutoff: date, ends_are_recorded: bool
+) -> Timeline:
     def day(when: When) -> int:
         # A partial date can stand for a day before enrollment.
         return max(1, (when.day - patient.enrolled.day).days + 1)
@@ -61,7 +67,8 @@ def _timeline(patient: Patient, endpoint: Endpoint, ends_are_recorded: bool) -> 
         "death": patient.day_of("death"),
     }
     marks = {name: day(when) for name, when in times.items() if when and when.stated}
-    last = marks.get("death") or max(day(when) for when in patient.times() if when.stated)
+    seen = [When(cutoff, stated=True)] if is_dosed_past_the_cutoff(patient) else patient.times()
+    last = marks.get("death") or max(day(when) for when in seen if when.stated)
     is_going_on = is_on_study(patient) and not (times["treatment-end"] or times["progression"])
     if ends_are_recorded and is_going_on and patient.dose_received != UNTREATED:
         marks["on-treatment"] = last

@@ -53,7 +53,7 @@ class Dose:
     """None for either is the protocol's."""
     end: When | None = None
     outlasts_cutoff: bool = added_later(False, compare=False)
-    """At a cut-off: whether it has no end only because that came later."""
+    """At a cut-off: whether it may have ended only later. An end that is surely later is gone."""
 
     @property
     def daily_amount(self) -> Decimal:
@@ -160,9 +160,10 @@ class Doses(ListedKind[Dose]):
     ) -> Dose | None:
         if not is_in_time(record.start):
             return None
-        if record.end and not is_in_time(record.end):
-            return replace(record, end=None, outlasts_cutoff=True)
-        return record
+        if not record.end or is_in_time(record.end):
+            return record
+        soonest = replace(record.end, day=record.end.earliest)
+        return replace(record, end=soonest if is_in_time(soonest) else None, outlasts_cutoff=True)
 
     def check(self, patient: Patient) -> None:
         units = {unit_spelling(e.unit): e.unit for e in patient.doses if e.unit and e.daily_amount}

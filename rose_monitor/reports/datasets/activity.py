@@ -102,7 +102,7 @@ def _times(subject: Subject) -> Iterator[Record]:
     patient, endpoint = subject.patient, subject.protocol.endpoint
     times = [
         ("PFS", patient.enrolled, progression_free(patient, endpoint)),
-        ("OS", patient.enrolled, overall_survival(patient)),
+        ("OS", patient.enrolled, overall_survival(patient, subject.cutoff)),
     ]
     if subject.member.outcome == "responder" and (first := first_response(patient, endpoint)):
         times.append(("DOR", first.when, duration_of_response(patient, endpoint)))

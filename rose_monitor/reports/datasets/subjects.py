@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from functools import partial
 
@@ -39,6 +40,7 @@ class Subject:
     member: Member
     protocol: Protocol
     taken: Exposure | None
+    cutoff: date
 
     @property
     def dose_received(self) -> str | None:
@@ -60,7 +62,9 @@ def subjects_of(view: ClosedView) -> list[Subject]:
         return exposure(patient, arm, protocol.dosing, view.result.cutoff) if arm else None
 
     return [
-        Subject(patients[each.number], each, protocol, taken(patients[each.number]))
+        Subject(
+            patients[each.number], each, protocol, taken(patients[each.number]), view.result.cutoff
+        )
         for each in view.result.members
     ]
 

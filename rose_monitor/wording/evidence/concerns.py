@@ -12,7 +12,7 @@ from rose_monitor.patients.adverse import (
     has_unrecorded_death,
 )
 from rose_monitor.patients.date_order import impossible_dates
-from rose_monitor.patients.dosing import has_unended_dosing
+from rose_monitor.patients.dosing import has_unended_dosing, lacks_first_dose
 from rose_monitor.patients.kinds.adverse_events.record import UNGRADED
 from rose_monitor.patients.kinds.withdrawal import other_ending
 from rose_monitor.patients.model import Patient
@@ -69,6 +69,12 @@ def concerns(
         yield Notice(
             f"Events that began over {USUAL_FOLLOW_DAYS} days after treatment ended are counted "
             f"for {ids}, since the protocol sets no safety.follow_days."
+        )
+    if ids := those(lacks_first_dose):
+        yield Notice(
+            f"Dosing starts after enrollment, but no first dose is recorded for {ids}. Their "
+            "adverse events count from enrollment.",
+            Remedy("Record the first dose with {}.", Action("event")),
         )
     if ids := those(lambda each: has_unended_dosing(each, protocol)):
         yield Notice(
