@@ -57,9 +57,9 @@ def test_the_example_with_all_the_evidence(rose):
     section = (ROOT / "examples" / "README.md").read_text().split("## All the evidence")[1]
     for line in blocks_of(section)[0][1]:
         rose(line.removeprefix("rose "))
-    first, side_by_side, *_ = map(text_of, PdfReader("evidence.pdf").pages)
+    first, _, side_by_side, *_ = map(text_of, PdfReader("evidence.pdf").pages)
     # Counted from the example files.
-    assert ("6/24 10/24" in first, "death in 7/24 against 4/24" in first) == (True, True)
+    assert ("6/24 10/24" in first, "any cause 7/24 (29.2%) 4/24" in first) == (True, True)
     assert "Steady-state AUC" in side_by_side
 
 

@@ -91,7 +91,8 @@ class Browsing:
     def download(self, link):
         """The text of a PDF, and its bytes."""
         with self.page.expect_download() as arriving:
-            self._only(self.page.get_by_role("link", name=link)).click(no_wait_after=True)
+            found = self.page.get_by_role("link", name=link).filter(has_not_text="(Word)")
+            self._only(found).click(no_wait_after=True)
         path = arriving.value.path()
         return " ".join(map(text_of, PdfReader(path).pages)), Path(path).read_bytes()
 

@@ -91,6 +91,6 @@ def test_an_upload_of_any_size_gets_the_page_that_says_it_is_too_large(trial, qu
         client.send(f"{server.address}/login", username="manager", password=PASSWORD)
         address = f"{server.address}/trials/T/import"
         with pytest.raises(HTTPError) as refused:
-            client.post(address, hidden_in(client.get(address)) | {"content": "x" * 40_000_000})
+            client.post(address, hidden_in(client.get(address)) | {"content": "x" * 80_000_000})
         page = refused.value.read().decode()
     assert (refused.value.code, "<h1>That is too large</h1>" in page) == (413, True)
