@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from rose_monitor.analysis.looks.history import Decision
 from rose_monitor.analysis.looks.later_changes import HeldLook, HeldUpdate
 from rose_monitor.analysis.looks.model import Analysis
+from rose_monitor.analysis.rules.findings import selected_arm
 from rose_monitor.charts.looks import looks_chart
 from rose_monitor.grammar import sentence_case
 from rose_monitor.reports import sections
@@ -27,7 +28,7 @@ from rose_monitor.reports.safety_sections import safety_listings, toxicity_secti
 from rose_monitor.reports.views import ClosedView
 from rose_monitor.wording import justification as text
 from rose_monitor.wording.evidence.findings import deaths_finding
-from rose_monitor.wording.evidence.page_one import glance_table
+from rose_monitor.wording.evidence.page_one import causes_sentence, glance_table
 from rose_monitor.wording.looks import result as look_text
 from rose_monitor.wording.looks.cautions import cautions, update_cautions
 from rose_monitor.wording.looks.comparison import rule_paragraphs
@@ -58,7 +59,7 @@ class Case:
 
 
 def justification(case: Case) -> Document:
-    view, look, front = case.view, case.look, _front(case)
+    view, look, front = _with_the_looks_deviations(case), case.look, _front(case)
     trial, evidence = view.protocol.trial, view.result.evidence
     methods, design = reference_sections(view)
     responses = look_text.arms_table(case.update or look)
@@ -87,7 +88,7 @@ def justification(case: Case) -> Document:
                 ],
                 lead=f"These are of the {look.name}, with cut-off {look.analysis.cutoff}.",
             ),
-            Section("The adjusted response rate", [Paragraph(adjusted)]),
+            Section("The adjusted response rate", [Paragraph(adjusted), prose(_unadjusted(case))]),
             _decision(case),
             history_section(view, case.looks),
             Section(
@@ -129,10 +130,33 @@ def _front(case: Case) -> list[Block | None]:
         Items([*view.alerts], "Alerts that await the board", "warnings") if view.alerts else None,
         warnings_box(warnings_of(case)),
         glance_table(held, view.patients),
-        prose(deaths_finding(view.protocol, view.patients)),
+        prose(
+            sentences(
+                deaths_finding(view.protocol, view.patients),
+                causes_sentence(view.protocol, view.patients),
+            )
+        ),
         *map(Paragraph, look_text.cohort_sentences(held)),
         Paragraph(text.SCOPE, "caveat"),
     ]
+
+
+def _with_the_looks_deviations(case: Case) -> ClosedView:
+    """An update has only those of the trial's conduct."""
+    notes, look = case.view.notes, case.look
+    missing = (each.text for each in look.analysis.deviations if each.text not in notes.deviations)
+    texts = *notes.deviations, *(f"At the {look.name}: {each}" for each in missing)
+    return replace(case.view, notes=replace(notes, deviations=texts))
+
+
+def _unadjusted(case: Case) -> str | None:
+    chosen = selected_arm(case.selection.decision) if case.selection else None
+    if chosen in (None, selected_arm(case.look.analysis.recommendation)):
+        return None
+    return (
+        f"The board selected the {chosen} dose, which the design had not recommended. No adjusted "
+        "rate can be given for it, since the adjustment is for the design's own rule."
+    )
 
 
 def _decided(case: Case) -> str:

@@ -231,3 +231,13 @@ def test_each_reader_has_its_own_outcomes_and_only_the_randomized_are_analysed(n
     (backfill,) = package.rows("data/adsl", ITTFL="N")
     assert (backfill["ROLE"], backfill["OUTCOME"]) == ("backfill", "responder")
     assert not package.rows("data/adtte", USUBJID="B1")
+
+
+def test_the_justification_of_another_dose_than_was_recommended_has_no_adjusted_rate(new_trial):
+    trial = new_trial().add("PR PD PD PD", "PR PD PD PD")
+    trial.analyze("final", cutoff="2025-03-10", reason="The interim was missed")
+    trial.decide("select-high", reason="On exposure")
+    trial.analyze("update")
+    page = trial.html("justification", closed=True)
+    assert "The board selected the high dose, which the design had not recommended." in page
+    assert "At the final look: Reason given for holding the look: The interim was missed" in page

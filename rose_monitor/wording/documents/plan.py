@@ -170,7 +170,11 @@ def populations_table(protocol: Protocol) -> Table:
     left_out = "are pending or not evaluable" if is_excluded else "are pending"
     rules = {"the toxicity rule": protocol.toxicity, "the watches": protocol.watches}
     rows: list[Row] = [
-        ("Randomized", "Every randomized patient, in the arm as randomized", "Disposition"),
+        (
+            "Randomized",
+            "Every randomized patient, in the arm as randomized",
+            "Disposition, and survival with or without progression",
+        ),
         (
             "Analysed",
             f"The randomized patients, less those who {left_out}",

@@ -101,11 +101,41 @@ def _groups(protocol: Protocol, evidence: Evidence, gaps: Unrecorded) -> dict[st
     return {
         "Activity": share("response", protocol.endpoint.name),
         "Durability": _durability(evidence),
-        "Safety": [*toxicity, *counts(HARMS)],
-        ROLES["tolerability"]: [*counts(safety_text.DOSE_CHANGES), *measures("tolerability")],
+        "Safety": [*toxicity, *counts(HARMS), *_watched(protocol, evidence)],
+        ROLES["tolerability"]: [
+            *_dosing(evidence),
+            *counts(safety_text.DOSE_CHANGES),
+            *measures("tolerability"),
+        ],
         ROLES["exposure"]: measures("exposure"),
         ROLES["other"]: measures("other"),
     }
+
+
+def _watched(protocol: Protocol, evidence: Evidence) -> list[Line]:
+    watches = evidence.watch if evidence.watch and evidence.safety.terms else {}
+    return [
+        Line(
+            (
+                protocol.watch(name).plan.name,
+                *(out_of(e.patients, e.treated) for e in arms.values()),
+            )
+        )
+        for name, arms in watches.items()
+    ]
+
+
+def _dosing(evidence: Evidence) -> list[Line]:
+    """From the dosing records, since a file of events may not say what became of the dose."""
+    if not evidence.dosing:
+        return []
+    arms = evidence.dosing.values()
+    return [
+        Line(
+            ("Dose interrupted, for any cause", *(out_of(e.interrupted, e.patients) for e in arms))
+        ),
+        Line(("Dose reduced, for any cause", *(out_of(e.reduced, e.patients) for e in arms))),
+    ]
 
 
 def _durability(evidence: Evidence) -> list[Line]:
