@@ -12,7 +12,7 @@ from rose_monitor.wording.doses import arm_heading
 LEFT, HEIGHT, ROW = 62.0, 84.0, 20.0
 OUTCOMES = {
     True: ("Responder", Marker("circle", radius=2.1)),
-    False: ("Not a responder", Marker("circle", "white", 2.1)),
+    False: ("No response so far", Marker("circle", "white", 2.1)),
 }
 TOXICITY = Marker("tick", radius=3.4, pen=Pen(BLACK, 0.8))
 

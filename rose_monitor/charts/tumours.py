@@ -12,7 +12,7 @@ from rose_monitor.wording.doses import arm_headings
 
 HEIGHT, MOST_GROWTH = 96.0, 100
 THRESHOLDS = (-30, 20)
-KINDS = {False: ("Not a responder", "#a3adba"), True: ("Responder", INK)}
+KINDS = {False: ("No response so far", "#a3adba"), True: ("Responder", INK)}
 Paths = PerArm[list[TumourPath]]
 
 

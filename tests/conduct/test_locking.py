@@ -78,8 +78,8 @@ def test_later_reports_say_that_it_was_unlocked_and_only_closed_ones_why_and_for
             assert "there were 2 changes to the records of 1 patient." in page
             assert "No patient was changed while it was unlocked." in page
         assert (
-            "(“Secret reason”). Changed while they were: H1 (milestones and adverse events)"
-            in closed
+            "(“Secret reason”). Changed while they were: H1 "
+            "(dates of treatment or death; adverse events)" in closed
         )
         assert "Secret" not in shared
     assert "Secret" not in str(trial.audit())

@@ -484,3 +484,13 @@ def test_hundreds_of_results_have_pages_of_their_own(new_trial):
     assert "ALT (2025-01-12): result from 2 to 20" in saved.text
     paths = "B/list/lab-result", "A/list/assessment"
     assert [leeds.get(f"/trials/T/patients/{each}").status for each in paths] == [404, 404]
+
+
+def test_moving_an_end_from_the_cut_off_to_a_later_day_changes_nothing_behind_a_look(begun):
+    trial = begun(dosing=DAILY)
+    trial.load(csv(EX, "L1,X,240,mg,QD,@06-01,@06-30"), kind="dosing")
+    assert trial.look(**LOOK).evidence.dosing["low"].median_days == 30
+    trial.load(csv(EX, "L1,X,240,mg,QD,@06-01,@08-31"), kind="dosing", reason="A later cut")
+    assert trial.analyze("final").changed_patients == ()
+    trial.load(csv(EX, "L1,X,240,mg,QD,@06-01,@06-29"), kind="dosing", reason="Corrected")
+    assert trial.analyze("final").changed_patients == ("L1",)

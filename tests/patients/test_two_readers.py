@@ -103,7 +103,7 @@ def test_the_rule_uses_one_and_the_other_supports_it(enrolled, rose, reader, res
     assert [found[arm]["responders"] for arm in ("low", "high")] == responders
     assert [second["low"], second["high"]] == [{"analysed": 2, "responders": n} for n in other]
     assert (second["reader"] != reader, second["compared"], second["agree"]) == (True, 4, 2)
-    words = "agree on whether 2 responded, and on the best response of 1"
+    words = "agree on response or no response for 2, and on the best response for 1"
     assert words in trial.html("final", closed=True)
     assert "agree" not in trial.html("final")
     assert trial.head()

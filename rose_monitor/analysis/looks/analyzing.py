@@ -201,8 +201,8 @@ def _result_deviations(
     yield from _departures_by_the_board(verdict.data)
     if not is_nested:
         text = (
-            "Some patients analysed at an earlier look are no longer analysed in the same arm, so "
-            "the attained probability of correct selection is approximate."
+            "Some patients analysed at an earlier look are not analysed now, or are in another "
+            "arm, so the attained probability of correct selection is approximate."
         )
         yield Deviation("not-nested", text, None)
 

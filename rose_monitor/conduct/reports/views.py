@@ -15,7 +15,7 @@ from rose_monitor.analysis.status.standing import Status
 from rose_monitor.arms import PerArm
 from rose_monitor.conduct.looks.held import retracted_looks
 from rose_monitor.conduct.permission import FULL_SIGHT, Sight
-from rose_monitor.grammar import joined, named
+from rose_monitor.grammar import named
 from rose_monitor.patients.reconciling.provenance import failed_screening_by
 from rose_monitor.reports.views import (
     ClosedDecisionNote,
@@ -186,11 +186,15 @@ def closed_notes(record: TrialRecord, deviations: Iterable[Deviation]) -> Closed
     return ClosedNotes(texts, reasons, retracted_looks(record))
 
 
+def _records_of(table: str) -> str:
+    return table.replace("_", " ").replace("milestones", "dates of treatment or death")
+
+
 def _unlockings(record: TrialRecord) -> Iterator[str]:
     ids = {each.number: each.id for each in record.patients}
     for each in (each for each in record.closings if each.step == "unlock"):
         changed = [
-            f"{ids.get(number, 'a patient since voided')} ({joined(tables).replace('_', ' ')})"
+            f"{ids.get(number, 'a patient since voided')} ({'; '.join(map(_records_of, tables))})"
             for number, tables in sorted(each.changed.items())
         ]
         yield (

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from decimal import Decimal
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -53,7 +54,7 @@ class Dose:
     """None for either is the protocol's."""
     end: When | None = None
     outlasts_cutoff: bool = added_later(False, compare=False)
-    """At a cut-off: whether it may have ended only later. An end that is surely later is gone."""
+    """At a cut-off: whether it may have gone on until then. An end that is no sooner is gone."""
 
     @property
     def daily_amount(self) -> Decimal:
@@ -160,8 +161,13 @@ class Doses(ListedKind[Dose]):
     ) -> Dose | None:
         if not is_in_time(record.start):
             return None
-        if not record.end or is_in_time(record.end):
+        if not record.end:
             return record
+        if is_in_time(record.end):
+            # A cut of the data ends ongoing dosing on its own day, and the next cut moves that end.
+            day_after = replace(record.end, day=record.end.day + timedelta(1))
+            is_earlier = record.end.partial or is_in_time(day_after)
+            return record if is_earlier else replace(record, end=None, outlasts_cutoff=True)
         soonest = replace(record.end, day=record.end.earliest)
         return replace(record, end=soonest if is_in_time(soonest) else None, outlasts_cutoff=True)
 

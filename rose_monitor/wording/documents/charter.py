@@ -69,15 +69,18 @@ def remit(protocol: Protocol) -> str:
 def roles_table() -> Table:
     roles = [role for role in ROLES if role not in OF_NO_TRIAL]
     rows: list[Row] = [
-        (sentence_case(permission.value), *(_granted(role, permission) for role in roles))
+        (
+            sentence_case(permission.value)
+            + " before its release" * (permission is Permission.SEE_CLOSED),
+            *(_granted(role, permission) for role in roles),
+        )
         for permission in Permission
         if permission not in ACROSS_TRIALS
     ]
     header = "A person in this role may", *(e.replace("-", " ").capitalize() for e in roles)
     note = (
         "This is the table that the software enforces on everyone who signs in. The roles of "
-        f"{joined(OF_NO_TRIAL)} give none of these. To see closed data is to see any of it, "
-        "released or not."
+        f"{joined(OF_NO_TRIAL)} give none of these."
     )
     return Table("What each role may see and do", header, rows, note)
 

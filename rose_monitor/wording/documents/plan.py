@@ -221,6 +221,13 @@ def supporting_analyses(protocol: Protocol) -> list[str]:
         "Where the response rule made the selection, the selected dose's rate less its estimated "
         "selection bias. The estimate takes the observed rates as true, and removes only part of "
         "the bias.": True,
+        "Disease control, and the time to response, on each dose.": True,
+        "Where adverse events are recorded: their rates for each patient-year, the grade 1 and 2 "
+        "events that persist, and deaths on treatment or within 30 days of its end.": True,
+        "The time to the first change of dose, and the share of patients who are still on their "
+        "full dose.": protocol.dosing,
+        "Where laboratory results are recorded: their shifts from baseline, and peak liver "
+        "tests.": True,
     }
     return [text for text, is_used in planned.items() if is_used]
 

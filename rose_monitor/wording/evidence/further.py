@@ -45,8 +45,8 @@ def agreement_table(protocol: Protocol, evidence: Evidence) -> Table | None:
         "Agreement between the readers on the best response, all arms together",
         (f"Rows: {READS[protocol.endpoint.reader]}. Columns: {READS[other.reader]}", *values),
         [(ours, *(str(counts.get((ours, its), 0)) for its in values)) for ours in values],
-        f"Of {count(other.compared, 'patient')} analysed by both readers, they agree on whether "
-        f"{other.agree} responded, and on the best response of {same}.",
+        f"Of {count(other.compared, 'patient')} analysed by both readers, they agree on "
+        f"response or no response for {other.agree}, and on the best response for {same}.",
     )
 
 

@@ -42,7 +42,8 @@ TIME_TO_EVENT = (
 )
 SURVIVAL = (
     "Overall survival runs from enrollment to death, and is censored on the last day on which any "
-    "record shows the patient alive."
+    "record shows the patient alive. For that, a partial date stands for its first day. As the "
+    "date of a progression or a death, it stands for its last."
 )
 SUBGROUPS = (
     "The subgroups are the strata, and the baseline measures that are categories or yes or no. "
@@ -160,7 +161,8 @@ def evidence_facts(protocol: Protocol, topics: Topics) -> dict[str, str]:
         "Reader": READS[reader].capitalize() if (reader := protocol.endpoint.reader) else "",
         "Dosing": _planned_doses(protocol.dosing) if protocol.dosing else "",
         "Safety": topics.safety * "Adverse events and deaths, by the dose received",
-        "Durability": topics.time_to_event * "Duration of response and progression-free survival",
+        "Durability": topics.time_to_event
+        * "Duration of response, and progression-free and overall survival",
         **{
             name: "; ".join(each.label for each in measures_for(role, protocol))
             for role, name in ROLES.items()

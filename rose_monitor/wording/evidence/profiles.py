@@ -81,7 +81,7 @@ def _doses(profile: Profile) -> Table:
         (
             " ".join(filter(None, [each.amount, each.unit, each.frequency])),
             _dated(profile, each.start),
-            "after the cut-off" if each.outlasts_cutoff else _dated(profile, each.end),
+            "the cut-off or later" if each.outlasts_cutoff else _dated(profile, each.end),
         )
         for each in sorted(profile.patient.doses, key=lambda each: each.start.day)
     ]
