@@ -127,6 +127,7 @@ def test_the_json_of_a_trial(new_trial, rose, monkeypatch):
     assert rose("verify --json").items() >= {"ok": True, "head": trial.head()}.items()
 
 
+@pytest.mark.slow
 def test_every_entry_command_and_who_ran_it(trial, rose):
     db = f"--db {trial.location}"
     rose(f"{db} --user first enroll T P --arm '240 MG' --date 2025-01-01 --site Leeds")

@@ -116,6 +116,7 @@ def test_a_reason_that_waives_nothing_lists_nothing(trial):
     assert trial.add("PD PD", "PD PD").look("interim", reason="As planned").waived == ()
 
 
+@pytest.mark.slow
 @both_databases
 def test_a_look_held_by_mistake_is_retracted_and_stays_in_sight(trial, ask):
     trial.add("PD PD", "PD PD").add("PD", "PR PR PR", **LATER)

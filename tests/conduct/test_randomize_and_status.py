@@ -112,6 +112,7 @@ def test_one_store_keeps_its_trials_apart(trial):
     assert trial.head() == head
 
 
+@pytest.mark.slow
 @both_databases
 def test_each_closed_access_is_logged_and_no_open_one(trial):
     trial.add("PD PD", "PD PD").look("interim")

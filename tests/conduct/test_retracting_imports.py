@@ -101,6 +101,7 @@ def test_only_the_import_that_was_seen_is_retracted(trial):
     trial.refuses("no longer the one that you saw", "retract", "import", seen=seen, **WHY)
 
 
+@pytest.mark.slow
 def test_an_import_of_the_first_release_can_be_retracted():
     released = Path(__file__).parents[1] / "released/0.1.0/rose.db"
     db = Database(shutil.copyfile(released, "rose.db"))

@@ -58,6 +58,7 @@ def test_a_review_shows_the_watches_and_the_alerts_of_its_day(trial, rose):
     assert "Lung disease" not in trial.html("safety")
 
 
+@pytest.mark.slow
 def test_nothing_in_a_review_depends_on_the_responses(new_trial, rose):
     def all_of_it(low, high):
         trial = started(new_trial, low, high)
@@ -141,6 +142,7 @@ def test_only_its_own_data_and_versions_overtake_a_reviews_report(trial, monkeyp
     assert obstacle() == "its look was done again"
 
 
+@pytest.mark.slow
 def test_a_review_is_verified_and_restored(trial, monkeypatch):
     held = trial.analyze("safety", cutoff=MARCH)
     conduct.backup(trial.db, file := trial.path(".rose"))

@@ -62,6 +62,7 @@ def plain_passing(scale, power, rate):
     return sum(p * q for (x, p), (y, q) in stages if first[x] and last[x + y])
 
 
+@pytest.mark.slow
 def test_bop2_calibration_equals_a_plain_search():
     pairs = product([step / 100 for step in range(50, 100)], [step / 20 for step in range(21)])
     best = max(plain_passing(*pair, 0.1) for pair in pairs if plain_passing(*pair, 0.3) <= 0.1)

@@ -31,6 +31,7 @@ def look_sequences(draw):
     return looks
 
 
+@pytest.mark.slow
 @given(look_sequences(), rates, rates)
 def test_the_engine_equals_enumeration(looks, rate_low, rate_high):
     chances = enumeration.selection_chances(enumeration.as_tuples(looks), rate_low, rate_high)
@@ -42,6 +43,7 @@ def test_the_engine_equals_enumeration(looks, rate_low, rate_high):
     assert found.expected_total == pytest.approx(early + (1 - sum(chances[:-1])) * totals[-1])
 
 
+@pytest.mark.slow
 def test_dropping_negligible_tails_loses_nothing_in_a_large_trial():
     expected = enumeration.selection_chances([(300, 200, "0.02")], 0.45, 0.5)
     found = behaviour([Look(300, 200, Decimal("0.02"))], (0.45, 0.5))

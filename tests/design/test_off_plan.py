@@ -58,6 +58,7 @@ def test_the_two_look_example():
     assert attained(design, [interim, final]) == pytest.approx((0.6567, 0.6564), abs=5e-5)
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from(["normal", "exact-min"]),
     st.tuples(*[st.integers(1, 5)] * 2),

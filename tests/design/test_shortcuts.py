@@ -109,6 +109,7 @@ def test_a_design_is_found_at_the_size_limit_and_refused_past_it(monkeypatch, op
         find_design(**SETTING | options)
 
 
+@pytest.mark.slow
 def test_a_refusal_judges_only_sizes_near_the_limit(monkeypatch):
     judged, judge = [], robust._Search.judge
     monkeypatch.setattr(

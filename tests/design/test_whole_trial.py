@@ -142,6 +142,7 @@ def test_with_no_stopping_rule_it_estimates_the_exact_figures():
         simulate(design, true_low=0.2, true_high=0.3)
 
 
+@pytest.mark.slow
 def test_the_standard_scenarios():
     protocol = locked(THREE, [20])
     found = standard_scenarios(protocol)

@@ -63,6 +63,7 @@ def test_json_with_a_key_for_every_row(trial):
     trial.refuses("15,002 different keys", "load", json.dumps(rows[:15_000]), ending=".json")
 
 
+@pytest.mark.slow
 def test_one_row_of_json_without_end(trial):
     trial.refuses(
         "a row of over 4 MB", "load", f'[{{"id": [{"0," * 5_000_000}0]}}]', ending=".json"
@@ -74,6 +75,7 @@ def test_a_line_of_a_million_columns(trial):
     assert trial.load(f'patient,arm,note\nA,low,"{"," * 20_000}"\n').added == 1
 
 
+@pytest.mark.slow
 def test_what_unpacks_to_too_much(trial):
     trial.refuses("unpacks to over", "load", zlib.compress(bytes(100_000_001), 1), ending=".dsjc")
 

@@ -126,6 +126,7 @@ def test_a_later_file_from_another_evaluator_needs_a_reason(trial, first, second
     assert trial.load(later, best_response=True, reason="Central review began").changed == 1
 
 
+@pytest.mark.slow
 def test_an_earlier_releases_imports_are_known_by_their_filter():
     db = Database(shutil.copyfile(Path(__file__).parents[1] / "released/0.1.0/rose.db", "rose.db"))
     conduct.upgrade(db)

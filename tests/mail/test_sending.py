@@ -117,6 +117,7 @@ def test_missing_or_wrong_settings_are_named(trial, new_mailbox, rose, monkeypat
         assert "ROSE_MAIL_FROM is not set" in rose(line, 1).stderr
 
 
+@pytest.mark.slow
 @both_databases
 def test_an_outage_delays_mail_and_loses_none(trial, mailbox, wait):
     mailbox.stop()
@@ -133,6 +134,7 @@ def test_an_outage_delays_mail_and_loses_none(trial, mailbox, wait):
     assert trial.head() == head
 
 
+@pytest.mark.slow
 def test_a_refused_address_holds_up_nobody_and_can_be_mended(trial, mailbox, rose, wait):
     def attempts_after(seconds):
         wait(seconds=seconds)
@@ -150,6 +152,7 @@ def test_a_refused_address_holds_up_nobody_and_can_be_mended(trial, mailbox, ros
     assert mailbox.take() == [("mended", QUERY)]
 
 
+@pytest.mark.slow
 @both_databases
 def test_a_slow_mail_server_blocks_no_entry_and_a_second_sender_leaves_the_message(trial, mailbox):
     arrived, may_answer = Event(), Event()
@@ -167,6 +170,7 @@ def test_a_slow_mail_server_blocks_no_entry_and_a_second_sender_leaves_the_messa
     assert (first.result().sent, mailbox.take()) == (1, LEEDS)
 
 
+@pytest.mark.slow
 @both_databases
 def test_servers_that_race_send_each_message_once(trial, mailbox):
     for _ in range(6):
@@ -177,6 +181,7 @@ def test_servers_that_race_send_each_message_once(trial, mailbox):
     assert mailbox.take() == LEEDS * 6
 
 
+@pytest.mark.slow
 def test_a_message_whose_sender_died_is_sent_by_another(trial, mailbox, monkeypatch, wait):
     def die(*_):
         raise KeyboardInterrupt
@@ -220,6 +225,7 @@ def test_the_daily_role_is_enough(trial, mailbox):
     assert (conduct.notify(Database(url, "tester")).sent, mailbox.take()) == (1, LEEDS)
 
 
+@pytest.mark.slow
 def test_a_restored_database_has_the_addresses_and_sends_what_was_waiting(
     trial, mailbox, new_location
 ):

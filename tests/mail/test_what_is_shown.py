@@ -15,6 +15,7 @@ from tests.mail.events import URL, ask, count_watched, notify
 from tests.support.postgres import both_databases
 
 
+@pytest.mark.slow
 @both_databases
 def test_an_address_is_set_audited_and_taken_away(trial, rose):
     db = f"--db {trial.location}"
@@ -52,6 +53,7 @@ def test_only_one_plain_address_is_taken(trial):
     assert trial.head() == head
 
 
+@pytest.mark.slow
 def test_an_admin_sets_addresses_and_sees_the_queue(site, new_mailbox):
     admin = site.as_("admin")
     form = admin.get("/new-person")
@@ -106,6 +108,7 @@ def test_all_that_an_admin_sees_is_the_same_with_an_alert_or_a_due_look_as_witho
     assert seen[0] == seen[1]
 
 
+@pytest.mark.slow
 def test_the_unblinded_see_who_has_not_been_reached(site, mailbox):
     mailbox.refusals["chair@example.org"] = "550 No such mailbox"
     conduct.set_user(site.trial.db, "member", email="")

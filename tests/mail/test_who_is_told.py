@@ -29,6 +29,7 @@ def told(trial, mailbox):
     return mailbox.take()
 
 
+@pytest.mark.slow
 @both_databases
 def test_a_query_goes_to_the_patients_site_alone_with_a_link_and_no_data(trial, mailbox):
     number = ask(trial, "Was it really a PR?\nBcc: other@example.org")
@@ -48,6 +49,7 @@ def test_a_query_goes_to_the_patients_site_alone_with_a_link_and_no_data(trial, 
     assert told(trial, mailbox) == [("leeds", QUERY)]
 
 
+@pytest.mark.slow
 def test_a_decision_and_its_retraction(trial, mailbox):
     chair, member = signed_in(trial, "chair"), signed_in(trial, "member")
     conduct.decide(chair, "T", "select-neither", reason="Too toxic", proof=PROOF)
@@ -64,6 +66,7 @@ def test_a_decision_and_its_retraction(trial, mailbox):
     ]
 
 
+@pytest.mark.slow
 def test_a_name_given_at_the_terminal_has_signed_nothing(trial, mailbox):
     conduct.decide(trial.db.as_user("chair"), "T", "continue", reason="As minuted")
     assert [name for name, subject in told(trial, mailbox) if "signature" in subject] == [
@@ -83,6 +86,7 @@ def test_a_report_is_news_only_once_it_is_released(trial, mailbox):
     ]
 
 
+@pytest.mark.slow
 @both_databases
 def test_an_alert_and_each_look_that_falls_due_read_alike_and_come_once(trial, mailbox):
     def words():
@@ -119,6 +123,7 @@ def test_a_look_that_falls_due_by_time_alone(new_site, mailbox, wait):
     assert told(trial, mailbox) == THE_UNBLINDED
 
 
+@pytest.mark.slow
 def test_admins_are_told_of_a_lockout_once_an_hour(trial, mailbox, monkeypatch, wait):
     def guess(name, times):
         for _ in range(times):
@@ -173,6 +178,7 @@ def test_what_was_not_stored_is_not_news(trial, mailbox):
     assert told(trial, mailbox) == []
 
 
+@pytest.mark.slow
 def test_no_entry_is_missed_between_two_reads(trial, mailbox, monkeypatch):
     monkeypatch.setattr(mail, "ENTRIES_A_READ", 2)
     for _ in range(5):
@@ -180,6 +186,7 @@ def test_no_entry_is_missed_between_two_reads(trial, mailbox, monkeypatch):
     assert told(trial, mailbox) == [("leeds", QUERY)] * 5
 
 
+@pytest.mark.slow
 def test_an_altered_entry_holds_up_no_other_mail(trial, mailbox):
     ask(trial)
     drop_triggers(trial.location)
@@ -189,6 +196,7 @@ def test_an_altered_entry_holds_up_no_other_mail(trial, mailbox):
     assert told(trial, mailbox) == THE_UNBLINDED
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trial_id", ["Étude 1.2/~b", "=?utf-8?q?a=0D=0ABcc:_x@example.org?="])
 def test_a_trials_id_adds_no_header_and_its_link_works(new_site, mailbox, trial_id):
     site = new_site(trial={"id": trial_id, "title": "Made up"})
@@ -237,6 +245,7 @@ def test_a_warning_says_why_nobody_would_hear_of_an_alert(trial, new_mailbox, mo
 ILD = {"id": "ild", "events": {"terms": ["Pneumonitis"]}, "at": 2}
 
 
+@pytest.mark.slow
 @both_databases
 def test_the_entry_that_crosses_a_boundary_leads_to_one_message_each(new_site, mailbox):
     trial = new_site(watch=[ILD]).trial.add("- -", "-")
@@ -245,6 +254,7 @@ def test_the_entry_that_crosses_a_boundary_leads_to_one_message_each(new_site, m
         assert (notify(trial).sent, mailbox.take()) == (0, expected)
 
 
+@pytest.mark.slow
 def test_locking_a_watch_warns_if_nobody_would_be_written_to(new_site, new_mailbox):
     def warns(locked):
         return any("nobody will be written to" in each for each in locked.warnings)

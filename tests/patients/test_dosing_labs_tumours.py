@@ -434,6 +434,7 @@ def test_an_export_brings_all_of_them_back(begun, new_trial, ending):
     assert current(other.db, "T").patients == current(trial.db, "T").patients
 
 
+@pytest.mark.slow
 def test_a_look_gives_every_arm_and_keeps_its_figures(new_trial, rose):
     plan = DAILY | {"amounts": [240, 480, 960]}
     trial = new_trial(**of_doses(3, (2, 0.1)), dosing=plan).add(low="SD PD", high="PR PD")
@@ -464,6 +465,7 @@ def test_without_such_data_the_keys_are_null(begun, rose):
     assert [found[k] for k in ("dosing", "tumour_change", "liver", "other_reader")] == [None] * 4
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("quick_hashes")
 def test_hundreds_of_results_have_pages_of_their_own(new_trial):
     trial, start = new_trial(), date(2025, 1, 10)

@@ -39,6 +39,7 @@ def allocate_all(protocol, seed, blocks, elsewhere=(), strata=1):
     return arms
 
 
+@pytest.mark.slow
 @given(
     st.integers(1, 60),
     st.integers(1, 60),
@@ -74,6 +75,7 @@ def robust(locked, sizes, ratio=1, **tables):
     return replace(protocol, design=replace(protocol.design, looks=(Look(*sizes, Decimal(0)),)))
 
 
+@pytest.mark.slow
 @given(
     st.tuples(st.integers(1, 40), st.integers(1, 40)),
     st.sampled_from([1, 2, 1.5]),

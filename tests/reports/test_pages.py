@@ -91,6 +91,7 @@ def test_a_correction_leaves_a_reports_figures_as_they_were(trial):
     assert tables() == before
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(new_trial):
     title, label = '<script>x</script> {{ 7*7 }} <img src="file:///none">', "$x$ <b>α₁é"
     trial = new_trial(
@@ -134,6 +135,7 @@ def test_a_trial_of_no_patients_or_one_has_no_empty_section(trial, low, closed):
     assert not re.search(r"</h2>\s*</section>|<tbody>\s*</tbody>|None|\bnan\b", page)
 
 
+@pytest.mark.slow
 def test_the_protocol_report(new_trial):
     trial = new_trial(design=fixed((20, 40, 0.1)), toxicity=TOXICITY)
     page = " ".join(map(text_of, trial.pdf("protocol").pages))

@@ -38,6 +38,7 @@ def test_a_shell_is_open_marked_on_every_page_and_has_every_section(new_trial, r
         assert wanted in " ".join(pages)
 
 
+@pytest.mark.slow
 def test_a_shell_is_the_same_whatever_has_happened_in_the_trial(trial):
     def shells():
         return [HASHES_AND_TIMES.sub("", trial.html(e, shell=True)) for e in ("interim", "final")]

@@ -1,5 +1,7 @@
 """Page one tells of standing alerts, and of what is new since the board last read a report."""
 
+import pytest
+
 from rose_monitor import conduct
 from rose_monitor.access.credentials import Proof
 from rose_monitor.conduct.reports import releases
@@ -29,6 +31,7 @@ def test_page_one_has_the_alert_and_the_changes_since_the_look_before(new_trial)
     assert "alert" not in page_one(trial.html("final")).lower()
 
 
+@pytest.mark.slow
 def test_the_changes_are_since_the_last_release_and_not_a_later_draft(new_trial, monkeypatch):
     monkeypatch.setattr(releases, "report_bytes", lambda made: (repr(made).encode(), []))
     trial = new_trial().add("PD PR", "PR PD")

@@ -112,6 +112,7 @@ def test_a_restore_to_a_full_disk_leaves_nothing():
     assert os.listdir() == []
 
 
+@pytest.mark.slow
 @sqlite_only
 @pytest.mark.usefixtures("losing_rows")
 def test_a_backup_that_does_not_restore_replaces_none_that_does(trial):
@@ -149,9 +150,9 @@ def test_an_upgrades_backup_has_what_came_in_while_it_was_proved(old, monkeypatc
         with Database("old.db", longest_wait=0).transaction(write=True) as (connection, _):
             ledger = Ledger(connection, "an older release")
             ledger.log_closed_access(None, "backup")
-            for entry in ledger._unwritten[audit_entries]:
-                del entry["authenticated"]  # That release has no such column.
-            ledger.flush()
+            ((_, entry),) = ledger._chain()
+            row = {name: each for name, (each,) in entry.items() if each is not None}
+            connection.execute(audit_entries.insert(), row)  # With none of the later columns.
         return plain(*arguments)
 
     monkeypatch.setattr(upkeep, "check_by_restoring", rehearse)

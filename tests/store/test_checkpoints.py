@@ -89,6 +89,7 @@ def assert_caught(trial, finding):
     assert finding in conduct.verify(trial.db).problem
 
 
+@pytest.mark.slow
 def test_a_look_reads_no_more_entries_as_another_trial_grows(crowded, monkeypatch):
     read, plain = [], chain.check_entry
     for module in (chain, integrity):
@@ -171,6 +172,7 @@ def test_a_later_checkpoint_does_not_cover_up_what_was_done_before_it(crowded):
     assert_caught(crowded, "was changed")
 
 
+@pytest.mark.slow
 def test_only_verify_sees_an_old_entry_of_another_trial_changed(crowded):
     sql(crowded.location, "UPDATE audit_entries SET reason = 'x' WHERE subject = 'then 3'")
     assert verified(crowded.db, "T").patients

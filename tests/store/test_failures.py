@@ -89,6 +89,7 @@ def test_a_disk_that_fills_under_a_real_process(trial):
     assert not [*Path().glob("r.html"), *Path().glob(".rose-*")]
 
 
+@pytest.mark.slow
 @sqlite_only
 @posix_only
 def test_closed_files_are_readable_by_their_owner_only(trial):
@@ -147,6 +148,7 @@ def test_a_missing_driver_names_the_extra(trial, monkeypatch):
         conduct.trials(Database(trial.location))
 
 
+@pytest.mark.slow
 @postgres_only
 def test_the_documented_grants_are_enough_and_no_more(trial):
     page = (Path(__file__).parents[2] / "docs/reference/protection.md").read_text()

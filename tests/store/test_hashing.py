@@ -4,6 +4,7 @@ import hashlib
 import json
 from datetime import date
 
+import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
@@ -22,6 +23,7 @@ def as_released(row):
     )
 
 
+@pytest.mark.slow
 @given(st.dictionaries(st.sampled_from(["b", "day", "day_stated", "void", "z"]), COLUMN))
 @example({"b": [1, True, 1.0, None], "z": [0.0, -0.0, 0.0, None]})
 @example({"b": ['"\\\n\x7f', "痛 🙂", "", "%s"], "day": [date(987, 6, 5)] * 4})

@@ -92,6 +92,7 @@ def test_a_decision_that_comes_in_between_is_heeded(trial, meanwhile):
     assert trial.look("final").recommendation == "select-low"
 
 
+@pytest.mark.slow
 def test_a_backup_has_what_came_in_while_it_was_written(trial, meanwhile):
     trial.add("PD PD", "PR PR")
     meanwhile(archive, "flush_to_disk", lambda: trial.enroll("Meanwhile", arm="low"))

@@ -39,6 +39,7 @@ def refuses_everything(trial, db, message):
     assert sql(trial.location, STORES) == [("public",)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("beside", ["SELECT 1", "CREATE TABLE other.notes (note text)"])
 def test_a_store_off_the_search_path(trial, beside):
     head = conduct.backup(trial.db, "b").head
@@ -51,6 +52,7 @@ def test_a_store_off_the_search_path(trial, beside):
     assert conduct.verify(Database(f"{trial.location}&{advised}")).head == head
 
 
+@pytest.mark.slow
 def test_a_store_in_a_schema_that_the_role_may_not_use(trial):
     conduct.backup(trial.db, "b")
     sql(
@@ -64,6 +66,7 @@ def test_a_store_in_a_schema_that_the_role_may_not_use(trial):
         refuses_everything(trial, Database(location), "schema public, .* lacks the USAGE")
 
 
+@pytest.mark.slow
 def test_a_url_that_names_a_schema_has_a_store_of_its_own(trial):
     sql(trial.location, "CREATE SCHEMA own")
     own = Database(with_parameters(trial.location, options="-c search_path=own"))
@@ -107,6 +110,7 @@ def test_a_timeout_of_an_idle_transaction(trial):
             pass
 
 
+@pytest.mark.slow
 def test_an_encoding_that_cannot_hold_the_text(trial, postgres_server):
     with psycopg.connect(trial.location, autocommit=True) as connection:
         connection.execute("CREATE DATABASE latin ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0")

@@ -111,6 +111,7 @@ def test_a_value_of_the_wrong_type_is_caught(full_trial, change):
     assert "enrollments" in conduct.verify(full_trial.db).problem
 
 
+@pytest.mark.slow
 def test_an_altered_trial_does_not_lock_another_and_can_still_be_copied(full_trial):
     conduct.register(
         full_trial.db, full_trial.write(protocol_text(trial={"id": "U", "title": "x"}))

@@ -117,6 +117,7 @@ def test_nothing_is_written_to_a_new_file_that_was_removed_meanwhile(tmp_path, m
             conduct.register(Database("new.db", on_wait=give_up), "p.toml")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["postgres"])
 def test_a_pool_serves_many_users_and_outlives_its_connections(trial):
     def server_process(db):

@@ -238,6 +238,7 @@ def test_a_bad_date_in_an_audit_filter_keeps_what_was_typed(site, who, path, unt
     assert typed.items() <= refused.form("Filter").values.items()
 
 
+@pytest.mark.slow
 def test_oversight(site):
     site.trial.status(closed=True)
     stats, chair = site.as_("stats"), site.as_("chair")
@@ -257,6 +258,7 @@ def test_oversight(site):
     assert "The record was intact" in trail.follow("State of the record").send("Verify now").text
 
 
+@pytest.mark.slow
 def test_a_signature_is_for_the_look_that_was_checked(site):
     site.trial.look("interim", cutoff=CUTOFF)
     form = site.as_("chair").get("/trials/T/decisions/record")

@@ -105,6 +105,7 @@ def test_a_stale_form_does_not_move_to_an_event_that_took_its_number(site, typed
     assert [(e.number, e.term, e.grade) for e in stored(site).adverse_events] == [(1, "Nausea", 1)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("typed", "warns"), [("Yrok", True), ("york", False)])
 def test_a_site_that_no_patient_has_is_pointed_out_wherever_it_is_typed(site, typed, warns):
     manager, admin = site.as_("manager"), site.as_("admin")

@@ -69,6 +69,7 @@ def test_the_design_page_gives_both_rates_in_words(site):
     assert "the high dose if the low dose's rate is only 20%" in found.text
 
 
+@pytest.mark.slow
 def test_a_reason_is_kept_across_change_something(new_site):
     site = new_site()
     site.trial.add("PD PD", "PR PD")

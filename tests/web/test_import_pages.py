@@ -118,6 +118,7 @@ def test_no_file_and_an_unreadable_one_are_refused_on_the_first_page(start):
     assert (broken.title, "broken.xlsx cannot be read" in broken.text) == ("Import a file", True)
 
 
+@pytest.mark.slow
 def test_the_pages_load_no_reader_of_files():
     code = "import sys, rose_monitor.web.pages.imports.importing; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

@@ -106,8 +106,9 @@ def boards_forms(send, stats, chair, member):
     send(member.get(f"{T}/decisions").follow("Add your signature"), "Sign the decision", **SIGNED)
     send(chair.get(f"{T}/decisions/retract"), "Sign and retract the decision", **WHY, **SIGNED)
     send(stats.get(f"{T}/looks/retract"), "Retract the look", **WHY)
-    for form in ("hold", "redo"):
-        send(stats.get(f"{T}/looks/reviews/{form}").send("Preview it"), "Hold and freeze it", **WHY)
+    for form, typed in ("hold", {"cutoff": "2025-04-01"}), ("redo", {}):
+        check = stats.get(f"{T}/looks/reviews/{form}").send("Preview it", **typed)
+        send(check, "Hold and freeze it", **WHY)
     send(stats.get(f"{T}/looks/reviews/retract"), "Retract the safety review", **WHY)
     chair.get(f"{T}/decisions/record").send("Continue", decision="select-low", **WHY).send(
         "Sign and record the decision", **SIGNED

@@ -352,6 +352,7 @@ def test_an_admin_sees_who_is_locked_out_and_finds_what_befell_them(site, wait, 
     assert attempt(site, "leeds").status == 200
 
 
+@pytest.mark.slow
 def test_signing_after_a_session_ended_asks_for_the_password_and_a_new_code(site, wait):
     chair = site.as_("chair")
     totp, _ = set_up_codes(chair.get("/account/codes"))

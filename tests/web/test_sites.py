@@ -44,6 +44,7 @@ def test_a_second_patient_who_is_given_a_used_id_gets_no_dose(site):
     assert (refused.status, "mg" in refused.text) == (400, False)
 
 
+@pytest.mark.slow
 def test_every_kind_of_entry_and_its_correction(site):
     page = site.as_("leeds").get(L1)
     page = page.follow("Add an assessment").send(

@@ -74,11 +74,13 @@ def test_a_file_made_behind_a_progress_page_goes_to_its_owner_only(serve, site, 
     assert person.get(link).response.data == b"sponsor"
 
 
+@pytest.mark.slow
 def test_work_that_takes_too_long_is_stopped(serve, monkeypatch, tmp_path):
     monkeypatch.setattr(worker, "LONGEST_SECONDS", 1)
     assert "was stopped" in serve(counting, tmp_path / "never").get("/work").text
 
 
+@pytest.mark.slow
 def test_only_so_much_work_is_taken_on(serve, monkeypatch, tmp_path):
     monkeypatch.setattr(worker, "_IN_ALL", threading.Semaphore(0))
     assert serve(counting, tmp_path).get("/work").status == 503
