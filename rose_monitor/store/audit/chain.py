@@ -6,10 +6,12 @@ can be checked without reading the rest. No message shows a stored value.
 """
 
 import json
+from collections import namedtuple
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Self
+from functools import partial
+from typing import Any, Self
 
 from sqlalchemy import Table, bindparam, select
 
@@ -23,6 +25,8 @@ from rose_monitor.store.tables import audit_entries
 CHECKPOINT = "checkpoint"
 CHECKPOINT_EVERY = 1000
 _entries = audit_entries.c
+_plain_entry: Any = partial(tuple.__new__, namedtuple("Entry", _entries.keys()))
+"""A check reads many fields of each entry, and those of SQLAlchemy's rows are slow to find."""
 _LAST_CHECKPOINT = (
     select(audit_entries)
     .filter_by(trial=None, action=CHECKPOINT)
@@ -111,7 +115,8 @@ def with_texts(table: Table, pages: Iterable[Rows]) -> Iterator[tuple[AnyRow, st
     """Each row, with the text that its hash covers."""
     try:
         for page in pages:
-            yield from zip(page, _texts(table, page), strict=True)
+            rows = map(_plain_entry, page) if table is audit_entries else page
+            yield from zip(rows, _texts(table, page), strict=True)
     except (ValueError, TypeError):
         raise RecordAlteredError(
             f"A row of {table.name} has a value that cannot be read."
