@@ -141,6 +141,8 @@ def run() -> None:
     gc.set_threshold(2_000_000)
     # The matrices are small, and on a busy machine BLAS threads wait on each other for seconds.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Looking for them reads every installed package's metadata.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     # As Ctrl-C does, so that a half-written file or a demo's folder is removed.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -61,7 +61,7 @@ ANY_CASE = BeforeValidator(lambda value: value.casefold() if isinstance(value, s
 
 
 class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True)
+    model_config = ConfigDict(extra="forbid", strict=True, defer_build=True)
 
 
 class TrialTable(Table):
