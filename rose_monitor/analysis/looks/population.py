@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
+from operator import attrgetter
 from typing import Literal
 
 from rose_monitor.arms import Arm, PerArm
@@ -54,7 +55,8 @@ class Population:
         return [each for each in self.randomized if each.outcome == outcome]
 
     def count(self, role: Role) -> Sizes:
-        return tuple(len(self.of(arm, role)) for arm in self.arms)
+        in_role = [each.arm for each in self.members if each.role == role]
+        return tuple(map(in_role.count, self.arms))
 
     @property
     def sizes(self) -> Sizes:
@@ -92,7 +94,7 @@ def population(
         places = dict(PerArm(protocol.design.look(interim).sizes))
     followed_days = protocol.followed_days if interim else None
     members = []
-    for patient in sorted(patients, key=lambda each: (each.enrolled.day, each.number)):
+    for patient in sorted(patients, key=attrgetter("enrolled.day", "number")):
         member = _member(patient, protocol, as_of)
         if member.best_response == NOT_EVALUABLE and not early_ne_waits:
             member = replace(member, outcome="not-evaluable", role="analysed")

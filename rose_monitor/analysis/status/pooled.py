@@ -60,20 +60,22 @@ class Pooled(Headcount):
 
 def headcount(patients: Sequence[Patient], members: Sequence[Member]) -> Headcount:
     pending = {each.number for each in members if each.outcome == "pending"}
-    enrolled_at = Counter(each.site for each in patients)
-    pending_at = Counter(each.site for each in patients if each.number in pending)
+    apart = {each.number: each.role for each in members if each.role in UNRANDOMIZED}
+    enrolled_at = Counter([each.site for each in patients])
+    pending_at = Counter([each.site for each in patients if each.number in pending])
     sites = sorted(enrolled_at, key=lambda site: (site is None, -enrolled_at[site], site))
-    days = {each.number: each.enrolled.day for each in patients if each.enrolled.stated}
+    dated, in_cohort = [each for each in patients if each.enrolled.stated], Counter(apart.values())
+    days = tuple(sorted([each.enrolled.day for each in dated]))
     return Headcount(
         enrolled=len(patients),
         pending=len(pending),
-        withdrawn=sum(each.withdrawn for each in members),
-        enrollment_days=tuple(sorted(days.values())),
-        accrual_days=tuple(
-            sorted(days[e.number] for e in members if e.is_randomized and e.number in days)
-        ),
+        withdrawn=sum([each.withdrawn for each in members]),
+        enrollment_days=days,
+        accrual_days=tuple(sorted(e.enrolled.day for e in dated if e.number not in apart))
+        if apart
+        else days,
         sites=tuple(Site(site, enrolled_at[site], pending_at[site]) for site in sites),
-        unrandomized={cohort: sum(e.role == cohort for e in members) for cohort in UNRANDOMIZED},
+        unrandomized={cohort: in_cohort[cohort] for cohort in UNRANDOMIZED},
     )
 
 

@@ -141,8 +141,8 @@ def _standing(record: TrialRecord, today: date) -> Standing:
             today,
             _cutoff(record),
         )
-    by_number = {patient.number: patient for patient in record.patients}
-    waiting = [by_number[each.number] for each in people.members if each.outcome == "pending"]
+    longest = [e.number for e in people.members if e.outcome == "pending"][:LONGEST_PENDING_SHOWN]
+    waiting = [each for number in longest for each in record.patients if each.number == number]
     return Standing(
         protocol=protocol,
         as_of=today,
@@ -153,7 +153,7 @@ def _standing(record: TrialRecord, today: date) -> Standing:
             Waiting(
                 each.id, each.site, max(0, (today - each.enrolled.day).days), each.enrolled.stated
             )
-            for each in waiting[:LONGEST_PENDING_SHOWN]
+            for each in waiting
         ),
         looks=tuple(
             LookHeld(record.name_of_look(look.interim), look.interim, look.cutoff, look.version)

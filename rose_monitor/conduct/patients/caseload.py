@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from sqlalchemy import Connection, Table
 
@@ -11,6 +11,7 @@ from rose_monitor.access.people import Reach
 from rose_monitor.access.roles import Permission
 from rose_monitor.analysis.cohorts import Cohorts
 from rose_monitor.analysis.looks.history import Decision, stopping_decision
+from rose_monitor.analysis.status.closing import is_locked
 from rose_monitor.analysis.watching.alerts import WatchState
 from rose_monitor.conduct.patients.changing import find_patient, sees_central_reads
 from rose_monitor.conduct.patients.exporting import AuditEntry, audit_entry
@@ -26,7 +27,6 @@ from rose_monitor.patients.tasks import Task, awaited
 from rose_monitor.protocol.model import Protocol
 from rose_monitor.store import tables
 from rose_monitor.store.database import Database
-from rose_monitor.store.records.closings import trial_is_locked
 from rose_monitor.store.records.looks import load_outline
 from rose_monitor.store.records.model import Intake, Trial, in_effect, intake_under
 from rose_monitor.store.records.outlook import outlook
@@ -231,17 +231,14 @@ def worklist(db: Database, trial: str) -> Worklist:
 
 
 @needs(Permission.SEE_PATIENTS)
-def is_locked(db: Database, trial: str) -> bool:
-    with db.connected() as connection:
-        return trial_is_locked(connection, trial)
-
-
-@needs(Permission.SEE_PATIENTS)
-def intake(db: Database, trial: str) -> tuple[Intake, Decision | None]:
+def intake(db: Database, trial: str) -> tuple[Intake | Literal["locked"], Decision | None]:
     """Whether patients may be randomized, and any decision that has stopped that. It is open."""
     with db.connected() as connection:
         found = load_protocols(connection, trial)
-        decisions = load_outline(connection, found.id).decisions
+        history = load_outline(connection, found.id)
+        if is_locked(each.step for each in history.closings):
+            return "locked", None
+        decisions = history.decisions
         state = (
             load_watch_state(connection, found.id) if found.protocol.has_alerts else WatchState()
         )

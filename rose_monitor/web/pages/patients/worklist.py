@@ -46,11 +46,11 @@ def work_blocks(trial: str, most: int | None = None, also: Sequence[Block] = ())
 
 
 def stopped_notice(trial: str) -> Paragraph | None:
-    if caseload.is_locked(database(), trial):
+    state, stop = caseload.intake(database(), trial)
+    if state == "locked":
         return Paragraph(
             "The data are locked, so no patient can be enrolled or changed.", "warnings"
         )
-    state, stop = caseload.intake(database(), trial)
     why = decision_sentence(caseload.protocol_of(database(), trial), stop) if stop else None
     return (
         None
