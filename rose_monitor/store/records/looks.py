@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import starmap
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Table, literal, select
+from sqlalchemy import Connection, Table, bindparam, literal, select
 
 from rose_monitor.analysis.looks.history import Decision
 from rose_monitor.analysis.looks.model import Analysis
 from rose_monitor.serializing import from_json
 from rose_monitor.store import tables
-from rose_monitor.store.lookups import Remembered, audit_entries_numbered
+from rose_monitor.store.lookups import Query, Remembered, audit_entries_numbered
 from rose_monitor.store.records.model import (
     REVIEWS_AFTER,
     Closing,
@@ -70,14 +71,17 @@ def load_outline(connection: Connection, trial: str) -> History:
 
 
 def _read_outline(connection: Connection, *_: object, trial: str) -> History:
-    def rows(table: Table) -> Rows:
-        # SQLite would read through all of the data to reach a column that comes after them.
-        empty = ("data", "data_salt", "data_hash", "result")
-        columns = (literal("").label(c.name) if c.name in empty else c for c in table.c)
-        query = select(*columns).where(table.c.trial == trial).order_by(table.c.entry)
-        return connection.execute(query).all()
+    return history_from(
+        connection, lambda table: connection.execute(_without_data(table), {"trial": trial}).all()
+    )
 
-    return history_from(connection, rows)
+
+@cache
+def _without_data(table: Table) -> Query:
+    # SQLite would read through all of the data to reach a column that comes after them.
+    empty = ("data", "data_salt", "data_hash", "result")
+    columns = (literal("").label(c.name) if c.name in empty else c for c in table.c)
+    return select(*columns).where(table.c.trial == bindparam("trial")).order_by(table.c.entry)
 
 
 _OUTLINE = Remembered(
